@@ -1,0 +1,10 @@
+//! The codes, each once, whichever links use it.
+
+pub mod bch;
+pub mod convolutional;
+pub mod crc;
+pub mod ldpc;
+pub mod nrz_m;
+pub mod randomizer;
+pub mod reed_solomon;
+pub mod turbo;

@@ -1,0 +1,10 @@
+//! The Reed-Solomon codes (CCSDS 101.0-B-6, section 3).
+
+mod code;
+mod decoder;
+mod encoder;
+pub mod field;
+
+pub use code::{Basis, DEPTHS, ReedSolomonCode, Strength};
+pub use decoder::Decoder;
+pub use encoder::Encoder;

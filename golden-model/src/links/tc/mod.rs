@@ -1,0 +1,1 @@
+//! The telecommand link (CCSDS 230.1-G-1).

@@ -1,0 +1,12 @@
+//! The telemetry link (CCSDS 101.0-B-6, with the additions of 131.0-B-5).
+
+pub mod block_receiver;
+mod coding;
+pub mod marker;
+pub mod receiver;
+mod settings;
+mod transmitter;
+
+pub use coding::{Coding, convolutional_code, reed_solomon_code};
+pub use settings::{Modulation, Period, SETTINGS, Settings};
+pub use transmitter::TmTransmitter;

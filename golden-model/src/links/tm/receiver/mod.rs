@@ -1,0 +1,1 @@
+//! The telemetry receiver for uncoded, Reed-Solomon and convolutional links.

@@ -1,0 +1,221 @@
+//! The settings on which the two ends of a telemetry link must agree.
+
+use super::coding::{Coding, LdpcRate, convolutional_code};
+use super::marker;
+use crate::codes::convolutional::{ConvolutionalCode, Order};
+use crate::codes::randomizer::Sequence;
+use crate::codes::reed_solomon::Basis;
+use crate::codes::turbo;
+use crate::options::{Choice, Kind, Options, Setting, SettingsError, word_or_none};
+use crate::stream::Error;
+use crate::{choices, refuse};
+
+choices! {
+    /// The pseudo-randomizer, named by its period in bits.
+    pub enum Period {
+        /// That of section 6.
+        Short = "255",
+        /// That of CCSDS 131.0-B-5.
+        Long = "131071",
+    }
+}
+
+impl Period {
+    /// Reads `--randomizer`.
+    pub fn new(options: &Options) -> Result<Option<Self>, SettingsError> {
+        options.choice_or_none("randomizer", Some(Self::Short))
+    }
+
+    /// The randomizer's sequence.
+    pub fn sequence(self) -> Sequence {
+        match self {
+            Self::Short => Sequence::TM_255,
+            Self::Long => Sequence::TM_131071,
+        }
+    }
+}
+
+choices! {
+    /// The modulation, which decides the ambiguities that a receiver must resolve.
+    pub enum Modulation {
+        /// One symbol at a time, in either polarity.
+        Bpsk = "bpsk",
+        /// Symbols alternate I and Q, at any quarter turn or mirrored.
+        Qpsk = "qpsk",
+        /// As QPSK, and Q may also lie one symbol period away from its I.
+        Oqpsk = "oqpsk",
+    }
+}
+
+/// The flags that [`Settings::new`] reads.
+pub const SETTINGS: &[Setting] = &[
+    Setting::new(
+        "frame-bytes",
+        Kind::Number,
+        "Transfer frame length; below the Reed-Solomon capacity means virtual fill [the code's capacity]",
+    ),
+    Setting::new("rs", Kind::Choice(&["none", "223", "239"]), "Reed-Solomon code [none]"),
+    Setting::new("interleave", Kind::Number, "Reed-Solomon interleaving: 1, 2, 3, 4, 5 or 8 [1]"),
+    Setting::new("basis", Kind::Choice(Basis::WORDS), "Reed-Solomon symbol basis [dual]"),
+    Setting::new(
+        "conv",
+        Kind::Choice(&["none", "1/2", "2/3", "3/4", "5/6", "7/8"]),
+        "Convolutional code rate [none]",
+    ),
+    Setting::new("conv-order", Kind::Choice(Order::WORDS), "Symbol order at rate 1/2 [ccsds]"),
+    Setting::new("turbo", Kind::Choice(turbo::Rate::WORDS), "Turbo code rate"),
+    Setting::new("ldpc", Kind::Choice(LdpcRate::WORDS), "LDPC code rate"),
+    Setting::new(
+        "slice-bytes",
+        Kind::Number,
+        "Run frames of any length across LDPC codewords with messages of this length",
+    ),
+    Setting::new("slices", Kind::Number, "Codewords behind each marker of a sliced stream [1]"),
+    Setting::new(
+        "randomizer",
+        Kind::Choice(&["255", "131071", "none"]),
+        "Pseudo-randomizer, by its period [255]",
+    ),
+    Setting::new("asm", Kind::Text("HEX"), "Sync marker, or the word embedded [the code's own]"),
+    Setting::new(
+        "nrz-m",
+        Kind::Switch,
+        "NRZ-M on marker and codeblock, before the convolutional code",
+    ),
+    Setting::new("fecf", Kind::Switch, "Frames end with a CRC-16, which is checked"),
+    Setting::new(
+        "modulation",
+        Kind::Choice(Modulation::WORDS),
+        "What the receiver resolves [bpsk]",
+    ),
+];
+
+/// A telemetry link. Every value of this type is legal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    coding: Coding,
+    convolutional: Option<ConvolutionalCode>,
+    randomizer: Option<Period>,
+    marker: Vec<u8>,
+    nrz_m: bool,
+    fecf: bool,
+    modulation: Modulation,
+}
+
+impl Settings {
+    /// Checks the options named in [`SETTINGS`], and ignores others.
+    pub fn new(options: &Options) -> Result<Self, SettingsError> {
+        let convolutional = convolutional_code(options, None)?;
+        let randomizer = Period::new(options)?;
+        let marker = options.text("asm").map(marker::parse).transpose()?;
+        let modulation = options.choice("modulation")?.unwrap_or(Modulation::Bpsk);
+        let (nrz_m, fecf) = (options.switch("nrz-m")?, options.switch("fecf")?);
+        let coding = Coding::new(options)?;
+        if coding.is_iterative() && convolutional.is_some() {
+            refuse!("--turbo and --ldpc take the place of the convolutional code: drop --conv");
+        }
+        if coding.is_iterative() && nrz_m {
+            refuse!(
+                "--nrz-m does not go with --turbo or --ldpc: differential detection would spoil \
+                 the soft symbols, and the marker already resolves polarity; drop --nrz-m"
+            );
+        }
+        if fecf && coding.frame_bytes() < 3 {
+            refuse!("--fecf needs --frame-bytes of 3 or more: the CRC takes two");
+        }
+        let marker = marker.unwrap_or_else(|| coding.marker());
+        Ok(Self { coding, convolutional, randomizer, marker, nrz_m, fecf, modulation })
+    }
+
+    /// The block code.
+    pub fn coding(&self) -> Coding {
+        self.coding
+    }
+
+    /// The length of a transfer frame.
+    pub fn frame_bytes(&self) -> usize {
+        self.coding.frame_bytes()
+    }
+
+    /// Refuses a frame of another length.
+    pub fn check_frame(&self, frame: &[u8]) -> Result<(), Error> {
+        let (found, wanted) = (frame.len(), self.frame_bytes());
+        if found == wanted {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "the frame has {found} bytes, but this link's frames have {wanted}: \
+             correct the frame or --frame-bytes"
+        )))
+    }
+
+    /// The inner code.
+    pub fn convolutional(&self) -> Option<ConvolutionalCode> {
+        self.convolutional
+    }
+
+    /// The sequence that is added to each codeblock.
+    pub fn randomizer(&self) -> Option<Sequence> {
+        self.randomizer.map(Period::sequence)
+    }
+
+    /// The marker before each codeblock: 2 to [`marker::MOST_BYTES`] bytes.
+    pub fn marker(&self) -> &[u8] {
+        &self.marker
+    }
+
+    /// Whether marker and codeblock are NRZ-M coded, ahead of the convolutional code.
+    pub fn nrz_m(&self) -> bool {
+        self.nrz_m
+    }
+
+    /// Whether a frame's last two bytes are its Frame Error Control Field.
+    pub fn fecf(&self) -> bool {
+        self.fecf
+    }
+
+    /// The modulation. It does not change what a transmitter sends.
+    pub fn modulation(&self) -> Modulation {
+        self.modulation
+    }
+
+    /// Transfer frame bits for each channel symbol, leaving the markers out.
+    pub fn code_rate(&self) -> f64 {
+        let block = match self.coding {
+            Coding::SlicedLdpc { code, .. } => Coding::Ldpc(code),
+            coding => coding,
+        };
+        let inner = self
+            .convolutional
+            .map_or(1.0, |code| code.period_bits() as f64 / code.period_symbols() as f64);
+        inner * (8 * block.frame_bytes()) as f64 / block.codeblock_bits() as f64
+    }
+
+    /// The flags that give these settings, defaults included.
+    pub fn options(&self) -> Options {
+        let mut options = self.coding.options();
+        options.set("conv", word_or_none(self.convolutional.map(|code| code.rate())));
+        if let Some(code) = self.convolutional {
+            options.set("conv-order", code.order());
+        }
+        options
+            .with("randomizer", word_or_none(self.randomizer))
+            .with("asm", hex::encode_upper(&self.marker))
+            .with("nrz-m", self.nrz_m)
+            .with("fecf", self.fecf)
+            .with("modulation", self.modulation)
+    }
+
+    /// The settings that work but lie outside the standard, as flags.
+    pub fn non_standard(&self) -> Vec<String> {
+        let mut flags = Vec::new();
+        if let Coding::ReedSolomon(code) = self.coding {
+            flags.extend(code.non_standard());
+        }
+        flags.extend(self.convolutional.and_then(|code| code.non_standard()));
+        if self.marker != self.coding.marker() && self.marker != marker::EMBEDDED {
+            flags.push(format!("--asm {}", hex::encode_upper(&self.marker)));
+        }
+        flags
+    }
+}
