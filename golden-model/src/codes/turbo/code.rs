@@ -1,6 +1,7 @@
 //! The rates and block lengths of the turbo codes (4.2).
 
-use crate::options::{SettingsError, either};
+use super::trellis::TAIL;
+use crate::options::{Options, SettingsError, either};
 use crate::{choices, refuse};
 
 choices! {
@@ -41,6 +42,19 @@ impl TurboCode {
         }
     }
 
+    /// Reads `--turbo` and `--frame-bytes` for a single code, which is rate 1/2 at 223 bytes
+    /// unless they say otherwise.
+    pub fn from_options(options: &Options) -> Result<Self, SettingsError> {
+        let rate = options.choice("turbo")?.unwrap_or(Rate::Half);
+        let frame_bytes = options.number("frame-bytes", 1..=65536)?;
+        Self::new(rate, frame_bytes.unwrap_or(Self::FRAME_BYTES[0]))
+    }
+
+    /// The flags that give this code.
+    pub fn options(&self) -> Options {
+        Options::default().with("turbo", self.rate).with("frame-bytes", self.frame_bytes)
+    }
+
     /// The nominal rate.
     pub fn rate(&self) -> Rate {
         self.rate
@@ -49,6 +63,16 @@ impl TurboCode {
     /// The information block length in bytes.
     pub fn frame_bytes(&self) -> usize {
         self.frame_bytes
+    }
+
+    /// The information block length k in bits.
+    pub fn frame_bits(&self) -> usize {
+        8 * self.frame_bytes
+    }
+
+    /// The bit times of a codeblock, termination included.
+    pub fn steps(&self) -> usize {
+        self.frame_bits() + TAIL
     }
 
     /// The symbols sent for each bit.
@@ -63,6 +87,6 @@ impl TurboCode {
 
     /// The codeblock length, termination included (table 4-2).
     pub fn codeblock_symbols(&self) -> usize {
-        (8 * self.frame_bytes + 4) * self.symbols_per_bit()
+        self.steps() * self.symbols_per_bit()
     }
 }

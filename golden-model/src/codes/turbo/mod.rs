@@ -1,5 +1,16 @@
 //! The turbo codes (CCSDS 101.0-B-6, section 4).
 
 mod code;
+mod decoder;
+mod encoder;
+pub mod fixed_point;
+mod map;
+mod max_log;
+pub mod permutation;
+pub mod trellis;
 
 pub use code::{Rate, TurboCode};
+pub use decoder::{
+    CONVERGED, DECODER_SETTINGS, Decoder, DecoderSettings, MOST_CONFIDENT, MOST_ITERATIONS, Outcome,
+};
+pub use encoder::Encoder;

@@ -1,0 +1,153 @@
+//! The turbo decoder's settings and its schedule: the two components take turns until every bit
+//! is sure.
+
+use super::TurboCode;
+use super::fixed_point::FixedPoint;
+use super::map::Map;
+use super::max_log::MaxLog;
+use super::permutation::permutation;
+use super::trellis::Component;
+use crate::options::{Kind, Options, Setting, SettingsError};
+
+/// The top of the confidence scale, at which decoding stops early.
+pub const MOST_CONFIDENT: u8 = 15;
+/// The least confidence of a frame on which the decoder has converged.
+pub const CONVERGED: u8 = 2;
+/// The largest value of `--iterations`.
+pub const MOST_ITERATIONS: usize = 31;
+
+/// The flags that [`DecoderSettings::new`] reads.
+pub const DECODER_SETTINGS: &[Setting] = &[
+    Setting::new(
+        "soft-bits",
+        Kind::Number,
+        "Bits of a soft symbol in the turbo decoder: 4 to 6 [5]",
+    ),
+    Setting::new("iterations", Kind::Number, "Most iterations of the turbo decoder [10]"),
+    Setting::new("all-iterations", Kind::Switch, "Never stop the turbo decoder early"),
+];
+
+/// How a turbo code is decoded, in the model and in the core.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DecoderSettings {
+    code: TurboCode,
+    soft_bits: usize,
+    iterations: usize,
+    stops_early: bool,
+}
+
+impl DecoderSettings {
+    /// Checks the options named in [`DECODER_SETTINGS`], and ignores others.
+    pub fn new(code: TurboCode, options: &Options) -> Result<Self, SettingsError> {
+        Ok(Self {
+            code,
+            soft_bits: options.number("soft-bits", 4..=6)?.unwrap_or(5),
+            iterations: options.number("iterations", 1..=MOST_ITERATIONS)?.unwrap_or(10),
+            stops_early: !options.switch("all-iterations")?,
+        })
+    }
+
+    /// The code.
+    pub fn code(&self) -> TurboCode {
+        self.code
+    }
+
+    /// The most iterations on one codeblock. Each is a pass of both components.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// Whether decoding ends after the first pass that reaches [`MOST_CONFIDENT`].
+    pub fn stops_early(&self) -> bool {
+        self.stops_early
+    }
+
+    /// The number formats of the fixed-point decoder.
+    pub fn fixed_point(&self) -> FixedPoint {
+        FixedPoint::new(self.code.rate(), self.soft_bits)
+    }
+
+    /// The flags that give these settings, without those of the code.
+    pub fn options(&self) -> Options {
+        Options::default()
+            .with("soft-bits", self.soft_bits)
+            .with("iterations", self.iterations)
+            .with("all-iterations", !self.stops_early)
+    }
+}
+
+/// What the decoder can say of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// How sure the least sure bit is, from 0 to [`MOST_CONFIDENT`]: about the natural logarithm
+    /// of its odds.
+    pub confidence: u8,
+    /// The iterations that were begun.
+    pub iterations: u8,
+}
+
+impl Outcome {
+    /// Whether every bit has left the fence. It is no proof that the frame is right.
+    pub fn converged(&self) -> bool {
+        self.confidence >= CONVERGED
+    }
+}
+
+/// The arithmetic of both component decoders.
+pub(super) trait Components: Send {
+    /// Starts on a codeblock.
+    fn load(&mut self, symbols: &[i8], permutation: &[usize]);
+
+    /// Runs one component, which reads the frame's bits in `order`. Rewrites every decision, and
+    /// returns the confidence.
+    fn pass(&mut self, component: Component, order: &[usize], decisions: &mut [bool]) -> u8;
+}
+
+/// Turns codeblocks of soft symbols into frames. It is never told the noise level.
+pub struct Decoder {
+    settings: DecoderSettings,
+    components: Box<dyn Components>,
+    /// The order in which each component reads the frame.
+    orders: [Vec<usize>; 2],
+    decisions: Vec<bool>,
+}
+
+impl Decoder {
+    /// The exact MAP decoder, at full precision.
+    pub fn new(settings: DecoderSettings) -> Self {
+        Self::with(settings, Box::new(Map::new(settings.code.rate())))
+    }
+
+    /// The decoder that `turbo-decoder` equals bit for bit.
+    pub fn fixed_point(settings: DecoderSettings) -> Self {
+        Self::with(settings, Box::new(MaxLog::new(settings.fixed_point())))
+    }
+
+    fn with(settings: DecoderSettings, components: Box<dyn Components>) -> Self {
+        let bits = settings.code.frame_bits();
+        let orders = [(0..bits).collect(), permutation(bits)];
+        Self { settings, components, orders, decisions: vec![false; bits] }
+    }
+
+    /// Appends the frame of one derandomized codeblock.
+    ///
+    /// # Panics
+    /// If the codeblock's length is not the code's.
+    pub fn decode(&mut self, codeblock: &[i8], frame: &mut Vec<u8>) -> Outcome {
+        assert_eq!(codeblock.len(), self.settings.code.codeblock_symbols(), "a whole codeblock");
+        self.components.load(codeblock, &self.orders[Component::B as usize]);
+        let mut outcome = Outcome { confidence: 0, iterations: 0 };
+        let turns = [Component::A, Component::B].into_iter().cycle();
+        for component in turns.take(2 * self.settings.iterations) {
+            let order = &self.orders[component as usize];
+            outcome.iterations += u8::from(component == Component::A);
+            outcome.confidence = self.components.pass(component, order, &mut self.decisions);
+            if self.settings.stops_early && outcome.confidence == MOST_CONFIDENT {
+                break;
+            }
+        }
+        let pack = |bits: &[bool]| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
+        frame.extend(self.decisions.chunks(8).map(pack));
+        outcome
+    }
+}
