@@ -1,5 +1,35 @@
-//! The LDPC codes of CCSDS 131.0-B and 231.0-B.
+//! The LDPC codes of CCSDS 131.0-B section 7 (AR4JA and C2) and CCSDS 231.0-B (telecommand).
+//!
+//! ```
+//! use spacefec_model::codes::ldpc::{Decoder, DecoderSettings, Encoder, LdpcCode};
+//! use spacefec_model::symbols::Symbols;
+//!
+//! let mut codeword = Symbols::default();
+//! Encoder::new(LdpcCode::Tc128).encode(b"spacefec", &mut codeword);
+//! let mut soft = codeword.to_soft(32);
+//! soft[5] = -soft[5];
+//!
+//! let mut message = Vec::new();
+//! let outcome = Decoder::new(DecoderSettings::new(LdpcCode::Tc128)).decode(&soft, &mut message);
+//! assert!(outcome.ok);
+//! assert_eq!(message, b"spacefec");
+//! ```
 
+mod checks;
 mod code;
+mod decoder;
+mod encoder;
+mod fixed_point;
+mod generator;
+pub mod quantization;
+mod ring;
+mod settings;
+mod sum_product;
+mod tables;
 
+pub use checks::{Circulant, ParityChecks};
 pub use code::{Ar4jaLength, Ar4jaRate, LdpcCode};
+pub use decoder::{Decoder, Outcome};
+pub use encoder::Encoder;
+pub use generator::Generator;
+pub use settings::DecoderSettings;

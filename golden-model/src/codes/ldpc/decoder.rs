@@ -1,0 +1,85 @@
+//! What the two decoders have in common: the iteration limit, dead input and the message's bytes.
+
+use super::DecoderSettings;
+use super::fixed_point::FixedPoint;
+use super::sum_product::SumProduct;
+
+/// How the decoding of a block ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The parity checks hold, and the input was not dead.
+    pub ok: bool,
+    /// The iterations that were run.
+    pub iterations: u8,
+}
+
+/// A layered sum-product decoder that stops when the parity checks hold.
+///
+/// Dead input fails even where it satisfies the checks: a block with fewer than k symbols that
+/// are not erasures, or one in which all of those have the same sign (but see
+/// [`DecoderSettings::derandomized`]).
+#[derive(Clone, Debug)]
+pub struct Decoder {
+    settings: DecoderSettings,
+    arithmetic: Arithmetic,
+}
+
+#[derive(Clone, Debug)]
+enum Arithmetic {
+    Full(Box<SumProduct>),
+    Fixed(Box<FixedPoint>),
+}
+
+impl Decoder {
+    /// A decoder at full precision, for symbols of any level.
+    pub fn new(settings: DecoderSettings) -> Self {
+        Self { settings, arithmetic: Arithmetic::Full(Box::new(SumProduct::new(settings))) }
+    }
+
+    /// The decoder that `ldpc-decoder` equals bit for bit, for a mean magnitude of about 32.
+    pub fn fixed_point(settings: DecoderSettings) -> Self {
+        Self { settings, arithmetic: Arithmetic::Fixed(Box::new(FixedPoint::new(&settings))) }
+    }
+
+    /// Decodes the n symbols of a codeword as sent (positive for 1, 0 for an erasure) and appends
+    /// the k/8 bytes of its message to `message`: the best guess, if decoding failed.
+    ///
+    /// # Panics
+    /// If `soft` does not hold n symbols.
+    pub fn decode(&mut self, soft: &[i8], message: &mut Vec<u8>) -> Outcome {
+        let code = self.settings.code();
+        assert_eq!(soft.len(), code.codeword_symbols(), "the symbols of a {code} codeword");
+        let soft = &soft[..soft.len() - code.padding_bits()];
+        let settled_at = match &mut self.arithmetic {
+            Arithmetic::Full(decoder) => {
+                decoder.load(soft);
+                let limit = self.settings.full_precision_iterations();
+                let settled_at = (1..=limit).find(|_| decoder.iterate()).ok_or(limit);
+                pack(decoder.bits().skip(code.fill_bits()), code.message_bytes(), message);
+                settled_at
+            }
+            Arithmetic::Fixed(decoder) => {
+                decoder.load(soft);
+                let limit = self.settings.iterations();
+                let settled_at = (1..=limit).find(|_| decoder.iterate()).ok_or(limit);
+                pack(decoder.bits().skip(code.fill_bits()), code.message_bytes(), message);
+                settled_at
+            }
+        };
+        let (Ok(iterations) | Err(iterations)) = settled_at;
+        Outcome { ok: settled_at.is_ok() && !self.is_dead(soft), iterations }
+    }
+
+    fn is_dead(&self, soft: &[i8]) -> bool {
+        let ones = soft.iter().filter(|&&symbol| symbol > 0).count();
+        let zeros = soft.iter().filter(|&&symbol| symbol < 0).count();
+        let constant = (ones == 0 || zeros == 0) && !self.settings.is_derandomized();
+        constant || ones + zeros < self.settings.code().message_bits()
+    }
+}
+
+fn pack(mut bits: impl Iterator<Item = bool>, bytes: usize, out: &mut Vec<u8>) {
+    let byte = |_| bits.by_ref().take(8).fold(0, |byte, bit| byte << 1 | u8::from(bit));
+    out.extend((0..bytes).map(byte));
+}
