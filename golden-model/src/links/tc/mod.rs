@@ -1,1 +1,16 @@
-//! The telecommand link (CCSDS 230.1-G-1).
+//! The telecommand link (CCSDS 230.1-G-1, with the LDPC codes of 231.0-B-4).
+
+mod bch_receiver;
+pub mod cltu;
+mod coding;
+pub mod frames;
+mod ldpc_receiver;
+pub mod performance;
+pub mod reception;
+mod settings;
+mod transmitter;
+
+pub use coding::{BchCoding, BchTail, Coding, LdpcCoding, LdpcTail, bch_code, bch_options};
+pub use reception::TcReceiver;
+pub use settings::{Plop, Procedure, SETTINGS, Settings};
+pub use transmitter::TcTransmitter;

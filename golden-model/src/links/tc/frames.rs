@@ -1,0 +1,172 @@
+//! Transfer frames in a CLTU: several into one, and back out by their length fields (6.6.2).
+//!
+//! This is the data link layer's work, so it wraps an end of the link on any engine and is in no core.
+
+use super::{Coding, Settings, cltu};
+use crate::codes::crc::FRAME_CRC;
+use crate::codes::randomizer::Randomizer;
+use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
+use crate::symbols::Symbols;
+
+/// The length of a TC transfer frame's primary header (CCSDS 232.0-B).
+pub const HEADER_BYTES: usize = 5;
+
+/// The flags that [`Framing::new`] reads.
+pub const SETTINGS: &[Setting] = &[
+    Setting::new("frames-per-cltu", Kind::Number, "Frames that are sent in one CLTU [1]"),
+    Setting::new(
+        "split-frames",
+        Kind::Switch,
+        "Cut received CLTUs into frames by their length fields, and drop the fill",
+    ),
+    Setting::new(
+        "fecf",
+        Kind::Switch,
+        "Frames end with a CRC-16, which is checked; implies --split-frames",
+    ),
+];
+
+/// The length that the frame at the start of `bytes` gives itself, once the field has arrived.
+pub fn frame_length(bytes: &[u8]) -> Option<usize> {
+    let field = u16::from_be_bytes([*bytes.get(2)?, *bytes.get(3)?]);
+    Some(usize::from(field & 0x3FF) + 1)
+}
+
+/// How frames go into CLTUs and come out of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Framing {
+    link: Settings,
+    frames_per_cltu: usize,
+    split: bool,
+    fecf: bool,
+}
+
+impl Framing {
+    /// Checks the options named in [`SETTINGS`], and ignores others.
+    pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
+        let fecf = options.switch("fecf")?;
+        Ok(Self {
+            link: *link,
+            frames_per_cltu: options
+                .number("frames-per-cltu", 1..=link.max_data_bytes())?
+                .unwrap_or(1),
+            split: options.switch("split-frames")? || fecf,
+            fecf,
+        })
+    }
+
+    /// A transmitter that takes frames, around one that takes the data of whole CLTUs.
+    pub fn transmitter(self, cltus: Box<dyn Transmitter>) -> Box<dyn Transmitter> {
+        Box::new(Joiner { framing: self, cltus, data: Vec::new(), frames: 0 })
+    }
+
+    /// A receiver that delivers frames if these settings split them, around one that delivers CLTUs.
+    pub fn receiver(self, cltus: Box<dyn Receiver>) -> Box<dyn Receiver> {
+        if !self.split {
+            return cltus;
+        }
+        let mut fill = vec![cltu::FILL; self.link.max_data_bytes()];
+        if let (Coding::Bch(_), Some(sequence)) = (self.link.coding(), self.link.randomizer()) {
+            Randomizer::new(sequence, fill.len()).apply(&mut fill);
+        }
+        Box::new(Splitter { framing: self, cltus, derandomized_fill: fill })
+    }
+}
+
+struct Joiner {
+    framing: Framing,
+    cltus: Box<dyn Transmitter>,
+    data: Vec<u8>,
+    frames: usize,
+}
+
+impl Joiner {
+    fn send(&mut self, out: &mut Symbols) -> Result<(), Error> {
+        self.frames = 0;
+        self.cltus.push(&std::mem::take(&mut self.data), out)
+    }
+}
+
+impl Transmitter for Joiner {
+    fn push(&mut self, frame: &[u8], out: &mut Symbols) -> Result<(), Error> {
+        self.data.extend_from_slice(frame);
+        self.frames += 1;
+        self.framing.link.check_data(&self.data).inspect_err(|_| {
+            self.data.truncate(self.data.len() - frame.len());
+            self.frames -= 1;
+        })?;
+        if self.frames == self.framing.frames_per_cltu { self.send(out) } else { Ok(()) }
+    }
+
+    fn finish(&mut self, out: &mut Symbols) -> Result<(), Error> {
+        if self.frames > 0 {
+            self.send(out)?;
+        }
+        self.cltus.finish(out)
+    }
+
+    fn cycles(&self) -> Option<u64> {
+        self.cltus.cycles()
+    }
+}
+
+struct Splitter {
+    framing: Framing,
+    cltus: Box<dyn Receiver>,
+    /// What fill that was sent plain has become at each place in a CLTU (7.2.2).
+    derandomized_fill: Vec<u8>,
+}
+
+impl Splitter {
+    /// Appends a CLTU's frames. What is left, if it is neither fill nor a whole frame, is a bad one.
+    fn split(&self, cltu: &Frame, out: &mut Vec<Frame>) {
+        let shortest = HEADER_BYTES + 1 + if self.framing.fecf { 2 } else { 0 };
+        let mut offset = 0;
+        while !self.is_fill(&cltu.data, offset) {
+            let rest = &cltu.data[offset..];
+            let (data, fault) = match frame_length(rest) {
+                Some(length) if length < shortest => (rest, Some("length")),
+                Some(length) if length <= rest.len() => {
+                    let frame = &rest[..length];
+                    (frame, (self.framing.fecf && !FRAME_CRC.holds(frame)).then_some("crc"))
+                }
+                _ => (rest, Some("truncated")),
+            };
+            let mut details = cltu.details.clone();
+            details.push(("offset", Detail::Count(offset as u64)));
+            details.extend(fault.map(|fault| ("fault", Detail::Word(fault))));
+            let verdict = if fault.is_some() { Verdict::Bad } else { Verdict::Good };
+            out.push(Frame { data: data.to_vec(), verdict, position: cltu.position, details });
+            offset += data.len();
+        }
+    }
+
+    /// Fill is known by its pattern: six derandomized octets of it can look like a frame (7.2.2).
+    fn is_fill(&self, data: &[u8], offset: usize) -> bool {
+        let rest = &data[offset..];
+        rest.len() < self.framing.link.coding().information_bytes()
+            && (rest.iter().all(|&byte| byte == cltu::FILL)
+                || self.derandomized_fill[offset..].starts_with(rest))
+    }
+}
+
+impl Receiver for Splitter {
+    fn push(&mut self, symbols: &[i8], out: &mut Vec<Frame>) -> Result<(), Error> {
+        let mut cltus = Vec::new();
+        self.cltus.push(symbols, &mut cltus)?;
+        cltus.iter().for_each(|cltu| self.split(cltu, out));
+        Ok(())
+    }
+
+    fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
+        let mut cltus = Vec::new();
+        self.cltus.finish(&mut cltus)?;
+        cltus.iter().for_each(|cltu| self.split(cltu, out));
+        Ok(())
+    }
+
+    fn cycles(&self) -> Option<u64> {
+        self.cltus.cycles()
+    }
+}
