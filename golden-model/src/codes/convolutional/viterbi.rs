@@ -1,1 +1,0 @@
-//! The soft Viterbi decoder.

@@ -1,0 +1,114 @@
+//! Add, compare, select, and trace back.
+
+use super::Precision;
+use crate::codes::convolutional::{ConvolutionalCode, MEMORY};
+
+const STATES: usize = 1 << MEMORY;
+const BUTTERFLIES: usize = STATES / 2;
+/// Metrics move by at most 254 a step, so this many steps stay well inside an `i16`.
+const STEPS_BETWEEN_LEVELLINGS: usize = 64;
+
+/// For each newest bit and each five bits before it, the oldest bit of the surviving path.
+type Decisions = [[u8; BUTTERFLIES]; 2];
+
+/// Decodes without end, from an unknown state.
+///
+/// A state is the last six bits, the newest lowest. After each T steps, T being the traceback
+/// depth, the decoder follows the survivor of state 0 back through 2T steps and gives the older T.
+/// Of two equal paths, the one whose oldest bit is 0 survives.
+#[derive(Clone, Debug)]
+pub struct Decoder {
+    traceback: usize,
+    /// For each symbol and butterfly, 1 if the branch between its lowest states sends 0, else -1.
+    signs: [[i16; BUTTERFLIES]; 2],
+    costs: [i16; STATES],
+    decisions: Vec<Decisions>,
+    steps: u64,
+    decided: u64,
+}
+
+impl Decoder {
+    /// A decoder at the start of a stream.
+    pub fn new(code: ConvolutionalCode, precision: Precision) -> Self {
+        let signs = code.outputs().map(|output| {
+            std::array::from_fn(|butterfly| {
+                // The taps list the newest bit first, and a state lists it last.
+                let window = ((butterfly as u8) << 1).reverse_bits() >> 1;
+                let one = ((window & output.taps).count_ones() % 2 == 1) != output.inverted;
+                if one { -1 } else { 1 }
+            })
+        });
+        let traceback = precision.traceback();
+        let decisions = Vec::with_capacity(2 * traceback);
+        Self { traceback, signs, costs: [0; STATES], decisions, steps: 0, decided: 0 }
+    }
+
+    /// Takes the two quantized symbols of one bit, in sending order and zero where punctured, and
+    /// appends the bits that are now decided.
+    #[inline]
+    pub fn step(&mut self, symbols: [i8; 2], out: &mut Vec<bool>) {
+        self.add_compare_select(symbols);
+        self.steps += 1;
+        if self.steps.is_multiple_of(STEPS_BETWEEN_LEVELLINGS as u64) {
+            let level = self.costs[0];
+            self.costs.iter_mut().for_each(|cost| *cost -= level);
+        }
+        if self.decisions.len() == 2 * self.traceback {
+            self.trace_back(out);
+        }
+    }
+
+    /// Ends the stream and appends the remaining bits, one for each step taken.
+    ///
+    /// Erasures follow the last symbol. After six of them every survivor leads back through the
+    /// best state.
+    pub fn finish(mut self, out: &mut Vec<bool>) {
+        let steps = self.steps;
+        while self.decided < steps {
+            self.step([0, 0], out);
+        }
+        out.truncate(out.len() - (self.decided - steps) as usize);
+    }
+
+    /// Both generators tap the newest and the oldest bit, so the four branches of a butterfly cost
+    /// one amount or its negative. The loops have a fixed length and no branch, and so vectorize.
+    fn add_compare_select(&mut self, symbols: [i8; 2]) {
+        let [first, second] = symbols.map(i16::from);
+        let mut costs = [[0_i16; BUTTERFLIES]; 2];
+        let mut decisions = [[0; BUTTERFLIES]; 2];
+        for j in 0..BUTTERFLIES {
+            let branch = (self.signs[0][j].wrapping_mul(first))
+                .wrapping_add(self.signs[1][j].wrapping_mul(second));
+            let (low, high) = (self.costs[j], self.costs[j + BUTTERFLIES]);
+            for (bit, branch) in [branch, branch.wrapping_neg()].into_iter().enumerate() {
+                let (from_low, from_high) = (low.wrapping_add(branch), high.wrapping_sub(branch));
+                costs[bit][j] = from_low.min(from_high);
+                decisions[bit][j] = u8::from(from_high < from_low);
+            }
+        }
+        for j in 0..BUTTERFLIES {
+            (self.costs[2 * j], self.costs[2 * j + 1]) = (costs[0][j], costs[1][j]);
+        }
+        self.decisions.push(decisions);
+    }
+
+    fn trace_back(&mut self, out: &mut Vec<bool>) {
+        let mut state = 0;
+        let mut back = |decisions: &Decisions| {
+            let oldest = decisions[state & 1][(state >> 1) % BUTTERFLIES];
+            state = state >> 1 | usize::from(oldest) << (MEMORY - 1);
+            oldest == 1
+        };
+        let (older, newer) = self.decisions.split_at(self.traceback);
+        for decisions in newer.iter().rev() {
+            back(decisions);
+        }
+        // A decision is the bit of six steps before, so the first six precede the stream.
+        let before_stream = if self.decided == 0 { MEMORY } else { 0 };
+        let start = out.len();
+        out.extend(older[before_stream..].iter().rev().map(back));
+        out[start..].reverse();
+        self.decided += (out.len() - start) as u64;
+        self.decisions.drain(..self.traceback);
+    }
+}

@@ -1,0 +1,110 @@
+//! Finds symbol pairing and puncture phase from the code alone, before decoding.
+
+use crate::codes::convolutional::{ConvolutionalCode, MEMORY, Rate};
+
+/// The sum of hard symbols that is constant at the end of each puncturing period.
+///
+/// It has an even number of terms, so it holds in either polarity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ParityCheck {
+    /// The summed symbols, the newest lowest.
+    pub taps: u64,
+    /// Their sum on a clean channel.
+    pub sum: bool,
+    /// By how many failed checks another phase must lead before it is taken. The weaker the
+    /// channel that the code works on, the longer chance can favour a wrong phase.
+    pub lead: usize,
+}
+
+impl ParityCheck {
+    /// The check of `code`. Seven periods hold one symbol more than the bits they depend on, so
+    /// exactly one sum of their symbols is free of those bits.
+    pub fn new(code: ConvolutionalCode) -> Self {
+        let steps = code.puncturing().iter().cycle().take((MEMORY + 1) * code.period_bits());
+        let symbols = steps.enumerate().flat_map(|(step, sent)| {
+            let outputs = code.outputs().into_iter().zip(sent).filter(|(_, sent)| **sent);
+            outputs.map(move |(output, _)| (u64::from(output.taps) << step, output.inverted))
+        });
+        // Gaussian elimination: each row is the bits of a sum, its symbols and its constant.
+        let mut rows: Vec<(u64, u64, bool)> = Vec::new();
+        for (mut bits, mut sum) in symbols {
+            let mut taps = 1;
+            for row in &mut rows {
+                row.1 <<= 1;
+                if bits ^ row.0 < bits {
+                    (bits, taps, sum) = (bits ^ row.0, taps ^ row.1, sum ^ row.2);
+                }
+            }
+            rows.push((bits, taps, sum));
+        }
+        let (_, taps, sum) = *rows.iter().find(|row| row.0 == 0).expect("one row is redundant");
+        let lead = match code.rate() {
+            Rate::Half => 128,
+            Rate::TwoThirds | Rate::ThreeQuarters => 64,
+            Rate::FiveSixths | Rate::SevenEighths => 32,
+        };
+        Self { taps, sum, lead }
+    }
+}
+
+/// Keeps the phase at which the [`ParityCheck`] fails least.
+///
+/// One rival phase at a time is scored against the present one. A rival that falls behind gives
+/// way to the next; one that gains [`ParityCheck::lead`] takes over. The stream is taken to start
+/// with a period, so an aligned stream is decoded from its first bit.
+#[derive(Clone, Debug)]
+pub struct NodeSync {
+    check: ParityCheck,
+    period: usize,
+    signs: u64,
+    /// The slot of the next symbol.
+    slot: usize,
+    /// The slot that the rival takes for the last of a period.
+    rival: usize,
+    score: usize,
+}
+
+impl NodeSync {
+    /// A synchronizer at the start of a stream.
+    pub fn new(code: ConvolutionalCode) -> Self {
+        let (check, period) = (ParityCheck::new(code), code.period_symbols());
+        Self { check, period, signs: 0, slot: 0, rival: 0, score: 0 }
+    }
+
+    /// Takes the signs of two symbols, and gives their slots in the puncturing period.
+    pub fn push(&mut self, ones: [bool; 2]) -> [usize; 2] {
+        let last = self.period - 1;
+        let slots = [self.slot, (self.slot + 1) % self.period];
+        let (mut present_failed, mut rival_failed) = (false, false);
+        for (one, slot) in ones.into_iter().zip(slots) {
+            self.signs = self.signs << 1 | u64::from(one);
+            let failed = ((self.signs & self.check.taps).count_ones() % 2 == 1) != self.check.sum;
+            present_failed |= failed && slot == last;
+            rival_failed |= failed && slot == self.rival;
+        }
+        self.slot = (self.slot + 2) % self.period;
+        match (present_failed, rival_failed) {
+            (true, false) if self.score + 1 == self.check.lead => {
+                self.slot = (self.slot + last - self.rival) % self.period;
+                self.score = 0;
+            }
+            (true, false) => self.score += 1,
+            (false, true) if self.score == 0 => self.rival = (self.rival + 1) % last,
+            (false, true) => self.score -= 1,
+            _ => {}
+        }
+        slots
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_basic_code_checks_each_generator_against_the_other() {
+        // C1 filtered by G2 equals C2 filtered by G1; five inverted terms make the sum 1.
+        let check = ParityCheck::new(ConvolutionalCode::BASIC);
+        assert_eq!((check.taps, check.sum), (0b11_10_00_11_11_01_11, true));
+    }
+}

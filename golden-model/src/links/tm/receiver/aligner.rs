@@ -1,0 +1,112 @@
+//! Finds symbol pairing, puncture phase and QPSK mapping from the marker, before any decoding.
+
+use super::marker_search::MarkerSearch;
+
+/// Enough pairs for the longest delay.
+const HELD: usize = 64;
+
+/// How the two rails become one stream of code symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Alignment {
+    lag: usize,
+    /// Whether Q is inverted against I.
+    pub inverts_q: bool,
+    /// The slot of the I symbol in the puncturing period.
+    pub slot: usize,
+}
+
+/// Keeps the alignment of the best marker, for as long as markers come where they are due.
+///
+/// A better marker always takes over, so noise cannot hide a lone frame; and the best seen since
+/// sets the bar, so chance hardly ever breaks a steady stream. Each missing marker lowers the bar.
+#[derive(Clone, Debug)]
+pub(super) struct Aligner<T> {
+    search: MarkerSearch,
+    /// The signs on each rail, the newest lowest.
+    signs: [u64; 2],
+    held: [[T; 2]; HELD],
+    pairs: usize,
+    alignment: Alignment,
+    /// The fewest errors of a marker with this alignment.
+    best: usize,
+    /// The pairs since the last marker, or since it was due.
+    age: usize,
+    missed: usize,
+}
+
+impl<T: Copy + Default> Aligner<T> {
+    pub fn new(search: MarkerSearch) -> Self {
+        Self {
+            signs: [0; 2],
+            held: [[T::default(); 2]; HELD],
+            pairs: 0,
+            alignment: Alignment { lag: search.skew, inverts_q: false, slot: search.first_slot() },
+            best: search.weak + 1,
+            age: 0,
+            missed: 2,
+            search,
+        }
+    }
+
+    /// Takes a pair with its signs, and gives an earlier pair with the alignment that it has.
+    #[inline]
+    pub fn push(&mut self, pair: [T; 2], ones: [bool; 2]) -> Option<([T; 2], Alignment)> {
+        self.signs = [0, 1].map(|rail| self.signs[rail] << 1 | u64::from(ones[rail]));
+        self.held[self.pairs % HELD] = pair;
+        self.age += 1;
+        let due = self.age + MarkerSearch::EARLY >= self.search.spacing;
+        // Nothing beats a perfect marker until the next is due.
+        if due || self.missed > 0 || self.best > 0 {
+            self.look(due);
+        }
+
+        let (alignment, search) = (self.alignment, &self.search);
+        let earlier = |pairs: usize| self.held[self.pairs.wrapping_sub(pairs + search.delay) % HELD];
+        let pair = [earlier(search.skew)[0], earlier(alignment.lag)[1]];
+        let slot = alignment.slot + 2;
+        self.alignment.slot = if slot < search.period { slot } else { slot % search.period };
+        self.pairs += 1;
+        (self.pairs > search.delay + search.skew).then_some((pair, alignment))
+    }
+
+    fn look(&mut self, due: bool) {
+        let (errors, alignment) = self.best_fit();
+        let search = &self.search;
+        let takes_over = errors < self.best.min(search.weak + 1)
+            || (errors <= search.likely && (due || self.missed > 0))
+            || (errors <= search.weak && self.missed > 1);
+        if due && errors <= search.lock && alignment == self.alignment {
+            (self.best, self.age, self.missed) = (self.best.min(errors), 0, 0);
+        } else if takes_over {
+            (self.alignment, self.best, self.age, self.missed) = (alignment, errors, 0, 0);
+        } else if self.age == search.spacing + MarkerSearch::LATE {
+            (self.age, self.missed) = (MarkerSearch::LATE, 2.min(self.missed + 1));
+        }
+    }
+
+    /// The wrong symbols and the alignment of the hypothesis that fits the newest symbols best.
+    fn best_fit(&self) -> (usize, Alignment) {
+        let search = &self.search;
+        let length = search.rail_symbols;
+        let wrong = |rail: usize, delay: usize, half: u64| {
+            (((self.signs[rail] >> delay) ^ half) << (64 - length)).count_ones() as usize
+        };
+        let either_way = |wrong: usize, of: usize| wrong.min(of - wrong);
+        let mut best = (usize::MAX, self.alignment);
+        for hypothesis in &search.hypotheses {
+            let halves = search.patterns[hypothesis.pattern].halves;
+            let later = usize::from(hypothesis.starts_on_q);
+            let i = wrong(0, search.skew, halves[later]);
+            let q = wrong(1, hypothesis.lag + later, halves[1 - later]);
+            let (errors, inverts_q) = if search.skew == 0 {
+                (either_way(i + q, 2 * length), false)
+            } else {
+                (either_way(i, length) + either_way(q, length), (2 * i > length) != (2 * q > length))
+            };
+            if errors < best.0 {
+                best = (errors, Alignment { lag: hypothesis.lag, inverts_q, slot: hypothesis.slot });
+            }
+        }
+        best
+    }
+}

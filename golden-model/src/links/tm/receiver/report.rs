@@ -1,0 +1,63 @@
+//! What a telemetry receiver says of each frame, on every engine.
+
+use crate::choices;
+use crate::options::Choice;
+use crate::stream::{Detail, Frame, Verdict};
+
+choices! {
+    /// The state in which the synchronizer took a frame's marker.
+    pub enum Found {
+        /// It was found where none was due.
+        Search = "search",
+        /// It came where it was due.
+        Lock = "lock",
+        /// It was due and too damaged to be recognised.
+        Flywheel = "flywheel",
+    }
+}
+
+choices! {
+    /// The first check that a bad frame failed.
+    pub enum Fault {
+        /// A codeword could not be corrected.
+        Code = "code",
+        /// The codeblock was slipped, inverted or dead.
+        Sync = "sync",
+        /// The Frame Error Control Field is wrong.
+        Fecf = "fecf",
+    }
+}
+
+/// A frame's marker as it was received.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sighting {
+    /// The index in the input of its first symbol.
+    pub position: u64,
+    /// How it was found.
+    pub found: Found,
+    /// Whether the frame came inverted.
+    pub inverted: bool,
+    /// Its wrong bits.
+    pub errors: usize,
+}
+
+/// A frame with the details that every telemetry receiver reports.
+///
+/// `checked` says whether the link has a code or a CRC that can confirm a frame.
+pub fn frame(data: Vec<u8>, sighting: Sighting, checked: bool, fault: Option<Fault>) -> Frame {
+    let mut details = vec![
+        ("sync", Detail::Word(Found::WORDS[sighting.found as usize])),
+        ("inverted", Detail::Flag(sighting.inverted)),
+        ("marker_errors", Detail::Count(sighting.errors as u64)),
+    ];
+    details.extend(fault.map(|fault| ("fault", Detail::Word(Fault::WORDS[fault as usize]))));
+    let verdict = match fault {
+        Some(_) => Verdict::Bad,
+        None if checked => Verdict::Good,
+        None => Verdict::Unchecked,
+    };
+    Frame { data, verdict, position: sighting.position, details }
+}
+
+/// The name of the detail that counts the symbols corrected in a frame's codewords.
+pub const CORRECTED: &str = "corrected";

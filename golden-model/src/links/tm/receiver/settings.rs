@@ -1,0 +1,205 @@
+//! What a receiver may choose without the transmitter's consent.
+
+use crate::codes::convolutional::ConvolutionalCode;
+use crate::codes::convolutional::viterbi::{self, Precision};
+use crate::codes::reed_solomon::{ReedSolomonCode, Strength};
+use crate::links::tm::{Coding, Settings};
+use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::refuse;
+
+/// The flags of the frame synchronizer.
+pub const SYNC_SETTINGS: &[Setting] = &[
+    Setting::new(
+        "search-errors",
+        Kind::Number,
+        "Wrong bits allowed in a marker found anywhere [3 of 32]",
+    ),
+    Setting::new(
+        "lock-errors",
+        Kind::Number,
+        "Wrong bits allowed in a marker where one is due [6 of 32]",
+    ),
+    Setting::new("flywheel", Kind::Number, "Missing markers in a row that lock outlasts [3]"),
+];
+
+/// The flags that [`ReceiverSettings`] reads.
+pub const SETTINGS: &[Setting] = &[
+    viterbi::SETTINGS[0],
+    viterbi::SETTINGS[1],
+    SYNC_SETTINGS[0],
+    SYNC_SETTINGS[1],
+    SYNC_SETTINGS[2],
+];
+
+/// A link, with the precision and the thresholds of its receiver.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReceiverSettings {
+    link: Settings,
+    precision: Precision,
+    rules: SyncRules,
+}
+
+impl ReceiverSettings {
+    /// Reads [`SETTINGS`], at full precision unless they say otherwise.
+    pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
+        Self::with_default(link, options, Precision::FULL)
+    }
+
+    /// Reads [`SETTINGS`], at a core's precision unless they say otherwise.
+    pub fn for_hardware(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
+        let code = link.convolutional().unwrap_or(ConvolutionalCode::BASIC);
+        Self::with_default(link, options, Precision::hardware(code))
+    }
+
+    fn with_default(
+        link: &Settings,
+        options: &Options,
+        precision: Precision,
+    ) -> Result<Self, SettingsError> {
+        let (precision, rules) = (precision.with(options)?, SyncRules::new(link, options)?);
+        Ok(Self { link: link.clone(), precision, rules })
+    }
+
+    /// The link.
+    pub fn link(&self) -> &Settings {
+        &self.link
+    }
+
+    /// The precision of the Viterbi decoder, if the link has one.
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// What the frame synchronizer accepts.
+    pub fn rules(&self) -> SyncRules {
+        self.rules
+    }
+
+    /// The link's Reed-Solomon code.
+    pub fn reed_solomon(&self) -> Option<ReedSolomonCode> {
+        reed_solomon(&self.link)
+    }
+
+    /// The flags that give these settings, those of the link and defaults included.
+    pub fn options(&self) -> Options {
+        let precision = self.link.convolutional().map(|_| self.precision.options());
+        (self.link.options().merged(precision.unwrap_or_default()))
+            .with("search-errors", self.rules.search)
+            .with("lock-errors", self.rules.lock)
+            .with("flywheel", self.rules.flywheel)
+    }
+}
+
+/// The lengths and thresholds of the frame synchronizer. Errors count wrong bits of a marker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SyncRules {
+    /// The length of the marker.
+    pub marker_bits: usize,
+    /// The channel symbols that the marker takes, to the nearest.
+    pub marker_symbols: usize,
+    /// The length of a codeblock.
+    pub codeblock_bytes: usize,
+    /// With at most this many errors, a marker alone shows that a frame was sent.
+    pub certain: usize,
+    /// With at most this many, a marker starts a codeblock wherever it is.
+    pub search: usize,
+    /// With at most this many, a marker counts where one is due.
+    pub lock: usize,
+    /// With more than this many, a codeblock needs the next marker as well as its code.
+    pub plausible: usize,
+    /// The missing markers in a row that lock outlasts.
+    pub flywheel: usize,
+    /// The symbols that Reed-Solomon can correct in a codeblock, which is also the longest slip in
+    /// bytes that it can hide. Zero without that code.
+    pub correctable: usize,
+    /// A marker that is at most this many bits late shows a slip; a later one, fill.
+    pub slip_bits: usize,
+    /// The corrections that condemn a codeblock with nothing but its code to vouch for it.
+    pub lone_limit: Option<usize>,
+}
+
+impl SyncRules {
+    fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
+        let marker_bits = 8 * link.marker().len();
+        let by_chance = |chance| most_errors(marker_bits, chance);
+        let legal = 0..=marker_bits / 2 - 1;
+        let lock = options.number("lock-errors", legal.clone())?;
+        let search = options.number("search-errors", legal)?;
+        let search = search.unwrap_or(by_chance(1.5e-6).min(lock.unwrap_or(usize::MAX)));
+        let lock = lock.unwrap_or(by_chance(3e-4).max(search));
+        if lock < search {
+            refuse!("--lock-errors cannot be {lock}: use --search-errors, {search}, or more");
+        }
+        let code = reed_solomon(link);
+        let correctable = code.map_or(0, |code| code.correctable() * code.depth());
+        let (bits, symbols) =
+            link.convolutional().map_or((1, 1), |c| (c.period_bits(), c.period_symbols()));
+        Ok(Self {
+            marker_bits,
+            marker_symbols: (marker_bits * symbols + bits / 2) / bits,
+            codeblock_bytes: link.coding().codeblock_bits() / 8,
+            // Under NRZ-M a marker's first bit depends on the level before it.
+            certain: by_chance(1e-9).max(link.nrz_m().into()).min(search),
+            search,
+            lock,
+            plausible: by_chance(0.03).max(lock),
+            flywheel: options.number("flywheel", 0..=15)?.unwrap_or(3),
+            correctable,
+            slip_bits: match code {
+                Some(_) => 8 * correctable,
+                None if link.fecf() => 0,
+                None => 7,
+            },
+            // One random word in 50,000 lies 8 symbols from a codeword of the E = 8 code.
+            lone_limit: code
+                .filter(|code| code.strength() == Strength::E8 && code.depth() == 1)
+                .map(|code| code.correctable()),
+        })
+    }
+}
+
+fn reed_solomon(link: &Settings) -> Option<ReedSolomonCode> {
+    match link.coding() {
+        Coding::ReedSolomon(code) => Some(code),
+        _ => None,
+    }
+}
+
+/// The most errors to allow in `length` bits if random bits are to pass with at most that chance.
+/// An exact match always passes.
+pub(super) fn most_errors(length: usize, chance: f64) -> usize {
+    let mut exactly = 1.0 / (0..length).fold(1.0, |patterns, _| 2.0 * patterns);
+    let mut at_most = exactly;
+    let passing = (1..=length).take_while(|&errors| {
+        exactly *= (length + 1 - errors) as f64 / errors as f64;
+        at_most += exactly;
+        at_most <= chance
+    });
+    passing.count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rules(flags: &str) -> Result<SyncRules, SettingsError> {
+        let options = Options::from_flags(flags);
+        SyncRules::new(&Settings::new(&options)?, &options)
+    }
+
+    #[test]
+    fn thresholds_follow_the_length_of_the_marker() {
+        let thresholds = |flags| rules(flags).map(|r| [r.certain, r.search, r.lock, r.plausible]);
+        assert_eq!(thresholds("--rs 223"), Ok([0, 3, 6, 10]));
+        assert_eq!(thresholds("--rs 223 --asm EB90"), Ok([0, 0, 1, 3]));
+        assert_eq!(thresholds("--rs 223 --search-errors 8"), Ok([0, 8, 8, 10]));
+        assert_eq!(thresholds("--rs 223 --lock-errors 1"), Ok([0, 1, 1, 10]));
+    }
+
+    #[test]
+    fn lock_cannot_be_stricter_than_search() {
+        let error = rules("--rs 223 --search-errors 4 --lock-errors 2").unwrap_err();
+        assert_eq!(error.0, "--lock-errors cannot be 2: use --search-errors, 4, or more");
+    }
+}

@@ -1,0 +1,270 @@
+//! The frame synchronizer (CCSDS 101.0-B-6, section 5): search, check, lock and flywheel.
+
+use super::report::{Found, Sighting};
+use super::{Bit, ReceiverSettings, SyncRules};
+use crate::links::tm::marker::MOST_BYTES;
+
+/// The bits before the newest, in words, the newest lowest.
+type Window = [u64; MOST_BYTES / 8];
+
+/// A codeblock, with what the markers and symbols around it say of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Codeblock {
+    /// Its bytes, upright and still randomized.
+    pub bytes: Vec<u8>,
+    /// Its marker.
+    pub sighting: Sighting,
+    /// Whether the markers show that a frame was sent here. If not, only a code can.
+    pub certain: bool,
+    /// If it needs this many corrections or more, it is slipped, inverted or dead, though it
+    /// decodes. Turning such a block into a codeword takes a correction for each byte of the slip
+    /// or each byte with signal, while a sound block before some fill needs none.
+    pub limit: usize,
+}
+
+/// A codeblock that is being collected, or that waits for the next marker.
+#[derive(Clone, Debug)]
+struct Candidate {
+    block: Codeblock,
+    /// The bits since its marker, or since its end.
+    bits: usize,
+    /// A marker needs fewer errors than this to displace it.
+    bar: usize,
+    /// The markers missing in a row, its own included.
+    missed: usize,
+    /// The limit that holds unless the next marker confirms it.
+    doubt: usize,
+    /// Whether a marker came shortly before the next was due.
+    early_marker: bool,
+    /// The bytes that carry a signal, and whether the present one does so far.
+    live_bytes: usize,
+    lively: bool,
+}
+
+/// Cuts a stream of bits into codeblocks.
+///
+/// One codeblock is collected at a time. Only a better marker than its own displaces it, so
+/// neither a false marker in noise nor the flywheel hides a true one, and a marker pattern inside
+/// a frame does no harm. A whole codeblock then waits for the next marker to speak for or against it.
+#[derive(Clone, Debug)]
+pub struct Synchronizer {
+    rules: SyncRules,
+    marker: Window,
+    mask: Window,
+    /// NRZ-M has removed the polarity already.
+    either_polarity: bool,
+    randomized: bool,
+    window: Window,
+    /// The symbols up to the end of the newest bit.
+    symbols: u64,
+    collecting: Option<Candidate>,
+    waiting: Option<Candidate>,
+}
+
+impl Synchronizer {
+    /// A synchronizer that is searching.
+    pub fn new(settings: &ReceiverSettings) -> Self {
+        let link = settings.link();
+        let (mut marker, mut mask) = (Window::default(), Window::default());
+        for &byte in link.marker() {
+            shift(&mut marker, byte, 8);
+            shift(&mut mask, 0xFF, 8);
+        }
+        Self {
+            rules: settings.rules(),
+            marker,
+            mask,
+            either_polarity: !link.nrz_m(),
+            randomized: link.randomizer().is_some(),
+            window: Window::default(),
+            symbols: 0,
+            collecting: None,
+            waiting: None,
+        }
+    }
+
+    /// Takes bits and appends the codeblocks that have been judged.
+    pub fn push(&mut self, mut bits: &[Bit], out: &mut Vec<Codeblock>) {
+        while let Some((&bit, rest)) = bits.split_first() {
+            bits = match bits.split_first_chunk() {
+                Some((byte, rest)) if self.is_undisturbed() => {
+                    self.byte(byte);
+                    rest
+                }
+                _ => {
+                    self.bit(bit, out);
+                    rest
+                }
+            };
+        }
+    }
+
+    /// Ends the stream. A whole codeblock is appended, and part of one is dropped.
+    pub fn finish(mut self, out: &mut Vec<Codeblock>) {
+        self.release(usize::MAX, out);
+    }
+
+    /// Whether a byte starts here in which no marker can matter.
+    fn is_undisturbed(&self) -> bool {
+        let safe_bytes = self.rules.codeblock_bytes - self.rules.correctable - 1;
+        let is_safe = |c: &Candidate| c.bar == 0 && c.bits.is_multiple_of(8) && c.bits > 0;
+        self.waiting.is_none()
+            && self.collecting.as_ref().is_some_and(|c| is_safe(c) && c.bits / 8 < safe_bytes)
+    }
+
+    /// Does what [`Self::bit`] would do eight times, while [`Self::is_undisturbed`].
+    fn byte(&mut self, bits: &[Bit; 8]) {
+        shift(&mut self.window, bits.iter().fold(0, |byte, bit| byte << 1 | u8::from(bit.one)), 8);
+        self.symbols += bits.iter().map(|bit| u64::from(bit.symbols)).sum::<u64>();
+        if let Some(candidate) = &mut self.collecting {
+            candidate.bits += 8;
+            candidate.lively = bits.iter().fold(false, |lively, bit| lively | bit.lively);
+            candidate.end_byte(self.window[0], self.randomized);
+        }
+    }
+
+    fn bit(&mut self, bit: Bit, out: &mut Vec<Codeblock>) {
+        shift(&mut self.window, bit.one.into(), 1);
+        self.symbols += u64::from(bit.symbols);
+        let words = self.window.iter().zip(&self.marker).zip(&self.mask).take_while(|w| *w.1 != 0);
+        let wrong = words.map(|((bits, marker), mask)| ((bits ^ marker) & mask).count_ones());
+        let wrong = wrong.sum::<u32>() as usize;
+        let inverted = self.either_polarity && 2 * wrong > self.rules.marker_bits;
+        let nearest = Sighting {
+            position: self.symbols.saturating_sub(self.rules.marker_symbols as u64),
+            found: Found::Search,
+            inverted,
+            errors: if inverted { self.rules.marker_bits - wrong } else { wrong },
+        };
+
+        let (due, doubt) = self.judge(nearest, out);
+        let bar = self.collecting.as_ref().map_or(self.rules.search + 1, |c| c.bar);
+        match due {
+            Some((sighting, missed)) if missed == 0 || self.collecting.is_none() => {
+                self.start(sighting, missed, usize::MAX);
+            }
+            _ if nearest.errors < bar => self.start(nearest, 0, doubt),
+            _ => self.collect(bit, nearest, out),
+        }
+    }
+
+    /// Looks for the marker after the waiting codeblock.
+    ///
+    /// Where that marker is due, gives it with the number missing in a row. Also gives the limit
+    /// that a late marker puts on the codeblock behind it, as on the one before.
+    fn judge(
+        &mut self,
+        nearest: Sighting,
+        out: &mut Vec<Codeblock>,
+    ) -> (Option<(Sighting, usize)>, usize) {
+        let rules = self.rules;
+        let Some(waiting) = &mut self.waiting else { return (None, usize::MAX) };
+        waiting.bits += 1;
+        // Only a slip by whole bytes can turn one Reed-Solomon codeword into another.
+        let slipped = nearest.errors <= rules.search
+            && (rules.correctable == 0 || waiting.bits.is_multiple_of(8));
+        let Some(late) = waiting.bits.checked_sub(rules.marker_bits) else {
+            waiting.early_marker |= slipped;
+            return (None, usize::MAX);
+        };
+        if late > 0 && slipped {
+            let limit = late / 16;
+            self.release(limit, out);
+            return (None, if rules.correctable > 0 { limit } else { usize::MAX });
+        }
+
+        let mut due = None;
+        if late == 0 {
+            let inverted = waiting.block.sighting.inverted;
+            let flipped = nearest.inverted != inverted;
+            if nearest.errors <= rules.lock {
+                (waiting.block.certain, waiting.doubt) = (true, usize::MAX);
+                self.release(if flipped { 0 } else { usize::MAX }, out);
+                return (Some((Sighting { found: Found::Lock, ..nearest }, 0)), usize::MAX);
+            }
+            if (waiting.block.certain || waiting.missed > 0) && waiting.missed < rules.flywheel {
+                let errors =
+                    if flipped { rules.marker_bits - nearest.errors } else { nearest.errors };
+                let sighting = Sighting { found: Found::Flywheel, inverted, errors, ..nearest };
+                due = Some((sighting, waiting.missed + 1));
+            }
+            if waiting.early_marker {
+                waiting.doubt = 0;
+            }
+        }
+        if late == rules.slip_bits {
+            self.release(usize::MAX, out);
+        }
+        (due, usize::MAX)
+    }
+
+    fn start(&mut self, sighting: Sighting, missed: usize, doubt: usize) {
+        let rules = &self.rules;
+        let (bar, certain) = match sighting.found {
+            Found::Search => (sighting.errors, sighting.errors <= rules.certain),
+            Found::Lock => (sighting.errors.min(rules.certain + 1), true),
+            Found::Flywheel => (rules.search + 1, false),
+        };
+        let doubt = match rules.lone_limit {
+            _ if sighting.errors > rules.plausible => 0,
+            Some(limit) if !certain => doubt.min(limit),
+            _ => doubt,
+        };
+        let bytes = Vec::with_capacity(rules.codeblock_bytes);
+        self.collecting = Some(Candidate {
+            block: Codeblock { bytes, sighting, certain, limit: usize::MAX },
+            bits: 0,
+            bar,
+            missed,
+            doubt,
+            early_marker: false,
+            live_bytes: 0,
+            lively: false,
+        });
+    }
+
+    fn collect(&mut self, bit: Bit, nearest: Sighting, out: &mut Vec<Codeblock>) {
+        let Some(candidate) = &mut self.collecting else { return };
+        // The change of sign into the first bit belongs to the marker.
+        candidate.lively |= bit.lively && candidate.bits > 0;
+        candidate.bits += 1;
+        if !candidate.bits.is_multiple_of(8) {
+            return;
+        }
+        candidate.end_byte(self.window[0], self.randomized);
+        let left = self.rules.codeblock_bytes - candidate.bits / 8;
+        candidate.early_marker |=
+            left < self.rules.correctable && nearest.errors <= self.rules.search;
+        if left == 0 {
+            self.release(usize::MAX, out);
+            self.waiting = self.collecting.take().map(|whole| Candidate { bits: 0, ..whole });
+        }
+    }
+
+    /// Hands on the waiting codeblock, with the strictest of `limit` and its own.
+    fn release(&mut self, limit: usize, out: &mut Vec<Codeblock>) {
+        let Some(Candidate { block, doubt, live_bytes, .. }) = self.waiting.take() else { return };
+        let dead = live_bytes <= 2 * self.rules.correctable;
+        let limit = limit.min(doubt).min(if dead { live_bytes / 4 } else { usize::MAX });
+        out.push(Codeblock { limit, ..block });
+    }
+}
+
+impl Candidate {
+    /// Takes the byte that ends `window`. Randomized data does not repeat itself, so there a byte
+    /// equal to the last is as dead as one whose symbols are constant.
+    fn end_byte(&mut self, window: u64, randomized: bool) {
+        let [.., before, byte] = window.to_be_bytes();
+        self.block.bytes.push(if self.block.sighting.inverted { !byte } else { byte });
+        let live = std::mem::take(&mut self.lively) && !(randomized && byte == before);
+        self.live_bytes += usize::from(live);
+    }
+}
+
+/// Shifts the low `count` bits of `bits` into the window.
+fn shift(window: &mut Window, bits: u8, count: usize) {
+    let mut carry = u64::from(bits);
+    for word in window {
+        (*word, carry) = (*word << count | carry, *word >> (64 - count));
+    }
+}
