@@ -49,49 +49,44 @@ impl ParityCheck {
 
 /// Keeps the phase at which the [`ParityCheck`] fails least.
 ///
-/// One rival phase at a time is scored against the present one. A rival that falls behind gives
-/// way to the next; one that gains [`ParityCheck::lead`] takes over. The stream is taken to start
+/// Every other phase scores a point when the present one fails and loses one, down to zero, when
+/// it fails itself. One that reaches [`ParityCheck::lead`] takes over. The stream is taken to start
 /// with a period, so an aligned stream is decoded from its first bit.
 #[derive(Clone, Debug)]
 pub struct NodeSync {
     check: ParityCheck,
-    period: usize,
     signs: u64,
     /// The slot of the next symbol.
     slot: usize,
-    /// The slot that the rival takes for the last of a period.
-    rival: usize,
-    score: usize,
+    /// The score of each phase, by the slot that it takes for the last of a period.
+    scores: Vec<usize>,
 }
 
 impl NodeSync {
     /// A synchronizer at the start of a stream.
     pub fn new(code: ConvolutionalCode) -> Self {
-        let (check, period) = (ParityCheck::new(code), code.period_symbols());
-        Self { check, period, signs: 0, slot: 0, rival: 0, score: 0 }
+        let scores = vec![0; code.period_symbols() - 1];
+        Self { check: ParityCheck::new(code), signs: 0, slot: 0, scores }
     }
 
     /// Takes the signs of two symbols, and gives their slots in the puncturing period.
     pub fn push(&mut self, ones: [bool; 2]) -> [usize; 2] {
-        let last = self.period - 1;
-        let slots = [self.slot, (self.slot + 1) % self.period];
-        let (mut present_failed, mut rival_failed) = (false, false);
+        let (last, period) = (self.scores.len(), self.scores.len() + 1);
+        let slots = [self.slot, (self.slot + 1) % period];
+        let mut failed_slots = 0;
         for (one, slot) in ones.into_iter().zip(slots) {
             self.signs = self.signs << 1 | u64::from(one);
-            let failed = ((self.signs & self.check.taps).count_ones() % 2 == 1) != self.check.sum;
-            present_failed |= failed && slot == last;
-            rival_failed |= failed && slot == self.rival;
+            let sum = (self.signs & self.check.taps).count_ones() % 2 == 1;
+            failed_slots |= usize::from(sum != self.check.sum) << slot;
         }
-        self.slot = (self.slot + 2) % self.period;
-        match (present_failed, rival_failed) {
-            (true, false) if self.score + 1 == self.check.lead => {
-                self.slot = (self.slot + last - self.rival) % self.period;
-                self.score = 0;
+        self.slot = (self.slot + 2) % period;
+        if let Some(winner) = self.scores.iter().position(|&score| score == self.check.lead) {
+            self.slot = (self.slot + last - winner) % period;
+            self.scores.fill(0);
+        } else {
+            for (slot, score) in self.scores.iter_mut().enumerate() {
+                *score = (*score + (failed_slots >> last)).saturating_sub(failed_slots >> slot & 1);
             }
-            (true, false) => self.score += 1,
-            (false, true) if self.score == 0 => self.rival = (self.rival + 1) % last,
-            (false, true) => self.score -= 1,
-            _ => {}
         }
         slots
     }

@@ -15,6 +15,22 @@ pub(super) struct Alignment {
     pub slot: usize,
 }
 
+/// Word of a marker that the aligner has found, sent ahead of it through the Viterbi decoder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Notice {
+    /// The bits until the marker's first.
+    pub lead: u8,
+    pub inverted: bool,
+}
+
+/// A pair on its way out.
+pub(super) struct Aligned<T> {
+    pub pair: [T; 2],
+    pub alignment: Alignment,
+    /// The marker that has just taken over.
+    pub notice: Option<Notice>,
+}
+
 /// Keeps the alignment of the best marker, for as long as markers come where they are due.
 ///
 /// A better marker always takes over, so noise cannot hide a lone frame; and the best seen since
@@ -50,61 +66,70 @@ impl<T: Copy + Default> Aligner<T> {
 
     /// Takes a pair with its signs, and gives an earlier pair with the alignment that it has.
     #[inline]
-    pub fn push(&mut self, pair: [T; 2], ones: [bool; 2]) -> Option<([T; 2], Alignment)> {
+    pub fn push(&mut self, pair: [T; 2], ones: [bool; 2]) -> Option<Aligned<T>> {
         self.signs = [0, 1].map(|rail| self.signs[rail] << 1 | u64::from(ones[rail]));
         self.held[self.pairs % HELD] = pair;
         self.age += 1;
         let due = self.age + MarkerSearch::EARLY >= self.search.spacing;
         // Nothing beats a perfect marker until the next is due.
-        if due || self.missed > 0 || self.best > 0 {
-            self.look(due);
-        }
+        let notice = if due || self.missed > 0 || self.best > 0 { self.look(due) } else { None };
 
         let (alignment, search) = (self.alignment, &self.search);
-        let earlier = |pairs: usize| self.held[self.pairs.wrapping_sub(pairs + search.delay) % HELD];
+        let earlier =
+            |pairs: usize| self.held[self.pairs.wrapping_sub(pairs + search.delay) % HELD];
         let pair = [earlier(search.skew)[0], earlier(alignment.lag)[1]];
         let slot = alignment.slot + 2;
         self.alignment.slot = if slot < search.period { slot } else { slot % search.period };
         self.pairs += 1;
-        (self.pairs > search.delay + search.skew).then_some((pair, alignment))
+        (self.pairs > search.delay + search.skew).then_some(Aligned { pair, alignment, notice })
     }
 
-    fn look(&mut self, due: bool) {
-        let (errors, alignment) = self.best_fit();
+    /// Gives notice of a marker that takes over.
+    fn look(&mut self, due: bool) -> Option<Notice> {
+        let (errors, alignment, notice) = self.best_fit();
         let search = &self.search;
-        let takes_over = errors < self.best.min(search.weak + 1)
+        let takes_over = errors < self.best
             || (errors <= search.likely && (due || self.missed > 0))
             || (errors <= search.weak && self.missed > 1);
         if due && errors <= search.lock && alignment == self.alignment {
-            (self.best, self.age, self.missed) = (self.best.min(errors), 0, 0);
+            // A poor match may be a side lobe that comes with every frame: let the true one in.
+            let best = if errors > search.weak { self.best + 1 } else { self.best.min(errors) };
+            (self.best, self.age, self.missed) = (best.min(search.weak + 1), 0, 0);
         } else if takes_over {
             (self.alignment, self.best, self.age, self.missed) = (alignment, errors, 0, 0);
+            return Some(notice);
         } else if self.age == search.spacing + MarkerSearch::LATE {
             (self.age, self.missed) = (MarkerSearch::LATE, 2.min(self.missed + 1));
         }
+        None
     }
 
     /// The wrong symbols and the alignment of the hypothesis that fits the newest symbols best.
-    fn best_fit(&self) -> (usize, Alignment) {
+    fn best_fit(&self) -> (usize, Alignment, Notice) {
         let search = &self.search;
         let length = search.rail_symbols;
         let wrong = |rail: usize, delay: usize, half: u64| {
             (((self.signs[rail] >> delay) ^ half) << (64 - length)).count_ones() as usize
         };
         let either_way = |wrong: usize, of: usize| wrong.min(of - wrong);
-        let mut best = (usize::MAX, self.alignment);
+        let mut best = (usize::MAX, self.alignment, Notice { lead: 0, inverted: false });
         for hypothesis in &search.hypotheses {
             let halves = search.patterns[hypothesis.pattern].halves;
             let later = usize::from(hypothesis.starts_on_q);
             let i = wrong(0, search.skew, halves[later]);
             let q = wrong(1, hypothesis.lag + later, halves[1 - later]);
-            let (errors, inverts_q) = if search.skew == 0 {
-                (either_way(i + q, 2 * length), false)
+            let (errors, inverted, inverts_q) = if search.skew == 0 {
+                (either_way(i + q, 2 * length), i + q > length, false)
             } else {
-                (either_way(i, length) + either_way(q, length), (2 * i > length) != (2 * q > length))
+                let errors = either_way(i, length) + either_way(q, length);
+                (errors, 2 * i > length, (2 * i > length) != (2 * q > length))
             };
             if errors < best.0 {
-                best = (errors, Alignment { lag: hypothesis.lag, inverts_q, slot: hypothesis.slot });
+                best = (
+                    errors,
+                    Alignment { lag: hypothesis.lag, inverts_q, slot: hypothesis.slot },
+                    Notice { lead: hypothesis.lead as u8, inverted },
+                );
             }
         }
         best

@@ -1,19 +1,20 @@
 //! From soft channel symbols to bits: alignment, Viterbi decoding and NRZ-M.
 
-use super::aligner::Aligner;
+use super::aligner::{Aligned, Aligner, Notice};
 use super::{MarkerSearch, ReceiverSettings};
 use crate::codes::convolutional::viterbi::{Decoder, Depuncturer, Precision, Slot};
 use crate::codes::nrz_m;
 
 /// A bit for the synchronizer, with what it needs to know of the symbols behind it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Bit {
+pub(super) struct Bit {
     /// Its value.
     pub one: bool,
     /// Whether one of its symbols differs in sign from the symbol before.
     pub lively: bool,
     /// The symbols from the end of the last bit to its own.
     pub symbols: u8,
+    pub notice: Option<Notice>,
 }
 
 /// A quantized symbol, or the erasure that stands for one after the end of the stream.
@@ -37,6 +38,7 @@ pub(super) struct Detector {
     previous: Symbol,
     previous_changed: bool,
     symbols: u8,
+    notice: Option<Notice>,
     ended: bool,
     /// Bits whose values are not yet in `levels`.
     undecided: Vec<Bit>,
@@ -58,6 +60,7 @@ impl Detector {
             previous: Symbol::default(),
             previous_changed: false,
             symbols: 0,
+            notice: None,
             ended: false,
             undecided: Vec::new(),
             levels: Vec::new(),
@@ -93,7 +96,8 @@ impl Detector {
         let differential = self.nrz_m.is_some();
         let bit = |before: i8, symbol: i8| {
             let lively = (before > 0) != (symbol > 0);
-            Bit { one: if differential { lively } else { symbol > 0 }, lively, symbols: 1 }
+            let one = if differential { lively } else { symbol > 0 };
+            Bit { one, lively, symbols: 1, notice: None }
         };
         out.push(bit(self.previous.level, symbols[0]));
         out.extend(symbols.iter().zip(&symbols[1..]).map(|(&before, &symbol)| bit(before, symbol)));
@@ -108,7 +112,8 @@ impl Detector {
         });
         let ones = pair.map(|symbol| symbol.unwrap_or(0) > 0);
         let aligned = self.aligner.as_mut().and_then(|aligner| aligner.push(symbols, ones));
-        let Some(([i, q], alignment)) = aligned else { return };
+        let Some(Aligned { pair: [i, q], alignment, notice }) = aligned else { return };
+        self.notice = notice;
         self.symbol(i, false, self.slots[alignment.slot]);
         let next = self.slots.get(alignment.slot + 1).unwrap_or(&self.slots[0]);
         self.symbol(q, alignment.inverts_q, *next);
@@ -124,11 +129,12 @@ impl Detector {
         let Some(step) = self.depuncturer.push(level, slot) else { return };
 
         let both = slot == Slot::Closes;
-        let symbols = std::mem::take(&mut self.symbols);
+        let (symbols, notice) =
+            (std::mem::take(&mut self.symbols), std::mem::take(&mut self.notice));
         self.ended |= symbol.after_end && (previous.after_end || !both);
         if !self.ended {
             let lively = changed || (both && previous_changed);
-            self.undecided.push(Bit { one: false, lively, symbols });
+            self.undecided.push(Bit { one: false, lively, symbols, notice });
         }
         match &mut self.viterbi {
             Some(viterbi) => viterbi.step(step, &mut self.levels),

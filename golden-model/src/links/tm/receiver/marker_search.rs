@@ -1,6 +1,7 @@
 //! What the marker looks like among channel symbols (CCSDS 101.0-B-6, 5.2.2).
 
 use super::settings::most_errors;
+use crate::codes::convolutional::viterbi::Slot;
 use crate::codes::convolutional::{ConvolutionalCode, MEMORY};
 use crate::links::tm::{Modulation, Settings};
 use crate::symbols::Symbols;
@@ -32,6 +33,8 @@ pub struct Hypothesis {
     pub starts_on_q: bool,
     /// The slot of the I symbol [`MarkerSearch::delay`] pairs before the pattern's last.
     pub slot: usize,
+    /// The bits from the first that this pair completes to the first of the marker.
+    pub lead: usize,
 }
 
 /// The patterns and thresholds with which the aligner looks for the marker.
@@ -101,13 +104,17 @@ impl MarkerSearch {
         let delay = rail_symbols + (unknown_bits * period).div_ceil(2 * phases);
         let mut lags: Vec<usize> = (0..=2 * skew).collect();
         lags.sort_by_key(|lag| lag.abs_diff(skew));
+        let slots = link.convolutional().map_or(vec![Slot::OnlyFirst], Slot::period);
         let mut hypotheses = Vec::new();
         for &lag in &lags {
             for (pattern, Pattern { slot, .. }) in patterns.iter().enumerate() {
                 for starts_on_q in [false, true] {
                     let back = 2 * (delay - rail_symbols) + if starts_on_q { 1 } else { 2 };
                     let slot = (slot + period - back % period) % period;
-                    hypotheses.push(Hypothesis { pattern, lag, starts_on_q, slot });
+                    let bits = slots.iter().cycle().skip(slot).take(back);
+                    let lead = bits.filter(|&&slot| slot != Slot::Opens).count() - unknown_bits
+                        + usize::from(link.nrz_m() && unknown_bits > 0);
+                    hypotheses.push(Hypothesis { pattern, lag, starts_on_q, slot, lead });
                 }
             }
         }
@@ -159,7 +166,8 @@ mod tests {
         let link = Settings::new(&Options::from_flags("--rs 223 --conv 1/2")).unwrap();
         let search = MarkerSearch::new(&link).unwrap();
         let [even, odd] = search.patterns[0].halves;
-        let pairs = (0..search.rail_symbols).map(|i| ((even >> i & 1) << 1 | odd >> i & 1) << (2 * i));
+        let pairs =
+            (0..search.rail_symbols).map(|i| ((even >> i & 1) << 1 | odd >> i & 1) << (2 * i));
         assert_eq!(pairs.sum::<u64>(), 0x5608_1C97_1AA7_3D3E & ((1 << 52) - 1));
         assert_eq!([search.likely, search.weak, search.lock], [8, 11, 16]);
     }

@@ -15,14 +15,13 @@ pub mod report;
 mod settings;
 mod synchronizer;
 
-pub use detector::Bit;
 pub use marker_search::{Hypothesis, MarkerSearch, Pattern};
 pub use settings::{ReceiverSettings, SETTINGS, SYNC_SETTINGS, SyncRules};
-pub use synchronizer::{Codeblock, Synchronizer};
 
 use crate::stream::{Error, Frame, Receiver};
 use checker::Checker;
-use detector::Detector;
+use detector::{Bit, Detector};
+use synchronizer::{Codeblock, Synchronizer};
 
 /// Symbols taken through all stages at once, which bounds the memory between them.
 const BATCH: usize = 4096;

@@ -106,8 +106,11 @@ pub struct SyncRules {
     pub search: usize,
     /// With at most this many, a marker counts where one is due.
     pub lock: usize,
-    /// With more than this many, a codeblock needs the next marker as well as its code.
+    /// With more than this many where one is due, a codeblock needs the next marker as well as its code.
     pub plausible: usize,
+    /// Whether a marker found among the channel symbols starts a codeblock, however it decodes.
+    /// Noise before a lone frame spoils the first decoded bits, which Reed-Solomon does not need.
+    pub trusts_aligner: bool,
     /// The missing markers in a row that lock outlasts.
     pub flywheel: usize,
     /// The symbols that Reed-Solomon can correct in a codeblock, which is also the longest slip in
@@ -131,6 +134,7 @@ impl SyncRules {
         if lock < search {
             refuse!("--lock-errors cannot be {lock}: use --search-errors, {search}, or more");
         }
+
         let code = reed_solomon(link);
         let correctable = code.map_or(0, |code| code.correctable() * code.depth());
         let (bits, symbols) =
@@ -144,6 +148,7 @@ impl SyncRules {
             search,
             lock,
             plausible: by_chance(0.03).max(lock),
+            trusts_aligner: code.is_some() && link.convolutional().is_some(),
             flywheel: options.number("flywheel", 0..=15)?.unwrap_or(3),
             correctable,
             slip_bits: match code {

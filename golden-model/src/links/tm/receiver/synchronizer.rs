@@ -9,7 +9,7 @@ type Window = [u64; MOST_BYTES / 8];
 
 /// A codeblock, with what the markers and symbols around it say of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Codeblock {
+pub(super) struct Codeblock {
     /// Its bytes, upright and still randomized.
     pub bytes: Vec<u8>,
     /// Its marker.
@@ -47,7 +47,7 @@ struct Candidate {
 /// neither a false marker in noise nor the flywheel hides a true one, and a marker pattern inside
 /// a frame does no harm. A whole codeblock then waits for the next marker to speak for or against it.
 #[derive(Clone, Debug)]
-pub struct Synchronizer {
+pub(super) struct Synchronizer {
     rules: SyncRules,
     marker: Window,
     mask: Window,
@@ -57,6 +57,8 @@ pub struct Synchronizer {
     window: Window,
     /// The symbols up to the end of the newest bit.
     symbols: u64,
+    /// The bits to the end of a marker that the aligner found, its last included, and its polarity.
+    noticed: (usize, bool),
     collecting: Option<Candidate>,
     waiting: Option<Candidate>,
 }
@@ -78,6 +80,7 @@ impl Synchronizer {
             randomized: link.randomizer().is_some(),
             window: Window::default(),
             symbols: 0,
+            noticed: (0, false),
             collecting: None,
             waiting: None,
         }
@@ -115,7 +118,7 @@ impl Synchronizer {
     /// Does what [`Self::bit`] would do eight times, while [`Self::is_undisturbed`].
     fn byte(&mut self, bits: &[Bit; 8]) {
         shift(&mut self.window, bits.iter().fold(0, |byte, bit| byte << 1 | u8::from(bit.one)), 8);
-        self.symbols += bits.iter().map(|bit| u64::from(bit.symbols)).sum::<u64>();
+        bits.iter().for_each(|&bit| self.count(bit));
         if let Some(candidate) = &mut self.collecting {
             candidate.bits += 8;
             candidate.lively = bits.iter().fold(false, |lively, bit| lively | bit.lively);
@@ -123,13 +126,28 @@ impl Synchronizer {
         }
     }
 
+    fn count(&mut self, bit: Bit) {
+        self.symbols += u64::from(bit.symbols);
+        self.noticed = match bit.notice.filter(|_| self.rules.trusts_aligner) {
+            Some(notice) => (usize::from(notice.lead) + self.rules.marker_bits, notice.inverted),
+            None => (self.noticed.0.saturating_sub(1), self.noticed.1),
+        };
+    }
+
+    /// Whether the newest bits are near enough to the marker to count where none is due.
+    fn is_marker(&self, nearest: Sighting) -> bool {
+        nearest.errors <= self.rules.search || self.noticed.0 == 1
+    }
+
     fn bit(&mut self, bit: Bit, out: &mut Vec<Codeblock>) {
         shift(&mut self.window, bit.one.into(), 1);
-        self.symbols += u64::from(bit.symbols);
+        self.count(bit);
         let words = self.window.iter().zip(&self.marker).zip(&self.mask).take_while(|w| *w.1 != 0);
         let wrong = words.map(|((bits, marker), mask)| ((bits ^ marker) & mask).count_ones());
         let wrong = wrong.sum::<u32>() as usize;
-        let inverted = self.either_polarity && 2 * wrong > self.rules.marker_bits;
+        let inverted =
+            if self.noticed.0 == 1 { self.noticed.1 } else { 2 * wrong > self.rules.marker_bits };
+        let inverted = inverted && self.either_polarity;
         let nearest = Sighting {
             position: self.symbols.saturating_sub(self.rules.marker_symbols as u64),
             found: Found::Search,
@@ -139,11 +157,13 @@ impl Synchronizer {
 
         let (due, doubt) = self.judge(nearest, out);
         let bar = self.collecting.as_ref().map_or(self.rules.search + 1, |c| c.bar);
+        let displaces = nearest.errors < bar || (self.noticed.0 == 1 && bar > self.rules.search);
         match due {
-            Some((sighting, missed)) if missed == 0 || self.collecting.is_none() => {
+            Some((sighting, 0)) => self.start(sighting, 0, usize::MAX),
+            _ if displaces => self.start(nearest, 0, doubt),
+            Some((sighting, missed)) if self.collecting.is_none() => {
                 self.start(sighting, missed, usize::MAX);
             }
-            _ if nearest.errors < bar => self.start(nearest, 0, doubt),
             _ => self.collect(bit, nearest, out),
         }
     }
@@ -157,12 +177,11 @@ impl Synchronizer {
         nearest: Sighting,
         out: &mut Vec<Codeblock>,
     ) -> (Option<(Sighting, usize)>, usize) {
-        let rules = self.rules;
+        let (rules, is_marker) = (self.rules, self.is_marker(nearest));
         let Some(waiting) = &mut self.waiting else { return (None, usize::MAX) };
         waiting.bits += 1;
         // Only a slip by whole bytes can turn one Reed-Solomon codeword into another.
-        let slipped = nearest.errors <= rules.search
-            && (rules.correctable == 0 || waiting.bits.is_multiple_of(8));
+        let slipped = is_marker && (rules.correctable == 0 || waiting.bits.is_multiple_of(8));
         let Some(late) = waiting.bits.checked_sub(rules.marker_bits) else {
             waiting.early_marker |= slipped;
             return (None, usize::MAX);
@@ -201,12 +220,14 @@ impl Synchronizer {
     fn start(&mut self, sighting: Sighting, missed: usize, doubt: usize) {
         let rules = &self.rules;
         let (bar, certain) = match sighting.found {
-            Found::Search => (sighting.errors, sighting.errors <= rules.certain),
+            Found::Search => {
+                (sighting.errors.min(rules.search + 1), sighting.errors <= rules.certain)
+            }
             Found::Lock => (sighting.errors.min(rules.certain + 1), true),
             Found::Flywheel => (rules.search + 1, false),
         };
         let doubt = match rules.lone_limit {
-            _ if sighting.errors > rules.plausible => 0,
+            _ if missed > 0 && sighting.errors > rules.plausible => 0,
             Some(limit) if !certain => doubt.min(limit),
             _ => doubt,
         };
@@ -224,6 +245,7 @@ impl Synchronizer {
     }
 
     fn collect(&mut self, bit: Bit, nearest: Sighting, out: &mut Vec<Codeblock>) {
+        let is_marker = self.is_marker(nearest);
         let Some(candidate) = &mut self.collecting else { return };
         // The change of sign into the first bit belongs to the marker.
         candidate.lively |= bit.lively && candidate.bits > 0;
@@ -233,8 +255,7 @@ impl Synchronizer {
         }
         candidate.end_byte(self.window[0], self.randomized);
         let left = self.rules.codeblock_bytes - candidate.bits / 8;
-        candidate.early_marker |=
-            left < self.rules.correctable && nearest.errors <= self.rules.search;
+        candidate.early_marker |= left < self.rules.correctable && is_marker;
         if left == 0 {
             self.release(usize::MAX, out);
             self.waiting = self.collecting.take().map(|whole| Candidate { bits: 0, ..whole });
