@@ -1,0 +1,118 @@
+//! The lengths, thresholds and number formats that the soft synchronizer and its core share.
+
+use crate::links::tm::{Coding, Modulation, Settings};
+use crate::options::{Options, SettingsError};
+use crate::refuse;
+
+/// The low bits of a soft symbol's magnitude that the correlator rounds away.
+pub const WEIGHT_SHIFT: usize = 3;
+/// The largest weight of a symbol in the correlator. The mean is about 4.
+pub const MOST_WEIGHT: i16 = 7;
+/// A threshold is a share of the weight under the marker, with this many bits of fraction.
+pub const SHARE_BITS: usize = 5;
+/// A marker that came where it was due can be displaced during this many symbols, and no later.
+pub const PROBATION: usize = 16;
+/// The longest delay of a rail. As many erasures end a stream.
+pub const MOST_DELAY: usize = 4;
+
+/// The delays that bring the even and the odd symbols of a codeblock back into turn: for rails in
+/// order, for exchanged rails, and for each rail a whole symbol period late.
+const DELAYS: [[usize; 2]; 4] = [[1, 1], [0, 2], [3, 1], [0, MOST_DELAY]];
+
+/// What the synchronizer accepts. Errors count the wrong symbols of a marker, each by its
+/// magnitude over the mean magnitude.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SyncRules {
+    /// The length of the marker.
+    pub marker_symbols: usize,
+    /// The length of a codeword.
+    pub codeword_symbols: usize,
+    /// The codewords behind each marker.
+    pub codewords: usize,
+    /// With at most this many errors, a marker starts a codeblock wherever it is.
+    pub search: usize,
+    /// With at most this many, a marker counts where one is due.
+    pub lock: usize,
+    /// The missing markers in a row that lock outlasts.
+    pub flywheel: usize,
+    /// For each way in which the rails may lie, the delays of the even and the odd symbols.
+    pub delays: &'static [[usize; 2]],
+    /// Whether each rail has a polarity of its own.
+    pub two_rails: bool,
+}
+
+impl SyncRules {
+    pub(super) fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
+        let length = 8 * link.marker().len();
+        // The errors that lie so many deviations below those of random hard symbols. Soft symbols
+        // spread about a fifth wider, which makes 5.9 one position in two million.
+        let below_chance = |deviations: f64| {
+            ((length as f64 - deviations * (length as f64).sqrt()) / 2.0) as usize
+        };
+        let legal = 0..=length / 2 - 1;
+        let lock = options.number("lock-errors", legal.clone())?;
+        let usual = below_chance(5.9).max(length / 8 - 2);
+        let search = options.number("search-errors", legal)?;
+        let search = search.unwrap_or(usual.min(lock.unwrap_or(usual)));
+        let lock = lock.unwrap_or(below_chance(4.0).max(3 * length / 16).max(search));
+        if lock < search {
+            refuse!("--lock-errors cannot be {lock}: use --search-errors, {search}, or more");
+        }
+        let codewords = match link.coding() {
+            Coding::SlicedLdpc { codewords, .. } => codewords,
+            _ => 1,
+        };
+        Ok(Self {
+            marker_symbols: length,
+            codeword_symbols: link.coding().codeblock_bits() / codewords,
+            codewords,
+            search,
+            lock,
+            flywheel: options.number("flywheel", 0..=15)?.unwrap_or(3),
+            delays: match link.modulation() {
+                Modulation::Bpsk => &DELAYS[..1],
+                Modulation::Qpsk => &DELAYS[..3],
+                Modulation::Oqpsk => &DELAYS,
+            },
+            two_rails: link.modulation() != Modulation::Bpsk,
+        })
+    }
+
+    /// The correlation that a marker with `errors` has, as a share of the weight under it.
+    pub fn share(&self, errors: usize) -> usize {
+        let length = self.marker_symbols;
+        (((length - 2 * errors) << SHARE_BITS) / length).max(1)
+    }
+
+    /// The least weight that a threshold assumes, so that a few symbols among erasures are no marker.
+    pub fn least_weight(&self) -> usize {
+        self.marker_symbols
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn thresholds(flags: &str) -> Result<[usize; 2], SettingsError> {
+        let options = Options::from_flags(flags);
+        SyncRules::new(&Settings::new(&options)?, &options).map(|rules| [rules.search, rules.lock])
+    }
+
+    #[test]
+    fn thresholds_follow_the_length_of_the_marker() {
+        assert_eq!(thresholds("--ldpc 7/8"), Ok([2, 6]));
+        for (rate, expected) in
+            [("1/2", [8, 16]), ("1/3", [19, 28]), ("1/4", [30, 41]), ("1/6", [55, 68])]
+        {
+            assert_eq!(thresholds(&format!("--turbo {rate} --frame-bytes 223")), Ok(expected));
+        }
+    }
+
+    #[test]
+    fn lock_cannot_be_stricter_than_search() {
+        assert_eq!(thresholds("--ldpc 7/8 --lock-errors 1"), Ok([1, 1]));
+        assert!(thresholds("--ldpc 7/8 --search-errors 4 --lock-errors 2").is_err());
+    }
+}
