@@ -1,1 +1,11 @@
-//! x
+//! The gateware of spacefec: what is built.
+//!
+//! [`codes`] and [`links`] mirror the golden model, from which they take only settings, constants
+//! and field arithmetic. This crate is internal: the stable interface is the `spacefec` crate.
+
+pub mod catalogue;
+pub mod codes;
+pub mod design;
+pub mod hdl;
+pub mod links;
+pub mod verilog;

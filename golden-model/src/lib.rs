@@ -7,5 +7,6 @@ pub mod channel;
 pub mod codes;
 pub mod links;
 pub mod options;
+pub mod soft;
 pub mod stream;
 pub mod symbols;

@@ -1,0 +1,7 @@
+//! x
+
+use crate::catalogue::Entry;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[];
+pub mod viterbi;

@@ -1,0 +1,9 @@
+//! The codes, each once, whichever links use it.
+
+pub mod bch;
+pub mod convolutional;
+pub mod ldpc;
+pub mod nrz_m;
+pub mod randomizer;
+pub mod reed_solomon;
+pub mod turbo;

@@ -1,0 +1,125 @@
+//! The pseudo-randomizer (CCSDS 101.0-B-6, section 6), and the shift register behind every sequence.
+
+use spacefec_model::codes::randomizer::Sequence;
+use spacefec_model::links::tm;
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::refuse;
+
+use crate::catalogue::Entry;
+use crate::design::Design;
+use crate::hdl::*;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[Entry {
+    name: "randomizer",
+    link: "tm",
+    summary: "Adds the telemetry pseudo-random sequence to each block, or removes it",
+    settings: &[tm::SETTINGS],
+    build,
+}];
+
+fn build(options: &Options) -> Result<Design, SettingsError> {
+    let Some(period) = tm::Period::new(options)? else {
+        refuse!("--randomizer none leaves this core nothing to do: use 255 or 131071");
+    };
+    let settings = Options::default().with("randomizer", period);
+    let design = Design::new(Randomizer::new(period.sequence(), 8), settings);
+    Ok(design.narrow("s_axis_tdata", 8).narrow("m_axis_tdata", 8))
+}
+
+/// Produces a [`Sequence`], up to 16 bits a step.
+#[derive(LogicBlock)]
+pub struct Lfsr {
+    /// The clock; reset goes to the start of the sequence.
+    pub clock: Signal<In, Domain>,
+    /// Whether to move on to the next bits at the next edge.
+    pub step: Signal<In, bool>,
+    /// Whether to go to the start instead, with or without `step`.
+    pub restart: Signal<In, bool>,
+    /// The bits of this step in the low end, the first of them highest. They come from registers.
+    pub bits: Signal<Out, Word<16>>,
+    /// The coming bits of the sequence, the next of them highest.
+    window: Reg<Word<32>>,
+    advance: XorMatrix<32, 32>,
+    start: Constant<Word<32>>,
+    beyond_step: Constant<Int>,
+}
+
+impl Lfsr {
+    /// A register that gives `width` bits of `sequence` a step.
+    pub fn new(sequence: Sequence, width: usize) -> Self {
+        let length = sequence.degree().max(width);
+        let extend = |window: u128, bits: usize| {
+            let next =
+                |window: u128| sequence.lags.iter().fold(0, |sum, lag| sum ^ window >> (lag - 1));
+            (0..bits).fold(window, |window, _| window << 1 | next(window) & 1) % (1 << length)
+        };
+        let start = extend(sequence.start.into(), length - sequence.degree());
+        Self {
+            clock: Signal::default(),
+            step: Signal::default(),
+            restart: Signal::default(),
+            bits: Signal::default(),
+            window: Reg::reset_to(start.into()).sized(length),
+            advance: XorMatrix::new(|window| extend(window, width)),
+            start: constant(start),
+            beyond_step: int(length - width),
+        }
+    }
+}
+
+impl Logic for Lfsr {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, window);
+        self.bits.next = self.window.q.val().get_bits::<16>(self.beyond_step.val().index());
+        self.advance.x.next = self.window.q.val();
+        if self.restart.val() {
+            self.window.d.next = self.start.val();
+        } else if self.step.val() {
+            self.window.d.next = self.advance.y.val();
+        }
+    }
+}
+
+/// Adds a sequence to a stream, starting it afresh after each `tlast` (6.3).
+///
+/// **Latency:** one clock. **Throughput:** a beat a clock, with no gap between blocks.
+#[derive(LogicBlock)]
+pub struct Randomizer {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Symbols in the low bits, the first of them highest; `tlast` ends a block.
+    pub s_axis: Sink<16>,
+    /// The same with the sequence added.
+    pub m_axis: Source<16>,
+    lfsr: Lfsr,
+    out: Skid<16>,
+}
+
+impl Randomizer {
+    /// A randomizer for beats of `width` symbols.
+    pub fn new(sequence: Sequence, width: usize) -> Self {
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            lfsr: Lfsr::new(sequence, width),
+            out: Skid::sized(width),
+        }
+    }
+}
+
+impl Logic for Randomizer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, lfsr, out);
+        Sink::<16>::link(&mut self.s_axis, &mut self.out.s_axis);
+        Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.out.s_axis.tdata.next = self.s_axis.tdata.val() ^ self.lfsr.bits.val();
+        self.lfsr.step.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
+        self.lfsr.restart.next = self.lfsr.step.val() & self.s_axis.tlast.val();
+    }
+}
+
+core_ports!(Randomizer);

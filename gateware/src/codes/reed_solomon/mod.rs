@@ -1,0 +1,6 @@
+//! x
+
+use crate::catalogue::Entry;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[];

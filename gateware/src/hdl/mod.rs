@@ -1,0 +1,30 @@
+//! The building blocks of every core. A core's file starts with `use crate::hdl::*`.
+//!
+//! `docs/writing-a-core.md` shows how they are used.
+
+mod chain;
+mod counter;
+mod fifo;
+mod gearbox;
+mod lookup;
+mod memory;
+mod register;
+mod stream;
+mod word;
+
+pub use chain::Chain;
+pub use counter::{Counter, Tally};
+pub use fifo::Fifo;
+pub use gearbox::Gearbox;
+pub use lookup::{Table, XorMatrix};
+pub use memory::{Ram, Rom};
+pub use register::{Domain, Reg};
+pub use rust_hdl_core::prelude::{
+    Bits, Block, Constant, In, Local, Logic, LogicBlock, LogicInterface, LogicJoin, LogicLink,
+    LogicState, Out, Signal, Synth, ToBits, TypeDescriptor, TypeKind, VCDValue, Verilog,
+    VerilogLiteral, ast, block, clock, clog2, hdl_gen, logic, probe, synth, type_descriptor,
+};
+pub use stream::{Sink, Skid, Source};
+pub use word::{Int, Pin, Signed, Word, bit_cast, constant, int};
+
+pub use crate::{core_ports, dff_setup};

@@ -1,0 +1,6 @@
+//! The telecommand link.
+
+use crate::catalogue::Entry;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[];

@@ -1,0 +1,6 @@
+//! The telemetry receiver.
+
+use crate::catalogue::Entry;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[];
