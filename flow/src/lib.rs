@@ -1,1 +1,8 @@
-//! x
+//! What ships: a core's export, and its way through Yosys and nextpnr.
+//!
+//! This crate is internal: the stable interface is the `spacefec` crate.
+
+pub mod export;
+mod route_log;
+pub mod synth;
+pub mod tools;

@@ -1,1 +1,27 @@
-//! x
+//! The evidence: runs any core in rust-hdl, Verilator or Icarus against the golden model.
+//!
+//! [`codes`] and [`links`] hold each core's bench, and the adapters that make a simulated core a
+//! link's end. This crate is internal: the stable interface is the `spacefec` crate.
+
+mod beats;
+mod bench;
+pub mod codes;
+mod driver;
+mod engines;
+mod export_checks;
+pub mod links;
+mod regression;
+mod stalls;
+mod throughput;
+mod transmitter;
+mod verify;
+
+pub use beats::{Beat, Step, Taken};
+pub use bench::{Bench, Expect, Judge, Load, Workload, find_bench};
+pub use driver::{Driver, PortId};
+pub use engines::{Engine, Verilog};
+pub use regression::{pairwise, regress, sample, whole_sweep};
+pub use stalls::{Pace, Stalls};
+pub use throughput::info_bits_per_clock;
+pub use transmitter::{CoreTransmitter, Units};
+pub use verify::{Plan, Summary, verify};

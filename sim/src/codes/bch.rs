@@ -1,0 +1,6 @@
+//! Benches of the bch cores.
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];

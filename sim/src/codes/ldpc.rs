@@ -1,0 +1,6 @@
+//! Benches of the ldpc cores.
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];

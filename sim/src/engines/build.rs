@@ -1,0 +1,130 @@
+//! Compiles Verilog into a shared library, once: the result is cached under a hash of its sources.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use sha2::{Digest, Sha256};
+use spacefec_flow::tools::{CXX, VERILATOR, scratch_error};
+use spacefec_gateware::design::Port;
+use spacefec_model::stream::Error;
+
+use super::Verilog;
+
+const HARNESS: &str = include_str!("harness.cpp");
+const CXX_FLAGS: &str = "-O1 -fPIC -std=gnu++17 -w -faligned-new -pthread -DVL_TIME_CONTEXT";
+const VERILATOR_FLAGS: &str = "--cc core.v --prefix Vcore -Mdir . -O3 --no-timing \
+    --x-initial unique --x-assign unique -Wno-fatal -Wno-lint -Wno-style --top-module";
+
+/// The library of `verilog`, which must have these ports.
+pub(super) fn library(ports: &[Port], verilog: &Verilog) -> Result<PathBuf, Error> {
+    let traced = verilog.waveform.is_some();
+    let runtime = runtime(traced)?;
+    let pins = pins_header(ports);
+    let sources = [&verilog.text, &verilog.module, &pins, HARNESS, VERILATOR_FLAGS];
+    let folder = cached(&runtime.join(hash(&sources)), |folder| {
+        let write =
+            |name: &str, text: &str| fs::write(folder.join(name), text).map_err(scratch_error);
+        write("core.v", &verilog.text)?;
+        write("pins.h", &pins)?;
+        let mut args: Vec<&str> =
+            VERILATOR_FLAGS.split(' ').chain([verilog.module.as_str()]).collect();
+        args.extend(traced.then_some("--trace"));
+        VERILATOR.run(folder, &args)?;
+
+        // One translation unit behind the precompiled header is several times faster than many.
+        let mut units: Vec<String> =
+            files(folder)?.into_iter().filter(|f| f.ends_with(".cpp")).collect();
+        units.sort();
+        let includes: String = units.iter().map(|unit| format!("#include \"{unit}\"\n")).collect();
+        write("all.cpp", &(includes + HARNESS))?;
+        compile(folder, traced, "-shared -include ../runtime.h all.cpp ../runtime.o -o core.so")?;
+        let scraps = files(folder)?.into_iter().filter(|name| name != "core.so");
+        scraps.map(|name| folder.join(name)).try_for_each(fs::remove_file).map_err(scratch_error)
+    })?;
+    Ok(folder.join("core.so"))
+}
+
+/// The folder with Verilator's run time and its precompiled header, which all cores share.
+fn runtime(traced: bool) -> Result<PathBuf, Error> {
+    let versions = [installation()?.1.as_str(), CXX_FLAGS, if traced { "traced" } else { "" }];
+    cached(&cache_folder().join(hash(&versions)), |folder| {
+        let tracing = if traced { "#include \"verilated_vcd_c.cpp\"\n" } else { "" };
+        let unit =
+            format!("#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n{tracing}");
+        fs::write(folder.join("runtime.cpp"), unit).map_err(scratch_error)?;
+        fs::write(folder.join("runtime.h"), "#include \"verilated.h\"\n").map_err(scratch_error)?;
+        compile(folder, traced, "-c runtime.cpp")?;
+        compile(folder, traced, "-x c++-header runtime.h")
+    })
+}
+
+/// Verilator's own folder, and the versions of the two tools.
+fn installation() -> Result<&'static (String, String), Error> {
+    static FOUND: OnceLock<Result<(String, String), Error>> = OnceLock::new();
+    let find = || {
+        let root = VERILATOR.run(Path::new("."), &["--getenv", "VERILATOR_ROOT"])?;
+        let versions = VERILATOR.version()? + &CXX.run(Path::new("."), &["--version"])?;
+        Ok((root.trim().to_owned(), versions))
+    };
+    FOUND.get_or_init(find).as_ref().map_err(Clone::clone)
+}
+
+fn compile(folder: &Path, traced: bool, rest: &str) -> Result<(), Error> {
+    let root = &installation()?.0;
+    let mut args = vec![format!("-I{root}/include"), format!("-I{root}/include/vltstd")];
+    args.push(format!("-DVM_TRACE={}", u8::from(traced)));
+    args.extend(CXX_FLAGS.split(' ').chain(rest.split(' ')).map(str::to_owned));
+    CXX.run(folder, &args).map(drop)
+}
+
+/// `SPACEFEC_CACHE` if it is set, else `spacefec` in the user's cache folder.
+fn cache_folder() -> PathBuf {
+    match std::env::var_os("SPACEFEC_CACHE").filter(|folder| !folder.is_empty()) {
+        Some(folder) => folder.into(),
+        None => dirs::cache_dir().unwrap_or_else(|| PathBuf::from(".cache")).join("spacefec"),
+    }
+}
+
+/// Makes `folder` with `build` unless it exists. It appears whole, whoever else is building it.
+fn cached(folder: &Path, build: impl FnOnce(&Path) -> Result<(), Error>) -> Result<PathBuf, Error> {
+    static BUILDING: Mutex<()> = Mutex::new(());
+    let unwritable = |error: std::io::Error| {
+        let folder = folder.display();
+        Error::Missing(format!(
+            "cannot write {folder}: {error}; set SPACEFEC_CACHE to a writable folder"
+        ))
+    };
+    let turn = (!folder.exists()).then(|| BUILDING.lock().unwrap_or_else(PoisonError::into_inner));
+    if !folder.exists() {
+        let parent = folder.parent().unwrap_or(folder);
+        fs::create_dir_all(parent).map_err(unwritable)?;
+        let work = tempfile::tempdir_in(parent).map_err(unwritable)?;
+        build(work.path())?;
+        fs::rename(work.path(), folder)
+            .or_else(|e| if folder.exists() { Ok(()) } else { Err(unwritable(e)) })?;
+    }
+    drop(turn);
+    std::path::absolute(folder).map_err(unwritable)
+}
+
+fn files(folder: &Path) -> Result<Vec<String>, Error> {
+    let entries = fs::read_dir(folder).map_err(scratch_error)?;
+    Ok(entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect())
+}
+
+fn hash(parts: &[&str]) -> String {
+    hex::encode(&Sha256::digest(parts.join("\0"))[..12])
+}
+
+fn pins_header(ports: &[Port]) -> String {
+    let (mut apply, mut sample) = (String::new(), String::new());
+    for (index, port) in ports.iter().enumerate() {
+        if port.is_input {
+            apply += &format!(" core.{} = pins[{index}] & {}ULL;", port.name, super::mask(port));
+        } else {
+            sample += &format!(" pins[{index}] = core.{};", port.name);
+        }
+    }
+    format!("#define APPLY_PINS{apply}\n#define SAMPLE_PINS{sample}\n")
+}

@@ -1,0 +1,77 @@
+// The C interface to a Verilated core. pins.h defines APPLY_PINS and SAMPLE_PINS for its ports.
+
+#include "Vcore.h"
+#include "pins.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+namespace {
+
+class Harness {
+public:
+    explicit Harness(const char* waveform) : core{start(context, *waveform != '\0')} {
+#if VM_TRACE
+        core.trace(&trace, 99);
+        trace.open(waveform);
+#endif
+    }
+
+    ~Harness() {
+        Verilated::threadContextp(&context);
+        core.final();
+    }
+
+    // Half a period of a 100 MHz clock, in picoseconds.
+    void halfClock(bool level) {
+        Verilated::threadContextp(&context);
+        core.aclk = level;
+        core.eval();
+#if VM_TRACE
+        trace.dump(context.time());
+        context.timeInc(5000);
+#endif
+    }
+
+    VerilatedContext context;
+    Vcore core;
+
+private:
+    // Every register and memory starts from a random value, the same on each run.
+    static VerilatedContext* start(VerilatedContext& context, bool traced) {
+        context.threads(1);
+        context.randReset(2);
+        context.randSeed(1);
+        context.traceEverOn(traced);
+        return &context;
+    }
+
+#if VM_TRACE
+    VerilatedVcdC trace;
+#endif
+};
+
+}  // namespace
+
+extern "C" {
+
+void* core_open(const char* waveform) { return new Harness{waveform}; }
+
+void core_apply(void* handle, bool reset, const uint64_t* pins) {
+    auto* harness = static_cast<Harness*>(handle);
+    Vcore& core = harness->core;
+    core.aresetn = !reset;
+    APPLY_PINS
+    harness->halfClock(false);
+}
+
+void core_sample(void* handle, uint64_t* pins) {
+    const Vcore& core = static_cast<Harness*>(handle)->core;
+    SAMPLE_PINS
+}
+
+void core_edge(void* handle) { static_cast<Harness*>(handle)->halfClock(true); }
+
+void core_close(void* handle) { delete static_cast<Harness*>(handle); }
+
+}

@@ -1,0 +1,6 @@
+//! The telecommand cores.
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];

@@ -1,0 +1,1 @@
+//! The telemetry receiver for turbo and LDPC links.

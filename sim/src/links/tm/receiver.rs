@@ -1,0 +1,6 @@
+//! The telemetry receiver.
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];

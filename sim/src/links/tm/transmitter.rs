@@ -1,0 +1,6 @@
+//! x
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];
