@@ -1,10 +1,20 @@
 //! The sending end: block code, randomizer, marker, NRZ-M and convolutional code (figure 6-1).
 
-use super::{Coding, Settings};
+use super::{Coding, Settings, marker};
 use crate::codes::randomizer::Randomizer;
-use crate::codes::{convolutional, nrz_m, reed_solomon};
+use crate::codes::{convolutional, ldpc, nrz_m, reed_solomon, turbo};
 use crate::stream::{Error, Transmitter};
 use crate::symbols::Symbols;
+
+/// The encoder of a link's block code.
+#[derive(Clone, Debug)]
+enum BlockEncoder {
+    None,
+    ReedSolomon(reed_solomon::Encoder),
+    Turbo(turbo::Encoder),
+    /// With the length of a codeword's message.
+    Ldpc(ldpc::Encoder, usize),
+}
 
 /// Turns transfer frames into channel symbols.
 ///
@@ -13,7 +23,9 @@ use crate::symbols::Symbols;
 #[derive(Clone, Debug)]
 pub struct TmTransmitter {
     settings: Settings,
-    reed_solomon: Option<reed_solomon::Encoder>,
+    block: BlockEncoder,
+    /// The bytes of a sliced stream that do not yet fill a codeblock.
+    unsliced: Vec<u8>,
     randomizer: Option<Randomizer>,
     nrz_m: Option<nrz_m::Encoder>,
     convolutional: Option<convolutional::Encoder>,
@@ -25,18 +37,45 @@ impl TmTransmitter {
         let codeblock_bytes = settings.coding().codeblock_bits().div_ceil(8);
         Self {
             settings: settings.clone(),
-            reed_solomon: match settings.coding() {
-                Coding::ReedSolomon(code) => Some(reed_solomon::Encoder::new(code)),
-                _ => None,
+            block: match settings.coding() {
+                Coding::Uncoded { .. } => BlockEncoder::None,
+                Coding::ReedSolomon(code) => {
+                    BlockEncoder::ReedSolomon(reed_solomon::Encoder::new(code))
+                }
+                Coding::Turbo(code) => BlockEncoder::Turbo(turbo::Encoder::new(code)),
+                Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => {
+                    BlockEncoder::Ldpc(ldpc::Encoder::new(code), code.message_bytes())
+                }
             },
+            unsliced: Vec::new(),
             randomizer: settings.randomizer().map(|s| Randomizer::new(s, codeblock_bytes)),
             nrz_m: settings.nrz_m().then(nrz_m::Encoder::default),
             convolutional: settings.convolutional().map(convolutional::Encoder::new),
         }
     }
 
-    /// Sends one codeblock behind its marker.
-    fn send(&mut self, mut codeblock: Symbols, out: &mut Symbols) {
+    /// The bytes of a sliced stream that one codeblock carries.
+    fn slice_bytes(&self) -> Option<usize> {
+        match self.settings.coding() {
+            Coding::SlicedLdpc { code, codewords, .. } => Some(codewords * code.message_bytes()),
+            _ => None,
+        }
+    }
+
+    /// Sends the codeblock of `message` behind its marker.
+    fn send(&mut self, message: &[u8], out: &mut Symbols) {
+        let mut codeblock = Symbols::default();
+        match &self.block {
+            BlockEncoder::None => codeblock.push_bytes(message),
+            BlockEncoder::ReedSolomon(encoder) => {
+                codeblock.push_bytes(message);
+                codeblock.push_bytes(&encoder.check_symbols(message));
+            }
+            BlockEncoder::Turbo(encoder) => encoder.encode(message, &mut codeblock),
+            BlockEncoder::Ldpc(encoder, bytes) => {
+                message.chunks(*bytes).for_each(|slice| encoder.encode(slice, &mut codeblock));
+            }
+        }
         if let Some(randomizer) = &self.randomizer {
             codeblock.modify(|bytes| randomizer.apply(bytes));
         }
@@ -56,15 +95,24 @@ impl TmTransmitter {
 impl Transmitter for TmTransmitter {
     fn push(&mut self, frame: &[u8], out: &mut Symbols) -> Result<(), Error> {
         self.settings.check_frame(frame)?;
-        let mut codeblock = Symbols::from(frame);
-        if let Some(encoder) = &self.reed_solomon {
-            codeblock.push_bytes(&encoder.check_symbols(frame));
-        }
-        self.send(codeblock, out);
+        let Some(bytes) = self.slice_bytes() else {
+            self.send(frame, out);
+            return Ok(());
+        };
+        let stream = [&self.unsliced, &marker::STANDARD[..], frame].concat();
+        let slices = stream.chunks_exact(bytes);
+        self.unsliced = slices.remainder().to_vec();
+        slices.for_each(|slice| self.send(slice, out));
         Ok(())
     }
 
-    fn finish(&mut self, _: &mut Symbols) -> Result<(), Error> {
+    /// Completes the last codeblock of a sliced stream with zeros.
+    fn finish(&mut self, out: &mut Symbols) -> Result<(), Error> {
+        let mut rest = std::mem::take(&mut self.unsliced);
+        if let Some(bytes) = self.slice_bytes().filter(|_| !rest.is_empty()) {
+            rest.resize(bytes, 0);
+            self.send(&rest, out);
+        }
         Ok(())
     }
 }
