@@ -34,6 +34,8 @@ pub fn cores() -> impl Iterator<Item = &'static Entry> {
         links::tm::transmitter::CORES,
         links::tm::receiver::CORES,
         links::tc::CORES,
+        links::prox1::CORES,
+        links::ch7::CORES,
         codes::reed_solomon::CORES,
         codes::convolutional::CORES,
         codes::convolutional::viterbi::CORES,
@@ -41,6 +43,7 @@ pub fn cores() -> impl Iterator<Item = &'static Entry> {
         codes::bch::CORES,
         codes::turbo::CORES,
         codes::ldpc::CORES,
+        codes::golay::CORES,
     ]
     .into_iter()
     .flatten()

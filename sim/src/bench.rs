@@ -25,6 +25,8 @@ pub fn find_bench(core: &str) -> Result<&'static Bench, Error> {
         links::tm::transmitter::BENCHES,
         links::tm::receiver::BENCHES,
         links::tc::BENCHES,
+        links::prox1::BENCHES,
+        links::ch7::BENCHES,
         codes::reed_solomon::BENCHES,
         codes::convolutional::BENCHES,
         codes::viterbi::BENCHES,
@@ -32,6 +34,7 @@ pub fn find_bench(core: &str) -> Result<&'static Bench, Error> {
         codes::bch::BENCHES,
         codes::turbo::BENCHES,
         codes::ldpc::BENCHES,
+        codes::golay::BENCHES,
     ]
     .into_iter()
     .flatten();

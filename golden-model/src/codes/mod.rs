@@ -3,6 +3,7 @@
 pub mod bch;
 pub mod convolutional;
 pub mod crc;
+pub mod golay;
 pub mod ldpc;
 pub mod nrz_m;
 pub mod randomizer;

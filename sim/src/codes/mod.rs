@@ -2,6 +2,7 @@
 
 pub mod bch;
 pub mod convolutional;
+pub mod golay;
 pub mod ldpc;
 pub mod randomizer;
 pub mod reed_solomon;

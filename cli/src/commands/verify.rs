@@ -1,0 +1,118 @@
+//! `spacefec verify tm-tx --rs 223 --vcd run.vcd`
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::{Arg, ArgMatches, Command, value_parser};
+use spacefec_flow::export::Export;
+use spacefec_model::stream::Error;
+use spacefec_sim::{Plan, Summary, Verilog};
+
+use super::{Subcommand, chosen_core, counted, generate, note_non_standard, on_core, say};
+use crate::output::{self, Output};
+use crate::{flags, progress};
+
+/// Far more than any export, and little enough to read at once.
+const MOST_VERILOG_BYTES: u64 = 64 << 20;
+
+pub const COMMAND: Subcommand = Subcommand { describe, run };
+
+fn describe() -> Command {
+    let about = "Check that model, rust-hdl simulation and Verilog agree under stalls and resets";
+    on_core("verify", about, "", |command| {
+        let frames = Arg::new("frames").long("frames").value_name("N").default_value("12");
+        command
+            .arg(flags::seed())
+            .arg(
+                frames
+                    .value_parser(value_parser!(u32).range(1..))
+                    .help("The frames to send; at least 2 are"),
+            )
+            .arg(
+                flags::path("vcd", "FILE", "Write a waveform of every signal in the Verilog")
+                    .long("vcd"),
+            )
+            .arg(
+                flags::path(
+                    "verilog",
+                    "FILE.v",
+                    "Verify this file, which `generate` wrote with the same settings",
+                )
+                .long("verilog"),
+            )
+            .arg(generate::name())
+            .arg(flags::switch("icarus", "Also replay the first 20,000 clocks in Icarus, from X"))
+    })
+}
+
+fn run(matches: &ArgMatches) -> Result<()> {
+    let (entry, options, matches) = chosen_core(matches)?;
+    let design = (entry.build)(&options)?;
+    let export =
+        Export::new(entry, &design, matches.get_one::<String>("name").map(String::as_str))?;
+    note_non_standard(&design.non_standard);
+    let path = |id: &str| matches.get_one::<PathBuf>(id).map(PathBuf::as_path);
+    let inputs: Vec<&Path> = ["verilog", "config"].into_iter().filter_map(path).collect();
+    output::check_distinct(&inputs, path("vcd").as_slice())?;
+
+    let waveform = path("vcd").map(Output::create).transpose()?;
+    let draft =
+        waveform.as_ref().map(|output| output.draft().context("--vcd must name a plain file"));
+    let verilog = Verilog {
+        text: path("verilog")
+            .map_or(Ok(export.verilog), |file| read_verilog(file, &export.module))?,
+        module: export.module,
+        waveform: draft.transpose()?.map(Path::to_owned),
+    };
+    let frames = flags::value::<u32>(matches, "frames") as usize;
+    let plan = Plan {
+        seed: flags::value(matches, "seed"),
+        frames,
+        verilog: Some(verilog),
+        icarus: matches.get_flag("icarus"),
+    };
+    let bar = progress::of_frames(frames as u64);
+    let result = spacefec_sim::verify(entry, &options, &plan, &|frames| bar.inc(frames as u64));
+    drop(bar);
+    // The waveform matters most after a mismatch.
+    if let Some(waveform) = waveform.filter(|_| matches!(result, Ok(_) | Err(Error::Engine(_)))) {
+        waveform.commit()?;
+    }
+
+    let Summary { frames, resets, cycles, icarus_cycles } = result?;
+    say(&format!(
+        "{}: model, rust-hdl and Verilator agree on {} in {cycles} clock cycles, under stalls and {} \
+         in mid-frame; the Verilog lints clean",
+        entry.name,
+        counted(frames as u64, "frame"),
+        counted(resets as u64, "reset"),
+    ));
+    if plan.icarus {
+        say(&format!("{}: Icarus agrees on {icarus_cycles} clock cycles from X", entry.name));
+    }
+    Ok(())
+}
+
+fn read_verilog(path: &Path, module: &str) -> Result<String> {
+    let read = || {
+        let mut text = String::new();
+        crate::formats::as_utf8(File::open(path)?)
+            .take(MOST_VERILOG_BYTES + 1)
+            .read_to_string(&mut text)?;
+        if text.len() as u64 > MOST_VERILOG_BYTES {
+            bail!(
+                "it is larger than {MOST_VERILOG_BYTES} bytes; give the file that `generate` wrote"
+            );
+        }
+        if !text
+            .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+            .any(|word| word == module)
+        {
+            bail!("it has no module {module}; give its top module with --name");
+        }
+        Ok(text)
+    };
+    read().with_context(|| format!("cannot verify {}", path.display()))
+}

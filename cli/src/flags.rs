@@ -1,0 +1,106 @@
+//! Makes flags from the tables of settings, and reads them back.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use spacefec_model::options::{Choice, Kind, Options, Setting};
+use spacefec_sim::Engine;
+
+use crate::{link_file, links};
+
+/// The settings of all groups, each name once.
+pub fn distinct(groups: &[&[Setting]]) -> Vec<Setting> {
+    let mut settings: Vec<Setting> = Vec::new();
+    for setting in groups.concat() {
+        if settings.iter().all(|other| other.name != setting.name) {
+            settings.push(setting);
+        }
+    }
+    settings
+}
+
+/// A command with a flag for each setting, and `--config`.
+pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
+    let flag = |setting: Setting| {
+        let flag =
+            Arg::new(setting.name).long(setting.name).help(setting.help).help_heading("Settings");
+        match setting.kind {
+            // `--nrz-m=false` overrides a link file.
+            Kind::Switch => flag
+                .num_args(0..=1)
+                .require_equals(true)
+                .default_missing_value("true")
+                .value_name("false"),
+            Kind::Number => flag.value_name("N").allow_negative_numbers(true),
+            Kind::Choice(words) => flag.value_name(words.join("|")),
+            Kind::Text(name) => flag.value_name(name),
+        }
+    };
+    let config = path(
+        "config",
+        "FILE.toml",
+        "A link file with settings under the flags' names; flags override it",
+    );
+    command
+        .args_override_self(true)
+        .arg(config.long("config"))
+        .args(distinct(groups).into_iter().map(flag))
+}
+
+/// The settings of a command made by [`with_settings`]: the link file's, then the flags.
+pub fn options(matches: &ArgMatches, link: &str, groups: &[&[Setting]]) -> Result<Options> {
+    let file = matches.get_one::<PathBuf>("config");
+    let stored =
+        file.map(|file| link_file::read(file, link, &links::every_setting(link))).transpose()?;
+    let mut options = Options::default();
+    for Setting { name, .. } in distinct(groups) {
+        let given = matches.get_one::<String>(name).map(String::as_str);
+        if let Some(value) = given.or(stored.as_ref().and_then(|stored| stored.text(name))) {
+            options.set(name, value);
+        }
+    }
+    Ok(options)
+}
+
+/// An argument that names a file or a folder.
+pub fn path(id: &'static str, value_name: &'static str, help: &'static str) -> Arg {
+    Arg::new(id).value_name(value_name).value_parser(value_parser!(PathBuf)).help(help)
+}
+
+/// A flag without a value; read it with `get_flag`.
+pub fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+/// A flag whose value is one of `T`'s words.
+pub fn choice<T: Choice + Send + Sync>(name: &'static str, help: impl Into<String>) -> Arg {
+    let value = |word: String| {
+        let index = T::WORDS.iter().position(|known| known.eq_ignore_ascii_case(&word));
+        T::ALL[index.expect("clap has checked the word")]
+    };
+    let parser = PossibleValuesParser::new(T::WORDS).map(value);
+    Arg::new(name)
+        .long(name)
+        .value_name("WORD")
+        .value_parser(parser)
+        .ignore_case(true)
+        .help(help.into())
+}
+
+/// `--engine`.
+pub fn engine() -> Arg {
+    choice::<Engine>("engine", "What computes the result").default_value("model")
+}
+
+/// `--seed`.
+pub fn seed() -> Arg {
+    let flag = Arg::new("seed").long("seed").value_name("N").value_parser(value_parser!(u64));
+    flag.default_value("1").help("The seed of all that is random")
+}
+
+/// The value of an argument that is required or has a default.
+pub fn value<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, id: &str) -> T {
+    matches.get_one::<T>(id).expect("the argument is required or has a default").clone()
+}

@@ -1,0 +1,151 @@
+//! Frames in and out.
+
+use std::io::{self, BufReader, Read, Write};
+
+use anyhow::{Context, Result, bail};
+
+use super::hex_text::{HexText, Token};
+use super::{FrameFormat, Input};
+
+/// How long a link's frames are.
+#[derive(Clone, Copy, Debug)]
+pub enum Framing {
+    /// All alike.
+    Fixed(usize),
+    /// Each says so itself.
+    Variable {
+        /// The longest that the link takes.
+        most: usize,
+        /// The bytes that `length` needs, which no frame is shorter than.
+        header: usize,
+        /// The length of the frame with this header, or why it is no frame.
+        length: fn(&[u8]) -> Result<usize, String>,
+    },
+}
+
+enum Source {
+    Binary(BufReader<Box<dyn Read>>),
+    Hex(HexText),
+}
+
+/// Reads one frame at a time.
+pub struct FrameReader {
+    source: Source,
+    framing: Framing,
+    name: String,
+    frames: u64,
+    bytes: u64,
+}
+
+impl FrameReader {
+    /// A reader. A file that cannot be a whole number of frames is refused before any is read.
+    pub fn new(input: Input, format: FrameFormat, framing: Framing) -> Result<Self> {
+        if let (FrameFormat::Frames, Framing::Fixed(length), Some(total)) =
+            (format, framing, input.length)
+        {
+            check_whole_frames(total, length).with_context(|| input.name.clone())?;
+        }
+        let source = match format {
+            FrameFormat::Frames => Source::Binary(BufReader::with_capacity(1 << 16, input.reader)),
+            FrameFormat::Hex => Source::Hex(HexText::new(input.reader)),
+        };
+        Ok(Self { source, framing, name: input.name, frames: 0, bytes: 0 })
+    }
+
+    /// Where the last frame stands, for a message about it.
+    pub fn place(&self) -> String {
+        match &self.source {
+            Source::Binary(_) => format!("{}: frame {}", self.name, self.frames),
+            Source::Hex(text) => format!("{}: line {}", self.name, text.line()),
+        }
+    }
+
+    /// Replaces `frame` with the next one, or gives `false` at the end.
+    pub fn read(&mut self, frame: &mut Vec<u8>) -> Result<bool> {
+        frame.clear();
+        self.frames += 1;
+        let read = match &mut self.source {
+            Source::Binary(reader) => read_binary(reader, self.framing, self.bytes, frame),
+            Source::Hex(text) => read_line(text, self.framing, frame),
+        };
+        read.with_context(|| self.name.clone())?;
+        self.bytes += frame.len() as u64;
+        Ok(!frame.is_empty())
+    }
+}
+
+fn check_whole_frames(total: u64, length: usize) -> Result<()> {
+    match total % length as u64 {
+        0 => Ok(()),
+        over => bail!(
+            "it has {total} bytes, which is not a whole number of frames of {length} bytes \
+             ({over} are left over); correct --frame-bytes, or give --input-format hex if it is text"
+        ),
+    }
+}
+
+fn read_binary(
+    reader: &mut impl Read,
+    framing: Framing,
+    offset: u64,
+    frame: &mut Vec<u8>,
+) -> Result<()> {
+    let mut fill = |frame: &mut Vec<u8>, length: usize| {
+        reader.take(length.saturating_sub(frame.len()) as u64).read_to_end(frame)
+    };
+    match framing {
+        Framing::Fixed(length) => {
+            fill(frame, length)?;
+            check_whole_frames(offset + frame.len() as u64, length)
+        }
+        Framing::Variable { most, header, length } => {
+            if fill(frame, header)? == 0 {
+                return Ok(());
+            }
+            let wanted = match (frame.len() == header).then(|| length(frame)) {
+                None => header,
+                Some(Ok(wanted)) if (header..=most).contains(&wanted) => wanted,
+                Some(Ok(wanted)) => bail!(
+                    "the frame at byte {offset} gives its length as {wanted}, and this link takes \
+                     {header} to {most} bytes; correct it, or give --input-format hex if the file is text"
+                ),
+                Some(Err(cause)) => bail!("the frame at byte {offset}: {cause}"),
+            };
+            fill(frame, wanted)?;
+            if frame.len() < wanted {
+                let found = frame.len();
+                bail!(
+                    "the frame at byte {offset} needs {wanted} bytes, and only {found} are left; complete it"
+                );
+            }
+            Ok(())
+        }
+    }
+}
+
+/// Reads the next line that has a byte. One that is too long is refused before its end.
+fn read_line(text: &mut HexText, framing: Framing, frame: &mut Vec<u8>) -> Result<()> {
+    /// How far a long line is followed, so that the message can give its length.
+    const COUNTED_BEYOND: usize = 1 << 20;
+    let (Framing::Fixed(most) | Framing::Variable { most, .. }) = framing;
+    loop {
+        match text.token()? {
+            Token::Byte(_) if frame.len() == most + COUNTED_BEYOND => bail!(
+                "line {}: it has more than {} bytes, and a frame at most {most}; write one frame a line",
+                text.line(),
+                frame.len()
+            ),
+            Token::Byte(byte) => frame.push(byte),
+            Token::EndOfLine if frame.is_empty() => {}
+            Token::EndOfLine | Token::EndOfFile => return Ok(()),
+        }
+    }
+}
+
+/// Writes one frame.
+pub fn write_frame(out: &mut impl Write, format: FrameFormat, frame: &[u8]) -> io::Result<()> {
+    match format {
+        FrameFormat::Frames => out.write_all(frame),
+        FrameFormat::Hex => writeln!(out, "{}", hex::encode(frame)),
+    }
+}

@@ -1,0 +1,80 @@
+//! The file formats, read and written as streams.
+
+mod frames;
+mod hex_text;
+mod input;
+mod report;
+mod symbols;
+
+use std::io::Read;
+use std::path::Path;
+
+pub use frames::{FrameReader, Framing, write_frame};
+pub use input::Input;
+pub use report::write_report_line;
+use spacefec_model::choices;
+pub use symbols::{SymbolReader, SymbolWriter};
+
+choices! {
+    /// A format of the frame side.
+    pub enum FrameFormat {
+        /// Binary frames back to back.
+        Frames = "frames",
+        /// One frame a line.
+        Hex = "hex",
+    }
+}
+
+choices! {
+    /// A format of the channel side.
+    pub enum SymbolFormat {
+        /// Eight symbols a byte, the first in the top bit.
+        Bits = "bits",
+        /// The bytes of `bits`, one CADU or CLTU a line.
+        Hex = "hex",
+        /// One symbol a byte, in its lowest bit.
+        Unpacked = "unpacked",
+        /// One signed byte a symbol.
+        SoftI8 = "soft-i8",
+        /// One unsigned byte a symbol, above 127 for 1.
+        SoftU8 = "soft-u8",
+        /// One little-endian float a symbol.
+        SoftF32 = "soft-f32",
+    }
+}
+
+impl FrameFormat {
+    /// The format that a file's extension names, if it names one.
+    pub fn of(path: &Path) -> Option<Self> {
+        match extension(path)?.as_str() {
+            "frames" => Some(Self::Frames),
+            "hex" => Some(Self::Hex),
+            _ => None,
+        }
+    }
+}
+
+impl SymbolFormat {
+    /// The format that a file's extension names, if it names one.
+    pub fn of(path: &Path) -> Option<Self> {
+        match extension(path)?.as_str() {
+            "bits" => Some(Self::Bits),
+            "hex" => Some(Self::Hex),
+            "soft" | "i8" | "s8" => Some(Self::SoftI8),
+            "f32" => Some(Self::SoftF32),
+            _ => None,
+        }
+    }
+}
+
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// Text without its byte order mark, and turned from UTF-16 into UTF-8 if the mark says so.
+pub fn as_utf8(reader: impl Read) -> impl Read {
+    encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(reader)
+}

@@ -1,0 +1,26 @@
+//! The report of `decode`: one JSON object a line, one line a frame.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+use spacefec_model::stream::{Detail, Frame};
+
+/// Writes the line of the frame with this number, counted from 0 with the bad frames.
+pub fn write_report_line(out: &mut impl Write, number: u64, frame: &Frame) -> io::Result<()> {
+    let mut line = json!({
+        "frame": number,
+        "position": frame.position,
+        "status": frame.verdict.to_string(),
+        "bytes": frame.data.len(),
+    });
+    for (name, detail) in &frame.details {
+        line[name] = match detail {
+            Detail::Flag(flag) => Value::from(*flag),
+            Detail::Count(count) => Value::from(*count),
+            Detail::Real(real) => Value::from(*real),
+            Detail::Word(word) => Value::from(*word),
+            Detail::Counts(counts) => Value::from(counts.clone()),
+        };
+    }
+    writeln!(out, "{line}")
+}

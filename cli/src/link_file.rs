@@ -1,0 +1,88 @@
+//! Link files: settings in TOML, under the flags' names.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail};
+use spacefec_model::options::{Kind, Options, Setting};
+use toml::{Spanned, Value};
+
+use crate::formats::as_utf8;
+
+/// A larger file is no link file, and is refused unread.
+const MOST_BYTES: usize = 64 * 1024;
+
+/// Reads a file of `link`, whose keys must be among `known`.
+pub fn read(path: &Path, link: &str, known: &[Setting]) -> Result<Options> {
+    let read = || {
+        let mut bytes = Vec::new();
+        as_utf8(File::open(path)?).take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        if bytes.len() > MOST_BYTES {
+            bail!("it is larger than {MOST_BYTES} bytes; give --config a TOML file of settings");
+        }
+        parse(&String::from_utf8_lossy(&bytes), link, known)
+    };
+    read().with_context(|| format!("cannot read the link file {}", path.display()))
+}
+
+fn parse(text: &str, link: &str, known: &[Setting]) -> Result<Options> {
+    // Old editors end lines with a lone CR and files with Ctrl-Z; word processors curl quotes.
+    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.replace(['\u{201c}', '\u{201d}'], "\"").replace('\u{a0}', " ");
+    let table: BTreeMap<String, Spanned<Value>> = toml::from_str(&text).map_err(|error| {
+        anyhow!("{error}write one setting a line, with words in quotes, as in: conv = \"1/2\"")
+    })?;
+    let mut options = Options::default();
+    for (key, value) in &table {
+        let name = key.trim_start_matches('-').replace('_', "-").to_lowercase();
+        let kind = known.iter().find(|setting| setting.name == name).map(|setting| setting.kind);
+        let word = match (value.get_ref(), kind) {
+            (Value::String(word), _) => word.clone(),
+            // A marker such as 0x034776C7 must keep its base and its leading zero.
+            (Value::Integer(_), Some(Kind::Text(_))) => text[value.span()].to_owned(),
+            (Value::Integer(number), _) => number.to_string(),
+            (Value::Float(number), _) => number.to_string(),
+            (Value::Boolean(on), _) => on.to_string(),
+            _ => bail!(
+                "{key} is not a word, a number, true or false; write settings without tables or lists"
+            ),
+        };
+        match name.as_str() {
+            "link" if word.eq_ignore_ascii_case(link) => {}
+            "link" => bail!("it is for the link {word:?}, and this command is for {link}"),
+            _ if options.text(&name).is_some() => bail!("{name} is given twice; keep one"),
+            _ => options.set(&name, word),
+        }
+    }
+    options.check_names(known)?;
+    Ok(options)
+}
+
+#[cfg(test)]
+mod tests {
+    use spacefec_model::links::tm::SETTINGS;
+
+    use super::*;
+
+    fn flags(text: &str) -> String {
+        parse(text, "tm", SETTINGS)
+            .map_or_else(|error| error.to_string(), |options| options.to_string())
+    }
+
+    #[test]
+    fn values_may_be_words_numbers_or_switches() {
+        let text = "link = 'tm'\rrs = 223\r\nNRZ_M = true\nconv = \u{201c}1/2\u{201d}\nasm = 0x034776C7\n\u{1a}";
+        assert_eq!(flags(text), "--asm 0x034776C7 --conv 1/2 --nrz-m --rs 223");
+    }
+
+    #[test]
+    fn a_mistake_is_named_with_its_fix() {
+        assert!(flags("interleaving = 5").contains("no setting \"interleaving\": use frame-bytes"));
+        assert!(flags("rs = 223\nconv = 1/2").contains("line 2"));
+        assert!(flags("[tm]\nrs = 223").contains("without tables"));
+        assert!(flags("link = 'tc'").contains("is for the link \"tc\""));
+        assert!(flags("nrz-m = true\nnrz_m = false").contains("twice"));
+    }
+}

@@ -1,0 +1,72 @@
+//! Each link's two ends on any engine, as `encode`, `decode` and the library need them.
+
+pub mod ch7;
+pub mod prox1;
+pub mod tc;
+pub mod tm;
+
+use spacefec_gateware::catalogue;
+use spacefec_model::options::{Options, Setting, SettingsError, either};
+use spacefec_model::refuse;
+use spacefec_model::stream::{Error, Receiver, Transmitter};
+use spacefec_sim::Engine;
+
+use crate::formats::{FrameFormat, Framing, SymbolFormat};
+
+/// One link.
+pub struct Ends {
+    /// Its name on the command line.
+    pub name: &'static str,
+    /// Its standard, in a line.
+    pub summary: &'static str,
+    /// Settings that work, for the examples in the help.
+    pub example: &'static str,
+    /// The flags of `encode`, in groups.
+    pub encode_settings: &'static [&'static [Setting]],
+    /// The flags of `decode`, in groups.
+    pub decode_settings: &'static [&'static [Setting]],
+    /// The formats of the two sides where neither a flag nor the file's extension gives one.
+    pub formats: (FrameFormat, SymbolFormat),
+    pub sending: fn(&Options, Engine) -> Result<Sending, Error>,
+    pub receiving: fn(&Options, Engine) -> Result<Receiving, Error>,
+}
+
+/// The sending end, built.
+pub struct Sending {
+    pub transmitter: Box<dyn Transmitter>,
+    /// How long its frames are.
+    pub framing: Framing,
+    /// Whether frames should end with a Frame Error Control Field.
+    pub fecf: bool,
+    pub non_standard: Vec<String>,
+}
+
+/// The receiving end, built.
+pub struct Receiving {
+    pub receiver: Box<dyn Receiver>,
+    pub non_standard: Vec<String>,
+}
+
+/// Every link.
+pub fn all() -> impl Iterator<Item = &'static Ends> {
+    [tm::LINKS, tc::LINKS, prox1::LINKS, ch7::LINKS].into_iter().flatten()
+}
+
+/// The link of that name.
+pub fn find(name: &str) -> Result<&'static Ends, SettingsError> {
+    match all().find(|link| link.name == name) {
+        Some(link) => Ok(link),
+        None => {
+            let names: Vec<&str> = all().map(|link| link.name).collect();
+            refuse!("there is no link {name:?}: use {}", either(&names))
+        }
+    }
+}
+
+/// The settings that any command or core of a link takes, which a link file may therefore hold.
+pub fn every_setting(link: &str) -> Vec<Setting> {
+    let ends = all().filter(|ends| ends.name == link);
+    let of_commands = ends.flat_map(|ends| [ends.encode_settings, ends.decode_settings]);
+    let of_cores = catalogue::cores().filter(|core| core.link == link).map(|core| core.settings);
+    crate::flags::distinct(&of_commands.chain(of_cores).collect::<Vec<_>>().concat())
+}

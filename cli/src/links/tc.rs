@@ -1,0 +1,6 @@
+//! The telecommand link.
+
+use super::Ends;
+
+/// The link of this module.
+pub const LINKS: &[Ends] = &[];

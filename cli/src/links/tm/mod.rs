@@ -1,0 +1,35 @@
+//! The telemetry link.
+
+pub mod ber;
+pub mod receiver;
+
+use spacefec_model::links::tm::{self, Settings, TmTransmitter};
+use spacefec_model::options::Options;
+use spacefec_model::stream::{Error, Transmitter};
+use spacefec_sim::Engine;
+
+use super::{Ends, Sending};
+use crate::formats::{FrameFormat, Framing, SymbolFormat};
+
+/// The link of this module.
+pub const LINKS: &[Ends] = &[Ends {
+    name: "tm",
+    summary: "CCSDS telemetry (101.0-B-6, 131.0-B-5)",
+    example: "--rs 223 --interleave 5 --conv 1/2",
+    encode_settings: &[tm::SETTINGS],
+    decode_settings: receiver::SETTINGS,
+    formats: (FrameFormat::Frames, SymbolFormat::Bits),
+    sending,
+    receiving: receiver::receiving,
+}];
+
+fn sending(options: &Options, _engine: Engine) -> Result<Sending, Error> {
+    let link = Settings::new(options)?;
+    let transmitter: Box<dyn Transmitter> = Box::new(TmTransmitter::new(&link));
+    Ok(Sending {
+        transmitter,
+        framing: Framing::Fixed(link.frame_bytes()),
+        fecf: link.fecf(),
+        non_standard: link.non_standard(),
+    })
+}

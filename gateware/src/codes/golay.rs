@@ -1,0 +1,6 @@
+//! The Golay code.
+
+use crate::catalogue::Entry;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[];

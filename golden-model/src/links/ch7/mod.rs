@@ -1,0 +1,1 @@
+//! IRIG 106 chapter 7.

@@ -1,0 +1,1 @@
+//! Proximity-1.

@@ -1,0 +1,6 @@
+//! The Golay code.
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];

@@ -1,0 +1,6 @@
+//! Proximity-1.
+
+use crate::Bench;
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[];
