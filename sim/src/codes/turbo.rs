@@ -1,6 +1,88 @@
-//! Benches of the turbo cores.
+//! The benches of the turbo encoder and decoder.
 
-use crate::Bench;
+use rand::Rng;
+use spacefec_gateware::codes::turbo::{encoder_width, pass_clocks};
+use spacefec_model::channel::{Channel, Noise, noise_alone};
+use spacefec_model::codes::turbo::{Decoder, DecoderSettings, Encoder, Rate, TurboCode};
+use spacefec_model::options::Options;
+use spacefec_model::stream::Error;
+use spacefec_model::symbols::Symbols;
+
+use crate::{Beat, Bench, Expect, Load, Step, Workload};
 
 /// The benches of this module.
-pub const BENCHES: &[Bench] = &[];
+pub const BENCHES: &[Bench] = &[
+    Bench { core: "turbo-encoder", workload: encoder_workload },
+    Bench { core: "turbo-decoder", workload: decoder_workload },
+];
+
+/// The Eb/N0 in dB at which about half of the shortest frames fail.
+pub(crate) fn waterfall_db(rate: Rate) -> f64 {
+    match rate {
+        Rate::Half => 0.9,
+        Rate::Third => 0.3,
+        Rate::Quarter => 0.05,
+        Rate::Sixth => -0.2,
+    }
+}
+
+/// The most clocks from a codeblock's last symbol to its frame's first byte.
+pub(crate) fn decoding_clocks(settings: DecoderSettings) -> u64 {
+    (2 * settings.iterations() * pass_clocks(settings.code()) + 20) as u64
+}
+
+fn encoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
+    let code = TurboCode::from_options(options)?;
+    let encoder = Encoder::new(code);
+    let (mut rng, mut input, mut symbols) = (load.rng(), Vec::new(), Symbols::default());
+    for index in 0..load.frames {
+        if !load.full && index % 3 == 1 {
+            let short = rng.gen_range(1..code.frame_bytes());
+            input.extend(Beat::frame(&Load::bytes(&mut rng, short)).map(Step::from));
+        }
+        let frame = Load::bytes(&mut rng, code.frame_bytes());
+        input.extend(Beat::frame(&frame).map(Step::from));
+        encoder.encode(&frame, &mut symbols);
+        symbols.end_unit();
+    }
+    input.push(Step::Set("flush", 1));
+    let expect = Expect::Beats(Beat::channel(&symbols, encoder_width(options)?));
+    Ok(Workload::new(input, expect, load.frames * code.frame_bits()))
+}
+
+fn decoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
+    let code = TurboCode::from_options(options)?;
+    let settings = DecoderSettings::new(code, options)?;
+    let (encoder, mut decoder) = (Encoder::new(code), Decoder::fixed_point(settings));
+    let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Vec::new());
+    for index in 0..load.frames {
+        let mut codeblock = Symbols::default();
+        encoder.encode(&Load::bytes(&mut rng, code.frame_bytes()), &mut codeblock);
+        let mut at = |above_waterfall: f64| {
+            let rate = 1.0 / code.symbols_per_bit() as f64;
+            let noise = Noise::at_ebn0(waterfall_db(code.rate()) + above_waterfall, rate);
+            Channel::new(noise, rng.r#gen()).soft(&codeblock)
+        };
+        let symbols = match index % 5 {
+            _ if load.full => noise_alone(codeblock.len(), load.seed + index as u64),
+            0 => at(1.0),
+            1 => at(-0.3),
+            // The extremes of every number, with no frame behind them and with one.
+            2 => at(-9.0).into_iter().map(|symbol| symbol.saturating_mul(100)).collect(),
+            3 => codeblock.to_soft(i8::MAX),
+            _ => at(0.1),
+        };
+        if !load.full && index % 3 == 1 {
+            input.extend(Beat::soft(&symbols[..rng.gen_range(1..symbols.len())], 1, true));
+        }
+        input.extend(Beat::soft(&symbols, 1, true));
+        let mut frame = Vec::new();
+        let outcome = decoder.decode(&symbols, &mut frame);
+        let user = u64::from(outcome.confidence) << 8
+            | u64::from(outcome.iterations) << 1
+            | u64::from(!outcome.converged());
+        output.extend(Beat::frame(&frame).map(|beat| Beat { user, ..beat }));
+    }
+    let workload = Workload::new(input, Expect::Beats(output), load.frames * code.frame_bits());
+    Ok(Workload { patience: decoding_clocks(settings), ..workload })
+}

@@ -1,6 +1,70 @@
-//! The turbo codes.
+//! The turbo codes (CCSDS 101.0-B-6, section 4).
+
+mod banks;
+mod decoder;
+mod encoder;
+mod packed;
+mod permutation;
+
+use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, TurboCode};
+use spacefec_model::links::tm;
+use spacefec_model::options::{Kind, Options, Setting, SettingsError};
+
+pub use decoder::{TurboDecoder, pass_clocks};
+pub use encoder::TurboEncoder;
 
 use crate::catalogue::Entry;
+use crate::design::Design;
+use packed::PackedEncoder;
+
+const WIDTH: Setting =
+    Setting::new("width", Kind::Number, "Symbols in an output beat: 1, 2, 8 or 16 [8]");
 
 /// The cores of this module.
-pub const CORES: &[Entry] = &[];
+pub const CORES: &[Entry] = &[
+    Entry {
+        name: "turbo-encoder",
+        link: "tm",
+        summary: "Turns frames into turbo codeblocks, a frame bit a clock",
+        settings: &[tm::SETTINGS, &[WIDTH]],
+        build: build_encoder,
+    },
+    Entry {
+        name: "turbo-decoder",
+        link: "tm",
+        summary: "Decodes turbo codeblocks from soft symbols, and gives its confidence",
+        settings: &[tm::SETTINGS, DECODER_SETTINGS],
+        build: build_decoder,
+    },
+];
+
+/// Reads the `--width` of `turbo-encoder`.
+pub fn encoder_width(options: &Options) -> Result<usize, SettingsError> {
+    Ok(options.number_among("width", &[1, 2, 8, 16])?.unwrap_or(8))
+}
+
+fn build_encoder(options: &Options) -> Result<Design, SettingsError> {
+    let (code, width) = (TurboCode::from_options(options)?, encoder_width(options)?);
+    Ok(Design::new(PackedEncoder::new(code, width), code.options().with("width", width))
+        .narrow("m_axis_tdata", width)
+        .describe("s_axis_tdata", "A byte of a frame")
+        .describe("s_axis_tlast", "It ends the frame; if it comes early, the frame is dropped")
+        .describe("m_axis_tdata", "Symbols; the first is the top bit of lane 0")
+        .describe("m_axis_tlast", "It holds the last symbol of a codeblock"))
+}
+
+fn build_decoder(options: &Options) -> Result<Design, SettingsError> {
+    let code = TurboCode::from_options(options)?;
+    let settings = DecoderSettings::new(code, options)?;
+    Ok(Design::new(TurboDecoder::new(settings), code.options().merged(settings.options()))
+        .describe(
+            "s_axis_tdata",
+            "A derandomized soft symbol: signed, positive for 1, of mean magnitude 32",
+        )
+        .describe(
+            "s_axis_tlast",
+            "It ends the codeblock; if it comes early, the codeblock is dropped",
+        )
+        .describe("m_axis_tdata", "A byte of a frame")
+        .describe("m_axis_tlast", "It ends the frame"))
+}

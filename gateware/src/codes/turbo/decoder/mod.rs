@@ -1,0 +1,213 @@
+//! The turbo decoder.
+//!
+//! ```text
+//! s_axis -> channel memory -+-> component decoder -+-> extrinsic memory -> unloader -> m_axis
+//!                           +----------------------+
+//! ```
+
+mod branches;
+mod channel;
+mod component;
+mod recursion;
+mod schedule;
+mod soft_output;
+mod unloader;
+
+use spacefec_model::codes::turbo::{CONVERGED, DecoderSettings, MOST_CONFIDENT};
+
+pub use schedule::pass_clocks;
+
+use super::permutation::Permutation;
+use crate::hdl::*;
+use branches::Layout;
+use channel::ChannelMemory;
+use component::ComponentDecoder;
+use schedule::Schedule;
+use unloader::Unloader;
+
+/// A state, branch or path metric. Its width follows the settings, up to this.
+type Metric = Word<12>;
+
+/// Turns codeblocks of soft symbols into frames, exactly as the model's fixed-point decoder does.
+///
+/// One component decoder serves both components in turn. The extrinsic values stay in frame order
+/// and are rewritten in place, each beside its decision.
+///
+/// **Latency:** a whole codeblock, then [`pass_clocks`] for each pass. **Throughput:** those passes,
+/// and 11 clocks for each byte that leaves; the next codeblock comes in meanwhile, a symbol a clock.
+#[derive(LogicBlock)]
+pub struct TurboDecoder {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Soft symbols, derandomized. A codeblock whose `tlast` comes early is dropped.
+    pub s_axis: Sink<8>,
+    /// Frames.
+    pub m_axis: Source<8>,
+    /// On every beat: bit 0 if the decoder did not converge, the iterations in bits 7 to 1 and the
+    /// confidence in bits 11 to 8.
+    pub m_axis_tuser: Signal<Out, Word<12>>,
+    second: Signal<Local, bool>,
+    /// The two parts of a bit's prior.
+    systematic: Signal<Local, Word<9>>,
+    extrinsic: Signal<Local, Word<9>>,
+    channel: ChannelMemory,
+    schedule: Schedule,
+    permutation: Permutation,
+    component: ComponentDecoder,
+    extrinsics: Ram<14, 9>,
+    unloader: Unloader,
+    /// The slot as the memories are addressed, as they answer, and as its values are ready.
+    step: Reg<Word<14>>,
+    tags: Vec<Reg<Word<15>>>,
+    slots: Vec<Reg<Word<13>>>,
+    values: Reg<Word<32>>,
+    confidence: Reg<Word<4>>,
+    report: Reg<Word<12>>,
+    soft_bits: Constant<Int>,
+    extrinsic_bits: Constant<Int>,
+    /// The bits of a prior, and those of them above a channel value and above an extrinsic value.
+    prior_mask: Constant<Word<9>>,
+    above_channel: Constant<Word<9>>,
+    above_extrinsic: Constant<Word<9>>,
+    most_confident: Constant<Word<4>>,
+    converged: Constant<Word<4>>,
+}
+
+impl TurboDecoder {
+    /// A decoder with these settings.
+    pub fn new(settings: DecoderSettings) -> Self {
+        let (code, format) = (settings.code(), settings.fixed_point());
+        let layout = Layout::new(format);
+        let place_bits = clog2(code.steps());
+        let above = |bits: usize| Constant::new(Word::new(u128::MAX << bits));
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            m_axis_tuser: Signal::default(),
+            second: Signal::default(),
+            systematic: Signal::default(),
+            extrinsic: Signal::default(),
+            channel: ChannelMemory::new(code, layout),
+            schedule: Schedule::new(settings),
+            permutation: Permutation::new(code),
+            component: ComponentDecoder::new(code, layout),
+            extrinsics: Ram::new(code.frame_bits()).sized(format.extrinsic_bits() + 1),
+            unloader: Unloader::new(code.frame_bits()),
+            step: Reg::default().sized(place_bits),
+            tags: (0..3).map(|_| Reg::default().sized(place_bits + 1)).collect(),
+            slots: vec![Reg::cleared(), Reg::cleared()],
+            values: Reg::default().sized(layout.offset(layout.values)),
+            confidence: Reg::default(),
+            report: Reg::cleared(),
+            soft_bits: int(format.soft_bits()),
+            extrinsic_bits: int(format.extrinsic_bits()),
+            prior_mask: constant((1 << layout.offset(1)) - 1),
+            above_channel: above(format.soft_bits()),
+            above_extrinsic: above(format.extrinsic_bits()),
+            most_confident: constant(MOST_CONFIDENT),
+            converged: constant(CONVERGED),
+        }
+    }
+}
+
+impl Logic for TurboDecoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, values, confidence, report);
+        clock!(self, clock, channel, schedule, permutation, component, extrinsics, unloader);
+        Sink::<8>::link(&mut self.s_axis, &mut self.channel.s_axis);
+        Source::<8>::link(&mut self.m_axis, &mut self.unloader.m_axis);
+        for i in 0..3 {
+            self.tags[i].clock.next = self.clock.val();
+        }
+        self.second.next = self.schedule.pass.val().get_bit(0);
+        self.schedule.start.next = self.channel.filled.val() & !self.unloader.busy.val();
+        self.schedule.sure.next = self.confidence.q.val() == self.most_confident.val();
+        self.channel.release.next = self.schedule.done.val();
+        self.unloader.start.next = self.schedule.done.val();
+
+        // The addresses.
+        self.permutation.step.next = self.schedule.in_frame.val();
+        self.step.d.next = self.schedule.step.val();
+        if self.unloader.busy.val() {
+            self.tags[0].d.next = bit_cast::<15>(self.unloader.place.val()) << 1;
+        } else if self.second.val() {
+            self.tags[0].d.next =
+                (bit_cast::<15>(self.permutation.place.val()) << 1) | self.schedule.in_frame.val();
+        } else {
+            self.tags[0].d.next =
+                (bit_cast::<15>(self.schedule.step.val()) << 1) | self.schedule.in_frame.val();
+        }
+        self.slots[0].clock.next = self.clock.val();
+        self.slots[0].d.next = (bit_cast::<13>(self.schedule.address.val()) << 4)
+            | (bit_cast::<13>(self.schedule.terminated.val()) << 3)
+            | (bit_cast::<13>(self.schedule.unstacking.val()) << 2)
+            | (bit_cast::<13>(self.schedule.padding.val()) << 1)
+            | self.schedule.idle.val();
+
+        // The memories.
+        self.channel.second.next = self.second.val();
+        self.channel.step.next = self.step.q.val();
+        self.channel.place.next = self.tags[0].q.val().get_bits::<14>(1);
+        self.extrinsics.read_enable.next = true;
+        self.extrinsics.read_address.next = self.tags[0].q.val().get_bits::<14>(1);
+        self.unloader.decision.next = self.extrinsics.read_data.val().get_bit(0);
+        self.tags[1].d.next = self.tags[0].q.val();
+        self.slots[1].clock.next = self.clock.val();
+        self.slots[1].d.next = self.slots[0].q.val();
+
+        // The values. Of the terminating bits only component a's were sent.
+        self.systematic.next = bit_cast::<9>(self.channel.systematic.val());
+        if self.second.val() & !self.tags[1].q.val().get_bit(0) {
+            self.systematic.next = 0.into();
+        } else if self.systematic.val().get_bit(self.soft_bits.val().index() - 1) {
+            self.systematic.next = self.systematic.val() | self.above_channel.val();
+        }
+        self.extrinsic.next = self.extrinsics.read_data.val() >> 1;
+        if (self.schedule.pass.val() == 0) | !self.tags[1].q.val().get_bit(0) {
+            self.extrinsic.next = 0.into();
+        } else if self.extrinsic.val().get_bit(self.extrinsic_bits.val().index() - 1) {
+            self.extrinsic.next = self.extrinsic.val() | self.above_extrinsic.val();
+        }
+        self.values.d.next = self.channel.parities.val()
+            | bit_cast::<32>(
+                (self.systematic.val() + self.extrinsic.val()) & self.prior_mask.val(),
+            );
+        self.tags[2].d.next = self.tags[1].q.val();
+
+        self.component.address.next = self.slots[1].q.val().get_bits::<9>(4);
+        self.component.terminated.next = self.slots[1].q.val().get_bit(3);
+        self.component.unstacking.next = self.slots[1].q.val().get_bit(2);
+        self.component.padding.next = self.slots[1].q.val().get_bit(1);
+        self.component.idle.next = self.slots[1].q.val().get_bit(0);
+        self.component.first_iteration.next = (self.schedule.pass.val() >> 1) == 0;
+        self.component.values.next = self.values.q.val();
+        self.component.tag.next = self.tags[2].q.val();
+
+        // The results.
+        self.extrinsics.write_enable.next = self.component.valid.val();
+        self.extrinsics.write_address.next = self.component.place.val();
+        self.extrinsics.write_data.next = self.component.result.val();
+        if self.schedule.begins.val() {
+            self.confidence.d.next = self.most_confident.val();
+        } else if self.component.valid.val()
+            & (self.component.confidence.val() < self.confidence.q.val())
+        {
+            self.confidence.d.next = self.component.confidence.val();
+        }
+        if self.schedule.done.val() {
+            self.report.d.next = (bit_cast::<12>(self.confidence.q.val()) << 8)
+                | (bit_cast::<12>((self.schedule.pass.val() >> 1) + 1) << 1)
+                | (self.confidence.q.val() < self.converged.val());
+        }
+        self.m_axis_tuser.next = self.report.q.val();
+    }
+}
+
+core_ports!(
+    TurboDecoder,
+    outputs {
+        m_axis_tuser: "Bit 0: the decoder did not converge. Bits 7 to 1: its iterations. Bits 11 to 8: its confidence",
+    }
+);

@@ -1,0 +1,76 @@
+//! Reads the decisions out as the frame's bytes.
+
+use crate::hdl::*;
+
+/// Reads eight decisions, offers their byte, and goes on once it has been taken.
+#[derive(LogicBlock)]
+pub(super) struct Unloader {
+    pub clock: Signal<In, Domain>,
+    pub start: Signal<In, bool>,
+    /// High from the clock after `start` until the last byte has been taken.
+    pub busy: Signal<Out, bool>,
+    /// The place to read, and its decision two clocks later.
+    pub place: Signal<Out, Word<14>>,
+    pub decision: Signal<In, bool>,
+    pub m_axis: Source<8>,
+    active: Reg<bool>,
+    /// Whether a place is being read, and was one and two clocks ago.
+    reading: Reg<Word<3>>,
+    places: Counter,
+    byte: Reg<Word<8>>,
+    valid: Reg<bool>,
+    last: Reg<bool>,
+}
+
+impl Unloader {
+    pub(super) fn new(frame_bits: usize) -> Self {
+        Self {
+            clock: Signal::default(),
+            start: Signal::default(),
+            busy: Signal::default(),
+            place: Signal::default(),
+            decision: Signal::default(),
+            m_axis: Source::default(),
+            active: Reg::cleared(),
+            reading: Reg::cleared(),
+            places: Counter::new(frame_bits),
+            byte: Reg::default(),
+            valid: Reg::cleared(),
+            last: Reg::cleared(),
+        }
+    }
+}
+
+impl Logic for Unloader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, active, reading, byte, valid, last);
+        clock!(self, clock, places);
+        self.busy.next = self.active.q.val();
+        self.place.next = self.places.count.val().get_bits::<14>(0);
+        self.m_axis.tdata.next = self.byte.q.val();
+        self.m_axis.tvalid.next = self.valid.q.val();
+        self.m_axis.tlast.next = self.last.q.val();
+
+        self.places.step.next = self.reading.q.val().get_bit(0);
+        self.reading.d.next = (self.reading.q.val() << 1)
+            | (self.start.val()
+                | (self.reading.q.val().get_bit(0)
+                    & !self.places.count.val().get_bits::<3>(0).all())
+                | (self.valid.q.val() & self.m_axis.tready.val() & !self.last.q.val()));
+        if self.reading.q.val().get_bit(0) {
+            self.last.d.next = self.places.last.val();
+        }
+        if self.reading.q.val().get_bit(2) {
+            self.byte.d.next = (self.byte.q.val() << 1) | self.decision.val();
+            self.valid.d.next = !self.reading.q.val().get_bit(1);
+        }
+        if self.start.val() {
+            self.active.d.next = true;
+        }
+        if self.valid.q.val() & self.m_axis.tready.val() {
+            self.valid.d.next = false;
+            self.active.d.next = !self.last.q.val();
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The receiver of turbo and LDPC links on the streams that real links give.
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+use spacefec_model::channel::{Channel, Noise, noise_alone};
+use spacefec_model::codes::crc::FRAME_CRC;
+use spacefec_model::links::tm::block_receiver::{BlockReceiver, BlockReceiverSettings};
+use spacefec_model::links::tm::{Settings, TmTransmitter};
+use spacefec_model::options::Options;
+use spacefec_model::stream::{Detail, Frame, Receiver, Verdict, receive, transmit};
+
+const TURBO: &str = "--turbo 1/2 --frame-bytes 223";
+const LDPC: &str = "--ldpc 1/2 --frame-bytes 128";
+const SLICED: &str = "--ldpc 1/2 --slice-bytes 128 --frame-bytes 300";
+
+/// Random frames sent through a channel.
+struct Link {
+    settings: BlockReceiverSettings,
+    sent: Vec<Vec<u8>>,
+    symbols: Vec<i8>,
+    /// The symbols from one marker to the next.
+    period: usize,
+}
+
+impl Link {
+    fn new(flags: &str, frames: usize, ebn0_db: f64) -> Self {
+        Self::edited(flags, frames, ebn0_db, |_| ())
+    }
+
+    fn edited(flags: &str, frames: usize, ebn0_db: f64, edit: impl Fn(&mut [Vec<u8>])) -> Self {
+        let options = Options::from_flags(flags);
+        let link = Settings::new(&options).unwrap();
+        let mut random = Pcg64::seed_from_u64(5);
+        let mut sent = vec![vec![0; link.frame_bytes()]; frames];
+        for frame in &mut sent {
+            random.fill(&mut frame[..]);
+            FRAME_CRC.seal(frame);
+        }
+        edit(&mut sent);
+        let clean = transmit(&mut TmTransmitter::new(&link), &sent).unwrap();
+        let symbols = Channel::new(Noise::at_ebn0(ebn0_db, link.code_rate()), 6).soft(&clean);
+        let period = 8 * link.marker().len() + link.coding().codeblock_bits();
+        Self {
+            settings: BlockReceiverSettings::new(&link, &options).unwrap(),
+            sent,
+            symbols,
+            period,
+        }
+    }
+
+    fn receive(&self) -> Vec<Frame> {
+        receive(&mut BlockReceiver::new(&self.settings), &self.symbols).unwrap()
+    }
+
+    /// Which frames were delivered. None may be wrong.
+    fn delivered(&self) -> Vec<usize> {
+        let frames = self.receive().into_iter().filter(|frame| frame.verdict != Verdict::Bad);
+        let number = |frame: Frame| self.sent.iter().position(|sent| *sent == frame.data);
+        frames.map(|frame| number(frame).expect("a frame that was sent")).collect()
+    }
+
+    fn words(&self, detail: &str) -> Vec<&'static str> {
+        let word = |frame: &Frame| match frame.detail(detail) {
+            Some(Detail::Word(word)) => *word,
+            _ => "",
+        };
+        self.receive().iter().map(word).collect()
+    }
+}
+
+#[test]
+fn every_kind_of_code_delivers_its_first_and_last_frames_near_its_threshold() {
+    for (flags, ebn0_db) in [
+        (TURBO, 1.8),
+        ("--turbo 1/3 --frame-bytes 446 --randomizer 131071", 1.1),
+        ("--turbo 1/4 --frame-bytes 223 --randomizer none", 1.0),
+        ("--turbo 1/6 --frame-bytes 223 --soft-bits 5", 0.8),
+        (LDPC, 2.2),
+        ("--ldpc 4/5 --frame-bytes 512 --soft-bits 8", 3.5),
+        ("--ldpc 7/8", 4.5),
+        (SLICED, 2.2),
+        ("--ldpc 7/8 --slice-bytes 892 --slices 3 --frame-bytes 1115", 4.5),
+    ] {
+        assert_eq!(Link::new(flags, 4, ebn0_db).delivered(), [0, 1, 2, 3], "{flags}");
+    }
+}
+
+#[test]
+fn the_report_gives_position_polarity_and_marker_errors() {
+    let mut link = Link::new(TURBO, 2, 20.0);
+    link.symbols.iter_mut().skip(3).for_each(|symbol| *symbol = -*symbol);
+    link.symbols.splice(0..0, noise_alone(77, 1));
+    let frames = link.receive();
+    assert_eq!([frames[0].position, frames[1].position], [77, 77 + 3640]);
+    assert_eq!(frames[0].detail("inverted"), Some(&Detail::Flag(true)));
+    assert_eq!(frames[0].detail("marker_errors"), Some(&Detail::Count(3)));
+    assert_eq!(frames[1].detail("confidence"), Some(&Detail::Count(15)));
+}
+
+#[test]
+fn a_turbo_frame_is_good_only_if_its_crc_says_so() {
+    let verdicts = |flags: &str| {
+        let link = Link::edited(flags, 2, 3.0, |frames| frames[1][9] ^= 1);
+        link.receive().iter().map(|frame| frame.verdict).collect::<Vec<_>>()
+    };
+    assert_eq!(verdicts(TURBO), [Verdict::Unchecked; 2]);
+    assert_eq!(verdicts(&format!("{TURBO} --fecf")), [Verdict::Good, Verdict::Bad]);
+    assert_eq!(verdicts(LDPC), [Verdict::Good; 2]);
+}
+
+#[test]
+fn every_qpsk_and_oqpsk_mapping_is_resolved() {
+    for (modulation, lags) in [("qpsk", &[0, -2, 2][..]), ("oqpsk", &[0, -2, 2, -4])] {
+        for &lag in lags {
+            for signs in [[1, 1], [1, -1], [-1, 1], [-1, -1]] {
+                let flags = format!("--turbo 1/4 --frame-bytes 223 --modulation {modulation}");
+                let mut link = Link::new(&flags, 3, 2.0);
+                let mut turned = noise_alone(link.symbols.len() + 11, 2);
+                for (index, symbol) in link.symbols.iter().enumerate() {
+                    let place = (index + 7).wrapping_add_signed(lag * (index % 2) as isize);
+                    turned[place] = symbol * signs[index % 2];
+                }
+                link.symbols = turned;
+                assert_eq!(link.delivered(), [0, 1, 2], "{modulation} {lag} {signs:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn lock_does_not_hold_on_to_a_mapping_that_fits_only_one_rail() {
+    let mut link = Link::new("--turbo 1/6 --frame-bytes 223 --modulation oqpsk", 4, 3.0);
+    link.symbols.extend([0; 2]);
+    for index in (link.period + 5001..link.symbols.len()).step_by(2).rev() {
+        link.symbols[index] = link.symbols[index - 2];
+    }
+    assert_eq!(link.delivered(), [0, 2, 3]);
+}
+
+#[test]
+fn the_flywheel_rides_out_missing_markers_up_to_its_limit() {
+    let mut link = Link::new(&format!("{LDPC} --flywheel 2"), 6, 4.0);
+    for frame in 2..5 {
+        link.symbols[frame * link.period..][..64].fill(0);
+    }
+    assert_eq!(link.delivered(), [0, 1, 2, 3, 5]);
+    assert_eq!(link.words("sync"), ["search", "lock", "flywheel", "flywheel", "search"]);
+}
+
+#[test]
+fn a_small_slip_or_a_flip_costs_its_own_frame_and_a_large_one_the_next_too() {
+    for flags in [TURBO, LDPC] {
+        let after = |damage: &dyn Fn(&mut Vec<i8>, usize)| {
+            let mut link = Link::new(flags, 5, 3.0);
+            damage(&mut link.symbols, link.period * 3 / 2);
+            link.delivered()
+        };
+        assert_eq!(after(&|symbols, at| _ = symbols.remove(at)), [0, 2, 3, 4]);
+        assert_eq!(after(&|symbols, at| symbols.insert(at, 9)), [0, 2, 3, 4]);
+        assert_eq!(
+            after(&|symbols, at| symbols[at..].iter_mut().for_each(|s| *s = -*s)),
+            [0, 2, 3, 4]
+        );
+        assert_eq!(after(&|symbols, at| drop(symbols.drain(at..at + 500))), [0, 3, 4]);
+    }
+}
+
+#[test]
+fn lone_frames_in_noise_are_delivered_and_nothing_else() {
+    let mut link = Link::new(TURBO, 3, 3.0);
+    let bursts = link.symbols.chunks(link.period).zip([9000, 41, 20000]);
+    link.symbols = bursts.flat_map(|(burst, gap)| [burst, &noise_alone(gap, 4)].concat()).collect();
+    assert_eq!(link.delivered(), [0, 1, 2]);
+    assert_eq!(link.receive().len(), 3);
+}
+
+#[test]
+fn a_marker_inside_a_frame_does_not_break_lock() {
+    let flags = "--ldpc 7/8 --randomizer none";
+    let marked =
+        |frames: &mut [Vec<u8>]| frames[1][100..104].copy_from_slice(&[0x1A, 0xCF, 0xFC, 0x1D]);
+    assert_eq!(Link::edited(flags, 3, 6.0, marked).delivered(), [0, 1, 2]);
+}
+
+#[test]
+fn noise_and_dead_channels_give_no_frame() {
+    for flags in [TURBO, LDPC, "--ldpc 7/8", "--turbo 1/6 --frame-bytes 223"] {
+        for randomizer in ["255", "none"] {
+            let mut link = Link::new(&format!("{flags} --randomizer {randomizer}"), 1, 9.0);
+            let marker = link.symbols[..link.settings.rules().marker_symbols].to_vec();
+            for dead in
+                [noise_alone(60_000, 7), vec![0; 60_000], vec![-32; 60_000], vec![32; 60_000]]
+            {
+                link.symbols = [&marker[..], &dead].concat();
+                assert_eq!(link.delivered(), [], "{flags} {randomizer}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_failed_slice_spoils_the_frames_it_overlaps_and_no_others() {
+    // Slice 4 holds bytes 512 to 639 of the stream: the end of frame 1 and the start of frame 2.
+    let mut link = Link::new(SLICED, 5, 4.0);
+    link.symbols[4 * link.period + 64..][..2048].copy_from_slice(&noise_alone(2048, 8));
+    assert_eq!(link.delivered(), [0, 3, 4]);
+    assert_eq!(link.words("fault"), ["", "code", "code", "", ""]);
+}
+
+#[test]
+fn a_missing_slice_cuts_its_frame_short_and_the_next_marker_is_searched_for() {
+    let mut link = Link::new(SLICED, 5, 4.0);
+    link.symbols.splice(3 * link.period..4 * link.period, noise_alone(333, 9));
+    assert_eq!(link.delivered(), [0, 2, 3, 4]);
+    let verdicts: Vec<Verdict> = link.receive().iter().map(|frame| frame.verdict).collect();
+    assert_eq!(verdicts[..4], [Verdict::Good, Verdict::Bad, Verdict::Unchecked, Verdict::Good]);
+}
+
+#[test]
+fn the_frames_do_not_depend_on_how_the_stream_is_cut() {
+    let link = Link::new(SLICED, 4, 1.2);
+    let (mut receiver, mut frames) = (BlockReceiver::new(&link.settings), Vec::new());
+    link.symbols.chunks(37).for_each(|piece| receiver.push(piece, &mut frames).unwrap());
+    receiver.finish(&mut frames).unwrap();
+    assert_eq!(frames, link.receive());
+}
