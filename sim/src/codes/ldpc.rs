@@ -1,6 +1,83 @@
-//! Benches of the ldpc cores.
+//! The benches of the LDPC encoder and decoder.
 
-use crate::Bench;
+use rand::Rng;
+use rand::rngs::StdRng;
+use spacefec_gateware::codes::ldpc::{LdpcDecoder, code, decoder_settings};
+use spacefec_model::channel::{Channel, Noise, noise_alone};
+use spacefec_model::codes::ldpc::{Decoder, Encoder, LdpcCode};
+use spacefec_model::options::Options;
+use spacefec_model::stream::Error;
+use spacefec_model::symbols::Symbols;
+
+use crate::{Beat, Bench, Expect, Load, Workload};
 
 /// The benches of this module.
-pub const BENCHES: &[Bench] = &[];
+pub const BENCHES: &[Bench] = &[
+    Bench { core: "ldpc-encoder", workload: encoding },
+    Bench { core: "ldpc-decoder", workload: decoding },
+];
+
+fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
+    let code = code(options)?;
+    let encoder = Encoder::new(code);
+    let (mut rng, mut input, mut codewords) = (load.rng(), Vec::new(), Symbols::default());
+    for _ in 0..load.frames {
+        let message = Load::bytes(&mut rng, code.message_bytes());
+        input.extend(Beat::frame(&message));
+        encoder.encode(&message, &mut codewords);
+        codewords.end_unit();
+    }
+    let expect = Expect::Beats(Beat::channel(&codewords, 8));
+    Ok(Workload::new(input, expect, load.frames * code.message_bits()))
+}
+
+/// At full load every block is noise, and so takes every iteration.
+fn decoding(options: &Options, load: &Load) -> Result<Workload, Error> {
+    let settings = decoder_settings(options)?;
+    let code = settings.code();
+    let (encoder, mut decoder) = (Encoder::new(code), Decoder::fixed_point(settings));
+    let (mut rng, mut input, mut output, mut short) = (load.rng(), Vec::new(), Vec::new(), 0);
+    for _ in 0..load.frames {
+        let n = code.codeword_symbols();
+        if !load.full && rng.gen_ratio(1, 4) {
+            let length = [1, n - 2, n - 1, rng.gen_range(1..n)][rng.gen_range(0..4)];
+            input.extend(Beat::soft(&noise_alone(length, rng.r#gen()), 1, true));
+            short += 1;
+        }
+        let soft =
+            if load.full { noise_alone(n, rng.r#gen()) } else { block(code, &encoder, &mut rng) };
+        input.extend(Beat::soft(&soft, 1, load.full || rng.gen_ratio(3, 4)));
+        let mut message = Vec::new();
+        let outcome = decoder.decode(&soft, &mut message);
+        let user = u64::from(outcome.iterations) << 1 | u64::from(!outcome.ok);
+        output.extend(Beat::frame(&message).map(|beat| Beat { user, ..beat }));
+    }
+    Ok(Workload {
+        patience: LdpcDecoder::most_clocks_per_block(&settings) as u64,
+        status: vec![("short_blocks", short)],
+        ..Workload::new(input, Expect::Beats(output), load.frames * code.message_bits())
+    })
+}
+
+/// A block as a decoder may meet it: mostly a noisy codeword, at times hopeless, clipped or dead.
+fn block(code: LdpcCode, encoder: &Encoder, rng: &mut StdRng) -> Vec<i8> {
+    let (n, k) = (code.codeword_symbols(), code.message_bits());
+    let mut codeword = Symbols::default();
+    encoder.encode(&Load::bytes(rng, code.message_bytes()), &mut codeword);
+    // From 0.5 dB above the Shannon limit, where every code fails, to where none does.
+    let rate = k as f64 / n as f64;
+    let ebn0_db = 7.0 * rate - 3.0 + rng.gen_range(0.0..4.0);
+    let mut soft = Channel::new(Noise::at_ebn0(ebn0_db, rate), rng.r#gen()).soft(&codeword);
+    match rng.gen_range(0..12) {
+        0 => soft.fill([0, -32, 32, -128][rng.gen_range(0..4)]),
+        // The codeword of zeros, with one symbol too few to count as received, or just enough.
+        1 => {
+            soft.fill(0);
+            soft[..k - rng.gen_range(0..2)].fill(-32);
+        }
+        2 => soft.iter_mut().for_each(|symbol| *symbol = symbol.saturating_mul(5)),
+        3 => soft.iter_mut().step_by(16).for_each(|symbol| *symbol = 0),
+        _ => {}
+    }
+    soft
+}

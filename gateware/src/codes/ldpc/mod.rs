@@ -1,6 +1,9 @@
-//! The LDPC codes.
+//! The LDPC codes (CCSDS 131.0-B section 7, CCSDS 231.0-B).
 
-use crate::catalogue::Entry;
+mod decoder;
+mod encoder;
+mod entries;
 
-/// The cores of this module.
-pub const CORES: &[Entry] = &[];
+pub use decoder::LdpcDecoder;
+pub use encoder::LdpcEncoder;
+pub use entries::{CORES, code, code_options, decoder_settings};

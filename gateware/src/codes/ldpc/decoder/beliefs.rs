@@ -1,0 +1,93 @@
+//! The memory of the beliefs.
+
+use super::layout::Layout;
+use super::rotator::Rotator;
+use crate::hdl::*;
+
+/// One RAM for each lane, with a rotator on either side.
+///
+/// **Latency:** three clocks from an address to `read_data`. A write is in the RAM at the third edge.
+#[derive(LogicBlock)]
+pub struct Beliefs {
+    pub clock: Signal<In, Domain>,
+    pub read_address: Signal<In, Word<16>>,
+    /// The RAM whose belief goes to lane 0.
+    pub read_rotation: Signal<In, Word<4>>,
+    pub read_data: Signal<Out, Word<128>>,
+    /// Whether to write all RAMs, or only the one that lane 0 goes to.
+    pub write_all: Signal<In, bool>,
+    pub write_one: Signal<In, bool>,
+    pub write_address: Signal<In, Word<16>>,
+    pub write_rotation: Signal<In, Word<4>>,
+    pub write_data: Signal<In, Word<128>>,
+    words: Signal<Local, Word<128>>,
+    rotation: Reg<Word<4>>,
+    forward: Rotator,
+    backward: Rotator,
+    /// The write's address and enables, which keep pace with the rotator.
+    addresses: Vec<Reg<Word<16>>>,
+    enables: Vec<Reg<Word<16>>>,
+    rams: Vec<Ram<16, 8>>,
+}
+
+impl Beliefs {
+    pub fn new(layout: Layout) -> Self {
+        Self {
+            clock: Signal::default(),
+            read_address: Signal::default(),
+            read_rotation: Signal::default(),
+            read_data: Signal::default(),
+            write_all: Signal::default(),
+            write_one: Signal::default(),
+            write_address: Signal::default(),
+            write_rotation: Signal::default(),
+            write_data: Signal::default(),
+            words: Signal::default(),
+            rotation: Reg::default(),
+            forward: Rotator::forward(layout.lanes),
+            backward: Rotator::backward(layout.lanes),
+            addresses: (0..2).map(|_| Reg::default().sized(layout.address_bits())).collect(),
+            enables: (0..2).map(|_| Reg::default().sized(layout.lanes)).collect(),
+            rams: (0..layout.lanes).map(|_| Ram::new(layout.depth())).collect(),
+        }
+    }
+}
+
+impl Logic for Beliefs {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, rotation);
+        clock!(self, clock, forward, backward);
+        for i in 0..2 {
+            self.addresses[i].clock.next = self.clock.val();
+            self.enables[i].clock.next = self.clock.val();
+        }
+        self.backward.bytes.next = self.write_data.val();
+        self.backward.amount.next = self.write_rotation.val();
+        self.addresses[0].d.next = self.write_address.val();
+        self.addresses[1].d.next = self.addresses[0].q.val();
+        self.enables[0].d.next = 0.into();
+        if self.write_all.val() {
+            self.enables[0].d.next = 65535.into();
+        } else if self.write_one.val() {
+            self.enables[0].d.next = bit_cast::<16>(true) << self.write_rotation.val();
+        }
+        self.enables[1].d.next = self.enables[0].q.val();
+
+        self.words.next = 0.into();
+        for i in 0..self.rams.len() {
+            self.rams[i].clock.next = self.clock.val();
+            self.rams[i].write_enable.next = self.enables[1].q.val().get_bit(i);
+            self.rams[i].write_address.next = self.addresses[1].q.val();
+            self.rams[i].write_data.next = self.backward.rotated.val().get_bits::<8>(8 * i);
+            self.rams[i].read_enable.next = true;
+            self.rams[i].read_address.next = self.read_address.val();
+            self.words.next =
+                self.words.val() | (self.rams[i].read_data.val().get_bits::<128>(0) << (8 * i));
+        }
+        self.rotation.d.next = self.read_rotation.val();
+        self.forward.bytes.next = self.words.val();
+        self.forward.amount.next = self.rotation.q.val();
+        self.read_data.next = self.forward.rotated.val();
+    }
+}
