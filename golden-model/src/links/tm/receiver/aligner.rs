@@ -1,6 +1,6 @@
 //! Finds symbol pairing, puncture phase and QPSK mapping from the marker, before any decoding.
 
-use super::marker_search::MarkerSearch;
+use super::marker_search::{Hypothesis, MarkerSearch};
 
 /// Enough pairs for the longest delay.
 const HELD: usize = 64;
@@ -79,23 +79,25 @@ impl<T: Copy + Default> Aligner<T> {
             |pairs: usize| self.held[self.pairs.wrapping_sub(pairs + search.delay) % HELD];
         let pair = [earlier(search.skew)[0], earlier(alignment.lag)[1]];
         let slot = alignment.slot + 2;
-        self.alignment.slot = if slot < search.period { slot } else { slot % search.period };
+        let once = if slot < search.period { slot } else { slot - search.period };
+        self.alignment.slot = if once < search.period { once } else { 0 };
         self.pairs += 1;
         (self.pairs > search.delay + search.skew).then_some(Aligned { pair, alignment, notice })
     }
 
     /// Gives notice of a marker that takes over.
     fn look(&mut self, due: bool) -> Option<Notice> {
-        let (errors, alignment, notice) = self.best_fit();
+        let (errors, hypothesis) = self.best_fit();
         let search = &self.search;
         let takes_over = errors < self.best
             || (errors <= search.likely && (due || self.missed > 0))
             || (errors <= search.weak && self.missed > 1);
-        if due && errors <= search.lock && alignment == self.alignment {
+        if due && errors <= search.lock && self.finding(&hypothesis).0 == self.alignment {
             // A poor match may be a side lobe that comes with every frame: let the true one in.
             let best = if errors > search.weak { self.best + 1 } else { self.best.min(errors) };
             (self.best, self.age, self.missed) = (best.min(search.weak + 1), 0, 0);
         } else if takes_over {
+            let (alignment, notice) = self.finding(&hypothesis);
             (self.alignment, self.best, self.age, self.missed) = (alignment, errors, 0, 0);
             return Some(notice);
         } else if self.age == search.spacing + MarkerSearch::LATE {
@@ -105,33 +107,43 @@ impl<T: Copy + Default> Aligner<T> {
     }
 
     /// The wrong symbols and the alignment of the hypothesis that fits the newest symbols best.
-    fn best_fit(&self) -> (usize, Alignment, Notice) {
+    fn best_fit(&self) -> (usize, Hypothesis) {
         let search = &self.search;
         let length = search.rail_symbols;
-        let wrong = |rail: usize, delay: usize, half: u64| {
-            (((self.signs[rail] >> delay) ^ half) << (64 - length)).count_ones() as usize
-        };
         let either_way = |wrong: usize, of: usize| wrong.min(of - wrong);
-        let mut best = (usize::MAX, self.alignment, Notice { lead: 0, inverted: false });
-        for hypothesis in &search.hypotheses {
-            let halves = search.patterns[hypothesis.pattern].halves;
-            let later = usize::from(hypothesis.starts_on_q);
-            let i = wrong(0, search.skew, halves[later]);
-            let q = wrong(1, hypothesis.lag + later, halves[1 - later]);
-            let (errors, inverted, inverts_q) = if search.skew == 0 {
-                (either_way(i + q, 2 * length), i + q > length, false)
-            } else {
-                let errors = either_way(i, length) + either_way(q, length);
-                (errors, 2 * i > length, (2 * i > length) != (2 * q > length))
-            };
-            if errors < best.0 {
-                best = (
-                    errors,
-                    Alignment { lag: hypothesis.lag, inverts_q, slot: hypothesis.slot },
-                    Notice { lead: hypothesis.lead as u8, inverted },
-                );
-            }
-        }
-        best
+        let errors = |hypothesis: &Hypothesis| match self.wrong(hypothesis) {
+            (i, q) if search.skew == 0 => either_way(ones(i | q >> 32), 2 * length),
+            (i, q) => either_way(ones(i), length) + either_way(ones(q), length),
+        };
+        let ranked = search.hypotheses.iter().enumerate().map(|(index, h)| errors(h) << 8 | index);
+        let best = ranked.min().unwrap_or(0);
+        (best >> 8, search.hypotheses[best & 0xFF])
     }
+
+    /// The symbols on each rail that differ from a hypothesis, at the top of a word.
+    #[inline]
+    fn wrong(&self, hypothesis: &Hypothesis) -> (u64, u64) {
+        let halves = self.search.patterns[hypothesis.pattern].halves;
+        let later = usize::from(hypothesis.starts_on_q);
+        let i = (self.signs[0] >> self.search.skew) ^ halves[later];
+        let q = (self.signs[1] >> (hypothesis.lag + later)) ^ halves[1 - later];
+        let unused = 64 - self.search.rail_symbols;
+        (i << unused, q << unused)
+    }
+
+    /// What follows if a hypothesis is right.
+    fn finding(&self, hypothesis: &Hypothesis) -> (Alignment, Notice) {
+        let (search, length) = (&self.search, self.search.rail_symbols);
+        let (i, q) = self.wrong(hypothesis);
+        let (inverted, inverts_q) = match (ones(i), ones(q)) {
+            (i, q) if search.skew == 0 => (i + q > length, false),
+            (i, q) => (2 * i > length, (2 * i > length) != (2 * q > length)),
+        };
+        let alignment = Alignment { lag: hypothesis.lag, inverts_q, slot: hypothesis.slot };
+        (alignment, Notice { lead: hypothesis.lead as u8, inverted })
+    }
+}
+
+fn ones(word: u64) -> usize {
+    word.count_ones() as usize
 }

@@ -104,7 +104,7 @@ impl Detector {
         self.previous.level = last;
     }
 
-    #[inline]
+    #[inline(always)]
     fn pair(&mut self, pair: [Option<i8>; 2]) {
         let symbols = pair.map(|symbol| Symbol {
             level: self.precision.quantize(symbol.unwrap_or(0)),
@@ -119,7 +119,7 @@ impl Detector {
         self.symbol(q, alignment.inverts_q, *next);
     }
 
-    #[inline]
+    #[inline(always)]
     fn symbol(&mut self, symbol: Symbol, inverted: bool, slot: Slot) {
         let previous = std::mem::replace(&mut self.previous, symbol);
         let changed = (symbol.level > 0) != (previous.level > 0);
