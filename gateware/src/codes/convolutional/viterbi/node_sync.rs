@@ -1,0 +1,128 @@
+//! Finds symbol pairing and puncture phase from the code alone, before decoding.
+
+use spacefec_model::codes::convolutional::ConvolutionalCode;
+use spacefec_model::codes::convolutional::viterbi::ParityCheck;
+
+use super::{PairsIn, PairsOut};
+use crate::hdl::*;
+
+/// Gives each pair the slot at which the code's [`ParityCheck`] fails least.
+///
+/// Every other phase scores a point when the present one fails and loses one, down to zero, when
+/// it fails itself. One that reaches the check's lead takes over.
+///
+/// **Latency:** two clocks. **Throughput:** a pair a clock.
+#[derive(LogicBlock)]
+pub struct NodeSync {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Pairs in.
+    pub pairs: PairsIn,
+    /// The same pairs with their slots.
+    pub aligned: PairsOut,
+    signs: Reg<Word<57>>,
+    /// Whether the check fails at the first symbol of a pair, in bit 0, and at the second.
+    failed: Reg<Word<2>>,
+    valid: Reg<Word<2>>,
+    /// The pair of each stage, the later one higher.
+    symbols: Reg<Word<40>>,
+    slot: Reg<Word<3>>,
+    /// From a slot and `failed`, the slots at which the check failed.
+    failed_slots: Table<5, 8>,
+    /// The score of each phase, by the slot that it takes for the last of a period.
+    scores: Vec<Reg<Word<8>>>,
+    /// The slots by which the winning phase is ahead, or 0.
+    jump: Signal<Local, Word<3>>,
+    jumps: Vec<Constant<Word<3>>>,
+    /// From a slot and a jump, the next pair's slot.
+    next_slot: Table<6, 3>,
+    taps: Constant<Word<57>>,
+    sum: Constant<bool>,
+    last: Constant<Int>,
+    lead_bit: Constant<Int>,
+}
+
+impl NodeSync {
+    /// A synchronizer that takes the stream to start with a period.
+    pub fn new(code: ConvolutionalCode) -> Self {
+        let (check, period) = (ParityCheck::new(code), code.period_symbols());
+        assert!(check.lead.is_power_of_two(), "a score's top bit shows the lead");
+        let failed_slots = |index: usize| {
+            let slot = index >> 2;
+            ((index & 1) << (slot % period) | (index >> 1 & 1) << ((slot + 1) % period)) as u128
+        };
+        let next_slot = |index: usize| (((index >> 3) + 2 + (index & 7)) % period) as u128;
+        Self {
+            clock: Signal::default(),
+            pairs: PairsIn::default(),
+            aligned: PairsOut::default(),
+            signs: Reg::cleared().sized(check.taps.ilog2() as usize + 2),
+            failed: Reg::default(),
+            valid: Reg::cleared(),
+            symbols: Reg::default(),
+            slot: Reg::cleared().sized(clog2(period)),
+            failed_slots: Table::new((0..4 * period).map(failed_slots)),
+            scores: (1..period).map(|_| Reg::cleared().sized(clog2(check.lead) + 1)).collect(),
+            jump: Signal::default(),
+            jumps: (1..period).rev().map(constant).collect(),
+            next_slot: Table::new((0..8 * period).map(next_slot)),
+            taps: constant(check.taps),
+            sum: Constant::new(check.sum),
+            last: int(period - 1),
+            lead_bit: int(clog2(check.lead)),
+        }
+    }
+}
+
+impl Logic for NodeSync {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, signs, failed, valid, symbols, slot);
+        if self.pairs.valid.val() {
+            self.signs.d.next = (self.signs.q.val() << 2) | bit_cast::<57>(self.pairs.ones.val());
+        }
+        self.failed.d.next =
+            (bit_cast::<2>((self.signs.q.val() & self.taps.val()).xor() ^ self.sum.val()) << 1)
+                | (((self.signs.q.val() >> 1) & self.taps.val()).xor() ^ self.sum.val());
+        self.valid.d.next = (self.valid.q.val() << 1) | self.pairs.valid.val();
+        self.symbols.d.next = (self.symbols.q.val() << 20)
+            | (bit_cast::<40>(self.pairs.q.val()) << 10)
+            | bit_cast::<40>(self.pairs.i.val());
+
+        self.jump.next = 0.into();
+        for k in 0..self.scores.len() {
+            if self.scores[k].q.val().get_bit(self.lead_bit.val().index()) & !self.jump.val().any() {
+                self.jump.next = self.jumps[k].val();
+            }
+        }
+        self.failed_slots.x.next =
+            (bit_cast::<5>(self.slot.q.val()) << 2) | bit_cast::<5>(self.failed.q.val());
+        self.next_slot.x.next =
+            (bit_cast::<6>(self.slot.q.val()) << 3) | bit_cast::<6>(self.jump.val());
+        if self.valid.q.val().get_bit(1) {
+            self.slot.d.next = self.next_slot.y.val();
+        }
+        for k in 0..self.scores.len() {
+            self.scores[k].clock.next = self.clock.val();
+            self.scores[k].d.next = self.scores[k].q.val();
+            if self.valid.q.val().get_bit(1) {
+                if self.jump.val().any() {
+                    self.scores[k].d.next = 0.into();
+                } else if self.failed_slots.y.val().get_bit(self.last.val().index()) {
+                    if !self.failed_slots.y.val().get_bit(k) {
+                        self.scores[k].d.next = self.scores[k].q.val() + 1;
+                    }
+                } else if self.failed_slots.y.val().get_bit(k) & self.scores[k].q.val().any() {
+                    self.scores[k].d.next = self.scores[k].q.val() - 1;
+                }
+            }
+        }
+
+        self.aligned.valid.next = self.valid.q.val().get_bit(1);
+        self.aligned.i.next = self.symbols.q.val().get_bits::<10>(20);
+        self.aligned.q.next = self.symbols.q.val().get_bits::<10>(30);
+        self.aligned.ones.next = 0.into();
+        self.aligned.slot.next = self.slot.q.val();
+        self.aligned.notice.next = 0.into();
+    }
+}

@@ -1,0 +1,71 @@
+//! From decoded bits to a stream of bytes.
+
+use super::BitsIn;
+use crate::hdl::*;
+
+/// Packs bits, the first in the top of a byte, and ends the stream with `tlast`.
+///
+/// A byte leaves when the bit after it comes, since only that shows whether it is the last. The
+/// last is completed with zeros, so the bits after the end must number eight or more.
+#[derive(LogicBlock)]
+pub(super) struct Packer {
+    pub clock: Signal<In, Domain>,
+    pub bits: BitsIn,
+    /// Whether more bits may come. A hundred more can be taken after it falls.
+    pub room: Signal<Out, bool>,
+    pub m_axis: Source<8>,
+    valid: Reg<bool>,
+    one: Reg<bool>,
+    after_end: Reg<bool>,
+    /// The bits so far, below a 1 that reaches bit 8 when the byte is whole.
+    byte: Reg<Word<9>>,
+    queue: Fifo<8>,
+    out: Skid<8>,
+    /// Whether the byte holds no bit of the stream.
+    empty: Reg<bool>,
+}
+
+impl Default for Packer {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            bits: BitsIn::default(),
+            room: Signal::default(),
+            m_axis: Source::default(),
+            valid: Reg::cleared(),
+            one: Reg::default(),
+            after_end: Reg::default(),
+            byte: Reg::default(),
+            queue: Fifo::new(16),
+            out: Skid::default(),
+            empty: Reg::reset_to(true),
+        }
+    }
+}
+
+impl Logic for Packer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, valid, one, after_end, byte, empty);
+        clock!(self, clock, queue, out);
+        Source::<8>::join(&mut self.queue.m_axis, &mut self.out.s_axis);
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        // Each clock that could take a byte out lets one more pair in.
+        self.room.next = self.out.s_axis.tready.val();
+
+        self.valid.d.next = self.bits.valid.val();
+        self.after_end.d.next = self.bits.tag.val().get_bit(0);
+        self.one.d.next = self.bits.one.val() & !self.bits.tag.val().get_bit(0);
+        self.queue.s_axis.tdata.next = self.byte.q.val().get_bits::<8>(0);
+        self.queue.s_axis.tlast.next = self.after_end.q.val();
+        self.queue.s_axis.tvalid.next =
+            self.valid.q.val() & !self.empty.q.val() & self.byte.q.val().get_bit(8);
+        if self.valid.q.val() {
+            self.byte.d.next = (self.byte.q.val() << 1) | self.one.q.val();
+            if self.empty.q.val() | self.byte.q.val().get_bit(8) {
+                self.byte.d.next = bit_cast::<9>(self.one.q.val()) | 2;
+                self.empty.d.next = self.after_end.q.val();
+            }
+        }
+    }
+}

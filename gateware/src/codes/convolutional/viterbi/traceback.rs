@@ -1,0 +1,194 @@
+//! The survivor memory.
+
+use spacefec_model::codes::convolutional::MEMORY;
+
+use super::trellis::Trellis;
+use crate::hdl::*;
+
+/// Follows the survivor of state 0 back through 2T decisions every T steps, and gives the older T.
+///
+/// Odd and even steps have a RAM each, so one pointer goes back two steps a clock and needs no
+/// second copy. Each clock yields two bits of the state, and the other four are older results:
+/// so the choice of one decision in 64 is spread over three stages, all steered by the latest two
+/// bits. A small RAM turns the bits round again.
+///
+/// **Latency:** [`Self::latency`] steps.
+#[derive(LogicBlock)]
+pub(super) struct Traceback {
+    pub clock: Signal<In, Domain>,
+    pub step: Signal<In, bool>,
+    pub decisions: Signal<In, Word<64>>,
+    pub one: Signal<Out, bool>,
+    /// The number of the step whose decisions are being written.
+    written: Reg<Word<12>>,
+    even: Ram<11, 64>,
+    odd: Ram<11, 64>,
+    block: Counter,
+    /// Bit k is set k steps after a block of T steps began.
+    began: Reg<Word<7>>,
+    pointer: Reg<Word<11>>,
+    /// The two latest decisions, as the first, second and third stage see them: the state's low,
+    /// middle and high bits. Each is held at 0 until its stage has left the start of a block.
+    low: Reg<Word<2>>,
+    middle: Reg<Word<2>>,
+    high: Reg<Word<2>>,
+    odd_of_16: Reg<Word<16>>,
+    even_of_32: Reg<Word<32>>,
+    odd_of_4: Reg<Word<4>>,
+    even_of_8: Reg<Word<8>>,
+    picked: Signal<Local, Word<32>>,
+    /// The decision of the odd step in bit 0, and of the even step before it in bit 1.
+    latest: Signal<Local, Word<2>>,
+    result: Reg<Word<2>>,
+    result_address: Reg<Word<11>>,
+    /// Results from the newer T steps are written too, and overwritten before they are read.
+    results: Ram<11, 2>,
+    read: Reg<Word<12>>,
+    out: Reg<bool>,
+}
+
+impl Traceback {
+    /// The steps after the one that gives the trellis a bit's symbols until that bit is out.
+    pub fn latency(depth: usize) -> usize {
+        3 * depth + Trellis::LATENCY + 6 + MEMORY
+    }
+
+    pub fn new(depth: usize) -> Self {
+        let words = (3 * depth / 2 + 1).next_power_of_two();
+        let address = || Reg::default().sized(clog2(words));
+        let behind = |steps: usize| Reg::reset_to(-Word::new(steps as u128)).sized(clog2(words) + 1);
+        Self {
+            clock: Signal::default(),
+            step: Signal::default(),
+            decisions: Signal::default(),
+            one: Signal::default(),
+            written: behind(Trellis::LATENCY + 1),
+            even: Ram::new(words),
+            odd: Ram::new(words),
+            block: Counter::new(depth),
+            began: Reg::cleared(),
+            pointer: address(),
+            low: Reg::default(),
+            middle: Reg::default(),
+            high: Reg::default(),
+            odd_of_16: Reg::default(),
+            even_of_32: Reg::default(),
+            odd_of_4: Reg::default(),
+            even_of_8: Reg::default(),
+            picked: Signal::default(),
+            latest: Signal::default(),
+            result: Reg::default(),
+            result_address: address(),
+            results: Ram::new(words),
+            read: behind(3 * depth + Trellis::LATENCY + 1),
+            out: Reg::default(),
+        }
+    }
+}
+
+impl Logic for Traceback {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, written, began, pointer, low, middle, high, odd_of_16, even_of_32);
+        dff_setup!(self, clock, odd_of_4, even_of_8, result, result_address, read, out);
+        clock!(self, clock, even, odd, block, results);
+        self.one.next = self.out.q.val();
+        self.block.step.next = self.step.val();
+
+        // Between steps the same word is written again, which does no harm.
+        self.even.write_enable.next = !self.written.q.val().get_bit(0);
+        self.odd.write_enable.next = self.written.q.val().get_bit(0);
+        self.even.write_address.next = self.written.q.val().get_bits::<11>(1);
+        self.odd.write_address.next = self.written.q.val().get_bits::<11>(1);
+        self.even.write_data.next = self.decisions.val();
+        self.odd.write_data.next = self.decisions.val();
+        self.even.read_enable.next = self.step.val();
+        self.odd.read_enable.next = self.step.val();
+        self.even.read_address.next = self.pointer.q.val();
+        self.odd.read_address.next = self.pointer.q.val();
+        self.results.write_enable.next = self.step.val();
+        self.results.write_address.next = self.result_address.q.val();
+        self.results.write_data.next = self.result.q.val();
+        self.results.read_enable.next = self.step.val();
+        self.results.read_address.next = self.read.q.val().get_bits::<11>(1);
+
+        self.latest.next = bit_cast::<2>(self.odd_of_4.q.val().get_bit(self.high.q.val().index()));
+        if self.latest.val().get_bit(0) {
+            self.latest.next = self.latest.val().replace_bit(
+                1,
+                self.even_of_8.q.val().get_bits::<4>(4).get_bit(self.high.q.val().index()),
+            );
+        } else {
+            self.latest.next = self.latest.val().replace_bit(
+                1,
+                self.even_of_8.q.val().get_bits::<4>(0).get_bit(self.high.q.val().index()),
+            );
+        }
+
+        self.picked.next = 0.into();
+        if self.step.val() {
+            self.written.d.next = self.written.q.val() + 1;
+            self.began.d.next = (self.began.q.val() << 1) | self.block.last.val();
+            self.pointer.d.next = self.pointer.q.val() - 1;
+            if self.began.q.val().get_bit(2) {
+                self.pointer.d.next = self.written.q.val().get_bits::<11>(1);
+            }
+
+            for j in 0..16 {
+                self.picked.next = self.picked.val().replace_bit(
+                    j,
+                    self.odd.read_data.val().get_bits::<4>(4 * j).get_bit(self.low.q.val().index()),
+                );
+            }
+            self.odd_of_16.d.next = self.picked.val().get_bits::<16>(0);
+            for j in 0..32 {
+                self.picked.next = self.picked.val().replace_bit(
+                    j,
+                    self.even
+                        .read_data
+                        .val()
+                        .get_bits::<2>(2 * j)
+                        .get_bit(self.low.q.val().get_bits::<1>(1).index()),
+                );
+            }
+            self.even_of_32.d.next = self.picked.val();
+            for j in 0..4 {
+                self.picked.next = self.picked.val().replace_bit(
+                    j,
+                    self.odd_of_16.q.val().get_bits::<4>(4 * j).get_bit(self.middle.q.val().index()),
+                );
+            }
+            self.odd_of_4.d.next = self.picked.val().get_bits::<4>(0);
+            for j in 0..8 {
+                self.picked.next = self.picked.val().replace_bit(
+                    j,
+                    self.even_of_32.q.val().get_bits::<4>(4 * j).get_bit(self.middle.q.val().index()),
+                );
+            }
+            self.even_of_8.d.next = self.picked.val().get_bits::<8>(0);
+
+            self.result.d.next = self.latest.val();
+            self.low.d.next = self.latest.val();
+            self.middle.d.next = self.latest.val();
+            self.high.d.next = self.latest.val();
+            if self.began.q.val().get_bits::<3>(3).any() {
+                self.low.d.next = 0.into();
+            }
+            if self.began.q.val().get_bits::<2>(4).any() {
+                self.middle.d.next = 0.into();
+            }
+            if self.began.q.val().get_bit(5) {
+                self.high.d.next = 0.into();
+            }
+
+            // Four steps after the pointer, so results lie two words above their decisions.
+            self.result_address.d.next = self.result_address.q.val() - 1;
+            if self.began.q.val().get_bit(6) {
+                self.result_address.d.next = self.written.q.val().get_bits::<11>(1);
+            }
+            self.read.d.next = self.read.q.val() + 1;
+            self.out.d.next =
+                self.results.read_data.val().get_bit(self.read.q.val().get_bits::<1>(0).index());
+        }
+    }
+}
