@@ -5,7 +5,7 @@ use spacefec_model::codes::convolutional::viterbi::Precision;
 
 use super::traceback::Traceback;
 use super::trellis::Trellis;
-use super::{BitsOut, Delay, StepsIn};
+use super::{DecodedOut, Delay, StepsIn};
 use crate::hdl::*;
 
 /// Decodes a bit for each step, from an unknown state (CCSDS 101.0-B-6, 2.1.1).
@@ -21,7 +21,7 @@ pub struct Decoder {
     /// The symbols of each bit. `valid` enables some 800 flip-flops: drive it from a register.
     pub steps: StepsIn,
     /// The decoded bits.
-    pub bits: BitsOut,
+    pub bits: DecodedOut,
     trellis: Trellis,
     traceback: Traceback,
     tags: Delay,
@@ -39,7 +39,7 @@ impl Decoder {
         Self {
             clock: Signal::default(),
             steps: StepsIn::default(),
-            bits: BitsOut::default(),
+            bits: DecodedOut::default(),
             trellis: Trellis::new(code, precision),
             traceback: Traceback::new(precision.traceback()),
             tags: Delay::new(Self::latency(precision), tag_bits),

@@ -24,7 +24,7 @@ use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
 use spacefec_model::links::tm;
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
-pub use strobes::{BitsIn, BitsOut, PairsIn, PairsOut, StepsIn, StepsOut};
+pub use strobes::{DecodedIn, DecodedOut, PairsIn, PairsOut, StepsIn, StepsOut};
 
 use crate::catalogue::Entry;
 use crate::design::Design;
@@ -117,7 +117,7 @@ impl Logic for ViterbiDecoder {
         PairsOut::join(&mut self.intake.pairs, &mut self.node_sync.pairs);
         PairsOut::join(&mut self.node_sync.aligned, &mut self.depuncturer.pairs);
         StepsOut::join(&mut self.depuncturer.steps, &mut self.decoder.steps);
-        BitsOut::join(&mut self.decoder.bits, &mut self.packer.bits);
+        DecodedOut::join(&mut self.decoder.bits, &mut self.packer.bits);
         Source::<8>::link(&mut self.m_axis, &mut self.packer.m_axis);
         self.depuncturer.room.next = self.packer.room.val();
         self.intake.room.next = self.depuncturer.ready.val();

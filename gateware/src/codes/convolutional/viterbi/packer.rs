@@ -1,6 +1,6 @@
 //! From decoded bits to a stream of bytes.
 
-use super::BitsIn;
+use super::DecodedIn;
 use crate::hdl::*;
 
 /// Packs bits, the first in the top of a byte, and ends the stream with `tlast`.
@@ -10,7 +10,7 @@ use crate::hdl::*;
 #[derive(LogicBlock)]
 pub(super) struct Packer {
     pub clock: Signal<In, Domain>,
-    pub bits: BitsIn,
+    pub bits: DecodedIn,
     /// Whether more bits may come. A hundred more can be taken after it falls.
     pub room: Signal<Out, bool>,
     pub m_axis: Source<8>,
@@ -29,7 +29,7 @@ impl Default for Packer {
     fn default() -> Self {
         Self {
             clock: Signal::default(),
-            bits: BitsIn::default(),
+            bits: DecodedIn::default(),
             room: Signal::default(),
             m_axis: Source::default(),
             valid: Reg::cleared(),

@@ -66,8 +66,8 @@ pub struct StepsIn {
 
 /// The side that gives decoded bits.
 #[derive(LogicInterface, Default)]
-#[join = "BitsIn"]
-pub struct BitsOut {
+#[join = "DecodedIn"]
+pub struct DecodedOut {
     /// Whether there is a bit in this clock.
     pub valid: Signal<Out, bool>,
     /// Its value.
@@ -76,10 +76,10 @@ pub struct BitsOut {
     pub tag: Signal<Out, Word<8>>,
 }
 
-/// The side that takes [`BitsOut`].
+/// The side that takes [`DecodedOut`].
 #[derive(LogicInterface, Default)]
 #[allow(missing_docs)]
-pub struct BitsIn {
+pub struct DecodedIn {
     pub valid: Signal<In, bool>,
     pub one: Signal<In, bool>,
     pub tag: Signal<In, Word<8>>,
