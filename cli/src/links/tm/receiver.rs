@@ -22,7 +22,10 @@ pub fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> 
             Box::new(BlockReceiver::new(&BlockReceiverSettings::new(&link, options)?))
         }
         Engine::Model => Box::new(TmReceiver::new(&ReceiverSettings::new(&link, options)?)),
-        _ => refuse!("decode tm runs on --engine model only"),
+        _ if link.coding().is_iterative() => {
+            refuse!("--turbo and --ldpc decode on --engine model only")
+        }
+        _ => Box::new(spacefec_sim::links::tm::receiver::receiver(options, engine)?),
     };
     Ok(Receiving { receiver, non_standard: link.non_standard() })
 }

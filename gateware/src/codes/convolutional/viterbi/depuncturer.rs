@@ -118,7 +118,8 @@ impl Logic for Depuncturer {
             // Each clock that could take a pair out lets one more in.
             self.queue[k].m_axis.tready.next = self.pops.q.val() & !self.more.q.val();
             self.ready.next = self.pops.q.val() & !self.more.q.val();
-            self.loads.next = self.pops.q.val() & !self.more.q.val() & self.queue[k].m_axis.tvalid.val();
+            self.loads.next =
+                self.pops.q.val() & !self.more.q.val() & self.queue[k].m_axis.tvalid.val();
             self.arriving.next = self.queue[k].m_axis.tdata.val();
         }
 

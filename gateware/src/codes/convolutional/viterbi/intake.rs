@@ -182,8 +182,7 @@ impl Logic for Intake {
         self.pairs.valid.next = self.valid.q.val();
         self.pairs.i.next = self.i.q.val().get_bits::<10>(0);
         self.pairs.q.next = self.q.q.val().get_bits::<10>(0);
-        self.pairs.ones.next =
-            (self.i.q.val().get_bits::<2>(10) << 1) | self.q.q.val().get_bit(10);
+        self.pairs.ones.next = (self.i.q.val().get_bits::<2>(10) << 1) | self.q.q.val().get_bit(10);
         self.pairs.slot.next = 0.into();
         self.pairs.notice.next = 0.into();
     }

@@ -91,7 +91,8 @@ impl Logic for NodeSync {
 
         self.jump.next = 0.into();
         for k in 0..self.scores.len() {
-            if self.scores[k].q.val().get_bit(self.lead_bit.val().index()) & !self.jump.val().any() {
+            if self.scores[k].q.val().get_bit(self.lead_bit.val().index()) & !self.jump.val().any()
+            {
                 self.jump.next = self.jumps[k].val();
             }
         }

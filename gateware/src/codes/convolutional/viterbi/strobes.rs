@@ -8,6 +8,8 @@
 //! A bit's **tag** has in bit 0 whether all its symbols are after the end, in bit 1 whether any
 //! changed sign, in bits 2 and 3 how many symbols it took, and above them its pair's notice.
 
+#![expect(missing_docs, reason = "`LogicInterface` derives an undocumented `join`")]
+
 use crate::hdl::*;
 
 /// The side that gives pairs of channel symbols.
@@ -30,7 +32,6 @@ pub struct PairsOut {
 
 /// The side that takes [`PairsOut`].
 #[derive(LogicInterface, Default)]
-#[allow(missing_docs)]
 pub struct PairsIn {
     pub valid: Signal<In, bool>,
     pub i: Signal<In, Word<10>>,
@@ -56,7 +57,6 @@ pub struct StepsOut {
 
 /// The side that takes [`StepsOut`].
 #[derive(LogicInterface, Default)]
-#[allow(missing_docs)]
 pub struct StepsIn {
     pub valid: Signal<In, bool>,
     pub first: Signal<In, Word<8>>,
@@ -78,7 +78,6 @@ pub struct DecodedOut {
 
 /// The side that takes [`DecodedOut`].
 #[derive(LogicInterface, Default)]
-#[allow(missing_docs)]
 pub struct DecodedIn {
     pub valid: Signal<In, bool>,
     pub one: Signal<In, bool>,

@@ -56,7 +56,8 @@ impl Traceback {
     pub fn new(depth: usize) -> Self {
         let words = (3 * depth / 2 + 1).next_power_of_two();
         let address = || Reg::default().sized(clog2(words));
-        let behind = |steps: usize| Reg::reset_to(-Word::new(steps as u128)).sized(clog2(words) + 1);
+        let behind =
+            |steps: usize| Reg::reset_to(-Word::new(steps as u128)).sized(clog2(words) + 1);
         Self {
             clock: Signal::default(),
             step: Signal::default(),
@@ -155,14 +156,22 @@ impl Logic for Traceback {
             for j in 0..4 {
                 self.picked.next = self.picked.val().replace_bit(
                     j,
-                    self.odd_of_16.q.val().get_bits::<4>(4 * j).get_bit(self.middle.q.val().index()),
+                    self.odd_of_16
+                        .q
+                        .val()
+                        .get_bits::<4>(4 * j)
+                        .get_bit(self.middle.q.val().index()),
                 );
             }
             self.odd_of_4.d.next = self.picked.val().get_bits::<4>(0);
             for j in 0..8 {
                 self.picked.next = self.picked.val().replace_bit(
                     j,
-                    self.even_of_32.q.val().get_bits::<4>(4 * j).get_bit(self.middle.q.val().index()),
+                    self.even_of_32
+                        .q
+                        .val()
+                        .get_bits::<4>(4 * j)
+                        .get_bit(self.middle.q.val().index()),
                 );
             }
             self.even_of_8.d.next = self.picked.val().get_bits::<8>(0);

@@ -62,7 +62,8 @@ impl Trellis {
         let cost_bits = clog2(FREE_DISTANCE * precision.limit() as usize + 2) + 1;
         let label = |state: usize| {
             let window = (state as u8).reverse_bits() >> 1;
-            let sent = code.outputs().map(|o| ((window & o.taps).count_ones() % 2 == 1) != o.inverted);
+            let sent =
+                code.outputs().map(|o| ((window & o.taps).count_ones() % 2 == 1) != o.inverted);
             int(2 * usize::from(sent[0]) + usize::from(sent[1]))
         };
         let inversion = |state: usize| if state < STATES / 2 { 0 } else { 0xFFF };

@@ -1,0 +1,113 @@
+//! From soft channel symbols to bits: alignment and Viterbi decoding.
+
+use spacefec_model::codes::convolutional::Rate;
+use spacefec_model::codes::convolutional::viterbi::Slot;
+use spacefec_model::links::tm::receiver::MarkerSearch;
+
+use super::CoreSettings;
+use super::aligner::Aligner;
+use super::marker_finder::MarkerFinder;
+use crate::codes::convolutional::viterbi::{
+    DecodedOut, Decoder, Depuncturer, Intake, IntakeSettings, PairsOut, StepsOut,
+};
+use crate::hdl::*;
+
+/// Gives a bit for each bit of which a symbol came, and after `tlast` enough bits tagged as past
+/// the end to empty the synchronizer. It holds only the stages that the link needs.
+#[derive(LogicBlock)]
+pub(super) struct Detector {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<16>,
+    /// Whether more bits may come. At most 24 more do after it falls.
+    pub room: Signal<In, bool>,
+    pub bits: DecodedOut,
+    intake: Intake,
+    aligner: Vec<Aligner>,
+    depuncturer: Depuncturer,
+    viterbi: Vec<Decoder>,
+    was_positive: Reg<bool>,
+}
+
+impl Detector {
+    /// The pairs of erasures that follow `tlast`.
+    pub fn flush_pairs(settings: &CoreSettings) -> usize {
+        let (receiver, link) = (&settings.receiver, settings.receiver.link());
+        let marker_bits = receiver.rules().marker_bits;
+        MarkerSearch::new(link).map_or(0, |search| Aligner::latency(&search))
+            + link.convolutional().map_or(0, |_| Decoder::latency(receiver.precision()))
+            + Depuncturer::HELD_PAIRS
+            + MarkerFinder::latency(marker_bits)
+            + marker_bits
+    }
+
+    pub fn new(settings: &CoreSettings) -> Self {
+        let (link, precision) = (settings.receiver.link(), settings.receiver.precision());
+        let code = link.convolutional();
+        let intake = IntakeSettings {
+            width: settings.width,
+            precision: code.map(|_| precision),
+            flush_pairs: Self::flush_pairs(settings),
+            paced: code.is_none(),
+            never_stall: settings.never_stall,
+        };
+        let queued = settings.width == 2 && code.is_some_and(|code| code.rate() != Rate::Half);
+        let aligner = MarkerSearch::new(link).map(|s| Aligner::new(&s, intake.level_bits()));
+        let tag_bits = if settings.receiver.rules().trusts_aligner { 8 } else { 4 };
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            room: Signal::default(),
+            bits: DecodedOut::default(),
+            intake: Intake::new(intake),
+            aligner: aligner.into_iter().collect(),
+            depuncturer: Depuncturer::new(
+                &code.map_or(vec![Slot::OnlyFirst], Slot::period),
+                queued,
+            ),
+            viterbi: code.map(|code| Decoder::new(code, precision, tag_bits)).into_iter().collect(),
+            was_positive: Reg::cleared(),
+        }
+    }
+}
+
+impl Logic for Detector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, intake);
+        self.depuncturer.clock.next = self.intake.stream_clock.val();
+        Sink::<16>::link(&mut self.s_axis, &mut self.intake.s_axis);
+        self.depuncturer.room.next = self.room.val();
+        self.intake.room.next = self.depuncturer.ready.val();
+
+        // Uncoded BPSK has no aligner to note the changes of sign.
+        PairsOut::join(&mut self.intake.pairs, &mut self.depuncturer.pairs);
+        self.was_positive.clock.next = self.intake.stream_clock.val();
+        self.was_positive.d.next = self.was_positive.q.val();
+        if self.intake.pairs.valid.val() {
+            self.was_positive.d.next = self.intake.pairs.ones.val().get_bit(0);
+        }
+        self.depuncturer.pairs.i.next =
+            self.intake.pairs.i.val().replace_bit(
+                1,
+                self.intake.pairs.ones.val().get_bit(1) ^ self.was_positive.q.val(),
+            );
+        self.depuncturer.pairs.q.next =
+            self.intake.pairs.q.val().replace_bit(1, self.intake.pairs.ones.val().xor());
+        for k in 0..self.aligner.len() {
+            self.aligner[k].clock.next = self.intake.stream_clock.val();
+            PairsOut::join(&mut self.intake.pairs, &mut self.aligner[k].pairs);
+            PairsOut::join(&mut self.aligner[k].aligned, &mut self.depuncturer.pairs);
+        }
+
+        self.bits.valid.next = self.depuncturer.steps.valid.val();
+        self.bits.one.next = self.depuncturer.steps.first.val() == 1;
+        self.bits.tag.next = self.depuncturer.steps.tag.val();
+        for k in 0..self.viterbi.len() {
+            self.viterbi[k].clock.next = self.intake.stream_clock.val();
+            StepsOut::join(&mut self.depuncturer.steps, &mut self.viterbi[k].steps);
+            self.bits.valid.next = self.viterbi[k].bits.valid.val();
+            self.bits.one.next = self.viterbi[k].bits.one.val();
+            self.bits.tag.next = self.viterbi[k].bits.tag.val();
+        }
+    }
+}

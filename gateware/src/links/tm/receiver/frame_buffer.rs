@@ -1,0 +1,108 @@
+//! A buffer that lets out only whole frames.
+
+use crate::hdl::*;
+
+/// Bytes that may still be written after `room` has fallen.
+const MARGIN: usize = 8;
+/// The bytes in one block RAM: a smaller buffer would save nothing.
+const LEAST_BYTES: usize = 512;
+
+/// Holds frames of one length. What has been written is either committed, and then read out, or
+/// taken back.
+///
+/// **Latency:** three clocks from `commit`. **Throughput:** a byte a clock.
+#[derive(LogicBlock)]
+pub struct FrameBuffer {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Whether to write `byte`.
+    pub write: Signal<In, bool>,
+    /// The next byte of the frame.
+    pub byte: Signal<In, Word<8>>,
+    /// Lets out the frame written in earlier clocks. It overrides `rewind`.
+    pub commit: Signal<In, bool>,
+    /// Takes back all that is not committed.
+    pub rewind: Signal<In, bool>,
+    /// Whether there is room for a few more bytes.
+    pub room: Signal<Out, bool>,
+    /// The committed frames.
+    pub m_axis: Source<8>,
+    ram: Ram<20, 8>,
+    /// The positions have one bit more than an address, which tells full from empty.
+    written: Reg<Word<20>>,
+    committed: Reg<Word<20>>,
+    read: Reg<Word<20>>,
+    used: Reg<Word<20>>,
+    has_room: Reg<bool>,
+    valid: Reg<bool>,
+    place: Counter,
+    out: Skid<8>,
+    most_used: Constant<Word<20>>,
+}
+
+impl FrameBuffer {
+    /// The bytes of a buffer for frames of that length: at least one frame and a half.
+    pub fn capacity(frame_bytes: usize) -> usize {
+        (frame_bytes + frame_bytes / 2).next_power_of_two().max(LEAST_BYTES)
+    }
+
+    /// An empty buffer.
+    pub fn new(frame_bytes: usize) -> Self {
+        let capacity = Self::capacity(frame_bytes);
+        let position = || Reg::cleared().sized(clog2(capacity) + 1);
+        Self {
+            clock: Signal::default(),
+            write: Signal::default(),
+            byte: Signal::default(),
+            commit: Signal::default(),
+            rewind: Signal::default(),
+            room: Signal::default(),
+            m_axis: Source::default(),
+            ram: Ram::new(capacity),
+            written: position(),
+            committed: position(),
+            read: position(),
+            used: position(),
+            has_room: Reg::reset_to(true),
+            valid: Reg::cleared(),
+            place: Counter::new(frame_bytes),
+            out: Skid::default(),
+            most_used: constant(capacity - MARGIN),
+        }
+    }
+}
+
+impl Logic for FrameBuffer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, written, committed, read, used, has_room, valid);
+        clock!(self, clock, ram, place, out);
+        self.ram.write_enable.next = self.write.val();
+        self.ram.write_address.next = self.written.q.val();
+        self.ram.write_data.next = self.byte.val();
+        if self.commit.val() {
+            self.committed.d.next = self.written.q.val();
+        } else if self.rewind.val() {
+            self.written.d.next = self.committed.q.val();
+        } else if self.write.val() {
+            self.written.d.next = self.written.q.val() + 1;
+        }
+        self.used.d.next = self.written.q.val() - self.read.q.val();
+        self.has_room.d.next = self.used.q.val() < self.most_used.val();
+        self.room.next = self.has_room.q.val();
+
+        self.ram.read_enable.next = self.out.s_axis.tready.val();
+        self.ram.read_address.next = self.read.q.val();
+        self.place.step.next = self.out.s_axis.tready.val() & self.valid.q.val();
+        if self.out.s_axis.tready.val() {
+            self.valid.d.next = self.committed.q.val() != self.read.q.val();
+            if self.committed.q.val() != self.read.q.val() {
+                self.read.d.next = self.read.q.val() + 1;
+            }
+        }
+        self.out.s_axis.tvalid.next = self.valid.q.val();
+        self.out.s_axis.tdata.next = self.ram.read_data.val();
+        self.out.s_axis.tlast.next = self.place.last.val();
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+    }
+}

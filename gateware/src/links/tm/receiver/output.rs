@@ -1,0 +1,284 @@
+//! The frame side of every telemetry receiver: FECF, verdict, counters and `tuser`.
+
+use spacefec_model::codes::crc::FECF;
+use spacefec_model::options::{Kind, Setting};
+
+use super::FrameBuffer;
+use crate::codes::crc::crc_step;
+use crate::hdl::*;
+
+/// The flag that [`OutputSettings::never_stall`] follows.
+pub const NEVER_STALL: Setting = Setting::new(
+    "never-stall",
+    Kind::Switch,
+    "Keep s_axis_tready high; a stalled consumer then loses whole frames, which are counted",
+);
+
+/// Where the fields of a receiver's `m_axis_tuser` start. Bit 0 is set if the frame is bad.
+pub mod tuser {
+    /// One bit: the frame came inverted.
+    pub const INVERTED: usize = 1;
+    /// Two bits: 0 if its marker was found by search, 1 in lock, 2 by the flywheel.
+    pub const SYNC: usize = 2;
+    /// Two bits: 0, or 1 if its code failed, 2 if it was slipped, inverted or dead, 3 if its FECF failed.
+    pub const FAULT: usize = 4;
+    /// Eight bits: the wrong bits of its marker.
+    pub const MARKER_ERRORS: usize = 8;
+    /// Eight bits: the symbols that Reed-Solomon corrected.
+    pub const CORRECTED: usize = 16;
+    /// 32 bits: the index of its marker's first symbol in the stream. It wraps.
+    pub const POSITION: usize = 24;
+    /// The width of all these.
+    pub const BITS: usize = 56;
+}
+
+/// How a [`FrameOutput`] works.
+#[derive(Clone, Copy, Debug)]
+pub struct OutputSettings {
+    /// The length of a frame.
+    pub frame_bytes: usize,
+    /// Whether a frame ends with a CRC to check.
+    pub fecf: bool,
+    /// Whether a code or that CRC confirms a frame that has no fault.
+    pub checked: bool,
+    /// Whether to drop frames rather than hold up the input.
+    pub never_stall: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum State {
+    Taking,
+    Writing,
+    Summing,
+    Judging,
+    Deciding,
+    Closing,
+}
+
+/// Holds each frame until it is judged, and sends it whole or not at all.
+///
+/// A frame that is neither certain nor confirmed was noise, and vanishes uncounted. One frame can
+/// wait for the consumer while the next comes in. When that one is complete too, it waits in turn,
+/// or is dropped and counted if the receiver never stalls.
+///
+/// Once the last beat is offered and `reported` is high, the side inputs have two clocks to settle,
+/// and must then hold until it is taken.
+///
+/// **Throughput:** a byte a clock, and five clocks more for each frame.
+#[derive(LogicBlock)]
+pub struct FrameOutput {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Frames of the set length.
+    pub s_axis: Sink<8>,
+    /// Whether the four side inputs are known. The last beat waits for that.
+    pub reported: Signal<In, bool>,
+    /// High in the clock in which the last beat is taken.
+    pub closes: Signal<Out, bool>,
+    /// The frame's [`tuser`], with bit 0 and the fault left 0.
+    pub report: Signal<In, Word<64>>,
+    /// Whether its code failed.
+    pub code_failed: Signal<In, bool>,
+    /// Whether it is slipped, inverted or dead.
+    pub sync_failed: Signal<In, bool>,
+    /// Whether the markers show that a frame was sent here.
+    pub certain: Signal<In, bool>,
+    /// Counts a frame that was dropped on its way here; at most every other clock.
+    pub lost: Signal<In, bool>,
+    /// The frames.
+    pub m_axis: Source<8>,
+    /// The report of the frame being sent, steady over all its beats.
+    pub m_axis_tuser: Signal<Out, Word<64>>,
+    /// High for one clock as a frame without a fault is sent on, when `m_axis_tuser` is already its own.
+    pub passed: Signal<Out, bool>,
+    /// The frames sent on without a fault.
+    pub good_frames: Signal<Out, Word<32>>,
+    /// The frames sent on with one.
+    pub bad_frames: Signal<Out, Word<32>>,
+    /// The frames dropped for want of room.
+    pub dropped_frames: Signal<Out, Word<32>>,
+    state: Reg<State>,
+    /// Whether a byte may be taken, and whether the last one is.
+    open: Reg<bool>,
+    closing: Reg<bool>,
+    sees: Signal<Local, bool>,
+    seen: Reg<bool>,
+    byte: Reg<Word<8>>,
+    /// Whether a byte of this frame found no room.
+    spoiled: Reg<bool>,
+    crc: Reg<Word<16>>,
+    crc_step: XorMatrix<64, 32>,
+    crc_failed: Reg<bool>,
+    fault: Reg<Word<2>>,
+    is_frame: Reg<bool>,
+    /// Whether a frame is committed and not yet all taken.
+    occupied: Reg<bool>,
+    commit: Reg<bool>,
+    dropped: Reg<bool>,
+    lost_uncounted: Reg<bool>,
+    passing: Reg<bool>,
+    user: Reg<Word<64>>,
+    buffer: FrameBuffer,
+    good: Tally,
+    bad: Tally,
+    drops: Tally,
+    preset: Constant<Word<16>>,
+    fecf: Constant<bool>,
+    checked: Constant<bool>,
+    never_stall: Constant<bool>,
+}
+
+impl FrameOutput {
+    /// An empty output stage.
+    pub fn new(settings: OutputSettings) -> Self {
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            reported: Signal::default(),
+            closes: Signal::default(),
+            report: Signal::default(),
+            code_failed: Signal::default(),
+            sync_failed: Signal::default(),
+            certain: Signal::default(),
+            lost: Signal::default(),
+            m_axis: Source::default(),
+            m_axis_tuser: Signal::default(),
+            passed: Signal::default(),
+            good_frames: Signal::default(),
+            bad_frames: Signal::default(),
+            dropped_frames: Signal::default(),
+            state: Reg::cleared(),
+            open: Reg::cleared(),
+            closing: Reg::cleared(),
+            sees: Signal::default(),
+            seen: Reg::cleared(),
+            byte: Reg::default(),
+            spoiled: Reg::cleared(),
+            crc: Reg::reset_to(Word::new(FECF.preset.into())),
+            crc_step: crc_step(FECF, 8),
+            crc_failed: Reg::default(),
+            fault: Reg::cleared(),
+            is_frame: Reg::default(),
+            occupied: Reg::cleared(),
+            commit: Reg::cleared(),
+            dropped: Reg::cleared(),
+            lost_uncounted: Reg::cleared(),
+            passing: Reg::cleared(),
+            user: Reg::cleared(),
+            buffer: FrameBuffer::new(settings.frame_bytes),
+            good: Tally::default(),
+            bad: Tally::default(),
+            drops: Tally::default(),
+            preset: constant(FECF.preset),
+            fecf: Constant::new(settings.fecf),
+            checked: Constant::new(settings.checked),
+            never_stall: Constant::new(settings.never_stall),
+        }
+    }
+}
+
+impl Logic for FrameOutput {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, state, open, closing, seen, byte, spoiled, crc, crc_failed, fault);
+        dff_setup!(self, clock, is_frame, occupied, commit, dropped, lost_uncounted, passing, user);
+        clock!(self, clock, buffer, good, bad, drops);
+        Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
+
+        // The last beat is written at once but taken only after the verdict, so that the side
+        // inputs need no copy.
+        self.s_axis.tready.next =
+            self.closing.q.val() | (self.open.q.val() & !self.s_axis.tlast.val());
+        self.sees.next = self.open.q.val() & self.s_axis.tvalid.val();
+        self.seen.d.next = self.sees.val();
+        self.byte.d.next = self.s_axis.tdata.val();
+        if self.never_stall.val() & self.sees.val() & !self.buffer.room.val() {
+            self.spoiled.d.next = true;
+        }
+        self.buffer.write.next = self.seen.q.val() & !self.spoiled.q.val();
+        self.buffer.byte.next = self.byte.q.val();
+        self.crc_step.x.next =
+            (bit_cast::<64>(self.crc.q.val()) << 32) | bit_cast::<64>(self.byte.q.val());
+        if self.seen.q.val() {
+            self.crc.d.next = self.crc_step.y.val().get_bits::<16>(0);
+        }
+        self.crc_failed.d.next = self.fecf.val() & self.crc.q.val().any();
+
+        self.open.d.next = false;
+        self.closing.d.next = false;
+        self.commit.d.next = false;
+        self.dropped.d.next = false;
+        match self.state.q.val() {
+            State::Taking => {
+                if self.sees.val() & self.s_axis.tlast.val() {
+                    self.state.d.next = State::Writing;
+                } else {
+                    self.open.d.next = self.never_stall.val() | self.buffer.room.val();
+                }
+            }
+            State::Writing => {
+                if self.reported.val() {
+                    self.state.d.next = State::Summing;
+                }
+            }
+            State::Summing => self.state.d.next = State::Judging,
+            State::Judging => {
+                self.is_frame.d.next = self.certain.val();
+                if self.code_failed.val() {
+                    self.fault.d.next = 1.into();
+                } else if self.sync_failed.val() {
+                    self.fault.d.next = 2.into();
+                } else if self.crc_failed.q.val() {
+                    self.fault.d.next = 3.into();
+                } else {
+                    self.fault.d.next = 0.into();
+                    self.is_frame.d.next = self.certain.val() | self.checked.val();
+                }
+                self.state.d.next = State::Deciding;
+            }
+            State::Deciding => {
+                self.commit.d.next =
+                    self.is_frame.q.val() & !self.occupied.q.val() & !self.spoiled.q.val();
+                self.dropped.d.next = self.never_stall.val()
+                    & self.is_frame.q.val()
+                    & (self.occupied.q.val() | self.spoiled.q.val());
+                if self.never_stall.val() | !self.is_frame.q.val() | !self.occupied.q.val() {
+                    self.closing.d.next = true;
+                    self.state.d.next = State::Closing;
+                }
+            }
+            State::Closing => {
+                self.open.d.next = self.never_stall.val() | self.buffer.room.val();
+                self.state.d.next = State::Taking;
+            }
+        }
+        if self.closing.q.val() {
+            self.crc.d.next = self.preset.val();
+            self.spoiled.d.next = false;
+        }
+
+        self.buffer.commit.next = self.commit.q.val();
+        self.buffer.rewind.next = self.closing.q.val();
+        self.closes.next = self.closing.q.val();
+        if self.commit.q.val() {
+            self.occupied.d.next = true;
+            self.user.d.next = self.report.val()
+                | (bit_cast::<64>(self.fault.q.val()) << 4)
+                | self.fault.q.val().any();
+        } else if self.m_axis.tready.val() & self.buffer.m_axis.tlast.val() {
+            self.occupied.d.next = false;
+        }
+        self.m_axis_tuser.next = self.user.q.val();
+        self.passing.d.next = self.commit.q.val() & !self.fault.q.val().any();
+        self.passed.next = self.passing.q.val();
+
+        self.lost_uncounted.d.next =
+            self.lost.val() | (self.lost_uncounted.q.val() & self.dropped.q.val());
+        self.good.hit.next = self.passing.q.val();
+        self.bad.hit.next = self.commit.q.val() & self.fault.q.val().any();
+        self.drops.hit.next = self.dropped.q.val() | self.lost_uncounted.q.val();
+        self.good_frames.next = self.good.count.val();
+        self.bad_frames.next = self.bad.count.val();
+        self.dropped_frames.next = self.drops.count.val();
+    }
+}

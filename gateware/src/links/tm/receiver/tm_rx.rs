@@ -1,0 +1,150 @@
+//! The receiver of uncoded, convolutional, Reed-Solomon and concatenated links.
+
+use super::block_queue::BlockQueue;
+use super::detector::Detector;
+use super::synchronizer::{BlocksOut, Synchronizer};
+use super::{CoreSettings, FrameOutput, OutputSettings};
+use crate::codes::convolutional::viterbi::DecodedOut;
+use crate::codes::randomizer::Randomizer;
+use crate::hdl::*;
+
+/// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6, 2, 3, 5 and 6).
+///
+/// ```text
+/// s_axis -> aligner -> Viterbi -> NRZ-M -> synchronizer -> buffer -+
+///                                                                  |
+/// m_axis <- buffer <- FECF <- Reed-Solomon <- derandomizer <-------+
+/// ```
+///
+/// Nothing feeds back, so the frames do not depend on stalls.
+///
+/// **Throughput:** a bit a clock, or a symbol a clock at width 1.
+#[derive(LogicBlock)]
+pub struct TmRx {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Soft symbols; `tlast` ends the stream.
+    pub s_axis: Sink<16>,
+    /// Frames, bad ones included.
+    pub m_axis: Source<8>,
+    /// The frame's report, as [`super::tuser`] lays it out.
+    pub m_axis_tuser: Signal<Out, Word<64>>,
+    /// Whether the synchronizer is in lock or on the flywheel.
+    pub locked: Signal<Out, bool>,
+    /// 0 in search, 1 in check, 2 in lock and 3 on the flywheel.
+    pub sync_state: Signal<Out, Word<2>>,
+    /// The polarity of the latest marker.
+    pub inverted: Signal<Out, bool>,
+    /// Its wrong bits.
+    pub marker_errors: Signal<Out, Word<8>>,
+    /// The symbols corrected in good frames.
+    pub corrected_symbols: Signal<Out, Word<32>>,
+    /// The frames sent without a fault.
+    pub good_frames: Signal<Out, Word<32>>,
+    /// The frames sent with one.
+    pub bad_frames: Signal<Out, Word<32>>,
+    /// The frames dropped for want of room.
+    pub dropped_frames: Signal<Out, Word<32>>,
+    detector: Detector,
+    synchronizer: Synchronizer,
+    queue: BlockQueue,
+    derandomizer: Chain<8, 8>,
+    out: FrameOutput,
+
+    corrected: Reg<Word<32>>,
+}
+
+impl TmRx {
+    /// The most clocks for which a receiver that has work sends and takes nothing.
+    pub fn longest_silence(settings: &CoreSettings) -> usize {
+        4 * Detector::flush_pairs(settings) + 3 * settings.receiver.rules().codeblock_bytes + 100
+    }
+
+    /// A receiver that is searching.
+    pub fn new(settings: &CoreSettings) -> Self {
+        let (receiver, never_stall) = (&settings.receiver, settings.never_stall);
+        let mut derandomizer = Chain::default();
+        if let Some(sequence) = receiver.link().randomizer().filter(|_| settings.decodes) {
+            derandomizer.push("lfsr", Randomizer::new(sequence, 8));
+        }
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            m_axis_tuser: Signal::default(),
+            locked: Signal::default(),
+            sync_state: Signal::default(),
+            inverted: Signal::default(),
+            marker_errors: Signal::default(),
+            corrected_symbols: Signal::default(),
+            good_frames: Signal::default(),
+            bad_frames: Signal::default(),
+            dropped_frames: Signal::default(),
+            detector: Detector::new(settings),
+            synchronizer: Synchronizer::new(receiver),
+            queue: BlockQueue::new(receiver.rules().codeblock_bytes, never_stall),
+            derandomizer,
+            out: FrameOutput::new(OutputSettings {
+                frame_bytes: settings.frame_bytes(),
+                fecf: settings.fecf(),
+                checked: settings.is_checked(),
+                never_stall,
+            }),
+
+            corrected: Reg::cleared(),
+        }
+    }
+}
+
+impl Logic for TmRx {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, corrected);
+        clock!(self, clock, detector, synchronizer, queue, derandomizer, out);
+        Sink::<16>::link(&mut self.s_axis, &mut self.detector.s_axis);
+        self.detector.room.next = self.queue.room.val();
+        DecodedOut::join(&mut self.detector.bits, &mut self.synchronizer.bits);
+        BlocksOut::join(&mut self.synchronizer.blocks, &mut self.queue.blocks);
+        Source::<8>::join(&mut self.queue.m_axis, &mut self.derandomizer.s_axis);
+        Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.out.s_axis);
+        self.queue.corrected.next = 0.into();
+        self.out.code_failed.next = false;
+
+        self.out.reported.next = self.queue.known.val();
+        self.out.report.next = self.queue.report.val();
+        self.out.certain.next = self.queue.certain.val();
+        self.out.sync_failed.next = self.queue.sync_failed.val();
+        self.out.lost.next = self.queue.lost.val();
+        self.queue.pop.next = self.out.closes.val();
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.m_axis_tuser.next = self.out.m_axis_tuser.val();
+
+        if self.out.passed.val() {
+            self.corrected.d.next =
+                self.corrected.q.val() + (self.out.m_axis_tuser.val().get_bits::<32>(16) & 255);
+        }
+        self.corrected_symbols.next = self.corrected.q.val();
+        self.locked.next = self.synchronizer.state.val().get_bit(1);
+        self.sync_state.next = self.synchronizer.state.val();
+        self.inverted.next = self.synchronizer.inverted.val();
+        self.marker_errors.next = self.synchronizer.marker_errors.val();
+        self.good_frames.next = self.out.good_frames.val();
+        self.bad_frames.next = self.out.bad_frames.val();
+        self.dropped_frames.next = self.out.dropped_frames.val();
+    }
+}
+
+core_ports!(
+    TmRx,
+    outputs {
+        m_axis_tuser: "Bit 0: the frame is bad; above it polarity, sync state, fault, marker errors, corrections, position",
+        locked: "The synchronizer is in lock or on the flywheel",
+        sync_state: "0 in search, 1 in check, 2 in lock, 3 on the flywheel",
+        inverted: "The latest marker came inverted",
+        marker_errors: "Wrong bits in the latest marker",
+        corrected_symbols: "Reed-Solomon symbols corrected in good frames; wraps",
+        good_frames: "Frames sent without a fault; wraps",
+        bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
+        dropped_frames: "Whole frames dropped for want of room; wraps",
+    }
+);

@@ -1,6 +1,0 @@
-//! The telemetry receiver.
-
-use crate::Bench;
-
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[];
