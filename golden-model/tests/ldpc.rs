@@ -6,6 +6,7 @@ use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::ldpc::{
     Ar4jaLength, Ar4jaRate, Decoder, DecoderSettings, Encoder, LdpcCode, ParityChecks, quantization,
 };
+use spacefec_model::codes::randomizer::{Randomizer, Sequence};
 use spacefec_model::options::Options;
 use spacefec_model::symbols::Symbols;
 
@@ -163,6 +164,26 @@ fn dead_input_and_noise_fail() {
             assert_eq!(decoded(&mut decoder, &vec![-32; n]), Some(vec![0; code.message_bytes()]));
             assert_eq!(decoded(&mut decoder, &vec![0; n]), None, "{code}");
             assert_eq!(decoded(&mut decoder, &nearly_erased), None, "{code}");
+        }
+    }
+}
+
+#[test]
+fn a_constant_channel_fails_behind_every_randomizer() {
+    for code in LdpcCode::ALL.into_iter().filter(|code| code.message_bits() < 16384) {
+        let n = code.codeword_symbols();
+        let options = Options::from_flags("--iterations 30");
+        let mut decoders =
+            both(DecoderSettings::from_options(code, &options).unwrap().derandomized());
+        for sequence in [Sequence::TM_255, Sequence::TM_131071, Sequence::TC_255] {
+            for level in [-32, 32] {
+                let mut soft = vec![level; n];
+                Randomizer::new(sequence, n / 8).apply_soft(&mut soft);
+                assert!(
+                    decoders.iter_mut().all(|decoder| decoded(decoder, &soft).is_none()),
+                    "{code}"
+                );
+            }
         }
     }
 }

@@ -157,3 +157,60 @@ impl Timeline {
         self.written = self.now - layer.period + 2 * degree;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
+    use spacefec_model::options::Options;
+
+    use super::*;
+
+    /// What is read in each clock when the sequencer runs `steps`: the row and the step.
+    fn unrolled(steps: &[Step], rows: usize) -> Vec<(usize, Step)> {
+        let (mut clocks, mut index) = (Vec::new(), 0);
+        while index < steps.len() {
+            let turn = steps[index..].iter().position(|step| step.turns);
+            let (length, rows) =
+                if steps[index].first { (turn.unwrap() + 2, rows) } else { (1, 1) };
+            let body = &steps[index..index + length];
+            clocks.extend((0..rows).flat_map(|row| body.iter().map(move |&step| (row, step))));
+            index += length;
+        }
+        clocks
+    }
+
+    #[test]
+    fn no_program_reads_a_belief_that_is_on_its_way() {
+        for code in LdpcCode::ALL {
+            let checks = ParityChecks::new(code);
+            let with_lanes = |lanes| {
+                DecoderSettings::from_options(code, &Options::default().with("lanes", lanes))
+            };
+            for settings in (1..=16).flat_map(with_lanes) {
+                let layout = Layout::new(&settings, &checks);
+                let steps = program(&checks, layout);
+                let run = unrolled(&steps, layout.words);
+                assert_eq!(run.len(), clocks(&steps, layout));
+
+                let mut readable = vec![0; layout.columns * layout.words];
+                let (mut check, mut written, mut edges) = (Vec::new(), 0, 0);
+                for (clock, &(row, step)) in run.iter().enumerate() {
+                    let Some(Circulant { column, shift }) = step.read else { continue };
+                    let word = column * layout.words + (row + shift) % layout.words;
+                    assert!(readable[word] <= clock, "{settings:?} in clock {clock}");
+                    readable[word] = usize::MAX;
+                    check.push((clock, word));
+                    if step.completes {
+                        assert!(written <= clock, "{settings:?} in clock {clock}");
+                        let degree = check.len();
+                        check
+                            .drain(..)
+                            .for_each(|(read, word)| readable[word] = read + degree + ROUND_TRIP);
+                        (written, edges) = (clock + degree, edges + degree * layout.lanes);
+                    }
+                }
+                assert!(readable.iter().all(|&clock| clock < run.len()) && edges == checks.edges());
+            }
+        }
+    }
+}
