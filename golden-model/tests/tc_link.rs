@@ -4,7 +4,7 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::crc::FRAME_CRC;
-use spacefec_model::links::tc::frames::Framing;
+use spacefec_model::links::tc::frames::FrameSettings;
 use spacefec_model::links::tc::{Settings, TcReceiver, TcTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Detail, Frame, Verdict, receive, transmit};
@@ -15,13 +15,13 @@ fn settings(flags: &str) -> Settings {
 }
 
 fn send(flags: &str, frames: &[impl AsRef<[u8]>]) -> Symbols {
-    let framing = Framing::new(&settings(flags), &Options::from_flags(flags)).unwrap();
+    let framing = FrameSettings::new(&settings(flags), &Options::from_flags(flags)).unwrap();
     transmit(&mut *framing.transmitter(Box::new(TcTransmitter::new(&settings(flags)))), frames)
         .unwrap()
 }
 
 fn decode(flags: &str, soft: &[i8]) -> Vec<Frame> {
-    let framing = Framing::new(&settings(flags), &Options::from_flags(flags)).unwrap();
+    let framing = FrameSettings::new(&settings(flags), &Options::from_flags(flags)).unwrap();
     receive(&mut *framing.receiver(Box::new(TcReceiver::new(&settings(flags)))), soft).unwrap()
 }
 

@@ -1,6 +1,9 @@
-//! The telecommand link.
+//! The two ends of the telecommand link (CCSDS 230.1-G-1 and 231.0-B-4).
+
+pub mod receiver;
+pub mod transmitter;
 
 use crate::catalogue::Entry;
 
 /// The cores of this module.
-pub const CORES: &[Entry] = &[];
+pub const CORES: &[Entry] = &[transmitter::ENTRY, receiver::ENTRY];

@@ -1,6 +1,6 @@
 //! The CLTU reception logic for BCH codeblocks (section 6).
 
-use super::reception::{Cltu, Ending};
+use super::reception::{Cltu, Counts, Ending};
 use super::{BchCoding, Settings, cltu};
 use crate::codes::bch::{self, Bch, Checks, Decision};
 use crate::codes::nrz_m;
@@ -21,6 +21,7 @@ pub struct BchReceiver {
     fresh: usize,
     /// The CLTU in the DECODE state; `None` in the SEARCH state.
     cltu: Option<Cltu>,
+    pub counts: Counts,
 }
 
 impl BchReceiver {
@@ -36,6 +37,7 @@ impl BchReceiver {
             bits: 0,
             fresh: 0,
             cltu: None,
+            counts: Counts::default(),
         }
     }
 
@@ -81,13 +83,18 @@ impl BchReceiver {
             Decision::Rejected => self.end(Ending::Rejected),
             _ if cltu.data.len() == self.max_data_bytes => self.end(Ending::TooLong),
             decision => {
-                cltu.accept(decoded.information(), decision == Decision::Corrected);
+                cltu.accept(
+                    decoded.information(),
+                    decision == Decision::Corrected,
+                    &mut self.counts,
+                );
                 None
             }
         }
     }
 
     fn end(&mut self, ending: Ending) -> Option<Frame> {
+        self.counts.rejected += u64::from(ending == Ending::Rejected);
         let mut cltu = self.cltu.take()?;
         if let Some(randomizer) = &self.randomizer {
             randomizer.apply(&mut cltu.data);

@@ -12,13 +12,22 @@ use crate::symbols::Symbols;
 /// The length of a TC transfer frame's primary header (CCSDS 232.0-B).
 pub const HEADER_BYTES: usize = 5;
 
-/// The flags that [`Framing::new`] reads.
-pub const SETTINGS: &[Setting] = &[
-    Setting::new("frames-per-cltu", Kind::Number, "Frames that are sent in one CLTU [1]"),
+/// The flags that [`FrameSettings::new`] reads for the sending end.
+pub const SENDING_SETTINGS: &[Setting] = &[
+    Setting::new(
+        "frames-per-cltu",
+        Kind::Number,
+        "Frames, or lines, that are sent in one CLTU [1]",
+    ),
+    Setting::new("fecf", Kind::Switch, "Frames end with a CRC-16, which is checked"),
+];
+
+/// The flags that [`FrameSettings::new`] reads for the receiving end.
+pub const RECEIVING_SETTINGS: &[Setting] = &[
     Setting::new(
         "split-frames",
         Kind::Switch,
-        "Cut received CLTUs into frames by their length fields, and drop the fill",
+        "Cut each CLTU into frames by their length fields, and drop the fill",
     ),
     Setting::new(
         "fecf",
@@ -35,15 +44,15 @@ pub fn frame_length(bytes: &[u8]) -> Option<usize> {
 
 /// How frames go into CLTUs and come out of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Framing {
+pub struct FrameSettings {
     link: Settings,
     frames_per_cltu: usize,
     split: bool,
     fecf: bool,
 }
 
-impl Framing {
-    /// Checks the options named in [`SETTINGS`], and ignores others.
+impl FrameSettings {
+    /// Checks the options of both ends, and ignores others.
     pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
         let fecf = options.switch("fecf")?;
         Ok(Self {
@@ -54,6 +63,11 @@ impl Framing {
             split: options.switch("split-frames")? || fecf,
             fecf,
         })
+    }
+
+    /// Whether a frame's last two bytes are its Frame Error Control Field.
+    pub fn fecf(&self) -> bool {
+        self.fecf
     }
 
     /// A transmitter that takes frames, around one that takes the data of whole CLTUs.
@@ -75,7 +89,7 @@ impl Framing {
 }
 
 struct Joiner {
-    framing: Framing,
+    framing: FrameSettings,
     cltus: Box<dyn Transmitter>,
     data: Vec<u8>,
     frames: usize,
@@ -112,7 +126,7 @@ impl Transmitter for Joiner {
 }
 
 struct Splitter {
-    framing: Framing,
+    framing: FrameSettings,
     cltus: Box<dyn Receiver>,
     /// What fill that was sent plain has become at each place in a CLTU (7.2.2).
     derandomized_fill: Vec<u8>,

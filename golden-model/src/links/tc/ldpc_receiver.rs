@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::reception::{Cltu, Ending};
+use super::reception::{Cltu, Counts, Ending};
 use super::{LdpcCoding, Settings, cltu};
 use crate::codes::ldpc::Decoder;
 use crate::codes::randomizer::Randomizer;
@@ -31,6 +31,7 @@ pub struct LdpcReceiver {
     waiting: VecDeque<Marked>,
     /// The CLTU in the DECODE state; `None` in the SEARCH state.
     cltu: Option<Cltu>,
+    pub counts: Counts,
 }
 
 impl LdpcReceiver {
@@ -45,6 +46,7 @@ impl LdpcReceiver {
             window: 0,
             waiting: VecDeque::new(),
             cltu: None,
+            counts: Counts::default(),
         }
     }
 
@@ -101,12 +103,13 @@ impl LdpcReceiver {
         let mut message = Vec::new();
         let outcome = self.decoder.decode(&soft, &mut message);
         if !outcome.ok {
+            self.counts.rejected += 1;
             return Some(Ending::Rejected);
         }
         if cltu.data.len() == self.max_data_bytes {
             return Some(Ending::TooLong);
         }
-        cltu.accept(&message, outcome.iterations > 1);
+        cltu.accept(&message, outcome.iterations > 1, &mut self.counts);
         self.waiting.clear();
         None
     }

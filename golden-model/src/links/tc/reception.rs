@@ -45,11 +45,43 @@ pub struct Cltu {
     pub corrected: u8,
 }
 
+/// The codeblocks that a receiver has corrected and rejected, as a core counts them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// Accepted with a correction.
+    pub corrected: u64,
+    /// Rejected, and not known for a tail sequence.
+    pub rejected: u64,
+}
+
 impl Cltu {
     /// Adds an accepted codeblock.
-    pub(super) fn accept(&mut self, information: &[u8], corrected: bool) {
+    pub(super) fn accept(&mut self, information: &[u8], corrected: bool, counts: &mut Counts) {
+        counts.corrected += u64::from(corrected);
         self.data.extend_from_slice(information);
         self.corrected = MOST_CORRECTED.min(self.corrected + u8::from(corrected));
+    }
+
+    /// The `m_axis_tuser` with which a core ends this CLTU, from the details of [`Self::end`].
+    pub fn tuser(frame: &Frame) -> u64 {
+        let field = |(_, detail): &(&str, Detail)| match detail {
+            Detail::Word(word) => Ending::ALL
+                .iter()
+                .filter(|ending| ending.word() == *word)
+                .map(|&ending| (ending as u64) << 1)
+                .sum(),
+            Detail::Flag(inverted) => u64::from(*inverted) << 3,
+            Detail::Count(corrected) => corrected << 4,
+            _ => 0,
+        };
+        frame.details.iter().map(field).sum()
+    }
+
+    /// The CLTU that a core ended with this `m_axis_tuser`.
+    pub fn from_tuser(data: Vec<u8>, position: u64, tuser: u64) -> Option<Frame> {
+        let cltu =
+            Self { data, position, inverted: tuser >> 3 & 1 == 1, corrected: (tuser >> 4) as u8 };
+        cltu.end(Ending::ALL[tuser as usize >> 1 & 3])
     }
 
     /// The CLTU as it is delivered, unless no codeblock was accepted.
@@ -89,6 +121,14 @@ impl TcReceiver {
     /// The receiver that `tc-rx` equals bit for bit. With BCH it is that of [`Self::new`].
     pub fn fixed_point(settings: &Settings) -> Self {
         Self::with(settings, Decoder::fixed_point)
+    }
+
+    /// The counts so far.
+    pub fn counts(&self) -> Counts {
+        match &self.0 {
+            Procedure::Bch(bch) => bch.counts,
+            Procedure::Ldpc(ldpc) => ldpc.counts,
+        }
     }
 
     fn with(settings: &Settings, decoder: fn(DecoderSettings) -> Decoder) -> Self {

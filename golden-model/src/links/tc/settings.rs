@@ -191,18 +191,20 @@ impl Settings {
         }
     }
 
+    /// The flags that decide the bits of a CLTU, without what is sent around it or done to it after.
+    pub fn coding_options(&self) -> Options {
+        let options = self.coding.options().with("randomizer", word_or_none(self.randomizer));
+        options.with("max-codeblocks", self.max_codeblocks)
+    }
+
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
-        let mut options = self.coding.options();
+        let mut options = self.coding_options().with("nrz-m", self.nrz_m);
         if let Some(plop) = self.plop {
             options.set("acquisition-bits", plop.acquisition_bits);
             options.set("idle-bits", plop.idle_bits);
         }
-        options
-            .with("randomizer", word_or_none(self.randomizer))
-            .with("nrz-m", self.nrz_m)
-            .with("max-codeblocks", self.max_codeblocks)
-            .with("plop", word_or_none(self.plop.map(|plop| plop.procedure)))
+        options.with("plop", word_or_none(self.plop.map(|plop| plop.procedure)))
     }
 
     /// The flags of [`Self::options`], and those of the decoder of `tc-rx`.

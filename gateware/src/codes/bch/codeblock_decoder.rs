@@ -1,0 +1,297 @@
+//! The shift-register decoder of CCSDS 230.1-G-1, figure 6-3, in TED and SEC modes.
+
+use spacefec_model::codes::bch::{Bch, Checks, HAMMING_GENERATOR, Mode};
+
+use crate::hdl::*;
+
+/// How far from a codeblock's end `stall` can rise. It covers the symbols that are on their way.
+const STALL_MARGIN: usize = 12;
+
+/// Decodes codeblocks that arrive a bit at a time.
+///
+/// ```text
+/// bit -+-> buffer register ----> held octets ------------> XOR -> m_axis
+///      +-> syndrome register --> position location register -^
+///      +-> even/odd detector --> decision
+/// ```
+///
+/// The figure shifts a codeblock out as the next one comes in, so the last would never leave. Here
+/// the information moves to a second register at the filler bit and leaves an octet at a time, and
+/// the position location register advances eight places with each.
+///
+/// **Latency:** `decided` three clocks after the filler bit, and the first octet in the next.
+/// **Throughput:** a bit a clock, with no gap between codeblocks; an octet in three clocks.
+#[derive(LogicBlock)]
+pub struct CodeblockDecoder {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Whether there is a bit in this clock.
+    pub step: Signal<In, bool>,
+    /// The received bit.
+    pub bit: Signal<In, bool>,
+    /// The next bit after this clock is a codeblock's first. It must be high during reset.
+    pub restart: Signal<In, bool>,
+    /// Whether to deliver nothing even of a codeblock that passes.
+    pub veto: Signal<In, bool>,
+    /// The bits of the present codeblock so far.
+    pub position: Signal<Out, Word<6>>,
+    /// The codeblock is near its end: no further symbol may set out while `busy` is high.
+    pub late: Signal<Out, bool>,
+    /// Octets of the last codeblock have yet to leave.
+    pub busy: Signal<Out, bool>,
+    /// High for one clock when the next four outputs describe a new codeblock.
+    pub decided: Signal<Out, bool>,
+    /// It was accepted, with or without a correction.
+    pub passed: Signal<Out, bool>,
+    /// One error was corrected.
+    pub corrected: Signal<Out, bool>,
+    /// PAR of table 8-3 in bit 0, and whether SYND is not zero in bit 1.
+    pub checks: Signal<Out, Word<2>>,
+    /// It has the checks of the tail sequence.
+    pub tail: Signal<Out, bool>,
+    /// The information octets; `tlast` marks a codeblock's last.
+    pub m_axis: Source<8>,
+    correctable: Signal<Local, bool>,
+    passes: Signal<Local, bool>,
+    bits: Counter,
+    in_error_control: Reg<bool>,
+    near_end: Reg<bool>,
+
+    // One clock after a bit: what to do with it.
+    coded_bit: Reg<bool>,
+    is_information: Reg<bool>,
+    is_filler: Reg<bool>,
+    divide: Reg<bool>,
+    clear: Reg<bool>,
+    buffer: Reg<Word<56>>,
+    syndrome: Reg<Word<6>>,
+    even_odd: Reg<bool>,
+    /// Whether each syndrome is that of a single error in a codeblock of this length.
+    locates: Table<6, 1>,
+
+    // Two clocks after the filler bit: its codeblock's checks.
+    judging: Reg<bool>,
+    odd: Reg<bool>,
+    nonzero: Reg<bool>,
+    located: Reg<bool>,
+    like_tail: Reg<bool>,
+
+    // Three clocks after: the decision.
+    judged: Reg<bool>,
+    delivering: Reg<bool>,
+    good: Reg<bool>,
+    correcting: Reg<bool>,
+
+    /// The enable of `held`, straight from a register because it has 56 loads.
+    advance: Reg<bool>,
+    held: Reg<Word<56>>,
+    location: Reg<Word<6>>,
+    eight_places: XorMatrix<6, 6>,
+    /// For each bit of the octet on offer, the value of `location` that points at it.
+    places: Vec<Constant<Word<6>>>,
+    pointed_at: Signal<Local, Word<8>>,
+    correction: Reg<Word<8>>,
+    /// A one for each octet that has yet to leave.
+    remaining: Reg<Word<7>>,
+    shifting: Reg<bool>,
+    shifted: Reg<bool>,
+    valid: Reg<bool>,
+
+    last_information: Constant<Word<6>>,
+    late_from: Constant<Word<6>>,
+    top_octet: Constant<Int>,
+    feedback: Constant<Word<6>>,
+    tail_syndrome: Constant<Word<6>>,
+    tail_odd: Constant<bool>,
+    corrects: Constant<bool>,
+    augmented: Constant<bool>,
+    delivers_rejected: Constant<bool>,
+}
+
+impl CodeblockDecoder {
+    /// A decoder that knows a tail sequence by its checks, and delivers only codeblocks that pass.
+    /// Without a tail it delivers all.
+    pub fn new(code: Bch, tail: Option<Checks>) -> Self {
+        let (bits, octets) = (code.length.bits(), code.length.information_bytes());
+        let times_x =
+            |value: u128, _| (value << 1) ^ ((value >> 5) * u128::from(HAMMING_GENERATOR));
+        let power = |degree: usize| (0..degree).fold(1, times_x);
+        let singles: Vec<u128> = (0..bits - 1).map(power).collect();
+        Self {
+            clock: Signal::default(),
+            step: Signal::default(),
+            bit: Signal::default(),
+            restart: Signal::default(),
+            veto: Signal::default(),
+            position: Signal::default(),
+            late: Signal::default(),
+            busy: Signal::default(),
+            decided: Signal::default(),
+            passed: Signal::default(),
+            corrected: Signal::default(),
+            checks: Signal::default(),
+            tail: Signal::default(),
+            m_axis: Source::default(),
+            correctable: Signal::default(),
+            passes: Signal::default(),
+            bits: Counter::new(bits),
+            in_error_control: Reg::cleared(),
+            near_end: Reg::cleared(),
+            coded_bit: Reg::default(),
+            is_information: Reg::default(),
+            is_filler: Reg::cleared(),
+            divide: Reg::default(),
+            clear: Reg::default(),
+            buffer: Reg::default().sized(8 * octets),
+            syndrome: Reg::default(),
+            even_odd: Reg::default(),
+            locates: Table::new((0..64).map(|value| singles.contains(&value).into())),
+            judging: Reg::cleared(),
+            odd: Reg::cleared(),
+            nonzero: Reg::cleared(),
+            located: Reg::default(),
+            like_tail: Reg::default(),
+            judged: Reg::cleared(),
+            delivering: Reg::cleared(),
+            good: Reg::default(),
+            correcting: Reg::default(),
+            advance: Reg::default(),
+            held: Reg::default().sized(8 * octets),
+            location: Reg::default(),
+            eight_places: XorMatrix::new(|value| (0..8).fold(value, times_x)),
+            places: singles[bits - 9..].iter().copied().map(constant).collect(),
+            pointed_at: Signal::default(),
+            correction: Reg::default(),
+            remaining: Reg::cleared().sized(octets),
+            shifting: Reg::cleared(),
+            shifted: Reg::cleared(),
+            valid: Reg::cleared(),
+            last_information: constant(bits - 9),
+            late_from: constant(bits - STALL_MARGIN - 1),
+            top_octet: int(8 * (octets - 1)),
+            feedback: constant(HAMMING_GENERATOR & 0x3F),
+            tail_syndrome: constant(tail.map_or(0, |tail| tail.syndrome)),
+            tail_odd: Constant::new(tail.is_some_and(|tail| tail.odd)),
+            corrects: Constant::new(code.mode.corrects()),
+            augmented: Constant::new(code.mode == Mode::SecWithFillerAugmentation),
+            delivers_rejected: Constant::new(tail.is_none()),
+        }
+    }
+}
+
+impl Logic for CodeblockDecoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, in_error_control, near_end, coded_bit, is_information, is_filler);
+        dff_setup!(self, clock, divide, clear, buffer, syndrome, even_odd);
+        dff_setup!(self, clock, judging, odd, nonzero, located, like_tail);
+        dff_setup!(self, clock, judged, delivering, good, correcting);
+        dff_setup!(
+            self, clock, advance, held, location, correction, remaining, shifting, shifted, valid
+        );
+        clock!(self, clock, bits);
+
+        // The place in the codeblock. The first count that has all of a number's bits is that number.
+        self.bits.step.next = self.step.val();
+        self.bits.clock.next.rst = self.restart.val();
+        self.in_error_control.clock.next.rst = self.restart.val();
+        self.near_end.clock.next.rst = self.restart.val();
+        self.position.next = self.bits.count.val().get_bits::<6>(0);
+        self.late.next = self.near_end.q.val();
+        if self.step.val() {
+            self.in_error_control.d.next = !self.bits.last.val()
+                & (self.in_error_control.q.val()
+                    | ((self.position.val() & self.last_information.val())
+                        == self.last_information.val()));
+            self.near_end.d.next = !self.bits.last.val()
+                & (self.near_end.q.val()
+                    | ((self.position.val() & self.late_from.val()) == self.late_from.val()));
+        }
+        self.coded_bit.d.next = self.bit.val() ^ self.in_error_control.q.val();
+        self.is_information.d.next = self.step.val() & !self.in_error_control.q.val();
+        self.is_filler.d.next = self.step.val() & self.bits.last.val();
+        self.divide.d.next = self.step.val() | self.restart.val();
+        self.clear.d.next = self.bits.last.val() | self.restart.val();
+
+        if self.is_information.q.val() {
+            self.buffer.d.next = (self.buffer.q.val() << 1) | self.coded_bit.q.val();
+        }
+        if self.divide.q.val() {
+            self.syndrome.d.next = (self.syndrome.q.val() << 1) | self.coded_bit.q.val();
+            if self.syndrome.q.val().get_bit(5) {
+                self.syndrome.d.next =
+                    ((self.syndrome.q.val() << 1) | self.coded_bit.q.val()) ^ self.feedback.val();
+            }
+            self.even_odd.d.next = self.even_odd.q.val() ^ self.coded_bit.q.val();
+            if self.clear.q.val() {
+                self.syndrome.d.next = 0.into();
+                self.even_odd.d.next = false;
+            }
+        }
+
+        // Tables 6-2 and 6-3. The filler bit has passed the parity bits' inverter.
+        self.locates.x.next = self.syndrome.q.val();
+        self.judging.d.next = self.is_filler.q.val();
+        if self.is_filler.q.val() {
+            self.odd.d.next = self.even_odd.q.val();
+            self.nonzero.d.next = self.syndrome.q.val().any();
+            self.located.d.next =
+                self.locates.y.val().any() & (self.coded_bit.q.val() | !self.augmented.val());
+            self.like_tail.d.next = (self.syndrome.q.val() == self.tail_syndrome.val())
+                & !(self.even_odd.q.val() ^ self.tail_odd.val());
+        }
+        self.correctable.next = self.corrects.val() & self.odd.q.val() & self.located.q.val();
+        self.passes.next = self.correctable.val() | !(self.odd.q.val() | self.nonzero.q.val());
+        self.good.d.next = self.passes.val();
+        self.correcting.d.next = self.correctable.val();
+        self.judged.d.next = self.judging.q.val();
+        self.delivering.d.next = self.judging.q.val()
+            & !self.veto.val()
+            & (self.passes.val() | self.delivers_rejected.val());
+        self.decided.next = self.judged.q.val();
+        self.passed.next = self.good.q.val();
+        self.corrected.next = self.correcting.q.val();
+        self.tail.next = self.like_tail.q.val();
+        self.checks.next = (bit_cast::<2>(self.nonzero.q.val()) << 1) | self.odd.q.val();
+
+        // Each octet takes a clock to shift, one to find its correction, and one on offer.
+        self.shifting.d.next = self.valid.q.val() & self.m_axis.tready.val();
+        self.advance.d.next =
+            self.is_filler.q.val() | (self.valid.q.val() & self.m_axis.tready.val());
+        self.shifted.d.next = self.shifting.q.val() & self.remaining.q.val().get_bit(1);
+        self.valid.d.next = self.delivering.q.val()
+            | self.shifted.q.val()
+            | (self.valid.q.val() & !self.m_axis.tready.val());
+        if self.advance.q.val() {
+            self.held.d.next = self.held.q.val() << 8;
+            if self.judging.q.val() {
+                self.held.d.next = self.buffer.q.val();
+            }
+        }
+        self.eight_places.x.next = self.location.q.val();
+        if self.is_filler.q.val() {
+            self.location.d.next = self.syndrome.q.val();
+        } else if self.shifting.q.val() {
+            self.location.d.next = self.eight_places.y.val();
+        }
+        if self.delivering.q.val() {
+            self.remaining.d.next = 0x7F.into();
+        } else if self.shifting.q.val() {
+            self.remaining.d.next = self.remaining.q.val() >> 1;
+        }
+        self.pointed_at.next = 0.into();
+        for i in 0..8 {
+            self.pointed_at.next =
+                self.pointed_at.val().replace_bit(i, self.location.q.val() == self.places[i].val());
+        }
+        self.correction.d.next = 0.into();
+        if self.corrects.val() & self.correcting.q.val() {
+            self.correction.d.next = self.pointed_at.val();
+        }
+        self.busy.next = self.remaining.q.val().get_bit(0);
+        self.m_axis.tvalid.next = self.valid.q.val();
+        self.m_axis.tlast.next = !self.remaining.q.val().get_bit(1);
+        self.m_axis.tdata.next =
+            self.held.q.val().get_bits::<8>(self.top_octet.val().index()) ^ self.correction.q.val();
+    }
+}

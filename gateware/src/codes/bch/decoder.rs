@@ -1,0 +1,65 @@
+//! The BCH decoder as a core of its own.
+
+use spacefec_model::codes::bch::Bch;
+
+use super::{CodeblockDecoder, SymbolPort};
+use crate::hdl::*;
+
+/// Decodes codeblocks that start at reset or after a `tlast` (CCSDS 230.1-G-1, 6.5).
+///
+/// Every whole codeblock comes out, with the decision in `m_axis_tuser` on each of its beats.
+///
+/// **Latency:** five clocks from the filler bit to the first octet. **Throughput:** a symbol a
+/// clock, with no gap between codeblocks.
+#[derive(LogicBlock)]
+pub struct BchDecoder {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Soft symbols, of which only the signs are used.
+    pub s_axis: Sink<16>,
+    /// Information octets.
+    pub m_axis: Source<8>,
+    /// From bit 0 up: rejected, corrected, PAR, and SYND is not zero.
+    pub m_axis_tuser: Signal<Out, Word<4>>,
+    port: SymbolPort,
+    decoder: CodeblockDecoder,
+}
+
+impl BchDecoder {
+    /// A decoder for beats of `width` symbols.
+    pub fn new(code: Bch, width: usize) -> Self {
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            m_axis_tuser: Signal::default(),
+            port: SymbolPort::new(width),
+            decoder: CodeblockDecoder::new(code, None),
+        }
+    }
+}
+
+impl Logic for BchDecoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, port, decoder);
+        Sink::<16>::link(&mut self.s_axis, &mut self.port.s_axis);
+        Source::<8>::link(&mut self.m_axis, &mut self.decoder.m_axis);
+        self.port.channel_lost.next = false;
+        self.port.stall.next = self.decoder.late.val() & self.decoder.busy.val();
+        self.decoder.step.next = self.port.valid.val();
+        self.decoder.bit.next = self.port.one.val();
+        self.decoder.restart.next = self.port.end.val();
+        self.decoder.veto.next = false;
+        self.m_axis_tuser.next = (bit_cast::<4>(self.decoder.checks.val()) << 2)
+            | (bit_cast::<4>(self.decoder.corrected.val()) << 1)
+            | !self.decoder.passed.val();
+    }
+}
+
+core_ports!(
+    BchDecoder,
+    outputs {
+        m_axis_tuser: "Bit 0: rejected. Bit 1: corrected. Bit 2: odd parity. Bit 3: the syndrome is not zero",
+    }
+);

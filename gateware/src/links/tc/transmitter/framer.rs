@@ -1,0 +1,87 @@
+//! Puts codeblocks between a start and a tail sequence (CCSDS 230.1-G-1, 4.3).
+
+use crate::hdl::*;
+
+/// Makes CLTUs of codeblocks. A start sequence sets out only when its first codeblock does.
+///
+/// **Latency:** one clock. **Throughput:** an output octet a clock, with no gap between CLTUs.
+#[derive(LogicBlock)]
+pub struct Framer {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Codeblocks; `tlast` ends the last of a CLTU.
+    pub s_axis: Sink<8>,
+    /// CLTUs; `tlast` ends each.
+    pub m_axis: Source<8>,
+    moved: Signal<Local, bool>,
+    in_body: Reg<bool>,
+    in_tail: Reg<bool>,
+    /// Counts through the start sequence and on through the tail.
+    index: Counter,
+    /// For each index the octet after it, with a one above the last of each sequence.
+    following: Table<6, 9>,
+    pattern: Reg<Word<9>>,
+    out: Skid<8>,
+    has_tail: Constant<bool>,
+}
+
+impl Framer {
+    /// A framer for these sequences. The tail may be empty.
+    pub fn new(start: &[u8], tail: &[u8]) -> Self {
+        let marked = |octets: &[u8]| -> Vec<u128> {
+            (1..)
+                .zip(octets)
+                .map(|(count, &octet)| u128::from(count == octets.len()) << 8 | u128::from(octet))
+                .collect()
+        };
+        let mut patterns = [marked(start), marked(tail)].concat();
+        let first = patterns[0];
+        patterns.rotate_left(1);
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            moved: Signal::default(),
+            in_body: Reg::cleared(),
+            in_tail: Reg::cleared(),
+            index: Counter::new(patterns.len()),
+            following: Table::new(patterns),
+            pattern: Reg::reset_to(first.into()),
+            out: Skid::default(),
+            has_tail: Constant::new(!tail.is_empty()),
+        }
+    }
+}
+
+impl Logic for Framer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, in_body, in_tail, pattern);
+        clock!(self, clock, index, out);
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.s_axis.tready.next = self.in_body.q.val() & self.out.s_axis.tready.val();
+        self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.in_tail.q.val();
+        self.moved.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
+        self.index.step.next = self.moved.val() & !self.in_body.q.val();
+        self.following.x.next = self.index.count.val().get_bits::<6>(0);
+
+        if self.in_body.q.val() {
+            self.out.s_axis.tdata.next = self.s_axis.tdata.val();
+            self.out.s_axis.tlast.next = self.s_axis.tlast.val() & !self.has_tail.val();
+            if self.moved.val() & self.s_axis.tlast.val() {
+                self.in_body.d.next = false;
+                self.in_tail.d.next = self.has_tail.val();
+            }
+        } else {
+            self.out.s_axis.tdata.next = self.pattern.q.val().get_bits::<8>(0);
+            self.out.s_axis.tlast.next = self.in_tail.q.val() & self.pattern.q.val().get_bit(8);
+            if self.moved.val() {
+                self.pattern.d.next = self.following.y.val();
+                if self.pattern.q.val().get_bit(8) {
+                    self.in_body.d.next = !self.in_tail.q.val();
+                    self.in_tail.d.next = false;
+                }
+            }
+        }
+    }
+}

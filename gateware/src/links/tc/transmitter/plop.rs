@@ -1,0 +1,199 @@
+//! The physical layer operations procedures (CCSDS 230.1-G-1, section 5).
+
+use spacefec_model::links::tc::{Plop, Procedure};
+
+use crate::hdl::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Phase {
+    /// CMM-1.
+    Carrier,
+    /// CMM-2.
+    Acquisition,
+    /// CMM-3.
+    Cltu,
+    /// CMM-4, for the least length.
+    Idle,
+    /// CMM-4, until a CLTU is ready or the modulation may end.
+    Waiting,
+}
+
+/// Sends CLTUs with their acquisition and idle sequences, which need not be whole beats.
+///
+/// The sequences start with 0. Modulation ends on a whole beat, so the last idle sequence is
+/// lengthened to complete one. NRZ-M is applied here, since it covers the sequences too.
+///
+/// **Throughput:** a symbol a clock.
+#[derive(LogicBlock)]
+pub struct Sequencer {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// CLTUs, a symbol a beat; `tlast` ends each.
+    pub s_axis: Sink<16>,
+    /// Ends a PLOP-2 session if no CLTU is ready.
+    pub flush: Signal<In, bool>,
+    /// Symbols in the low bits, the first of them highest.
+    pub m_axis: Source<16>,
+    /// The mode of the last symbol of the beat on offer, or of the last beat; 1 without modulation.
+    pub cmm: Signal<Out, Word<3>>,
+    in_cltu: Signal<Local, bool>,
+    stopping: Signal<Local, bool>,
+    sending: Signal<Local, bool>,
+    moved: Signal<Local, bool>,
+    bit: Signal<Local, bool>,
+    mode: Signal<Local, Word<3>>,
+    symbols: Signal<Local, Word<16>>,
+    phase: Reg<Phase>,
+    acquisition: Counter,
+    idle: Counter,
+    alternating: Reg<bool>,
+    level: Reg<bool>,
+    /// The beat so far: its symbols, their number, and whether a CLTU ends in it.
+    beat: Reg<Word<16>>,
+    lane: Counter,
+    beat_is_empty: Reg<bool>,
+    beat_is_last: Reg<bool>,
+    /// Symbols above the mode.
+    out: Skid<19>,
+    last_mode: Reg<Word<3>>,
+    continuous: Constant<bool>,
+    has_acquisition: Constant<bool>,
+    has_idle: Constant<bool>,
+    nrz_m: Constant<bool>,
+}
+
+impl Sequencer {
+    /// A sequencer for beats of `width` symbols.
+    pub fn new(plop: Plop, nrz_m: bool, width: usize) -> Self {
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            flush: Signal::default(),
+            m_axis: Source::default(),
+            cmm: Signal::default(),
+            in_cltu: Signal::default(),
+            stopping: Signal::default(),
+            sending: Signal::default(),
+            moved: Signal::default(),
+            bit: Signal::default(),
+            mode: Signal::default(),
+            symbols: Signal::default(),
+            phase: Reg::cleared(),
+            acquisition: Counter::new(plop.acquisition_bits.max(1)),
+            idle: Counter::new(plop.idle_bits.max(1)),
+            alternating: Reg::default(),
+            level: Reg::cleared(),
+            beat: Reg::default().sized(width - 1),
+            lane: Counter::new(width),
+            beat_is_empty: Reg::reset_to(true),
+            beat_is_last: Reg::cleared(),
+            out: Skid::sized(width + 3),
+            last_mode: Reg::reset_to(1.into()),
+            continuous: Constant::new(plop.procedure == Procedure::Two),
+            has_acquisition: Constant::new(plop.acquisition_bits > 0),
+            has_idle: Constant::new(plop.idle_bits > 0),
+            nrz_m: Constant::new(nrz_m),
+        }
+    }
+}
+
+impl Logic for Sequencer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            phase,
+            alternating,
+            level,
+            beat,
+            beat_is_empty,
+            beat_is_last,
+            last_mode
+        );
+        clock!(self, clock, acquisition, idle, lane, out);
+
+        self.in_cltu.next = (self.phase.q.val() == Phase::Cltu)
+            | ((self.phase.q.val() == Phase::Waiting)
+                & self.continuous.val()
+                & self.s_axis.tvalid.val());
+        self.stopping.next = (self.phase.q.val() == Phase::Waiting)
+            & self.beat_is_empty.q.val()
+            & (self.flush.val() | !self.continuous.val());
+        self.sending.next = (self.phase.q.val() != Phase::Carrier) & !self.stopping.val();
+        self.bit.next = self.alternating.q.val();
+        self.mode.next = 4.into();
+        if self.in_cltu.val() {
+            self.sending.next = self.s_axis.tvalid.val();
+            self.bit.next = self.s_axis.tdata.val().get_bit(0);
+            self.mode.next = 3.into();
+        } else if self.phase.q.val() == Phase::Acquisition {
+            self.mode.next = 2.into();
+        }
+        self.s_axis.tready.next = self.in_cltu.val() & self.out.s_axis.tready.val();
+        self.moved.next = self.sending.val() & self.out.s_axis.tready.val();
+        self.acquisition.step.next =
+            self.out.s_axis.tready.val() & (self.phase.q.val() == Phase::Acquisition);
+        self.idle.step.next = self.out.s_axis.tready.val() & (self.phase.q.val() == Phase::Idle);
+
+        if self.in_cltu.val() {
+            self.alternating.d.next = false;
+            self.phase.d.next = Phase::Cltu;
+            if self.moved.val() & self.s_axis.tlast.val() {
+                self.phase.d.next = Phase::Waiting;
+                if self.has_idle.val() {
+                    self.phase.d.next = Phase::Idle;
+                }
+            }
+        } else if self.phase.q.val() == Phase::Carrier {
+            // The last session's beats must have left, so that the modulator sees CMM-1.
+            self.alternating.d.next = false;
+            if self.s_axis.tvalid.val()
+                & (self.last_mode.q.val() == 1)
+                & !self.out.m_axis.tvalid.val()
+            {
+                self.phase.d.next = Phase::Cltu;
+                if self.has_acquisition.val() {
+                    self.phase.d.next = Phase::Acquisition;
+                }
+            }
+        } else if self.stopping.val() {
+            self.phase.d.next = Phase::Carrier;
+        } else if self.out.s_axis.tready.val() {
+            self.alternating.d.next = !self.alternating.q.val();
+            if (self.phase.q.val() == Phase::Acquisition) & self.acquisition.last.val() {
+                self.phase.d.next = Phase::Cltu;
+            }
+            if (self.phase.q.val() == Phase::Idle) & self.idle.last.val() {
+                self.phase.d.next = Phase::Waiting;
+            }
+        }
+
+        self.symbols.next =
+            (self.beat.q.val() << 1) | (self.bit.val() ^ (self.nrz_m.val() & self.level.q.val()));
+        self.lane.step.next = self.moved.val();
+        self.out.s_axis.tvalid.next = self.sending.val() & self.lane.last.val();
+        self.out.s_axis.tdata.next =
+            (bit_cast::<19>(self.symbols.val()) << 3) | bit_cast::<19>(self.mode.val());
+        self.out.s_axis.tlast.next =
+            self.beat_is_last.q.val() | (self.in_cltu.val() & self.s_axis.tlast.val());
+        if self.moved.val() {
+            self.level.d.next = self.symbols.val().get_bit(0);
+            self.beat.d.next = self.symbols.val();
+            self.beat_is_empty.d.next = self.lane.last.val();
+            self.beat_is_last.d.next = self.out.s_axis.tlast.val() & !self.lane.last.val();
+        }
+
+        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
+        self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<16>(3);
+        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
+        self.out.m_axis.tready.next = self.m_axis.tready.val();
+        self.cmm.next = self.last_mode.q.val();
+        if self.out.m_axis.tvalid.val() {
+            self.cmm.next = self.out.m_axis.tdata.val().get_bits::<3>(0);
+            self.last_mode.d.next = self.out.m_axis.tdata.val().get_bits::<3>(0);
+        } else if self.phase.q.val() == Phase::Carrier {
+            self.last_mode.d.next = 1.into();
+        }
+    }
+}
