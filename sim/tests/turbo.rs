@@ -1,8 +1,8 @@
 //! The turbo cores against the model on every engine.
 
 use spacefec_gateware::catalogue;
-use spacefec_gateware::codes::turbo::pass_clocks;
-use spacefec_model::codes::turbo::{Rate, TurboCode};
+use spacefec_gateware::codes::turbo::TurboDecoder;
+use spacefec_model::codes::turbo::{DecoderSettings, TurboCode};
 use spacefec_model::options::Options;
 use spacefec_sim::{info_bits_per_clock, pairwise, regress, sample};
 
@@ -49,6 +49,8 @@ fn the_decoder_equals_the_model_at_every_rate_length_and_precision() {
 #[test]
 fn the_decoder_takes_the_clocks_that_it_states() {
     let clocks = 1784.0 / bits_per_clock("turbo-decoder", "--iterations 1");
-    let stated = 2 * pass_clocks(TurboCode::new(Rate::Half, 223).unwrap()) + 11 * 223 + 1;
+    let options = Options::from_flags("--iterations 1");
+    let settings = DecoderSettings::new(TurboCode::from_options(&options).unwrap(), &options);
+    let stated = TurboDecoder::most_clocks_per_block(settings.unwrap());
     assert_eq!(clocks.round() as usize, stated);
 }

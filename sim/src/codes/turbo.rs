@@ -1,7 +1,7 @@
 //! The benches of the turbo encoder and decoder.
 
 use rand::Rng;
-use spacefec_gateware::codes::turbo::{encoder_width, pass_clocks};
+use spacefec_gateware::codes::turbo::{TurboDecoder, encoder_width};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::turbo::{Decoder, DecoderSettings, Encoder, Rate, TurboCode};
 use spacefec_model::options::Options;
@@ -24,11 +24,6 @@ pub(crate) fn waterfall_db(rate: Rate) -> f64 {
         Rate::Quarter => 0.05,
         Rate::Sixth => -0.2,
     }
-}
-
-/// The most clocks from a codeblock's last symbol to its frame's first byte.
-pub(crate) fn decoding_clocks(settings: DecoderSettings) -> u64 {
-    (2 * settings.iterations() * pass_clocks(settings.code()) + 20) as u64
 }
 
 fn encoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
@@ -84,5 +79,5 @@ fn decoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
         output.extend(Beat::frame(&frame).map(|beat| Beat { user, ..beat }));
     }
     let workload = Workload::new(input, Expect::Beats(output), load.frames * code.frame_bits());
-    Ok(Workload { patience: decoding_clocks(settings), ..workload })
+    Ok(Workload { patience: TurboDecoder::most_clocks_per_block(settings) as u64, ..workload })
 }

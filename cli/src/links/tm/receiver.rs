@@ -5,7 +5,6 @@ use spacefec_model::links::tm::receiver::{self, ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{self, Settings};
 use spacefec_model::options::Options;
 use spacefec_model::options::Setting;
-use spacefec_model::refuse;
 use spacefec_model::stream::{Error, Receiver};
 use spacefec_sim::Engine;
 
@@ -22,9 +21,6 @@ pub fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> 
             Box::new(BlockReceiver::new(&BlockReceiverSettings::new(&link, options)?))
         }
         Engine::Model => Box::new(TmReceiver::new(&ReceiverSettings::new(&link, options)?)),
-        _ if link.coding().is_iterative() => {
-            refuse!("--turbo and --ldpc decode on --engine model only")
-        }
         _ => Box::new(spacefec_sim::links::tm::receiver::receiver(options, engine)?),
     };
     Ok(Receiving { receiver, non_standard: link.non_standard() })

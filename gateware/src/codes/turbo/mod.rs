@@ -10,7 +10,7 @@ use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, TurboCode}
 use spacefec_model::links::tm;
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 
-pub use decoder::{TurboDecoder, pass_clocks};
+pub use decoder::TurboDecoder;
 pub use encoder::TurboEncoder;
 
 use crate::catalogue::Entry;

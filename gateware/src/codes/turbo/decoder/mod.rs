@@ -15,15 +15,13 @@ mod unloader;
 
 use spacefec_model::codes::turbo::{CONVERGED, DecoderSettings, MOST_CONFIDENT};
 
-pub use schedule::pass_clocks;
-
 use super::permutation::Permutation;
 use crate::hdl::*;
 use branches::Layout;
 use channel::ChannelMemory;
 use component::ComponentDecoder;
-use schedule::Schedule;
-use unloader::Unloader;
+use schedule::{Schedule, pass_clocks};
+use unloader::{CLOCKS_PER_BYTE, Unloader};
 
 /// A state, branch or path metric. Its width follows the settings, up to this.
 type Metric = Word<12>;
@@ -33,8 +31,8 @@ type Metric = Word<12>;
 /// One component decoder serves both components in turn. The extrinsic values stay in frame order
 /// and are rewritten in place, each beside its decision.
 ///
-/// **Latency:** a whole codeblock, then [`pass_clocks`] for each pass. **Throughput:** those passes,
-/// and 11 clocks for each byte that leaves; the next codeblock comes in meanwhile, a symbol a clock.
+/// **Latency and throughput:** at most [`Self::most_clocks_per_block`] after a codeblock has come in.
+/// The next one comes in meanwhile, a symbol a clock.
 #[derive(LogicBlock)]
 pub struct TurboDecoder {
     /// The clock and reset.
@@ -74,6 +72,12 @@ pub struct TurboDecoder {
 }
 
 impl TurboDecoder {
+    /// The clocks that a codeblock takes with all its iterations, from one frame's last byte to the next's.
+    pub fn most_clocks_per_block(settings: DecoderSettings) -> usize {
+        let code = settings.code();
+        2 * settings.iterations() * pass_clocks(code) + CLOCKS_PER_BYTE * code.frame_bytes() + 1
+    }
+
     /// A decoder with these settings.
     pub fn new(settings: DecoderSettings) -> Self {
         let (code, format) = (settings.code(), settings.fixed_point());

@@ -21,7 +21,7 @@ pub(super) fn metric_words(code: TurboCode) -> usize {
 }
 
 /// The clocks from the start of one pass to that of the next.
-pub fn pass_clocks(code: TurboCode) -> usize {
+pub(super) fn pass_clocks(code: TurboCode) -> usize {
     (windows(code) + 1) * (WINDOW + 1) + 1 + DRAIN
 }
 

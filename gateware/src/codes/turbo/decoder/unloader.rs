@@ -2,6 +2,9 @@
 
 use crate::hdl::*;
 
+/// Eight reads, their latency and the beat.
+pub(super) const CLOCKS_PER_BYTE: usize = 11;
+
 /// Reads eight decisions, offers their byte, and goes on once it has been taken.
 #[derive(LogicBlock)]
 pub(super) struct Unloader {

@@ -48,8 +48,11 @@ pub const CORES: &[Entry] = &[
 ];
 
 fn build_receiver(options: &Options) -> Result<Design, SettingsError> {
+    if tm::Settings::new(options)?.coding().is_iterative() {
+        return super::block_receiver::design(options);
+    }
     let settings = CoreSettings::new(options)?;
-    if settings.reed_solomon().is_some() || settings.receiver.link().coding().is_iterative() {
+    if settings.reed_solomon().is_some() {
         spacefec_model::refuse!("tm-rx has no decoder for this block code: use --engine model");
     }
     Ok(design(&settings))

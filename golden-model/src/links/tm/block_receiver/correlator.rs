@@ -1,6 +1,6 @@
 //! The recent soft symbols, and how well they match the marker.
 
-use super::rules::{MOST_DELAY, MOST_WEIGHT, SHARE_BITS, SyncRules, WEIGHT_SHIFT};
+use super::rules::{MOST_DELAY, SHARE_BITS, SyncRules, weight};
 use crate::symbols::Symbols;
 
 /// Symbols kept beyond those that are needed, so that the history moves rarely.
@@ -45,9 +45,8 @@ impl Correlator {
             self.symbols.drain(..SLACK);
             self.weights.drain(..SLACK);
         }
-        let rounded = (i16::from(symbol).abs() + (1 << (WEIGHT_SHIFT - 1))) >> WEIGHT_SHIFT;
         self.symbols.push(symbol);
-        self.weights.push(i16::from(symbol.signum()) * rounded.min(MOST_WEIGHT));
+        self.weights.push(weight(symbol));
     }
 
     /// The symbol that is now due on `rail`, upright.

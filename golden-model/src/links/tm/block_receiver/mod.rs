@@ -92,10 +92,6 @@ impl BlockReceiver {
             }
             None => frames.extend((!absent).then_some(decoded)),
         }
-        self.deliver(frames, out);
-    }
-
-    fn deliver(&self, frames: Vec<Decoded>, out: &mut Vec<Frame>) {
         let link = self.settings.link();
         for mut frame in frames {
             if frame.fault.is_none() && link.fecf() && !FRAME_CRC.holds(&frame.data) {
@@ -119,11 +115,6 @@ impl Receiver for BlockReceiver {
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
         self.push(&[0; rules::MOST_DELAY], out)?;
         self.synchronizer = Synchronizer::new(self.settings.link(), self.settings.rules());
-        let mut frames = Vec::new();
-        if let Some(deframer) = &mut self.deframer {
-            deframer.gap(&mut frames);
-        }
-        self.deliver(frames, out);
         Ok(())
     }
 }

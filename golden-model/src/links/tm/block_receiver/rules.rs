@@ -5,7 +5,7 @@ use crate::options::{Options, SettingsError};
 use crate::refuse;
 
 /// The low bits of a soft symbol's magnitude that the correlator rounds away.
-pub const WEIGHT_SHIFT: usize = 3;
+const WEIGHT_SHIFT: usize = 3;
 /// The largest weight of a symbol in the correlator. The mean is about 4.
 pub const MOST_WEIGHT: i16 = 7;
 /// A threshold is a share of the weight under the marker, with this many bits of fraction.
@@ -18,6 +18,12 @@ pub const MOST_DELAY: usize = 4;
 /// The delays that bring the even and the odd symbols of a codeblock back into turn: for rails in
 /// order, for exchanged rails, and for each rail a whole symbol period late.
 const DELAYS: [[usize; 2]; 4] = [[1, 1], [0, 2], [3, 1], [0, MOST_DELAY]];
+
+/// The signed weight of a soft symbol in the correlator.
+pub fn weight(symbol: i8) -> i16 {
+    let rounded = (i16::from(symbol).abs() + (1 << (WEIGHT_SHIFT - 1))) >> WEIGHT_SHIFT;
+    i16::from(symbol.signum()) * rounded.min(MOST_WEIGHT)
+}
 
 /// What the synchronizer accepts. Errors count the wrong symbols of a marker, each by its
 /// magnitude over the mean magnitude.

@@ -1,0 +1,72 @@
+//! The turbo or the LDPC decoder behind one set of ports.
+
+use spacefec_model::links::tm::block_receiver::Decoding;
+
+use crate::codes::ldpc::LdpcDecoder;
+use crate::codes::turbo::TurboDecoder;
+use crate::hdl::*;
+
+/// Symbols that can wait for the turbo decoder, whose own second bank holds a codeblock.
+const TURBO_SLACK: usize = 256;
+
+/// The decoder that the settings call for.
+#[derive(LogicBlock)]
+pub(super) struct BlockDecoder {
+    pub clock: Signal<In, Domain>,
+    /// Codewords. One whose `tlast` comes early is dropped.
+    pub s_axis: Sink<8>,
+    /// Their messages.
+    pub m_axis: Source<8>,
+    /// On every beat: bit 0 if decoding failed, the iterations in bits 7 to 1 and the turbo
+    /// decoder's confidence in bits 11 to 8.
+    pub outcome: Signal<Out, Word<12>>,
+    waiting: Chain<8, 8>,
+    turbo: Vec<TurboDecoder>,
+    ldpc: Vec<LdpcDecoder>,
+}
+
+impl BlockDecoder {
+    /// With `buffered`, a whole codeword can come in while the one before is decoded.
+    pub(super) fn new(decoding: Decoding, buffered: bool) -> Self {
+        let (turbo, ldpc, slack) = match decoding {
+            Decoding::Turbo(settings) => (vec![TurboDecoder::new(settings)], vec![], TURBO_SLACK),
+            Decoding::Ldpc(settings) => {
+                (vec![], vec![LdpcDecoder::new(&settings)], settings.code().codeword_symbols())
+            }
+        };
+        let mut waiting = Chain::default();
+        if buffered {
+            waiting.push("fifo", Fifo::<8>::new(slack));
+            waiting.push("skid", Skid::<8>::default());
+        }
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            outcome: Signal::default(),
+            waiting,
+            turbo,
+            ldpc,
+        }
+    }
+}
+
+impl Logic for BlockDecoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, waiting);
+        Sink::<8>::link(&mut self.s_axis, &mut self.waiting.s_axis);
+        for i in 0..self.turbo.len() {
+            self.turbo[i].clock.next = self.clock.val();
+            Source::<8>::join(&mut self.waiting.m_axis, &mut self.turbo[i].s_axis);
+            Source::<8>::link(&mut self.m_axis, &mut self.turbo[i].m_axis);
+            self.outcome.next = self.turbo[i].m_axis_tuser.val();
+        }
+        for i in 0..self.ldpc.len() {
+            self.ldpc[i].clock.next = self.clock.val();
+            Source::<8>::join(&mut self.waiting.m_axis, &mut self.ldpc[i].s_axis);
+            Source::<8>::link(&mut self.m_axis, &mut self.ldpc[i].m_axis);
+            self.outcome.next = self.ldpc[i].m_axis_tuser.val().get_bits::<12>(0);
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! A codeblock's symbols, put in order, upright and derandomized, and the report of its marker.
+
+use spacefec_model::codes::randomizer::{self, Sequence};
+use spacefec_model::links::tm::Settings;
+use spacefec_model::links::tm::block_receiver::rules::SyncRules;
+use spacefec_model::symbols::Symbols;
+
+use super::scorer::Mapping;
+use crate::codes::randomizer::Lfsr;
+use crate::hdl::*;
+use crate::links::tm::receiver::tuser;
+
+/// Applies the tracker's choices to the symbols.
+///
+/// The marker's errors are counted one at a time: as a codeblock's first symbols come in, those of
+/// its marker leave the scorer's history.
+#[derive(LogicBlock)]
+pub(super) struct Extractor {
+    pub clock: Signal<In, Domain>,
+    /// Whether to take a symbol from the scorer, as the tracker does.
+    pub shift: Signal<In, bool>,
+    pub symbol_in: Signal<In, Word<8>>,
+    pub old_decision: Signal<In, bool>,
+    /// Whether to take the tracker's word on the last symbol shifted in, and that word.
+    pub step: Signal<In, bool>,
+    pub mapping: Signal<In, Mapping>,
+    pub found: Signal<In, Word<2>>,
+    pub opens_block: Signal<In, bool>,
+    pub odd: Signal<In, bool>,
+    pub early: Signal<In, bool>,
+    pub opens: Signal<In, bool>,
+    /// The symbol of the last step.
+    pub symbol: Signal<Out, Word<8>>,
+    /// The report of its codeblock's marker, laid out as [`tuser`].
+    pub report: Signal<Out, Word<56>>,
+    /// Whether its codeword so far lacks one of the two signs.
+    pub dead: Signal<Out, bool>,
+    /// Whether its codeword is the first of a codeblock that was found by search.
+    pub after_gap: Signal<Out, bool>,
+    /// A symbol above its old decision.
+    tapped: Signal<Local, Word<9>>,
+    inverted: Signal<Local, bool>,
+    /// Whether the upright symbol is positive, in bit 1, or negative.
+    sign: Signal<Local, Word<2>>,
+    flipped: Signal<Local, bool>,
+    wrong: Signal<Local, bool>,
+    /// The last five, the newest lowest.
+    history: Reg<Word<45>>,
+    /// The position that a codeblock opening with the next step would have.
+    count: Reg<Word<32>>,
+    raw: Reg<Word<8>>,
+    negate: Reg<bool>,
+    signs: Reg<Word<2>>,
+    position: Reg<Word<32>>,
+    errors: Reg<Word<8>>,
+    /// How the marker was found, above its polarity.
+    sighting: Reg<Word<3>>,
+    gap: Reg<bool>,
+    marker_index: Reg<Word<8>>,
+    /// The marker from its second symbol on.
+    marker: Table<8, 1>,
+    /// The sequence from its second bit on, if there is one.
+    lfsr: Vec<Lfsr>,
+    first_marker_bit: Constant<bool>,
+    first_flip: Constant<bool>,
+    /// For each order, the bit of `history` at which its even and its odd symbols lie.
+    taps: Vec<Constant<Int>>,
+    cases: Vec<Constant<Word<3>>>,
+    errors_at: Constant<Int>,
+    position_at: Constant<Int>,
+}
+
+impl Extractor {
+    pub(super) fn new(link: &Settings, rules: SyncRules) -> Self {
+        let marker = Symbols::from(link.marker());
+        let before_first = (rules.marker_symbols as u128 + 1).wrapping_neg();
+        let sequence = link.randomizer();
+        Self {
+            clock: Signal::default(),
+            shift: Signal::default(),
+            symbol_in: Signal::default(),
+            old_decision: Signal::default(),
+            step: Signal::default(),
+            mapping: Signal::default(),
+            found: Signal::default(),
+            opens_block: Signal::default(),
+            odd: Signal::default(),
+            early: Signal::default(),
+            opens: Signal::default(),
+            symbol: Signal::default(),
+            report: Signal::default(),
+            dead: Signal::default(),
+            after_gap: Signal::default(),
+            tapped: Signal::default(),
+            inverted: Signal::default(),
+            sign: Signal::default(),
+            flipped: Signal::default(),
+            wrong: Signal::default(),
+            history: Reg::default(),
+            count: Reg::reset_to(Word::new(before_first)),
+            raw: Reg::default(),
+            negate: Reg::default(),
+            signs: Reg::default(),
+            position: Reg::default(),
+            errors: Reg::default(),
+            sighting: Reg::default(),
+            gap: Reg::default(),
+            marker_index: Reg::default().sized(clog2(marker.len())),
+            marker: Table::new(marker.iter().skip(1).map(u128::from)),
+            lfsr: sequence
+                .map(|sequence| Lfsr::new(after_first_bit(sequence), 1))
+                .into_iter()
+                .collect(),
+            first_marker_bit: Constant::new(marker.get(0)),
+            first_flip: Constant::new(
+                sequence.is_some_and(|s| randomizer::Lfsr::new(s).next_bit()),
+            ),
+            taps: rules.delays.iter().flatten().map(|delay| int(9 * delay)).collect(),
+            cases: (0..2 * rules.delays.len()).map(constant).collect(),
+            errors_at: int(tuser::MARKER_ERRORS),
+            position_at: int(tuser::POSITION),
+        }
+    }
+}
+
+fn after_first_bit(sequence: Sequence) -> Sequence {
+    let mut lfsr = randomizer::Lfsr::new(sequence);
+    let bits = (0..=sequence.degree()).fold(0, |bits, _| bits << 1 | u32::from(lfsr.next_bit()));
+    Sequence { start: bits % (1 << sequence.degree()), ..sequence }
+}
+
+impl Logic for Extractor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            history,
+            count,
+            raw,
+            negate,
+            signs,
+            position,
+            errors,
+            sighting,
+            gap,
+            marker_index
+        );
+        if self.shift.val() {
+            // -128 has no negative.
+            self.history.d.next = (self.history.q.val() << 9)
+                | (bit_cast::<45>(self.symbol_in.val() | (self.symbol_in.val() == 128)) << 1)
+                | self.old_decision.val();
+        }
+        self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[0].val().index());
+        for i in 1..self.taps.len() {
+            if (self.mapping.val().get_bits::<3>(1).replace_bit(0, self.odd.val()))
+                == self.cases[i].val()
+            {
+                self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[i].val().index());
+            }
+        }
+        self.inverted.next = self.mapping.val().get_bit(bit_cast::<1>(self.odd.val()).index());
+        self.sign.next = 0.into();
+        if self.tapped.val().get_bits::<8>(1).any() {
+            self.sign.next = 2.into();
+            if self.tapped.val().get_bit(8) ^ self.inverted.val() {
+                self.sign.next = 1.into();
+            }
+        }
+        self.flipped.next = self.first_flip.val();
+        for i in 0..self.lfsr.len() {
+            self.lfsr[i].clock.next = self.clock.val();
+            self.lfsr[i].step.next = self.step.val();
+            self.lfsr[i].restart.next = self.step.val() & self.opens_block.val();
+            if !self.opens_block.val() {
+                self.flipped.next = self.lfsr[i].bits.val().get_bit(0);
+            }
+        }
+        self.marker.x.next = self.marker_index.q.val();
+        self.wrong.next = self.tapped.val().get_bit(0) ^ self.inverted.val();
+
+        if self.step.val() {
+            self.count.d.next = self.count.q.val() + 1;
+            self.raw.d.next = self.tapped.val().get_bits::<8>(1);
+            self.negate.d.next = self.inverted.val() ^ self.flipped.val();
+            self.signs.d.next = self.signs.q.val() | self.sign.val();
+            if self.opens.val() {
+                self.signs.d.next = self.sign.val();
+                self.gap.d.next = self.opens_block.val() & (self.found.val() == 0);
+            }
+            self.marker_index.d.next = self.marker_index.q.val() + 1;
+            if self.opens_block.val() {
+                self.position.d.next = self.count.q.val();
+                self.sighting.d.next = (bit_cast::<3>(self.found.val()) << 1) | self.inverted.val();
+                self.errors.d.next = bit_cast::<8>(self.wrong.val() ^ self.first_marker_bit.val());
+                self.marker_index.d.next = 0.into();
+            } else if self.early.val() & (self.wrong.val() ^ self.marker.y.val().get_bit(0)) {
+                self.errors.d.next = self.errors.q.val() + 1;
+            }
+        }
+
+        self.symbol.next = self.raw.q.val();
+        if self.negate.q.val() {
+            self.symbol.next = -self.raw.q.val();
+        }
+        self.report.next = (bit_cast::<56>(self.position.q.val())
+            << self.position_at.val().index())
+            | (bit_cast::<56>(self.errors.q.val()) << self.errors_at.val().index())
+            | (bit_cast::<56>(self.sighting.q.val()) << 1);
+        self.dead.next = !self.signs.q.val().all();
+        self.after_gap.next = self.gap.q.val();
+    }
+}

@@ -1,0 +1,192 @@
+//! The frame synchronizer on soft channel symbols (CCSDS 101.0-B-6, 5.2.2).
+
+use spacefec_model::links::tm::block_receiver::BlockReceiverSettings;
+
+use super::extractor::Extractor;
+use super::feeder::Feeder;
+use super::scorer::Scorer;
+use super::tracker::Tracker;
+use crate::hdl::*;
+
+/// Cuts a stream of soft symbols into codewords, exactly as the model's synchronizer does.
+///
+/// A codeword whose marker is displaced ends with an early `tlast`, which makes a decoder drop it.
+/// Each whole codeword has one beat on `reports`. Where the receiver never stalls, a codeword that
+/// finds no room is cut short in the same way, or left out.
+///
+/// **Latency:** 13 clocks. **Throughput:** a symbol a clock, and 18 clocks after a stream's `tlast`.
+#[derive(LogicBlock)]
+pub(super) struct SoftSynchronizer {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<16>,
+    /// Codewords, upright and derandomized.
+    pub m_axis: Source<8>,
+    /// A marker's report, laid out as `tuser`, with bit 0 set if the codeword's symbols were
+    /// constant; `tlast` if codewords are missing before it.
+    pub reports: Source<56>,
+    /// 0 in search, 1 in check, 2 in lock and 3 on the flywheel.
+    pub state: Signal<Out, Word<2>>,
+    /// The polarity and the errors of the marker of the latest whole codeword.
+    pub inverted: Signal<Out, bool>,
+    pub marker_errors: Signal<Out, Word<8>>,
+    /// Whether a codeword with a marker is lost in this clock.
+    pub lost: Signal<Out, bool>,
+    /// The clock, with a reset that also acts after each stream.
+    stream_clock: Signal<Local, Domain>,
+    offered: Signal<Local, bool>,
+    writes: Signal<Local, bool>,
+    moving: Reg<bool>,
+    restart: Reg<bool>,
+    feeder: Feeder,
+    scorer: Scorer,
+    tracker: Tracker,
+    extractor: Extractor,
+    /// Whether the tracker's outputs are for a new symbol, and whether that ends the stream.
+    tracked: Reg<bool>,
+    tracked_ends: Reg<bool>,
+    /// The same for the extractor's, and the tracker's word on that symbol.
+    extracted: Reg<bool>,
+    opens: Reg<bool>,
+    completes: Reg<bool>,
+    closes: Reg<bool>,
+    ends: Reg<bool>,
+    /// Whether a codeword is being written, and whether one was lost since the last report.
+    open: Reg<bool>,
+    missing: Reg<bool>,
+    latest: Reg<Word<16>>,
+    symbols: Skid<8>,
+    queue: Skid<56>,
+    never_stall: Constant<bool>,
+}
+
+impl SoftSynchronizer {
+    pub(super) fn new(settings: &BlockReceiverSettings, width: usize, never_stall: bool) -> Self {
+        let (link, rules) = (settings.link(), settings.rules());
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            reports: Source::default(),
+            state: Signal::default(),
+            inverted: Signal::default(),
+            marker_errors: Signal::default(),
+            lost: Signal::default(),
+            stream_clock: Signal::default(),
+            offered: Signal::default(),
+            writes: Signal::default(),
+            moving: Reg::reset_to(true),
+            restart: Reg::cleared(),
+            feeder: Feeder::new(width),
+            scorer: Scorer::new(link.marker(), rules),
+            tracker: Tracker::new(rules),
+            extractor: Extractor::new(link, rules),
+            tracked: Reg::cleared(),
+            tracked_ends: Reg::default(),
+            extracted: Reg::cleared(),
+            opens: Reg::default(),
+            completes: Reg::default(),
+            closes: Reg::default(),
+            ends: Reg::cleared(),
+            open: Reg::cleared(),
+            missing: Reg::cleared(),
+            latest: Reg::cleared(),
+            symbols: Skid::default(),
+            queue: Skid::default(),
+            never_stall: Constant::new(never_stall),
+        }
+    }
+}
+
+impl Logic for SoftSynchronizer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            moving,
+            restart,
+            tracked,
+            tracked_ends,
+            extracted,
+            opens,
+            completes
+        );
+        dff_setup!(self, clock, closes, ends, open, missing, latest);
+        clock!(self, clock, symbols, queue);
+        self.stream_clock.next = self.clock.val();
+        self.stream_clock.next.rst = self.clock.val().rst | self.restart.q.val();
+        self.feeder.clock.next = self.stream_clock.val();
+        self.scorer.clock.next = self.stream_clock.val();
+        self.tracker.clock.next = self.stream_clock.val();
+        self.extractor.clock.next = self.stream_clock.val();
+        Sink::<16>::link(&mut self.s_axis, &mut self.feeder.s_axis);
+        Source::<8>::link(&mut self.m_axis, &mut self.symbols.m_axis);
+        Source::<56>::link(&mut self.reports, &mut self.queue.m_axis);
+        self.s_axis.tready.next = self.never_stall.val() | self.feeder.s_axis.tready.val();
+        self.moving.d.next = self.never_stall.val()
+            | (self.symbols.will_be_ready.val() & self.queue.will_be_ready.val());
+        self.restart.d.next = self.moving.q.val() & self.ends.q.val();
+        self.state.next = self.tracker.state.val();
+        self.inverted.next = self.latest.q.val().get_bit(1);
+        self.marker_errors.next = self.latest.q.val().get_bits::<8>(8);
+
+        self.feeder.moving.next = self.moving.q.val();
+        self.scorer.moving.next = self.moving.q.val();
+        self.scorer.symbol_in.next = self.feeder.symbol.val();
+        self.scorer.valid_in.next = self.feeder.valid.val();
+        self.scorer.ends_in.next = self.feeder.ends.val();
+        self.scorer.expected.next = self.tracker.expected.val();
+
+        self.tracker.step.next = self.moving.q.val() & self.scorer.valid.val();
+        self.tracker.ends.next = self.scorer.ends.val();
+        self.tracker.filled.next = self.scorer.filled.val();
+        self.tracker.best.next = self.scorer.best.val();
+        self.tracker.search_score.next = self.scorer.search_score.val();
+        self.tracker.lock_score.next = self.scorer.lock_score.val();
+        self.tracker.lock_wins.next = self.scorer.lock_wins.val();
+
+        self.extractor.shift.next = self.moving.q.val() & self.scorer.valid.val();
+        self.extractor.symbol_in.next = self.scorer.symbol.val();
+        self.extractor.old_decision.next = self.scorer.old_decision.val();
+        self.extractor.step.next = self.moving.q.val() & self.tracked.q.val();
+        self.extractor.mapping.next = self.tracker.mapping.val();
+        self.extractor.found.next = self.tracker.found.val();
+        self.extractor.opens_block.next = self.tracker.opens_block.val();
+        self.extractor.odd.next = self.tracker.odd.val();
+        self.extractor.early.next = self.tracker.early.val();
+        self.extractor.opens.next = self.tracker.opens.val();
+        if self.moving.q.val() {
+            self.tracked.d.next = self.scorer.valid.val();
+            self.tracked_ends.d.next = self.scorer.ends.val();
+            self.extracted.d.next = self.tracked.q.val() & self.tracker.inside.val();
+            self.opens.d.next = self.tracker.opens.val();
+            self.completes.d.next = self.tracker.completes.val();
+            self.closes.d.next = self.tracker.closes.val();
+            self.ends.d.next = self.tracked.q.val() & self.tracked_ends.q.val();
+        }
+
+        self.offered.next = self.moving.q.val() & self.extracted.q.val();
+        self.writes.next = self.offered.val()
+            & (!self.never_stall.val()
+                | self.open.q.val()
+                | (self.opens.q.val()
+                    & self.symbols.s_axis.tready.val()
+                    & self.queue.s_axis.tready.val()));
+        self.symbols.s_axis.tvalid.next = self.writes.val();
+        self.symbols.s_axis.tdata.next = self.extractor.symbol.val();
+        self.symbols.s_axis.tlast.next =
+            self.closes.q.val() | (self.never_stall.val() & !self.symbols.will_be_ready.val());
+        self.queue.s_axis.tvalid.next = self.writes.val() & self.completes.q.val();
+        self.queue.s_axis.tdata.next = self.extractor.report.val() | self.extractor.dead.val();
+        self.queue.s_axis.tlast.next = self.extractor.after_gap.val() | self.missing.q.val();
+        self.lost.next = false;
+        if self.writes.val() {
+            self.open.d.next = !self.closes.q.val() & self.symbols.will_be_ready.val();
+        }
+        if self.offered.val() & self.completes.q.val() {
+            self.latest.d.next = self.extractor.report.val().get_bits::<16>(0);
+            self.missing.d.next = !self.writes.val();
+            self.lost.next = !self.writes.val() & !self.extractor.report.val().get_bit(3);
+        }
+    }
+}
