@@ -2,6 +2,7 @@
 
 use spacefec_model::links::tm::receiver::MarkerSearch;
 
+use super::less::Less;
 use super::marker_fit::MarkerFit;
 use crate::codes::convolutional::viterbi::{Delay, PairsIn, PairsOut};
 use crate::hdl::*;
@@ -24,6 +25,7 @@ pub(super) struct Aligner {
     confirming: Reg<bool>,
     likely: Reg<bool>,
     weak: Reg<bool>,
+    better: Less,
     confirms: Signal<Local, bool>,
     takes_over: Signal<Local, bool>,
     /// The alignment of the pair being decided, and of the last, as in a fit.
@@ -91,6 +93,7 @@ impl Aligner {
             confirming: Reg::cleared(),
             likely: Reg::cleared(),
             weak: Reg::cleared(),
+            better: Less::default(),
             confirms: Signal::default(),
             takes_over: Signal::default(),
             alignment: Reg::reset_to(first),
@@ -103,7 +106,7 @@ impl Aligner {
             window: Reg::cleared(),
             due: Reg::cleared(),
             missed: Reg::reset_to(3.into()),
-            delay: Delay::new(latency + search.delay, 20),
+            delay: Delay::new(latency + search.delay, 2 * (level_bits + 2)),
             held: Signal::default(),
             earlier: Reg::cleared().sized(42 * search.skew),
             picked: Reg::cleared(),
@@ -152,13 +155,16 @@ impl Logic for Aligner {
         self.marker_fit.step.next = self.pairs.valid.val();
         self.marker_fit.ones.next = self.pairs.ones.val();
         self.delay.step.next = self.pairs.valid.val();
-        self.delay.word.next =
-            (bit_cast::<20>(self.pairs.q.val()) << 10) | bit_cast::<20>(self.pairs.i.val());
+        self.delay.word.next = (bit_cast::<20>(self.pairs.q.val())
+            << (self.sign.val().index() + 1))
+            | bit_cast::<20>(self.pairs.i.val());
 
+        self.better.a.next = self.fit.q.val().get_bits::<8>(0) & 127;
+        self.better.b.next = bit_cast::<8>(self.best.q.val());
         self.confirms.next = self.due.q.val()
             & self.confirming.q.val()
             & (self.fit.q.val().get_bits::<7>(7) == self.alignment.q.val());
-        self.takes_over.next = (self.fit.q.val().get_bits::<7>(0) < self.best.q.val())
+        self.takes_over.next = self.better.holds.val()
             | (self.likely.q.val() & (self.due.q.val() | self.missed.q.val().get_bit(0)))
             | (self.weak.q.val() & self.missed.q.val().get_bit(1));
         self.next_slots[0].x.next = self.alignment.q.val().get_bits::<3>(0);
@@ -189,9 +195,7 @@ impl Logic for Aligner {
                 // A poor match may be a side lobe that comes with every frame: let the true one in.
                 self.best.d.next =
                     self.best.q.val() + (self.best.q.val() <= self.weak_errors.val());
-            } else if (self.fit.q.val().get_bits::<7>(0) < self.best.q.val())
-                | (self.takes_over.val() & !self.confirms.val())
-            {
+            } else if self.better.holds.val() | (self.takes_over.val() & !self.confirms.val()) {
                 self.best.d.next = self.fit.q.val().get_bits::<7>(0);
             }
 
@@ -216,8 +220,12 @@ impl Logic for Aligner {
             self.held.next = bit_cast::<105>(self.earlier.q.val()) << 21;
         }
         if self.delay.primed.val() {
-            self.held.next =
-                (self.held.val() | bit_cast::<105>(self.delay.delayed.val())).replace_bit(20, true);
+            self.held.next = (self.held.val()
+                | (self.delay.delayed.val().get_bits::<105>(self.sign.val().index() + 1) << 10)
+                | bit_cast::<105>(
+                    self.delay.delayed.val().get_bits::<10>(0) & (self.level_mask.val() | 3),
+                ))
+            .replace_bit(20, true);
         }
         if self.pairs.valid.val() {
             self.earlier.d.next = self.held.val().get_bits::<84>(0);

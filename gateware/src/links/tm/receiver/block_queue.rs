@@ -1,11 +1,15 @@
 //! Holds codeblocks for the decoder, and what the markers say of them for afterwards.
 
+use spacefec_model::links::tm::receiver::SyncRules;
+
 use super::FrameBuffer;
-use super::synchronizer::BlocksIn;
+use super::synchronizer::{BlocksIn, limit_bits};
 use crate::hdl::*;
 
 /// More codeblocks than the stages between the buffer and the output can hold.
 const BLOCKS_BEYOND_BUFFER: usize = 12;
+/// The bits of a sighting's position, sync state and polarity.
+const FIXED_BITS: usize = 35;
 
 /// Sends on each codeblock once it is whole, and later joins its frame with its report.
 ///
@@ -18,7 +22,8 @@ pub(super) struct BlockQueue {
     /// A strobe for each codeblock that is dropped, unless it was noise for all that markers say.
     pub lost: Signal<Out, bool>,
     pub m_axis: Source<8>,
-    /// Whether the oldest codeblock's report is known, and a strobe that removes it.
+    /// Whether the oldest codeblock's report is known, and a strobe that removes it. The next is
+    /// not looked for in the clock after that.
     pub known: Signal<Out, bool>,
     pub pop: Signal<In, bool>,
     /// The corrections that it needed.
@@ -29,23 +34,31 @@ pub(super) struct BlockQueue {
     /// Whether the corrections, as they were a clock ago, reach one of its limits.
     pub sync_failed: Signal<Out, bool>,
     buffer: FrameBuffer,
-    sightings: Fifo<56>,
-    verdicts: Fifo<17>,
+    /// Two rings with one read position. Their fields are packed to save block RAM.
+    sightings: Ram<10, 51>,
+    verdicts: Ram<10, 17>,
+    sighted: Reg<Word<10>>,
+    judged: Reg<Word<10>>,
+    read: Reg<Word<10>>,
     /// Whether a byte of this codeblock found no room, and whether one of the waiting one did.
     spoiled: Reg<bool>,
     waiting_spoiled: Reg<bool>,
     /// A release, delayed as much as the completion before it.
     released: Reg<bool>,
     verdict: Reg<Word<17>>,
-    both_there: Reg<bool>,
+    is_judged: Reg<bool>,
     reached: Reg<Word<3>>,
+    limit_bits: Constant<Int>,
+    limit_mask: Constant<Word<8>>,
     never_stall: Constant<bool>,
 }
 
 impl BlockQueue {
-    pub fn new(codeblock_bytes: usize, never_stall: bool) -> Self {
+    pub fn new(rules: SyncRules, never_stall: bool) -> Self {
+        let bytes = rules.codeblock_bytes;
         let blocks =
-            FrameBuffer::capacity(codeblock_bytes) / codeblock_bytes + BLOCKS_BEYOND_BUFFER;
+            (FrameBuffer::capacity(bytes) / bytes + BLOCKS_BEYOND_BUFFER).next_power_of_two();
+        let (limit_bits, position) = (limit_bits(rules), || Reg::cleared().sized(clog2(blocks)));
         Self {
             clock: Signal::default(),
             blocks: BlocksIn::default(),
@@ -58,15 +71,21 @@ impl BlockQueue {
             report: Signal::default(),
             certain: Signal::default(),
             sync_failed: Signal::default(),
-            buffer: FrameBuffer::new(codeblock_bytes),
-            sightings: Fifo::new(blocks),
-            verdicts: Fifo::new(blocks),
+            buffer: FrameBuffer::new(bytes),
+            sightings: Ram::new(blocks)
+                .sized(FIXED_BITS + limit_bits + clog2(rules.marker_bits + 1)),
+            verdicts: Ram::new(blocks).sized(1 + 2 * limit_bits),
+            sighted: position(),
+            judged: position(),
+            read: position(),
             spoiled: Reg::cleared(),
             waiting_spoiled: Reg::cleared(),
             released: Reg::cleared(),
             verdict: Reg::default(),
-            both_there: Reg::cleared(),
+            is_judged: Reg::cleared(),
             reached: Reg::default(),
+            limit_bits: int(limit_bits),
+            limit_mask: constant((1 << limit_bits) - 1),
             never_stall: Constant::new(never_stall),
         }
     }
@@ -75,7 +94,8 @@ impl BlockQueue {
 impl Logic for BlockQueue {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, spoiled, waiting_spoiled, released, verdict, both_there, reached);
+        dff_setup!(self, clock, sighted, judged, read, spoiled, waiting_spoiled, released, verdict);
+        dff_setup!(self, clock, is_judged, reached);
         clock!(self, clock, buffer, sightings, verdicts);
         Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
         self.room.next = self.buffer.room.val();
@@ -89,37 +109,54 @@ impl Logic for BlockQueue {
         self.buffer.commit.next = self.blocks.completed.val() & !self.spoiled.q.val();
         self.buffer.rewind.next = self.blocks.started.val();
 
-        self.sightings.s_axis.tvalid.next = self.blocks.completed.val() & !self.spoiled.q.val();
-        self.sightings.s_axis.tdata.next = self.blocks.sighting.val();
-        self.sightings.s_axis.tlast.next = false;
+        self.sightings.write_enable.next = self.blocks.completed.val();
+        self.sightings.write_address.next = self.sighted.q.val();
+        self.sightings.write_data.next = bit_cast::<51>(self.blocks.position.val())
+            | (bit_cast::<51>(self.blocks.found.val()) << 32)
+            | (bit_cast::<51>(self.blocks.dead_limit.val()) << 35)
+            | (bit_cast::<51>(self.blocks.errors.val()) << (35 + self.limit_bits.val().index()));
         if self.blocks.completed.val() {
+            self.sighted.d.next = self.sighted.q.val() + !self.spoiled.q.val();
             self.waiting_spoiled.d.next = self.spoiled.q.val();
         }
         self.released.d.next = self.blocks.released.val();
-        self.verdict.d.next = self.blocks.verdict.val();
-        self.verdicts.s_axis.tvalid.next = self.released.q.val() & !self.waiting_spoiled.q.val();
-        self.verdicts.s_axis.tdata.next = self.verdict.q.val();
-        self.verdicts.s_axis.tlast.next = false;
+        self.verdict.d.next = bit_cast::<17>(self.blocks.certain.val())
+            | (bit_cast::<17>(self.blocks.limit.val()) << 1)
+            | (bit_cast::<17>(self.blocks.doubt.val()) << (1 + self.limit_bits.val().index()));
+        self.verdicts.write_enable.next = self.released.q.val();
+        self.verdicts.write_address.next = self.judged.q.val();
+        self.verdicts.write_data.next = self.verdict.q.val();
+        if self.released.q.val() & !self.waiting_spoiled.q.val() {
+            self.judged.d.next = self.judged.q.val() + 1;
+        }
         self.lost.next =
-            self.released.q.val() & self.waiting_spoiled.q.val() & self.verdict.q.val().get_bit(16);
+            self.released.q.val() & self.waiting_spoiled.q.val() & self.verdict.q.val().get_bit(0);
 
-        self.sightings.m_axis.tready.next = self.pop.val();
-        self.verdicts.m_axis.tready.next = self.pop.val();
-        self.both_there.d.next = self.sightings.m_axis.tvalid.val()
-            & self.verdicts.m_axis.tvalid.val()
-            & !self.pop.val();
-        self.known.next = self.both_there.q.val();
+        self.sightings.read_enable.next = true;
+        self.verdicts.read_enable.next = true;
+        self.sightings.read_address.next = self.read.q.val();
+        self.verdicts.read_address.next = self.read.q.val();
+        if self.pop.val() {
+            self.read.d.next = self.read.q.val() + 1;
+        }
+        self.is_judged.d.next = self.judged.q.val() != self.read.q.val();
+        self.known.next = self.is_judged.q.val();
         self.reached.d.next = (bit_cast::<3>(
-            self.corrected.val() >= self.sightings.m_axis.tdata.val().get_bits::<8>(16),
+            self.corrected.val()
+                >= (self.sightings.read_data.val().get_bits::<8>(35) & self.limit_mask.val()),
         ) << 2)
             | (bit_cast::<3>(
-                self.corrected.val() >= self.verdicts.m_axis.tdata.val().get_bits::<8>(8),
+                self.corrected.val()
+                    >= (self.verdicts.read_data.val().get_bits::<8>(1) & self.limit_mask.val()),
             ) << 1)
-            | (self.corrected.val() >= self.verdicts.m_axis.tdata.val().get_bits::<8>(0));
+            | (self.corrected.val()
+                >= self.verdicts.read_data.val().get_bits::<8>(1 + self.limit_bits.val().index()));
         self.sync_failed.next = self.reached.q.val().any();
-        self.certain.next = self.verdicts.m_axis.tdata.val().get_bit(16);
-        self.report.next = (self.sightings.m_axis.tdata.val().get_bits::<64>(24) << 24)
+        self.certain.next = self.verdicts.read_data.val().get_bit(0);
+        self.report.next = (bit_cast::<64>(self.sightings.read_data.val().get_bits::<32>(0)) << 24)
             | (bit_cast::<64>(self.corrected.val()) << 16)
-            | bit_cast::<64>(self.sightings.m_axis.tdata.val().get_bits::<16>(0));
+            | (self.sightings.read_data.val().get_bits::<64>(35 + self.limit_bits.val().index())
+                << 8)
+            | (bit_cast::<64>(self.sightings.read_data.val().get_bits::<3>(32)) << 1);
     }
 }

@@ -6,6 +6,7 @@ mod collector;
 mod correlator;
 mod detector;
 mod frame_buffer;
+mod less;
 mod marker_finder;
 mod marker_fit;
 mod output;

@@ -1,13 +1,19 @@
 //! The frame synchronizer (CCSDS 101.0-B-6, section 5): search, check, lock and flywheel.
 
-use spacefec_model::links::tm::receiver::ReceiverSettings;
+use spacefec_model::links::tm::receiver::{ReceiverSettings, SyncRules};
 
 use super::collector::Collector;
+use super::less::Less;
 use super::marker_finder::MarkerFinder;
 use crate::codes::convolutional::viterbi::DecodedIn;
 use crate::hdl::*;
 
-/// The side that reports codeblocks as they are collected and judged. Each `bool` is a strobe.
+/// The bits of a limit on a codeblock's corrections. All ones is more than it can have: no limit.
+pub(super) fn limit_bits(rules: SyncRules) -> usize {
+    clog2(rules.correctable + 2)
+}
+
+/// The side that reports codeblocks as they are collected and judged.
 #[derive(LogicInterface, Default)]
 #[join = "BlocksIn"]
 pub(super) struct BlocksOut {
@@ -17,12 +23,18 @@ pub(super) struct BlocksOut {
     pub byte: Signal<Out, Word<8>>,
     /// The byte written in the last clock completed the codeblock.
     pub completed: Signal<Out, bool>,
-    /// Then its `tuser`, with the limit for a dead block in place of the corrected symbols.
-    pub sighting: Signal<Out, Word<56>>,
+    /// Then its marker, `found` holding the sync state above the polarity, and the corrections
+    /// that would show it to be dead.
+    pub position: Signal<Out, Word<32>>,
+    pub found: Signal<Out, Word<3>>,
+    pub errors: Signal<Out, Word<8>>,
+    pub dead_limit: Signal<Out, Word<8>>,
     /// The markers have spoken of the oldest codeblock, before the next is completed.
     pub released: Signal<Out, bool>,
-    /// Then two more limits on its corrections, a byte each, and whether it is certain.
-    pub verdict: Signal<Out, Word<17>>,
+    /// Then whether a frame was surely sent, and two more limits on its corrections.
+    pub certain: Signal<Out, bool>,
+    pub limit: Signal<Out, Word<8>>,
+    pub doubt: Signal<Out, Word<8>>,
 }
 
 /// The side that takes [`BlocksOut`].
@@ -32,9 +44,14 @@ pub(super) struct BlocksIn {
     pub write: Signal<In, bool>,
     pub byte: Signal<In, Word<8>>,
     pub completed: Signal<In, bool>,
-    pub sighting: Signal<In, Word<56>>,
+    pub position: Signal<In, Word<32>>,
+    pub found: Signal<In, Word<3>>,
+    pub errors: Signal<In, Word<8>>,
+    pub dead_limit: Signal<In, Word<8>>,
     pub released: Signal<In, bool>,
-    pub verdict: Signal<In, Word<17>>,
+    pub certain: Signal<In, bool>,
+    pub limit: Signal<In, Word<8>>,
+    pub doubt: Signal<In, Word<8>>,
 }
 
 /// Cuts a stream of bits into codeblocks.
@@ -56,6 +73,7 @@ pub(super) struct Synchronizer {
     pub marker_errors: Signal<Out, Word<8>>,
     finder: MarkerFinder,
     collector: Collector,
+    better: Less,
     /// What this bit does.
     ended: Signal<Local, bool>,
     locks: Signal<Local, bool>,
@@ -126,7 +144,7 @@ pub(super) struct Synchronizer {
 impl Synchronizer {
     pub fn new(settings: &ReceiverSettings) -> Self {
         let rules = settings.rules();
-        let limit_bits = clog2(rules.correctable + 2);
+        let limit_bits = limit_bits(rules);
         let no_limit = (1 << limit_bits) - 1;
         let limit = || Reg::cleared().sized(limit_bits);
         let count = || Reg::cleared().sized(clog2(rules.marker_bits + 1));
@@ -143,6 +161,7 @@ impl Synchronizer {
             marker_errors: Signal::default(),
             finder: MarkerFinder::new(settings),
             collector: Collector::new(settings, no_limit),
+            better: Less::default(),
             ended: Signal::default(),
             locks: Signal::default(),
             displaces: Signal::default(),
@@ -225,8 +244,10 @@ impl Logic for Synchronizer {
 
         self.ended.next = self.finder.tag.val().get_bit(0);
         self.locks.next = self.due.q.val() & self.finder.near.val();
-        self.displaces.next = (self.finder.errors.val() < self.bar.q.val())
-            | (self.finder.noticed.val() & self.open.q.val());
+        self.better.a.next = self.finder.errors.val();
+        self.better.b.next = self.bar.q.val();
+        self.displaces.next =
+            self.better.holds.val() | (self.finder.noticed.val() & self.open.q.val());
         self.coasts.next = self.due.q.val()
             & self.may_coast.q.val()
             & !self.collecting.q.val()
@@ -373,14 +394,14 @@ impl Logic for Synchronizer {
         self.blocks.write.next = self.write.q.val();
         self.blocks.byte.next = self.collector.byte.val() ^ -bit_cast::<8>(self.polarity.q.val());
         self.blocks.completed.next = self.completed.q.val().get_bit(1);
-        self.blocks.sighting.next = (bit_cast::<56>(self.position.q.val()) << 24)
-            | (bit_cast::<56>(self.collector.dead_limit.val()) << 16)
-            | (bit_cast::<56>(self.errors.q.val()) << 8)
-            | (bit_cast::<56>(self.reported.q.val()) << 1);
+        self.blocks.position.next = self.position.q.val();
+        self.blocks.found.next = self.reported.q.val();
+        self.blocks.errors.next = self.errors.q.val();
+        self.blocks.dead_limit.next = self.collector.dead_limit.val();
         self.blocks.released.next = self.released.q.val();
-        self.blocks.verdict.next = (bit_cast::<17>(self.final_certain.q.val()) << 16)
-            | (bit_cast::<17>(self.final_doubt.q.val()) << 8)
-            | bit_cast::<17>(self.limit.q.val());
+        self.blocks.certain.next = self.final_certain.q.val();
+        self.blocks.limit.next = self.limit.q.val();
+        self.blocks.doubt.next = self.final_doubt.q.val();
         self.state.next = self.status.q.val();
         self.inverted.next = self.polarity.q.val();
         self.marker_errors.next = self.errors.q.val();

@@ -82,7 +82,7 @@ impl TmRx {
             dropped_frames: Signal::default(),
             detector: Detector::new(settings),
             synchronizer: Synchronizer::new(receiver),
-            queue: BlockQueue::new(receiver.rules().codeblock_bytes, never_stall),
+            queue: BlockQueue::new(receiver.rules(), never_stall),
             derandomizer,
             out: FrameOutput::new(OutputSettings {
                 frame_bytes: settings.frame_bytes(),
