@@ -68,6 +68,11 @@ pub enum Step {
     Wait(u64),
 }
 
+impl Step {
+    /// A pulse on `flush`, the shortest request that a transmitter must honour.
+    pub const FLUSH: [Self; 3] = [Self::Set("flush", 1), Self::Wait(1), Self::Set("flush", 0)];
+}
+
 impl From<Beat> for Step {
     fn from(beat: Beat) -> Self {
         Self::Beat(beat)

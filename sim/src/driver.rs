@@ -219,6 +219,7 @@ impl Driver {
         out: &mut Vec<Taken>,
     ) -> Result<(), Error> {
         self.offer(steps);
+        self.silence = 0;
         let mut sent_meanwhile = 0;
         while self.pending() > 0 {
             let taken = self.step_within(patience)?;

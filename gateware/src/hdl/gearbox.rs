@@ -129,3 +129,36 @@ impl Logic for Gearbox {
         self.level.d.next = self.left.val() & self.possible.val();
     }
 }
+
+/// A [`Gearbox`] for a [`Chain`]: its beats are all alike, and its units are whole output beats.
+#[derive(LogicBlock)]
+pub struct Regroup {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Symbols in.
+    pub s_axis: Sink<16>,
+    /// Symbols out.
+    pub m_axis: Source<16>,
+    gearbox: Gearbox,
+}
+
+impl Regroup {
+    /// Turns beats of `symbols` symbols into beats of `width`.
+    pub fn new(symbols: usize, width: usize) -> Self {
+        let (clock, s_axis, m_axis) = Default::default();
+        Self { clock, s_axis, m_axis, gearbox: Gearbox::new(symbols, width) }
+    }
+}
+
+impl Logic for Regroup {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, gearbox);
+        Sink::<16>::link(&mut self.s_axis, &mut self.gearbox.s_axis);
+        Source::<16>::link(&mut self.m_axis, &mut self.gearbox.m_axis);
+        self.gearbox.missing.next = 0.into();
+        self.gearbox.flush.next = false;
+    }
+}
+
+core_ports!(Regroup);

@@ -4,7 +4,9 @@
 
 mod chain;
 mod counter;
+mod delay;
 mod fifo;
+mod frame_guard;
 mod gearbox;
 mod lookup;
 mod memory;
@@ -14,8 +16,10 @@ mod word;
 
 pub use chain::Chain;
 pub use counter::{Counter, Tally};
+pub use delay::Delay;
 pub use fifo::Fifo;
-pub use gearbox::Gearbox;
+pub use frame_guard::FrameGuard;
+pub use gearbox::{Gearbox, Regroup};
 pub use lookup::{Table, XorMatrix};
 pub use memory::{Ram, Rom};
 pub use register::{Domain, Reg};

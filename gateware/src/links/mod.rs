@@ -1,6 +1,9 @@
 //! The links: codes wired together and framed.
 
 pub mod ch7;
+pub mod in_flight;
+pub mod marker;
+pub mod outlet;
 pub mod prox1;
 pub mod tc;
 pub mod tm;

@@ -3,6 +3,7 @@
 pub mod ber;
 pub mod receiver;
 
+use spacefec_model::links;
 use spacefec_model::links::tm::{self, Settings, TmTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Transmitter};
@@ -16,16 +17,19 @@ pub const LINKS: &[Ends] = &[Ends {
     name: "tm",
     summary: "CCSDS telemetry (101.0-B-6, 131.0-B-5)",
     example: "--rs 223 --interleave 5 --conv 1/2",
-    encode_settings: &[tm::SETTINGS],
+    encode_settings: &[tm::SETTINGS, &[links::WIDTH]],
     decode_settings: receiver::SETTINGS,
     formats: (FrameFormat::Frames, SymbolFormat::Bits),
     sending,
     receiving: receiver::receiving,
 }];
 
-fn sending(options: &Options, _engine: Engine) -> Result<Sending, Error> {
-    let link = Settings::new(options)?;
-    let transmitter: Box<dyn Transmitter> = Box::new(TmTransmitter::new(&link));
+fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
+    let (link, width) = (Settings::new(options)?, links::width(options)?);
+    let transmitter: Box<dyn Transmitter> = match engine {
+        Engine::Model => Box::new(TmTransmitter::new(&link)),
+        _ => Box::new(spacefec_sim::links::tm::transmitter::transmitter(&link, width, engine)?),
+    };
     Ok(Sending {
         transmitter,
         framing: Framing::Fixed(link.frame_bytes()),

@@ -117,6 +117,12 @@ impl ConvolutionalCode {
         self.puncturing().len()
     }
 
+    /// The symbols sent for the first `bits` bits of a stream.
+    pub fn symbols_for(&self, bits: u64) -> u64 {
+        // A period's first bit sends two symbols, and every other bit one.
+        bits + bits.div_ceil(self.period_bits() as u64)
+    }
+
     /// The symbols sent in one period of the puncturing.
     pub fn period_symbols(&self) -> usize {
         self.period_bits() + 1

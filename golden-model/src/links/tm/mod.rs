@@ -2,11 +2,14 @@
 
 pub mod block_receiver;
 mod coding;
+pub mod idle;
 pub mod marker;
 pub mod receiver;
 mod settings;
 mod transmitter;
+mod transmitter_settings;
 
 pub use coding::{Coding, convolutional_code, reed_solomon_code};
 pub use settings::{Modulation, Period, SETTINGS, Settings};
 pub use transmitter::TmTransmitter;
+pub use transmitter_settings::TransmitterSettings;

@@ -179,6 +179,12 @@ impl Settings {
         self.modulation
     }
 
+    /// The channel symbols of the first `cadus` CADUs of a stream.
+    pub fn symbols_for(&self, cadus: u64) -> u64 {
+        let bits = cadus * (8 * self.marker.len() + self.coding.codeblock_bits()) as u64;
+        self.convolutional.map_or(bits, |code| code.symbols_for(bits))
+    }
+
     /// Transfer frame bits for each channel symbol, leaving the markers out.
     pub fn code_rate(&self) -> f64 {
         let block = match self.coding {

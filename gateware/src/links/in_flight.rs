@@ -1,0 +1,54 @@
+//! Knows whether a pipeline is empty, so that `flush` never pads the middle of a stream.
+
+use crate::hdl::*;
+
+/// Counts the units between two points of a stream: from a first beat in to a last beat out.
+#[derive(LogicBlock)]
+pub struct InFlight {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Whether a beat enters in this clock.
+    pub enters: Signal<In, bool>,
+    /// Whether that beat is the last of its unit.
+    pub is_last: Signal<In, bool>,
+    /// Whether the last beat of a unit leaves in this clock.
+    pub leaves: Signal<In, bool>,
+    /// Whether a unit has begun to enter and has not yet left, from the clock after its first beat.
+    pub any: Signal<Out, bool>,
+    within_unit: Reg<bool>,
+    /// The events are counted a clock late, which keeps the handshake out of the adder's path.
+    began: Reg<bool>,
+    ended: Reg<bool>,
+    units: Reg<Word<8>>,
+}
+
+impl Default for InFlight {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            enters: Signal::default(),
+            is_last: Signal::default(),
+            leaves: Signal::default(),
+            any: Signal::default(),
+            within_unit: Reg::cleared(),
+            began: Reg::cleared(),
+            ended: Reg::cleared(),
+            // Units of a single byte can fill every register of a pipeline, but never 32.
+            units: Reg::cleared().sized(5),
+        }
+    }
+}
+
+impl Logic for InFlight {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, within_unit, began, ended, units);
+        if self.enters.val() {
+            self.within_unit.d.next = !self.is_last.val();
+        }
+        self.began.d.next = self.enters.val() & !self.within_unit.q.val();
+        self.ended.d.next = self.leaves.val();
+        self.units.d.next = self.units.q.val() + self.began.q.val() - self.ended.q.val();
+        self.any.next = self.began.q.val() | self.units.q.val().any();
+    }
+}

@@ -1,6 +1,0 @@
-//! x
-
-use crate::catalogue::Entry;
-
-/// The cores of this module.
-pub const CORES: &[Entry] = &[];

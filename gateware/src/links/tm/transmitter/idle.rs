@@ -1,0 +1,201 @@
+//! Only-idle-data frames, which keep a telemetry stream free of gaps.
+
+use spacefec_model::codes::crc::FECF;
+use spacefec_model::codes::randomizer::Sequence;
+use spacefec_model::links::tm::idle::{HEADER_BYTES, IdleSettings, Version};
+
+use crate::codes::crc::crc_step;
+use crate::codes::randomizer::Lfsr;
+use crate::hdl::*;
+
+/// Sends each frame once all of it is there, and an only-idle-data frame whenever none is.
+///
+/// A frame is stored first because one that has begun cannot wait for a slow source.
+///
+/// **Throughput:** a byte a clock out, from the second clock after reset on.
+#[derive(LogicBlock)]
+pub struct IdleFiller {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Frames of the right length.
+    pub s_axis: Sink<8>,
+    /// Frames without a gap.
+    pub m_axis: Source<8>,
+    /// The idle frames among them.
+    pub idle_frames: Signal<Out, Word<32>>,
+    /// Whether the last byte of a frame enters, or leaves, in this clock.
+    stored: Signal<Local, bool>,
+    ends: Signal<Local, bool>,
+    buffer: Fifo<8>,
+    /// The whole frames in the buffer that have not begun to leave, which is never more than three.
+    waiting: Reg<Word<2>>,
+    from_buffer: Reg<bool>,
+    idle: IdleFrames,
+    tally: Tally,
+    out: Skid<8>,
+}
+
+impl IdleFiller {
+    /// The room beyond one frame, which lets the next be whole by the time the last has left.
+    const SLACK: usize = 4;
+
+    /// A filler for the frames that `settings` describes.
+    pub fn new(settings: &IdleSettings) -> Self {
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            idle_frames: Signal::default(),
+            stored: Signal::default(),
+            ends: Signal::default(),
+            buffer: Fifo::new(settings.frame_bytes() + Self::SLACK),
+            waiting: Reg::cleared(),
+            from_buffer: Reg::cleared(),
+            idle: IdleFrames::new(settings),
+            tally: Tally::default(),
+            out: Skid::default(),
+        }
+    }
+}
+
+impl Logic for IdleFiller {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, waiting, from_buffer);
+        clock!(self, clock, buffer, idle, tally, out);
+        Sink::<8>::link(&mut self.s_axis, &mut self.buffer.s_axis);
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        if self.from_buffer.q.val() {
+            self.out.s_axis.tvalid.next = self.buffer.m_axis.tvalid.val();
+            self.out.s_axis.tdata.next = self.buffer.m_axis.tdata.val();
+            self.out.s_axis.tlast.next = self.buffer.m_axis.tlast.val();
+        } else {
+            self.out.s_axis.tvalid.next = self.idle.m_axis.tvalid.val();
+            self.out.s_axis.tdata.next = self.idle.m_axis.tdata.val();
+            self.out.s_axis.tlast.next = self.idle.m_axis.tlast.val();
+        }
+        self.buffer.m_axis.tready.next = self.out.s_axis.tready.val() & self.from_buffer.q.val();
+        self.idle.m_axis.tready.next = self.out.s_axis.tready.val() & !self.from_buffer.q.val();
+
+        self.stored.next =
+            self.s_axis.tvalid.val() & self.s_axis.tready.val() & self.s_axis.tlast.val();
+        self.ends.next = self.out.s_axis.tvalid.val()
+            & self.out.s_axis.tready.val()
+            & self.out.s_axis.tlast.val();
+        self.waiting.d.next = self.waiting.q.val() + self.stored.val()
+            - (self.ends.val() & self.waiting.q.val().any());
+        if self.ends.val() {
+            self.from_buffer.d.next = self.waiting.q.val().any();
+        }
+        self.tally.hit.next = self.ends.val() & !self.from_buffer.q.val();
+        self.idle_frames.next = self.tally.count.val();
+    }
+}
+
+/// Offers only-idle-data frames without end: the header, the idle sequence, and the CRC if any.
+#[derive(LogicBlock)]
+struct IdleFrames {
+    clock: Signal<In, Domain>,
+    m_axis: Source<8>,
+    header: Signal<Local, Word<48>>,
+    step: Signal<Local, bool>,
+    /// The first stage makes the bytes, and the second puts the CRC in the place of the last two.
+    place: Counter,
+    /// A one in the place of the header byte that is next, if one is.
+    in_header: Reg<Word<HEADER_BYTES>>,
+    in_crc: Reg<bool>,
+    count: Reg<Word<24>>,
+    data: Lfsr,
+    valid: Reg<bool>,
+    byte: Reg<Word<8>>,
+    is_crc: Reg<bool>,
+    last: Reg<bool>,
+    crc: Reg<Word<16>>,
+    crc_step: XorMatrix<64, 32>,
+    /// The header with its counts at zero, and where the count goes in it.
+    fixed: Constant<Word<48>>,
+    counts: XorMatrix<24, 48>,
+    before_crc: Constant<Word<20>>,
+    has_crc: Constant<bool>,
+    preset: Constant<Word<16>>,
+}
+
+impl IdleFrames {
+    fn new(settings: &IdleSettings) -> Self {
+        let (count_bits, counts): (usize, fn(u128) -> u128) = match settings.version() {
+            // The master channel count and the virtual channel count.
+            Version::Tm => (8, |count| (count % 256) << 24 | (count % 256) << 16),
+            Version::Aos => (24, |count| count << 8),
+        };
+        Self {
+            clock: Signal::default(),
+            m_axis: Source::default(),
+            header: Signal::default(),
+            step: Signal::default(),
+            place: Counter::new(settings.frame_bytes()),
+            in_header: Reg::reset_to(1.into()),
+            in_crc: Reg::cleared(),
+            count: Reg::cleared().sized(count_bits),
+            data: Lfsr::new(Sequence::IDLE_DATA, 8),
+            valid: Reg::cleared(),
+            byte: Reg::default(),
+            is_crc: Reg::default(),
+            last: Reg::reset_to(true),
+            crc: Reg::default(),
+            crc_step: crc_step(FECF, 8),
+            fixed: constant(settings.first_header()),
+            counts: XorMatrix::new(counts),
+            before_crc: constant(settings.frame_bytes() - 3),
+            has_crc: Constant::new(settings.fecf()),
+            preset: constant(FECF.preset),
+        }
+    }
+}
+
+impl Logic for IdleFrames {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, in_header, in_crc, count, valid, byte, is_crc, last, crc);
+        clock!(self, clock, place, data);
+        self.step.next = self.m_axis.tready.val();
+        self.counts.x.next = self.count.q.val();
+        self.header.next = self.fixed.val() | self.counts.y.val();
+        self.place.step.next = self.step.val();
+        self.data.restart.next = false;
+        self.data.step.next =
+            self.step.val() & !self.in_header.q.val().any() & !self.in_crc.q.val();
+
+        self.m_axis.tvalid.next = self.valid.q.val();
+        self.m_axis.tlast.next = self.last.q.val();
+        self.m_axis.tdata.next = self.byte.q.val();
+        if self.has_crc.val() & self.is_crc.q.val() {
+            self.m_axis.tdata.next = self.crc.q.val().get_bits::<8>(8);
+        }
+        // Feeding the register its own top byte shifts the lower one up.
+        self.crc_step.x.next =
+            (bit_cast::<64>(self.crc.q.val()) << 32) | bit_cast::<64>(self.m_axis.tdata.val());
+
+        if self.step.val() {
+            self.valid.d.next = true;
+            self.in_header.d.next = (self.in_header.q.val() << 1) | self.place.last.val();
+            self.in_crc.d.next = self.has_crc.val()
+                & !self.place.last.val()
+                & (self.in_crc.q.val() | (self.place.count.val() == self.before_crc.val()));
+            if self.place.last.val() {
+                self.count.d.next = self.count.q.val() + 1;
+            }
+            self.byte.d.next = self.data.bits.val().get_bits::<8>(0);
+            for i in 0..HEADER_BYTES {
+                if self.in_header.q.val().get_bit(i) {
+                    self.byte.d.next = self.header.val().get_bits::<8>(40 - 8 * i);
+                }
+            }
+            self.is_crc.d.next = self.in_crc.q.val();
+            self.last.d.next = self.place.last.val();
+            self.crc.d.next = self.crc_step.y.val().get_bits::<16>(0);
+            if self.last.q.val() {
+                self.crc.d.next = self.preset.val();
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! LDPC on a sliced stream (CCSDS 131.0-B-5): codeblocks that ignore where frames end.
+
+use crate::hdl::*;
+
+/// Cuts a stream of bytes into the messages of codeblocks, and completes the last on `flush`.
+#[derive(LogicBlock)]
+pub struct Slicer {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Marked frames; `tlast` is ignored.
+    pub s_axis: Sink<8>,
+    /// The same bytes, with `tlast` at the end of each codeblock.
+    pub m_axis: Source<8>,
+    /// Asks, for a clock or longer, that the last codeblock be completed with zeros.
+    pub flush: Signal<In, bool>,
+    /// Whether frames are on their way here, which `flush` waits for.
+    pub more_coming: Signal<In, bool>,
+    /// Whether a codeblock has begun and not left.
+    pub holding: Signal<Out, bool>,
+    place: Counter,
+    begun: Reg<bool>,
+    flushing: Reg<bool>,
+    padding: Reg<bool>,
+    out: Skid<8>,
+}
+
+impl Slicer {
+    /// A slicer for codeblocks that carry `bytes` bytes.
+    pub fn new(bytes: usize) -> Self {
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            flush: Signal::default(),
+            more_coming: Signal::default(),
+            holding: Signal::default(),
+            place: Counter::new(bytes),
+            begun: Reg::cleared(),
+            flushing: Reg::cleared(),
+            padding: Reg::cleared(),
+            out: Skid::default(),
+        }
+    }
+}
+
+impl Logic for Slicer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, begun, flushing, padding);
+        clock!(self, clock, place, out);
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.s_axis.tready.next = self.out.s_axis.tready.val() & !self.padding.q.val();
+        self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.padding.q.val();
+        self.out.s_axis.tlast.next = self.place.last.val();
+        self.out.s_axis.tdata.next = self.s_axis.tdata.val();
+        if self.padding.q.val() {
+            self.out.s_axis.tdata.next = 0.into();
+        }
+        self.holding.next = self.begun.q.val() | self.out.m_axis.tvalid.val();
+
+        self.flushing.d.next = self.flush.val() | (self.flushing.q.val() & self.more_coming.val());
+        if self.flushing.q.val() & !self.more_coming.val() {
+            self.padding.d.next = self.begun.q.val();
+        }
+        self.place.step.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
+        if self.place.step.val() {
+            self.begun.d.next = !self.place.last.val();
+            if self.place.last.val() {
+                self.padding.d.next = false;
+            }
+        }
+    }
+}
+
+/// Joins codewords into a codeblock, by keeping only the last one's `tlast`.
+#[derive(LogicBlock)]
+pub struct Joiner {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// Codewords.
+    pub s_axis: Sink<8>,
+    /// Codeblocks.
+    pub m_axis: Source<8>,
+    codewords: Counter,
+    out: Skid<8>,
+}
+
+impl Joiner {
+    /// A joiner of `codewords` codewords.
+    pub fn new(codewords: usize) -> Self {
+        let (clock, s_axis, m_axis, out) = Default::default();
+        Self { clock, s_axis, m_axis, codewords: Counter::new(codewords), out }
+    }
+}
+
+impl Logic for Joiner {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, codewords, out);
+        Sink::<8>::link(&mut self.s_axis, &mut self.out.s_axis);
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.codewords.step.next =
+            self.s_axis.tvalid.val() & self.s_axis.tready.val() & self.s_axis.tlast.val();
+        self.out.s_axis.tlast.next = self.s_axis.tlast.val() & self.codewords.last.val();
+    }
+}
+
+core_ports!(Joiner);

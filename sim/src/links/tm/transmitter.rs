@@ -1,6 +1,0 @@
-//! x
-
-use crate::Bench;
-
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[];

@@ -1,0 +1,87 @@
+//! `tm-tx`: its bench, and the core as the sending end of a link.
+
+mod idle;
+
+use std::collections::VecDeque;
+
+use spacefec_gateware::links::tm::transmitter::build;
+use spacefec_model::links::tm::{Coding, Settings, TmTransmitter, TransmitterSettings, marker};
+use spacefec_model::options::Options;
+use spacefec_model::stream::{Error, Transmitter, transmit};
+
+use crate::{
+    Beat, Bench, CoreTransmitter, Engine, Expect, GuardedFrames, Load, Step, Units, Workload,
+};
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[Bench { core: "tm-tx", workload }];
+
+fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
+    let settings = TransmitterSettings::new(options)?;
+    let link = settings.link();
+    let mut input = GuardedFrames::new(load, link.frame_bytes());
+    if let Some(idle) = settings.idle() {
+        return Ok(idle::workload(&settings, idle, input, load));
+    }
+    let symbols = transmit(&mut TmTransmitter::new(link), &input.frames)?;
+    input.steps.extend(Step::FLUSH);
+    input.status.push(("cadus", symbols.ends().len() as u64));
+    let expect = Expect::Beats(Beat::channel(&symbols, settings.width()));
+    let workload = Workload::new(input.steps, expect, input.info_bits);
+    Ok(Workload { status: input.status, patience: patience(link), ..workload })
+}
+
+/// No stage is silent for longer than it takes to work through a codeblock a bit a clock.
+fn patience(link: &Settings) -> u64 {
+    100 + if link.coding().is_iterative() { link.coding().codeblock_bits() as u64 } else { 0 }
+}
+
+/// The core in a hardware engine, `width` symbols wide.
+pub fn transmitter(
+    link: &Settings,
+    width: usize,
+    engine: Engine,
+) -> Result<impl Transmitter + use<>, Error> {
+    let design = build(&link.options().with("width", width))?;
+    CoreTransmitter::new(
+        design,
+        engine,
+        Cadus { link: link.clone(), cadus: 0, unsliced: 0 },
+        patience(link),
+    )
+}
+
+/// Counts CADUs, which are all of one length before the convolutional code.
+struct Cadus {
+    link: Settings,
+    cadus: u64,
+    /// The bytes of a sliced stream that no codeblock has taken yet.
+    unsliced: usize,
+}
+
+impl Cadus {
+    fn next_end(&mut self) -> u64 {
+        self.cadus += 1;
+        self.link.symbols_for(self.cadus)
+    }
+}
+
+impl Units for Cadus {
+    fn frame(&mut self, frame: &[u8], ends: &mut VecDeque<u64>) -> Result<(), Error> {
+        self.link.check_frame(frame)?;
+        let mut cadus = 1;
+        if let Coding::SlicedLdpc { code, codewords, .. } = self.link.coding() {
+            let bytes = self.unsliced + marker::STANDARD.len() + frame.len();
+            let capacity = codewords * code.message_bytes();
+            (cadus, self.unsliced) = (bytes / capacity, bytes % capacity);
+        }
+        ends.extend((0..cadus).map(|_| self.next_end()));
+        Ok(())
+    }
+
+    fn flush(&mut self, ends: &mut VecDeque<u64>) {
+        if std::mem::take(&mut self.unsliced) > 0 {
+            ends.push_back(self.next_end());
+        }
+    }
+}
