@@ -4,6 +4,7 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::crc::FRAME_CRC;
+use spacefec_model::links::tc::cltu::LDPC_ENDINGS;
 use spacefec_model::links::tc::frames::FrameSettings;
 use spacefec_model::links::tc::{Settings, TcReceiver, TcTransmitter};
 use spacefec_model::options::Options;
@@ -247,5 +248,18 @@ fn settings_survive_their_flags_and_illegal_ones_name_the_fix() {
     ] {
         let message = Settings::new(&Options::from_flags(flags)).unwrap_err().0;
         assert!(message.contains(fix), "{flags}: {message}");
+    }
+}
+
+/// Why an ending is matched with no more than twelve errors.
+#[test]
+fn the_original_tail_and_idle_lie_near_codewords_which_can_still_be_sent() {
+    for (data, ending) in
+        [(0x0A4C_8B0C_C34B_ACDD_u64, LDPC_ENDINGS[0]), (0x2A64_CB0E_3DBC_53A0, LDPC_ENDINGS[2])]
+    {
+        let cltu = send("--code ldpc128", &[data.to_be_bytes()]);
+        let codeword = u128::from_be_bytes(cltu.bytes()[8..].try_into().unwrap());
+        assert_eq!((codeword ^ ending).count_ones(), 15);
+        assert_eq!(decode("--code ldpc128", &cltu.to_soft(32))[0].data, data.to_be_bytes());
     }
 }

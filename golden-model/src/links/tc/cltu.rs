@@ -14,9 +14,10 @@ pub const LDPC_TAIL_CORRIGENDUM: u128 = 0x63A1_ED72_C6AC_79E2_5555_5555_5555_555
 
 /// What ends a (128,64) CLTU without being decoded: either tail, or idle in either phase.
 ///
-/// Derandomized, these lie as few as 15 bits from a codeword, near enough for a decoder to
-/// converge on it now and then and append eight octets that nobody sent.
+/// A decoder would spend all its iterations on them, and nothing guarantees that it would fail.
 pub const LDPC_ENDINGS: [u128; 4] =
     [LDPC_TAIL, LDPC_TAIL_CORRIGENDUM, u128::MAX / 3, !(u128::MAX / 3)];
 /// The most symbols in which a received block may differ from one of [`LDPC_ENDINGS`].
+///
+/// Randomized codewords lie as few as 15 symbols from them, and must stay distinct.
 pub const LDPC_ENDING_ERRORS: u32 = 12;

@@ -10,6 +10,11 @@ use spacefec_model::symbols::Symbols;
 
 use crate::{Beat, Driver, Engine, PortId, Step, Taken};
 
+/// The `state` of `tc-rx` once it has dealt with all before a loss of the channel.
+const INACTIVE: u64 = 1;
+/// More clocks than a symbol takes to reach that state, or an octet to leave after it.
+const SETTLING_CLOCKS: u64 = 30;
+
 fn start(core: &str, options: &Options, engine: Engine) -> Result<Driver, Error> {
     Driver::new((catalogue::find(core)?.build)(options)?, engine)
 }
@@ -53,6 +58,8 @@ impl Transmitter for CoreTransmitter {
         self.driver.set("flush", 1);
         self.driver.drain(self.patience, &mut taken)?;
         self.driver.set("flush", 0);
+        // The silence that was waited for must not count against a further session.
+        self.driver.drain(0, &mut taken)?;
         self.collect(&taken, out);
         Ok(())
     }
@@ -123,10 +130,18 @@ impl Receiver for CoreReceiver {
             Step::Wait(1),
             Step::Set("channel_lost", 0),
         ]);
-        let mut silence = 0;
-        while silence <= self.patience {
+        let (mut silence, mut inactive) = (0, 0);
+        while inactive < SETTLING_CLOCKS {
             let taken = self.driver.step()?;
-            silence = if taken.is_some() { 0 } else { silence + 1 };
+            let quiet = taken.is_none();
+            silence = if quiet { silence + 1 } else { 0 };
+            inactive = if quiet && self.driver.get("state") == INACTIVE { inactive + 1 } else { 0 };
+            if silence > self.patience {
+                let cycle = self.driver.cycle();
+                return Err(Error::Engine(format!(
+                    "cycle {cycle}: the core does not become inactive"
+                )));
+            }
             self.collect(taken, out);
         }
         Ok(())

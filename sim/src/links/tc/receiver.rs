@@ -9,7 +9,7 @@ use spacefec_model::codes::nrz_m;
 use spacefec_model::links::tc::reception::Cltu;
 use spacefec_model::links::tc::{Coding, Settings, TcReceiver, TcTransmitter};
 use spacefec_model::options::Options;
-use spacefec_model::stream::{Error, receive, transmit};
+use spacefec_model::stream::{Error, SOFT_LEVEL, receive, transmit};
 use spacefec_model::symbols::Symbols;
 
 use crate::{Beat, Expect, Load, Step, Workload};
@@ -45,14 +45,18 @@ pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
             input.push(Step::Set("channel_lost", 0));
         }
     }
+    // Once this has come out, the core has dealt with all before it, and its status is final.
+    let mut closing = line_coded(&settings, cltu(&settings, 1, &mut rng)?).to_soft(SOFT_LEVEL);
+    closing.truncate(8 * settings.coding().start().len() + settings.coding().codeblock_bits());
+    cltus.extend(receive(&mut model, &closing)?);
+    input.extend(Beat::soft(&closing, width, true).map(Step::from));
+
     let beats = cltus.iter().flat_map(|cltu| {
         Beat::frame(&cltu.data).map(|beat| Beat { user: Cltu::tuser(cltu), ..beat })
     });
     let beats: Vec<Beat> = beats.collect();
     let (info_bits, patience, counts) =
         (8 * beats.len(), longest_silence(&settings), model.counts());
-    // The status must be final, and the core may yet be decoding what gives no output.
-    input.push(Step::Wait(if load.full { 0 } else { patience }));
     let status = vec![
         ("state", 1),
         ("cltus", cltus.len() as u64),

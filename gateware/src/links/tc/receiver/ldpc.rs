@@ -145,7 +145,6 @@ impl LdpcRx {
             delivery: Delivery::new(settings.max_codeblocks(), None),
             passed: Reg::cleared(),
             passing: Reg::cleared(),
-            /// `passed` lags by two clocks, so `start` follows it for that long after the search.
             searching: Reg::default(),
             start: Reg::default(),
             codeword_symbols: constant(symbols),

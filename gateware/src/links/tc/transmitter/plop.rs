@@ -193,6 +193,7 @@ impl Logic for Sequencer {
             self.cmm.next = self.out.m_axis.tdata.val().get_bits::<3>(0);
             self.last_mode.d.next = self.out.m_axis.tdata.val().get_bits::<3>(0);
         } else if self.phase.q.val() == Phase::Carrier {
+            self.cmm.next = 1.into();
             self.last_mode.d.next = 1.into();
         }
     }
