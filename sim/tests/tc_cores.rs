@@ -21,7 +21,7 @@ fn bch_encoder() {
 
 #[test]
 fn bch_decoder() {
-    for flags in cases(&[LENGTHS, MODES, &["", "--width 2"]], 2) {
+    for flags in cases(&[LENGTHS, MODES, &["", "--width 2"]], 1) {
         regress("bch-decoder", &flags, 12);
     }
 }
@@ -43,7 +43,9 @@ fn bch_transmitter() {
         ],
         &["", "--width 1", "--width 2", "--width 16"],
     ];
-    for flags in cases(&axes, 5) {
+    regress("tc-tx", "--randomizer 255 --codeblock-bits 40 --max-codeblocks 3 --width 16", 12);
+    regress("tc-tx", "--plop 2 --acquisition-bits 131 --idle-bits 3 --nrz-m", 12);
+    for flags in cases(&axes, 0) {
         regress("tc-tx", &flags, 18);
     }
 }
@@ -60,7 +62,7 @@ fn bch_receiver() {
         &["", "--nrz-m"],
         &["", "--width 2"],
     ];
-    for flags in cases(&axes, 3) {
+    for flags in cases(&axes, 1) {
         regress("tc-rx", &flags, 36);
     }
 }

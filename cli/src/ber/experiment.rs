@@ -56,6 +56,7 @@ pub struct Formula {
     pub heading: &'static str,
     /// Whether it predicts the frame error rate, and so belongs in the plot.
     pub plotted: bool,
+    /// NaN where nothing is known.
     pub value: Box<dyn Fn(Noise) -> f64 + Sync>,
 }
 

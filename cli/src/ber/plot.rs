@@ -12,7 +12,8 @@ const SIZE: (u32, u32) = (800, 540);
 /// Told apart by the colour-blind too.
 const FRAMES: RGBColor = RGBColor(0, 114, 178);
 const BITS: RGBColor = RGBColor(230, 159, 0);
-const FORMULA: RGBColor = RGBColor(90, 90, 90);
+const GREY: RGBColor = RGBColor(90, 90, 90);
+const FORMULAS: [RGBColor; 3] = [GREY, RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
 const FORMULA_STEPS: u32 = 64;
 
 /// The horizontal axis: Eb/N0 in dB, or the decimal logarithm of the channel's bit error rate.
@@ -103,15 +104,16 @@ pub fn svg(title: &str, experiment: &Experiment, points: &[Point]) -> Result<Str
         move |(x, y)| PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2))
     };
 
-    for formula in experiment.formulas.iter().filter(|formula| formula.plotted) {
+    let plotted = experiment.formulas.iter().filter(|formula| formula.plotted);
+    for (formula, colour) in plotted.zip(FORMULAS.into_iter().cycle()) {
         let curve = (0..=FORMULA_STEPS)
             .map(|step| left + (right - left) * f64::from(step) / f64::from(FORMULA_STEPS))
             .map(|x| (x, (formula.value)(axis.noise(x))))
             .filter(|(_, y)| *y >= bottom);
         chart
-            .draw_series(LineSeries::new(curve, FORMULA))?
+            .draw_series(LineSeries::new(curve, colour))?
             .label(formula.heading)
-            .legend(key(FORMULA));
+            .legend(key(colour));
     }
     let frame_rates = with_errors.iter().map(|(x, point)| (*x, point.tally.frame_error_rate()));
     chart
@@ -139,7 +141,7 @@ pub fn svg(title: &str, experiment: &Experiment, points: &[Point]) -> Result<Str
         .position(legend)
         .label_font((FONT, 15))
         .background_style(WHITE)
-        .border_style(FORMULA)
+        .border_style(GREY)
         .draw()?;
     area.present()?;
     drop((chart, area));

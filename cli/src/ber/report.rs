@@ -66,7 +66,11 @@ pub fn json(experiment: &Experiment, points: &[Point]) -> Value {
 }
 
 fn rate(value: f64) -> String {
-    if value == 0.0 { "0".into() } else { format!("{value:.2e}") }
+    match value {
+        0.0 => "0".into(),
+        _ if value.is_nan() => "-".into(),
+        _ => format!("{value:.2e}"),
+    }
 }
 
 fn line(experiment: &Experiment, cells: impl Iterator<Item = String>) -> String {

@@ -55,9 +55,8 @@ impl Transmitter for CoreTransmitter {
 
     fn finish(&mut self, out: &mut Symbols) -> Result<(), Error> {
         let mut taken = Vec::new();
-        self.driver.set("flush", 1);
+        self.driver.feed(Step::FLUSH, self.patience, &mut taken)?;
         self.driver.drain(self.patience, &mut taken)?;
-        self.driver.set("flush", 0);
         // The silence that was waited for must not count against a further session.
         self.driver.drain(0, &mut taken)?;
         self.collect(&taken, out);

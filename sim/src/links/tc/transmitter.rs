@@ -1,9 +1,10 @@
 //! The bench of `tc-tx`.
 
 use rand::Rng;
-use spacefec_gateware::links::tc::transmitter::{longest_silence, width};
+use spacefec_gateware::links::tc::transmitter::longest_silence;
 use spacefec_model::codes::nrz_m;
 use spacefec_model::links::tc::{Plop, Procedure, Settings, TcTransmitter};
+use spacefec_model::links::width;
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, transmit};
 use spacefec_model::symbols::Symbols;
@@ -36,7 +37,7 @@ pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
         data.truncate(most);
         sent.push(data);
     }
-    input.push(Step::Set("flush", 1));
+    input.extend(Step::FLUSH);
 
     let expect = match settings.plop() {
         None => Expect::Beats(Beat::channel(

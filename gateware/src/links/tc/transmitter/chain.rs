@@ -9,12 +9,14 @@ use crate::codes::ldpc::LdpcEncoder;
 use crate::codes::nrz_m::NrzMEncoder;
 use crate::codes::randomizer::Randomizer;
 use crate::hdl::*;
+use crate::links::in_flight::InFlight;
+use crate::links::outlet::Outlet;
 
 /// The telecommand transmitter.
 ///
 /// ```text
-/// s_axis -> blocker -+-> encoder -+-> framer -> NRZ-M -> gearbox -> m_axis
-///                    +- last one? +                      or gearbox -> PLOP with NRZ-M
+/// s_axis -> blocker -+-> encoder -+-> framer -+-> NRZ-M -> outlet ----------+-> m_axis
+///                    +- last one? +           +-> outlet -> PLOP with NRZ-M +
 /// ```
 ///
 /// A BCH link is randomized in the blocker and an LDPC link behind the encoder. Data is not
@@ -31,25 +33,17 @@ pub struct TcTx {
     pub cmm: Signal<Out, Word<3>>,
     pub cltus: Signal<Out, Word<32>>,
     pub truncated_cltus: Signal<Out, Word<32>>,
-    framed: Signal<Local, bool>,
-    drained: Signal<Local, bool>,
-    symbols: Signal<Local, Word<16>>,
     blocker: Blocker,
     encoder: Chain<8, 8>,
     /// For each codeblock in the encoder, `tlast` says whether it is its CLTU's last.
     last_ones: Skid<1>,
     framer: Framer,
     line_code: Chain<8, 16>,
-    gearbox: Vec<Gearbox>,
+    outlet: Outlet,
     sequencer: Vec<Sequencer>,
-    /// `flush` acts once every CLTU that went in has reached the gearbox. These count them, modulo 8.
-    entered: Reg<Word<3>>,
-    arrived: Reg<Word<3>>,
-    between_cltus: Reg<bool>,
-    flushing: Reg<bool>,
+    in_flight: InFlight,
     cltu_tally: Tally,
     truncated_tally: Tally,
-    two_lanes: Constant<bool>,
 }
 
 impl TcTx {
@@ -86,27 +80,20 @@ impl TcTx {
             cmm: Signal::default(),
             cltus: Signal::default(),
             truncated_cltus: Signal::default(),
-            framed: Signal::default(),
-            drained: Signal::default(),
-            symbols: Signal::default(),
             blocker,
             encoder,
             last_ones: Skid::default(),
             framer: Framer::new(&coding.start(), &coding.tail()),
             line_code,
-            gearbox: (regrouped != 8).then(|| Gearbox::new(8, regrouped)).into_iter().collect(),
+            outlet: Outlet::new(8, None, regrouped),
             sequencer: settings
                 .plop()
                 .map(|plop| Sequencer::new(plop, settings.nrz_m(), width))
                 .into_iter()
                 .collect(),
-            entered: Reg::cleared(),
-            arrived: Reg::cleared(),
-            between_cltus: Reg::reset_to(true),
-            flushing: Reg::cleared(),
+            in_flight: InFlight::default(),
             cltu_tally: Tally::default(),
             truncated_tally: Tally::default(),
-            two_lanes: Constant::new(width == 16),
         }
     }
 }
@@ -114,18 +101,8 @@ impl TcTx {
 impl Logic for TcTx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, entered, arrived, between_cltus, flushing);
-        clock!(
-            self,
-            clock,
-            blocker,
-            encoder,
-            last_ones,
-            framer,
-            line_code,
-            cltu_tally,
-            truncated_tally
-        );
+        clock!(self, clock, blocker, encoder, last_ones, framer, line_code, outlet);
+        clock!(self, clock, in_flight, cltu_tally, truncated_tally);
         Sink::<8>::link(&mut self.s_axis, &mut self.blocker.s_axis);
 
         self.blocker.m_axis.tready.next =
@@ -147,38 +124,25 @@ impl Logic for TcTx {
             & self.framer.s_axis.tready.val();
         Source::<8>::join(&mut self.framer.m_axis, &mut self.line_code.s_axis);
 
-        self.drained.next = self.flushing.q.val() & self.between_cltus.q.val();
-        Source::<16>::link(&mut self.m_axis, &mut self.line_code.m_axis);
+        Source::<16>::join(&mut self.line_code.m_axis, &mut self.outlet.s_axis);
+        self.in_flight.enters.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
+        self.in_flight.is_last.next = self.s_axis.tlast.val();
+        self.in_flight.leaves.next =
+            self.line_code.m_axis.tlast.val() & self.outlet.s_axis.tready.val();
+        self.outlet.more_coming.next = self.in_flight.any.val();
+        self.outlet.flush.next = self.flush.val();
+
+        Source::<16>::link(&mut self.m_axis, &mut self.outlet.m_axis);
         self.cmm.next = 0.into();
-        for i in 0..self.gearbox.len() {
-            self.gearbox[i].clock.next = self.clock.val();
-            self.gearbox[i].missing.next = 0.into();
-            self.gearbox[i].flush.next = self.drained.val();
-            Source::<16>::join(&mut self.line_code.m_axis, &mut self.gearbox[i].s_axis);
-            Source::<16>::link(&mut self.m_axis, &mut self.gearbox[i].m_axis);
-        }
         for i in 0..self.sequencer.len() {
             self.sequencer[i].clock.next = self.clock.val();
-            self.sequencer[i].flush.next = self.drained.val();
-            Source::<16>::join(&mut self.gearbox[i].m_axis, &mut self.sequencer[i].s_axis);
+            self.sequencer[i].more_coming.next = self.in_flight.any.val();
+            self.sequencer[i].flush.next = self.flush.val();
+            Source::<16>::join(&mut self.outlet.m_axis, &mut self.sequencer[i].s_axis);
             Source::<16>::link(&mut self.m_axis, &mut self.sequencer[i].m_axis);
             self.cmm.next = self.sequencer[i].cmm.val();
         }
         self.m_axis_tuser.next = self.cmm.val();
-        self.symbols.next = self.m_axis.tdata.val();
-        if self.two_lanes.val() {
-            self.m_axis.tdata.next = (self.symbols.val() << 8) | (self.symbols.val() >> 8);
-        }
-
-        if self.s_axis.tvalid.val() & self.s_axis.tready.val() & self.s_axis.tlast.val() {
-            self.entered.d.next = self.entered.q.val() + 1;
-        }
-        self.framed.next = self.line_code.m_axis.tvalid.val() & self.line_code.m_axis.tready.val();
-        if self.framed.val() {
-            self.between_cltus.d.next = self.line_code.m_axis.tlast.val();
-            self.arrived.d.next = self.arrived.q.val() + self.line_code.m_axis.tlast.val();
-        }
-        self.flushing.d.next = self.flush.val() & (self.entered.q.val() == self.arrived.q.val());
 
         self.cltu_tally.hit.next =
             self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val();
@@ -190,7 +154,7 @@ impl Logic for TcTx {
 
 core_ports!(TcTx,
 inputs {
-    flush: "Once all CLTUs are out: completes the last beat, and ends a PLOP-2 session",
+    flush: "Once all that was taken has left, completes the last beat, and ends a PLOP-2 session",
 }
 outputs {
     m_axis_tuser: "The same as cmm",

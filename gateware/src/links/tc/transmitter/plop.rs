@@ -30,9 +30,11 @@ pub struct Sequencer {
     pub clock: Signal<In, Domain>,
     /// CLTUs, a symbol a beat; `tlast` ends each.
     pub s_axis: Sink<16>,
-    /// Ends a PLOP-2 session if no CLTU is ready.
+    /// Asks, for a clock or longer, that a PLOP-2 session end once no CLTU is on its way.
     pub flush: Signal<In, bool>,
-    /// Symbols in the low bits, the first of them highest.
+    /// Whether a CLTU is on its way.
+    pub more_coming: Signal<In, bool>,
+    /// Symbols in the low bits, the first of them highest. Of 16, the first byte is in lane 0.
     pub m_axis: Source<16>,
     /// The mode of the last symbol of the beat on offer, or of the last beat; 1 without modulation.
     pub cmm: Signal<Out, Word<3>>,
@@ -44,6 +46,8 @@ pub struct Sequencer {
     mode: Signal<Local, Word<3>>,
     symbols: Signal<Local, Word<16>>,
     phase: Reg<Phase>,
+    flushing: Reg<bool>,
+    drained: Reg<bool>,
     acquisition: Counter,
     idle: Counter,
     alternating: Reg<bool>,
@@ -60,6 +64,7 @@ pub struct Sequencer {
     has_acquisition: Constant<bool>,
     has_idle: Constant<bool>,
     nrz_m: Constant<bool>,
+    two_lanes: Constant<bool>,
 }
 
 impl Sequencer {
@@ -69,6 +74,7 @@ impl Sequencer {
             clock: Signal::default(),
             s_axis: Sink::default(),
             flush: Signal::default(),
+            more_coming: Signal::default(),
             m_axis: Source::default(),
             cmm: Signal::default(),
             in_cltu: Signal::default(),
@@ -79,6 +85,8 @@ impl Sequencer {
             mode: Signal::default(),
             symbols: Signal::default(),
             phase: Reg::cleared(),
+            flushing: Reg::cleared(),
+            drained: Reg::cleared(),
             acquisition: Counter::new(plop.acquisition_bits.max(1)),
             idle: Counter::new(plop.idle_bits.max(1)),
             alternating: Reg::default(),
@@ -93,6 +101,7 @@ impl Sequencer {
             has_acquisition: Constant::new(plop.acquisition_bits > 0),
             has_idle: Constant::new(plop.idle_bits > 0),
             nrz_m: Constant::new(nrz_m),
+            two_lanes: Constant::new(width == 16),
         }
     }
 }
@@ -111,7 +120,12 @@ impl Logic for Sequencer {
             beat_is_last,
             last_mode
         );
+        dff_setup!(self, clock, flushing, drained);
         clock!(self, clock, acquisition, idle, lane, out);
+        self.flushing.d.next = self.flush.val()
+            | (self.flushing.q.val()
+                & (self.more_coming.val() | (self.phase.q.val() != Phase::Carrier)));
+        self.drained.d.next = self.flushing.q.val() & !self.more_coming.val();
 
         self.in_cltu.next = (self.phase.q.val() == Phase::Cltu)
             | ((self.phase.q.val() == Phase::Waiting)
@@ -119,7 +133,7 @@ impl Logic for Sequencer {
                 & self.s_axis.tvalid.val());
         self.stopping.next = (self.phase.q.val() == Phase::Waiting)
             & self.beat_is_empty.q.val()
-            & (self.flush.val() | !self.continuous.val());
+            & (self.drained.q.val() | !self.continuous.val());
         self.sending.next = (self.phase.q.val() != Phase::Carrier) & !self.stopping.val();
         self.bit.next = self.alternating.q.val();
         self.mode.next = 4.into();
@@ -186,6 +200,10 @@ impl Logic for Sequencer {
 
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<16>(3);
+        if self.two_lanes.val() {
+            self.m_axis.tdata.next =
+                (self.m_axis.tdata.val() << 8) | (self.m_axis.tdata.val() >> 8);
+        }
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.out.m_axis.tready.next = self.m_axis.tready.val();
         self.cmm.next = self.last_mode.q.val();
