@@ -199,18 +199,21 @@ fn after_noise_and_a_loss_of_the_channel_a_cltu_is_always_delivered() {
     }
 }
 
-/// The figures are those of `docs/telecommand-performance.md`.
+/// `docs/telecommand-performance.md` has the figures that the whole sweep prints.
 #[test]
 fn without_a_loss_of_the_channel_a_false_start_can_cost_a_cltu() {
-    let lost = links(20_000, 500).into_iter().map(|(flags, trials)| {
+    for (flags, trials) in links(20_000, 500) {
         let mut link = Acquisition::new(flags);
         let is_lost = |_: &usize| {
             link.noise();
             !link.is_delivered()
         };
-        (0..trials).filter(is_lost).count()
-    });
-    assert_eq!(lost.collect::<Vec<_>>(), if whole_sweep() { vec![0, 0] } else { vec![0] });
+        let lost = (0..trials).filter(is_lost).count();
+        println!("{flags}: {lost} of {trials} CLTUs lost");
+        // In TED mode idle is always rejected, so the acquisition sequence ends any false start.
+        let expected = if flags.contains("ted") { 0.0..=0.0 } else { 0.005..=0.04 };
+        assert!(expected.contains(&(lost as f64 / trials as f64)), "{flags}: {lost} of {trials}");
+    }
 }
 
 /// Idle can pass for codeblocks without end, so the worst false start lasts the greatest length.
@@ -221,8 +224,8 @@ fn no_false_start_deafens_the_receiver_beyond_the_greatest_length() {
     for _ in 0..if whole_sweep() { 400 } else { 12 } {
         link.noise();
         let noise = noise_alone(link.rng.gen_range(0..64), link.rng.r#gen());
-        link.push(&[&start[..], &noise].concat());
-        let mut codeblocks = 0;
+        link.push(&[&start[..], &noise, &idle].concat());
+        let mut codeblocks = 1;
         while link.receiver.driver().get("state") == 3 {
             link.push(&idle);
             codeblocks += 1;
