@@ -5,7 +5,7 @@ use spacefec_model::codes::convolutional::viterbi::Precision;
 
 use super::traceback::Traceback;
 use super::trellis::Trellis;
-use super::{DecodedOut, Delay, StepsIn};
+use super::{DecodedOut, LongDelay, StepsIn};
 use crate::hdl::*;
 
 /// Decodes a bit for each step, from an unknown state (CCSDS 101.0-B-6, 2.1.1).
@@ -24,7 +24,7 @@ pub struct Decoder {
     pub bits: DecodedOut,
     trellis: Trellis,
     traceback: Traceback,
-    tags: Delay,
+    tags: LongDelay,
     stepped: Reg<bool>,
 }
 
@@ -42,7 +42,7 @@ impl Decoder {
             bits: DecodedOut::default(),
             trellis: Trellis::new(code, precision),
             traceback: Traceback::new(precision.traceback()),
-            tags: Delay::new(Self::latency(precision), tag_bits),
+            tags: LongDelay::new(Self::latency(precision), tag_bits),
             stepped: Reg::cleared(),
         }
     }

@@ -1,10 +1,10 @@
-//! A delay line in block RAM.
+//! A delay line in block RAM, of any length, that knows when it has filled.
 
 use crate::hdl::*;
 
 /// Gives each word back a fixed number of steps later.
 #[derive(LogicBlock)]
-pub struct Delay {
+pub struct LongDelay {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Whether to take a word at the next edge.
@@ -21,7 +21,7 @@ pub struct Delay {
     wrapped: Reg<bool>,
 }
 
-impl Delay {
+impl LongDelay {
     /// A line for words of `bits` bits, each of which is out `latency` steps after its own.
     pub fn new(latency: usize, bits: usize) -> Self {
         Self {
@@ -38,7 +38,7 @@ impl Delay {
     }
 }
 
-impl Logic for Delay {
+impl Logic for LongDelay {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, behind, wrapped);

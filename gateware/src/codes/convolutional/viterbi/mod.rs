@@ -14,7 +14,7 @@ mod traceback;
 mod trellis;
 
 pub use decoder::Decoder;
-pub use delay::Delay;
+pub use delay::LongDelay;
 pub use depuncturer::Depuncturer;
 pub use intake::{Intake, IntakeSettings, WIDTH};
 pub use node_sync::NodeSync;

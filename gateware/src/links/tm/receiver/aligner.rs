@@ -4,7 +4,7 @@ use spacefec_model::links::tm::receiver::MarkerSearch;
 
 use super::less::Less;
 use super::marker_fit::MarkerFit;
-use crate::codes::convolutional::viterbi::{Delay, PairsIn, PairsOut};
+use crate::codes::convolutional::viterbi::{LongDelay, PairsIn, PairsOut};
 use crate::hdl::*;
 
 /// Keeps the alignment of the best marker, for as long as markers come where they are due.
@@ -21,8 +21,9 @@ pub(super) struct Aligner {
     pub aligned: PairsOut,
     marker_fit: MarkerFit,
     fit: Reg<Word<18>>,
-    /// Whether the fit is within the lock, the likely and the weak threshold.
+    /// Whether the fit is within the lock, the vouching, the likely and the weak threshold.
     confirming: Reg<bool>,
+    vouching: Reg<bool>,
     likely: Reg<bool>,
     weak: Reg<bool>,
     better: Less,
@@ -41,7 +42,7 @@ pub(super) struct Aligner {
     due: Reg<bool>,
     /// Bit 0 is set after one missing marker, bit 1 after two.
     missed: Reg<Word<2>>,
-    delay: Delay,
+    delay: LongDelay,
     /// The pair leaving the delay, and those before it: 21 bits each, the highest set if it is real.
     held: Signal<Local, Word<105>>,
     earlier: Reg<Word<84>>,
@@ -58,6 +59,7 @@ pub(super) struct Aligner {
     out_slot: Reg<Word<3>>,
     out_notice: Reg<Word<4>>,
     lock_errors: Constant<Word<7>>,
+    vouching_errors: Constant<Word<7>>,
     likely_errors: Constant<Word<7>>,
     weak_errors: Constant<Word<7>>,
     before_due: Constant<Word<20>>,
@@ -91,6 +93,7 @@ impl Aligner {
             marker_fit: MarkerFit::new(search),
             fit: Reg::reset_to(Word::new(search.lock as u128 + 1)),
             confirming: Reg::cleared(),
+            vouching: Reg::cleared(),
             likely: Reg::cleared(),
             weak: Reg::cleared(),
             better: Less::default(),
@@ -106,7 +109,7 @@ impl Aligner {
             window: Reg::cleared(),
             due: Reg::cleared(),
             missed: Reg::reset_to(3.into()),
-            delay: Delay::new(latency + search.delay, 2 * (level_bits + 2)),
+            delay: LongDelay::new(latency + search.delay, 2 * (level_bits + 2)),
             held: Signal::default(),
             earlier: Reg::cleared().sized(42 * search.skew),
             picked: Reg::cleared(),
@@ -122,6 +125,7 @@ impl Aligner {
             out_slot: Reg::default().sized(clog2(period)),
             out_notice: Reg::default(),
             lock_errors: constant(search.lock),
+            vouching_errors: constant(search.vouching),
             likely_errors: constant(search.likely),
             weak_errors: constant(search.weak),
             before_due: constant(search.spacing - MarkerSearch::EARLY - 2),
@@ -151,6 +155,7 @@ impl Logic for Aligner {
             out_slot,
             out_notice
         );
+        dff_setup!(self, clock, vouching);
         clock!(self, clock, marker_fit, delay);
         self.marker_fit.step.next = self.pairs.valid.val();
         self.marker_fit.ones.next = self.pairs.ones.val();
@@ -173,6 +178,8 @@ impl Logic for Aligner {
             self.fit.d.next = self.marker_fit.best.val();
             self.confirming.d.next =
                 self.marker_fit.best.val().get_bits::<7>(0) <= self.lock_errors.val();
+            self.vouching.d.next =
+                self.marker_fit.best.val().get_bits::<7>(0) <= self.vouching_errors.val();
             self.likely.d.next =
                 self.marker_fit.best.val().get_bits::<7>(0) <= self.likely_errors.val();
             self.weak.d.next =
@@ -187,7 +194,7 @@ impl Logic for Aligner {
                 self.alignment.d.next =
                     (self.fit.q.val().get_bits::<7>(7) & 120) | self.next_slots[1].y.val();
             }
-            if self.confirms.val() | !self.takes_over.val() {
+            if !(self.takes_over.val() | (self.confirms.val() & self.vouching.q.val())) {
                 self.notice.d.next = self.fit.q.val().get_bits::<4>(14) & 8;
             }
 

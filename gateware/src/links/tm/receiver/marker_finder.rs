@@ -24,7 +24,7 @@ pub(super) struct MarkerFinder {
     pub inverted: Signal<Out, bool>,
     /// The errors in that polarity, no more than one above the search threshold.
     pub errors: Signal<Out, Word<8>>,
-    /// Whether those are within the certain and the lock threshold.
+    /// Whether those are within the certain threshold, and within the lock threshold or noticed.
     pub certain: Signal<Out, bool>,
     pub near: Signal<Out, bool>,
     /// Whether the aligner found a marker that ends here.
@@ -165,7 +165,7 @@ impl Logic for MarkerFinder {
             self.second_inverted.d.next = self.first_inverted.q.val();
             self.second_noticed.d.next = self.first_noticed.q.val();
             self.grade.d.next =
-                self.grades.y.val() | (bit_cast::<11>(self.first_noticed.q.val()) << 2);
+                self.grades.y.val() | (-bit_cast::<11>(self.first_noticed.q.val()) & 6);
             if self.entries.q.val().get_bit(self.uncounted.val().index() + 18) {
                 self.grade.d.next = self.no_marker.val();
             }

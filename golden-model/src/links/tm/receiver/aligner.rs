@@ -27,7 +27,7 @@ pub(super) struct Notice {
 pub(super) struct Aligned<T> {
     pub pair: [T; 2],
     pub alignment: Alignment,
-    /// The marker that has just taken over.
+    /// The marker that has just been found.
     pub notice: Option<Notice>,
 }
 
@@ -85,7 +85,7 @@ impl<T: Copy + Default> Aligner<T> {
         (self.pairs > search.delay + search.skew).then_some(Aligned { pair, alignment, notice })
     }
 
-    /// Gives notice of a marker that takes over.
+    /// Gives notice of a marker that takes over, or that confirms the alignment well.
     fn look(&mut self, due: bool) -> Option<Notice> {
         let (errors, hypothesis) = self.best_fit();
         let search = &self.search;
@@ -96,6 +96,7 @@ impl<T: Copy + Default> Aligner<T> {
             // A poor match may be a side lobe that comes with every frame: let the true one in.
             let best = if errors > search.weak { self.best + 1 } else { self.best.min(errors) };
             (self.best, self.age, self.missed) = (best.min(search.weak + 1), 0, 0);
+            return (errors <= search.vouching).then(|| self.finding(&hypothesis).1);
         } else if takes_over {
             let (alignment, notice) = self.finding(&hypothesis);
             (self.alignment, self.best, self.age, self.missed) = (alignment, errors, 0, 0);

@@ -57,6 +57,8 @@ pub struct MarkerSearch {
     pub spacing: usize,
     /// The most wrong symbols in a marker that confirms the alignment where one is due.
     pub lock: usize,
+    /// The most in such a marker of which the frame synchronizer is given notice.
+    pub vouching: usize,
     /// The most in one that changes the alignment after a single missing marker.
     pub likely: usize,
     /// The most in one that changes it at all.
@@ -131,6 +133,7 @@ impl MarkerSearch {
             delay,
             spacing: (cadu_bits * period + phases) / (2 * phases),
             lock: most_errors(2 * rail_symbols, 5e-3),
+            vouching: most_errors(2 * rail_symbols, 3e-4),
             likely: most_errors(2 * rail_symbols, 1e-6 / tries),
             weak: most_errors(2 * rail_symbols, 5e-5 / tries),
         })

@@ -108,8 +108,8 @@ pub struct SyncRules {
     pub lock: usize,
     /// With more than this many where one is due, a codeblock needs the next marker as well as its code.
     pub plausible: usize,
-    /// Whether a marker found among the channel symbols starts a codeblock, however it decodes.
-    /// Noise before a lone frame spoils the first decoded bits, which Reed-Solomon does not need.
+    /// Whether a marker found among the channel symbols counts, however it decodes. The Viterbi
+    /// decoder errs in bursts, above all at the start of a lone frame, and can spoil a whole marker.
     pub trusts_aligner: bool,
     /// The missing markers in a row that lock outlasts.
     pub flywheel: usize,

@@ -196,7 +196,7 @@ impl Synchronizer {
         if late == 0 {
             let inverted = waiting.block.sighting.inverted;
             let flipped = nearest.inverted != inverted;
-            if nearest.errors <= rules.lock {
+            if nearest.errors <= rules.lock || self.noticed.0 == 1 {
                 (waiting.block.certain, waiting.doubt) = (true, usize::MAX);
                 self.release(if flipped { 0 } else { usize::MAX }, out);
                 return (Some((Sighting { found: Found::Lock, ..nearest }, 0)), usize::MAX);
