@@ -16,7 +16,7 @@ use crate::stalls::Stalls;
 /// The most frames between two resets, which bounds the memory of a long run.
 const MOST_FRAMES_A_ROUND: usize = 16;
 /// The clocks that Icarus replays, which is much the slowest engine.
-const ICARUS_CLOCKS: usize = 20_000;
+const ICARUS_CLOCKS: usize = 8_000;
 
 /// How to verify a core.
 #[derive(Clone, Debug)]

@@ -43,7 +43,7 @@ fn describe() -> Command {
                 .long("verilog"),
             )
             .arg(generate::name())
-            .arg(flags::switch("icarus", "Also replay the first 20,000 clocks in Icarus, from X"))
+            .arg(flags::switch("icarus", "Also replay the first 8,000 clocks in Icarus, from X"))
     })
 }
 

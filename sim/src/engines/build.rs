@@ -13,7 +13,9 @@ use super::Verilog;
 
 const HARNESS: &str = include_str!("harness.cpp");
 const CXX_FLAGS: &str = "-O1 -fPIC -std=gnu++17 -w -faligned-new -pthread -DVL_TIME_CONTEXT";
+/// Functions are kept short, since the time that g++ takes grows faster than their length.
 const VERILATOR_FLAGS: &str = "--cc core.v --prefix Vcore -Mdir . -O3 --no-timing \
+    --output-split-cfuncs 500 \
     --x-initial unique --x-assign unique -Wno-fatal -Wno-lint -Wno-style --top-module";
 
 /// The library of `verilog`, which must have these ports.
