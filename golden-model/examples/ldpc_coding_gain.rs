@@ -8,7 +8,9 @@ use std::process::ExitCode;
 use rand::{RngCore, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use spacefec_model::channel::{Channel, Noise};
-use spacefec_model::codes::ldpc::{Ar4jaLength, Ar4jaRate, Decoder, DecoderSettings, Encoder, LdpcCode};
+use spacefec_model::codes::ldpc::{
+    Ar4jaLength, Ar4jaRate, Decoder, DecoderSettings, Encoder, LdpcCode,
+};
 use spacefec_model::symbols::Symbols;
 
 /// Where floating-point layered sum-product, told the noise level, needs to be with 50 iterations.
@@ -42,7 +44,9 @@ fn main() -> ExitCode {
     if within {
         return ExitCode::SUCCESS;
     }
-    eprintln!("full precision must be within 0.1 dB of the reference, and fixed point within 0.3 dB");
+    eprintln!(
+        "full precision must be within 0.1 dB of the reference, and fixed point within 0.3 dB"
+    );
     ExitCode::FAILURE
 }
 
@@ -68,7 +72,8 @@ fn error_rate(code: LdpcCode, decoder: &mut Decoder, ebn0_db: f64) -> f64 {
     let enough = if code.message_bits() < 1024 { 8 * ERRORS } else { ERRORS };
     let (mut blocks, mut errors) = (0.0, 0);
     while errors < enough && blocks < f64::from(enough) / TARGET {
-        let (mut sent, mut codeword, mut received) = (vec![0; code.message_bytes()], Symbols::default(), Vec::new());
+        let (mut sent, mut codeword, mut received) =
+            (vec![0; code.message_bytes()], Symbols::default(), Vec::new());
         rng.fill_bytes(&mut sent);
         encoder.encode(&sent, &mut codeword);
         let outcome = decoder.decode(&channel.soft(&codeword), &mut received);

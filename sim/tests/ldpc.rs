@@ -37,7 +37,9 @@ fn period(core: &str, flags: &str) -> usize {
 
 #[test]
 fn the_encoder_agrees_on_every_engine() {
-    regress("ldpc-encoder", "--code ldpc128", 16);
+    for width in sample([1, 2, 16], 1) {
+        regress("ldpc-encoder", &format!("--code ldpc128 --width {width}"), 16);
+    }
     regress("ldpc-encoder", "", 2);
     // Icarus would take minutes over the long codes, and they have no other control logic.
     let entry = find("ldpc-encoder").unwrap();
@@ -55,7 +57,7 @@ fn the_encoder_equals_the_model_with_fill_and_padding() {
 
 #[test]
 fn the_decoder_agrees_on_every_engine() {
-    regress("ldpc-decoder", "--code ldpc128 --iterations 5", 16);
+    regress("ldpc-decoder", "--code ldpc128 --iterations 5 --width 2", 16);
     regress("ldpc-decoder", "--iterations 4", 4);
     for code in sample(LdpcCode::ALL, 0) {
         regress("ldpc-decoder", &format!("{} --iterations 2", code_options(code)), 2);
@@ -115,24 +117,32 @@ fn the_cores_take_the_clocks_that_they_state() {
     assert!(default <= LdpcDecoder::most_clocks_per_block(&settings));
 }
 
-/// Verifies a core after inverting one bit of the first constant that `marker` introduces.
-fn verify_corrupted(core: &str, flags: &str, marker: &str) -> String {
+/// The error from verifying a core whose Verilog `corrupt` has changed.
+fn verify_corrupted(core: &str, flags: &str, corrupt: impl Fn(&mut String)) -> String {
     let (entry, options) = (find(core).unwrap(), Options::from_flags(flags));
     let mut verilog = Verilog::of(&(entry.build)(&options).unwrap()).unwrap();
-    let start = verilog.text.find(marker).expect("the constant is there") + marker.len();
-    let last = start + verilog.text[start..].find([' ', ';']).unwrap() - 1;
-    let digit = u8::from_str_radix(&verilog.text[last..=last], 16).unwrap();
-    verilog.text.replace_range(last..=last, &format!("{:x}", digit ^ 2));
+    corrupt(&mut verilog.text);
     let plan = Plan { seed: 1, frames: 6, verilog: Some(verilog), icarus: false };
     verify(entry, &options, &plan, &|_| ()).unwrap_err().to_string()
 }
 
+/// Inverts bit `bit` of the last digit before the `;` that follows `marker`.
+fn invert(text: &mut String, marker: &str, bit: u32) {
+    let start = text.find(marker).expect("the export has that line");
+    let end = start + text[start..].find(';').unwrap();
+    let at = text[..end].rfind(|letter: char| letter.is_ascii_hexdigit()).unwrap();
+    let digit = u8::from_str_radix(&text[at..=at], 16).unwrap();
+    text.replace_range(at..=at, &format!("{:x}", digit ^ 1 << bit));
+}
+
 #[test]
 fn one_wrong_bit_of_the_generator_or_the_parity_checks_fails_verification() {
-    let encoder = verify_corrupted("ldpc-encoder", "--code ldpc128", "patterns[1] ? 128'h");
-    let decoder =
-        verify_corrupted("ldpc-decoder", "--code ldpc128 --iterations 5", "BIT24 = 128'h");
-    for message in [encoder, decoder] {
+    let tap = |text: &mut String| invert(text, "assign lower_y[0] =", 0);
+    let shift = |text: &mut String| invert(text, "program_BIT24 =", 1);
+    for message in [
+        verify_corrupted("ldpc-encoder", "--code ldpc128", tap),
+        verify_corrupted("ldpc-decoder", "--code ldpc128 --iterations 5", shift),
+    ] {
         assert!(message.starts_with("mismatch on verilator"), "{message}");
     }
 }

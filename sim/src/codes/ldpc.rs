@@ -2,14 +2,16 @@
 
 use rand::Rng;
 use rand::rngs::StdRng;
+use spacefec_gateware::codes::bch::SymbolPort;
 use spacefec_gateware::codes::ldpc::{LdpcDecoder, code, decoder_settings};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::ldpc::{Decoder, Encoder, LdpcCode};
+use spacefec_model::links;
 use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Bench, Expect, Load, Workload};
+use crate::{Beat, Bench, Expect, GuardedFrames, Load, Workload};
 
 /// The benches of this module.
 pub const BENCHES: &[Bench] = &[
@@ -20,33 +22,33 @@ pub const BENCHES: &[Bench] = &[
 fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
     let code = code(options)?;
     let encoder = Encoder::new(code);
-    let (mut rng, mut input, mut codewords) = (load.rng(), Vec::new(), Symbols::default());
-    for _ in 0..load.frames {
-        let message = Load::bytes(&mut rng, code.message_bytes());
-        input.extend(Beat::frame(&message));
-        encoder.encode(&message, &mut codewords);
+    let GuardedFrames { steps, frames, status, info_bits } =
+        GuardedFrames::new(load, code.message_bytes());
+    let mut codewords = Symbols::default();
+    for message in &frames {
+        encoder.encode(message, &mut codewords);
         codewords.end_unit();
     }
-    let expect = Expect::Beats(Beat::channel(&codewords, 8));
-    Ok(Workload::new(input, expect, load.frames * code.message_bits()))
+    let expect = Expect::Beats(Beat::channel(&codewords, links::width(options)?));
+    Ok(Workload { status, ..Workload::new(steps, expect, info_bits) })
 }
 
 /// At full load every block is noise, and so takes every iteration.
 fn decoding(options: &Options, load: &Load) -> Result<Workload, Error> {
     let settings = decoder_settings(options)?;
-    let code = settings.code();
+    let (code, width) = (settings.code(), SymbolPort::width(options)?);
     let (encoder, mut decoder) = (Encoder::new(code), Decoder::fixed_point(settings));
     let (mut rng, mut input, mut output, mut short) = (load.rng(), Vec::new(), Vec::new(), 0);
     for _ in 0..load.frames {
         let n = code.codeword_symbols();
         if !load.full && rng.gen_ratio(1, 4) {
-            let length = [1, n - 2, n - 1, rng.gen_range(1..n)][rng.gen_range(0..4)];
-            input.extend(Beat::soft(&noise_alone(length, rng.r#gen()), 1, true));
+            let length = [1, n - 2, n - width, rng.gen_range(1..=n - width)][rng.gen_range(0..4)];
+            input.extend(Beat::soft(&noise_alone(length, rng.r#gen()), width, true));
             short += 1;
         }
         let soft =
             if load.full { noise_alone(n, rng.r#gen()) } else { block(code, &encoder, &mut rng) };
-        input.extend(Beat::soft(&soft, 1, load.full || rng.gen_ratio(3, 4)));
+        input.extend(Beat::soft(&soft, width, load.full || rng.gen_ratio(3, 4)));
         let mut message = Vec::new();
         let outcome = decoder.decode(&soft, &mut message);
         let user = u64::from(outcome.iterations) << 1 | u64::from(!outcome.ok);
@@ -64,7 +66,7 @@ fn block(code: LdpcCode, encoder: &Encoder, rng: &mut StdRng) -> Vec<i8> {
     let (n, k) = (code.codeword_symbols(), code.message_bits());
     let mut codeword = Symbols::default();
     encoder.encode(&Load::bytes(rng, code.message_bytes()), &mut codeword);
-    // From 0.5 dB above the Shannon limit, where every code fails, to where none does.
+    // From near the Shannon limit, where every code fails, to where few blocks do.
     let rate = k as f64 / n as f64;
     let ebn0_db = 7.0 * rate - 3.0 + rng.gen_range(0.0..4.0);
     let mut soft = Channel::new(Noise::at_ebn0(ebn0_db, rate), rng.r#gen()).soft(&codeword);

@@ -1,13 +1,15 @@
 //! `ldpc-encoder` and `ldpc-decoder` in the catalogue, and the flags that choose their code.
 
 use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
-use spacefec_model::links::tm;
+use spacefec_model::links::{self, tm};
 use spacefec_model::options::{Choice, Kind, Options, Setting, SettingsError};
 use spacefec_model::{choices, refuse};
 
-use super::{LdpcDecoder, LdpcEncoder};
+use super::standalone::{GuardedEncoder, WideDecoder};
 use crate::catalogue::Entry;
+use crate::codes::bch::SymbolPort;
 use crate::design::Design;
+use crate::links::outlet::Outlet;
 
 choices! {
     /// The values of `--code`.
@@ -20,11 +22,11 @@ const CODE: &[Setting] = &[Setting::new(
     "A telecommand code, in place of --ldpc",
 )];
 
-const DERANDOMIZED: &[Setting] = &[Setting::new(
+const DERANDOMIZED: Setting = Setting::new(
     "derandomized",
     Kind::Switch,
     "The symbols come from a derandomizer, so those of one sign are a message of zeros",
-)];
+);
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[
@@ -32,14 +34,19 @@ pub const CORES: &[Entry] = &[
         name: "ldpc-encoder",
         link: "tm",
         summary: "LDPC encoder: AR4JA, rate 7/8 or telecommand",
-        settings: &[tm::SETTINGS, CODE],
+        settings: &[tm::SETTINGS, CODE, &[links::WIDTH]],
         build: encoder,
     },
     Entry {
         name: "ldpc-decoder",
         link: "tm",
         summary: "Layered sum-product LDPC decoder: AR4JA, rate 7/8 or telecommand",
-        settings: &[tm::SETTINGS, CODE, DecoderSettings::SETTINGS, DERANDOMIZED],
+        settings: &[
+            tm::SETTINGS,
+            CODE,
+            DecoderSettings::SETTINGS,
+            &[DERANDOMIZED, SymbolPort::WIDTH],
+        ],
         build: decoder,
     },
 ];
@@ -79,24 +86,23 @@ pub fn decoder_settings(options: &Options) -> Result<DecoderSettings, SettingsEr
 }
 
 fn encoder(options: &Options) -> Result<Design, SettingsError> {
-    let code = code(options)?;
-    Ok(Design::new(LdpcEncoder::new(code), code_options(code))
+    let (code, width) = (code(options)?, links::width(options)?);
+    let design =
+        Design::new(GuardedEncoder::new(code, width), code_options(code).with("width", width));
+    Ok(Outlet::channel_side(design, width)
         .describe("s_axis_tdata", "A message byte")
+        .describe("s_axis_tlast", "It ends a message")
         .describe("m_axis_tlast", "It ends a codeword"))
 }
 
 fn decoder(options: &Options) -> Result<Design, SettingsError> {
-    let settings = decoder_settings(options)?;
-    let flags = code_options(settings.code()).merged(settings.options());
-    Ok(Design::new(
-        LdpcDecoder::new(&settings),
-        flags.with("derandomized", settings.is_derandomized()),
-    )
-    .describe(
-        "s_axis_tdata",
-        "A soft symbol: positive for 1, 0 for an erasure, about 32 on average",
-    )
-    .describe("s_axis_tlast", "It ends a block; a block that ends early is dropped")
-    .describe("m_axis_tdata", "A message byte")
-    .describe("m_axis_tlast", "It ends a message"))
+    let (settings, width) = (decoder_settings(options)?, SymbolPort::width(options)?);
+    let flags = code_options(settings.code())
+        .merged(settings.options())
+        .with("derandomized", settings.is_derandomized())
+        .with("width", width);
+    Ok(SymbolPort::describe(Design::new(WideDecoder::new(&settings, width), flags), width)
+        .describe("s_axis_tlast", "It ends a block; a block that ends early is dropped")
+        .describe("m_axis_tdata", "A message byte")
+        .describe("m_axis_tlast", "It ends a message"))
 }

@@ -3,6 +3,7 @@
 mod decoder;
 mod encoder;
 mod entries;
+mod standalone;
 
 pub use decoder::LdpcDecoder;
 pub use encoder::LdpcEncoder;

@@ -175,11 +175,3 @@ impl Logic for LdpcDecoder {
         self.datapath.load_all.next = self.loader.write_all.val();
     }
 }
-
-core_ports!(
-    LdpcDecoder,
-    outputs {
-        m_axis_tuser: "With every byte: bit 0 is 1 if the block failed, bits 7 to 1 are its iterations",
-        short_blocks: "Blocks that tlast ended early, which give no output",
-    }
-);

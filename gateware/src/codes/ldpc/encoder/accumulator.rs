@@ -62,7 +62,7 @@ impl Accumulator {
             shifting: Signal::default(),
             head: Signal::default(),
             spread: XorMatrix::new(|input| groups.patterns(input.trailing_zeros() as usize)),
-            patterns: Reg::default().sized(groups.signals()),
+            patterns: Reg::default().sized(groups.count << groups.rows_each),
             enable: Reg::reset_to(true),
             clear: Reg::reset_to(true),
             pieces: (0..count).map(piece).collect(),
@@ -110,10 +110,6 @@ impl Groups {
         Self { rows, rows_each, count: rows.div_ceil(rows_each).next_multiple_of(2) }
     }
 
-    fn signals(self) -> usize {
-        self.count << self.rows_each
-    }
-
     /// The pattern signals that a block row sets, or that [`SHIFT`] does.
     fn patterns(self, input: usize) -> u128 {
         let is_set = |signal: &usize| {
@@ -123,7 +119,7 @@ impl Groups {
                 row => group == row / self.rows_each && pattern >> (row % self.rows_each) & 1 == 1,
             }
         };
-        (0..self.signals()).filter(is_set).map(|signal| 1 << signal).sum()
+        (0..self.count << self.rows_each).filter(is_set).map(|signal| 1 << signal).sum()
     }
 
     /// The signal of `group` for the column whose bit in each block row `tap` gives.
@@ -149,29 +145,23 @@ struct Piece {
     shift: Signal<Local, Word<128>>,
     turned: Signal<Local, Word<128>>,
     shifted: Signal<Local, Word<128>>,
-    /// Each bit's signal from the lower block rows and from the upper.
-    lower: Signal<Local, Word<128>>,
-    upper: Signal<Local, Word<128>>,
-    term: Signal<Local, Word<128>>,
+    lower: XorMatrix<128, 128>,
+    upper: XorMatrix<128, 128>,
     bits: Reg<Word<128>>,
-    /// The bits that take each pattern signal. Masks of whole words simulate much faster than
-    /// single wires, and synthesis turns them into the same.
-    lower_takers: Vec<Constant<Word<128>>>,
-    upper_takers: Vec<Constant<Word<128>>>,
-    first_upper: Constant<Int>,
     below_head: Constant<Int>,
 }
 
 impl Piece {
     /// `tap` gives the generator's bit for a block row and a place in the piece.
     fn new(width: usize, groups: Groups, tap: impl Fn(usize, usize) -> bool) -> Self {
-        let mut takers = vec![0_u128; groups.signals()];
-        for group in 0..groups.count {
-            for place in 0..width {
+        let wiring = |half: std::ops::Range<usize>| {
+            let mut takers = [0_u128; 128];
+            for (group, place) in half.flat_map(|group| (0..width).map(move |place| (group, place)))
+            {
                 takers[groups.signal(group, |row| tap(row, place))] |= 1 << (width - 1 - place);
             }
-        }
-        let (lower, upper) = takers.split_at(takers.len() / 2);
+            XorMatrix::new(|signal| takers[signal.trailing_zeros() as usize])
+        };
         Self {
             clock: Signal::default(),
             enable: Signal::default(),
@@ -183,12 +173,8 @@ impl Piece {
             shift: Signal::default(),
             turned: Signal::default(),
             shifted: Signal::default(),
-            lower: Signal::default(),
-            upper: Signal::default(),
-            term: Signal::default(),
-            lower_takers: lower.iter().copied().map(constant).collect(),
-            upper_takers: upper.iter().copied().map(constant).collect(),
-            first_upper: int(lower.len()),
+            lower: wiring(0..groups.count / 2),
+            upper: wiring(groups.count / 2..groups.count),
             bits: Reg::default().sized(width),
             below_head: int(width - 8),
         }
@@ -200,23 +186,12 @@ impl Logic for Piece {
     fn update(&mut self) {
         dff_setup!(self, clock, bits);
         self.head.next = self.bits.q.val().get_bits::<8>(self.below_head.val().index());
-        self.lower.next = 0.into();
-        self.upper.next = 0.into();
-        for i in 0..self.lower_takers.len() {
-            self.term.next = 0.into();
-            if self.patterns.val().get_bit(i) {
-                self.term.next = self.lower_takers[i].val();
-            }
-            self.lower.next = self.lower.val() | self.term.val();
-            self.term.next = 0.into();
-            if self.patterns.val().get_bit(self.first_upper.val().index() + i) {
-                self.term.next = self.upper_takers[i].val();
-            }
-            self.upper.next = self.upper.val() | self.term.val();
-        }
-        self.shift.next = self.lower.val() & self.upper.val();
-        self.turned.next =
-            ((self.bits.q.val() << 1) | self.next_bit.val()) ^ self.lower.val() ^ self.upper.val();
+        self.lower.x.next = self.patterns.val();
+        self.upper.x.next = self.patterns.val();
+        self.shift.next = self.lower.y.val() & self.upper.y.val();
+        self.turned.next = ((self.bits.q.val() << 1) | self.next_bit.val())
+            ^ self.lower.y.val()
+            ^ self.upper.y.val();
         self.shifted.next = (self.bits.q.val() << 8) | bit_cast::<128>(self.next_byte.val());
         if self.enable.val() {
             self.bits.d.next =
