@@ -2,7 +2,7 @@
 
 use spacefec_gateware::catalogue::find;
 use spacefec_gateware::codes::ldpc::{LdpcDecoder, LdpcEncoder, code_options, decoder_settings};
-use spacefec_model::codes::ldpc::LdpcCode;
+use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
 use spacefec_model::options::Options;
 use spacefec_sim::{
     Driver, Engine, Expect, Load, Plan, Stalls, Taken, Verilog, find_bench, regress, sample,
@@ -115,6 +115,19 @@ fn the_cores_take_the_clocks_that_they_state() {
     let (default, four) = (period("ldpc-decoder", ""), period("ldpc-decoder", "--iterations 4"));
     assert_eq!(default - four, 46 * LdpcDecoder::clocks_per_iteration(&settings));
     assert!(default <= LdpcDecoder::most_clocks_per_block(&settings));
+}
+
+/// The table of `docs/ldpc.md`.
+#[test]
+fn the_manual_gives_each_code_its_clocks() {
+    let manual = include_str!("../../docs/ldpc.md");
+    let row = |code: LdpcCode| {
+        let iteration = LdpcDecoder::clocks_per_iteration(&DecoderSettings::new(code));
+        let encoding = LdpcEncoder::clocks_per_codeword(code);
+        format!("| {code} | `{}` | {encoding} | {iteration} |", code_options(code))
+    };
+    let rows = LdpcCode::ALL.map(row).join("\n");
+    assert!(manual.contains(&rows), "docs/ldpc.md should have:\n{rows}");
 }
 
 /// The error from verifying a core whose Verilog `corrupt` has changed.
