@@ -3,11 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-use serde::Serialize;
-use spacefec_gateware::design::Design;
+use serde::{Deserialize, Serialize};
+use spacefec_gateware::design::{Design, Port};
+use spacefec_gateware::verilog::declaration;
 use spacefec_model::choices;
 use spacefec_model::stream::Error;
 
+use crate::export::print;
 use crate::route_log::{self, Usage};
 use crate::tools::{self, Tool, scratch_error};
 
@@ -65,7 +67,7 @@ impl Target {
 }
 
 /// The area and the clock rate of a routed core.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Figures {
     /// Logic cells after packing; on the ECP5, LUT positions.
     pub logic_cells: usize,
@@ -84,18 +86,39 @@ pub struct Figures {
     pub critical_path: Vec<(f64, String)>,
 }
 
-/// Measures a design with its optional inputs tied to 0 and its status outputs open.
-///
-/// The tools work in `folder` and leave their logs there.
+/// The Verilog that is measured: the designs side by side on one clock, with their optional inputs
+/// tied to 0 and their status outputs open.
+pub fn measured_verilog(mut designs: Vec<Design>) -> Result<String, Error> {
+    for design in &mut designs {
+        design.ports.retain(|port| port.name.contains("_axis_"));
+    }
+    if let [only] = &designs[..] {
+        return print(only, TOP);
+    }
+    let (mut modules, mut ports, mut instances) = (String::new(), String::new(), String::new());
+    for (index, design) in designs.iter().enumerate() {
+        let module = format!("core{index}");
+        modules += &print(design, &module)?;
+        instances += &format!("{module} u_{module} (.aclk(aclk), .aresetn(aresetn)");
+        for Port { name, is_input, bits, .. } in &design.ports {
+            let net = format!("{module}_{name}");
+            ports += &declaration(if *is_input { ", input" } else { ", output" }, *bits, &net);
+            instances += &format!(", .{name}({net})");
+        }
+        instances += ");\n";
+    }
+    Ok(format!("{modules}module {TOP} (input aclk, input aresetn{ports});\n{instances}endmodule\n"))
+}
+
+/// Places and routes [`measured_verilog`]. The tools work in `folder` and leave their logs there.
 pub fn measure(
-    mut design: Design,
+    verilog: &str,
     target: Target,
     seeds: usize,
     folder: &Path,
 ) -> Result<Figures, Error> {
     let device = target.device();
-    design.ports.retain(|port| port.name.contains("_axis_"));
-    fs::write(folder.join("core.v"), crate::export::print(&design, TOP)?).map_err(scratch_error)?;
+    fs::write(folder.join("core.v"), verilog).map_err(scratch_error)?;
     let script =
         format!("read_verilog core.v; {} -top {TOP} -json core.json; stat", device.synthesis);
     let statistics = tools::YOSYS.run(folder, &["-l", "yosys.log", "-p", &script])?;

@@ -58,7 +58,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let bits_per_clock = spacefec_sim::info_bits_per_clock(entry, &options)?;
     spinner.set_message("placing and routing");
     let settings = design.settings.clone();
-    let figures = synth::measure(design, target, seeds.into(), folder)?;
+    let figures =
+        synth::measure(&synth::measured_verilog(vec![design])?, target, seeds.into(), folder)?;
     drop(spinner);
 
     let throughput = bits_per_clock * figures.fmax_mhz;
