@@ -52,7 +52,6 @@ pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
     let silence = settings.longest_silence() as u64;
     let mut workload = frames_workload(input, beats, settings.never_stall, silence);
     workload.info_bits = 8 * load.frames * settings.receiver.link().frame_bytes();
-    workload.status.push(("sync_state", 0));
     if settings.never_stall {
         // The symbols come no faster than the decoder can bear, so only the consumer loses frames.
         let clocks =
