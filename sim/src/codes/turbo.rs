@@ -1,14 +1,15 @@
 //! The benches of the turbo encoder and decoder.
 
 use rand::Rng;
-use spacefec_gateware::codes::turbo::{TurboDecoder, encoder_width};
+use spacefec_gateware::codes::turbo::TurboDecoder;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::turbo::{Decoder, DecoderSettings, Encoder, Rate, TurboCode};
+use spacefec_model::links;
 use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Bench, Expect, Load, Step, Workload};
+use crate::{Beat, Bench, Expect, GuardedFrames, Load, Step, Workload};
 
 /// The benches of this module.
 pub const BENCHES: &[Bench] = &[
@@ -29,20 +30,21 @@ pub(crate) fn waterfall_db(rate: Rate) -> f64 {
 fn encoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
     let code = TurboCode::from_options(options)?;
     let encoder = Encoder::new(code);
-    let (mut rng, mut input, mut symbols) = (load.rng(), Vec::new(), Symbols::default());
-    for index in 0..load.frames {
-        if !load.full && index % 3 == 1 {
-            let short = rng.gen_range(1..code.frame_bytes());
-            input.extend(Beat::frame(&Load::bytes(&mut rng, short)).map(Step::from));
-        }
-        let frame = Load::bytes(&mut rng, code.frame_bytes());
-        input.extend(Beat::frame(&frame).map(Step::from));
-        encoder.encode(&frame, &mut symbols);
+    let (mut input, mut symbols) =
+        (GuardedFrames::new(load, code.frame_bytes()), Symbols::default());
+    for frame in &input.frames {
+        encoder.encode(frame, &mut symbols);
         symbols.end_unit();
     }
-    input.push(Step::Set("flush", 1));
-    let expect = Expect::Beats(Beat::channel(&symbols, encoder_width(options)?));
-    Ok(Workload::new(input, expect, load.frames * code.frame_bits()))
+    input.steps.extend(Step::FLUSH);
+    let expect = Expect::Beats(Beat::channel(&symbols, links::width(options)?));
+    // Zeros complete a short frame while no beat moves.
+    let patience = 2 * code.frame_bytes() as u64;
+    Ok(Workload {
+        status: input.status,
+        patience,
+        ..Workload::new(input.steps, expect, input.info_bits)
+    })
 }
 
 fn decoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {

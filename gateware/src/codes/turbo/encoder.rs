@@ -25,8 +25,6 @@ pub struct TurboEncoder {
     pub s_axis: Sink<8>,
     /// Bit times.
     pub m_axis: Source<16>,
-    /// Whether a whole frame has symbols that have yet to leave.
-    pub holding: Signal<Out, bool>,
     step: Signal<Local, bool>,
     /// The addresses that the two components read.
     in_order: Signal<Local, Word<12>>,
@@ -80,7 +78,6 @@ impl TurboEncoder {
             clock: Signal::default(),
             s_axis: Sink::default(),
             m_axis: Source::default(),
-            holding: Signal::default(),
             step: Signal::default(),
             in_order: Signal::default(),
             permuted: Signal::default(),
@@ -116,8 +113,6 @@ impl Logic for TurboEncoder {
         dff_setup!(self, clock, moving, active, terminating, valid, odd, last, tail, picks);
         clock!(self, clock, banks, steps, permutation, out);
         Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
-        self.holding.next =
-            self.banks.filled.val() | self.valid.q.val().any() | self.out.m_axis.tvalid.val();
 
         self.banks.valid.next = self.s_axis.tvalid.val();
         self.banks.last.next = self.s_axis.tlast.val();

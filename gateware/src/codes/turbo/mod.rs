@@ -7,18 +7,16 @@ mod packed;
 mod permutation;
 
 use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, TurboCode};
-use spacefec_model::links::tm;
-use spacefec_model::options::{Kind, Options, Setting, SettingsError};
+use spacefec_model::links::{self, tm};
+use spacefec_model::options::{Options, SettingsError};
 
 pub use decoder::TurboDecoder;
 pub use encoder::TurboEncoder;
 
 use crate::catalogue::Entry;
 use crate::design::Design;
+use crate::links::outlet::Outlet;
 use packed::PackedEncoder;
-
-const WIDTH: Setting =
-    Setting::new("width", Kind::Number, "Symbols in an output beat: 1, 2, 8 or 16 [8]");
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[
@@ -26,7 +24,7 @@ pub const CORES: &[Entry] = &[
         name: "turbo-encoder",
         link: "tm",
         summary: "Turns frames into turbo codeblocks, a frame bit a clock",
-        settings: &[tm::SETTINGS, &[WIDTH]],
+        settings: &[tm::SETTINGS, &[links::WIDTH]],
         build: build_encoder,
     },
     Entry {
@@ -38,19 +36,12 @@ pub const CORES: &[Entry] = &[
     },
 ];
 
-/// Reads the `--width` of `turbo-encoder`.
-pub fn encoder_width(options: &Options) -> Result<usize, SettingsError> {
-    Ok(options.number_among("width", &[1, 2, 8, 16])?.unwrap_or(8))
-}
-
 fn build_encoder(options: &Options) -> Result<Design, SettingsError> {
-    let (code, width) = (TurboCode::from_options(options)?, encoder_width(options)?);
-    Ok(Design::new(PackedEncoder::new(code, width), code.options().with("width", width))
-        .narrow("m_axis_tdata", width)
+    let (code, width) = (TurboCode::from_options(options)?, links::width(options)?);
+    let design = Design::new(PackedEncoder::new(code, width), code.options().with("width", width));
+    Ok(Outlet::channel_side(design, width)
         .describe("s_axis_tdata", "A byte of a frame")
-        .describe("s_axis_tlast", "It ends the frame; if it comes early, the frame is dropped")
-        .describe("m_axis_tdata", "Symbols; the first is the top bit of lane 0")
-        .describe("m_axis_tlast", "It holds the last symbol of a codeblock"))
+        .describe("s_axis_tlast", "It ends the frame"))
 }
 
 fn build_decoder(options: &Options) -> Result<Design, SettingsError> {
