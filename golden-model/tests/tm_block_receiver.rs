@@ -110,7 +110,7 @@ fn a_turbo_frame_is_good_only_if_its_crc_says_so() {
 
 #[test]
 fn every_qpsk_and_oqpsk_mapping_is_resolved() {
-    for (modulation, lags) in [("qpsk", &[0, -2, 2][..]), ("oqpsk", &[0, -2, 2, -4])] {
+    for (modulation, lags) in [("qpsk", &[0, -2, 2][..]), ("oqpsk", &[0, -2, 2, -4, 4])] {
         for &lag in lags {
             for signs in [[1, 1], [1, -1], [-1, 1], [-1, -1]] {
                 let flags = format!("--turbo 1/4 --frame-bytes 223 --modulation {modulation}");

@@ -3,13 +3,15 @@
 use spacefec_gateware::catalogue;
 use spacefec_model::links::tm::{Settings, TmTransmitter};
 use spacefec_model::options::Options;
-use spacefec_model::stream::{SOFT_LEVEL, transmit};
+use spacefec_model::stream::{SOFT_LEVEL, receive, transmit};
+use spacefec_sim::links::tm::block_receiver::receiver;
 use spacefec_sim::{
     Beat, Driver, Engine, Load, Pace, Stalls, find_bench, regress, sample, whole_sweep,
 };
 
 const TURBO: &str = "--turbo 1/2 --frame-bytes 223";
 const LDPC: &str = "--ldpc 1/2 --frame-bytes 128";
+const OQPSK: &str = "--turbo 1/2 --frame-bytes 223 --modulation oqpsk --width 2 --iterations 5";
 
 fn driver(options: &Options) -> Driver {
     let design = (catalogue::find("tm-rx").unwrap().build)(options).unwrap();
@@ -46,9 +48,9 @@ fn every_engine_agrees_with_the_model() {
 
 #[test]
 fn the_verilog_equals_the_model_through_slips_flips_dropouts_and_failed_frames() {
-    many_streams(&format!("{TURBO} --modulation oqpsk --fecf --width 2 --iterations 5"));
+    many_streams(OQPSK);
     let others = [
-        "--turbo 1/3 --frame-bytes 446 --randomizer 131071 --flywheel 0 --iterations 4",
+        "--turbo 1/3 --frame-bytes 446 --randomizer 131071 --flywheel 0 --fecf --iterations 4",
         "--turbo 1/4 --frame-bytes 223 --randomizer none --modulation qpsk --iterations 4",
         "--turbo 1/6 --frame-bytes 223 --search-errors 70 --lock-errors 80 --iterations 4",
         "--turbo 1/2 --frame-bytes 223 --asm EB90 --never-stall --iterations 3",
@@ -61,6 +63,26 @@ fn the_verilog_equals_the_model_through_slips_flips_dropouts_and_failed_frames()
         "--ldpc 4/5 --slice-bytes 128 --frame-bytes 61 --never-stall --iterations 10",
     ];
     sample(others, 1).into_iter().for_each(many_streams);
+}
+
+#[test]
+fn every_oqpsk_mapping_is_resolved_even_if_it_changes_between_bursts() {
+    let options = Options::from_flags(OQPSK);
+    let link = Settings::new(&options).unwrap();
+    let sent: Vec<Vec<u8>> = (0..20).map(|number| vec![number; link.frame_bytes()]).collect();
+    let mut stream = Vec::new();
+    for (case, frame) in sent.iter().enumerate() {
+        let burst = transmit(&mut TmTransmitter::new(&link), &[frame]).unwrap().to_soft(SOFT_LEVEL);
+        let start = stream.len();
+        stream.resize(start + burst.len() + 31, 0);
+        for (index, symbol) in burst.into_iter().enumerate() {
+            let lag = if index % 2 == 0 { 4 } else { 2 * (case / 4) };
+            stream[start + index + lag] =
+                if case >> (index % 2) & 1 == 1 { -symbol } else { symbol };
+        }
+    }
+    let frames = receive(&mut receiver(&options, Engine::Verilator).unwrap(), &stream).unwrap();
+    assert_eq!(frames.into_iter().map(|frame| frame.data).collect::<Vec<_>>(), sent);
 }
 
 #[test]

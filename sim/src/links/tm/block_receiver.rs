@@ -18,7 +18,7 @@ use crate::codes::turbo::waterfall_db;
 use crate::{Beat, Engine, Load, Pace, Stalls, Step, Workload};
 
 /// Clocks after a stream's `tlast` in which a core that never stalls misses what it is offered.
-const FLUSH_CLOCKS: u64 = 20;
+const FLUSH_CLOCKS: u64 = 24;
 
 /// Starts `tm-rx` in a hardware engine.
 pub fn receiver(options: &Options, engine: Engine) -> Result<CoreReceiver, Error> {

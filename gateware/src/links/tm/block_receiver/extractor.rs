@@ -65,7 +65,7 @@ pub(super) struct Extractor {
     first_flip: Constant<bool>,
     /// For each order, the bit of `history` at which its even and its odd symbols lie.
     taps: Vec<Constant<Int>>,
-    cases: Vec<Constant<Word<3>>>,
+    cases: Vec<Constant<Word<4>>>,
     errors_at: Constant<Int>,
     position_at: Constant<Int>,
 }
@@ -154,7 +154,7 @@ impl Logic for Extractor {
         }
         self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[0].val().index());
         for i in 1..self.taps.len() {
-            if (self.mapping.val().get_bits::<3>(1).replace_bit(0, self.odd.val()))
+            if (self.mapping.val().get_bits::<4>(1).replace_bit(0, self.odd.val()))
                 == self.cases[i].val()
             {
                 self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[i].val().index());

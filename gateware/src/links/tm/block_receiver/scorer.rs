@@ -7,16 +7,16 @@ use super::rail::Rail;
 use super::thresholds::Thresholds;
 use crate::hdl::*;
 
-/// The entries of [`SyncRules::delays`] at most.
-const MOST_ORDERS: usize = 4;
+/// The places in the tournament among the entries of [`SyncRules::delays`].
+const MOST_ORDERS: usize = 8;
 
-/// A mapping: the index of its delays in bits 3 and 2, and whether the odd and the even symbols are
+/// A mapping: the index of its delays in bits 4 to 2, and whether the odd and the even symbols are
 /// inverted in bits 1 and 0.
-pub(super) type Mapping = Word<4>;
+pub(super) type Mapping = Word<5>;
 
 /// Scores a marker ending at each symbol. A score is its correlation less its threshold.
 ///
-/// The input register is stage 0, and the outputs are stage 9.
+/// The input register is stage 0, and the outputs are stage 10.
 #[derive(LogicBlock)]
 pub(super) struct Scorer {
     pub clock: Signal<In, Domain>,
@@ -42,11 +42,11 @@ pub(super) struct Scorer {
     pub lock_score: Signal<Out, Word<12>>,
     pub lock_wins: Signal<Out, bool>,
     /// What goes with the symbol in each stage, the newest lowest.
-    symbols: Reg<Word<80>>,
-    valids: Reg<Word<10>>,
-    endings: Reg<Word<10>>,
-    fillings: Reg<Word<8>>,
-    old_decisions: Reg<Word<8>>,
+    symbols: Reg<Word<88>>,
+    valids: Reg<Word<11>>,
+    endings: Reg<Word<11>>,
+    fillings: Reg<Word<9>>,
+    old_decisions: Reg<Word<9>>,
     /// A symbol's raised weights as a 1 and as a 0, its weight's magnitude and its decision.
     weights: Table<8, 12>,
     /// Stage 1.
@@ -57,20 +57,20 @@ pub(super) struct Scorer {
     /// Stages 3 and 4, for each order of the rails: each rail's correlation, then its sign above its magnitude.
     signed: Vec<Reg<Word<12>>>,
     magnitudes: Vec<Reg<Word<12>>>,
-    /// Stages 5 to 7, a tournament of correlations above their mappings: the winner, the two of the
-    /// first round, then each order.
-    rounds: Vec<Reg<Word<15>>>,
+    /// Stages 5 to 8, a tournament of correlations above their mappings: entry `i` is the winner
+    /// of `2i + 1` and `2i + 2`, and the orders come last.
+    rounds: Vec<Reg<Word<16>>>,
     /// Stages 4 and 5: each rail's correlation in the expected order, then upright.
     held: Vec<Reg<Word<12>>>,
     upright: Vec<Reg<Word<12>>>,
-    /// Stages 6 and 7: their sum.
+    /// Stages 6 to 8: their sum.
     held_sums: Vec<Reg<Word<12>>>,
-    /// Stages 8 and 9: the best mapping, the lock score and the search score, from the top.
-    scores: Vec<Reg<Word<28>>>,
+    /// Stages 9 and 10: the best mapping, the lock score and the search score, from the top.
+    scores: Vec<Reg<Word<29>>>,
     wins: Reg<bool>,
     /// For each order and rail, its delay.
     delays: Vec<Constant<Int>>,
-    order_numbers: Vec<Constant<Word<2>>>,
+    order_numbers: Vec<Constant<Word<3>>>,
     /// For each match of the tournament, whether it has a second player.
     contested: Vec<Constant<bool>>,
     two_rails: Constant<bool>,
@@ -127,12 +127,15 @@ impl Scorer {
             rounds: registers(2 * MOST_ORDERS - 1),
             held: registers(2),
             upright: registers(2),
-            held_sums: registers(2),
+            held_sums: registers(3),
             scores: registers(2),
             wins: Reg::default(),
             delays: rules.delays.iter().flatten().map(|&delay| int(delay)).collect(),
             order_numbers: (0..orders).map(constant).collect(),
-            contested: [2, 1, 3].into_iter().map(|order| Constant::new(order < orders)).collect(),
+            contested: [4, 2, 6, 1, 3, 5, 7]
+                .into_iter()
+                .map(|order| Constant::new(order < orders))
+                .collect(),
             two_rails: Constant::new(rules.two_rails),
             odd_rail: int(rails - 1),
             _orders: orders,
@@ -160,10 +163,12 @@ impl Logic for Scorer {
             self.held[i].d.next = self.held[i].q.val();
             self.upright[i].clock.next = self.clock.val();
             self.upright[i].d.next = self.upright[i].q.val();
-            self.held_sums[i].clock.next = self.clock.val();
-            self.held_sums[i].d.next = self.held_sums[i].q.val();
             self.scores[i].clock.next = self.clock.val();
             self.scores[i].d.next = self.scores[i].q.val();
+        }
+        for i in 0..3 {
+            self.held_sums[i].clock.next = self.clock.val();
+            self.held_sums[i].d.next = self.held_sums[i].q.val();
         }
         self.weights.x.next = self.symbols.q.val().get_bits::<8>(0);
         self.thresholds.moving.next = self.moving.val();
@@ -178,7 +183,7 @@ impl Logic for Scorer {
 
         if self.moving.val() {
             self.symbols.d.next =
-                (self.symbols.q.val() << 8) | bit_cast::<80>(self.symbol_in.val());
+                (self.symbols.q.val() << 8) | bit_cast::<88>(self.symbol_in.val());
             self.valids.d.next = (self.valids.q.val() << 1) | self.valid_in.val();
             self.endings.d.next = (self.endings.q.val() << 1) | self.ends_in.val();
             self.fillings.d.next = (self.fillings.q.val() << 1) | self.thresholds.filled.val();
@@ -190,15 +195,15 @@ impl Logic for Scorer {
                 self.signed[2 * i].d.next =
                     self.rails[0].correlations[self.delays[2 * i].val().index()].val();
                 self.signed[2 * i + 1].d.next = 0.into();
-                self.rounds[3 + i].d.next = ((self.magnitudes[2 * i].q.val()
+                self.rounds[7 + i].d.next = ((self.magnitudes[2 * i].q.val()
                     + self.magnitudes[2 * i + 1].q.val())
-                .get_bits::<15>(0)
-                    << 4)
-                    | (self.order_numbers[i].val().get_bits::<15>(0) << 2)
+                .get_bits::<16>(0)
+                    << 5)
+                    | (self.order_numbers[i].val().get_bits::<16>(0) << 2)
                     | (self.magnitudes[2 * i + self.odd_rail.val().index()]
                         .q
                         .val()
-                        .get_bits::<15>(11)
+                        .get_bits::<16>(11)
                         << 1)
                     | self.magnitudes[2 * i].q.val().get_bit(11);
                 if self.two_rails.val() {
@@ -212,11 +217,11 @@ impl Logic for Scorer {
                     self.magnitudes[i].d.next = -self.signed[i].q.val() | 2048;
                 }
             }
-            for i in 0..3 {
+            for i in 0..7 {
                 self.rounds[i].d.next = self.rounds[2 * i + 1].q.val();
                 if self.contested[i].val()
-                    & (self.rounds[2 * i + 1].q.val().get_bits::<11>(4)
-                        < self.rounds[2 * i + 2].q.val().get_bits::<11>(4))
+                    & (self.rounds[2 * i + 1].q.val().get_bits::<11>(5)
+                        < self.rounds[2 * i + 2].q.val().get_bits::<11>(5))
                 {
                     self.rounds[i].d.next = self.rounds[2 * i + 2].q.val();
                 }
@@ -225,7 +230,7 @@ impl Logic for Scorer {
             self.held[0].d.next = self.signed[0].q.val();
             self.held[1].d.next = self.signed[1].q.val();
             for i in 1..self._orders {
-                if self.expected.val().get_bits::<2>(2) == self.order_numbers[i].val() {
+                if self.expected.val().get_bits::<3>(2) == self.order_numbers[i].val() {
                     self.held[0].d.next = self.signed[2 * i].q.val();
                     self.held[1].d.next = self.signed[2 * i + 1].q.val();
                 }
@@ -238,23 +243,24 @@ impl Logic for Scorer {
             }
             self.held_sums[0].d.next = self.upright[0].q.val() + self.upright[1].q.val();
             self.held_sums[1].d.next = self.held_sums[0].q.val();
+            self.held_sums[2].d.next = self.held_sums[1].q.val();
 
-            self.scores[0].d.next = (self.rounds[0].q.val().get_bits::<28>(0) << 24)
-                | ((self.held_sums[1].q.val() - self.thresholds.lock.val()).get_bits::<28>(0)
+            self.scores[0].d.next = (self.rounds[0].q.val().get_bits::<29>(0) << 24)
+                | ((self.held_sums[2].q.val() - self.thresholds.lock.val()).get_bits::<29>(0)
                     << 12)
-                | (self.rounds[0].q.val().get_bits::<12>(4) - self.thresholds.search.val())
-                    .get_bits::<28>(0);
+                | (self.rounds[0].q.val().get_bits::<12>(5) - self.thresholds.search.val())
+                    .get_bits::<29>(0);
             self.scores[1].d.next = self.scores[0].q.val();
             self.wins.d.next = self.scores[0].q.val().get_bits::<12>(12).to_signed_bits()
                 >= self.scores[0].q.val().get_bits::<12>(0).to_signed_bits();
         }
 
-        self.symbol.next = self.symbols.q.val().get_bits::<8>(72);
-        self.valid.next = self.valids.q.val().get_bit(9);
-        self.ends.next = self.endings.q.val().get_bit(9);
-        self.filled.next = self.fillings.q.val().get_bit(7);
-        self.old_decision.next = self.old_decisions.q.val().get_bit(7);
-        self.best.next = self.scores[1].q.val().get_bits::<4>(24);
+        self.symbol.next = self.symbols.q.val().get_bits::<8>(80);
+        self.valid.next = self.valids.q.val().get_bit(10);
+        self.ends.next = self.endings.q.val().get_bit(10);
+        self.filled.next = self.fillings.q.val().get_bit(8);
+        self.old_decision.next = self.old_decisions.q.val().get_bit(8);
+        self.best.next = self.scores[1].q.val().get_bits::<5>(24);
         self.lock_score.next = self.scores[1].q.val().get_bits::<12>(12);
         self.search_score.next = self.scores[1].q.val().get_bits::<12>(0);
         self.lock_wins.next = self.wins.q.val();

@@ -14,7 +14,7 @@ use crate::hdl::*;
 /// Each whole codeword has one beat on `reports`. Where the receiver never stalls, a codeword that
 /// finds no room is cut short in the same way, or left out.
 ///
-/// **Latency:** 13 clocks. **Throughput:** a symbol a clock, and 18 clocks after a stream's `tlast`.
+/// **Latency:** 14 clocks. **Throughput:** a symbol a clock, and under 24 clocks after a stream's `tlast`.
 #[derive(LogicBlock)]
 pub(super) struct SoftSynchronizer {
     pub clock: Signal<In, Domain>,

@@ -18,7 +18,7 @@ pub(super) struct Thresholds {
     /// In stage 1: whether a marker's length of symbols came before it, and the decision of that long ago.
     pub filled: Signal<Out, bool>,
     pub old_decision: Signal<Out, bool>,
-    /// In stage 7: the thresholds of a marker found anywhere and of one that is due.
+    /// In stage 8: the thresholds of a marker found anywhere and of one that is due.
     pub search: Signal<Out, Word<12>>,
     pub lock: Signal<Out, Word<12>>,
     history: Ram<8, 4>,
@@ -29,7 +29,7 @@ pub(super) struct Thresholds {
     changing: Reg<bool>,
     weight: Reg<Word<11>>,
     floored: Reg<Word<11>>,
-    /// The two thresholds in stages 5 to 7, that of search lowest.
+    /// The two thresholds in stages 5 to 8, that of search lowest.
     products: Vec<Reg<Word<22>>>,
     length: Constant<Word<8>>,
     least_weight: Constant<Word<11>>,
@@ -57,7 +57,7 @@ impl Thresholds {
             changing: Reg::cleared(),
             weight: Reg::cleared(),
             floored: Reg::default(),
-            products: (0..3).map(|_| Reg::default()).collect(),
+            products: (0..4).map(|_| Reg::default()).collect(),
             length: constant(rules.marker_symbols),
             least_weight: constant(rules.least_weight()),
             search_share: constant(rules.share(rules.search)),
@@ -72,7 +72,7 @@ impl Logic for Thresholds {
     fn update(&mut self) {
         dff_setup!(self, clock, place, full, magnitude, change, changing, weight, floored);
         clock!(self, clock, history);
-        for i in 0..3 {
+        for i in 0..4 {
             self.products[i].clock.next = self.clock.val();
             self.products[i].d.next = self.products[i].q.val();
         }
@@ -111,10 +111,11 @@ impl Logic for Thresholds {
                 (bit_cast::<17>(self.floored.q.val()) * self.lock_share.val())
                     >> self.share_bits.val().index(),
             ) << 11);
-            self.products[1].d.next = self.products[0].q.val();
-            self.products[2].d.next = self.products[1].q.val();
+            for i in 1..4 {
+                self.products[i].d.next = self.products[i - 1].q.val();
+            }
         }
-        self.search.next = bit_cast::<12>(self.products[2].q.val().get_bits::<11>(0));
-        self.lock.next = self.products[2].q.val().get_bits::<12>(11);
+        self.search.next = bit_cast::<12>(self.products[3].q.val().get_bits::<11>(0));
+        self.lock.next = self.products[3].q.val().get_bits::<12>(11);
     }
 }

@@ -58,7 +58,7 @@ pub(super) struct Tracker {
     last_mapping: Reg<Mapping>,
     shown: Reg<Word<2>>,
     /// The outputs for the symbol, in their order from the top.
-    place: Reg<Word<13>>,
+    place: Reg<Word<14>>,
     before_last: Constant<Word<16>>,
     last_codeword: Constant<Word<3>>,
     last_early: Constant<Word<8>>,
@@ -170,14 +170,14 @@ impl Logic for Tracker {
             & (self.missed.q.val() != self.flywheel.val());
 
         if self.step.val() {
-            self.place.d.next = (bit_cast::<13>(self.collecting.q.val()) << 12)
-                | (bit_cast::<13>(self.block_mapping.q.val()) << 8)
-                | (bit_cast::<13>(self.block_found.q.val()) << 6)
-                | (bit_cast::<13>(self.at_first.q.val() & self.young.q.val()) << 5)
-                | (bit_cast::<13>(self.symbols.q.val().get_bit(0)) << 4)
-                | (bit_cast::<13>(self.young.q.val()) << 3)
-                | (bit_cast::<13>(self.at_first.q.val()) << 2)
-                | (bit_cast::<13>(self.at_last.q.val()) << 1)
+            self.place.d.next = (bit_cast::<14>(self.collecting.q.val()) << 13)
+                | (bit_cast::<14>(self.block_mapping.q.val()) << 8)
+                | (bit_cast::<14>(self.block_found.q.val()) << 6)
+                | (bit_cast::<14>(self.at_first.q.val() & self.young.q.val()) << 5)
+                | (bit_cast::<14>(self.symbols.q.val().get_bit(0)) << 4)
+                | (bit_cast::<14>(self.young.q.val()) << 3)
+                | (bit_cast::<14>(self.at_first.q.val()) << 2)
+                | (bit_cast::<14>(self.at_last.q.val()) << 1)
                 | (self.at_last.q.val() | self.sighted.val() | self.ends.val());
 
             self.symbols.d.next = self.symbols.q.val() + 1;
@@ -236,8 +236,8 @@ impl Logic for Tracker {
             }
         }
         self.state.next = self.shown.q.val();
-        self.inside.next = self.place.q.val().get_bit(12);
-        self.mapping.next = self.place.q.val().get_bits::<4>(8);
+        self.inside.next = self.place.q.val().get_bit(13);
+        self.mapping.next = self.place.q.val().get_bits::<5>(8);
         self.found.next = self.place.q.val().get_bits::<2>(6);
         self.opens_block.next = self.place.q.val().get_bit(5);
         self.odd.next = self.place.q.val().get_bit(4);

@@ -16,8 +16,8 @@ pub const PROBATION: usize = 16;
 pub const MOST_DELAY: usize = 4;
 
 /// The delays that bring the even and the odd symbols of a codeblock back into turn: for rails in
-/// order, for exchanged rails, and for each rail a whole symbol period late.
-const DELAYS: [[usize; 2]; 4] = [[1, 1], [0, 2], [3, 1], [0, MOST_DELAY]];
+/// order, then for the odd rail one pair early or late, which includes exchanged rails, then two.
+const DELAYS: [[usize; 2]; 5] = [[1, 1], [0, 2], [3, 1], [0, MOST_DELAY], [MOST_DELAY, 0]];
 
 /// The signed weight of a soft symbol in the correlator.
 pub fn weight(symbol: i8) -> i16 {
