@@ -24,7 +24,7 @@ crossing() {
                 exit 1
             }
             x = db[1] + (db[2] - db[1]) * log(fer[1] / 0.01) / log(fer[1] / fer[2])
-            printf "**%.2f** (%s)", x, points
+            printf "**%.2f** (%s)", (x * x < 0.005 ^ 2 ? 0 : x), points
             if (x > published + allowance || x < published - 0.2) {
                 print x " dB is too far from " published > "/dev/stderr"
                 exit 1
