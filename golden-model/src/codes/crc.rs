@@ -1,4 +1,4 @@
-//! The cyclic redundancy checks of the CCSDS frames.
+//! The cyclic redundancy checks of the CCSDS frames and of IRIG 106.
 
 /// A CRC taken top bit first, without reflection or a final inversion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,9 @@ pub struct CrcCode {
 
 /// The Frame Error Control Field of TM, AOS and TC transfer frames: x^16 + x^12 + x^5 + 1.
 pub const FECF: CrcCode = CrcCode { bits: 16, polynomial: 0x1021, preset: 0xFFFF };
+
+/// CRC-16-ANSI of IRIG 106 chapter 4, 4.3.3: x^16 + x^15 + x^2 + 1.
+pub const ANSI_16: CrcCode = CrcCode { bits: 16, polynomial: 0x8005, preset: 0 };
 
 /// Computes one [`CrcCode`], a byte at a time.
 #[derive(Clone, Debug)]
@@ -39,11 +42,21 @@ impl Crc {
 
     /// The check of `data`.
     pub fn of(&self, data: &[u8]) -> u32 {
+        self.remainder(data.iter().copied())
+    }
+
+    /// The reflected check of `data`: each byte enters low bit first, and the result is mirrored.
+    pub fn reflected(&self, data: &[u8]) -> u32 {
+        let remainder = self.remainder(data.iter().map(|byte| byte.reverse_bits()));
+        remainder.reverse_bits() >> (32 - self.code.bits)
+    }
+
+    fn remainder(&self, data: impl Iterator<Item = u8>) -> u32 {
         let unused = 32 - self.code.bits;
-        let step = |register: u32, &byte: &u8| {
+        let step = |register: u32, byte: u8| {
             (register << 8) ^ self.table[usize::from((register >> 24) as u8 ^ byte)]
         };
-        data.iter().fold(self.code.preset << unused, step) >> unused
+        data.fold(self.code.preset << unused, step) >> unused
     }
 
     /// Whether `frame` ends with the check of the bytes before it.
@@ -68,6 +81,12 @@ mod tests {
     #[test]
     fn the_frame_crc_has_its_catalogued_check_value() {
         assert_eq!(FRAME_CRC.of(b"123456789"), 0x29B1);
+    }
+
+    #[test]
+    fn both_variants_of_the_ansi_crc_have_their_catalogued_check_values() {
+        let crc = Crc::new(ANSI_16);
+        assert_eq!((crc.of(b"123456789"), crc.reflected(b"123456789")), (0xFEE8, 0xBB3D));
     }
 
     #[test]

@@ -1,1 +1,21 @@
-//! IRIG 106 chapter 7.
+//! IRIG 106 chapter 7: source packets in encapsulation packets, in transport packets, in PCM.
+
+pub mod chapter_11;
+mod headers;
+pub mod minor_frame;
+mod pcm;
+mod reassembly;
+mod receiver;
+mod report;
+mod settings;
+pub mod tmns;
+mod transmitter;
+
+pub use headers::{
+    ACRA_NO_OFFSET, EP_HEADER_BYTES, EpHeader, FILL_BYTE, Fragment, NO_OFFSET, TP_HEADER_BYTES,
+    tp_header,
+};
+pub use receiver::{Ch7Receiver, PacketReceiver};
+pub use report::{Count, Counts, Packet};
+pub use settings::{Content, EpCrc, MOST_PACKET_BYTES, SETTINGS, Settings};
+pub use transmitter::{Ch7Transmitter, Lane, PacketTransmitter, check_packet};

@@ -1,0 +1,178 @@
+//! The settings of the PCM minor frame that carries a transport packet (7.5, and chapter 4).
+
+use crate::codes::crc::{ANSI_16, CrcCode};
+use crate::options::{Options, SettingsError, word_or_none};
+use crate::{choices, refuse};
+
+/// The longest minor frame of chapter 4, in class II.
+const STANDARD_BITS: usize = 16384;
+const MOST_BITS: usize = 65536;
+const MOST_FIELDS: usize = 120;
+const LAYER_FLAGS: [&str; 3] = ["pcm-sync", "pcm-sync-errors", "pcm-crc"];
+
+choices! {
+    /// The CRCs of chapter 4, 4.3.3.
+    pub enum FrameCrc {
+        /// CRC-16-ANSI.
+        Ansi = "ansi",
+        /// CRC-16-CCITT.
+        Ccitt = "ccitt",
+        /// CRC-32.
+        Crc32 = "crc32",
+    }
+}
+
+impl FrameCrc {
+    /// Its polynomial. The register starts at zero.
+    pub fn code(self) -> CrcCode {
+        match self {
+            Self::Ansi => ANSI_16,
+            Self::Ccitt => CrcCode { bits: 16, polynomial: 0x1021, preset: 0 },
+            Self::Crc32 => CrcCode { bits: 32, polynomial: 0x04C1_1DB7, preset: 0 },
+        }
+    }
+}
+
+/// A run of bits between the sync pattern and the CRC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// Words that are no part of the transport packet.
+    Words(usize),
+    /// A segment of the transport packet: its whole bytes, then fill bits.
+    Segment(usize),
+}
+
+impl Field {
+    /// Its length.
+    pub fn bits(self) -> usize {
+        let (Self::Words(bits) | Self::Segment(bits)) = self;
+        bits
+    }
+}
+
+/// The sync pattern, the fields and the CRC of a minor frame, and the line code.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MinorFrame {
+    /// The sync pattern, in the low bits.
+    pub sync: u64,
+    /// Its length.
+    pub sync_bits: usize,
+    /// The wrong bits with which an expected sync pattern still counts.
+    pub sync_errors: usize,
+    /// What follows it. The segments hold one transport packet.
+    pub fields: Vec<Field>,
+    /// The CRC that ends the frame.
+    pub crc: Option<FrameCrc>,
+    /// Whether the CRC covers the sync pattern as well as the fields.
+    pub crc_covers_sync: bool,
+    /// Whether the stream is randomized.
+    pub rnrz_l: bool,
+}
+
+impl MinorFrame {
+    /// Reads `--pcm` and the flags that go with it.
+    pub(super) fn new(options: &Options, tp_bytes: usize) -> Result<Option<Self>, SettingsError> {
+        let (crc_covers_sync, rnrz_l) = (options.switch("pcm-crc-sync")?, options.switch("rnrz-l")?);
+        let Some(layout) = options.text("pcm").filter(|text| !text.eq_ignore_ascii_case("none"))
+        else {
+            let given = LAYER_FLAGS.into_iter().find(|name| options.text(name).is_some());
+            let switched = crc_covers_sync.then_some("pcm-crc-sync").or(rnrz_l.then_some("rnrz-l"));
+            match given.or(switched).filter(|_| options.text("pcm").is_none()) {
+                Some(name) => refuse!("--{name} belongs to the minor frame: add --pcm tp"),
+                None => return Ok(None),
+            }
+        };
+        let (sync, sync_bits) = sync_pattern(options.text("pcm-sync").unwrap_or("FE6B2840"))?;
+        let sync_errors = options.number("pcm-sync-errors", 0..=sync_bits / 4)?;
+        let frame = Self {
+            sync,
+            sync_bits,
+            sync_errors: sync_errors.unwrap_or((sync_bits / 8).min(3)),
+            fields: fields(layout, tp_bytes)?,
+            crc: options.choice_or_none("pcm-crc", None)?,
+            crc_covers_sync,
+            rnrz_l,
+        };
+        if crc_covers_sync && frame.crc.is_none() {
+            refuse!("--pcm-crc-sync needs a CRC: add --pcm-crc ansi, ccitt or crc32");
+        }
+        if frame.bits() > MOST_BITS {
+            refuse!("--pcm gives a minor frame of {} bits: use at most {MOST_BITS}", frame.bits());
+        }
+        Ok(Some(frame))
+    }
+
+    /// The length of the CRC.
+    pub fn crc_bits(&self) -> usize {
+        self.crc.map_or(0, |crc| crc.code().bits)
+    }
+
+    /// The length of the whole frame.
+    pub fn bits(&self) -> usize {
+        self.sync_bits + self.fields.iter().map(|field| field.bits()).sum::<usize>() + self.crc_bits()
+    }
+
+    pub(super) fn options(&self) -> Options {
+        let word = |field: &Field| match field {
+            Field::Words(bits) => bits.to_string(),
+            Field::Segment(bits) => format!("tp:{bits}"),
+        };
+        Options::default()
+            .with("pcm", self.fields.iter().map(word).collect::<Vec<String>>().join(","))
+            .with("pcm-sync", format!("{:X}/{}", self.sync, self.sync_bits))
+            .with("pcm-sync-errors", self.sync_errors)
+            .with("pcm-crc", word_or_none(self.crc))
+            .with("pcm-crc-sync", self.crc_covers_sync)
+            .with("rnrz-l", self.rnrz_l)
+    }
+
+    pub(super) fn non_standard(&self) -> Option<String> {
+        (self.bits() > STANDARD_BITS).then(|| format!("--pcm with a frame of {} bits", self.bits()))
+    }
+}
+
+fn sync_pattern(text: &str) -> Result<(u64, usize), SettingsError> {
+    let (digits, length) = text.split_once('/').map_or((text, None), |(d, l)| (d, Some(l.trim())));
+    let digits = digits.to_ascii_lowercase().replace([' ', '_'], "");
+    let digits = digits.trim_start_matches("0x");
+    let bits = length.map_or(Some(4 * digits.len()), |length| length.parse().ok());
+    match (u64::from_str_radix(digits, 16), bits) {
+        (Ok(sync), Some(bits @ 16..=33)) if sync >> bits == 0 => Ok((sync, bits)),
+        _ => refuse!(
+            "--pcm-sync cannot be {text:?}: use 16 to 33 bits in hexadecimal, such as EB90, \
+             or with their number, such as 1E6A0/17"
+        ),
+    }
+}
+
+fn fields(layout: &str, tp_bytes: usize) -> Result<Vec<Field>, SettingsError> {
+    let (mut fields, mut placed) = (Vec::new(), 0);
+    for item in layout.split(',').map(|item| item.trim().to_ascii_lowercase()) {
+        let number = |text: &str| text.trim().parse().ok().filter(|&bits| bits <= MOST_BITS);
+        let field = match item.strip_prefix("tp:") {
+            Some(bits) => number(bits).map(Field::Segment),
+            None if item == "tp" => Some(Field::Segment(8 * tp_bytes.saturating_sub(placed))),
+            None => number(&item).map(Field::Words),
+        };
+        match field {
+            Some(Field::Segment(bits @ 8..)) => placed += bits / 8,
+            Some(Field::Words(1..)) => {}
+            _ => refuse!(
+                "--pcm cannot hold {item:?}: use BITS for other words, tp:BITS for a segment of \
+                 8 bits or more, or one tp for what is left of the transport packet"
+            ),
+        }
+        fields.extend(field);
+    }
+    if placed != tp_bytes {
+        refuse!(
+            "the segments of --pcm hold {placed} whole bytes, and --tp-bytes is {tp_bytes}: \
+             make them agree"
+        );
+    }
+    if fields.len() > MOST_FIELDS {
+        refuse!("--pcm has {} fields: use at most {MOST_FIELDS}", fields.len());
+    }
+    Ok(fields)
+}
