@@ -17,3 +17,15 @@ pub fn crc_step(code: CrcCode, width: usize) -> XorMatrix<64, 32> {
         (0..width).rev().fold(argument >> 32, shift)
     })
 }
+
+/// Like [`crc_step`] for a reflected CRC, whose register is mirrored and whose data enters low bit
+/// first.
+pub fn reflected_crc_step(code: CrcCode, width: usize) -> XorMatrix<64, 32> {
+    let polynomial = u128::from(code.polynomial.reverse_bits() >> (32 - code.bits));
+    XorMatrix::new(|argument| {
+        let shift = |register: u128, bit: usize| {
+            (register >> 1) ^ (((register ^ argument >> bit) & 1) * polynomial)
+        };
+        (0..width).fold((argument >> 32) % (1 << code.bits), shift)
+    })
+}

@@ -1,0 +1,157 @@
+//! Puts transport packets into minor frames.
+
+use spacefec_model::links::ch7::minor_frame::MinorFrame;
+
+use super::layout::{FrameCheck, Walker};
+use crate::hdl::*;
+
+/// A frame starts when its transport packet does.
+///
+/// **Throughput:** a chunk a clock, which is a byte except at the end of an uneven field.
+#[derive(LogicBlock)]
+pub struct Framer {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<8>,
+    /// The other words, which are zeros where none is offered.
+    pub words: Sink<8>,
+    /// Completes the last byte with zeros, once the frame has ended.
+    pub flush: Signal<In, bool>,
+    pub m_axis: Source<8>,
+    pub busy: Signal<Out, bool>,
+    advance: Signal<Local, bool>,
+    /// Whether any chunk has yet to reach the gearbox.
+    in_flight: Signal<Local, bool>,
+    sent: Signal<Local, Word<8>>,
+    walker: Walker,
+    /// Two stages: the chunk, and the chunk with the CRC in its place.
+    valid: Reg<Word<2>>,
+    last: Reg<Word<2>>,
+    role: Reg<Word<4>>,
+    chunk: Reg<Word<8>>,
+    bits: Reg<Word<8>>,
+    masks: Reg<Word<16>>,
+    checked: Reg<Word<8>>,
+    check: Vec<FrameCheck>,
+    /// The last bits sent, the youngest lowest.
+    line: Reg<Word<15>>,
+    ending: Reg<bool>,
+    /// Whether a chunk entered the gearbox in each of the last two clocks.
+    draining: Reg<Word<2>>,
+    out: Skid<12>,
+    gearbox: Gearbox,
+    rnrz_l: Constant<bool>,
+}
+
+impl Framer {
+    pub fn new(frame: &MinorFrame) -> Self {
+        let (clock, s_axis, words, flush, m_axis, busy, advance, in_flight) = Default::default();
+        let (sent, last, role, chunk, bits, masks, checked, out) = Default::default();
+        Self {
+            clock,
+            s_axis,
+            words,
+            flush,
+            m_axis,
+            busy,
+            advance,
+            in_flight,
+            sent,
+            walker: Walker::new(frame, true),
+            valid: Reg::cleared(),
+            last,
+            role,
+            chunk,
+            bits,
+            masks,
+            checked,
+            check: frame.crc.iter().map(|crc| FrameCheck::new(frame, crc.code())).collect(),
+            line: Reg::cleared(),
+            ending: Reg::cleared(),
+            draining: Reg::cleared(),
+            out,
+            gearbox: Gearbox::variable(8, 8),
+            rnrz_l: Constant::new(frame.rnrz_l),
+        }
+    }
+}
+
+impl Logic for Framer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, valid, last, role, chunk, bits, masks, checked, line, ending, draining);
+        clock!(self, clock, walker, out, gearbox);
+        self.advance.next = self.out.s_axis.tready.val();
+        self.s_axis.tready.next = self.advance.val() & self.walker.role.val().get_bit(1);
+        self.words.tready.next = self.advance.val() & self.walker.role.val().get_bit(2);
+        self.walker.step.next = self.advance.val()
+            & (self.s_axis.tvalid.val()
+                | !(self.walker.role.val().get_bit(1) | self.walker.role.val().get_bit(6)));
+        self.sent.next = self.checked.q.val();
+        if self.rnrz_l.val() {
+            self.sent.next = self.checked.q.val()
+                ^ ((self.line.q.val().get_bits::<8>(7) ^ self.line.q.val().get_bits::<8>(6))
+                    & self.masks.q.val().get_bits::<8>(8));
+        }
+        if self.advance.val() {
+            self.valid.d.next = (self.valid.q.val() << 1) | self.walker.step.val();
+            self.last.d.next = (self.last.q.val() << 1) | self.walker.role.val().get_bit(5);
+            self.role.d.next = self.walker.role.val().get_bits::<4>(0);
+            self.bits.d.next = (self.bits.q.val() << 4) | bit_cast::<8>(self.walker.bits.val());
+            self.masks.d.next = (self.masks.q.val() << 8) | bit_cast::<16>(self.walker.mask.val());
+            self.chunk.d.next = self.walker.value.val();
+            if self.walker.role.val().get_bit(1) {
+                self.chunk.d.next = self.s_axis.tdata.val();
+            } else if self.walker.role.val().get_bit(2) & self.words.tvalid.val() {
+                self.chunk.d.next = self.words.tdata.val() & self.walker.mask.val();
+            }
+            self.checked.d.next = self.chunk.q.val();
+            if self.valid.q.val().get_bit(1) {
+                self.line.d.next = (((bit_cast::<23>(self.line.q.val()) << 8)
+                    | bit_cast::<23>(self.sent.val()))
+                    << self.bits.q.val().get_bits::<4>(4))
+                .get_bits::<15>(8);
+            }
+        }
+        // The CRC's own bytes, fed back, shift it out.
+        for i in 0..self.check.len() {
+            self.check[i].clock.next = self.clock.val();
+            self.check[i].restart.next = self.role.q.val().get_bit(0);
+            self.check[i].step.next = self.advance.val() & self.valid.q.val().get_bit(0);
+            self.check[i].bits.next = self.bits.q.val().get_bits::<4>(0);
+            self.check[i].chunk.next = self.chunk.q.val();
+            if self.role.q.val().get_bit(3) {
+                self.check[i].chunk.next = self.check[i].top.val();
+                if self.advance.val() {
+                    self.checked.d.next = self.check[i].top.val();
+                }
+            }
+        }
+
+        self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(1);
+        self.out.s_axis.tlast.next = self.last.q.val().get_bit(1);
+        self.out.s_axis.tdata.next = (bit_cast::<12>(-self.bits.q.val().get_bits::<3>(4)) << 8)
+            | bit_cast::<12>(self.sent.val());
+        self.gearbox.s_axis.tvalid.next = self.out.m_axis.tvalid.val();
+        self.gearbox.s_axis.tlast.next = self.out.m_axis.tlast.val();
+        self.gearbox.s_axis.tdata.next = bit_cast::<16>(self.out.m_axis.tdata.val().get_bits::<8>(0));
+        self.gearbox.missing.next = self.out.m_axis.tdata.val().get_bits::<5>(8);
+        self.out.m_axis.tready.next = self.gearbox.s_axis.tready.val();
+        self.m_axis.tvalid.next = self.gearbox.m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.gearbox.m_axis.tlast.val();
+        self.m_axis.tdata.next = self.gearbox.m_axis.tdata.val().get_bits::<8>(0);
+        self.gearbox.m_axis.tready.next = self.m_axis.tready.val();
+
+        self.in_flight.next = !self.walker.role.val().get_bit(6)
+            | self.valid.q.val().any()
+            | self.out.m_axis.tvalid.val();
+        self.gearbox.flush.next = self.ending.q.val() & !self.in_flight.val();
+        self.ending.d.next = !self.s_axis.tvalid.val()
+            & (self.flush.val()
+                | (self.ending.q.val() & (self.in_flight.val() | self.gearbox.holding.val())));
+        self.draining.d.next = (self.draining.q.val() << 1) | self.out.m_axis.tvalid.val();
+        self.busy.next = self.in_flight.val()
+            | self.ending.q.val()
+            | self.draining.q.val().any()
+            | self.m_axis.tvalid.val();
+    }
+}

@@ -1,0 +1,10 @@
+//! The PCM minor frame around a transport packet (7.5, and chapter 4).
+//!
+//! Both ends walk through the frame in chunks of up to eight bits, the first of them in bit 7.
+
+mod deframer;
+mod framer;
+mod layout;
+
+pub use deframer::Deframer;
+pub use framer::Framer;

@@ -1,0 +1,103 @@
+//! Reads whole packets out of both lanes' rings, in the order in which they were completed.
+
+use spacefec_model::links::ch7::Settings;
+
+use crate::hdl::*;
+use crate::links::ch7::buffers::Queue;
+
+/// Gives each byte below its packet's `tuser`.
+///
+/// **Throughput:** a byte a clock, and four clocks between packets: less than their header took.
+#[derive(LogicBlock, Default)]
+pub struct Reader {
+    pub clock: Signal<In, Domain>,
+    pub push: Signal<In, bool>,
+    pub descriptor: Signal<In, Word<32>>,
+    pub roomy: Signal<Out, bool>,
+    pub read_ordinary: Signal<Out, bool>,
+    pub read_urgent: Signal<Out, bool>,
+    pub ordinary: Signal<In, Word<8>>,
+    pub urgent: Signal<In, Word<8>>,
+    pub m_axis: Source<14>,
+    /// The packet's length, from three clocks before its first byte until its last is taken.
+    pub length: Signal<Out, Word<24>>,
+    advance: Signal<Local, bool>,
+    queue: Queue,
+    idle: Reg<bool>,
+    user: Reg<Word<6>>,
+    total: Reg<Word<24>>,
+    left: Reg<Word<24>>,
+    /// Bit 0 says that a byte is to be read, and the bits above that one is on its way.
+    valid: Reg<Word<3>>,
+    last: Reg<Word<3>>,
+    byte: Reg<Word<8>>,
+    out: Skid<8>,
+}
+
+impl Reader {
+    pub fn new(link: &Settings) -> Self {
+        let bits = clog2(link.max_packet_bytes() + 1);
+        Self {
+            // While a longest packet leaves, the shortest ones may arrive.
+            queue: Queue::new((link.max_packet_bytes() / 9).min(4000), bits + 6),
+            idle: Reg::reset_to(true),
+            user: Reg::cleared(),
+            total: Reg::cleared().sized(bits),
+            left: Reg::default().sized(bits),
+            valid: Reg::cleared(),
+            last: Reg::cleared(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Reader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, idle, user, total, left, valid, last, byte);
+        clock!(self, clock, queue, out);
+        self.queue.push.next = self.push.val();
+        self.queue.descriptor.next = self.descriptor.val();
+        self.roomy.next = self.queue.roomy.val();
+        self.length.next = self.total.q.val();
+
+        self.advance.next = self.out.s_axis.tready.val();
+        self.read_urgent.next =
+            self.advance.val() & self.valid.q.val().get_bit(0) & self.user.q.val().get_bit(4);
+        self.read_ordinary.next =
+            self.advance.val() & self.valid.q.val().get_bit(0) & !self.user.q.val().get_bit(4);
+        if self.advance.val() {
+            self.valid.d.next = (self.valid.q.val() << 1)
+                | (self.valid.q.val().get_bit(0) & !self.last.q.val().get_bit(0));
+            self.last.d.next = (self.last.q.val() << 1)
+                | (self.valid.q.val().get_bit(0) & (self.left.q.val() == 2));
+            self.left.d.next = self.left.q.val() - 1;
+            self.byte.d.next = self.ordinary.val();
+            if self.user.q.val().get_bit(4) {
+                self.byte.d.next = self.urgent.val();
+            }
+        }
+        self.queue.pop.next = self.idle.q.val();
+        if self.idle.q.val() {
+            self.left.d.next = self.queue.head.val().get_bits::<24>(6);
+            if self.queue.valid.val() {
+                self.idle.d.next = false;
+                self.user.d.next = self.queue.head.val().get_bits::<6>(0);
+                self.total.d.next = self.queue.head.val().get_bits::<24>(6);
+                self.valid.d.next = 1.into();
+                self.last.d.next = bit_cast::<3>(!self.queue.head.val().get_bits::<23>(7).any());
+            }
+        } else {
+            self.idle.d.next = self.out.m_axis.tlast.val() & self.m_axis.tready.val();
+        }
+
+        self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(2);
+        self.out.s_axis.tlast.next = self.last.q.val().get_bit(2);
+        self.out.s_axis.tdata.next = self.byte.q.val();
+        self.out.m_axis.tready.next = self.m_axis.tready.val();
+        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
+        self.m_axis.tdata.next =
+            (bit_cast::<14>(self.user.q.val()) << 8) | bit_cast::<14>(self.out.m_axis.tdata.val());
+    }
+}

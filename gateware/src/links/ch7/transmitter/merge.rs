@@ -1,0 +1,144 @@
+//! Puts further packets between those of the ordinary input.
+
+use spacefec_model::links::ch7::Content;
+
+use crate::codes::golay;
+use crate::hdl::*;
+
+/// Joins two streams a whole packet at a time, in turn if both have one.
+#[derive(LogicBlock, Default)]
+pub struct Merge {
+    pub clock: Signal<In, Domain>,
+    pub first: Sink<11>,
+    pub second: Sink<11>,
+    pub m_axis: Source<11>,
+    other_waits: Signal<Local, bool>,
+    at_boundary: Signal<Local, bool>,
+    on_second: Reg<bool>,
+    between: Reg<bool>,
+    out: Skid<11>,
+}
+
+impl Merge {
+    pub fn new() -> Self {
+        Self { on_second: Reg::cleared(), between: Reg::reset_to(true), ..Self::default() }
+    }
+}
+
+impl Logic for Merge {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, on_second, between);
+        clock!(self, clock, out);
+        Source::<11>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.first.tready.next = self.out.s_axis.tready.val() & !self.on_second.q.val();
+        self.second.tready.next = self.out.s_axis.tready.val() & self.on_second.q.val();
+        if self.on_second.q.val() {
+            self.out.s_axis.tdata.next = self.second.tdata.val();
+            self.out.s_axis.tvalid.next = self.second.tvalid.val();
+            self.out.s_axis.tlast.next = self.second.tlast.val();
+            self.other_waits.next = self.first.tvalid.val();
+        } else {
+            self.out.s_axis.tdata.next = self.first.tdata.val();
+            self.out.s_axis.tvalid.next = self.first.tvalid.val();
+            self.out.s_axis.tlast.next = self.first.tlast.val();
+            self.other_waits.next = self.second.tvalid.val();
+        }
+        self.at_boundary.next = self.between.q.val();
+        if self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val() {
+            self.at_boundary.next = self.out.s_axis.tlast.val();
+        }
+        self.between.d.next = self.at_boundary.val();
+        self.on_second.d.next =
+            self.on_second.q.val() ^ (self.at_boundary.val() & self.other_waits.val());
+    }
+}
+
+/// Adds the test counter (7.2.2.3) behind every so many packets, and on request.
+#[derive(LogicBlock)]
+pub struct TestCounter {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<11>,
+    pub request: Signal<In, bool>,
+    pub m_axis: Source<11>,
+    /// Whether a byte will come out without further input.
+    pub busy: Signal<Out, bool>,
+    taken: Signal<Local, bool>,
+    packets: Counter,
+    between: Reg<bool>,
+    requested: Reg<bool>,
+    /// Whether the counter is being sent, and a one at the place of its byte.
+    sending: Reg<bool>,
+    place: Reg<Word<3>>,
+    value: Reg<Word<12>>,
+    generator: XorMatrix<12, 24>,
+    content: Constant<Word<11>>,
+    out: Skid<11>,
+}
+
+impl TestCounter {
+    pub fn new(period: usize) -> Self {
+        let (clock, s_axis, request, m_axis, busy, taken, out) = Default::default();
+        Self {
+            clock,
+            s_axis,
+            request,
+            m_axis,
+            busy,
+            taken,
+            packets: Counter::new(period),
+            between: Reg::reset_to(true),
+            requested: Reg::cleared(),
+            sending: Reg::cleared(),
+            place: Reg::reset_to(1.into()),
+            value: Reg::cleared(),
+            generator: golay::generator(),
+            content: constant(u16::from(Content::TestCounter.code()) << 8),
+            out,
+        }
+    }
+}
+
+impl Logic for TestCounter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, between, requested, sending, place, value);
+        clock!(self, clock, packets, out);
+        Sink::<11>::link(&mut self.s_axis, &mut self.out.s_axis);
+        Source::<11>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.busy.next = self.sending.q.val()
+            | self.out.m_axis.tvalid.val()
+            | (self.requested.q.val() & self.between.q.val());
+        self.generator.x.next = self.value.q.val();
+        self.s_axis.tready.next = self.out.s_axis.tready.val() & !self.sending.q.val();
+        self.taken.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
+        self.packets.step.next = self.taken.val() & self.s_axis.tlast.val();
+        self.requested.d.next = self.request.val() | (self.requested.q.val() & !self.sending.q.val());
+        if self.sending.q.val() {
+            self.out.s_axis.tvalid.next = true;
+            self.out.s_axis.tlast.next = self.place.q.val().get_bit(2);
+            self.out.s_axis.tdata.next =
+                self.content.val() | (self.generator.y.val().get_bits::<11>(0) & 0xFF);
+            if self.place.q.val().get_bit(0) {
+                self.out.s_axis.tdata.next =
+                    self.content.val() | self.generator.y.val().get_bits::<11>(16);
+            } else if self.place.q.val().get_bit(1) {
+                self.out.s_axis.tdata.next =
+                    self.content.val() | (self.generator.y.val().get_bits::<11>(8) & 0xFF);
+            }
+            if self.out.s_axis.tready.val() {
+                self.place.d.next = (self.place.q.val() << 1) | self.place.q.val().get_bit(2);
+                if self.place.q.val().get_bit(2) {
+                    self.sending.d.next = false;
+                    self.value.d.next = self.value.q.val() + 1;
+                }
+            }
+        } else if self.taken.val() {
+            self.between.d.next = self.s_axis.tlast.val();
+            self.sending.d.next =
+                self.s_axis.tlast.val() & (self.packets.last.val() | self.requested.q.val());
+        } else {
+            self.sending.d.next = self.between.q.val() & self.requested.q.val();
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The chapter 7 transmitter.
+//!
+//! ```text
+//! s_axis ----> Intake -> test counter -> Merge -> Collector -> Sender -+
+//!                                          ^ too long                  +-> Sequencer -> PCM -> m_axis
+//! s_axis_ll -> Intake -----------------> LowLatency ---------> Sender -+
+//! ```
+//!
+//! Up to the collectors a beat is a byte with its packet's type in bits 10..8.
+
+mod collector;
+mod intake;
+mod low_latency;
+mod merge;
+mod rewriter;
+mod sender;
+mod sequencer;
+
+use spacefec_model::links::ch7::Settings;
+use spacefec_model::options::{Options, SettingsError};
+
+use self::collector::Collector;
+use self::intake::Intake;
+use self::low_latency::LowLatency;
+use self::merge::{Merge, TestCounter};
+use self::sender::Sender;
+use self::sequencer::Sequencer;
+use super::buffers::Queue;
+use super::pcm::Framer;
+use crate::design::Design;
+use crate::hdl::*;
+
+pub fn build(options: &Options) -> Result<Design, SettingsError> {
+    let link = Settings::new(options)?;
+    let counter: &[&str] = if link.test_counter().is_some() { &[] } else { &["send_counter"] };
+    let words = ["words_tdata", "words_tvalid", "words_tready"];
+    let unit = if link.minor_frame().is_some() { "minor frame" } else { "transport packet" };
+    Ok(Design::new(Ch7Tx::new(&link), link.options())
+        .non_standard(link.non_standard())
+        .without(counter)
+        .without(if link.minor_frame().is_some() { &[] } else { &words })
+        .describe("s_axis_tdata", "A byte of a packet")
+        .describe("s_axis_tlast", "It ends the packet")
+        .describe("m_axis_tdata", "A byte of the stream, its first bit highest")
+        .describe("m_axis_tlast", &format!("It holds the end of a {unit}")))
+}
+
+/// Chapter 7 transmitter. The meaning of each port is at the end of this file.
+///
+/// A transport packet starts only when all that it will hold is in the buffers, so it then leaves
+/// without a pause.
+///
+/// **Throughput:** a byte a clock on `m_axis`, with no gap between transport packets.
+#[derive(LogicBlock, Default)]
+pub struct Ch7Tx {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<8>,
+    pub s_axis_tuser: Signal<In, Word<3>>,
+    pub s_axis_ll: Sink<8>,
+    pub s_axis_ll_tuser: Signal<In, Word<3>>,
+    pub m_axis: Source<8>,
+    pub words: Sink<8>,
+    pub flush: Signal<In, bool>,
+    pub continuous: Signal<In, bool>,
+    pub send_counter: Signal<In, bool>,
+    pub transport_packets: Signal<Out, Word<32>>,
+    pub diverted: Signal<Out, Word<32>>,
+    pub malformed: Signal<Out, Word<32>>,
+    pub busy: Signal<Out, bool>,
+    arriving: Signal<Local, bool>,
+    intake: Intake,
+    counter: Vec<TestCounter>,
+    merge: Merge,
+    collector: Collector,
+    sender: Sender,
+    urgent_intake: Intake,
+    urgent: LowLatency,
+    urgent_sender: Sender,
+    sequencer: Sequencer,
+    framer: Vec<Framer>,
+    /// A one for each of the last clocks in which nothing was on its way to the queues.
+    quiet: Reg<Word<16>>,
+    settled: Constant<Int>,
+    sent: Tally,
+    too_long: Tally,
+    too_short: Tally,
+}
+
+impl Ch7Tx {
+    fn new(link: &Settings) -> Self {
+        let settled = Queue::LATENCY + 2;
+        Self {
+            intake: Intake::new(link),
+            counter: link.test_counter().map(TestCounter::new).into_iter().collect(),
+            merge: Merge::new(),
+            collector: Collector::new(link),
+            sender: Sender::ordinary(link),
+            urgent_intake: Intake::new(link),
+            urgent: LowLatency::new(link),
+            urgent_sender: Sender::low_latency(link),
+            sequencer: Sequencer::new(link),
+            framer: link.minor_frame().map(Framer::new).into_iter().collect(),
+            quiet: Reg::cleared().sized(settled + 1),
+            settled: int(settled),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Ch7Tx {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, quiet);
+        clock!(self, clock, intake, merge, collector, sender, sequencer, sent, too_long);
+        clock!(self, clock, urgent_intake, urgent, urgent_sender, too_short);
+        Sink::<8>::link(&mut self.s_axis, &mut self.intake.s_axis);
+        self.intake.content.next = self.s_axis_tuser.val();
+        Sink::<8>::link(&mut self.s_axis_ll, &mut self.urgent_intake.s_axis);
+        self.urgent_intake.content.next = self.s_axis_ll_tuser.val();
+        self.arriving.next = self.intake.busy.val()
+            | self.urgent_intake.busy.val()
+            | self.urgent.busy.val()
+            | self.merge.m_axis.tvalid.val();
+
+        Source::<11>::join(&mut self.intake.m_axis, &mut self.merge.first);
+        for i in 0..self.counter.len() {
+            self.counter[i].clock.next = self.clock.val();
+            self.counter[i].request.next = self.send_counter.val();
+            Source::<11>::join(&mut self.intake.m_axis, &mut self.counter[i].s_axis);
+            Source::<11>::join(&mut self.counter[i].m_axis, &mut self.merge.first);
+            self.arriving.next = self.arriving.val() | self.counter[i].busy.val();
+        }
+        Source::<11>::join(&mut self.urgent_intake.m_axis, &mut self.urgent.s_axis);
+        Source::<11>::join(&mut self.urgent.too_long, &mut self.merge.second);
+        Source::<11>::join(&mut self.merge.m_axis, &mut self.collector.s_axis);
+        self.quiet.d.next = (self.quiet.q.val() << 1) | 1;
+        if self.arriving.val() {
+            self.quiet.d.next = 0.into();
+        }
+
+        self.sender.advance.next = self.sequencer.advance.val();
+        self.sender.step.next = self.sequencer.ordinary_slot.val();
+        self.sender.fill_left.next = self.sequencer.fill_left.val();
+        self.sender.ends_chain.next = false;
+        self.sender.waiting.next = self.collector.waiting.val();
+        self.sender.descriptor.next = self.collector.descriptor.val();
+        self.sender.payload.next = self.collector.payload.val();
+        self.collector.pop.next = self.sender.pop.val();
+        self.collector.read.next = self.sender.read.val();
+        self.collector.sent.next = self.sender.sends_stored.val();
+
+        self.urgent_sender.advance.next = self.sequencer.advance.val();
+        self.urgent_sender.step.next = self.sequencer.urgent_slot.val();
+        self.urgent_sender.fill_left.next = 0.into();
+        self.urgent_sender.ends_chain.next = self.sequencer.ends_chain.val();
+        self.urgent_sender.waiting.next = true;
+        self.urgent_sender.descriptor.next = self.urgent.descriptor.val();
+        self.urgent_sender.payload.next = self.urgent.payload.val();
+        self.urgent.pop.next = self.urgent_sender.pop.val();
+        self.urgent.read.next = self.urgent_sender.read.val();
+        self.urgent.taken.next = self.sequencer.starts.val();
+        self.urgent.leaving.next = self.sequencer.urgent_leaving.val();
+
+        self.collector.slots_left.next = self.sequencer.slots_left.val();
+        self.collector.room.next = self.urgent.room.val();
+        self.sequencer.must_send.next = self.collector.enough.val() | self.urgent.crowded.val();
+        self.sequencer.holding.next =
+            self.collector.waiting.val() | self.sender.begun.val() | self.urgent.any.val();
+        self.sequencer.quiet.next = self.quiet.q.val().get_bit(self.settled.val().index());
+        self.sequencer.flush.next = self.flush.val();
+        self.sequencer.continuous.next = self.continuous.val();
+        self.sequencer.urgent_any.next = self.urgent.any.val();
+        self.sequencer.urgent_bytes.next = self.urgent.bytes.val();
+        self.sequencer.running_on.next = self.sender.left.val();
+        self.sequencer.byte.next = self.sender.byte.val() | self.urgent_sender.byte.val();
+
+        Source::<8>::link(&mut self.m_axis, &mut self.sequencer.m_axis);
+        self.words.tready.next = false;
+        self.busy.next = self.arriving.val() | self.sequencer.busy.val();
+        for i in 0..self.framer.len() {
+            self.framer[i].clock.next = self.clock.val();
+            self.framer[i].flush.next = self.sequencer.flushed.val();
+            Source::<8>::join(&mut self.sequencer.m_axis, &mut self.framer[i].s_axis);
+            Sink::<8>::link(&mut self.words, &mut self.framer[i].words);
+            Source::<8>::link(&mut self.m_axis, &mut self.framer[i].m_axis);
+            self.busy.next = self.busy.val() | self.framer[i].busy.val();
+        }
+        self.sent.hit.next = self.sequencer.starts.val();
+        self.transport_packets.next = self.sent.count.val();
+        self.too_long.hit.next = self.urgent.diverts.val();
+        self.diverted.next = self.too_long.count.val();
+        self.too_short.hit.next = self.intake.drops.val() | self.urgent_intake.drops.val();
+        self.malformed.next = self.too_short.count.val();
+    }
+}
+
+core_ports!(Ch7Tx,
+    inputs {
+        s_axis_tuser: "The packet's type code, 1 to 6, the same on every beat; 0 for that of --content",
+        s_axis_ll.tdata: "A byte of a low-latency packet",
+        s_axis_ll.tvalid: "Such a byte is offered",
+        s_axis_ll.tlast: "It ends the packet",
+        s_axis_ll_tuser: "That packet's type code",
+        words.tdata: "The next eight bits of the minor frame's other words, or the top bits at a field's end",
+        words.tvalid: "They are there; zeros are sent otherwise",
+        flush: "Sends the packets taken so far, and completes their last transport packet with fill",
+        continuous: "While high, transport packets never stop: fill is sent when nothing else is ready",
+        send_counter: "Sends the test counter behind the current packet",
+    }
+    outputs {
+        s_axis_ll.tready: "The core takes the low-latency byte",
+        words.tready: "The core takes the other words' bits",
+        busy: "Low once nothing more will leave without further input, and flush is low",
+        transport_packets: "Transport packets begun",
+        diverted: "Low-latency packets that could never fit, and were sent as ordinary ones",
+        malformed: "Chapter 11 packets and TmNS messages of 16 bytes or fewer, which were dropped",
+    }
+);

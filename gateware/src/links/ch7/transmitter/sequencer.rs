@@ -1,0 +1,216 @@
+//! Starts transport packets, writes their headers and hands out their slots (7.3).
+
+use spacefec_model::links::ch7::Settings;
+
+use crate::codes::golay;
+use crate::hdl::*;
+
+/// A slot is one byte of a transport packet. Its [`Sender`](super::sender::Sender) answers five
+/// moves later, which is also time enough to work out the header.
+#[derive(LogicBlock, Default)]
+pub struct Sequencer {
+    pub clock: Signal<In, Domain>,
+    /// Whether a transport packet is due, whether anything is left to send, and whether nothing
+    /// more is on its way.
+    pub must_send: Signal<In, bool>,
+    pub holding: Signal<In, bool>,
+    pub quiet: Signal<In, bool>,
+    pub flush: Signal<In, bool>,
+    pub continuous: Signal<In, bool>,
+    /// The low-latency packets for the next transport packet.
+    pub urgent_any: Signal<In, bool>,
+    pub urgent_bytes: Signal<In, Word<11>>,
+    /// The bytes left of the ordinary packet that has begun.
+    pub running_on: Signal<In, Word<17>>,
+    /// Whether every stage moves at the next edge, and whether a transport packet then starts.
+    pub advance: Signal<Out, bool>,
+    pub starts: Signal<Out, bool>,
+    pub ordinary_slot: Signal<Out, bool>,
+    pub urgent_slot: Signal<Out, bool>,
+    pub ends_chain: Signal<Out, bool>,
+    /// Whether low-latency packets are still being read.
+    pub urgent_leaving: Signal<Out, bool>,
+    /// The slots left, this one included, and the bytes behind it of a fill packet that starts here.
+    pub slots_left: Signal<Out, Word<12>>,
+    pub fill_left: Signal<Out, Word<12>>,
+    pub byte: Signal<In, Word<8>>,
+    pub m_axis: Source<8>,
+    /// Whether a flush has just been completed.
+    pub flushed: Signal<Out, bool>,
+    pub busy: Signal<Out, bool>,
+    in_flight: Signal<Local, bool>,
+    fill_step: Signal<Local, Word<12>>,
+    requested: Reg<bool>,
+    flushing: Reg<bool>,
+    closing: Reg<bool>,
+    done: Reg<bool>,
+    go: Reg<bool>,
+    /// Whether the next slot may start a transport packet.
+    open: Reg<bool>,
+    left: Reg<Word<12>>,
+    /// Bit `k` says that the slot of `k` moves ago existed, was a packet's first or last, or was urgent.
+    valid: Reg<Word<7>>,
+    first: Reg<Word<8>>,
+    last: Reg<Word<7>>,
+    urgent: Reg<Word<7>>,
+    ordinary: Reg<bool>,
+    has_chain: Reg<bool>,
+    leaving: Reg<bool>,
+    chain_left: Reg<Word<11>>,
+    chain_ends: Reg<bool>,
+    /// Whether a fill packet's header would not fit behind this slot.
+    near_end: Reg<bool>,
+    fill: Reg<Word<12>>,
+    offset: Reg<Word<17>>,
+    beyond: Reg<bool>,
+    word: Reg<Word<12>>,
+    codeword: Reg<Word<24>>,
+    header: Reg<Word<8>>,
+    data: Reg<Word<8>>,
+    generator: XorMatrix<12, 24>,
+    out: Skid<8>,
+    tp_bytes: Constant<Word<12>>,
+    payload_bytes: Constant<Word<17>>,
+    stream: Constant<Word<8>>,
+}
+
+impl Sequencer {
+    pub fn new(link: &Settings) -> Self {
+        let bits = clog2(link.tp_bytes() + 1);
+        Self {
+            requested: Reg::cleared(),
+            flushing: Reg::cleared(),
+            closing: Reg::cleared(),
+            done: Reg::cleared(),
+            go: Reg::cleared(),
+            open: Reg::reset_to(true),
+            left: Reg::cleared().sized(bits),
+            valid: Reg::cleared(),
+            first: Reg::cleared(),
+            last: Reg::cleared(),
+            urgent: Reg::cleared(),
+            ordinary: Reg::cleared(),
+            has_chain: Reg::cleared(),
+            leaving: Reg::cleared(),
+            chain_ends: Reg::cleared(),
+            fill: Reg::default().sized(bits),
+            generator: golay::generator(),
+            tp_bytes: constant(link.tp_bytes()),
+            payload_bytes: constant(link.payload_bytes()),
+            stream: constant(link.stream_id().unwrap_or(0) << 4),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Sequencer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, requested, flushing, closing, done, go, open, left, valid, first);
+        dff_setup!(self, clock, last, urgent, ordinary, has_chain, leaving, chain_left, chain_ends);
+        dff_setup!(self, clock, near_end, fill, offset, beyond, word, codeword, header, data);
+        clock!(self, clock, out);
+        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.advance.next = self.out.s_axis.tready.val();
+        self.starts.next = self.advance.val() & self.open.q.val() & self.go.q.val();
+        self.ordinary_slot.next = self.ordinary.q.val();
+        self.urgent_slot.next = self.urgent.q.val().get_bit(0);
+        self.ends_chain.next = self.chain_ends.q.val();
+        self.slots_left.next = self.left.q.val();
+        self.fill_left.next = self.fill.q.val();
+        self.urgent_leaving.next = self.leaving.q.val();
+        self.leaving.d.next = self.starts.val()
+            | self.first.q.val().get_bits::<4>(0).any()
+            | self.urgent.q.val().any();
+
+        // The request takes as long as the last packet does to end the quiet.
+        self.in_flight.next = self.valid.q.val().any() | self.out.m_axis.tvalid.val();
+        self.requested.d.next = self.flush.val();
+        self.flushing.d.next = self.requested.q.val() | (self.flushing.q.val() & !self.done.q.val());
+        self.closing.d.next = self.flushing.q.val() & self.quiet.val() & !self.continuous.val();
+        self.done.d.next = self.closing.q.val()
+            & self.quiet.val()
+            & !self.holding.val()
+            & !self.in_flight.val()
+            & !self.done.q.val();
+        self.flushed.next = self.done.q.val();
+        self.go.d.next = self.must_send.val()
+            | self.continuous.val()
+            | (self.closing.q.val() & self.holding.val() & !self.valid.q.val().get_bit(0));
+        self.busy.next = !self.quiet.val()
+            | self.in_flight.val()
+            | self.go.q.val()
+            | self.requested.q.val()
+            | self.flushing.q.val()
+            | self.done.q.val();
+
+        self.fill_step.next = 0xFFE.into();
+        if self.near_end.q.val() {
+            self.fill_step.next = self.payload_bytes.val().get_bits::<12>(0) - 2;
+        }
+        self.beyond.d.next = self.offset.q.val() >= self.payload_bytes.val();
+        self.generator.x.next = self.word.q.val();
+        self.codeword.d.next = self.generator.y.val();
+        if self.advance.val() {
+            self.valid.d.next = (self.valid.q.val() << 1) | !self.open.q.val() | self.go.q.val();
+            self.first.d.next = (self.first.q.val() << 1) | (self.open.q.val() & self.go.q.val());
+            self.last.d.next = (self.last.q.val() << 1) | (self.left.q.val() == 2);
+            self.urgent.d.next = (self.urgent.q.val() << 1)
+                | (self.has_chain.q.val() & self.first.q.val().get_bit(3))
+                | (self.urgent_slot.val() & !self.chain_ends.q.val());
+            self.ordinary.d.next = !self.open.q.val()
+                & (self.ordinary.q.val()
+                    | self.chain_ends.q.val()
+                    | (self.first.q.val().get_bit(3) & !self.has_chain.q.val()));
+            self.chain_ends.d.next = self.urgent_slot.val() & (self.chain_left.q.val() == 2);
+            if self.open.q.val() {
+                self.open.d.next = !self.go.q.val();
+                self.has_chain.d.next = self.go.q.val() & self.urgent_any.val();
+                self.chain_left.d.next = self.urgent_bytes.val();
+                self.left.d.next = 0.into();
+                if self.go.q.val() {
+                    self.left.d.next = self.tp_bytes.val();
+                }
+            } else {
+                self.open.d.next = self.left.q.val() == 2;
+                self.left.d.next = self.left.q.val() - 1;
+                if self.urgent_slot.val() {
+                    self.chain_left.d.next = self.chain_left.q.val() - 1;
+                }
+            }
+
+            // Fill whose header does not fit runs on: briefly, or to the end of a closing stream.
+            self.near_end.d.next = !self.left.q.val().get_bits::<9>(3).any();
+            self.fill.d.next = self.left.q.val() + self.fill_step.val();
+            if self.near_end.q.val() & !self.closing.q.val() {
+                self.fill.d.next = 5.into();
+            }
+
+            if self.first.q.val().get_bit(0) {
+                self.offset.d.next = self.running_on.val() + bit_cast::<17>(self.chain_left.q.val());
+            }
+            if self.first.q.val().get_bit(2) {
+                self.word.d.next = (bit_cast::<12>(self.has_chain.q.val()) << 11)
+                    | (self.offset.q.val().get_bits::<12>(0) & 0x7FF);
+                if self.beyond.q.val() {
+                    self.word.d.next = (bit_cast::<12>(self.has_chain.q.val()) << 11) | 0x7FF;
+                }
+            }
+            if self.first.q.val().get_bit(4) {
+                self.header.d.next = self.stream.val();
+            } else if self.first.q.val().get_bit(5) {
+                self.header.d.next = self.codeword.q.val().get_bits::<8>(16);
+            } else if self.first.q.val().get_bit(6) {
+                self.header.d.next = self.codeword.q.val().get_bits::<8>(8);
+            } else if self.first.q.val().get_bit(7) {
+                self.header.d.next = self.codeword.q.val().get_bits::<8>(0);
+            } else {
+                self.header.d.next = 0.into();
+            }
+            self.data.d.next = self.header.q.val() | self.byte.val();
+        }
+        self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(6);
+        self.out.s_axis.tlast.next = self.last.q.val().get_bit(6);
+        self.out.s_axis.tdata.next = self.data.q.val();
+    }
+}
