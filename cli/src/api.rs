@@ -35,6 +35,10 @@ pub enum Link {
     Tm,
     /// CCSDS telecommand.
     Tc,
+    /// CCSDS Proximity-1.
+    Prox1,
+    /// IRIG 106 chapter 7. A frame is a source packet, and is sent as the first type in `content`.
+    Ch7,
 }
 
 impl Link {
@@ -43,6 +47,8 @@ impl Link {
         let name = match self {
             Self::Tm => "tm",
             Self::Tc => "tc",
+            Self::Prox1 => "prox1",
+            Self::Ch7 => "ch7",
         };
         settings.0.check_names(&links::every_setting(name)).map_err(illegal)?;
         links::find(name).map_err(illegal)

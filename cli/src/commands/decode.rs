@@ -6,31 +6,21 @@ use anyhow::Result;
 use clap::{ArgMatches, Command};
 use spacefec_model::stream::{Frame, Verdict};
 
-use super::{
-    Subcommand, choosing, chosen_link, counted, failed, files, note_non_standard, on_engine,
-    on_link, say,
-};
+use super::{Subcommand, choosing, chosen_link, counted, failed, files, on_engine, on_link, say};
 use crate::flags;
-use crate::formats::{
-    FrameFormat, Input, SymbolFormat, SymbolReader, write_frame, write_report_line,
-};
-use crate::links::{self, Ends, Receiving};
+use crate::formats::{SymbolFormat, write_report_line};
+use crate::links::jobs::{Decoding, Outcome, Request};
+use crate::links::{self, Ends};
 use crate::output::Output;
 
 pub const COMMAND: Subcommand = Subcommand { describe, run };
 
 fn describe() -> Command {
     let of_link = |link: &Ends| {
-        let (frames, symbols) = link.formats;
-        let command = on_link("decode", link, &format!("in.soft -o out.{frames}"))
-            .arg(flags::choice::<SymbolFormat>(
-                "input-format",
-                format!("[default: by extension, else {symbols}]"),
-            ))
-            .arg(flags::choice::<FrameFormat>(
-                "output-format",
-                format!("[default: by extension, else {frames}]"),
-            ))
+        let command = on_link("decode", link, &format!("in.soft -o out.{}", link.formats.0))
+            .arg(link.channel_flag("input-format"))
+            .arg((link.files().format_flag)(link, "output-format"))
+            .args((link.files().more_outputs)())
             .arg(
                 flags::path("report", "FILE", "Write a line of JSON for each frame, bad ones too")
                     .long("report"),
@@ -45,21 +35,27 @@ fn describe() -> Command {
     )
 }
 
-/// Where received frames go, and how many of each kind there were.
+/// Reports received frames, has them written, and counts each kind.
+#[derive(Default)]
 struct Delivery {
-    output: Output,
-    format: FrameFormat,
     report: Option<Output>,
     keep_bad: bool,
     good: u64,
     unchecked: u64,
     bad: u64,
+    /// The frames that are not bad and went to an output.
+    usable: u64,
 }
 
 impl Delivery {
-    fn take(&mut self, frame: &Frame) -> Result<()> {
+    fn found(&self) -> u64 {
+        self.good + self.unchecked + self.bad
+    }
+
+    fn take(&mut self, frame: &Frame, job: &mut dyn Decoding) -> Result<()> {
+        let number = self.found();
         if let Some(report) = &mut self.report {
-            write_report_line(report, self.good + self.unchecked + self.bad, frame)?;
+            write_report_line(report, number, frame)?;
             report.pass_on()?;
         }
         match frame.verdict {
@@ -67,20 +63,11 @@ impl Delivery {
             Verdict::Unchecked => self.unchecked += 1,
             _ => self.bad += 1,
         }
-        if self.keep_bad || frame.verdict != Verdict::Bad {
-            write_frame(&mut self.output, self.format, &frame.data)?;
-            self.output.pass_on()?;
+        let is_bad = frame.verdict == Verdict::Bad;
+        if self.keep_bad || !is_bad {
+            self.usable += u64::from(job.write(frame)? && !is_bad);
         }
         Ok(())
-    }
-
-    /// Puts the files in place. One that would be empty does not replace an older one.
-    fn commit(self) -> Result<()> {
-        let usable = self.good + self.unchecked > 0;
-        if usable || (self.keep_bad && self.bad > 0) {
-            self.output.commit()?;
-        }
-        self.report.filter(|_| usable || self.bad > 0).map_or(Ok(()), Output::commit)
     }
 }
 
@@ -89,46 +76,37 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let options = flags::options(matches, link.name, link.decode_settings)?;
     let report = matches.get_one::<PathBuf>("report");
     let (input, output) = files(matches, report)?;
-    let input_format = matches.get_one("input-format").copied().or(SymbolFormat::of(&input));
-    let input_format = input_format.unwrap_or(link.formats.1);
-    let output_format = matches.get_one("output-format").copied().or(FrameFormat::of(&output));
+    let format = matches.get_one("input-format").copied().or(SymbolFormat::of(&input));
+    let format = format.unwrap_or(link.formats.1);
     let engine = flags::value(matches, "engine");
-    let Receiving { mut receiver, non_standard } = (link.receiving)(&options, engine)?;
-    note_non_standard(&non_standard);
+    let request = Request { link, matches, options, engine, input: &input, output: &output };
+    let mut job = (link.files().decoding)(&request, format)?;
 
-    let mut reader = SymbolReader::new(Input::open(&input)?, input_format)?;
     let mut delivery = Delivery {
-        output: Output::create(&output)?,
-        format: output_format.unwrap_or(link.formats.0),
         report: report.map(|path| Output::create(path)).transpose()?,
         keep_bad: matches.get_flag("keep-bad"),
-        good: 0,
-        unchecked: 0,
-        bad: 0,
+        ..Delivery::default()
     };
-    let (mut soft, mut frames, mut symbols) = (Vec::new(), Vec::new(), 0);
+    let mut frames = Vec::new();
     let mut more = true;
     while more {
-        more = reader.read(&mut soft)?;
-        symbols += soft.len() as u64;
-        receiver.push(&soft, &mut frames)?;
-        if !more {
-            receiver.finish(&mut frames)?;
-        }
-        frames.drain(..).try_for_each(|frame| delivery.take(&frame))?;
+        more = job.step(&mut frames)?;
+        frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
     }
-    drop(reader);
+    let Outcome { taken, cycles, remarks } = job.commit()?;
+    let found = delivery.found();
+    delivery.report.filter(|_| found > 0).map_or(Ok(()), Output::commit)?;
 
-    let Delivery { good, unchecked, bad, .. } = delivery;
-    delivery.commit()?;
-    let (found, symbols) = (counted(good + unchecked + bad, "frame"), counted(symbols, "symbol"));
-    let kinds = [(good, "good"), (unchecked, "unchecked"), (bad, "bad")];
+    remarks.iter().for_each(|remark| say(remark));
+    let noun = link.files().noun;
+    let (found, symbols) = (counted(found, noun), counted(taken, "symbol"));
+    let kinds = [(delivery.good, "good"), (delivery.unchecked, "unchecked"), (delivery.bad, "bad")];
     let kinds: String =
         kinds.iter().filter(|(n, _)| *n > 0).map(|(n, kind)| format!(", {n} {kind}")).collect();
-    say(&format!("found {found} in {symbols}{kinds} ({})", on_engine(engine, receiver.cycles())));
-    if good + unchecked == 0 {
+    say(&format!("found {found} in {symbols}{kinds} ({})", on_engine(engine, cycles)));
+    if delivery.usable == 0 {
         return Err(failed(format!(
-            "no frame was decoded; check the link's settings, and --input-format (now {input_format})"
+            "no {noun} was decoded; check the link's settings, and --input-format (now {format})"
         )));
     }
     Ok(())

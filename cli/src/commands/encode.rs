@@ -1,16 +1,14 @@
 //! `spacefec encode tm --rs 223 pass.frames -o pass.bits`
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 use clap::{ArgMatches, Command};
-use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::symbols::Symbols;
 
-use super::{
-    Subcommand, choosing, chosen_link, counted, files, note_non_standard, on_engine, on_link, say,
-};
+use super::{Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say};
 use crate::flags;
-use crate::formats::{FrameFormat, FrameReader, Input, SymbolFormat, SymbolWriter};
-use crate::links::{self, Ends, Sending};
+use crate::formats::{SymbolFormat, SymbolWriter};
+use crate::links::jobs::{Outcome, Request};
+use crate::links::{self, Ends};
 use crate::output::Output;
 
 pub const COMMAND: Subcommand = Subcommand { describe, run };
@@ -19,14 +17,9 @@ fn describe() -> Command {
     let of_link = |link: &Ends| {
         let (frames, symbols) = link.formats;
         let command = on_link("encode", link, &format!("in.{frames} -o out.{symbols}"))
-            .arg(flags::choice::<FrameFormat>(
-                "input-format",
-                format!("[default: by extension, else {frames}]"),
-            ))
-            .arg(flags::choice::<SymbolFormat>(
-                "output-format",
-                format!("[default: by extension, else {symbols}]"),
-            ));
+            .arg((link.files().format_flag)(link, "input-format"))
+            .arg(link.channel_flag("output-format"))
+            .args((link.files().more_inputs)());
         flags::with_settings(command, link.encode_settings)
     };
     choosing(
@@ -40,48 +33,28 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let (link, matches) = chosen_link(matches)?;
     let options = flags::options(matches, link.name, link.encode_settings)?;
     let (input, output) = files(matches, None)?;
-    let input_format = matches.get_one("input-format").copied().or(FrameFormat::of(&input));
-    let output_format = matches.get_one("output-format").copied().or(SymbolFormat::of(&output));
+    let format = matches.get_one("output-format").copied().or(SymbolFormat::of(&output));
     let engine = flags::value(matches, "engine");
-    let Sending { mut transmitter, framing, fecf, non_standard } =
-        (link.sending)(&options, engine)?;
-    note_non_standard(&non_standard);
+    let request = Request { link, matches, options, engine, input: &input, output: &output };
+    let mut job = (link.files().encoding)(&request)?;
 
-    let input = Input::open(&input)?;
-    let name = input.name.clone();
-    let mut reader = FrameReader::new(input, input_format.unwrap_or(link.formats.0), framing)?;
-    let mut writer = SymbolWriter::new(output_format.unwrap_or(link.formats.1));
+    let mut writer = SymbolWriter::new(format.unwrap_or(link.formats.1));
     let mut output = Output::create(&output)?;
-    let (mut frame, mut symbols) = (Vec::new(), Symbols::default());
-    let (mut frames, mut failing, mut sent) = (0, 0, 0);
+    let (mut symbols, mut sent) = (Symbols::default(), 0);
     let mut more = true;
     while more {
         symbols.clear();
-        more = reader.read(&mut frame)?;
-        if more {
-            transmitter.push(&frame, &mut symbols).with_context(|| reader.place())?;
-            frames += 1;
-            failing += u64::from(fecf && !FRAME_CRC.holds(&frame));
-        } else if frames == 0 {
-            bail!("{name} holds no frame; give a file of frames");
-        } else {
-            transmitter.finish(&mut symbols)?;
-        }
+        more = job.step(&mut symbols)?;
         writer.write(&mut output, &symbols)?;
         output.pass_on()?;
         sent += symbols.len() as u64;
     }
-    drop(reader);
+    let Outcome { taken, cycles, remarks } = job.finish();
     writer.finish(&mut output)?;
     output.commit()?;
 
-    if failing > 0 {
-        say(&format!(
-            "warning: sent {} with a wrong CRC; --fecf checks it and adds none",
-            counted(failing, "frame")
-        ));
-    }
-    let (frames, sent) = (counted(frames, "frame"), counted(sent, "symbol"));
-    say(&format!("encoded {frames} into {sent} ({})", on_engine(engine, transmitter.cycles())));
+    remarks.iter().for_each(|remark| say(remark));
+    let (taken, sent) = (counted(taken, link.files().noun), counted(sent, "symbol"));
+    say(&format!("encoded {taken} into {sent} ({})", on_engine(engine, cycles)));
     Ok(())
 }

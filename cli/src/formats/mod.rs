@@ -3,6 +3,8 @@
 mod frames;
 mod hex_text;
 mod input;
+mod packets;
+mod pcap;
 mod report;
 mod symbols;
 
@@ -11,6 +13,8 @@ use std::path::Path;
 
 pub use frames::{FrameReader, Framing, write_frame};
 pub use input::Input;
+pub use packets::{PacketFormat, PacketReader, PacketWriter};
+pub use pcap::fcs_holds;
 pub use report::write_report_line;
 use spacefec_model::choices;
 pub use symbols::{SymbolReader, SymbolWriter};

@@ -1,12 +1,16 @@
 //! Each link's two ends on any engine, as `encode`, `decode` and the library need them.
 
 pub mod ch7;
+mod frame_files;
+pub mod jobs;
 pub mod prox1;
 pub mod tc;
 pub mod tm;
 
+use clap::Arg;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spacefec_gateware::catalogue;
-use spacefec_model::options::{Options, Setting, SettingsError, either};
+use spacefec_model::options::{Choice, Options, Setting, SettingsError, either};
 use spacefec_model::refuse;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
@@ -29,6 +33,30 @@ pub struct Ends {
     pub formats: (FrameFormat, SymbolFormat),
     pub sending: fn(&Options, Engine) -> Result<Sending, Error>,
     pub receiving: fn(&Options, Engine) -> Result<Receiving, Error>,
+}
+
+impl Ends {
+    /// How `encode` and `decode` join the link to files.
+    pub fn files(&self) -> &'static jobs::Files {
+        if self.name == ch7::NAME { &ch7::FILES } else { &frame_files::FILES }
+    }
+
+    /// The flag that chooses the format of the channel side.
+    pub fn channel_flag(&self, name: &'static str) -> Arg {
+        let help = format!("[default: by extension, else {}]", self.formats.1);
+        let flag = crate::flags::choice::<SymbolFormat>(name, help);
+        if !self.files().has_channel_frames {
+            return flag;
+        }
+        let format = |word: String| {
+            let named =
+                SymbolFormat::ALL.iter().find(|f| f.to_string().eq_ignore_ascii_case(&word));
+            named.copied().unwrap_or(SymbolFormat::Bits)
+        };
+        flag.value_parser(
+            PossibleValuesParser::new([&["frames"], SymbolFormat::WORDS].concat()).map(format),
+        )
+    }
 }
 
 /// The sending end, built.

@@ -137,13 +137,15 @@ impl Logic for Distances {
             | self.all.val().get_bits::<13>(0)
             | (self.any.val().get_bits::<13>(13) & self.any.val().get_bits::<13>(0));
         self.near.next = !self.beyond_two.val().get_bits::<12>(0);
-        self.at_most.next = !(bit_cast::<4>(self.any.val().get_bit(25) | self.any.val().get_bit(12))
-            | (bit_cast::<4>(self.any.val().get_bit(25) | self.several.val().get_bit(12)) << 1)
-            | (bit_cast::<4>(self.beyond_two.val().get_bit(12)) << 2)
-            | (bit_cast::<4>(
-                self.several.val().get_bit(25)
-                    | (self.any.val().get_bit(25) & self.several.val().get_bit(12)),
-            ) << 3));
+        self.at_most.next =
+            !(bit_cast::<4>(self.any.val().get_bit(25) | self.any.val().get_bit(12))
+                | (bit_cast::<4>(self.any.val().get_bit(25) | self.several.val().get_bit(12))
+                    << 1)
+                | (bit_cast::<4>(self.beyond_two.val().get_bit(12)) << 2)
+                | (bit_cast::<4>(
+                    self.several.val().get_bit(25)
+                        | (self.any.val().get_bit(25) & self.several.val().get_bit(12)),
+                ) << 3));
     }
 }
 
@@ -305,6 +307,9 @@ impl Logic for GolayDecoder {
     }
 }
 
-core_ports!(GolayDecoder, outputs {
-    m_axis_tuser: "On every beat: bit 0 if the word is bad, bits 2..1 the errors corrected"
-});
+core_ports!(
+    GolayDecoder,
+    outputs {
+        m_axis_tuser: "On every beat: bit 0 if the word is bad, bits 2..1 the errors corrected"
+    }
+);

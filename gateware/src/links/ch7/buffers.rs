@@ -1,6 +1,7 @@
 //! The memories of both ends. All their flags come from registers, a few clocks late.
 
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 /// A ring of `D`-bit words whose writer can take back what it has not yet kept.
 ///
@@ -30,8 +31,8 @@ pub struct Ring<const D: usize> {
     level: Reg<Word<24>>,
     has_room: Reg<bool>,
     has_word: Reg<bool>,
-    threshold: Constant<Word<24>>,
-    positions: Constant<Word<24>>,
+    threshold: Fixed<Word<24>>,
+    positions: Fixed<Word<24>>,
 }
 
 impl<const D: usize> Ring<D> {
@@ -47,8 +48,8 @@ impl<const D: usize> Ring<D> {
             level: Reg::cleared().sized(bits),
             has_room: Reg::cleared(),
             has_word: Reg::cleared(),
-            threshold: constant(capacity - slack - 1),
-            positions: constant(capacity - 1),
+            threshold: Fixed::number(capacity - slack - 1),
+            positions: Fixed::number(capacity - 1),
             ..Self::default()
         }
     }

@@ -1,6 +1,7 @@
 //! IRIG 106 chapter 7: packets over a PCM downlink.
 
 mod buffers;
+mod fixed;
 mod pcm;
 mod receiver;
 mod transmitter;
@@ -42,4 +43,3 @@ fn crc_byte(variant: EpCrc) -> XorMatrix<64, 32> {
         EpCrc::Reflected => crc::reflected_crc_step(ANSI_16, 8),
     }
 }
-

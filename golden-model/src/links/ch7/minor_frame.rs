@@ -73,7 +73,8 @@ pub struct MinorFrame {
 impl MinorFrame {
     /// Reads `--pcm` and the flags that go with it.
     pub(super) fn new(options: &Options, tp_bytes: usize) -> Result<Option<Self>, SettingsError> {
-        let (crc_covers_sync, rnrz_l) = (options.switch("pcm-crc-sync")?, options.switch("rnrz-l")?);
+        let (crc_covers_sync, rnrz_l) =
+            (options.switch("pcm-crc-sync")?, options.switch("rnrz-l")?);
         let Some(layout) = options.text("pcm").filter(|text| !text.eq_ignore_ascii_case("none"))
         else {
             let given = LAYER_FLAGS.into_iter().find(|name| options.text(name).is_some());
@@ -110,7 +111,9 @@ impl MinorFrame {
 
     /// The length of the whole frame.
     pub fn bits(&self) -> usize {
-        self.sync_bits + self.fields.iter().map(|field| field.bits()).sum::<usize>() + self.crc_bits()
+        self.sync_bits
+            + self.fields.iter().map(|field| field.bits()).sum::<usize>()
+            + self.crc_bits()
     }
 
     pub(super) fn options(&self) -> Options {

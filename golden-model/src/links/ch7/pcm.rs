@@ -133,7 +133,8 @@ impl Deframer {
 
     /// The wrong bits in a sync pattern that ends `after` bits ago.
     fn sync_errors(&self, after: usize) -> usize {
-        ((self.window >> after ^ self.frame.sync) << (64 - self.frame.sync_bits)).count_ones() as usize
+        ((self.window >> after ^ self.frame.sync) << (64 - self.frame.sync_bits)).count_ones()
+            as usize
     }
 
     /// Takes one bit in lock.

@@ -1,8 +1,8 @@
 //! Reads encapsulation packets (7.2) and joins their fragments (7.2.3).
 
 use super::{
-    Content, Count, Counts, EP_HEADER_BYTES, EpHeader, Fragment, Lane, Packet, Settings, chapter_11,
-    tmns,
+    Content, Count, Counts, EP_HEADER_BYTES, EpHeader, Fragment, Lane, Packet, Settings,
+    chapter_11, tmns,
 };
 use crate::codes::golay;
 
@@ -93,7 +93,8 @@ impl Reassembler {
             && (self.lane == Lane::Ordinary || header.fragment == Fragment::Complete)
         {
             let (data, lane) = (Vec::new(), self.lane);
-            let new = Packet { data, content, lane, has_crc: true, bad: false, transport_packet: 0 };
+            let new =
+                Packet { data, content, lane, has_crc: true, bad: false, transport_packet: 0 };
             if self.open.replace(new).is_some() {
                 counts.add(Count::Dropped);
             }

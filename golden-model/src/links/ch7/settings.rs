@@ -33,6 +33,11 @@ impl Content {
         self as u8 + 1
     }
 
+    /// Its name in settings and reports.
+    pub fn word(self) -> &'static str {
+        Self::WORDS[self as usize]
+    }
+
     /// The type with this code. Fill and the reserved codes have none.
     pub fn from_code(code: u8) -> Option<Self> {
         Self::ALL.iter().copied().find(|content| content.code() == code)

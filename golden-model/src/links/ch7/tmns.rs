@@ -45,7 +45,8 @@ pub fn restore(packet: &mut Vec<u8>) -> bool {
     if packet.len() < HEADER_BYTES + GROWTH {
         return false;
     }
-    let decoded: [golay::Decoded; 8] = std::array::from_fn(|at| golay::from_bytes(&packet[3 * at..]));
+    let decoded: [golay::Decoded; 8] =
+        std::array::from_fn(|at| golay::from_bytes(&packet[3 * at..]));
     let words = decoded.map(|decoded| u32::from(decoded.word));
     let first = words[0] >> 4 << 24 | words[5] >> 8 << 16 | words[1] << 4 | words[0] & 15;
     let [id, length] = [2, 5].map(|at| words[at] << 24 | words[at + 1] << 12 | words[at + 2]);

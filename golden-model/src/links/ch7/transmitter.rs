@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 
 use super::pcm::Framer;
 use super::{
-    Content, EP_HEADER_BYTES, EpHeader, FILL_BYTE, Fragment, MOST_PACKET_BYTES, NO_OFFSET, Settings,
-    chapter_11, tmns, tp_header,
+    Content, EP_HEADER_BYTES, EpHeader, FILL_BYTE, Fragment, MOST_PACKET_BYTES, NO_OFFSET,
+    Settings, chapter_11, tmns, tp_header,
 };
 use crate::codes::golay;
 use crate::stream::Error;

@@ -5,9 +5,10 @@ use spacefec_model::links::ch7::minor_frame::{Field, MinorFrame};
 use super::layout::{FrameCheck, Walker};
 use crate::hdl::*;
 use crate::links::ch7::buffers::Ring;
+use crate::links::ch7::fixed::Fixed;
 
 /// Undoes RNRZ-L, and says where in each byte the exact sync pattern ends.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Default)]
 struct Search {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -22,31 +23,26 @@ struct Search {
     /// A one that moves up with each of the first bytes.
     opening: Reg<Word<6>>,
     out: Skid<17>,
-    rnrz_l: Constant<bool>,
-    sync: Constant<Word<33>>,
-    sync_mask: Constant<Word<33>>,
-    sync_bytes: Constant<Int>,
-    sync_rest: Constant<Int>,
+    rnrz_l: Fixed<bool>,
+    sync: Fixed<Word<33>>,
+    sync_mask: Fixed<Word<33>>,
+    sync_bytes: Fixed<Int>,
+    sync_rest: Fixed<Int>,
 }
 
 impl Search {
     fn new(frame: &MinorFrame) -> Self {
-        let (clock, s_axis, m_axis, found, out) = Default::default();
         Self {
-            clock,
-            s_axis,
-            m_axis,
-            found,
             line: Reg::cleared(),
             window: Reg::cleared(),
             valid: Reg::cleared(),
             opening: Reg::reset_to(1.into()),
-            out,
-            rnrz_l: Constant::new(frame.rnrz_l),
-            sync: constant(frame.sync),
-            sync_mask: constant((1_u64 << frame.sync_bits) - 1),
-            sync_bytes: int(frame.sync_bits.div_ceil(8)),
-            sync_rest: int(frame.sync_bits.wrapping_neg() % 8),
+            rnrz_l: Fixed::new(frame.rnrz_l),
+            sync: Fixed::number(frame.sync),
+            sync_mask: Fixed::number((1_u64 << frame.sync_bits) - 1),
+            sync_bytes: Fixed::position(frame.sync_bits.div_ceil(8)),
+            sync_rest: Fixed::position(frame.sync_bits.wrapping_neg() % 8),
+            ..Self::default()
         }
     }
 }
@@ -61,7 +57,8 @@ impl Logic for Search {
         if self.out.s_axis.tready.val() {
             self.valid.d.next = (self.valid.q.val() << 1) | self.s_axis.tvalid.val();
             if self.s_axis.tvalid.val() {
-                self.line.d.next = (self.line.q.val() << 8) | bit_cast::<23>(self.s_axis.tdata.val());
+                self.line.d.next =
+                    (self.line.q.val() << 8) | bit_cast::<23>(self.s_axis.tdata.val());
             }
             if self.valid.q.val().get_bit(0) {
                 self.opening.d.next = self.opening.q.val() << 1;
@@ -70,7 +67,9 @@ impl Logic for Search {
                 if self.rnrz_l.val() {
                     self.window.d.next = (self.window.q.val() << 8)
                         | (bit_cast::<40>(
-                            self.line.q.val() ^ (self.line.q.val() >> 14) ^ (self.line.q.val() >> 15),
+                            self.line.q.val()
+                                ^ (self.line.q.val() >> 14)
+                                ^ (self.line.q.val() >> 15),
                         ) & 0xFF);
                 }
             }
@@ -105,7 +104,7 @@ enum State {
 /// CRC, if it opens the stream or has a sync pattern one frame before or after its own.
 ///
 /// **Throughput:** a chunk a clock, and four clocks more for each frame.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Default)]
 pub struct Deframer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -147,24 +146,13 @@ pub struct Deframer {
     ring: Ring<9>,
     fetched: Reg<bool>,
     out: Skid<9>,
-    tolerance: Constant<Word<6>>,
+    tolerance: Fixed<Word<6>>,
 }
 
 impl Deframer {
     pub fn new(frame: &MinorFrame) -> Self {
         let bytes = |field: &Field| if let Field::Segment(bits) = field { bits / 8 } else { 0 };
-        let (clock, s_axis, m_axis, after_gap, locked, bad_frame, sync_lost) = Default::default();
-        let (needs_byte, frame_counts, shift, mask, value, bits, chunk, out) = Default::default();
         Self {
-            clock,
-            s_axis,
-            m_axis,
-            after_gap,
-            locked,
-            bad_frame,
-            sync_lost,
-            needs_byte,
-            frame_counts,
             search: Search::new(frame),
             walker: Walker::new(frame, false),
             state: Reg::cleared(),
@@ -174,11 +162,6 @@ impl Deframer {
             highest: Table::new((0..256_u32).map(|found| (found | 1).ilog2().into())),
             roles: Reg::cleared(),
             valid: Reg::cleared(),
-            shift,
-            mask,
-            value,
-            bits,
-            chunk,
             ones: Table::new((0..256_u32).map(|byte| byte.count_ones().into())),
             chunk_errors: Reg::default(),
             errors: Reg::cleared(),
@@ -191,8 +174,8 @@ impl Deframer {
             dropping: Reg::cleared(),
             ring: Ring::new(frame.fields.iter().map(bytes).sum::<usize>() + 16, 6),
             fetched: Reg::cleared(),
-            out,
-            tolerance: constant(frame.sync_errors),
+            tolerance: Fixed::number(frame.sync_errors),
+            ..Self::default()
         }
     }
 }
@@ -249,7 +232,8 @@ impl Logic for Deframer {
                 self.walker.step.next = self.ring.roomy.val()
                     & (self.search.m_axis.tvalid.val() | !self.needs_byte.val());
                 if self.walker.step.val() {
-                    self.unread.d.next = self.unread.q.val() - self.walker.bits.val().get_bits::<3>(0);
+                    self.unread.d.next =
+                        self.unread.q.val() - self.walker.bits.val().get_bits::<3>(0);
                     if self.walker.role.val().get_bit(4) {
                         self.state.d.next = State::Judge;
                     }
@@ -270,8 +254,8 @@ impl Logic for Deframer {
             }
         }
         if self.search.m_axis.tvalid.val() & self.search.m_axis.tready.val() {
-            self.pair.d.next =
-                (self.pair.q.val() << 8) | (self.search.m_axis.tdata.val().get_bits::<16>(0) & 0xFF);
+            self.pair.d.next = (self.pair.q.val() << 8)
+                | (self.search.m_axis.tdata.val().get_bits::<16>(0) & 0xFF);
             self.found.d.next = self.search.m_axis.tdata.val().get_bits::<9>(8);
         }
 
@@ -280,7 +264,8 @@ impl Logic for Deframer {
             self.roles.d.next = (self.roles.q.val() << 7) | bit_cast::<28>(self.walker.role.val());
         }
         self.valid.d.next = (self.valid.q.val() << 1) | self.walker.step.val();
-        self.shift.d.next = (bit_cast::<4>(self.needs_byte.val()) << 3) | bit_cast::<4>(self.unread.q.val());
+        self.shift.d.next =
+            (bit_cast::<4>(self.needs_byte.val()) << 3) | bit_cast::<4>(self.unread.q.val());
         self.mask.d.next = self.walker.mask.val();
         self.value.d.next = self.walker.value.val();
         self.bits.d.next = (self.bits.q.val() << 4) | bit_cast::<8>(self.walker.bits.val());
@@ -297,7 +282,8 @@ impl Logic for Deframer {
         }
 
         self.ring.write.next = self.roles.q.val().get_bit(8);
-        self.ring.write_data.next = (bit_cast::<9>(self.lost.q.val() & self.at_first_byte.q.val()) << 8)
+        self.ring.write_data.next = (bit_cast::<9>(self.lost.q.val() & self.at_first_byte.q.val())
+            << 8)
             | bit_cast::<9>(self.chunk.q.val());
         self.at_first_byte.d.next = (self.state.q.val() != State::Follow)
             | (self.at_first_byte.q.val() & !self.roles.q.val().get_bit(8));

@@ -4,6 +4,7 @@ use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
 use super::layout::{FrameCheck, Walker};
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 /// A frame starts when its transport packet does.
 ///
@@ -39,7 +40,7 @@ pub struct Framer {
     draining: Reg<Word<2>>,
     out: Skid<12>,
     gearbox: Gearbox,
-    rnrz_l: Constant<bool>,
+    rnrz_l: Fixed<bool>,
 }
 
 impl Framer {
@@ -70,7 +71,7 @@ impl Framer {
             draining: Reg::cleared(),
             out,
             gearbox: Gearbox::variable(8, 8),
-            rnrz_l: Constant::new(frame.rnrz_l),
+            rnrz_l: Fixed::new(frame.rnrz_l),
         }
     }
 }
@@ -78,7 +79,9 @@ impl Framer {
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, valid, last, role, chunk, bits, masks, checked, line, ending, draining);
+        dff_setup!(
+            self, clock, valid, last, role, chunk, bits, masks, checked, line, ending, draining
+        );
         clock!(self, clock, walker, out, gearbox);
         self.advance.next = self.out.s_axis.tready.val();
         self.s_axis.tready.next = self.advance.val() & self.walker.role.val().get_bit(1);
@@ -133,7 +136,8 @@ impl Logic for Framer {
             | bit_cast::<12>(self.sent.val());
         self.gearbox.s_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.gearbox.s_axis.tlast.next = self.out.m_axis.tlast.val();
-        self.gearbox.s_axis.tdata.next = bit_cast::<16>(self.out.m_axis.tdata.val().get_bits::<8>(0));
+        self.gearbox.s_axis.tdata.next =
+            bit_cast::<16>(self.out.m_axis.tdata.val().get_bits::<8>(0));
         self.gearbox.missing.next = self.out.m_axis.tdata.val().get_bits::<5>(8);
         self.out.m_axis.tready.next = self.gearbox.s_axis.tready.val();
         self.m_axis.tvalid.next = self.gearbox.m_axis.tvalid.val();

@@ -7,6 +7,7 @@ use spacefec_model::links::ch7::minor_frame::{Field, MinorFrame};
 
 use crate::codes::crc::crc_step;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 /// The bits of [`Walker::role`]. A chunk of fill bits has none.
 const SYNC: u8 = 1;
@@ -31,8 +32,10 @@ fn cut(role: u8, bits: usize) -> impl Iterator<Item = Chunk> {
 /// The chunks of the sync pattern, and those behind it.
 fn chunks(frame: &MinorFrame) -> [Vec<Chunk>; 2] {
     let pattern = (frame.sync << (64 - frame.sync_bits)).to_be_bytes();
-    let mut sync: Vec<Chunk> =
-        cut(SYNC, frame.sync_bits).zip(pattern).map(|(chunk, value)| Chunk { value, ..chunk }).collect();
+    let mut sync: Vec<Chunk> = cut(SYNC, frame.sync_bits)
+        .zip(pattern)
+        .map(|(chunk, value)| Chunk { value, ..chunk })
+        .collect();
     let of_field = |field: &Field| match *field {
         Field::Words(bits) => cut(WORDS, bits).chain(cut(0, 0)),
         Field::Segment(bits) => cut(PACKET, bits / 8 * 8).chain(cut(0, bits % 8)),
@@ -126,10 +129,10 @@ pub struct FrameCheck {
     stepped: Signal<Local, Word<32>>,
     register: Reg<Word<32>>,
     steps: Vec<XorMatrix<64, 32>>,
-    lengths: Vec<Constant<Word<4>>>,
-    unused: Vec<Constant<Int>>,
-    start: Constant<Word<32>>,
-    top_at: Constant<Int>,
+    lengths: Vec<Fixed<Word<4>>>,
+    unused: Vec<Fixed<Int>>,
+    start: Fixed<Word<32>>,
+    top_at: Fixed<Int>,
 }
 
 impl FrameCheck {
@@ -144,10 +147,10 @@ impl FrameCheck {
         Self {
             register: Reg::default().sized(code.bits),
             steps: lengths.iter().map(|&bits| crc_step(code, bits)).collect(),
-            lengths: lengths.iter().map(|&bits| constant(bits)).collect(),
-            unused: lengths.iter().map(|bits| int(8 - bits)).collect(),
-            start: constant((0..covered).rev().fold(code.preset.into(), shift)),
-            top_at: int(code.bits - 8),
+            lengths: lengths.iter().map(|&bits| Fixed::number(bits)).collect(),
+            unused: lengths.iter().map(|bits| Fixed::position(8 - bits)).collect(),
+            start: Fixed::number((0..covered).rev().fold(code.preset.into(), shift)),
+            top_at: Fixed::position(code.bits - 8),
             ..Self::default()
         }
     }

@@ -7,6 +7,7 @@ use super::window::Window;
 use crate::hdl::*;
 use crate::links::ch7::buffers::Ring;
 use crate::links::ch7::crc_byte;
+use crate::links::ch7::fixed::Fixed;
 
 /// Compares a payload's CRC of one variant with the two bytes behind it.
 #[derive(LogicBlock, Default)]
@@ -84,10 +85,10 @@ pub struct Assembler {
     checks: Vec<CrcCheck>,
     ring: Ring<8>,
     /// A one for each code that the link carries.
-    carried: Constant<Word<16>>,
-    is_urgent: Constant<bool>,
-    is_limited: Constant<bool>,
-    before_limit: Constant<Word<24>>,
+    carried: Fixed<Word<16>>,
+    is_urgent: Fixed<bool>,
+    is_limited: Fixed<bool>,
+    before_limit: Fixed<Word<24>>,
 }
 
 impl Assembler {
@@ -107,8 +108,8 @@ impl Assembler {
         let is_limited = longest == link.max_packet_bytes();
         let ring = Ring::new(longest - usize::from(!is_limited), Self::SLACK + Window::LATENCY);
         Self {
-            is_urgent: Constant::new(true),
-            is_limited: Constant::new(is_limited),
+            is_urgent: Fixed::new(true),
+            is_limited: Fixed::new(is_limited),
             ..Self::new(link, longest, ring)
         }
     }
@@ -126,9 +127,9 @@ impl Assembler {
             complete: Reg::cleared(),
             checks: link.accepted_crcs().iter().map(check).collect(),
             ring,
-            carried: constant((0..16).filter(carried).map(|code| 1 << code).sum::<u32>()),
-            is_limited: Constant::new(true),
-            before_limit: constant(longest - 1),
+            carried: Fixed::number((0..16).filter(carried).map(|code| 1 << code).sum::<u32>()),
+            is_limited: Fixed::new(true),
+            before_limit: Fixed::number(longest - 1),
             ..Self::default()
         }
     }
@@ -184,7 +185,8 @@ impl Logic for Assembler {
 
         // Packets that are skipped, fill among them, may stand between two fragments.
         if self.events.begins.val() & self.wanted.q.val() {
-            self.open.d.next = self.starts.q.val() | (self.open.q.val() & self.same_content.q.val());
+            self.open.d.next =
+                self.starts.q.val() | (self.open.q.val() & self.same_content.q.val());
             self.taking.d.next =
                 self.starts.q.val() | (self.open.q.val() & self.same_content.q.val());
             self.drops.next = self.open.q.val();

@@ -8,6 +8,7 @@ use spacefec_model::links::ch7::Content;
 use super::parser::{Events, Parser};
 use super::window::Window;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 #[derive(LogicBlock, Default)]
 pub struct Follower {
@@ -35,7 +36,7 @@ pub struct Follower {
     last_word: Reg<Word<13>>,
     counter: Reg<Word<12>>,
     payload_word: Reg<Word<13>>,
-    counter_kind: Constant<Word<6>>,
+    counter_kind: Fixed<Word<6>>,
 }
 
 impl Follower {
@@ -48,7 +49,7 @@ impl Follower {
             beginning: Reg::cleared(),
             counter: Reg::cleared(),
             payload_word: Reg::cleared(),
-            counter_kind: constant(Content::TestCounter.code() << 2),
+            counter_kind: Fixed::number(Content::TestCounter.code() << 2),
             ..Self::default()
         }
     }

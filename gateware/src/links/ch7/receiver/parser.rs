@@ -1,7 +1,5 @@
 //! Tells the bytes of encapsulation packets apart (7.2.1).
 
-#![expect(missing_docs, reason = "`LogicInterface` derives an undocumented `join`")]
-
 use crate::hdl::*;
 
 /// What a parser found in the last clock. All come from registers.

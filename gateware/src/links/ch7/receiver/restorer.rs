@@ -6,6 +6,7 @@ use spacefec_model::links::ch7::{chapter_11, tmns};
 
 use crate::codes::golay::Corrector;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -51,10 +52,10 @@ pub struct Restorer {
     next_byte: Reg<Word<8>>,
     tmns_header: XorMatrix<128, 128>,
     out: Skid<14>,
-    has_chapter_11: Constant<bool>,
-    has_tmns: Constant<bool>,
-    chapter_11_bytes: Constant<Word<24>>,
-    tmns_bytes: Constant<Word<24>>,
+    has_chapter_11: Fixed<bool>,
+    has_tmns: Fixed<bool>,
+    chapter_11_bytes: Fixed<Word<24>>,
+    tmns_bytes: Fixed<Word<24>>,
 }
 
 impl Restorer {
@@ -71,10 +72,10 @@ impl Restorer {
             decoding: Reg::cleared(),
             corrector: Corrector::new(),
             tmns_header: XorMatrix::new(tmns_header),
-            has_chapter_11: Constant::new(has_chapter_11),
-            has_tmns: Constant::new(has_tmns),
-            chapter_11_bytes: constant(chapter_11::HEADER_BYTES),
-            tmns_bytes: constant(tmns::HEADER_BYTES + tmns::GROWTH),
+            has_chapter_11: Fixed::new(has_chapter_11),
+            has_tmns: Fixed::new(has_tmns),
+            chapter_11_bytes: Fixed::number(chapter_11::HEADER_BYTES),
+            tmns_bytes: Fixed::number(tmns::HEADER_BYTES + tmns::GROWTH),
             ..Self::default()
         }
     }
@@ -98,7 +99,8 @@ impl Logic for Restorer {
         self.corrector.codeword.next = self.window.q.val().get_bits::<24>(0);
         self.decoding.d.next = self.decoding.q.val() << 1;
         if self.decoding.q.val().get_bit(3) {
-            self.words.d.next = (self.words.q.val() << 12) | bit_cast::<96>(self.corrector.word.val());
+            self.words.d.next =
+                (self.words.q.val() << 12) | bit_cast::<96>(self.corrector.word.val());
             self.bad.d.next = self.bad.q.val() | self.corrector.bad.val();
         }
         self.data_length.d.next =
@@ -115,7 +117,8 @@ impl Logic for Restorer {
             self.too_short.d.next = self.length.val() < self.chapter_11_bytes.val();
             self.overhead.d.next = bit_cast::<6>(self.words.q.val().get_bits::<5>(19)) + 24;
             self.disagrees.d.next = self.data_length.q.val().get_bit(24)
-                | (self.words.q.val().get_bits::<19>(0) != self.data_length.q.val().get_bits::<19>(0));
+                | (self.words.q.val().get_bits::<19>(0)
+                    != self.data_length.q.val().get_bits::<19>(0));
             self.header.next = (bit_cast::<128>(self.length.val()) << 32)
                 | (bit_cast::<128>(self.words.q.val().get_bits::<16>(24)) << 16)
                 | 0xEB25;
@@ -147,9 +150,12 @@ impl Logic for Restorer {
                         | bit_cast::<32>(self.s_axis.tdata.val().get_bits::<8>(0));
                     self.place.d.next = (self.place.q.val() << 1) | self.place.q.val().get_bit(2);
                     self.decoding.d.next = (self.decoding.q.val() << 1)
-                        | (self.place.q.val().get_bit(2) & !self.count.q.val().get_bits::<2>(3).all());
+                        | (self.place.q.val().get_bit(2)
+                            & !self.count.q.val().get_bits::<2>(3).all());
                     self.count.d.next = self.count.q.val() + 1;
-                    if (self.count.q.val() == 27) | (!self.is_tmns.val() & (self.count.q.val() == 11)) {
+                    if (self.count.q.val() == 27)
+                        | (!self.is_tmns.val() & (self.count.q.val() == 11))
+                    {
                         self.count.d.next = 24.into();
                         self.state.d.next = State::Settle;
                     }
@@ -173,9 +179,12 @@ impl Logic for Restorer {
                     (self.s_axis.tdata.val() & 0x3F00) | bit_cast::<14>(self.next_byte.q.val());
                 if self.out.s_axis.tready.val() {
                     self.count.d.next = self.count.q.val() + 1;
-                    self.next_byte.d.next =
-                        (self.header.val() >> (bit_cast::<7>(self.count.q.val()) << 3)).get_bits::<8>(0);
-                    if self.count.q.val().get_bit(4) | (!self.is_tmns.val() & (self.count.q.val() == 12)) {
+                    self.next_byte.d.next = (self.header.val()
+                        >> (bit_cast::<7>(self.count.q.val()) << 3))
+                        .get_bits::<8>(0);
+                    if self.count.q.val().get_bit(4)
+                        | (!self.is_tmns.val() & (self.count.q.val() == 12))
+                    {
                         self.bad.d.next = self.bad.q.val() | self.disagrees.q.val();
                         self.state.d.next = State::Body;
                     }
@@ -184,7 +193,8 @@ impl Logic for Restorer {
             State::Body => {
                 self.out.s_axis.tdata.next =
                     self.s_axis.tdata.val() | (bit_cast::<14>(self.bad.q.val()) << 8);
-                if self.s_axis.tvalid.val() & self.s_axis.tlast.val() & self.out.s_axis.tready.val() {
+                if self.s_axis.tvalid.val() & self.s_axis.tlast.val() & self.out.s_axis.tready.val()
+                {
                     self.state.d.next = State::Idle;
                 }
             }
@@ -233,7 +243,8 @@ impl Logic for HeaderCheck {
         self.wrong.next = self.bad.q.val()
             | (self.at_checksum.q.val()
                 & (self.s_axis.tdata.val().get_bits::<8>(0) != self.sum.q.val().get_bits::<8>(0)));
-        self.out.s_axis.tdata.next = self.s_axis.tdata.val() | (bit_cast::<14>(self.wrong.val()) << 8);
+        self.out.s_axis.tdata.next =
+            self.s_axis.tdata.val() | (bit_cast::<14>(self.wrong.val()) << 8);
         self.added.next = (self.s_axis.tdata.val().get_bits::<9>(0) & 0xFF)
             + (self.sum.q.val().get_bits::<9>(0) & 0xFF)
             + self.carry.q.val();

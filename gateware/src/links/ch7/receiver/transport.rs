@@ -5,6 +5,7 @@ use spacefec_model::links::ch7::{ACRA_NO_OFFSET, Settings};
 use super::parser::{Events, Parser};
 use super::window::Window;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 /// Parses the low-latency packets itself, and passes the ordinary bytes on with their marks.
 #[derive(LogicBlock, Default)]
@@ -60,17 +61,18 @@ pub struct Transport {
     out_marks: Reg<Word<6>>,
     /// The events to count, in the order of their outputs.
     events: Reg<Word<5>>,
-    before_last: Constant<Word<12>>,
-    payload_bytes: Constant<Word<11>>,
-    picks_stream: Constant<bool>,
-    stream: Constant<Word<4>>,
-    acra_no_offset: Constant<Word<11>>,
-    acra_is_doubtful: Constant<bool>,
+    before_last: Fixed<Word<12>>,
+    payload_bytes: Fixed<Word<11>>,
+    picks_stream: Fixed<bool>,
+    stream: Fixed<Word<4>>,
+    acra_no_offset: Fixed<Word<11>>,
+    acra_is_doubtful: Fixed<bool>,
 }
 
 impl Transport {
     pub fn new(link: &Settings) -> Self {
-        let class = |byte: u8| u128::from(byte.count_ones() > 4) + 2 * u128::from(byte.count_ones() == 4);
+        let class =
+            |byte: u8| u128::from(byte.count_ones() > 4) + 2 * u128::from(byte.count_ones() == 4);
         Self {
             ready: Reg::cleared(),
             position: Reg::cleared().sized(clog2(link.tp_bytes())),
@@ -91,12 +93,12 @@ impl Transport {
             out_valid: Reg::cleared(),
             out_marks: Reg::cleared(),
             events: Reg::cleared(),
-            before_last: constant(link.tp_bytes() - 2),
-            payload_bytes: constant(link.payload_bytes()),
-            picks_stream: Constant::new(link.stream_id().is_some()),
-            stream: constant(link.stream_id().unwrap_or(0)),
-            acra_no_offset: constant(ACRA_NO_OFFSET),
-            acra_is_doubtful: Constant::new(link.payload_bytes() > ACRA_NO_OFFSET),
+            before_last: Fixed::number(link.tp_bytes() - 2),
+            payload_bytes: Fixed::number(link.payload_bytes()),
+            picks_stream: Fixed::new(link.stream_id().is_some()),
+            stream: Fixed::number(link.stream_id().unwrap_or(0)),
+            acra_no_offset: Fixed::number(ACRA_NO_OFFSET),
+            acra_is_doubtful: Fixed::new(link.payload_bytes() > ACRA_NO_OFFSET),
             ..Self::default()
         }
     }
@@ -138,7 +140,8 @@ impl Logic for Transport {
 
         self.last.next = self.window.marks.val().get_bit(0);
         self.offset.next = self.window.word.val().get_bits::<11>(0);
-        self.opens.next = self.place.q.val().get_bit(3) & !self.skipping.q.val() & !self.window.bad.val();
+        self.opens.next =
+            self.place.q.val().get_bit(3) & !self.skipping.q.val() & !self.window.bad.val();
         self.parser.step.next = self.window.valid.val();
         self.parser.restart.next = self.at_chain_start.q.val();
         self.parser.live.next = self.in_chain.q.val();
@@ -174,12 +177,13 @@ impl Logic for Transport {
                 self.nearing.d.next = self.window.small.val().get_bits::<2>(0);
                 self.doubtful.d.next =
                     self.acra_is_doubtful.val() & (self.offset.val() == self.acra_no_offset.val());
-                self.events.d.next = (bit_cast::<5>(!self.skipping.q.val() & self.window.bad.val()) << 3)
-                    | (bit_cast::<5>(
-                        self.opens.val()
-                            & (self.offset.val() >= self.payload_bytes.val())
-                            & !self.offset.val().get_bits::<10>(0).all(),
-                    ) << 4);
+                self.events.d.next =
+                    (bit_cast::<5>(!self.skipping.q.val() & self.window.bad.val()) << 3)
+                        | (bit_cast::<5>(
+                            self.opens.val()
+                                & (self.offset.val() >= self.payload_bytes.val())
+                                & !self.offset.val().get_bits::<10>(0).all(),
+                        ) << 4);
             }
 
             self.at_chain_start.d.next = (self.opens.val() & self.window.word.val().get_bit(11))

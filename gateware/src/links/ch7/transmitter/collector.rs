@@ -4,9 +4,10 @@ use spacefec_model::links::ch7::{EP_HEADER_BYTES, Settings};
 
 use crate::hdl::*;
 use crate::links::ch7::buffers::{Queue, Ring};
+use crate::links::ch7::fixed::Fixed;
 
 /// Turns packets into payloads and descriptors, as a [`Sender`](super::sender::Sender) takes them.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Default)]
 pub struct Collector {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<11>,
@@ -43,11 +44,11 @@ pub struct Collector {
     covered: Reg<bool>,
     ring: Ring<8>,
     queue: Queue,
-    least_length: Constant<Word<17>>,
-    nearly_full: Constant<Word<17>>,
-    single: Constant<bool>,
-    closing_bytes: Constant<Word<19>>,
-    sign: Constant<Int>,
+    least_length: Fixed<Word<17>>,
+    nearly_full: Fixed<Word<17>>,
+    single: Fixed<bool>,
+    closing_bytes: Fixed<Word<19>>,
+    sign: Fixed<Int>,
 }
 
 impl Collector {
@@ -60,28 +61,12 @@ impl Collector {
         let backlog = 2 * (bytes + 8) + overhead * 2 * (entries + 8).max(128);
         let total_bits = clog2(backlog.max(link.tp_bytes()) + link.tp_bytes()).min(18) + 1;
         let total = || Reg::cleared().sized(total_bits);
-        let (clock, s_axis, waiting, descriptor, pop, payload, read) = Default::default();
-        let (sent, slots_left, room, enough, beat, last, closes) = Default::default();
         Self {
-            clock,
-            s_axis,
-            waiting,
-            descriptor,
-            pop,
-            payload,
-            read,
-            sent,
-            slots_left,
-            room,
-            enough,
             ready: Reg::cleared(),
             valid: Reg::cleared(),
-            beat,
-            last,
             length: Reg::reset_to((overhead as u128).into()).sized(length_bits),
             filling: Reg::cleared(),
             continued: Reg::cleared(),
-            closes,
             pushing: Reg::cleared(),
             entry: Reg::default().sized(length_bits + 5),
             collected: total(),
@@ -92,11 +77,12 @@ impl Collector {
             covered: Reg::cleared(),
             ring: Ring::new(bytes, 4),
             queue: Queue::new(entries, length_bits + 5),
-            least_length: constant(overhead),
-            nearly_full: constant(overhead + link.fragment_bytes() - 2),
-            single: Constant::new(link.fragment_bytes() == 1),
-            closing_bytes: constant(overhead + 1),
-            sign: int(total_bits - 1),
+            least_length: Fixed::number(overhead),
+            nearly_full: Fixed::number(overhead + link.fragment_bytes() - 2),
+            single: Fixed::new(link.fragment_bytes() == 1),
+            closing_bytes: Fixed::number(overhead + 1),
+            sign: Fixed::position(total_bits - 1),
+            ..Self::default()
         }
     }
 }

@@ -4,6 +4,7 @@ use spacefec_model::links::ch7::{Content, Settings};
 
 use super::rewriter::Rewriter;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 use crate::links::ch7::optional;
 
 #[derive(LogicBlock, Default)]
@@ -20,7 +21,7 @@ pub struct Intake {
     code: Signal<Local, Word<3>>,
     input: Skid<11>,
     rewriter: Vec<Rewriter>,
-    default: Constant<Word<3>>,
+    default: Fixed<Word<3>>,
 }
 
 impl Intake {
@@ -28,7 +29,7 @@ impl Intake {
         let (ch11, tmns) = (link.carries(Content::Ch11), link.carries(Content::Tmns));
         Self {
             rewriter: optional(ch11 || tmns, || Rewriter::new(ch11, tmns)),
-            default: constant(link.default_content().code()),
+            default: Fixed::number(link.default_content().code()),
             ..Self::default()
         }
     }

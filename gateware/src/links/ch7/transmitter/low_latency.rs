@@ -4,6 +4,7 @@ use spacefec_model::links::ch7::Settings;
 
 use crate::hdl::*;
 use crate::links::ch7::buffers::{Queue, Ring};
+use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -34,7 +35,7 @@ pub struct LowLatency {
     pub room: Signal<Out, Word<11>>,
     /// Whether they must leave before the next can be admitted.
     pub crowded: Signal<Out, bool>,
-    /// Whether a transport packet takes them in this clock, and whether one is still reading any.
+    /// Whether a transport packet takes them in this clock, and whether one with any is still leaving.
     pub taken: Signal<In, bool>,
     pub leaving: Signal<In, bool>,
     /// Whether something will be queued or passed on without further input.
@@ -57,10 +58,10 @@ pub struct LowLatency {
     replay_valid: Reg<bool>,
     ring: Ring<8>,
     queue: Queue,
-    overhead: Constant<Word<12>>,
-    before_limit: Constant<Word<12>>,
-    never_fits: Constant<bool>,
-    capacity: Constant<Word<11>>,
+    overhead: Fixed<Word<12>>,
+    before_limit: Fixed<Word<12>>,
+    never_fits: Fixed<bool>,
+    capacity: Fixed<Word<11>>,
 }
 
 impl LowLatency {
@@ -81,10 +82,10 @@ impl LowLatency {
             replay_valid: Reg::cleared(),
             ring: Ring::new(payload.saturating_sub(overhead), 3),
             queue: Queue::new(payload / (overhead + 1), size_bits + 5),
-            overhead: constant(overhead),
-            before_limit: constant(overhead + limit - 1),
-            never_fits: Constant::new(limit == 0),
-            capacity: constant(payload),
+            overhead: Fixed::number(overhead),
+            before_limit: Fixed::number(overhead + limit - 1),
+            never_fits: Fixed::new(limit == 0),
+            capacity: Fixed::number(payload),
             ..Self::default()
         }
     }
@@ -100,7 +101,8 @@ impl Logic for LowLatency {
         self.bytes.next = self.used.q.val();
         self.room.next = self.free.q.val();
         self.crowded.next = self.blocked.q.val();
-        self.busy.next = (self.state.q.val() != State::Collect) & (self.state.q.val() != State::Pass);
+        self.busy.next =
+            (self.state.q.val() != State::Collect) & (self.state.q.val() != State::Pass);
         self.payload.next = self.ring.read_data.val();
         self.descriptor.next = self.queue.head.val();
         self.queue.pop.next = self.pop.val();

@@ -4,6 +4,7 @@ use spacefec_model::links::ch7::Content;
 
 use crate::codes::golay;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 /// Joins two streams a whole packet at a time, in turn if both have one.
 #[derive(LogicBlock, Default)]
@@ -72,7 +73,7 @@ pub struct TestCounter {
     place: Reg<Word<3>>,
     value: Reg<Word<12>>,
     generator: XorMatrix<12, 24>,
-    content: Constant<Word<11>>,
+    content: Fixed<Word<11>>,
     out: Skid<11>,
 }
 
@@ -93,7 +94,7 @@ impl TestCounter {
             place: Reg::reset_to(1.into()),
             value: Reg::cleared(),
             generator: golay::generator(),
-            content: constant(u16::from(Content::TestCounter.code()) << 8),
+            content: Fixed::number(u16::from(Content::TestCounter.code()) << 8),
             out,
         }
     }
@@ -113,7 +114,8 @@ impl Logic for TestCounter {
         self.s_axis.tready.next = self.out.s_axis.tready.val() & !self.sending.q.val();
         self.taken.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.packets.step.next = self.taken.val() & self.s_axis.tlast.val();
-        self.requested.d.next = self.request.val() | (self.requested.q.val() & !self.sending.q.val());
+        self.requested.d.next =
+            self.request.val() | (self.requested.q.val() & !self.sending.q.val());
         if self.sending.q.val() {
             self.out.s_axis.tvalid.next = true;
             self.out.s_axis.tlast.next = self.place.q.val().get_bit(2);

@@ -29,6 +29,7 @@ use super::buffers::Queue;
 use super::pcm::Framer;
 use crate::design::Design;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 pub fn build(options: &Options) -> Result<Design, SettingsError> {
     let link = Settings::new(options)?;
@@ -59,7 +60,9 @@ pub struct Ch7Tx {
     pub s_axis_ll: Sink<8>,
     pub s_axis_ll_tuser: Signal<In, Word<3>>,
     pub m_axis: Source<8>,
-    pub words: Sink<8>,
+    pub words_tdata: Signal<In, Word<8>>,
+    pub words_tvalid: Signal<In, bool>,
+    pub words_tready: Signal<Out, bool>,
     pub flush: Signal<In, bool>,
     pub continuous: Signal<In, bool>,
     pub send_counter: Signal<In, bool>,
@@ -80,7 +83,7 @@ pub struct Ch7Tx {
     framer: Vec<Framer>,
     /// A one for each of the last clocks in which nothing was on its way to the queues.
     quiet: Reg<Word<16>>,
-    settled: Constant<Int>,
+    settled: Fixed<Int>,
     sent: Tally,
     too_long: Tally,
     too_short: Tally,
@@ -101,7 +104,7 @@ impl Ch7Tx {
             sequencer: Sequencer::new(link),
             framer: link.minor_frame().map(Framer::new).into_iter().collect(),
             quiet: Reg::cleared().sized(settled + 1),
-            settled: int(settled),
+            settled: Fixed::position(settled),
             ..Self::default()
         }
     }
@@ -175,13 +178,16 @@ impl Logic for Ch7Tx {
         self.sequencer.byte.next = self.sender.byte.val() | self.urgent_sender.byte.val();
 
         Source::<8>::link(&mut self.m_axis, &mut self.sequencer.m_axis);
-        self.words.tready.next = false;
+        self.words_tready.next = false;
         self.busy.next = self.arriving.val() | self.sequencer.busy.val();
         for i in 0..self.framer.len() {
             self.framer[i].clock.next = self.clock.val();
             self.framer[i].flush.next = self.sequencer.flushed.val();
             Source::<8>::join(&mut self.sequencer.m_axis, &mut self.framer[i].s_axis);
-            Sink::<8>::link(&mut self.words, &mut self.framer[i].words);
+            self.framer[i].words.tdata.next = self.words_tdata.val();
+            self.framer[i].words.tvalid.next = self.words_tvalid.val();
+            self.framer[i].words.tlast.next = false;
+            self.words_tready.next = self.framer[i].words.tready.val();
             Source::<8>::link(&mut self.m_axis, &mut self.framer[i].m_axis);
             self.busy.next = self.busy.val() | self.framer[i].busy.val();
         }
@@ -201,15 +207,15 @@ core_ports!(Ch7Tx,
         s_axis_ll.tvalid: "Such a byte is offered",
         s_axis_ll.tlast: "It ends the packet",
         s_axis_ll_tuser: "That packet's type code",
-        words.tdata: "The next eight bits of the minor frame's other words, or the top bits at a field's end",
-        words.tvalid: "They are there; zeros are sent otherwise",
+        words_tdata: "The next eight bits of the minor frame's other words, or the top bits at a field's end",
+        words_tvalid: "They are there; zeros are sent otherwise",
         flush: "Sends the packets taken so far, and completes their last transport packet with fill",
         continuous: "While high, transport packets never stop: fill is sent when nothing else is ready",
         send_counter: "Sends the test counter behind the current packet",
     }
     outputs {
         s_axis_ll.tready: "The core takes the low-latency byte",
-        words.tready: "The core takes the other words' bits",
+        words_tready: "The core takes the other words' bits",
         busy: "Low once nothing more will leave without further input, and flush is low",
         transport_packets: "Transport packets begun",
         diverted: "Low-latency packets that could never fit, and were sent as ordinary ones",

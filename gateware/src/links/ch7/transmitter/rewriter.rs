@@ -2,6 +2,7 @@
 
 use crate::codes::golay;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -71,8 +72,8 @@ pub struct Rewriter {
     tmns_words: XorMatrix<128, 128>,
     generator: XorMatrix<12, 24>,
     out: Skid<11>,
-    has_chapter_11: Constant<bool>,
-    has_tmns: Constant<bool>,
+    has_chapter_11: Fixed<bool>,
+    has_tmns: Fixed<bool>,
 }
 
 /// Lays 12-bit words out 16 bits apart.
@@ -83,8 +84,9 @@ fn spaced<const N: usize>(words: [u128; N]) -> u128 {
 impl Rewriter {
     pub fn new(has_chapter_11: bool, has_tmns: bool) -> Self {
         // Figure 7-8, but for the trailer's length.
-        let chapter_11_words =
-            |header: u128| spaced([header >> 28 & 15, header >> 16, header >> 76 & 127, header >> 64]);
+        let chapter_11_words = |header: u128| {
+            spaced([header >> 28 & 15, header >> 16, header >> 76 & 127, header >> 64])
+        };
         // Figure 7-15.
         let tmns_words = |header: u128| {
             let field = |at: usize, bits: usize| header.swap_bytes() << at >> (128 - bits);
@@ -106,8 +108,8 @@ impl Rewriter {
             chapter_11_words: XorMatrix::new(chapter_11_words),
             tmns_words: XorMatrix::new(tmns_words),
             generator: golay::generator(),
-            has_chapter_11: Constant::new(has_chapter_11),
-            has_tmns: Constant::new(has_tmns),
+            has_chapter_11: Fixed::new(has_chapter_11),
+            has_tmns: Fixed::new(has_tmns),
             ..Self::default()
         }
     }
@@ -138,8 +140,9 @@ impl Logic for Rewriter {
         self.fill.d.next = self.header.q.val().get_bits::<2>(32)
             - self.header.q.val().get_bits::<2>(64)
             - self.checksum_bytes.q.val().get_bits::<2>(0);
-        self.trailer.d.next = bit_cast::<5>(self.checksum_bytes.q.val() + bit_cast::<3>(self.fill.q.val()))
-            + (-bit_cast::<5>(self.header.q.val().get_bit(119)) & 12);
+        self.trailer.d.next =
+            bit_cast::<5>(self.checksum_bytes.q.val() + bit_cast::<3>(self.fill.q.val()))
+                + (-bit_cast::<5>(self.header.q.val().get_bit(119)) & 12);
         self.overhead.d.next = bit_cast::<6>(self.trailer.q.val()) + 24;
         self.length.d.next =
             self.header.q.val().get_bits::<28>(64) + bit_cast::<28>(self.overhead.q.val());
@@ -150,7 +153,8 @@ impl Logic for Rewriter {
 
         self.chapter_11_words.x.next = self.header.q.val();
         self.tmns_words.x.next = self.header.q.val();
-        self.fields.next = self.chapter_11_words.y.val() | (bit_cast::<128>(self.trailer.q.val()) << 39);
+        self.fields.next =
+            self.chapter_11_words.y.val() | (bit_cast::<128>(self.trailer.q.val()) << 39);
         self.words_done.d.next = self.word_index.q.val().get_bit(2);
         if self.is_tmns.val() {
             self.fields.next = self.tmns_words.y.val();
@@ -159,8 +163,10 @@ impl Logic for Rewriter {
         self.word.d.next =
             (self.fields.val() >> (bit_cast::<7>(self.word_index.q.val()) << 4)).get_bits::<12>(0);
         self.generator.x.next = self.word.q.val();
-        self.added.next = self.byte.val() + (self.sum.q.val().get_bits::<9>(0) & 0xFF) + self.carry.q.val();
-        self.reduced.next = self.byte.val() - (self.sum.q.val().get_bits::<9>(0) & 0xFF) - self.carry.q.val();
+        self.added.next =
+            self.byte.val() + (self.sum.q.val().get_bits::<9>(0) & 0xFF) + self.carry.q.val();
+        self.reduced.next =
+            self.byte.val() - (self.sum.q.val().get_bits::<9>(0) & 0xFF) - self.carry.q.val();
 
         match self.state.q.val() {
             State::Idle => {
@@ -207,7 +213,8 @@ impl Logic for Rewriter {
                 self.out.s_axis.tlast.next = false;
                 self.out.s_axis.tdata.next = self.group.q.val().get_bits::<11>(0) & 0xFF | 0x300;
                 if self.is_tmns.val() {
-                    self.out.s_axis.tdata.next = self.group.q.val().get_bits::<11>(0) & 0xFF | 0x600;
+                    self.out.s_axis.tdata.next =
+                        self.group.q.val().get_bits::<11>(0) & 0xFF | 0x600;
                 }
                 if self.out.s_axis.tready.val() {
                     self.group.d.next = self.group.q.val() >> 8;
@@ -233,7 +240,8 @@ impl Logic for Rewriter {
                 }
                 self.count.d.next = 0.into();
                 self.early.d.next = 1.into();
-                self.position.d.next = bit_cast::<28>(bit_cast::<5>(self.checksum_bytes.q.val()) + 18);
+                self.position.d.next =
+                    bit_cast::<28>(bit_cast::<5>(self.checksum_bytes.q.val()) + 18);
                 self.sum.d.next = bit_cast::<32>(self.old_sum.q.val() - self.new_sum.q.val());
                 self.carry.d.next = false;
                 self.at_cut.d.next = false;
@@ -247,8 +255,8 @@ impl Logic for Rewriter {
                         self.out.s_axis.tdata.next =
                             (bit_cast::<11>(self.reduced.val()) & 0xFF) | 0x300;
                     }
-                    self.out.s_axis.tvalid.next =
-                        self.s_axis.tvalid.val() & (!self.cutting.q.val() | self.s_axis.tlast.val());
+                    self.out.s_axis.tvalid.next = self.s_axis.tvalid.val()
+                        & (!self.cutting.q.val() | self.s_axis.tlast.val());
                     if self.s_axis.tvalid.val() & self.out.s_axis.tready.val() {
                         self.early.d.next = self.early.q.val() << 1;
                         self.position.d.next = self.position.q.val() + 1;
@@ -266,8 +274,8 @@ impl Logic for Rewriter {
                             self.sum.d.next = bit_cast::<32>(self.added.val().get_bits::<8>(0));
                             self.carry.d.next = false;
                             if self.checksum_bytes.q.val().get_bit(2) {
-                                self.sum.d.next =
-                                    (self.sum.q.val() >> 8) | (bit_cast::<32>(self.added.val()) << 24);
+                                self.sum.d.next = (self.sum.q.val() >> 8)
+                                    | (bit_cast::<32>(self.added.val()) << 24);
                                 self.carry.d.next = self.added.val().get_bit(8)
                                     & !self.count.q.val().get_bits::<2>(0).all();
                             } else if self.checksum_bytes.q.val().get_bit(1) {
@@ -289,7 +297,8 @@ impl Logic for Rewriter {
                         }
                     }
                 }
-                if self.s_axis.tvalid.val() & self.s_axis.tlast.val() & self.out.s_axis.tready.val() {
+                if self.s_axis.tvalid.val() & self.s_axis.tlast.val() & self.out.s_axis.tready.val()
+                {
                     self.state.d.next = State::Idle;
                 }
             }

@@ -5,6 +5,7 @@ use spacefec_model::links::ch7::{EP_HEADER_BYTES, FILL_BYTE, Settings};
 use crate::codes::golay;
 use crate::hdl::*;
 use crate::links::ch7::crc_byte;
+use crate::links::ch7::fixed::Fixed;
 
 /// The moves from a `step` to its `byte`.
 pub const LATENCY: usize = 5;
@@ -56,22 +57,22 @@ pub struct Sender {
     tokens: Vec<Reg<Word<8>>>,
     generator: XorMatrix<12, 24>,
     crc: Vec<XorMatrix<64, 32>>,
-    has_crc: Constant<bool>,
-    has_end_byte: Constant<bool>,
-    beyond_length: Constant<Word<17>>,
-    fixed: Constant<Word<8>>,
+    has_crc: Fixed<bool>,
+    has_end_byte: Fixed<bool>,
+    beyond_length: Fixed<Word<17>>,
+    fixed: Fixed<Word<8>>,
 }
 
 impl Sender {
     /// The sender of ordinary packets and of fill.
     pub fn ordinary(link: &Settings) -> Self {
         let longest = (link.fragment_bytes() + link.crc_bytes()).max(link.payload_bytes());
-        Self { fixed: constant(FILL_BYTE), ..Self::new(link, longest, 0) }
+        Self { fixed: Fixed::number(FILL_BYTE), ..Self::new(link, longest, 0) }
     }
 
     /// The sender of low-latency packets, each with its end byte.
     pub fn low_latency(link: &Settings) -> Self {
-        Self { fixed: constant(0xFF), ..Self::new(link, link.low_latency_bytes() + 2, 1) }
+        Self { fixed: Fixed::number(0xFF), ..Self::new(link, link.low_latency_bytes() + 2, 1) }
     }
 
     fn new(link: &Settings, longest: usize, end_bytes: usize) -> Self {
@@ -85,9 +86,9 @@ impl Sender {
             tokens: (0..LATENCY).map(|_| Reg::cleared()).collect(),
             generator: golay::generator(),
             crc: link.ep_crc().map(crc_byte).into_iter().collect(),
-            has_crc: Constant::new(link.ep_crc().is_some()),
-            has_end_byte: Constant::new(end_bytes == 1),
-            beyond_length: constant(EP_HEADER_BYTES - 1 + end_bytes),
+            has_crc: Fixed::new(link.ep_crc().is_some()),
+            has_end_byte: Fixed::new(end_bytes == 1),
+            beyond_length: Fixed::number(EP_HEADER_BYTES - 1 + end_bytes),
             ..Self::default()
         }
     }

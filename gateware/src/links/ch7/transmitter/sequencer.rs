@@ -4,6 +4,7 @@ use spacefec_model::links::ch7::Settings;
 
 use crate::codes::golay;
 use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
 
 /// A slot is one byte of a transport packet. Its [`Sender`](super::sender::Sender) answers five
 /// moves later, which is also time enough to work out the header.
@@ -28,7 +29,7 @@ pub struct Sequencer {
     pub ordinary_slot: Signal<Out, bool>,
     pub urgent_slot: Signal<Out, bool>,
     pub ends_chain: Signal<Out, bool>,
-    /// Whether low-latency packets are still being read.
+    /// Whether a transport packet with low-latency packets is still being sent.
     pub urgent_leaving: Signal<Out, bool>,
     /// The slots left, this one included, and the bytes behind it of a fill packet that starts here.
     pub slots_left: Signal<Out, Word<12>>,
@@ -69,9 +70,9 @@ pub struct Sequencer {
     data: Reg<Word<8>>,
     generator: XorMatrix<12, 24>,
     out: Skid<8>,
-    tp_bytes: Constant<Word<12>>,
-    payload_bytes: Constant<Word<17>>,
-    stream: Constant<Word<8>>,
+    tp_bytes: Fixed<Word<12>>,
+    payload_bytes: Fixed<Word<17>>,
+    stream: Fixed<Word<8>>,
 }
 
 impl Sequencer {
@@ -95,9 +96,9 @@ impl Sequencer {
             chain_ends: Reg::cleared(),
             fill: Reg::default().sized(bits),
             generator: golay::generator(),
-            tp_bytes: constant(link.tp_bytes()),
-            payload_bytes: constant(link.payload_bytes()),
-            stream: constant(link.stream_id().unwrap_or(0) << 4),
+            tp_bytes: Fixed::number(link.tp_bytes()),
+            payload_bytes: Fixed::number(link.payload_bytes()),
+            stream: Fixed::number(link.stream_id().unwrap_or(0) << 4),
             ..Self::default()
         }
     }
@@ -119,14 +120,14 @@ impl Logic for Sequencer {
         self.slots_left.next = self.left.q.val();
         self.fill_left.next = self.fill.q.val();
         self.urgent_leaving.next = self.leaving.q.val();
-        self.leaving.d.next = self.starts.val()
-            | self.first.q.val().get_bits::<4>(0).any()
-            | self.urgent.q.val().any();
+        self.leaving.d.next =
+            self.starts.val() | self.has_chain.q.val() | self.urgent.q.val().any();
 
         // The request takes as long as the last packet does to end the quiet.
         self.in_flight.next = self.valid.q.val().any() | self.out.m_axis.tvalid.val();
         self.requested.d.next = self.flush.val();
-        self.flushing.d.next = self.requested.q.val() | (self.flushing.q.val() & !self.done.q.val());
+        self.flushing.d.next =
+            self.requested.q.val() | (self.flushing.q.val() & !self.done.q.val());
         self.closing.d.next = self.flushing.q.val() & self.quiet.val() & !self.continuous.val();
         self.done.d.next = self.closing.q.val()
             & self.quiet.val()
@@ -187,7 +188,8 @@ impl Logic for Sequencer {
             }
 
             if self.first.q.val().get_bit(0) {
-                self.offset.d.next = self.running_on.val() + bit_cast::<17>(self.chain_left.q.val());
+                self.offset.d.next =
+                    self.running_on.val() + bit_cast::<17>(self.chain_left.q.val());
             }
             if self.first.q.val().get_bit(2) {
                 self.word.d.next = (bit_cast::<12>(self.has_chain.q.val()) << 11)

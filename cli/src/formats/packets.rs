@@ -1,0 +1,197 @@
+//! Source packets of chapter 7 in and out, each with its type.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use spacefec_model::choices;
+use spacefec_model::links::ch7::{Content, MOST_PACKET_BYTES, chapter_11, tmns};
+
+use super::pcap::{self, CaptureReader};
+use super::{FrameFormat, FrameReader, Framing, Input, extension, write_frame};
+use crate::output::Output;
+
+choices! {
+    /// A format of the packet side.
+    pub enum PacketFormat {
+        /// One packet a line.
+        Hex = "hex",
+        /// Binary packets back to back. It can be read if their headers give their lengths.
+        Frames = "frames",
+        /// A capture: pcap, and as an input pcapng too.
+        Pcap = "pcap",
+        /// A recording of chapter 11 packets.
+        Ch11 = "ch11",
+    }
+}
+
+impl PacketFormat {
+    /// The format that a file's extension names, or else `hex`.
+    pub fn of(path: &Path) -> Self {
+        match extension(path).as_deref() {
+            Some("frames") => Self::Frames,
+            Some("pcap" | "pcapng" | "cap") => Self::Pcap,
+            Some("ch10" | "c10" | "ch11" | "c11") => Self::Ch11,
+            _ => Self::Hex,
+        }
+    }
+}
+
+fn ip_length(header: &[u8]) -> Result<usize, String> {
+    let field = |at: usize| usize::from(u16::from_be_bytes([header[at], header[at + 1]]));
+    match header[0] >> 4 {
+        4 => Ok(field(2)),
+        6 => Ok(40 + field(4)),
+        version => Err(format!("its IP version is {version}; give IPv4 or IPv6 packets")),
+    }
+}
+
+enum Source {
+    Plain(FrameReader),
+    Capture(CaptureReader),
+}
+
+/// Reads one packet at a time.
+pub struct PacketReader {
+    source: Source,
+    /// The type of the packets, unless a capture gives another.
+    content: Content,
+    /// What messages call the file.
+    pub name: String,
+    /// The packets read so far.
+    pub packets: u64,
+}
+
+impl PacketReader {
+    /// A reader of packets that are `content` where the format does not say.
+    pub fn new(
+        path: &Path,
+        format: PacketFormat,
+        content: Content,
+        holds_fcs: bool,
+    ) -> Result<Self> {
+        let input = Input::open(path)?;
+        let name = input.name.clone();
+        let content = if format == PacketFormat::Ch11 { Content::Ch11 } else { content };
+        let plain = |input, format, header, length| {
+            let framing = Framing::Variable { most: MOST_PACKET_BYTES, header, length };
+            FrameReader::new(input, format, framing).map(Source::Plain)
+        };
+        let source = match (format, content) {
+            (PacketFormat::Pcap, _) => CaptureReader::new(input.reader, holds_fcs)
+                .map(Source::Capture)
+                .context(name.clone()),
+            (PacketFormat::Hex, _) => {
+                FrameReader::new(input, FrameFormat::Hex, Framing::Fixed(MOST_PACKET_BYTES))
+                    .map(Source::Plain)
+            }
+            (_, Content::Ch11) => plain(
+                input,
+                FrameFormat::Frames,
+                chapter_11::HEADER_BYTES,
+                chapter_11::packet_length,
+            ),
+            (_, Content::Tmns) => {
+                plain(input, FrameFormat::Frames, tmns::HEADER_BYTES, tmns::message_length)
+            }
+            (_, Content::Ip) => plain(input, FrameFormat::Frames, 20, ip_length),
+            _ => bail!(
+                "{name}: {content} packets do not give their lengths, so they cannot be read back \
+                 to back; use hex or pcap, or name their real type with --content"
+            ),
+        };
+        Ok(Self { source: source?, content, name, packets: 0 })
+    }
+
+    /// Where the last packet stands, for a message about it.
+    pub fn place(&self) -> String {
+        match &self.source {
+            Source::Plain(reader) => reader.place(),
+            Source::Capture(_) => format!("{}: packet {}", self.name, self.packets),
+        }
+    }
+
+    /// Replaces `packet` with the next one and gives its type, or `None` at the end.
+    pub fn read(&mut self, packet: &mut Vec<u8>) -> Result<Option<Content>> {
+        self.packets += 1;
+        let content = match &mut self.source {
+            Source::Plain(reader) => reader.read(packet)?.then_some(self.content),
+            Source::Capture(reader) => {
+                reader.read(packet, self.content).with_context(|| self.place())?
+            }
+        };
+        self.packets -= u64::from(content.is_none());
+        Ok(content)
+    }
+}
+
+/// Writes packets to one file.
+pub struct PacketWriter {
+    output: Output,
+    format: PacketFormat,
+    /// The only type that the file takes. A capture without one takes that of its first frame or datagram.
+    only: Option<Content>,
+    holds_fcs: bool,
+    packets: u64,
+}
+
+impl PacketWriter {
+    pub fn new(
+        path: &Path,
+        format: PacketFormat,
+        only: Option<Content>,
+        holds_fcs: bool,
+    ) -> Result<Self> {
+        let only = match (format, only) {
+            (PacketFormat::Ch11, None | Some(Content::Ch11)) => Some(Content::Ch11),
+            (PacketFormat::Ch11, Some(other)) => bail!(
+                "{}: a chapter 11 file cannot hold {other} packets; use pcap or hex",
+                path.display()
+            ),
+            _ => only,
+        };
+        Ok(Self { output: Output::create(path)?, format, only, holds_fcs, packets: 0 })
+    }
+
+    /// Whether the file can hold a packet of this type.
+    pub fn takes(&self, content: Content) -> bool {
+        match self.only {
+            Some(only) => only == content,
+            None if self.format == PacketFormat::Pcap => {
+                matches!(content, Content::Ethernet | Content::Ip)
+            }
+            None => true,
+        }
+    }
+
+    /// Whether such a packet would lose its frame check sequence.
+    pub fn strips_fcs(&self, content: Content) -> bool {
+        self.format == PacketFormat::Pcap && content == Content::Ethernet && !self.holds_fcs
+    }
+
+    /// Writes a packet that the file [takes](Self::takes), `time` after the start of the stream.
+    pub fn write(&mut self, packet: &[u8], content: Content, time: Duration) -> Result<()> {
+        match self.format {
+            PacketFormat::Hex => write_frame(&mut self.output, FrameFormat::Hex, packet)?,
+            PacketFormat::Pcap => {
+                if self.packets == 0 {
+                    self.only = Some(content);
+                    pcap::write_header(&mut self.output, content)?;
+                }
+                let strip_fcs = self.strips_fcs(content);
+                pcap::write_packet(&mut self.output, packet, time, strip_fcs)?;
+            }
+            _ => write_frame(&mut self.output, FrameFormat::Frames, packet)?,
+        }
+        self.packets += 1;
+        Ok(self.output.pass_on()?)
+    }
+
+    /// Puts the file in place if it has a packet, and gives whether it has.
+    pub fn commit(self) -> Result<bool> {
+        if self.packets > 0 {
+            self.output.commit()?;
+        }
+        Ok(self.packets > 0)
+    }
+}

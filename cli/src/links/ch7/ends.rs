@@ -1,0 +1,139 @@
+//! The two ends on any engine, and the same as the ends of a link of frames and symbols.
+
+use spacefec_model::codes::golay;
+use spacefec_model::links::ch7::{
+    Ch7Receiver, Ch7Transmitter, Content, Lane, MOST_PACKET_BYTES, Packet, PacketReceiver,
+    PacketTransmitter, Settings,
+};
+use spacefec_model::options::Options;
+use spacefec_model::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
+use spacefec_model::symbols::Symbols;
+use spacefec_sim::Engine;
+use spacefec_sim::links::ch7::{CoreReceiver, CoreTransmitter};
+
+use crate::formats::{Framing, fcs_holds};
+use crate::links::{Receiving, Sending};
+
+pub fn transmitter(link: &Settings, engine: Engine) -> Result<Box<dyn PacketTransmitter>, Error> {
+    Ok(match engine {
+        Engine::Model => Box::new(Ch7Transmitter::new(link)),
+        _ => Box::new(CoreTransmitter::new(link, engine)?),
+    })
+}
+
+pub fn receiver(link: &Settings, engine: Engine) -> Result<Box<dyn PacketReceiver>, Error> {
+    Ok(match engine {
+        Engine::Model => Box::new(Ch7Receiver::new(link)),
+        _ => Box::new(CoreReceiver::new(link, engine)?),
+    })
+}
+
+/// The value of a test counter packet, if it has one.
+pub fn counter_of(packet: &Packet) -> Option<u16> {
+    let is_counter = packet.content == Content::TestCounter && packet.data.len() == 3;
+    is_counter.then(|| golay::from_bytes(&packet.data).ok()).flatten()
+}
+
+/// Whether a packet is the link's own test counter, which is data only to one who asks for it.
+pub fn is_overhead(link: &Settings, content: Content) -> bool {
+    content == Content::TestCounter && link.contents().is_empty()
+}
+
+/// A packet as the report shows it.
+pub fn to_frame(link: &Settings, packet: Packet) -> Frame {
+    let fcs = (packet.content == Content::Ethernet).then(|| fcs_holds(&packet.data));
+    let mut details = vec![
+        ("content", Detail::Word(packet.content.word())),
+        ("low_latency", Detail::Flag(packet.lane == Lane::LowLatency)),
+        ("crc", Detail::Flag(packet.has_crc)),
+    ];
+    details.extend(fcs.map(|holds| ("fcs", Detail::Flag(holds))));
+    details.extend(counter_of(&packet).map(|value| ("counter", Detail::Count(value.into()))));
+    let verdict = match packet.bad {
+        true => Verdict::Bad,
+        false if packet.has_crc || fcs == Some(true) => Verdict::Good,
+        false => Verdict::Unchecked,
+    };
+    let position = packet.transport_packet * link.frame_bits() as u64;
+    Frame { data: packet.data, verdict, position, details }
+}
+
+/// Packs symbols into bytes by their sign.
+#[derive(Default)]
+pub struct Slicer(Vec<i8>);
+
+impl Slicer {
+    /// The whole bytes so far, and at the end of the stream the last one too.
+    pub fn bytes(&mut self, symbols: &[i8], ends: bool) -> Vec<u8> {
+        self.0.extend(symbols);
+        let count = if ends { self.0.len() } else { self.0.len() / 8 * 8 };
+        self.0.drain(..count).map(|symbol| symbol > 0).collect::<Symbols>().bytes().to_vec()
+    }
+}
+
+struct OneType(Box<dyn PacketTransmitter>, Content);
+
+impl Transmitter for OneType {
+    fn push(&mut self, frame: &[u8], out: &mut Symbols) -> Result<(), Error> {
+        self.0.send(frame, self.1, Lane::Ordinary, out)
+    }
+
+    fn finish(&mut self, out: &mut Symbols) -> Result<(), Error> {
+        self.0.finish(out)
+    }
+
+    fn cycles(&self) -> Option<u64> {
+        self.0.cycles()
+    }
+}
+
+pub fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
+    let link = Settings::new(options)?;
+    let length = |_: &[u8]| Err("packets do not give their lengths; use hex".to_owned());
+    Ok(Sending {
+        transmitter: Box::new(OneType(transmitter(&link, engine)?, link.default_content())),
+        framing: Framing::Variable { most: MOST_PACKET_BYTES, header: 1, length },
+        fecf: false,
+        non_standard: link.non_standard(),
+    })
+}
+
+struct Sliced {
+    link: Settings,
+    slicer: Slicer,
+    receiver: Box<dyn PacketReceiver>,
+}
+
+impl Sliced {
+    fn take(&mut self, symbols: &[i8], ends: bool, out: &mut Vec<Frame>) -> Result<(), Error> {
+        let mut packets = Vec::new();
+        self.receiver.push(&self.slicer.bytes(symbols, ends), &mut packets)?;
+        if ends {
+            self.receiver.finish(&mut packets)?;
+        }
+        packets.retain(|packet| !is_overhead(&self.link, packet.content));
+        out.extend(packets.into_iter().map(|packet| to_frame(&self.link, packet)));
+        Ok(())
+    }
+}
+
+impl Receiver for Sliced {
+    fn push(&mut self, symbols: &[i8], out: &mut Vec<Frame>) -> Result<(), Error> {
+        self.take(symbols, false, out)
+    }
+
+    fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
+        self.take(&[], true, out)
+    }
+
+    fn cycles(&self) -> Option<u64> {
+        self.receiver.cycles()
+    }
+}
+
+pub fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> {
+    let link = Settings::new(options)?;
+    let (receiver, non_standard) = (receiver(&link, engine)?, link.non_standard());
+    let receiver = Box::new(Sliced { link, slicer: Slicer::default(), receiver });
+    Ok(Receiving { receiver, non_standard })
+}

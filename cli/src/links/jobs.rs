@@ -1,0 +1,77 @@
+//! A link's end joined to its files, as `encode` and `decode` run it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::{Arg, ArgMatches};
+use spacefec_model::options::Options;
+use spacefec_model::stream::Frame;
+use spacefec_model::symbols::Symbols;
+use spacefec_sim::Engine;
+
+use super::Ends;
+use crate::formats::SymbolFormat;
+
+/// What differs between links of frames and links of packets.
+pub struct Files {
+    /// What the link carries, for messages.
+    pub noun: &'static str,
+    /// The flag that chooses the format of that side, under the name that it is given.
+    pub format_flag: fn(&Ends, &'static str) -> Arg,
+    /// Whether the channel side is whole bytes, which may then be called `frames` as well as `bits`.
+    pub has_channel_frames: bool,
+    /// Further flags of `encode`, each of which names inputs, and of `decode`, for outputs.
+    pub more_inputs: fn() -> Vec<Arg>,
+    pub more_outputs: fn() -> Vec<Arg>,
+    pub encoding: fn(&Request) -> Result<Box<dyn Encoding>>,
+    pub decoding: fn(&Request, SymbolFormat) -> Result<Box<dyn Decoding>>,
+}
+
+/// What the command line asks for.
+pub struct Request<'a> {
+    pub link: &'static Ends,
+    pub matches: &'a ArgMatches,
+    pub options: Options,
+    pub engine: Engine,
+    pub input: &'a Path,
+    pub output: &'a Path,
+}
+
+impl Request<'_> {
+    /// The link file, which no output may replace.
+    pub fn config(&self) -> Option<&Path> {
+        self.matches.get_one::<PathBuf>("config").map(PathBuf::as_path)
+    }
+}
+
+/// What a finished job has to say.
+#[derive(Default)]
+pub struct Outcome {
+    /// The frames that were sent, or the symbols that were received.
+    pub taken: u64,
+    /// The clock cycles, if hardware was simulated.
+    pub cycles: Option<u64>,
+    /// Lines for the user, each starting with "warning" or "note".
+    pub remarks: Vec<String>,
+}
+
+/// A transmitter and its inputs.
+pub trait Encoding {
+    /// Sends one frame, or else ends the stream and gives `false`.
+    fn step(&mut self, out: &mut Symbols) -> Result<bool>;
+
+    /// Closes the inputs.
+    fn finish(self: Box<Self>) -> Outcome;
+}
+
+/// A receiver, its input and its outputs.
+pub trait Decoding {
+    /// Receives what the input has ready, and gives whether more may follow.
+    fn step(&mut self, out: &mut Vec<Frame>) -> Result<bool>;
+
+    /// Writes a frame, and gives whether any output was for it.
+    fn write(&mut self, frame: &Frame) -> Result<bool>;
+
+    /// Puts the files in place. One that would be empty does not replace an older one.
+    fn commit(self: Box<Self>) -> Result<Outcome>;
+}
