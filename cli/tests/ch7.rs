@@ -32,12 +32,15 @@ fn datagram(rng: &mut StdRng, length: usize) -> Vec<u8> {
 /// Ethernet frames without their check sequence.
 fn frames(count: usize) -> Vec<Vec<u8>> {
     let (mut rng, header) = (rng(), hex::decode("0200000000020200000000010800").unwrap());
-    (0..count).map(|index| [header.clone(), datagram(&mut rng, 46 + index * 97 % 1455)].concat()).collect()
+    (0..count)
+        .map(|index| [header.clone(), datagram(&mut rng, 46 + index * 97 % 1455)].concat())
+        .collect()
 }
 
 /// A big-endian pcap file with times in nanoseconds, which is not what the product writes.
 fn capture(link_type: u32, packets: &[Vec<u8>]) -> Vec<u8> {
-    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+    let words =
+        |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
     let record = |p: &Vec<u8>| [words(&[1, 2, p.len() as u32, p.len() as u32]), p.clone()].concat();
     let header = words(&[0xA1B2_3C4D, 0x0002_0004, 0, 0, 65535, link_type]);
     header.into_iter().chain(packets.iter().flat_map(record)).collect()
@@ -57,7 +60,8 @@ fn captured(file: &[u8]) -> Vec<Vec<u8>> {
 /// Packets of data type 0, on channels that count up.
 fn recording(data_bytes: &[usize], spare: usize) -> Vec<Vec<u8>> {
     let packet = |(channel, &data_bytes): (usize, &usize)| {
-        let mut packet = traffic::chapter_11_packet(&mut rng(), data_bytes, channel as u8 % 4, spare);
+        let mut packet =
+            traffic::chapter_11_packet(&mut rng(), data_bytes, channel as u8 % 4, spare);
         (packet[2], packet[3], packet[15]) = (channel as u8, 0, 0);
         let words = packet[..22].chunks(2).map(|word| u16::from_le_bytes([word[0], word[1]]));
         let sum = words.fold(0, u16::wrapping_add);
@@ -120,12 +124,15 @@ fn a_recording_survives_the_round_trip_and_pychapter10_reads_it() {
     let packets = recording(&sizes, 0);
     folder.write("in.c10", packets.concat());
     let link = "ch7 --tp-bytes 1024 --content ch11";
-    let sent = folder.run(&format!("encode {link} in.c10 -o -")).ends(0, &["--max-packet-bytes 524288"]);
+    let sent =
+        folder.run(&format!("encode {link} in.c10 -o -")).ends(0, &["--max-packet-bytes 524288"]);
     let short = folder.pipe(&format!("decode {link} - -o short.ch10"), &sent.stdout);
     short.ends(0, &["1 packet dropped as too long"]);
-    let engines = if spacefec_sim::whole_sweep() { &["model", "verilator"][..] } else { &["model"] };
+    let engines =
+        if spacefec_sim::whole_sweep() { &["model", "verilator"][..] } else { &["model"] };
     for engine in engines {
-        let decode = format!("decode {link} --max-packet-bytes 524288 --engine {engine} - -o out.ch10");
+        let decode =
+            format!("decode {link} --max-packet-bytes 524288 --engine {engine} - -o out.ch10");
         folder.pipe(&decode, &sent.stdout).ends(0, &["8 packets"]);
         assert!(folder.read("out.ch10") == packets.concat());
     }
@@ -208,12 +215,14 @@ fn several_inputs_share_a_stream_and_are_separated_again_on_every_engine() {
     let mut results = Vec::new();
     for engine in ["model", "rust-hdl", "verilator"] {
         let link = format!("ch7 --config link.toml --engine {engine}");
-        let inputs = "app.hex --add net.pcap --add in.ch10 --add tmns:tmns.frames --low-latency ip.pcap";
+        let inputs =
+            "app.hex --add net.pcap --add in.ch10 --add tmns:tmns.frames --low-latency ip.pcap";
         let sent = folder.run(&format!("encode {link} {inputs} -o -"));
         let sent = sent.ends(0, &["14 packets", "sent 1 packet without low latency"]).stdout;
         let splits = "--split ethernet:net2.pcap --split ip:ip2.pcap --split ch11:out.ch10 \
                       --split tmns:tmns2.hex";
-        let run = folder.pipe(&format!("decode {link} - {splits} -o - --report report.jsonl"), &sent);
+        let run =
+            folder.pipe(&format!("decode {link} - {splits} -o - --report report.jsonl"), &sent);
         assert_eq!(run.ends(0, &["2 test counters received, 0 missing"]).text(), "01\n0203\n");
         assert_eq!(captured(&folder.read("net2.pcap")), frames);
         assert_eq!(captured(&folder.read("ip2.pcap")), datagrams);

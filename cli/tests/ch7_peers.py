@@ -26,7 +26,9 @@ def acra_encode(tp_bytes: int, crc: bool) -> None:
         yield bytes(tp_bytes), Chapter7.PTDPDetails(False, Chapter7.PTDPContent.FILL)
 
     length = tp_bytes - TP_HEADER_BYTES
-    for frame in Chapter7.datapkts_to_ptfr(packets(), length, STREAM_ID, crc_enable=crc):
+    for frame in Chapter7.datapkts_to_ptfr(
+        packets(), length, STREAM_ID, crc_enable=crc
+    ):
         sys.stdout.buffer.write(frame.pack())
 
 
@@ -38,14 +40,19 @@ def acra_decode(tp_bytes: int) -> None:
         frame = Chapter7.PTFR()
         frame.length = tp_bytes - TP_HEADER_BYTES
         frame.unpack(raw)
-        for packet, rest, error in frame.get_aligned_payload(remainder is None, remainder):
+        for packet, rest, error in frame.get_aligned_payload(
+            remainder is None, remainder
+        ):
             if error:
                 sys.exit(f"AcraNetwork: {error}")
             remainder = rest
             if packet is None or packet.content == Chapter7.PTDPContent.FILL:
                 continue
             data = bytes(packet.payload)
-            if packet.fragment in (Chapter7.PTDPFragment.FIRST, Chapter7.PTDPFragment.MIDDLE):
+            if packet.fragment in (
+                Chapter7.PTDPFragment.FIRST,
+                Chapter7.PTDPFragment.MIDDLE,
+            ):
                 fragments += data
                 continue
             if packet.fragment == Chapter7.PTDPFragment.LAST:
@@ -74,7 +81,9 @@ def main() -> None:
                 sys.exit(__doc__)
     except ModuleNotFoundError as error:
         package = "pychapter10" if error.name == "chapter10" else error.name
-        sys.exit(f"the Python package {package} is missing: install scripts/requirements.txt")
+        sys.exit(
+            f"the Python package {package} is missing: install scripts/requirements.txt"
+        )
 
 
 if __name__ == "__main__":
