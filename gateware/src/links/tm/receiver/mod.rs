@@ -52,11 +52,7 @@ fn build_receiver(options: &Options) -> Result<Design, SettingsError> {
     if tm::Settings::new(options)?.coding().is_iterative() {
         return super::block_receiver::design(options);
     }
-    let settings = CoreSettings::new(options)?;
-    if settings.reed_solomon().is_some() {
-        spacefec_model::refuse!("tm-rx has no decoder for this block code: use --engine model");
-    }
-    Ok(design(&settings))
+    Ok(design(&CoreSettings::new(options)?))
 }
 
 fn design(settings: &CoreSettings) -> Design {

@@ -6,6 +6,7 @@ use super::synchronizer::{BlocksOut, Synchronizer};
 use super::{CoreSettings, FrameOutput, OutputSettings};
 use crate::codes::convolutional::viterbi::DecodedOut;
 use crate::codes::randomizer::Randomizer;
+use crate::codes::reed_solomon::{Corrector, Speed};
 use crate::hdl::*;
 
 /// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6, 2, 3, 5 and 6).
@@ -49,6 +50,7 @@ pub struct TmRx {
     synchronizer: Synchronizer,
     queue: BlockQueue,
     derandomizer: Chain<8, 8>,
+    corrector: Vec<Corrector>,
     out: FrameOutput,
 
     corrected: Reg<Word<32>>,
@@ -57,7 +59,12 @@ pub struct TmRx {
 impl TmRx {
     /// The most clocks for which a receiver that has work sends and takes nothing.
     pub fn longest_silence(settings: &CoreSettings) -> usize {
-        4 * Detector::flush_pairs(settings) + 3 * settings.receiver.rules().codeblock_bytes + 100
+        let decoding =
+            settings.reed_solomon().map_or(0, |code| Corrector::latency(code, Speed::BitAClock));
+        4 * Detector::flush_pairs(settings)
+            + 2 * decoding
+            + 3 * settings.receiver.rules().codeblock_bytes
+            + 100
     }
 
     /// A receiver that is searching.
@@ -84,6 +91,11 @@ impl TmRx {
             synchronizer: Synchronizer::new(receiver),
             queue: BlockQueue::new(receiver.rules(), never_stall),
             derandomizer,
+            corrector: settings
+                .reed_solomon()
+                .map(|code| Corrector::new(code, Speed::BitAClock))
+                .into_iter()
+                .collect(),
             out: FrameOutput::new(OutputSettings {
                 frame_bytes: settings.frame_bytes(),
                 fecf: settings.fecf(),
@@ -109,6 +121,13 @@ impl Logic for TmRx {
         Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.out.s_axis);
         self.queue.corrected.next = 0.into();
         self.out.code_failed.next = false;
+        for k in 0..self.corrector.len() {
+            self.corrector[k].clock.next = self.clock.val();
+            Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.corrector[k].s_axis);
+            Source::<8>::join(&mut self.corrector[k].m_axis, &mut self.out.s_axis);
+            self.queue.corrected.next = self.corrector[k].m_axis_tuser.val().get_bits::<8>(8);
+            self.out.code_failed.next = self.corrector[k].m_axis_tuser.val().get_bit(0);
+        }
 
         self.out.reported.next = self.queue.known.val();
         self.out.report.next = self.queue.report.val();

@@ -1,0 +1,162 @@
+//! The Chien search and Forney's formula.
+
+use spacefec_model::codes::reed_solomon::ReedSolomonCode;
+
+use super::multiplier::{Multiplier, inverses, times_beta};
+use crate::hdl::*;
+
+/// The clocks from `load` to the error of a codeword's last symbol.
+pub(super) const SEARCH_LATENCY: usize = 7;
+
+/// Gives the error of each symbol that was sent, a clock each, from the last to the first.
+///
+/// The virtual fill is not searched, so a root there leaves the count short and the codeword fails.
+#[derive(LogicBlock)]
+pub(super) struct Search {
+    pub clock: Signal<In, Domain>,
+    /// Takes the solver's results.
+    pub load: Signal<In, bool>,
+    pub coefficients: Vec<Signal<In, Word<8>>>,
+    pub errors: Signal<In, Word<6>>,
+    /// Whether there is an error value, the symbol that it belongs to, and the value as it is sent.
+    pub valid: Signal<Out, bool>,
+    pub column: Signal<Out, Word<8>>,
+    pub error: Signal<Out, Word<8>>,
+    /// High with the value of the codeword's first symbol.
+    pub last: Signal<Out, bool>,
+    /// In the clock after that: whether the codeword failed, and otherwise its errors.
+    pub failed: Signal<Out, bool>,
+    pub roots: Signal<Out, Word<5>>,
+    /// The terms of the evaluator and of the locator, whose constant term is 1.
+    evaluator: Vec<Reg<Word<8>>>,
+    evaluator_steps: Vec<XorMatrix<8, 8>>,
+    locator: Vec<Reg<Word<8>>>,
+    locator_steps: Vec<XorMatrix<8, 8>>,
+    sum: Signal<Local, Word<24>>,
+    /// The sums of the evaluator's terms, and of the locator's even and odd terms.
+    sums: Reg<Word<24>>,
+    inverses: Rom<8, 8>,
+    inverse: Reg<Word<8>>,
+    numerators: Reg<Word<16>>,
+    forney: Multiplier,
+    value: Reg<Word<8>>,
+    /// `load`, and whether the point is a root, on their way beside the value.
+    loads: Reg<Word<7>>,
+    is_root: Reg<Word<5>>,
+    searching: Reg<bool>,
+    place: Reg<Word<8>>,
+    at_first: Reg<bool>,
+    next_errors: Reg<Word<6>>,
+    expected: Reg<Word<6>>,
+    found: Reg<Word<5>>,
+    last_column: Constant<Word<8>>,
+    locator_start: Constant<Int>,
+}
+
+impl Search {
+    pub fn new(code: ReedSolomonCode) -> Self {
+        let count = code.correctable() as isize;
+        let terms = || (0..count).map(|_| Reg::default()).collect();
+        // The solver's evaluator is the part above the 2E syndromes, which Forney's factor follows.
+        let lowest = code.first_root() + 2 * count;
+        Self {
+            clock: Signal::default(),
+            load: Signal::default(),
+            coefficients: (0..=2 * count).map(|_| Signal::default()).collect(),
+            errors: Signal::default(),
+            valid: Signal::default(),
+            column: Signal::default(),
+            error: Signal::default(),
+            last: Signal::default(),
+            failed: Signal::default(),
+            roots: Signal::default(),
+            evaluator: terms(),
+            evaluator_steps: (0..count).map(|i| times_beta(-(lowest + i))).collect(),
+            locator: terms(),
+            locator_steps: (1..=count).map(|i| times_beta(-i)).collect(),
+            sum: Signal::default(),
+            sums: Reg::default(),
+            inverses: inverses(),
+            inverse: Reg::default(),
+            numerators: Reg::default(),
+            forney: Multiplier::new(|element| code.basis().symbol(element)),
+            value: Reg::default(),
+            loads: Reg::cleared(),
+            is_root: Reg::default(),
+            searching: Reg::cleared(),
+            place: Reg::default(),
+            at_first: Reg::cleared(),
+            next_errors: Reg::default(),
+            expected: Reg::default(),
+            found: Reg::default(),
+            last_column: constant(code.codeword_symbols() - 1),
+            locator_start: int(code.correctable() + 1),
+        }
+    }
+}
+
+impl Logic for Search {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, sums, inverse, numerators, value, loads, is_root, searching, place);
+        dff_setup!(self, clock, at_first, next_errors, expected, found);
+        clock!(self, clock, inverses, forney);
+        self.sum.next = 256.into();
+        for i in 0..self.locator.len() {
+            self.evaluator[i].clock.next = self.clock.val();
+            self.locator[i].clock.next = self.clock.val();
+            self.evaluator_steps[i].x.next = self.evaluator[i].q.val();
+            self.locator_steps[i].x.next = self.locator[i].q.val();
+            self.evaluator[i].d.next = self.evaluator_steps[i].y.val();
+            self.locator[i].d.next = self.locator_steps[i].y.val();
+            if self.load.val() {
+                self.evaluator[i].d.next = self.coefficients[i].val();
+                self.locator[i].d.next =
+                    self.coefficients[self.locator_start.val().index() + i].val();
+            }
+            self.sum.next = self.sum.val()
+                ^ self.evaluator[i].q.val().get_bits::<24>(0)
+                ^ (self.locator[i].q.val().get_bits::<24>(0) << (16 - 8 * (i & 1)));
+        }
+        self.sums.d.next = self.sum.val();
+
+        // The odd terms are x times the locator's derivative.
+        self.is_root.d.next = (self.is_root.q.val() << 1)
+            | (self.sums.q.val().get_bits::<8>(8) == self.sums.q.val().get_bits::<8>(16));
+        self.inverses.read_enable.next = true;
+        self.inverses.read_address.next = self.sums.q.val().get_bits::<8>(16);
+        self.inverse.d.next = self.inverses.read_data.val();
+        self.numerators.d.next =
+            (self.numerators.q.val() << 8) | bit_cast::<16>(self.sums.q.val().get_bits::<8>(0));
+        self.forney.a.next = self.numerators.q.val().get_bits::<8>(8);
+        self.forney.b.next = self.inverse.q.val();
+        self.value.d.next = 0.into();
+        if self.is_root.q.val().get_bit(3) {
+            self.value.d.next = self.forney.product.val();
+        }
+
+        self.loads.d.next = (self.loads.q.val() << 1) | self.load.val();
+        if self.load.val() {
+            self.next_errors.d.next = self.errors.val();
+        }
+        self.place.d.next = self.place.q.val() - 1;
+        self.at_first.d.next = self.searching.q.val() & (self.place.q.val() == 1);
+        self.searching.d.next = self.searching.q.val() & !self.at_first.q.val();
+        if self.loads.q.val().get_bit(5) {
+            self.place.d.next = self.last_column.val();
+            self.searching.d.next = true;
+        }
+        self.found.d.next = self.found.q.val() + self.is_root.q.val().get_bit(4);
+        if self.loads.q.val().get_bit(6) {
+            self.found.d.next = self.is_root.q.val().get_bits::<5>(4);
+            self.expected.d.next = self.next_errors.q.val();
+        }
+
+        self.valid.next = self.searching.q.val();
+        self.column.next = self.place.q.val();
+        self.error.next = self.value.q.val();
+        self.last.next = self.at_first.q.val();
+        self.failed.next = bit_cast::<6>(self.found.q.val()) != self.expected.q.val();
+        self.roots.next = self.found.q.val();
+    }
+}
