@@ -3,8 +3,9 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue;
+use spacefec_gateware::codes::ldpc::LdpcDecoder;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
-use spacefec_model::links::tc::{Settings, TcReceiver, TcTransmitter};
+use spacefec_model::links::tc::{Coding, Settings, TcReceiver, TcTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Frame, Receiver, receive, transmit};
 use spacefec_model::symbols::Symbols;
@@ -13,6 +14,7 @@ use spacefec_sim::{Beat, Driver, Engine, Load, Pace, Plan, Stalls, Verilog, veri
 
 /// The settings that most tests share, so that Verilator compiles them once.
 const USUAL: &str = "--randomizer 255";
+const LDPC: &str = "--code ldpc128 --tail original --iterations 4";
 
 fn settings(flags: &str) -> Settings {
     Settings::new(&Options::from_flags(flags)).unwrap()
@@ -113,7 +115,7 @@ fn a_very_slow_consumer_loses_nothing() {
 
 #[test]
 fn the_reports_equal_the_models_where_frames_fail() {
-    for (flags, sigma) in [(USUAL, 0.37), ("--code ldpc128 --tail original --iterations 4", 0.7)] {
+    for (flags, sigma) in [(USUAL, 0.37), (LDPC, 0.7)] {
         let frames = frames(&[5, 30, 130, 16].repeat(25));
         let soft = Channel::new(Noise::Gaussian(sigma), 2).soft(&send(flags, &frames));
         let mut core = CoreReceiver::new(&settings(flags), Engine::Verilator).unwrap();
@@ -127,6 +129,23 @@ fn the_reports_equal_the_models_where_frames_fail() {
         }
         assert!(model.counts().rejected >= 10 && model.counts().corrected >= 10);
     }
+}
+
+#[test]
+fn an_ldpc_receiver_keeps_up_with_a_demodulator_that_leaves_it_time_to_decode() {
+    let Coding::Ldpc(coding) = settings(LDPC).coding() else { unreachable!() };
+    let clocks = (2 * 128 + LdpcDecoder::most_clocks_per_block(&coding.decoder)).div_ceil(128 - 20);
+    let soft =
+        Channel::new(Noise::Gaussian(0.75), 6).soft(&send(LDPC, &frames(&[40, 8, 16].repeat(8))));
+    let design = (catalogue::find("tc-rx").unwrap().build)(&Options::from_flags(LDPC)).unwrap();
+    let (mut driver, mut octets) = (Driver::new(design, Engine::Verilator).unwrap(), 0);
+    driver.stall(Stalls::new(Pace::Every(clocks as u32), Pace::Full), 1);
+    driver.offer(Beat::soft(&soft, 1, true));
+    while driver.pending() > 0 {
+        octets += usize::from(driver.step().unwrap().is_some());
+        assert_eq!(driver.get("s_axis_tready"), 1, "cycle {}", driver.cycle());
+    }
+    assert!(octets > 100 && driver.get("rejected_codeblocks") > 3);
 }
 
 /// Noise, then an acquisition sequence and a good CLTU, on the exported Verilog.

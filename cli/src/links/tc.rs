@@ -78,7 +78,10 @@ fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> {
 fn experiment(options: &Options) -> Result<Experiment, SettingsError> {
     let link = Settings::new(options)?;
     let coding = link.coding();
-    let frame_bytes = options.number(FRAME_BYTES.name, 1..=link.max_data_bytes())?;
+    let frame_bytes = options.number(
+        FRAME_BYTES.name,
+        frames::HEADER_BYTES..=link.max_data_bytes().max(frames::HEADER_BYTES),
+    )?;
     let frame_bytes = frame_bytes.unwrap_or(coding.information_bytes().max(frames::HEADER_BYTES));
     let codeblocks = link.codeblocks(frame_bytes);
     let rate = (8 * frame_bytes) as f64 / (codeblocks * coding.codeblock_bits()) as f64;

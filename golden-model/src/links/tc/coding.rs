@@ -111,15 +111,14 @@ pub struct LdpcCoding {
 
 impl LdpcCoding {
     fn new(code: LdpcCode, randomized: bool, options: &Options) -> Result<Self, SettingsError> {
-        for name in ["mode", "codeblock-bits"] {
-            if options.text(name).is_some() {
-                refuse!("--{name} is for the BCH code: drop it, or use --code bch");
-            }
-        }
-        for name in ["double-tail", "filler-augmentation"] {
-            if options.switch(name)? {
-                refuse!("--{name} is for the BCH code: drop it, or use --code bch");
-            }
+        let of_bch = [
+            ("--mode ted", options.choice("mode")? == Some(ModeName::Ted)),
+            ("--codeblock-bits", options.text("codeblock-bits").is_some()),
+            ("--double-tail", options.switch("double-tail")?),
+            ("--filler-augmentation", options.switch("filler-augmentation")?),
+        ];
+        if let Some((flag, _)) = of_bch.iter().find(|(_, given)| *given) {
+            refuse!("{flag} is for the BCH code: drop it, or use --code bch");
         }
         let tail = options.choice_or_none("tail", None)?;
         if tail.is_some() && code != LdpcCode::Tc128 {

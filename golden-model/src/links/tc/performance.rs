@@ -78,10 +78,10 @@ impl Performance {
 
     /// That a codeblock of a frame is accepted with wrong data, before any CRC (8.5.3).
     ///
-    /// Like the report, it counts up to four errors in a codeblock, which is within 3 % up to
-    /// `p` = 0.01, and does not deduct frames that are also rejected.
+    /// Like the report, it counts up to four errors in a codeblock, and does not deduct frames that
+    /// are also rejected. That holds to 3 % up to `p` = 0.01; beyond, the result is NaN.
     pub fn undetected_error(&self, codeblocks: usize, p: f64) -> f64 {
-        any_of(codeblocks, self.weigh(&self.undetected, p))
+        if p > 0.01 { f64::NAN } else { any_of(codeblocks, self.weigh(&self.undetected, p)) }
     }
 
     /// The sum of expression 5 over counts of patterns with 0, 1, 2, ... errors.

@@ -24,7 +24,7 @@ const DECIDED: usize = SEARCHED + 3;
 /// decision time to arrive, so the loop from DECODE back to SEARCH is pipelined and still misses
 /// no CLTU that follows a tail at once.
 ///
-/// **Latency:** a codeblock's first octet 12 clocks after its filler bit; its last octet waits for
+/// **Latency:** a codeblock's first octet 13 clocks after its filler bit; its last octet waits for
 /// the next codeblock. **Throughput:** a symbol a clock. `s_axis.tready` falls only if the consumer
 /// has not taken a codeblock by the time that the next is nearly whole.
 #[derive(LogicBlock)]
