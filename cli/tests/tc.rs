@@ -1,35 +1,25 @@
 //! Telecommand and `ber` on the command line.
 
-use std::fs;
-use std::process::{Command, Output};
+mod common;
 
+use common::Folder;
 use serde_json::Value;
-use tempfile::TempDir;
 
 /// Examples 1 and 2 of annex F of CCSDS 230.1-G-1.
 const FRAMES: &str = "301b000700004ca9\n301b000900820000f6f0\n";
 
-fn spacefec(folder: &TempDir, arguments: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_spacefec"));
-    command.current_dir(folder).args(arguments.split(' ')).output().unwrap()
-}
-
-fn run(folder: &TempDir, arguments: &str) -> String {
-    let output = spacefec(folder, arguments);
-    assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
+fn run(folder: &Folder, arguments: &str) -> String {
+    folder.run(arguments).ends(0, &[]).text()
 }
 
 fn ber(arguments: &str) -> Vec<Value> {
-    serde_json::from_str(&run(&TempDir::new().unwrap(), &format!("ber tc --json {arguments}")))
-        .unwrap()
+    serde_json::from_str(&run(&Folder::new(), &format!("ber tc --json {arguments}"))).unwrap()
 }
 
-fn with_frames() -> TempDir {
-    let folder = TempDir::new().unwrap();
-    fs::write(folder.path().join("in.hex"), FRAMES).unwrap();
-    fs::write(folder.path().join("in.frames"), hex::decode(FRAMES.replace('\n', "")).unwrap())
-        .unwrap();
+fn with_frames() -> Folder {
+    let folder = Folder::new();
+    folder.write("in.hex", FRAMES);
+    folder.write("in.frames", hex::decode(FRAMES.replace('\n', "")).unwrap());
     folder
 }
 
@@ -54,7 +44,7 @@ fn frames_in_one_cltu_are_split_again_and_reported() {
             "decode tc --randomizer 255 --split-frames --fecf uplink.bits -o - --report report --engine {engine}"
         );
         assert_eq!(run(&folder, &command), FRAMES);
-        let report = fs::read_to_string(folder.path().join("report")).unwrap();
+        let report = folder.text("report");
         let second: Value = serde_json::from_str(report.lines().nth(1).unwrap()).unwrap();
         assert_eq!(
             (&second["position"], &second["offset"], &second["ending"]),
@@ -74,10 +64,8 @@ fn bad_usage_names_the_fix_and_writes_nothing() {
         ("ber tc --ebn0 3 --frame-bytes 4103 --plot out.svg", "from 5 to 4102"),
         ("ber tc --ebn0 3 --plot out.png", "ends in .svg"),
     ] {
-        let output = spacefec(&folder, arguments);
-        let message = String::from_utf8(output.stderr).unwrap();
-        assert!(output.status.code() == Some(2) && message.contains(fix), "{arguments}: {message}");
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+        folder.run(arguments).ends(2, &[fix]);
+        assert_eq!(folder.files(), ["in.frames", "in.hex"]);
     }
 }
 
@@ -122,7 +110,7 @@ fn the_short_ldpc_code_reaches_its_known_point() {
 
 #[test]
 fn the_table_has_a_line_and_the_plot_a_mark_for_every_point() {
-    let folder = TempDir::new().unwrap();
+    let folder = Folder::new();
     let table = run(&folder, "ber tc --ebn0 -30,5,100 --frames 200 --plot out.svg");
     let columns = |line: &str| line.split_whitespace().map(String::from).collect::<Vec<_>>();
     let rows: Vec<_> = table.lines().skip(1).map(columns).collect();
@@ -130,7 +118,7 @@ fn the_table_has_a_line_and_the_plot_a_mark_for_every_point() {
         (rows.len(), &rows[0][3][..], &rows[0][10][..], &rows[2][3][..]),
         (3, "200", "-", "0")
     );
-    let plot = fs::read_to_string(folder.path().join("out.svg")).unwrap();
+    let plot = folder.text("out.svg");
     assert!(
         plot.contains("FER by formula") && plot.contains("upper bound") && !plot.contains("NaN")
     );
