@@ -6,7 +6,8 @@ use spacefec_model::options::Options;
 use spacefec_model::stream::{SOFT_LEVEL, receive, transmit};
 use spacefec_sim::links::tm::block_receiver::receiver;
 use spacefec_sim::{
-    Beat, Driver, Engine, Load, Pace, Stalls, find_bench, regress, sample, whole_sweep,
+    Beat, Driver, Engine, Load, Pace, Stalls, find_bench, info_bits_per_clock, regress, sample,
+    whole_sweep,
 };
 
 const TURBO: &str = "--turbo 1/2 --frame-bytes 223";
@@ -121,4 +122,11 @@ fn a_receiver_that_never_stalls_loses_whole_frames_when_overrun_and_counts_them(
         assert_eq!((good, bad, good + dropped), (frames.len() as u64, 0, 30), "{flags}");
         assert!(good >= 10 && dropped > 0, "{flags}: {good} frames came");
     }
+}
+
+#[test]
+fn the_throughput_of_a_receiver_that_never_stalls_counts_only_decoded_frames() {
+    let options = Options::from_flags(&format!("{TURBO} --never-stall"));
+    let bits = info_bits_per_clock(catalogue::find("tm-rx").unwrap(), &options).unwrap();
+    assert!((0.035..0.05).contains(&bits), "twenty passes cannot carry {bits} bits a clock");
 }

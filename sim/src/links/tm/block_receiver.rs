@@ -36,6 +36,12 @@ pub fn receiver(options: &Options, engine: Engine) -> Result<CoreReceiver, Error
 pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
     let settings = BlockCoreSettings::new(options)?;
     let (mut model, mut rng) = (BlockReceiver::new(&settings.receiver), load.rng());
+    // A core that never stalls gets its symbols no faster than its decoder can bear. So only the
+    // consumer loses frames, and at full load every frame that counts has been decoded.
+    let rules = settings.receiver.rules();
+    let clocks = settings.most_clocks_per_codeword() + 4 * settings.receiver.link().frame_bytes();
+    let period = rules.codeword_symbols + rules.marker_symbols / rules.codewords;
+    let pause = (settings.never_stall && load.full).then_some(clocks.saturating_sub(period) as u64);
     let first = if load.full || rng.gen_ratio(2, 3) { load.frames } else { load.frames / 2 };
     let (mut input, mut frames) = (Vec::<Step>::new(), Vec::new());
     for count in [first, load.frames - first].into_iter().filter(|&count| count > 0) {
@@ -45,19 +51,18 @@ pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
         input.extend(
             (settings.never_stall && !input.is_empty()).then_some(Step::Wait(FLUSH_CLOCKS)),
         );
-        input.extend(Beat::soft(&symbols, settings.width, true).map(Step::from));
+        for (index, beat) in Beat::soft(&symbols, settings.width, true).enumerate() {
+            input.extend(pause.filter(|_| index % period == 0).map(Step::Wait));
+            input.push(beat.into());
+        }
     }
 
     let beats = frames.iter().map(|frame| (frame, user(frame)));
-    let silence = settings.longest_silence() as u64;
-    let mut workload = frames_workload(input, beats, settings.never_stall, silence);
+    let may_drop = settings.never_stall && !load.full;
+    let mut workload = frames_workload(input, beats, may_drop, settings.longest_silence() as u64);
     workload.info_bits = 8 * load.frames * settings.receiver.link().frame_bytes();
-    if settings.never_stall {
-        // The symbols come no faster than the decoder can bear, so only the consumer loses frames.
-        let clocks =
-            settings.most_clocks_per_codeword() + 4 * settings.receiver.link().frame_bytes();
-        let source =
-            Pace::Every(clocks.div_ceil(settings.receiver.rules().codeword_symbols) as u32);
+    if may_drop {
+        let source = Pace::Every(clocks.div_ceil(rules.codeword_symbols) as u32);
         workload.stalls = Some(Stalls { source, ..load.stalls });
     }
     Ok(workload)
