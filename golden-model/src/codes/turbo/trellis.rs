@@ -70,7 +70,7 @@ pub(super) const STRAIGHT: [Lanes<bool>; 4] = {
 pub(super) fn demultiplex<T: Copy + Default>(
     rate: Rate,
     permutation: &[usize],
-    mut symbols: impl Iterator<Item = T>,
+    symbols: impl Iterator<Item = T>,
     components: &mut [Vec<[T; 4]>; 2],
 ) {
     let steps = permutation.len() + TAIL;
@@ -78,10 +78,9 @@ pub(super) fn demultiplex<T: Copy + Default>(
         component.clear();
         component.resize(steps, [T::default(); 4]);
     }
-    for step in 0..steps {
-        for (&(component, connection), symbol) in lines(rate, step).iter().zip(&mut symbols) {
-            components[component as usize][step][connection] = symbol;
-        }
+    let sent = (0..steps).flat_map(|step| lines(rate, step).iter().map(move |&line| (step, line)));
+    for ((step, (component, connection)), symbol) in sent.zip(symbols) {
+        components[component as usize][step][connection] = symbol;
     }
     let [a, b] = components;
     for (symbols, &source) in b.iter_mut().zip(permutation) {
