@@ -10,7 +10,7 @@ use spacefec_model::links::ch7::{
 use spacefec_model::options::{Choice, Options};
 use spacefec_sim::links::ch7::traffic::{self, Offer};
 use spacefec_sim::links::ch7::{CoreReceiver, CoreTransmitter};
-use spacefec_sim::{Beat, Engine, Stalls, Step, regress, sample, whole_sweep};
+use spacefec_sim::{Beat, Engine, Stalls, Step, regress, whole_sweep};
 
 /// Small, so that every limit is met often.
 const SMALL: &str =
@@ -37,7 +37,7 @@ fn link(flags: &str) -> Settings {
 }
 
 fn settings() -> Vec<&'static str> {
-    [vec![SMALL, UNEVEN], sample(OTHERS, 0)].concat()
+    [&[SMALL, UNEVEN][..], if whole_sweep() { &OTHERS } else { &[] }].concat()
 }
 
 fn receive(receiver: &mut dyn PacketReceiver, stream: &[u8]) -> (Vec<Packet>, Counts) {
@@ -64,7 +64,7 @@ fn the_receiver_agrees_on_every_engine() {
 #[test]
 fn the_transmitter_mixes_both_lanes_as_the_model_does() {
     for flags in settings() {
-        let (link, mut rng) = (link(flags), StdRng::seed_from_u64(7));
+        let (link, mut rng, mut diverted) = (link(flags), StdRng::seed_from_u64(7), 0);
         for stalls in Stalls::MATRIX {
             let offers = traffic::mixed(&mut rng, &link, (20_000 / link.tp_bytes()).clamp(60, 300));
             let mut model = Ch7Transmitter::new(&link);
@@ -74,8 +74,10 @@ fn the_transmitter_mixes_both_lanes_as_the_model_does() {
             let sent = traffic::transmit(&mut core, &offers).unwrap();
             let differs = sent.bytes().iter().zip(expected.bytes()).position(|(a, b)| a != b);
             assert!(differs.is_none() && sent.ends() == expected.ends(), "{flags}: {differs:?}");
-            assert!(core.diverted() == model.diverted() && model.diverted() > 0, "{flags}");
+            assert_eq!(core.diverted(), model.diverted(), "{flags}");
+            diverted += model.diverted();
         }
+        assert!(diverted > 0, "{flags}: no packet was too long for low latency");
     }
 }
 

@@ -174,12 +174,11 @@ impl Demultiplexer {
         }
         let content = packet.content;
         let mut frame = ends::to_frame(&self.link, packet);
+        let fails = frame.detail("fcs") == Some(&Detail::Flag(false));
+        self.wrong_fcs += u64::from(fails);
         // Without its check sequence, nothing would show any more that the frame is damaged.
-        if frame.detail("fcs") == Some(&Detail::Flag(false))
-            && self.writer(content).is_some_and(|writer| writer.strips_fcs(content))
-        {
+        if fails && self.writer(content).is_some_and(|writer| writer.strips_fcs(content)) {
             frame.verdict = Verdict::Bad;
-            self.wrong_fcs += 1;
         }
         frame
     }
@@ -197,7 +196,7 @@ impl Demultiplexer {
                 "left over behind the last whole transport packet".to_owned(),
             ));
         }
-        let kept = "with a wrong check sequence; --pcap-fcs keeps them as they are";
+        let kept = "with a wrong check sequence, which a pcap file takes only with --pcap-fcs";
         remarks.push((self.wrong_fcs, "Ethernet frame", kept.to_owned()));
         remarks.push((seen, "test counter", format!("received, {missing} missing between them")));
         for (content, count) in Content::ALL.iter().zip(self.left_out) {

@@ -86,9 +86,11 @@ impl CoreTransmitter {
         steps: impl IntoIterator<Item = Step>,
         out: &mut Symbols,
     ) -> Result<(), Error> {
-        self.driver.offer(steps);
-        while self.driver.pending() > 0 {
-            self.step(out)?;
+        for step in steps {
+            self.driver.offer([step]);
+            while self.driver.pending() > 0 {
+                self.step(out)?;
+            }
         }
         Ok(())
     }
