@@ -31,6 +31,11 @@ pub trait Transmitter {
     /// Ends the stream and appends what was still held.
     fn finish(&mut self, out: &mut Symbols) -> Result<(), Error>;
 
+    /// On a link with time tags, the frames that got theirs during the last call.
+    fn tagged(&self) -> &[Frame] {
+        &[]
+    }
+
     /// The clock cycles so far, if hardware is simulated.
     fn cycles(&self) -> Option<u64> {
         None

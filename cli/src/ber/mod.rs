@@ -36,7 +36,7 @@ const DEFAULT_ERRORS: u64 = 100;
 const SHORTEST_FRAME: usize = 5;
 
 fn subjects() -> impl Iterator<Item = &'static Subject> {
-    [links::tm::ber::SUBJECTS, links::tc::SUBJECTS].into_iter().flatten()
+    [links::tm::ber::SUBJECTS, links::tc::SUBJECTS, links::prox1::SUBJECTS].into_iter().flatten()
 }
 
 fn describe() -> Command {

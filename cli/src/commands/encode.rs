@@ -1,12 +1,14 @@
 //! `spacefec encode tm --rs 223 pass.frames -o pass.bits`
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 use spacefec_model::symbols::Symbols;
 
 use super::{Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say};
 use crate::flags;
-use crate::formats::{SymbolFormat, SymbolWriter};
+use crate::formats::{SymbolFormat, SymbolWriter, write_report_line};
 use crate::links::jobs::{Outcome, Request};
 use crate::links::{self, Ends};
 use crate::output::Output;
@@ -19,7 +21,11 @@ fn describe() -> Command {
         let command = on_link("encode", link, &format!("in.{frames} -o out.{symbols}"))
             .arg((link.files().format_flag)(link, "input-format"))
             .arg(link.channel_flag("output-format"))
-            .args((link.files().more_inputs)());
+            .args((link.files().more_inputs)())
+            .args(link.tags_sent_frames().then(|| {
+                flags::path("report", "FILE", "Write a line of JSON with each frame's time tag")
+                    .long("report")
+            }));
         flags::with_settings(command, link.encode_settings)
     };
     choosing(
@@ -32,7 +38,8 @@ fn describe() -> Command {
 fn run(matches: &ArgMatches) -> Result<()> {
     let (link, matches) = chosen_link(matches)?;
     let options = flags::options(matches, link.name, link.encode_settings)?;
-    let (input, output) = files(matches, None)?;
+    let report = link.tags_sent_frames().then(|| matches.get_one::<PathBuf>("report")).flatten();
+    let (input, output) = files(matches, report)?;
     let format = matches.get_one("output-format").copied().or(SymbolFormat::of(&output));
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
@@ -40,7 +47,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
 
     let mut writer = SymbolWriter::new(format.unwrap_or(link.formats.1));
     let mut output = Output::create(&output)?;
-    let (mut symbols, mut sent) = (Symbols::default(), 0);
+    let mut report = report.map(|path| Output::create(path)).transpose()?;
+    let (mut symbols, mut sent, mut tags) = (Symbols::default(), 0, 0);
     let mut more = true;
     while more {
         symbols.clear();
@@ -48,10 +56,18 @@ fn run(matches: &ArgMatches) -> Result<()> {
         writer.write(&mut output, &symbols)?;
         output.pass_on()?;
         sent += symbols.len() as u64;
+        if let Some(report) = &mut report {
+            for frame in job.tagged() {
+                write_report_line(report, tags, frame)?;
+                tags += 1;
+            }
+            report.pass_on()?;
+        }
     }
     let Outcome { taken, cycles, remarks } = job.finish();
     writer.finish(&mut output)?;
     output.commit()?;
+    report.map_or(Ok(()), Output::commit)?;
 
     remarks.iter().for_each(|remark| say(remark));
     let (taken, sent) = (counted(taken, link.files().noun), counted(sent, "symbol"));

@@ -18,7 +18,8 @@ pub enum Framing {
         most: usize,
         /// The bytes that `length` needs, which no frame is shorter than.
         header: usize,
-        /// The length of the frame with this header, or why it is no frame.
+        /// The length of the frame that starts so, or why it is no frame. For a longer header it
+        /// gives that header's length, and is asked again.
         length: fn(&[u8]) -> Result<usize, String>,
     },
 }
@@ -102,23 +103,24 @@ fn read_binary(
             if fill(frame, header)? == 0 {
                 return Ok(());
             }
-            let wanted = match (frame.len() == header).then(|| length(frame)) {
-                None => header,
-                Some(Ok(wanted)) if (header..=most).contains(&wanted) => wanted,
-                Some(Ok(wanted)) => bail!(
-                    "the frame at byte {offset} gives its length as {wanted}, and this link takes \
-                     {header} to {most} bytes; correct it, or give --input-format hex if the file is text"
-                ),
-                Some(Err(cause)) => bail!("the frame at byte {offset}: {cause}"),
-            };
-            fill(frame, wanted)?;
-            if frame.len() < wanted {
-                let found = frame.len();
-                bail!(
-                    "the frame at byte {offset} needs {wanted} bytes, and only {found} are left; complete it"
-                );
+            let mut wanted = header;
+            while frame.len() == wanted {
+                wanted = match length(frame) {
+                    Ok(wanted) if wanted == frame.len() => return Ok(()),
+                    Ok(wanted) if (frame.len()..=most).contains(&wanted) => wanted,
+                    Ok(wanted) => bail!(
+                        "the frame at byte {offset} gives its length as {wanted}, and this link takes \
+                         {} to {most} bytes; correct it, or give --input-format hex if the file is text",
+                        frame.len()
+                    ),
+                    Err(cause) => bail!("the frame at byte {offset}: {cause}"),
+                };
+                fill(frame, wanted)?;
             }
-            Ok(())
+            let found = frame.len();
+            bail!(
+                "the frame at byte {offset} needs {wanted} bytes, and only {found} are left; complete it"
+            )
         }
     }
 }

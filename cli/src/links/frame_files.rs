@@ -63,6 +63,10 @@ impl Encoding for FrameEncoding {
         Ok(more)
     }
 
+    fn tagged(&self) -> &[Frame] {
+        self.sending.transmitter.tagged()
+    }
+
     fn finish(self: Box<Self>) -> Outcome {
         let failing = counted(self.failing, "frame");
         let warning =

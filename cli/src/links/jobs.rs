@@ -60,6 +60,11 @@ pub trait Encoding {
     /// Sends one frame, or else ends the stream and gives `false`.
     fn step(&mut self, out: &mut Symbols) -> Result<bool>;
 
+    /// The frames that got a time tag in the last step.
+    fn tagged(&self) -> &[Frame] {
+        &[]
+    }
+
     /// Closes the inputs.
     fn finish(self: Box<Self>) -> Outcome;
 }

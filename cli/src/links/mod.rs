@@ -41,6 +41,11 @@ impl Ends {
         if self.name == ch7::NAME { &ch7::FILES } else { &frame_files::FILES }
     }
 
+    /// Whether frames get a time tag as they are sent, so that `encode` has a report.
+    pub fn tags_sent_frames(&self) -> bool {
+        self.name == prox1::NAME
+    }
+
     /// The flag that chooses the format of the channel side.
     pub fn channel_flag(&self, name: &'static str) -> Arg {
         let help = format!("[default: by extension, else {}]", self.formats.1);

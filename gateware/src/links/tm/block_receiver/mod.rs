@@ -16,6 +16,7 @@ use spacefec_model::links::tm::block_receiver::Decoding;
 use spacefec_model::options::{Options, SettingsError};
 
 pub use settings::BlockCoreSettings;
+pub(crate) use synchronizer::SoftSynchronizer;
 
 use super::receiver::tuser;
 use crate::design::Design;

@@ -16,7 +16,7 @@ use crate::hdl::*;
 ///
 /// **Latency:** 14 clocks. **Throughput:** a symbol a clock, and under 24 clocks after a stream's `tlast`.
 #[derive(LogicBlock)]
-pub(super) struct SoftSynchronizer {
+pub(crate) struct SoftSynchronizer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
     /// Codewords, upright and derandomized.
@@ -60,7 +60,7 @@ pub(super) struct SoftSynchronizer {
 }
 
 impl SoftSynchronizer {
-    pub(super) fn new(settings: &BlockReceiverSettings, width: usize, never_stall: bool) -> Self {
+    pub(crate) fn new(settings: &BlockReceiverSettings, width: usize, never_stall: bool) -> Self {
         let (link, rules) = (settings.link(), settings.rules());
         Self {
             clock: Signal::default(),

@@ -20,7 +20,8 @@ use crate::codes::crc::FRAME_CRC;
 use crate::codes::{ldpc, turbo};
 use crate::stream::{Error, Frame, Receiver};
 use deframer::Deframer;
-use synchronizer::{Codeword, Synchronizer};
+use synchronizer::Codeword;
+pub(crate) use synchronizer::Synchronizer;
 
 enum Decoder {
     Turbo(turbo::Decoder),

@@ -8,7 +8,7 @@ use crate::links::tm::receiver::report::{Found, Sighting};
 
 /// The soft symbols of one codeword, upright and derandomized.
 #[derive(Clone, Debug)]
-pub(super) struct Codeword {
+pub(crate) struct Codeword {
     pub symbols: Vec<i8>,
     /// The marker of its codeblock.
     pub sighting: Sighting,
@@ -49,7 +49,7 @@ struct Codeblock {
 /// lower threshold, and once past [`PROBATION`] nothing displaces it. The decoder has no say, so a
 /// core makes the same choices however long its decoder takes.
 #[derive(Clone, Debug)]
-pub(super) struct Synchronizer {
+pub(crate) struct Synchronizer {
     rules: SyncRules,
     sequence: Option<Sequence>,
     correlator: Correlator,
@@ -61,7 +61,7 @@ pub(super) struct Synchronizer {
 }
 
 impl Synchronizer {
-    pub(super) fn new(link: &Settings, rules: SyncRules) -> Self {
+    pub(crate) fn new(link: &Settings, rules: SyncRules) -> Self {
         Self {
             rules,
             sequence: link.randomizer(),
@@ -73,7 +73,7 @@ impl Synchronizer {
     }
 
     /// Takes a symbol, and returns the codeword that it completes.
-    pub(super) fn push(&mut self, symbol: i8) -> Option<Codeword> {
+    pub(crate) fn push(&mut self, symbol: i8) -> Option<Codeword> {
         self.correlator.push(symbol);
         self.count += 1;
         let codeword = self.collect();

@@ -1,0 +1,203 @@
+//! Finds and checks the PLTUs of one run of bits (3.6.3 to 3.6.6).
+
+use spacefec_model::links::prox1::pltu::MARKER_BITS;
+use spacefec_model::links::prox1::{Code, Settings};
+
+use super::collector::Collector;
+use super::delivery::FrameOut;
+use super::hunter::Hunter;
+use super::ring::{Cursor, Ring};
+use super::run::RunIn;
+use crate::hdl::*;
+
+/// Goes on behind a PLTU whose CRC holds, and back to the marker of any other.
+///
+/// ```text
+/// bits -> ring -> hunter -> collector -> frame
+///          ^---------^--- seek ---+
+/// ```
+///
+/// Only the ring's reader can be stalled. Ten bits can be on their way behind it, and the output
+/// has room for the byte that they may complete.
+///
+/// **Throughput:** a bit a clock; the bits of a bad frame take a second turn.
+#[derive(LogicBlock)]
+pub(super) struct Delimiter {
+    /// The clock; a reset starts each run.
+    pub clock: Signal<In, Domain>,
+    pub bits: RunIn,
+    /// Sets the clock, before the run's first bit. Otherwise it starts at 0.
+    pub begins: Signal<In, bool>,
+    pub origin: Signal<In, Word<32>>,
+    pub frame: FrameOut,
+    /// Whether the run has ended and every frame in it has been given.
+    pub done: Signal<Out, bool>,
+    finds: Signal<Local, bool>,
+    /// Whether the run has ended and nothing is on its way.
+    starved: Signal<Local, bool>,
+    ring: Ring,
+    hunter: Hunter,
+    collector: Collector,
+    /// The phases. With none of the four, the bits since a good PLTU are too few for a marker.
+    hunting: Reg<bool>,
+    collecting: Reg<bool>,
+    ending: Reg<bool>,
+    seeking: Reg<bool>,
+    /// `hunting` a clock later, and whether the last byte is given in this clock.
+    hunted: Reg<bool>,
+    delivering: Reg<bool>,
+    cut_off: Reg<bool>,
+    /// The bits since the last whole byte of a PLTU.
+    since: Reg<Word<5>>,
+    inverted: Reg<bool>,
+    byte: Reg<Word<8>>,
+    byte_valid: Reg<bool>,
+    /// The place and the clock behind the last bit, and those behind the marker.
+    cursor: Cursor,
+    now: Reg<Word<32>>,
+    kept: Reg<Word<20>>,
+    stamp: Reg<Word<32>>,
+    quiet: Reg<Word<5>>,
+    before_marker_end: Constant<Word<5>>,
+    marker_bits: Constant<Word<10>>,
+    in_blocks: Constant<bool>,
+}
+
+impl Delimiter {
+    pub(super) fn new(link: &Settings) -> Self {
+        Self {
+            clock: Signal::default(),
+            bits: RunIn::default(),
+            begins: Signal::default(),
+            origin: Signal::default(),
+            frame: FrameOut::default(),
+            done: Signal::default(),
+            finds: Signal::default(),
+            starved: Signal::default(),
+            ring: Ring::new(link),
+            hunter: Hunter::default(),
+            collector: Collector::new(link),
+            hunting: Reg::cleared(),
+            collecting: Reg::cleared(),
+            ending: Reg::cleared(),
+            seeking: Reg::cleared(),
+            hunted: Reg::reset_to(true),
+            delivering: Reg::cleared(),
+            cut_off: Reg::default(),
+            since: Reg::cleared(),
+            inverted: Reg::default(),
+            byte: Reg::default(),
+            byte_valid: Reg::cleared(),
+            cursor: Cursor::new(link),
+            now: Reg::cleared(),
+            kept: Reg::cleared(),
+            stamp: Reg::default(),
+            quiet: Reg::cleared(),
+            before_marker_end: constant(MARKER_BITS - 2),
+            marker_bits: constant(MARKER_BITS),
+            in_blocks: Constant::new(link.code == Code::Ldpc),
+        }
+    }
+}
+
+impl Logic for Delimiter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, hunting, collecting, ending, seeking, hunted, delivering, cut_off);
+        dff_setup!(self, clock, since, inverted, byte, byte_valid, now, kept, stamp, quiet);
+        clock!(self, clock, ring, hunter, collector, cursor);
+        RunIn::link(&mut self.bits, &mut self.ring.bits);
+        self.ring.kept.next = self.kept.q.val();
+        self.ring.seek.next = self.seeking.q.val();
+        self.ring.go.next = self.frame.go.val();
+        self.hunter.valid_in.next = self.ring.valid.val();
+        self.hunter.one_in.next = self.ring.one.val();
+        self.hunter.span_in.next = self.ring.span.val();
+        self.hunter.seek.next = self.seeking.q.val();
+        self.hunter.inverted.next = self.inverted.q.val();
+        self.collector.clock.next.rst = self.hunted.q.val();
+        self.collector.valid.next = self.byte_valid.q.val();
+        self.collector.byte.next = self.byte.q.val();
+
+        self.cursor.step.next = self.hunter.valid.val();
+        self.cursor.seek.next = self.seeking.q.val();
+        self.cursor.target.next = self.kept.q.val();
+        if self.begins.val() {
+            self.now.d.next = self.origin.val();
+        } else if self.seeking.q.val() {
+            self.now.d.next = self.stamp.q.val();
+        } else if self.hunter.valid.val() {
+            self.now.d.next = self.now.q.val() + bit_cast::<32>(self.hunter.span.val());
+        }
+        self.hunted.d.next = self.hunting.q.val();
+        if self.hunted.q.val() {
+            self.kept.d.next = self.cursor.place.val();
+            self.stamp.d.next = self.now.q.val();
+        }
+
+        self.finds.next = self.hunting.q.val() & self.hunter.found.val();
+        self.byte_valid.d.next = false;
+        if self.hunter.valid.val() {
+            self.byte.d.next =
+                (self.byte.q.val() << 1) | (self.hunter.one.val() ^ self.inverted.q.val());
+            self.since.d.next = self.since.q.val() + 1;
+            if self.collecting.q.val() & self.since.q.val().get_bits::<3>(0).all() {
+                self.since.d.next = 0.into();
+                self.byte_valid.d.next = true;
+            }
+            if self.since.q.val() == self.before_marker_end.val() {
+                self.hunting.d.next = true;
+            }
+        }
+        if self.hunting.q.val() {
+            self.since.d.next = 0.into();
+            self.inverted.d.next = self.hunter.one.val();
+        }
+
+        self.starved.next = self.quiet.q.val().get_bit(4);
+        self.quiet.d.next = self.quiet.q.val() + !self.starved.val();
+        if self.seeking.q.val() | !self.ring.drained.val() {
+            self.quiet.d.next = 0.into();
+        }
+        self.seeking.d.next = false;
+        self.delivering.d.next =
+            self.ending.q.val() & self.frame.empty.val() & !self.delivering.q.val();
+        if self.finds.val() {
+            self.hunting.d.next = false;
+            self.collecting.d.next = true;
+        }
+        if self.collecting.q.val()
+            & (self.collector.refuses.val() | self.collector.completes.val() | self.starved.val())
+        {
+            self.collecting.d.next = false;
+            self.ending.d.next = self.collector.accepted.val();
+            self.seeking.d.next = !self.collector.accepted.val();
+            self.cut_off.d.next = self.starved.val();
+        }
+        self.frame.bad.next = self.cut_off.q.val() | !self.collector.holds.val();
+        if self.delivering.q.val() {
+            self.ending.d.next = false;
+            self.seeking.d.next = self.frame.bad.val();
+        }
+        if self.seeking.q.val() {
+            self.hunting.d.next = true;
+        }
+        self.done.next = self.starved.val()
+            & !(self.collecting.q.val() | self.ending.q.val() | self.seeking.q.val());
+
+        self.frame.valid.next = self.collector.gives.val() | self.delivering.q.val();
+        self.frame.last.next = self.delivering.q.val();
+        self.frame.byte.next = self.collector.given.val();
+        if self.delivering.q.val() {
+            self.frame.byte.next = self.collector.left.val();
+        }
+        self.frame.cut_off.next = self.cut_off.q.val();
+        self.frame.inverted.next = self.inverted.q.val();
+        self.frame.split.next = self.in_blocks.val()
+            & self.kept.q.val().get_bits::<10>(0).any()
+            & (self.kept.q.val().get_bits::<10>(0) < self.marker_bits.val());
+        self.frame.stamp.next = self.stamp.q.val();
+        self.frame.sequence.next = self.collector.sequence.val();
+        self.frame.expedited.next = self.collector.expedited.val();
+    }
+}

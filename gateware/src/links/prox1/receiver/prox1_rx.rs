@@ -1,0 +1,173 @@
+//! The whole receiver.
+
+use spacefec_model::links::prox1::receiver::Decoding;
+
+use super::CoreSettings;
+use super::delimiter::Delimiter;
+use super::delivery::{Delivery, FrameOut};
+use super::ldpc::LdpcFront;
+use super::run::RunOut;
+use super::slicer::Slicer;
+use super::viterbi::ViterbiFront;
+use crate::hdl::*;
+use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
+
+/// Turns soft symbols into checked, time-tagged transfer frames (CCSDS 211.2-B-2, 3.6).
+///
+/// ```text
+/// s_axis -> buffer -> the code's front end -> delimiter -> delivery -> m_axis
+/// ```
+///
+/// After `tlast` it takes nothing until the stream's last frame has been found.
+///
+/// **Throughput:** a decoded bit a clock, or what the front end allows.
+#[derive(LogicBlock)]
+pub(super) struct Prox1Rx {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<16>,
+    pub m_axis: Source<8>,
+    pub m_axis_tuser: Signal<Out, Word<48>>,
+    pub good_frames: Signal<Out, Word<32>>,
+    pub bad_frames: Signal<Out, Word<32>>,
+    pub locked: Signal<Out, bool>,
+    pub failed_codewords: Signal<Out, Word<32>>,
+    pub symbol_clock: Signal<Out, Word<32>>,
+    pub tag: TagOut,
+    /// The clock, with a reset that also acts after each run.
+    run_clock: Signal<Local, Domain>,
+    /// Whether the stream ends with this run.
+    over: Signal<Local, bool>,
+    taken: Signal<Local, bool>,
+    flushing: Reg<bool>,
+    /// The reset of `run_clock`, and that of the symbol clock.
+    restart: Reg<bool>,
+    new_stream: Reg<bool>,
+    buffer: Chain<16, 16>,
+    slicer: Vec<Slicer>,
+    viterbi: Vec<ViterbiFront>,
+    ldpc: Vec<LdpcFront>,
+    delimiter: Delimiter,
+    delivery: Delivery,
+    received: SymbolClock,
+}
+
+impl Prox1Rx {
+    pub(super) fn new(settings: &CoreSettings) -> Self {
+        let (width, beats) = (settings.width, settings.input_buffer.div_ceil(settings.width));
+        let mut buffer = Chain::default();
+        if beats > 0 {
+            match width {
+                1 => buffer.push("fifo", Fifo::<8>::new(beats)),
+                _ => buffer.push("fifo", Fifo::<16>::new(beats)),
+            }
+            buffer.push("skid", Skid::<16>::sized(8 * width));
+        }
+        let (mut slicer, mut viterbi, mut ldpc) = (Vec::new(), Vec::new(), Vec::new());
+        match settings.receiver.decoding {
+            Decoding::None => slicer.push(Slicer::new(width)),
+            Decoding::Viterbi(precision) => viterbi.push(ViterbiFront::new(precision, width)),
+            Decoding::Ldpc(decoder, _) => ldpc.push(LdpcFront::new(&decoder, width)),
+        }
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            m_axis_tuser: Signal::default(),
+            good_frames: Signal::default(),
+            bad_frames: Signal::default(),
+            locked: Signal::default(),
+            failed_codewords: Signal::default(),
+            symbol_clock: Signal::default(),
+            tag: TagOut::default(),
+            run_clock: Signal::default(),
+            over: Signal::default(),
+            taken: Signal::default(),
+            flushing: Reg::reset_to(true),
+            restart: Reg::reset_to(true),
+            new_stream: Reg::reset_to(true),
+            buffer,
+            slicer,
+            viterbi,
+            ldpc,
+            delimiter: Delimiter::new(&settings.receiver.link),
+            delivery: Delivery::default(),
+            received: SymbolClock::new(width),
+        }
+    }
+}
+
+impl Logic for Prox1Rx {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, flushing, restart, new_stream);
+        clock!(self, clock, buffer, delivery, received);
+        self.run_clock.next = self.clock.val();
+        self.run_clock.next.rst = self.restart.q.val();
+        self.delimiter.clock.next = self.run_clock.val();
+        Sink::<16>::link(&mut self.s_axis, &mut self.buffer.s_axis);
+        self.s_axis.tready.next = self.buffer.s_axis.tready.val() & !self.flushing.q.val();
+        self.buffer.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.flushing.q.val();
+
+        self.over.next = true;
+        self.delimiter.begins.next = false;
+        self.delimiter.origin.next = 0.into();
+        self.delivery.turned.next = false;
+        self.locked.next = false;
+        self.failed_codewords.next = 0.into();
+        for i in 0..self.slicer.len() {
+            self.slicer[i].clock.next = self.run_clock.val();
+            Source::<16>::join(&mut self.buffer.m_axis, &mut self.slicer[i].s_axis);
+            RunOut::join(&mut self.slicer[i].bits, &mut self.delimiter.bits);
+        }
+        for i in 0..self.viterbi.len() {
+            self.viterbi[i].clock.next = self.run_clock.val();
+            Source::<16>::join(&mut self.buffer.m_axis, &mut self.viterbi[i].s_axis);
+            RunOut::join(&mut self.viterbi[i].bits, &mut self.delimiter.bits);
+        }
+        for i in 0..self.ldpc.len() {
+            self.ldpc[i].clock.next = self.clock.val();
+            Source::<16>::join(&mut self.buffer.m_axis, &mut self.ldpc[i].s_axis);
+            RunOut::join(&mut self.ldpc[i].bits, &mut self.delimiter.bits);
+            self.ldpc[i].restart.next = self.restart.q.val();
+            self.over.next = self.ldpc[i].over.val();
+            self.delimiter.begins.next = self.ldpc[i].begins.val();
+            self.delimiter.origin.next = self.ldpc[i].origin.val();
+            self.delivery.turned.next = self.ldpc[i].inverted.val();
+            self.locked.next = self.ldpc[i].locked.val();
+            self.failed_codewords.next = self.ldpc[i].failed_codewords.val();
+        }
+        FrameOut::join(&mut self.delimiter.frame, &mut self.delivery.frame);
+        Source::<8>::link(&mut self.m_axis, &mut self.delivery.m_axis);
+        TagOut::link(&mut self.tag, &mut self.delivery.tag);
+        self.m_axis_tuser.next = self.delivery.m_axis_tuser.val();
+        self.good_frames.next = self.delivery.good_frames.val();
+        self.bad_frames.next = self.delivery.bad_frames.val();
+
+        self.taken.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
+        self.restart.d.next = self.delimiter.done.val() & !self.restart.q.val();
+        self.new_stream.d.next =
+            self.delimiter.done.val() & !self.restart.q.val() & self.over.val();
+        self.flushing.d.next = (self.flushing.q.val() & !self.new_stream.q.val())
+            | (self.taken.val() & self.s_axis.tlast.val());
+        self.received.clock.next.rst = self.new_stream.q.val();
+        self.received.beat_moves.next = self.taken.val();
+        self.symbol_clock.next = self.received.symbols.val();
+    }
+}
+
+core_ports!(
+    Prox1Rx,
+    outputs {
+        m_axis_tuser: "With tlast. Bit 0: the frame is bad; 1: inverted; 2: cut off; 3: its marker lies in two LDPC blocks; 4: QOS; 15 to 8: sequence number; 47 to 16: clock",
+        good_frames: "Frames whose CRC held; wraps",
+        bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
+        locked: "The codeword marker has come where it was due",
+        failed_codewords: "LDPC codewords that could not be decoded; wraps",
+        symbol_clock: "Symbols of this stream that had been taken two clocks ago; wraps",
+        tag.clock: meaning::CLOCK,
+        tag.sequence: meaning::SEQUENCE,
+        tag.qos: meaning::QOS,
+        tag.direction: meaning::DIRECTION,
+        tag.count: meaning::COUNT,
+    }
+);

@@ -1,0 +1,81 @@
+//! The front end of a convolutionally coded link (3.4.3).
+
+use spacefec_model::codes::convolutional::ConvolutionalCode;
+use spacefec_model::codes::convolutional::viterbi::{Precision, Slot};
+
+use super::run::RunOut;
+use crate::codes::convolutional::viterbi::{
+    Decoder, Depuncturer, Intake, IntakeSettings, NodeSync, PairsOut, StepsOut,
+};
+use crate::hdl::*;
+
+/// The bits of a tag that are used: the end of the stream, and the symbols that the bit took.
+const TAG_BITS: usize = 4;
+
+/// Finds the pairing of the symbols and decodes them. Inverted symbols give inverted bits.
+///
+/// **Throughput:** a beat a clock.
+#[derive(LogicBlock)]
+pub(super) struct ViterbiFront {
+    /// The clock; a reset starts each stream.
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<16>,
+    pub bits: RunOut,
+    intake: Intake,
+    node_sync: NodeSync,
+    depuncturer: Depuncturer,
+    decoder: Decoder,
+    valid: Reg<bool>,
+    one: Reg<bool>,
+    symbols: Reg<Word<2>>,
+    closed: Reg<bool>,
+}
+
+impl ViterbiFront {
+    pub(super) fn new(precision: Precision, width: usize) -> Self {
+        let code = ConvolutionalCode::BASIC;
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            bits: RunOut::default(),
+            intake: Intake::new(IntakeSettings {
+                width,
+                precision: Some(precision),
+                flush_pairs: Decoder::latency(precision) + Depuncturer::HELD_PAIRS,
+                paced: false,
+                never_stall: false,
+            }),
+            node_sync: NodeSync::new(code),
+            depuncturer: Depuncturer::new(&Slot::period(code), false),
+            decoder: Decoder::new(code, precision, TAG_BITS),
+            valid: Reg::cleared(),
+            one: Reg::default(),
+            symbols: Reg::default(),
+            closed: Reg::cleared(),
+        }
+    }
+}
+
+impl Logic for ViterbiFront {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, valid, one, symbols, closed);
+        clock!(self, clock, intake, node_sync, depuncturer, decoder);
+        Sink::<16>::link(&mut self.s_axis, &mut self.intake.s_axis);
+        PairsOut::join(&mut self.intake.pairs, &mut self.node_sync.pairs);
+        PairsOut::join(&mut self.node_sync.aligned, &mut self.depuncturer.pairs);
+        StepsOut::join(&mut self.depuncturer.steps, &mut self.decoder.steps);
+        self.depuncturer.room.next = self.bits.room.val();
+        self.intake.room.next = self.depuncturer.ready.val();
+
+        self.valid.d.next = self.decoder.bits.valid.val() & !self.decoder.bits.tag.val().get_bit(0);
+        self.one.d.next = self.decoder.bits.one.val();
+        self.symbols.d.next = self.decoder.bits.tag.val().get_bits::<2>(2);
+        self.closed.d.next = self.closed.q.val()
+            | (self.decoder.bits.valid.val() & self.decoder.bits.tag.val().get_bit(0));
+        self.bits.valid.next = self.valid.q.val();
+        self.bits.one.next = self.one.q.val();
+        self.bits.symbols.next = self.symbols.q.val();
+        self.bits.closed.next = self.closed.q.val();
+    }
+}

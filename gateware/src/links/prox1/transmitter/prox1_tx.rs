@@ -1,0 +1,172 @@
+//! The whole transmitter.
+
+use spacefec_model::links::prox1::Code;
+use spacefec_model::options::Choice;
+
+use super::TransmitterSettings;
+use super::coder::Coder;
+use super::framer::Framer;
+use super::inlet::Inlet;
+use super::stamper::Stamper;
+use crate::hdl::*;
+use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
+
+/// Turns transfer frames into transmissions of channel symbols (CCSDS 211.2-B-2, 3.5).
+///
+/// ```text
+/// s_axis -> inlet -> framer -> a coder for each code -> m_axis
+///                       +----> stamper -> tag
+/// ```
+///
+/// **Throughput:** a beat a clock out, up to a byte a clock in; with LDPC, a message bit a clock.
+#[derive(LogicBlock)]
+pub(super) struct Prox1Tx {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<8>,
+    pub m_axis: Source<16>,
+    pub standby: Signal<In, bool>,
+    pub flush: Signal<In, bool>,
+    pub code: Signal<In, Word<2>>,
+    pub transmitting: Signal<Out, bool>,
+    pub length_errors: Signal<Out, Word<32>>,
+    pub symbol_clock: Signal<Out, Word<32>>,
+    pub tag: TagOut,
+    busy: Signal<Local, bool>,
+    /// Whether the transmission is to end, or the next is not to start.
+    ending: Reg<bool>,
+    /// The framer's `off`, a clock later.
+    off: Reg<bool>,
+    /// A 1 for the transmission's code, in the order of [`Code::ALL`].
+    chosen: Reg<Word<3>>,
+    choices: Table<2, 3>,
+    inlet: Inlet,
+    framer: Framer,
+    stamper: Stamper,
+    coders: Vec<Coder>,
+    cuts: Tally,
+    sent: SymbolClock,
+    switchable: Constant<bool>,
+    fixed: Constant<Word<3>>,
+    in_use: Signal<Local, Word<3>>,
+}
+
+impl Prox1Tx {
+    pub(super) fn new(settings: &TransmitterSettings) -> Self {
+        let built = if settings.switchable { Code::ALL } else { &[settings.link.code] };
+        let choices = settings.choices().map(|code| 1 << code as usize);
+        Self {
+            clock: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            standby: Signal::default(),
+            flush: Signal::default(),
+            code: Signal::default(),
+            transmitting: Signal::default(),
+            length_errors: Signal::default(),
+            symbol_clock: Signal::default(),
+            tag: TagOut::default(),
+            busy: Signal::default(),
+            ending: Reg::reset_to(true),
+            off: Reg::reset_to(true),
+            chosen: Reg::reset_to(Word::new(choices[0])),
+            choices: Table::new(choices),
+            inlet: Inlet::new(settings),
+            framer: Framer::new(settings),
+            stamper: Stamper::new(&settings.link),
+            coders: built.iter().map(|&code| Coder::new(code, settings.width)).collect(),
+            cuts: Tally::default(),
+            sent: SymbolClock::new(settings.width),
+            switchable: Constant::new(settings.switchable),
+            fixed: constant(choices[0]),
+            in_use: Signal::default(),
+        }
+    }
+}
+
+impl Logic for Prox1Tx {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, ending, off, chosen);
+        clock!(self, clock, inlet, framer, stamper, cuts, sent);
+        Sink::<8>::link(&mut self.s_axis, &mut self.inlet.s_axis);
+        Source::<8>::join(&mut self.inlet.m_axis, &mut self.framer.s_axis);
+        TagOut::link(&mut self.tag, &mut self.stamper.tag);
+
+        self.busy.next = !self.framer.off.val() | self.inlet.holding.val();
+        self.ending.d.next =
+            self.standby.val() | (self.busy.val() & (self.ending.q.val() | self.flush.val()));
+        self.off.d.next = self.framer.off.val();
+        self.transmitting.next = !self.off.q.val();
+        self.choices.x.next = self.code.val();
+        if self.framer.off.val() {
+            self.chosen.d.next = self.choices.y.val();
+        }
+        self.in_use.next = self.fixed.val();
+        if self.switchable.val() {
+            self.in_use.next = self.chosen.q.val();
+        }
+
+        for i in 0..self.coders.len() {
+            self.coders[i].clock.next = self.clock.val();
+            self.coders[i].off.next = self.off.q.val();
+            self.coders[i].flush.next = self.framer.draining.val();
+            self.coders[i].s_axis.tdata.next = self.framer.m_axis.tdata.val();
+            self.coders[i].s_axis.tlast.next = self.framer.m_axis.tlast.val();
+            self.coders[i].s_axis.tvalid.next = self.framer.m_axis.tvalid.val()
+                & (!self.switchable.val() | self.in_use.val().get_bit(i));
+            self.coders[i].m_axis.tready.next = self.m_axis.tready.val();
+        }
+        self.framer.m_axis.tready.next = self.coders[0].s_axis.tready.val();
+        self.m_axis.tdata.next = self.coders[0].m_axis.tdata.val();
+        self.m_axis.tvalid.next = self.coders[0].m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.coders[0].m_axis.tlast.val();
+        for i in 1..self.coders.len() {
+            if self.in_use.val().get_bit(i) {
+                self.framer.m_axis.tready.next = self.coders[i].s_axis.tready.val();
+                self.m_axis.tdata.next = self.coders[i].m_axis.tdata.val();
+                self.m_axis.tvalid.next = self.coders[i].m_axis.tvalid.val();
+                self.m_axis.tlast.next = self.coders[i].m_axis.tlast.val();
+            }
+        }
+
+        self.inlet.closed.next = self.ending.q.val();
+        self.framer.has_frame.next = self.inlet.has_frame.val();
+        self.framer.holding.next = self.inlet.holding.val();
+        self.framer.ending.next = self.ending.q.val();
+        self.framer.within_block.next = self.stamper.within_block.val();
+        self.framer.coder_offers.next = self.m_axis.tvalid.val();
+
+        self.stamper.off.next = self.off.q.val();
+        self.stamper.convolutional.next = self.in_use.val().get_bit(1);
+        self.stamper.ldpc.next = self.in_use.val().get_bit(2);
+        self.stamper.makes.next = self.framer.makes.val();
+        self.stamper.ends_marker.next = self.framer.ends_marker.val();
+        self.stamper.in_frame.next = self.framer.in_frame.val();
+        self.stamper.byte.next = self.inlet.m_axis.tdata.val();
+
+        self.cuts.hit.next = self.inlet.cuts.val();
+        self.length_errors.next = self.cuts.count.val();
+        self.sent.clock.next.rst = self.off.q.val();
+        self.sent.beat_moves.next = self.m_axis.tvalid.val() & self.m_axis.tready.val();
+        self.symbol_clock.next = self.sent.symbols.val();
+    }
+}
+
+core_ports!(
+    Prox1Tx,
+    inputs {
+        standby: "High ends the transmission behind the frames taken, and holds off the next",
+        flush: "A clock of it ends the transmission likewise, and holds off nothing",
+        code: "Read as a transmission starts: 0 as --code, 1 uncoded, 2 convolutional, 3 LDPC",
+    }
+    outputs {
+        transmitting: "A transmission has started, and not all of it has left",
+        length_errors: "Frames that were cut at --max-frame-bytes; wraps",
+        symbol_clock: "Symbols of this transmission that had left two clocks ago; wraps",
+        tag.clock: meaning::CLOCK,
+        tag.sequence: meaning::SEQUENCE,
+        tag.qos: meaning::QOS,
+        tag.direction: meaning::DIRECTION,
+        tag.count: meaning::COUNT,
+    }
+);
