@@ -37,7 +37,7 @@ against_libfec() {
     read -r frames model libfec < <(cargo run --quiet --example libfec -- 2.2 10000)
     # Both are maximum-likelihood decoders, so they differ only by the odd frame, either way.
     at_most "$model" "$((libfec + libfec / 20))" || fail "the model loses $model frames, libfec $libfec"
-    fer=$(field fer_high "${depth_5[@]}" --engine verilator --ebn0 2.35 --frames 2000)
+    fer=$(field fer_high "${depth_5[@]}" --engine verilator --ebn0 2.35 --frames 1024)
     at_most "$fer" 0.01 || fail "at 2.35 dB the core's frame error rate may be $fer"
     cat <<EOF
 ## Against libfec
@@ -48,7 +48,7 @@ frame error rate of 1e-2 at 2.21 dB.
 | Test | Result |
 |---|---|
 | Frames lost of $frames at 2.2 dB, on the same noisy symbols | model $model, libfec $libfec |
-| The default core's Verilog at 2.35 dB, 2000 frames | frame error rate below $(printf %.1e "$fer") with 97.5 % confidence |
+| The default core's Verilog at 2.35 dB, 1024 frames | frame error rate below $(printf %.1e "$fer") with 97.5 % confidence |
 
 EOF
 }

@@ -18,9 +18,12 @@ pub const SUBJECTS: &[Subject] = &[Subject {
     experiment,
 }];
 
-/// Eb/N0 in dB and frame error rate of RS(255,223) with the rate 1/2 code, by interleaving depth,
+/// Eb/N0 in dB and frame error rate.
+type Points = &'static [(f64, f64)];
+
+/// The depth, JSON field, heading and points of each curve of RS(255,223) with the rate 1/2 code,
 /// for a receiver with perfect synchronization.
-const PUBLISHED: &[(usize, &str, &str, &[(f64, f64)])] = &[
+const PUBLISHED: &[(usize, &str, &str, Points)] = &[
     // CCSDS 130.1-G-3, figures 6-7 and 6-8, as read off by the spacelink project.
     (1, "fer_green_book", "CCSDS 130.1", &[(2.45, 1e-2), (2.70, 1e-3), (2.91, 1e-4)]),
     // libfec, with 8-bit symbols and traceback over the whole block.
@@ -55,7 +58,7 @@ fn references(link: &Settings, code: ReedSolomonCode) -> Vec<Formula> {
             if code.frame_bytes() == 223 * code.depth() && code.correctable() == 16 =>
         {
             let (rate, curves) = (link.code_rate(), PUBLISHED.iter());
-            let curve = |&(_, field, heading, points): &(usize, _, _, &'static [(f64, f64)])| {
+            let curve = |&(_, field, heading, points): &(usize, _, _, Points)| {
                 formula(field, heading, Box::new(move |noise| between(points, noise, rate)))
             };
             curves.filter(|curve| curve.0 == code.depth()).map(curve).collect()

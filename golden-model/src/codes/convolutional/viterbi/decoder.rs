@@ -86,6 +86,7 @@ impl Decoder {
                 decisions[bit][j] = u8::from(from_high < from_low);
             }
         }
+        #[expect(clippy::needless_range_loop, reason = "it indexes three arrays")]
         for j in 0..BUTTERFLIES {
             (self.costs[2 * j], self.costs[2 * j + 1]) = (costs[0][j], costs[1][j]);
         }
