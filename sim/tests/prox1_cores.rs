@@ -43,8 +43,8 @@ fn the_convolutional_receiver_gives_what_the_model_gives() {
 #[test]
 fn the_ldpc_receiver_gives_what_the_model_gives() {
     let cases = [
-        ("--code ldpc --iterations 3 --max-frame-bytes 40", 2),
-        ("--code ldpc --iterations 4 --width 2 --input-buffer 0 --max-frame-bytes 200", 8),
+        ("--code ldpc --iterations 3 --input-buffer 2048 --max-frame-bytes 40", 2),
+        ("--code ldpc --iterations 4 --width 2 --max-frame-bytes 200", 8),
     ];
     check("prox1-rx", 1, &cases);
 }

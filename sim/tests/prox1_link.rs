@@ -21,7 +21,8 @@ use spacefec_sim::{Beat, Driver, Engine, Pace, Stalls, Step, whole_sweep};
 
 /// Each code's flags: one receiver for each, so that Verilator builds few.
 fn options(code: Code) -> Options {
-    Options::default().with("code", code).with("width", if code == Code::Ldpc { 1 } else { 2 })
+    let (name, value) = if code == Code::Ldpc { ("input-buffer", 2048) } else { ("width", 2) };
+    Options::default().with("code", code).with(name, value)
 }
 
 fn link(code: Code) -> Settings {

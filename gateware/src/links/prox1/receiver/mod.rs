@@ -45,11 +45,8 @@ pub(super) const ENTRY: Entry = Entry {
     build,
 };
 
-const INPUT_BUFFER: Setting = Setting::new(
-    "input-buffer",
-    Kind::Number,
-    "Symbols that can wait while the core is busy [2048 with LDPC, else 0]",
-);
+const INPUT_BUFFER: Setting =
+    Setting::new("input-buffer", Kind::Number, "Symbols that can wait while the core is busy [0]");
 
 /// The settings of `prox1-rx`.
 #[derive(Clone, Copy, Debug)]
@@ -67,8 +64,7 @@ impl CoreSettings {
     /// Reads the flags of `prox1-rx`.
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
         let receiver = ReceiverSettings::for_hardware(options)?;
-        let usual = if receiver.link.code == Code::Ldpc { 2048 } else { 0 };
-        let input_buffer = options.number(INPUT_BUFFER.name, 0..=1 << 16)?.unwrap_or(usual);
+        let input_buffer = options.number(INPUT_BUFFER.name, 0..=1 << 16)?.unwrap_or(0);
         Ok(Self { receiver, width: IntakeSettings::width(options)?, input_buffer })
     }
 
