@@ -58,13 +58,6 @@ impl Output {
         Ok((Box::new(file), Some((draft, target))))
     }
 
-    /// Writes a whole file.
-    pub fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
-        let mut output = Self::create(path)?;
-        output.write_all(content)?;
-        output.commit()
-    }
-
     /// Where the unfinished file is, for another writer.
     pub fn draft(&self) -> Option<&Path> {
         self.draft.as_ref().map(|(draft, _)| draft.as_ref())

@@ -94,6 +94,8 @@ fn an_illegal_setting_gives_the_legal_values() {
         ("--rs 223 --conv 4/5", "use none, 1/2, 2/3, 3/4, 5/6 or 7/8"),
         ("--rs 223 --conv 3/4 --conv-order nasa-dsn", "only at --conv 1/2"),
         ("--rs 223 --asm 1ACFF", "2 to 24 bytes in hexadecimal"),
+        ("--rs 223 --asm=", "2 to 24 bytes in hexadecimal"),
+        ("--rs 223 --asm FFFF", "both ones and zeros"),
         ("--rs 223 --width 4", "use 1, 2, 8 or 16"),
         ("--rs 223 --engine ghdl", "model, rust-hdl, verilator"),
         ("--turbo 1/2 --frame-bytes 2048", "no permutation"),

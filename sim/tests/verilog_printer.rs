@@ -80,16 +80,10 @@ impl Logic for Expressions {
         self.place.d.next = self.place.q.val() + self.s_axis.tvalid.val();
         match self.place.q.val().index() {
             3 => self.state.d.next = State::Second,
-            5 => {
-                if self.a.val().get_bit(0) {
-                    self.state.d.next = State::Third;
-                }
-            }
-            7 => {
-                if self.b.val() < 80 {
-                    self.state.d.next = State::First;
-                }
-            }
+            5 => match self.a.val() < 80 {
+                true => self.state.d.next = State::Third,
+                false => self.state.d.next = State::First,
+            },
             _ => {}
         }
     }

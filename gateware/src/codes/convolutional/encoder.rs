@@ -39,7 +39,8 @@ impl ConvEncoder {
     /// An encoder that takes `bits` bits a beat.
     pub fn new(code: ConvolutionalCode, bits: usize) -> Self {
         let period = code.period_bits();
-        let phases = (1..period).find(|beats| beats * bits % period == 0).unwrap_or(period);
+        let phases =
+            (1..period).find(|beats| (beats * bits).is_multiple_of(period)).unwrap_or(period);
         // For each phase, the taps on the window and the inversion of each symbol that is sent.
         let sent = |phase: usize| -> Vec<(u128, bool)> {
             let of_bit = |bit: usize| {

@@ -47,11 +47,10 @@ impl Coding {
         let frame_bytes = options.number("frame-bytes", 1..=MOST_FRAME_BYTES)?;
         let turbo = options.choice_or_none("turbo", None)?;
         let ldpc = options.choice_or_none("ldpc", None)?;
-        if ldpc.is_none() || options.text("slice-bytes").is_none() {
-            if let Some(name) = ["slice-bytes", "slices"].iter().find(|n| options.text(n).is_some())
-            {
-                refuse!("--{name} belongs to a sliced stream: give --ldpc and --slice-bytes");
-            }
+        let given = |name: &str| options.text(name).is_some();
+        let sliced = ldpc.is_some() && given("slice-bytes");
+        if let Some(name) = ["slice-bytes", "slices"].iter().find(|name| given(name) && !sliced) {
+            refuse!("--{name} belongs to a sliced stream: give --ldpc and --slice-bytes");
         }
         match (reed_solomon_code(options, None)?, turbo, ldpc, frame_bytes) {
             (Some(code), None, None, _) => Ok(Self::ReedSolomon(code)),
@@ -59,7 +58,7 @@ impl Coding {
             (None, Some(_), None, None) => {
                 refuse!("--turbo needs --frame-bytes: use {}", either(&TurboCode::FRAME_BYTES))
             }
-            (None, None, Some(rate), _) if options.text("slice-bytes").is_none() => {
+            (None, None, Some(rate), _) if !sliced => {
                 ldpc_code(rate, options, "frame-bytes").map(Self::Ldpc)
             }
             (None, None, Some(rate), Some(frame_bytes)) => Ok(Self::SlicedLdpc {

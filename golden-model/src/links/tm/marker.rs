@@ -34,12 +34,12 @@ pub(super) fn parse(text: &str) -> Result<Vec<u8>, SettingsError> {
         return Ok(EMBEDDED.to_vec());
     }
     let digits = text_in_lower_case.replace("0x", "").replace([' ', '_', ':', '-', ','], "");
-    match hex::decode(digits) {
-        Ok(marker) if marker.iter().all(|&byte| byte == 0) || marker.iter().all(|&b| b == 0xFF) => {
+    match hex::decode(digits).ok().filter(|marker| (2..=MOST_BYTES).contains(&marker.len())) {
+        Some(marker) if [0, 0xFF].iter().any(|dead| marker.iter().all(|byte| byte == dead)) => {
             refuse!("--asm cannot be {text:?}: a marker needs both ones and zeros, as 1ACFFC1D has")
         }
-        Ok(marker) if (2..=MOST_BYTES).contains(&marker.len()) => Ok(marker),
-        _ => refuse!(
+        Some(marker) => Ok(marker),
+        None => refuse!(
             "--asm cannot be {text:?}: use 2 to {MOST_BYTES} bytes in hexadecimal, \
              such as 1ACFFC1D, or the word embedded"
         ),
