@@ -29,8 +29,8 @@ goal. `spacefec synth CORE [settings]` measures any other setting the same way.
 - Each core is routed alone, with its optional inputs tied to 0 and its status outputs open. `hx8k`
   is the iCE40 HX8K in CT256, with 7,680 logic cells and 32 block RAMs of 4 kbit. `ecp5` is the
   LFE5U-85F at speed grade 6, with 83,640 LUTs and 208 block RAMs of 18 kbit.
-- The clock is nextpnr's figure from register to register: the median of three seeds where a goal
-  depends on it, else one seed. Nothing here ran on a board.
+- The clock is nextpnr's figure from register to register: the median of three seeds where one
+  core's goal depends on it, else one seed. Nothing here ran on a board.
 - Bits a clock are information bits, counted in Verilator at full load; for a decoder, with the most
   errors or all its iterations. For cores that share a device it is the slower one's figure.
 ";
@@ -78,8 +78,8 @@ fn row(line: &str, tools: &mut Vec<String>) -> Result<(String, bool)> {
     let target: Target =
         Options::default().with("target", target).choice("target")?.context("no target")?;
     let versions = target.tool_versions()?;
-    let Measured { figures, bits_per_clock } =
-        measure(cores, target, if goals.contains(">=") { 3 } else { 1 }, &versions)?;
+    let seeds = if goals.contains(">=") && !cores.contains(" + ") { 3 } else { 1 };
+    let Measured { figures, bits_per_clock } = measure(cores, target, seeds, &versions)?;
     for version in versions {
         tools.extend((!tools.contains(&version)).then_some(version));
     }

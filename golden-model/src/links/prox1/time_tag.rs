@@ -23,8 +23,8 @@ impl TimeTag {
         let (expedited, sequence) = match (Version::of(start), start) {
             (Some(Version::Three), [first, ..]) => (first & 0x20 != 0, start.get(4)),
             (Some(Version::Four), [_, _, _, _, _, _, flags, ..]) => {
-                let count = start[VERSION_4_HEADER..].iter().take(usize::from(flags & 7));
-                (flags & 0x80 != 0, count.last())
+                let mut count = start[VERSION_4_HEADER..].iter().take(usize::from(flags & 7));
+                (flags & 0x80 != 0, count.next_back())
             }
             _ => (false, None),
         };
