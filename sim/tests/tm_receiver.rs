@@ -166,6 +166,24 @@ fn a_slip_a_flip_or_a_dropout_costs_at_most_two_further_frames_and_fakes_none() 
 }
 
 #[test]
+fn a_constant_frame_that_slips_by_a_few_bits_is_not_taken_for_the_randomizer() {
+    let flags = "--rs 223";
+    let link = Settings::new(&Options::from_flags(flags)).unwrap();
+    let (others, place) = (noisy(flags, 2, 0.0, 1).0, 8 * (259 + 4 + 2));
+    for mut receiver in both_receivers(flags) {
+        for constant in [vec![0x00; 223], vec![0xFF; 223]] {
+            let sent = [&others[0], &constant, &others[1], &constant].map(Vec::clone);
+            let clean = transmit(&mut TmTransmitter::new(&link), &sent).unwrap().to_soft(32);
+            for resume in [place + 3, place + 21, place - 3] {
+                let symbols = [&clean[..place], &clean[resume..]].concat();
+                let frames = good(receive(&mut *receiver, &symbols).unwrap());
+                assert!(frames == [0, 2, 3].map(|index| sent[index].clone()), "from {resume}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_receiver_that_never_stalls_loses_whole_frames_and_counts_them() {
     let flags = format!("{CONCATENATED} --never-stall");
     let (sent, symbols) = noisy(&flags, 10, 0.6, 5);

@@ -27,6 +27,12 @@ fn build(options: &Options) -> Result<Design, SettingsError> {
     Ok(design.narrow("s_axis_tdata", 8).narrow("m_axis_tdata", 8))
 }
 
+/// Bits of a sequence, the newest lowest, with the next `bits` bits shifted in.
+pub(crate) fn advanced(sequence: Sequence, window: u128, bits: usize) -> u128 {
+    let next = |window: u128| sequence.lags.iter().fold(0, |sum, lag| sum ^ window >> (lag - 1));
+    (0..bits).fold(window, |window, _| window << 1 | next(window) & 1)
+}
+
 /// Produces a [`Sequence`], up to 16 bits a step.
 #[derive(LogicBlock)]
 pub struct Lfsr {
@@ -49,11 +55,7 @@ impl Lfsr {
     /// A register that gives `width` bits of `sequence` a step.
     pub fn new(sequence: Sequence, width: usize) -> Self {
         let length = sequence.degree().max(width);
-        let extend = |window: u128, bits: usize| {
-            let next =
-                |window: u128| sequence.lags.iter().fold(0, |sum, lag| sum ^ window >> (lag - 1));
-            (0..bits).fold(window, |window, _| window << 1 | next(window) & 1) % (1 << length)
-        };
+        let extend = |window: u128, bits: usize| advanced(sequence, window, bits) % (1 << length);
         let start = extend(sequence.start.into(), length - sequence.degree());
         Self {
             clock: Signal::default(),

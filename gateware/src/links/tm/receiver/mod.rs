@@ -5,6 +5,7 @@ mod block_queue;
 mod collector;
 mod correlator;
 mod detector;
+mod echo;
 mod frame_buffer;
 mod less;
 mod marker_finder;

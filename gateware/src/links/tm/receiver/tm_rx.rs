@@ -2,6 +2,7 @@
 
 use super::block_queue::BlockQueue;
 use super::detector::Detector;
+use super::echo::Echo;
 use super::synchronizer::{BlocksOut, Synchronizer};
 use super::{CoreSettings, FrameOutput, OutputSettings};
 use crate::codes::convolutional::viterbi::DecodedOut;
@@ -51,6 +52,7 @@ pub struct TmRx {
     queue: BlockQueue,
     derandomizer: Chain<8, 8>,
     corrector: Vec<Corrector>,
+    echo: Vec<Echo>,
     out: FrameOutput,
 
     corrected: Reg<Word<32>>,
@@ -96,6 +98,7 @@ impl TmRx {
                 .map(|code| Corrector::new(code, Speed::BitAClock))
                 .into_iter()
                 .collect(),
+            echo: Vec::from_iter((settings.decodes && receiver.may_echo()).then(Echo::new)),
             out: FrameOutput::new(OutputSettings {
                 frame_bytes: settings.frame_bytes(),
                 fecf: settings.fecf(),
@@ -133,6 +136,13 @@ impl Logic for TmRx {
         self.out.report.next = self.queue.report.val();
         self.out.certain.next = self.queue.certain.val();
         self.out.sync_failed.next = self.queue.sync_failed.val();
+        for k in 0..self.echo.len() {
+            self.echo[k].clock.next = self.clock.val();
+            self.echo[k].data.next = self.out.s_axis.tdata.val();
+            self.echo[k].taken.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
+            self.echo[k].last.next = self.out.s_axis.tlast.val();
+            self.out.sync_failed.next = self.queue.sync_failed.val() | self.echo[k].found.val();
+        }
         self.out.lost.next = self.queue.lost.val();
         self.queue.pop.next = self.out.closes.val();
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);

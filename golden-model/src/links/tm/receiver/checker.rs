@@ -3,7 +3,7 @@
 use super::report::{self, Fault};
 use super::{Codeblock, ReceiverSettings};
 use crate::codes::crc::FRAME_CRC;
-use crate::codes::randomizer::Randomizer;
+use crate::codes::randomizer::{Lfsr, Randomizer, Sequence};
 use crate::codes::reed_solomon::Decoder;
 use crate::stream::{Detail, Frame, Verdict};
 
@@ -13,6 +13,7 @@ pub(super) struct Checker {
     randomizer: Option<Randomizer>,
     /// The decoder and the length of its frames.
     reed_solomon: Option<(Decoder, usize)>,
+    may_echo: bool,
     fecf: bool,
 }
 
@@ -22,6 +23,7 @@ impl Checker {
         Self {
             randomizer: link.randomizer().map(|sequence| Randomizer::new(sequence, bytes)),
             reed_solomon: settings.reed_solomon().map(|c| (Decoder::new(c), c.frame_bytes())),
+            may_echo: settings.may_echo(),
             fecf: link.fecf(),
         }
     }
@@ -40,7 +42,7 @@ impl Checker {
         let corrected: usize = codewords.iter().flatten().sum();
         let fault = if codewords.contains(&None) {
             Some(Fault::Code)
-        } else if corrected >= limit {
+        } else if corrected >= limit || (self.may_echo && is_echo(&bytes)) {
             Some(Fault::Sync)
         } else {
             (self.fecf && !FRAME_CRC.holds(&bytes)).then_some(Fault::Fecf)
@@ -50,4 +52,16 @@ impl Checker {
         frame.details.extend(coded.then_some((report::CORRECTED, Detail::Count(corrected as u64))));
         (certain || frame.verdict == Verdict::Good).then_some(frame)
     }
+}
+
+/// Whether each byte of a frame but its last follows from the one before, as in the 255-bit
+/// sequence or its inverse. A constant frame does not count.
+fn is_echo(frame: &[u8]) -> bool {
+    let successor = |byte: u8| {
+        let mut lfsr = Lfsr::new(Sequence { start: byte.into(), ..Sequence::TM_255 });
+        lfsr.next_byte();
+        lfsr.next_byte()
+    };
+    let follows = |a: u8, b: u8| a != b && (b == successor(a) || !b == successor(!a));
+    frame[..frame.len() - 1].windows(2).all(|pair| follows(pair[0], pair[1]))
 }

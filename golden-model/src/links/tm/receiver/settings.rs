@@ -2,6 +2,7 @@
 
 use crate::codes::convolutional::ConvolutionalCode;
 use crate::codes::convolutional::viterbi::{self, Precision};
+use crate::codes::randomizer::Sequence;
 use crate::codes::reed_solomon::{ReedSolomonCode, Strength};
 use crate::links::tm::{Coding, Settings};
 use crate::options::{Kind, Options, Setting, SettingsError};
@@ -78,6 +79,13 @@ impl ReceiverSettings {
     /// The link's Reed-Solomon code.
     pub fn reed_solomon(&self) -> Option<ReedSolomonCode> {
         reed_solomon(&self.link)
+    }
+
+    /// Whether the randomizer's sequence can be a codeblock, at any shift. A constant frame that
+    /// slips by any number of bits then decodes to that sequence.
+    pub fn may_echo(&self) -> bool {
+        let is_cyclic = self.reed_solomon().is_some_and(|code| code.codeword_symbols() == 255);
+        is_cyclic && self.link.randomizer() == Some(Sequence::TM_255)
     }
 
     /// The flags that give these settings, those of the link and defaults included.
