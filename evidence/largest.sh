@@ -9,6 +9,5 @@ route() {
 
 route turbo-encoder --turbo 1/6 --frame-bytes 1115 --width 16
 route turbo-decoder --turbo 1/6 --frame-bytes 1115 --soft-bits 6
-route ldpc-decoder --ldpc 7/8 --iterations 10
 route ldpc-decoder --ldpc 1/2 --frame-bytes 2048 --iterations 10
 route ldpc-encoder --ldpc 1/2 --frame-bytes 2048
