@@ -21,7 +21,7 @@ pub const SETTINGS: &[Setting] = &[
         Kind::Number,
         "Viterbi traceback depth in bits [128 in a core, 256 in the model]",
     ),
-    Setting::new("iterations", Kind::Number, "Most LDPC iterations [20; 100 at full precision]"),
+    Setting::new("iterations", Kind::Number, "Most LDPC iterations [17; 100 at full precision]"),
     Setting::new(
         "lanes",
         Kind::Number,
@@ -31,7 +31,7 @@ pub const SETTINGS: &[Setting] = &[
 
 /// With these, both ends fit an iCE40 HX8K and keep up with the standard's top rate.
 const CORE_LANES: usize = 4;
-const CORE_ITERATIONS: usize = 20;
+const CORE_ITERATIONS: usize = 17;
 
 /// The decoder of a link's code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
