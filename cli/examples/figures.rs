@@ -33,6 +33,7 @@ goal. `spacefec synth CORE [settings]` measures any other setting the same way.
   core's goal depends on it, else one seed. Nothing here ran on a board.
 - Bits a clock are information bits, counted in Verilator at full load; for a decoder, with the most
   errors or all its iterations. For cores that share a device it is the slower one's figure.
+- The largest turbo and LDPC cores take long to route; `make evidence/largest.sh` does so on the ECP5.
 ";
 
 #[derive(Serialize, Deserialize)]
