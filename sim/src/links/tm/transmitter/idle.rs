@@ -66,7 +66,7 @@ pub(super) fn workload(
 fn shortest_period(settings: &TransmitterSettings) -> u32 {
     let link = settings.link();
     let symbols_a_clock = match (link.coding(), link.convolutional()) {
-        (Coding::Turbo(_), _) => 2,
+        (Coding::Turbo(_), _) => 1,
         (Coding::Ldpc(_) | Coding::SlicedLdpc { .. }, _) => return 2 * settings.width() as u32,
         (_, Some(code)) if code.rate() == Rate::Half => 16,
         _ => 8,
