@@ -10,6 +10,7 @@ use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use crate::links::{self, Ends};
+use crate::strict;
 
 /// An illegal setting or input. Its message names the cause and the fix.
 #[derive(Clone, Debug)]
@@ -51,6 +52,7 @@ impl Link {
             Self::Ch7 => "ch7",
         };
         settings.0.check_names(&links::every_setting(name)).map_err(illegal)?;
+        strict::check_link(name, &settings.0).map_err(illegal)?;
         links::find(name).map_err(illegal)
     }
 }
@@ -58,7 +60,8 @@ impl Link {
 /// Settings under the names of the command line's flags, without their dashes.
 ///
 /// They are checked where they are used. As with a link file, one value serves a link's encoder,
-/// decoder and cores: each takes the settings that concern it.
+/// decoder and cores: each takes the settings that concern it. With `strict` on, those outside
+/// the standard are refused.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings(Options);
@@ -182,6 +185,7 @@ pub struct Export {
 pub fn generate(core: &str, settings: &Settings, module: Option<&str>) -> Result<Export, Error> {
     let entry = catalogue::find(core).map_err(illegal)?;
     settings.0.check_names(&links::every_setting(entry.link)).map_err(illegal)?;
+    strict::check_core(entry, &settings.0).map_err(illegal)?;
     let design = (entry.build)(&settings.0).map_err(illegal)?;
     let export = spacefec_flow::export::Export::new(entry, &design, module).map_err(Error)?;
     Ok(Export { module: export.module, verilog: export.verilog, manifest: export.manifest })

@@ -8,12 +8,12 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use spacefec_model::options::{Choice, Kind, Options, Setting};
 use spacefec_sim::Engine;
 
-use crate::{link_file, links};
+use crate::{link_file, links, strict};
 
-/// The settings of all groups, each name once.
+/// The settings of all groups, each name once, and `--strict`.
 pub fn distinct(groups: &[&[Setting]]) -> Vec<Setting> {
     let mut settings: Vec<Setting> = Vec::new();
-    for setting in groups.concat() {
+    for setting in groups.concat().into_iter().chain([strict::STRICT]) {
         if settings.iter().all(|other| other.name != setting.name) {
             settings.push(setting);
         }
@@ -61,6 +61,7 @@ pub fn options(matches: &ArgMatches, link: &str, groups: &[&[Setting]]) -> Resul
             options.set(name, value);
         }
     }
+    strict::check_link(link, &options)?;
     Ok(options)
 }
 

@@ -32,6 +32,7 @@ mod link_file;
 mod links;
 mod output;
 mod progress;
+mod strict;
 
 pub use api::{Decoder, Encoder, Error, Export, Frame, Link, Settings, Verdict, generate};
 

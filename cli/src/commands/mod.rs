@@ -127,7 +127,9 @@ fn on_core(
 fn chosen_core(matches: &ArgMatches) -> Result<(&'static Entry, Options, &ArgMatches)> {
     let (name, matches) = matches.subcommand().expect("a core is required");
     let entry = catalogue::find(name)?;
-    Ok((entry, flags::options(matches, entry.link, entry.settings)?, matches))
+    let options = flags::options(matches, entry.link, entry.settings)?;
+    crate::strict::check_core(entry, &options)?;
+    Ok((entry, options, matches))
 }
 
 /// A link's command with the arguments that `encode` and `decode` share.

@@ -1,0 +1,91 @@
+//! `--strict` on every command that takes settings, in a link file and in the library.
+
+mod common;
+
+use common::Folder;
+use spacefec::{Decoder, Encoder, Link, Settings};
+
+/// Each link's legal settings, and everything that takes it outside its standard.
+const LINKS: [(&str, &str, &[&str]); 5] = [
+    (
+        "tm",
+        "--rs 223 --conv 1/2",
+        &["--basis conventional", "--conv-order nasa-dsn", "--asm FAF320"],
+    ),
+    (
+        "tc",
+        "",
+        &["--codeblock-bits 40", "--tail earlier", "--double-tail", "--filler-augmentation"],
+    ),
+    ("tc", "--code ldpc128", &["--randomizer none"]),
+    ("prox1", "", &["--max-frame-bytes 3000"]),
+    ("ch7", "--tp-bytes 2051", &["--pcm tp"]),
+];
+
+#[test]
+fn every_command_refuses_every_non_standard_setting_and_writes_nothing() {
+    let folder = Folder::new();
+    for (link, legal, outside) in LINKS {
+        let mut commands = vec![
+            format!("encode {link} - -o out"),
+            format!("decode {link} - -o out"),
+            format!("generate {link}-tx -o out"),
+            format!("generate {link}-rx -o out"),
+            format!("verify {link}-tx"),
+            format!("synth {link}-rx"),
+        ];
+        commands.extend((link != "ch7").then(|| format!("ber {link} --ebn0 9")));
+        for command in &commands {
+            for flag in outside {
+                let name = flag.split(' ').next().unwrap();
+                folder
+                    .run(&format!("{command} {legal} {flag} --strict"))
+                    .ends(2, &["--strict refuses", name]);
+            }
+        }
+    }
+    for (core, flag) in [
+        ("rs-encoder", "--basis conventional"),
+        ("rs-decoder", "--basis conventional"),
+        ("frame-sync --frame-bytes 20", "--asm FAF320"),
+        ("conv-encoder", "--conv-order nasa-dsn"),
+        ("viterbi-decoder", "--conv-order ccsds-uninverted"),
+        ("bch-encoder", "--codeblock-bits 48"),
+        ("bch-decoder", "--filler-augmentation"),
+    ] {
+        folder.run(&format!("generate {core} {flag} --strict -o out")).ends(2, &["refuses", flag]);
+    }
+    assert!(folder.files().is_empty());
+}
+
+#[test]
+fn standard_settings_give_the_same_output() {
+    let folder = Folder::new();
+    let encode = |flags: &str| {
+        let command = format!("encode tm --rs 223 --conv 3/4 --asm embedded {flags} - -o -");
+        folder.pipe(&command, &[7; 223]).ends(0, &[]).stdout
+    };
+    assert_eq!(encode("--strict"), encode(""));
+    folder.run("generate rs-encoder --strict -o a").ends(0, &[]);
+    folder.run("generate rs-encoder -o b").ends(0, &[]);
+    assert_eq!(folder.text("a/spacefec_rs_encoder.v"), folder.text("b/spacefec_rs_encoder.v"));
+}
+
+#[test]
+fn a_link_file_can_be_strict_and_a_flag_overrides_it() {
+    let folder = Folder::new();
+    folder.write("link.toml", "strict = true\nrs = 223\n");
+    let command = "encode tm --config link.toml --basis conventional - -o -";
+    folder.pipe(command, &[7; 223]).ends(2, &["--strict refuses"]);
+    folder.pipe(&format!("{command} --strict=false"), &[7; 223]).ends(0, &["non-standard"]);
+}
+
+#[test]
+fn the_library_is_strict_when_asked() {
+    let lax = Settings::new().with("rs", 223).with("basis", "conventional");
+    for (settings, accepted) in [(lax.clone(), true), (lax.with("strict", true), false)] {
+        assert_eq!(Encoder::new(Link::Tm, &settings).is_ok(), accepted);
+        assert_eq!(Decoder::new(Link::Tm, &settings).is_ok(), accepted);
+        assert_eq!(spacefec::generate("rs-encoder", &settings, None).is_ok(), accepted);
+    }
+}
