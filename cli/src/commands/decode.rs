@@ -1,17 +1,26 @@
 //! `spacefec decode tm --rs 223 --conv 1/2 pass.soft -o pass.frames --report pass.jsonl`
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::Result;
-use clap::{ArgMatches, Command};
+use clap::{Arg, ArgMatches, Command, value_parser};
 use spacefec_model::stream::{Frame, Verdict};
 
-use super::{Subcommand, choosing, chosen_link, counted, failed, files, on_engine, on_link, say};
+use super::{
+    Subcommand, choosing, chosen_link, counted, failed, files, note_content, on_engine, on_link,
+    say,
+};
 use crate::flags;
-use crate::formats::{SymbolFormat, write_report_line};
-use crate::links::jobs::{Decoding, Outcome, Request};
+use crate::formats::{
+    Input, Records, SymbolFormat, samples, start_of, symbol_format, write_report_line,
+};
+use crate::links::jobs::{Decoding, Outcome, Request, UDP_RATE_OF_FILES};
 use crate::links::{self, Ends};
 use crate::output::Output;
+
+/// How much of the input is kept until a frame is decoded, to say why none was.
+const KEPT_BYTES: usize = 4 << 20;
 
 pub const COMMAND: Subcommand = Subcommand { describe, run };
 
@@ -20,7 +29,19 @@ fn describe() -> Command {
         let command = on_link("decode", link, &format!("in.soft -o out.{}", link.formats.0))
             .arg(link.channel_flag("input-format"))
             .arg((link.files().format_flag)(link, "output-format"))
+            .mut_arg("output", |output| {
+                output.help("The file to write, - for standard output, or udp://HOST:PORT")
+            })
             .args((link.files().more_outputs)())
+            .arg(
+                Arg::new("udp-rate")
+                    .long("udp-rate")
+                    .value_name("N")
+                    .value_parser(value_parser!(u32).range(1..))
+                    .help(format!(
+                        "The most datagrams a second [{UDP_RATE_OF_FILES} from a file, any from a pipe]"
+                    )),
+            )
             .arg(
                 flags::path("report", "FILE", "Write a line of JSON for each frame, bad ones too")
                     .long("report"),
@@ -76,11 +97,15 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let options = flags::options(matches, link.name, link.decode_settings)?;
     let report = matches.get_one::<PathBuf>("report");
     let (input, output) = files(matches, report)?;
-    let format = matches.get_one("input-format").copied().or(SymbolFormat::of(&input));
-    let format = format.unwrap_or(link.formats.1);
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
-    let mut job = (link.files().decoding)(&request, format)?;
+    let format = input_format(&request)?;
+    let input = match matches.try_get_one("pause").ok().flatten() {
+        Some(&pause) => Input::open_in_bursts(&input, Duration::from_millis(pause), format)?,
+        None => Input::open(&input)?,
+    };
+    let (input, start) = input.keeping_start(KEPT_BYTES);
+    let mut job = (link.files().decoding)(&request, input, format)?;
 
     let mut delivery = Delivery {
         report: report.map(|path| Output::create(path)).transpose()?,
@@ -92,6 +117,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
     while more {
         more = job.step(&mut frames)?;
         frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
+        if delivery.usable > 0 {
+            start.take();
+        }
     }
     let Outcome { taken, cycles, remarks } = job.commit()?;
     let found = delivery.found();
@@ -105,9 +133,46 @@ fn run(matches: &ArgMatches) -> Result<()> {
         kinds.iter().filter(|(n, _)| *n > 0).map(|(n, kind)| format!(", {n} {kind}")).collect();
     say(&format!("found {found} in {symbols}{kinds} ({})", on_engine(engine, cycles)));
     if delivery.usable == 0 {
-        return Err(failed(format!(
-            "no {noun} was decoded; check the link's settings, and --input-format (now {format})"
-        )));
+        return Err(failed(no_frame(&request, format, &start.take().unwrap_or_default())));
     }
     Ok(())
+}
+
+/// The format that the flag or the extension names, or that the content proves, or the default.
+fn input_format(request: &Request) -> Result<SymbolFormat> {
+    let (path, name) = (request.input, request.input.display());
+    let named = request.matches.get_one("input-format").copied().or(SymbolFormat::of(path));
+    let records = |start: &[u8]| request.cadu().map(|cadu| cadu?.judge(path, start));
+    let warn = |kept: &str, format: SymbolFormat| {
+        say(&format!("warning: {name} {kept}, give --input-format {format}"));
+    };
+    if let Some(format) = named {
+        if format == SymbolFormat::Cadu && records(&start_of(path))? == Some(Records::Randomized) {
+            warn("is still randomized; to undo that", SymbolFormat::Bits);
+        }
+        return Ok(format);
+    }
+    let start = start_of(path);
+    if samples::are_evident(&start) {
+        samples::refuse(path, &start)?;
+    } else if let Err(doubt) = samples::refuse(path, &start) {
+        say(&format!("warning: {doubt}"));
+    }
+    let found = match records(&start)? {
+        Some(Records::Derandomized) => Some(SymbolFormat::Cadu),
+        Some(Records::Unclear) => {
+            warn("is read as still randomized; if SatDump wrote it", SymbolFormat::Cadu);
+            None
+        }
+        _ => symbol_format(path, &start),
+    };
+    Ok(found.inspect(|format| note_content(name, format)).unwrap_or(request.link.formats.1))
+}
+
+/// What to say when an input that begins with `start` gave nothing.
+fn no_frame(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
+    let noun = request.link.files().noun;
+    let advice = format!("check the link's settings, and --input-format (now {format})");
+    let hint = samples::hint(request.input, start).map(|hint| format!("\n{hint}"));
+    format!("no {noun} was decoded; {advice}{}", hint.unwrap_or_default())
 }

@@ -4,11 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
+use spacefec_model::options::Choice;
 use spacefec_model::symbols::Symbols;
 
-use super::{Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say};
+use super::{
+    Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say, warn_of_extension,
+};
 use crate::flags;
-use crate::formats::{SymbolFormat, SymbolWriter, write_report_line};
+use crate::formats::{Cadu, SymbolFormat, SymbolWriter, write_report_line};
 use crate::links::jobs::{Outcome, Request};
 use crate::links::{self, Ends};
 use crate::output::Output;
@@ -28,11 +31,8 @@ fn describe() -> Command {
             }));
         flags::with_settings(command, link.encode_settings)
     };
-    choosing(
-        Command::new("encode").about("Turn frames into channel symbols"),
-        "LINK",
-        links::all().map(of_link),
-    )
+    let command = Command::new("encode").about("Turn frames into channel symbols");
+    choosing(command, "LINK", links::all().map(of_link))
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
@@ -41,11 +41,16 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let report = link.tags_sent_frames().then(|| matches.get_one::<PathBuf>("report")).flatten();
     let (input, output) = files(matches, report)?;
     let format = matches.get_one("output-format").copied().or(SymbolFormat::of(&output));
+    let format = format.unwrap_or_else(|| {
+        warn_of_extension(link, &output, link.formats.1, SymbolFormat::WORDS);
+        link.formats.1
+    });
+    let options = if format == SymbolFormat::Cadu { Cadu::new(&options)?.link() } else { options };
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
     let mut job = (link.files().encoding)(&request)?;
 
-    let mut writer = SymbolWriter::new(format.unwrap_or(link.formats.1));
+    let mut writer = SymbolWriter::new(format);
     let mut output = Output::create(&output)?;
     let mut report = report.map(|path| Output::create(path)).transpose()?;
     let (mut symbols, mut sent, mut tags) = (Symbols::default(), 0, 0);

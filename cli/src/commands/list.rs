@@ -17,7 +17,9 @@ fn describe() -> Command {
     Command::new("list")
         .about("List the cores")
         .arg(flags::switch("json", "Print an array with each core's settings"))
-        .after_help("A core's settings: spacefec generate CORE --help")
+        .after_help(
+            "A core's settings: spacefec generate CORE --help\n\nExample: spacefec list --json",
+        )
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {

@@ -1,5 +1,6 @@
 //! The command line: one file a command, and what they share.
 
+mod completions;
 mod decode;
 mod encode;
 mod generate;
@@ -7,8 +8,9 @@ mod list;
 mod synth;
 mod verify;
 
+use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -17,6 +19,7 @@ use spacefec_gateware::catalogue::{self, Entry};
 use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
+use crate::formats::misleading_extension;
 use crate::links::{self, Ends};
 use crate::{ber, flags};
 
@@ -35,18 +38,24 @@ fn subcommands() -> impl Iterator<Item = &'static Subcommand> {
         verify::COMMAND,
         synth::COMMAND,
     ];
-    OWN.iter().chain(ber::COMMANDS)
+    OWN.iter().chain(ber::COMMANDS).chain([&completions::COMMAND])
+}
+
+/// The whole tree of commands.
+fn program() -> Command {
+    Command::new("spacefec")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .after_help("Example: spacefec list")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(subcommands().map(|command| (command.describe)()))
 }
 
 /// Runs the program. The status is 0 if it is done, 1 if the job ran and failed, and 2 for bad
 /// usage, bad input or a missing tool.
 pub fn run_command_line() -> ExitCode {
-    let program = Command::new("spacefec")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about(env!("CARGO_PKG_DESCRIPTION"))
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .subcommands(subcommands().map(|command| (command.describe)()));
+    let program = program();
     let names: Vec<String> =
         program.get_subcommands().map(|command| command.get_name().to_owned()).collect();
     let matches = program.get_matches();
@@ -82,19 +91,39 @@ pub fn note_non_standard(flags: &[String]) {
     }
 }
 
+/// Tells the user of a format that neither a flag nor the extension gave.
+pub fn note_content(name: impl Display, format: impl Display) {
+    say(&format!("note: {name} is read as {format}, which its content shows"));
+}
+
+/// Warns of an output whose name promises another of `formats` than it gets.
+pub fn warn_of_extension(link: &Ends, path: &Path, written: impl Display, formats: &[&str]) {
+    let is_offered = |word: &&str| formats.contains(word) && (*word != "cadu" || link.has_cadus());
+    if let Some(promised) = misleading_extension(path).filter(is_offered) {
+        say(&format!(
+            "warning: {} is written as {written}; for {promised}, give it to -o with --output-format {promised}",
+            path.display()
+        ));
+    }
+}
+
 /// A count with its noun: "1 frame", "2 frames".
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A command whose first word chooses among `choices`. Any other word reaches `run`, whose message
-/// lists the legal ones.
+/// lists the legal ones. Unless it has an example, it shows that of its first choice.
 pub fn choosing(
     command: Command,
     kind: &'static str,
     choices: impl Iterator<Item = Command>,
 ) -> Command {
+    let mut choices = choices.peekable();
+    let example = command.get_after_help().or_else(|| choices.peek()?.get_after_help());
+    let example = example.cloned().unwrap_or_default();
     command
+        .after_help(example)
         .subcommand_value_name(kind)
         .subcommand_help_heading(kind)
         .disable_help_subcommand(true)
@@ -112,15 +141,25 @@ fn on_core(
     own: fn(Command) -> Command,
 ) -> Command {
     let of_core = |entry: &Entry| {
-        flags::with_settings(own(Command::new(entry.name).about(entry.summary)), entry.settings)
+        let chosen = format!("{} {}", entry.name, example_settings(entry));
+        let example = format!("Example: spacefec {name} {}{tail}", chosen.trim_end());
+        let command = Command::new(entry.name).about(entry.summary).after_help(example);
+        flags::with_settings(own(command), entry.settings)
     };
-    let example =
-        format!("Example: spacefec {name} tm-tx --rs 223 --interleave 5 --conv 1/2{tail}");
-    choosing(
-        Command::new(name).about(about).after_help(example),
-        "CORE",
-        catalogue::cores().map(of_core),
-    )
+    choosing(Command::new(name).about(about), "CORE", catalogue::cores().map(of_core))
+}
+
+/// Settings with which a core builds, for an example.
+pub fn example_settings(entry: &Entry) -> &'static str {
+    let is_end = entry.name.strip_prefix(entry.link).is_some_and(|end| end.starts_with('-'));
+    match entry.name.split('-').next() {
+        _ if is_end => links::find(entry.link).map_or("", |link| link.example),
+        Some("rs" | "frame") => "--rs 223 --interleave 5",
+        Some("conv" | "viterbi") => "--conv 3/4",
+        Some("turbo") => "--turbo 1/2 --frame-bytes 223",
+        Some("ldpc") => "--ldpc 1/2 --frame-bytes 128",
+        _ => "",
+    }
 }
 
 /// The core that a command made by [`on_core`] names, its settings, and the other arguments.

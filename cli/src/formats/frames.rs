@@ -1,11 +1,11 @@
-//! Frames in and out.
+//! Frames in.
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{BufReader, Read};
 
 use anyhow::{Context, Result, bail};
 
 use super::hex_text::{HexText, Token};
-use super::{FrameFormat, Input};
+use super::{FrameFormat, Input, kiss, readmemh};
 
 /// How long a link's frames are.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +24,17 @@ pub enum Framing {
     },
 }
 
+impl Framing {
+    /// The length of the longest frame.
+    pub fn most(self) -> usize {
+        let (Self::Fixed(most) | Self::Variable { most, .. }) = self;
+        most
+    }
+}
+
 enum Source {
     Binary(BufReader<Box<dyn Read>>),
+    Kiss(kiss::Reader),
     Hex(HexText),
 }
 
@@ -40,23 +49,28 @@ pub struct FrameReader {
 
 impl FrameReader {
     /// A reader. A file that cannot be a whole number of frames is refused before any is read.
+    /// Records must have passed through [`Cadu::frames`](super::Cadu::frames).
     pub fn new(input: Input, format: FrameFormat, framing: Framing) -> Result<Self> {
         if let (FrameFormat::Frames, Framing::Fixed(length), Some(total)) =
             (format, framing, input.length)
         {
             check_whole_frames(total, length).with_context(|| input.name.clone())?;
         }
+        let name = input.name.clone();
+        let binary = |input: Input| Source::Binary(BufReader::with_capacity(1 << 16, input.reader));
         let source = match format {
-            FrameFormat::Frames => Source::Binary(BufReader::with_capacity(1 << 16, input.reader)),
+            FrameFormat::Frames | FrameFormat::Cadu => binary(input),
+            FrameFormat::Readmemh => binary(readmemh::bytes(input)),
+            FrameFormat::Kiss => Source::Kiss(kiss::Reader::new(input.reader)),
             FrameFormat::Hex => Source::Hex(HexText::new(input.reader)),
         };
-        Ok(Self { source, framing, name: input.name, frames: 0, bytes: 0 })
+        Ok(Self { source, framing, name, frames: 0, bytes: 0 })
     }
 
     /// Where the last frame stands, for a message about it.
     pub fn place(&self) -> String {
         match &self.source {
-            Source::Binary(_) => format!("{}: frame {}", self.name, self.frames),
+            Source::Binary(_) | Source::Kiss(_) => format!("{}: frame {}", self.name, self.frames),
             Source::Hex(text) => format!("{}: line {}", self.name, text.line()),
         }
     }
@@ -67,6 +81,7 @@ impl FrameReader {
         self.frames += 1;
         let read = match &mut self.source {
             Source::Binary(reader) => read_binary(reader, self.framing, self.bytes, frame),
+            Source::Kiss(reader) => reader.read(self.framing.most(), frame),
             Source::Hex(text) => read_line(text, self.framing, frame),
         };
         read.with_context(|| self.name.clone())?;
@@ -129,7 +144,7 @@ fn read_binary(
 fn read_line(text: &mut HexText, framing: Framing, frame: &mut Vec<u8>) -> Result<()> {
     /// How far a long line is followed, so that the message can give its length.
     const COUNTED_BEYOND: usize = 1 << 20;
-    let (Framing::Fixed(most) | Framing::Variable { most, .. }) = framing;
+    let most = framing.most();
     loop {
         match text.token()? {
             Token::Byte(_) if frame.len() == most + COUNTED_BEYOND => bail!(
@@ -141,13 +156,5 @@ fn read_line(text: &mut HexText, framing: Framing, frame: &mut Vec<u8>) -> Resul
             Token::EndOfLine if frame.is_empty() => {}
             Token::EndOfLine | Token::EndOfFile => return Ok(()),
         }
-    }
-}
-
-/// Writes one frame.
-pub fn write_frame(out: &mut impl Write, format: FrameFormat, frame: &[u8]) -> io::Result<()> {
-    match format {
-        FrameFormat::Frames => out.write_all(frame),
-        FrameFormat::Hex => writeln!(out, "{}", hex::encode(frame)),
     }
 }

@@ -1,11 +1,16 @@
 //! A file or standard input, with a progress bar.
 
+use std::cell::RefCell;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
+use std::rc::Rc;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
+use super::bursts::Bursts;
+use super::{Pause, SymbolFormat};
 use crate::progress;
 
 /// An open input.
@@ -15,23 +20,109 @@ pub struct Input {
     pub name: String,
     /// Its length, if it is a plain file.
     pub length: Option<u64>,
+    /// Whether the reader's end is only that of a burst.
+    pub pause: Pause,
 }
+
+/// The first bytes that were read from an input. Taking them ends the keeping.
+pub type Start = Rc<RefCell<Option<Vec<u8>>>>;
 
 impl Input {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
-        let (reader, name, length): (Box<dyn Read>, String, Option<u64>) = if path == Path::new("-")
-        {
-            (Box::new(io::stdin()), "standard input".to_owned(), None)
+        Self::open_through(path, |reader, _| reader)
+    }
+
+    /// Like [`Self::open`], but a pipe also ends whenever nothing has come for `silence`.
+    pub fn open_in_bursts(path: &Path, silence: Duration, format: SymbolFormat) -> Result<Self> {
+        if path.is_file() {
+            return Self::open(path);
+        }
+        Self::open_through(path, |reader, pause| {
+            Box::new(Bursts::new(reader, silence, format, pause))
+        })
+    }
+
+    fn open_through(
+        path: &Path,
+        through: impl FnOnce(Box<dyn Read + Send>, Pause) -> Box<dyn Read>,
+    ) -> Result<Self> {
+        let (reader, length): (Box<dyn Read + Send>, Option<u64>) = if path == Path::new("-") {
+            (Box::new(io::stdin()), None)
         } else {
-            let name = path.display().to_string();
+            let name = path.display();
             let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
             let metadata = file.metadata()?;
             if metadata.is_dir() {
                 bail!("cannot read {name}: it is a folder; name a file");
             }
-            (Box::new(file), name, metadata.is_file().then_some(metadata.len()))
+            (Box::new(file), metadata.is_file().then_some(metadata.len()))
         };
-        Ok(Self { reader: Box::new(progress::of_bytes(length).wrap_read(reader)), name, length })
+        let pause = Pause::default();
+        let reader = progress::of_bytes(length).wrap_read(through(reader, pause.clone()));
+        Ok(Self { reader: Box::new(reader), name: Self::name_of(path), length, pause })
+    }
+
+    /// What messages call the input at `path`.
+    pub fn name_of(path: &Path) -> String {
+        if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    }
+
+    /// An input that is in memory.
+    pub fn of_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        let (length, pause) = (Some(bytes.len() as u64), Pause::default());
+        Self { reader: Box::new(Cursor::new(bytes)), name: name.to_owned(), length, pause }
+    }
+
+    /// This input, and a copy of up to `most` of its first bytes that grows as they are read.
+    pub fn keeping_start(self, most: usize) -> (Self, Start) {
+        let start = Rc::new(RefCell::new(Some(Vec::new())));
+        let reader = Box::new(Keeping { reader: self.reader, start: start.clone(), most });
+        (Self { reader, ..self }, start)
+    }
+
+    /// The bytes that `step` makes of this input. Each call takes some of the input, appends what
+    /// follows from it, and gives whether more may follow.
+    pub(super) fn translated(
+        self,
+        step: impl FnMut(&mut dyn BufRead, &mut Vec<u8>) -> Result<bool> + 'static,
+    ) -> Self {
+        let source = BufReader::with_capacity(1 << 16, self.reader);
+        let reader = Box::new(Translated { source, step, ready: Cursor::default() });
+        Self { reader, length: None, ..self }
+    }
+}
+
+struct Keeping {
+    reader: Box<dyn Read>,
+    start: Start,
+    most: usize,
+}
+
+impl Read for Keeping {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.reader.read(buffer)?;
+        if let Some(start) = self.start.borrow_mut().as_mut() {
+            start.extend_from_slice(&buffer[..count.min(self.most - start.len())]);
+        }
+        Ok(count)
+    }
+}
+
+struct Translated<Step> {
+    source: BufReader<Box<dyn Read>>,
+    step: Step,
+    ready: Cursor<Vec<u8>>,
+}
+
+impl<Step: FnMut(&mut dyn BufRead, &mut Vec<u8>) -> Result<bool>> Read for Translated<Step> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut more = true;
+        while more && self.ready.fill_buf()?.is_empty() {
+            self.ready.set_position(0);
+            self.ready.get_mut().clear();
+            more = (self.step)(&mut self.source, self.ready.get_mut()).map_err(io::Error::other)?;
+        }
+        self.ready.read(buffer)
     }
 }

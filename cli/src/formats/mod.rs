@@ -1,23 +1,38 @@
 //! The file formats, read and written as streams.
 
+mod bursts;
+mod cadu;
+mod detect;
+mod frame_writer;
 mod frames;
 mod hex_text;
 mod input;
+mod kiss;
 mod packets;
 mod pcap;
+mod readmemh;
 mod report;
+pub mod samples;
+mod sink;
+mod symbol_writer;
 mod symbols;
 
 use std::io::Read;
 use std::path::Path;
 
-pub use frames::{FrameReader, Framing, write_frame};
+pub use bursts::Pause;
+pub use cadu::{Cadu, Records};
+pub use detect::{frame_format, misleading_extension, start_of, symbol_format};
+pub use frame_writer::{Clock, FrameWriter};
+pub use frames::{FrameReader, Framing};
 pub use input::Input;
 pub use packets::{PacketFormat, PacketReader, PacketWriter};
 pub use pcap::fcs_holds;
 pub use report::write_report_line;
+pub use sink::Sink;
 use spacefec_model::choices;
-pub use symbols::{SymbolReader, SymbolWriter};
+pub use symbol_writer::SymbolWriter;
+pub use symbols::SymbolReader;
 
 choices! {
     /// A format of the frame side.
@@ -26,6 +41,12 @@ choices! {
         Frames = "frames",
         /// One frame a line.
         Hex = "hex",
+        /// KISS, each frame behind its time.
+        Kiss = "kiss",
+        /// SatDump's records of a telemetry link.
+        Cadu = "cadu",
+        /// The bytes of `frames`, for Verilog's `$readmemh`.
+        Readmemh = "readmemh",
     }
 }
 
@@ -44,6 +65,12 @@ choices! {
         SoftU8 = "soft-u8",
         /// One little-endian float a symbol.
         SoftF32 = "soft-f32",
+        /// SatDump's records: the `bits` of the link that [`Cadu`] gives.
+        Cadu = "cadu",
+        /// The bytes of `bits`, for Verilog's `$readmemh`.
+        Readmemh = "readmemh",
+        /// The bytes of `soft-i8`, likewise.
+        ReadmemhSoft = "readmemh-soft",
     }
 }
 
@@ -68,6 +95,11 @@ impl SymbolFormat {
             "f32" => Some(Self::SoftF32),
             _ => None,
         }
+    }
+
+    /// Whether a symbol has a magnitude.
+    pub fn is_soft(self) -> bool {
+        matches!(self, Self::SoftI8 | Self::SoftU8 | Self::SoftF32 | Self::ReadmemhSoft)
     }
 }
 

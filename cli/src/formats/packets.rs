@@ -1,5 +1,6 @@
 //! Source packets of chapter 7 in and out, each with its type.
 
+use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
@@ -8,8 +9,7 @@ use spacefec_model::choices;
 use spacefec_model::links::ch7::{Content, MOST_PACKET_BYTES, chapter_11, tmns};
 
 use super::pcap::{self, CaptureReader};
-use super::{FrameFormat, FrameReader, Framing, Input, extension, write_frame};
-use crate::output::Output;
+use super::{FrameFormat, FrameReader, Framing, Input, Sink, extension, readmemh};
 
 choices! {
     /// A format of the packet side.
@@ -22,13 +22,16 @@ choices! {
         Pcap = "pcap",
         /// A recording of chapter 11 packets.
         Ch11 = "ch11",
+        /// The bytes of `frames`, for Verilog's `$readmemh`.
+        Readmemh = "readmemh",
     }
 }
 
 impl PacketFormat {
-    /// The format that a file's extension names, or else `hex`.
+    /// The format that a file's extension names, or else `hex`. A datagram is the packet itself.
     pub fn of(path: &Path) -> Self {
         match extension(path).as_deref() {
+            _ if Sink::is_udp(path) => Self::Frames,
             Some("frames") => Self::Frames,
             Some("pcap" | "pcapng" | "cap") => Self::Pcap,
             Some("ch10" | "c10" | "ch11" | "c11") => Self::Ch11,
@@ -65,12 +68,12 @@ pub struct PacketReader {
 impl PacketReader {
     /// A reader of packets that are `content` where the format does not say.
     pub fn new(
-        path: &Path,
+        input: Input,
         format: PacketFormat,
         content: Content,
         holds_fcs: bool,
     ) -> Result<Self> {
-        let input = Input::open(path)?;
+        let input = if format == PacketFormat::Readmemh { readmemh::bytes(input) } else { input };
         let name = input.name.clone();
         let content = if format == PacketFormat::Ch11 { Content::Ch11 } else { content };
         let plain = |input, format, header, length| {
@@ -127,7 +130,7 @@ impl PacketReader {
 
 /// Writes packets to one file.
 pub struct PacketWriter {
-    output: Output,
+    output: Sink,
     format: PacketFormat,
     /// The only type that the file takes. A capture without one takes that of its first frame or datagram.
     only: Option<Content>,
@@ -137,20 +140,19 @@ pub struct PacketWriter {
 
 impl PacketWriter {
     pub fn new(
-        path: &Path,
+        output: Sink,
         format: PacketFormat,
         only: Option<Content>,
         holds_fcs: bool,
     ) -> Result<Self> {
         let only = match (format, only) {
             (PacketFormat::Ch11, None | Some(Content::Ch11)) => Some(Content::Ch11),
-            (PacketFormat::Ch11, Some(other)) => bail!(
-                "{}: a chapter 11 file cannot hold {other} packets; use pcap or hex",
-                path.display()
-            ),
+            (PacketFormat::Ch11, Some(other)) => {
+                bail!("a chapter 11 file cannot hold {other} packets; use pcap or hex")
+            }
             _ => only,
         };
-        Ok(Self { output: Output::create(path)?, format, only, holds_fcs, packets: 0 })
+        Ok(Self { output, format, only, holds_fcs, packets: 0 })
     }
 
     /// Whether the file can hold a packet of this type.
@@ -172,7 +174,8 @@ impl PacketWriter {
     /// Writes a packet that the file [takes](Self::takes), `time` after the start of the stream.
     pub fn write(&mut self, packet: &[u8], content: Content, time: Duration) -> Result<()> {
         match self.format {
-            PacketFormat::Hex => write_frame(&mut self.output, FrameFormat::Hex, packet)?,
+            PacketFormat::Hex => writeln!(self.output, "{}", hex::encode(packet))?,
+            PacketFormat::Readmemh => readmemh::write(&mut self.output, packet)?,
             PacketFormat::Pcap => {
                 if self.packets == 0 {
                     self.only = Some(content);
@@ -181,10 +184,10 @@ impl PacketWriter {
                 let strip_fcs = self.strips_fcs(content);
                 pcap::write_packet(&mut self.output, packet, time, strip_fcs)?;
             }
-            _ => write_frame(&mut self.output, FrameFormat::Frames, packet)?,
+            _ => self.output.write_all(packet)?,
         }
         self.packets += 1;
-        Ok(self.output.pass_on()?)
+        self.output.pass_on()
     }
 
     /// Puts the file in place if it has a packet, and gives whether it has.

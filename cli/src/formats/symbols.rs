@@ -1,14 +1,13 @@
-//! Channel symbols in and out.
+//! Channel symbols in.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Read};
 
 use anyhow::{Context, Result, bail};
 use spacefec_model::soft::Scaler;
 use spacefec_model::stream::SOFT_LEVEL;
-use spacefec_model::symbols::Symbols;
 
 use super::hex_text::{HexText, Token};
-use super::{Input, SymbolFormat};
+use super::{Input, SymbolFormat, readmemh};
 
 /// The most bytes taken from the input at once.
 const BATCH: usize = 1 << 14;
@@ -38,6 +37,10 @@ impl SymbolReader {
         if let (SymbolFormat::SoftF32, Some(total)) = (format, input.length) {
             check_whole_floats(total).with_context(|| input.name.clone())?;
         }
+        let input = match format {
+            SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft => readmemh::bytes(input),
+            _ => input,
+        };
         let source = match format {
             SymbolFormat::Hex => Source::Hex(HexText::new(input.reader)),
             _ => Source::Binary(BufReader::with_capacity(BATCH, input.reader)),
@@ -77,13 +80,16 @@ impl SymbolReader {
     fn convert(&mut self, more: bool, soft: &mut Vec<i8>) -> Result<()> {
         let mut used = self.bytes.len();
         match self.format {
-            SymbolFormat::Bits | SymbolFormat::Hex => {
+            SymbolFormat::Bits
+            | SymbolFormat::Hex
+            | SymbolFormat::Cadu
+            | SymbolFormat::Readmemh => {
                 // The last byte waits until it is known whether the input ends with it.
                 used = used.saturating_sub(more.into());
                 unpack(&self.bytes[..used], !more, soft);
             }
             SymbolFormat::Unpacked => self.read_unpacked(soft)?,
-            SymbolFormat::SoftI8 => {
+            SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft => {
                 self.real.extend(self.bytes.iter().map(|&b| f32::from(b as i8)))
             }
             SymbolFormat::SoftU8 => {
@@ -146,96 +152,9 @@ fn check_whole_floats(total: u64) -> Result<()> {
     Ok(())
 }
 
-/// Writes symbols.
-pub struct SymbolWriter {
-    format: SymbolFormat,
-    /// Symbols that do not yet fill a byte.
-    partial: Symbols,
-    line_is_open: bool,
-}
-
-impl SymbolWriter {
-    pub fn new(format: SymbolFormat) -> Self {
-        Self { format, partial: Symbols::default(), line_is_open: false }
-    }
-
-    pub fn write(&mut self, out: &mut impl Write, symbols: &Symbols) -> io::Result<()> {
-        let (zero, one): (&[u8], &[u8]) = match self.format {
-            SymbolFormat::Bits | SymbolFormat::Hex => return self.write_packed(out, symbols),
-            SymbolFormat::Unpacked => (&[0], &[1]),
-            SymbolFormat::SoftI8 => (&[-SOFT_LEVEL as u8], &[SOFT_LEVEL as u8]),
-            SymbolFormat::SoftU8 => (&[0], &[255]),
-            SymbolFormat::SoftF32 => (&(-1.0_f32).to_le_bytes(), &1.0_f32.to_le_bytes()),
-        };
-        let bytes: Vec<u8> =
-            symbols.iter().flat_map(|symbol| if symbol { one } else { zero }).copied().collect();
-        out.write_all(&bytes)
-    }
-
-    /// Writes the last byte, padded with zeros.
-    pub fn finish(mut self, out: &mut impl Write) -> io::Result<()> {
-        let last = std::mem::take(&mut self.partial);
-        self.write_bytes(out, last.bytes(), true)
-    }
-
-    /// In `hex` a line ends with the byte that holds a unit's last symbol, as a core's beat does,
-    /// so the lines joined are the `bits` even where a unit is no whole number of bytes.
-    fn write_packed(&mut self, out: &mut impl Write, symbols: &Symbols) -> io::Result<()> {
-        let mut joined = std::mem::take(&mut self.partial);
-        let held = joined.len();
-        let ends =
-            [joined.ends(), &symbols.ends().iter().map(|end| held + end).collect::<Vec<usize>>()]
-                .concat();
-        joined.append(symbols);
-        let (whole, mut written) = (joined.len() / 8, 0);
-        for end in ends.iter().map(|end| end.div_ceil(8)).filter(|&end| end <= whole) {
-            self.write_bytes(out, &joined.bytes()[written..end], true)?;
-            written = end;
-        }
-        self.write_bytes(out, &joined.bytes()[written..whole], false)?;
-        self.partial = (8 * whole..joined.len()).map(|index| joined.get(index)).collect();
-        if ends.last().is_some_and(|&end| end > 8 * whole) {
-            self.partial.end_unit();
-        }
-        Ok(())
-    }
-
-    fn write_bytes(
-        &mut self,
-        out: &mut impl Write,
-        bytes: &[u8],
-        ends_line: bool,
-    ) -> io::Result<()> {
-        if self.format == SymbolFormat::Bits {
-            return out.write_all(bytes);
-        }
-        out.write_all(hex::encode(bytes).as_bytes())?;
-        self.line_is_open |= !bytes.is_empty();
-        if ends_line && std::mem::take(&mut self.line_is_open) { writeln!(out) } else { Ok(()) }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn units_that_end_within_a_byte_keep_the_stream_whole() {
-        for (format, expected) in [
-            (SymbolFormat::Hex, &b"abcd\nef\n1230\n"[..]),
-            (SymbolFormat::Bits, b"\xab\xcd\xef\x12\x30"),
-        ] {
-            let (mut writer, mut out) = (SymbolWriter::new(format), Vec::new());
-            for unit in [0xABC, 0xDEF, 0x123] {
-                let mut symbols = Symbols::default();
-                symbols.push_bits(unit, 12);
-                symbols.end_unit();
-                writer.write(&mut out, &symbols).unwrap();
-            }
-            writer.finish(&mut out).unwrap();
-            assert_eq!(out, expected);
-        }
-    }
 
     #[test]
     fn only_zeros_that_may_be_padding_are_weak() {

@@ -1,31 +1,68 @@
-//! The files of a link that carries frames: one input and one output.
+//! The files of a link that carries frames.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
+use clap::{Arg, ArgAction, value_parser};
 use spacefec_model::codes::crc::FRAME_CRC;
+use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::{Frame, Receiver};
 use spacefec_model::symbols::Symbols;
+use spacefec_sim::Engine;
 
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
-use super::{Receiving, Sending};
-use crate::commands::{counted, note_non_standard};
+use super::{Ends, Receiving, Sending};
+use crate::commands::{counted, note_content, note_non_standard, warn_of_extension};
 use crate::flags;
-use crate::formats::{FrameFormat, FrameReader, Input, SymbolFormat, SymbolReader, write_frame};
-use crate::output::Output;
+use crate::formats::{
+    Clock, FrameFormat, FrameReader, FrameWriter, Input, Pause, Sink, SymbolFormat, SymbolReader,
+    frame_format, start_of,
+};
+use crate::output::check_distinct;
 
 pub const FILES: Files = Files {
     noun: "frame",
-    format_flag: |link, name| {
-        flags::choice::<FrameFormat>(
-            name,
-            format!("[default: by extension, else {}]", link.formats.0),
-        )
-    },
+    format_flag: |link, name| link.format_flag(name, link.formats.0, None),
     has_channel_frames: false,
     more_inputs: Vec::new,
-    more_outputs: Vec::new,
+    more_outputs: decode_flags,
     encoding,
     decoding,
 };
+
+fn decode_flags() -> Vec<Arg> {
+    let flag = |name: &'static str, value: &'static str, help: &'static str| {
+        Arg::new(name).long(name).value_name(value).help(help)
+    };
+    let rate = |text: &str| match text.parse::<f64>() {
+        Ok(rate) if (1.0..=1e12).contains(&rate) => Ok(rate),
+        _ => Err("use a number from 1 to 1e12, such as 9600 or 2.5e6"),
+    };
+    vec![
+        flags::path("tee", "OUTPUT", "A further file or udp://HOST:PORT for the frames")
+            .long("tee")
+            .action(ArgAction::Append),
+        flag("pause", "MS", "On a pipe, so many milliseconds without input end a burst")
+            .value_parser(value_parser!(u64).range(1..=3_600_000)),
+        flag("start-time", "TIME", "For kiss, the UTC time of the first symbol [the clock's time]")
+            .value_parser(time)
+            .requires("symbol-rate"),
+        flag("symbol-rate", "N", "The input's symbols a second, counting I and Q each")
+            .value_parser(rate)
+            .requires("start-time"),
+    ]
+}
+
+/// A time in UTC, as RFC 3339 has it or in seconds since 1970.
+fn time(text: &str) -> Result<SystemTime, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| (0.0..1e11).contains(seconds));
+    match seconds {
+        Some(seconds) => Ok(UNIX_EPOCH + Duration::from_secs_f64(seconds)),
+        None => humantime::parse_rfc3339_weak(text.strip_suffix("+00:00").unwrap_or(text))
+            .map_err(|_| "use UTC as in 2025-03-01T12:00:00.5Z, or seconds since 1970"),
+    }
+}
 
 struct FrameEncoding {
     sending: Sending,
@@ -39,12 +76,19 @@ struct FrameEncoding {
 fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
     let sending = (request.link.sending)(&request.options, request.engine)?;
     note_non_standard(&sending.non_standard);
-    let format =
-        request.matches.get_one("input-format").copied().or(FrameFormat::of(request.input));
-    let input = Input::open(request.input)?;
-    let name = input.name.clone();
-    let reader =
-        FrameReader::new(input, format.unwrap_or(request.link.formats.0), sending.framing)?;
+    let mut input = Input::open(request.input)?;
+    let (name, cadu) = (input.name.clone(), request.cadu()?);
+    let named = request.matches.get_one("input-format").copied().or(FrameFormat::of(request.input));
+    let default = request.link.formats.0;
+    let format = named.unwrap_or_else(|| {
+        let (start, length) = (start_of(request.input), input.length.unwrap_or(0));
+        let found = frame_format(request.input, &start, length, sending.framing, cadu.as_ref());
+        found.inspect(|format| note_content(&name, format)).unwrap_or(default)
+    });
+    if let Some(cadu) = cadu.filter(|_| format == FrameFormat::Cadu) {
+        input = cadu.frames(input);
+    }
+    let reader = FrameReader::new(input, format, sending.framing)?;
     Ok(Box::new(FrameEncoding { sending, reader, name, frame: Vec::new(), frames: 0, failing: 0 }))
 }
 
@@ -80,54 +124,89 @@ impl Encoding for FrameEncoding {
 }
 
 struct FrameDecoding {
+    /// What the receiver of each burst is built from.
+    recipe: (&'static Ends, Options, Engine),
     receiver: Box<dyn Receiver>,
     reader: SymbolReader,
+    pause: Pause,
     soft: Vec<i8>,
     symbols: u64,
-    output: Output,
-    format: FrameFormat,
-    has_written: bool,
+    /// The symbols and the clock cycles of earlier bursts.
+    earlier: (u64, u64),
+    writers: Vec<FrameWriter>,
 }
 
-fn decoding(request: &Request, input_format: SymbolFormat) -> Result<Box<dyn Decoding>> {
-    let Receiving { receiver, non_standard } =
-        (request.link.receiving)(&request.options, request.engine)?;
+fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box<dyn Decoding>> {
+    let (options, input) = match request.cadu()?.filter(|_| format == SymbolFormat::Cadu) {
+        Some(cadu) => (cadu.randomized_link(), cadu.randomized(input)),
+        None => (request.options.clone(), input),
+    };
+    let Receiving { receiver, non_standard } = (request.link.receiving)(&options, request.engine)?;
     note_non_standard(&non_standard);
-    let format =
-        request.matches.get_one("output-format").copied().or(FrameFormat::of(request.output));
     Ok(Box::new(FrameDecoding {
+        recipe: (request.link, options, request.engine),
         receiver,
-        reader: SymbolReader::new(Input::open(request.input)?, input_format)?,
+        pause: input.pause.clone(),
+        reader: SymbolReader::new(input, format)?,
         soft: Vec::new(),
         symbols: 0,
-        output: Output::create(request.output)?,
-        format: format.unwrap_or(request.link.formats.0),
-        has_written: false,
+        earlier: (0, 0),
+        writers: writers(request)?,
     }))
+}
+
+/// The writers of `-o` and of each `--tee`.
+fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
+    let matches = request.matches;
+    let paths = |id: &str| matches.get_many(id).into_iter().flatten().map(PathBuf::as_path);
+    let outputs: Vec<&Path> = paths("output").chain(paths("tee")).chain(paths("report")).collect();
+    check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
+
+    let chosen: Option<FrameFormat> = matches.get_one("output-format").copied();
+    let clock = match matches.get_one("start-time").zip(matches.get_one("symbol-rate")) {
+        Some(_) if chosen != Some(FrameFormat::Kiss) => {
+            bail!("--start-time is for the times in KISS; add --output-format kiss")
+        }
+        Some((&start, &symbol_rate)) => Clock::Recording { start, symbol_rate },
+        None => Clock::Wall,
+    };
+    let writer = |path: &Path, chosen: Option<FrameFormat>| {
+        let of_datagrams = Sink::is_udp(path).then_some(FrameFormat::Frames);
+        let format = chosen.or(of_datagrams).or(FrameFormat::of(path)).unwrap_or_else(|| {
+            warn_of_extension(request.link, path, request.link.formats.0, FrameFormat::WORDS);
+            request.link.formats.0
+        });
+        Ok(FrameWriter::new(request.sink(path)?, format, clock, request.cadu()?))
+    };
+    let tees = paths("tee").map(|path| writer(path, None));
+    [writer(request.output, chosen)].into_iter().chain(tees).collect()
 }
 
 impl Decoding for FrameDecoding {
     fn step(&mut self, out: &mut Vec<Frame>) -> Result<bool> {
-        let more = self.reader.read(&mut self.soft)?;
+        let (more, first) = (self.reader.read(&mut self.soft)?, out.len());
         self.symbols += self.soft.len() as u64;
         self.receiver.push(&self.soft, out)?;
         if !more {
             self.receiver.finish(out)?;
         }
-        Ok(more)
-    }
-
-    fn write(&mut self, frame: &Frame) -> Result<bool> {
-        write_frame(&mut self.output, self.format, &frame.data)?;
-        self.output.pass_on()?;
-        self.has_written = true;
+        out[first..].iter_mut().for_each(|frame| frame.position += self.earlier.0);
+        if more || !self.pause.resume() {
+            return Ok(more);
+        }
+        let (link, options, engine) = &self.recipe;
+        self.earlier = (self.symbols, self.earlier.1 + self.receiver.cycles().unwrap_or(0));
+        self.receiver = (link.receiving)(options, *engine)?.receiver;
         Ok(true)
     }
 
+    fn write(&mut self, frame: &Frame) -> Result<bool> {
+        self.writers.iter_mut().try_for_each(|writer| writer.write(frame)).map(|()| true)
+    }
+
     fn commit(self: Box<Self>) -> Result<Outcome> {
-        if self.has_written {
-            self.output.commit()?;
-        }
-        Ok(Outcome { taken: self.symbols, cycles: self.receiver.cycles(), remarks: Vec::new() })
+        self.writers.into_iter().try_for_each(FrameWriter::commit)?;
+        let cycles = self.receiver.cycles().map(|cycles| self.earlier.1 + cycles);
+        Ok(Outcome { taken: self.symbols, cycles, remarks: Vec::new() })
     }
 }

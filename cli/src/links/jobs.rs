@@ -10,7 +10,10 @@ use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use super::Ends;
-use crate::formats::SymbolFormat;
+use crate::formats::{Cadu, Input, Sink, SymbolFormat};
+
+/// The datagrams a second of a recording, which would otherwise outrun the receiver's buffer.
+pub const UDP_RATE_OF_FILES: u32 = 1000;
 
 /// What differs between links of frames and links of packets.
 pub struct Files {
@@ -20,12 +23,14 @@ pub struct Files {
     pub format_flag: fn(&Ends, &'static str) -> Arg,
     /// Whether the channel side is whole bytes, which may then be called `frames` as well as `bits`.
     pub has_channel_frames: bool,
-    /// Further flags of `encode`, each of which names inputs, and of `decode`, for outputs.
+    /// Further flags of `encode` and of `decode`.
     pub more_inputs: fn() -> Vec<Arg>,
     pub more_outputs: fn() -> Vec<Arg>,
     pub encoding: fn(&Request) -> Result<Box<dyn Encoding>>,
-    pub decoding: fn(&Request, SymbolFormat) -> Result<Box<dyn Decoding>>,
+    pub decoding: StartDecoding,
 }
+
+type StartDecoding = fn(&Request, Input, SymbolFormat) -> Result<Box<dyn Decoding>>;
 
 /// What the command line asks for.
 pub struct Request<'a> {
@@ -41,6 +46,17 @@ impl Request<'_> {
     /// The link file, which no output may replace.
     pub fn config(&self) -> Option<&Path> {
         self.matches.get_one::<PathBuf>("config").map(PathBuf::as_path)
+    }
+
+    /// The link's records, if it has any.
+    pub fn cadu(&self) -> Result<Option<Cadu>> {
+        Ok(self.link.has_cadus().then(|| Cadu::new(&self.options)).transpose()?)
+    }
+
+    /// Opens an output of `decode`.
+    pub fn sink(&self, path: &Path) -> Result<Sink> {
+        let rate = self.matches.get_one("udp-rate").copied();
+        Sink::create(path, rate.or(self.input.is_file().then_some(UDP_RATE_OF_FILES)))
     }
 }
 

@@ -7,6 +7,8 @@ pub mod prox1;
 pub mod tc;
 pub mod tm;
 
+use std::fmt::Display;
+
 use clap::Arg;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spacefec_gateware::catalogue;
@@ -46,21 +48,33 @@ impl Ends {
         self.name == prox1::NAME
     }
 
+    /// Whether the link has SatDump's `cadu` records.
+    pub fn has_cadus(&self) -> bool {
+        self.name == "tm"
+    }
+
     /// The flag that chooses the format of the channel side.
     pub fn channel_flag(&self, name: &'static str) -> Arg {
-        let help = format!("[default: by extension, else {}]", self.formats.1);
-        let flag = crate::flags::choice::<SymbolFormat>(name, help);
-        if !self.files().has_channel_frames {
-            return flag;
-        }
-        let format = |word: String| {
-            let named =
-                SymbolFormat::ALL.iter().find(|f| f.to_string().eq_ignore_ascii_case(&word));
-            named.copied().unwrap_or(SymbolFormat::Bits)
+        let alias = self.files().has_channel_frames.then_some(("frames", SymbolFormat::Bits));
+        self.format_flag(name, self.formats.1, alias)
+    }
+
+    /// A flag for those of `T`'s formats that this link has, and a further word for one.
+    fn format_flag<T: Choice + Display + Send + Sync>(
+        &self,
+        name: &'static str,
+        default: T,
+        alias: Option<(&'static str, T)>,
+    ) -> Arg {
+        let all = alias.into_iter().chain(T::WORDS.iter().copied().zip(T::ALL.iter().copied()));
+        let own: Vec<(&str, T)> = all.filter(|f| f.0 != "cadu" || self.has_cadus()).collect();
+        let words = PossibleValuesParser::new(own.iter().map(|format| format.0));
+        let format = move |word: String| {
+            own.iter().find(|f| f.0.eq_ignore_ascii_case(&word)).map_or(default, |f| f.1)
         };
-        flag.value_parser(
-            PossibleValuesParser::new([&["frames"], SymbolFormat::WORDS].concat()).map(format),
-        )
+        let by = if name == "input-format" { "extension or content" } else { "extension" };
+        crate::flags::choice::<T>(name, format!("[default: by {by}, else {default}]"))
+            .value_parser(words.map(format))
     }
 }
 

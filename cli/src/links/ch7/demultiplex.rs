@@ -44,8 +44,7 @@ enum Channel {
 }
 
 impl Channel {
-    fn open(link: &Settings, path: &Path, format: SymbolFormat) -> Result<Self> {
-        let input = Input::open(path)?;
+    fn open(link: &Settings, input: Input, format: SymbolFormat) -> Result<Self> {
         Ok(match format {
             SymbolFormat::Bits => {
                 Self::Bytes(BufReader::with_capacity(1 << 16, input.reader), input.name)
@@ -109,7 +108,11 @@ struct Demultiplexer {
     counters: Counters,
 }
 
-pub fn decoding(request: &Request, format: SymbolFormat) -> Result<Box<dyn Decoding>> {
+pub fn decoding(
+    request: &Request,
+    input: Input,
+    format: SymbolFormat,
+) -> Result<Box<dyn Decoding>> {
     let link = Settings::new(&request.options)?;
     let holds_fcs = request.options.switch(PCAP_FCS.name)?;
     let bit_rate =
@@ -142,9 +145,10 @@ pub fn decoding(request: &Request, format: SymbolFormat) -> Result<Box<dyn Decod
     let outputs: Vec<&Path> = files.iter().map(|file| file.1).chain(report).collect();
     check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
 
-    let channel = Channel::open(&link, request.input, format)?;
+    let channel = Channel::open(&link, input, format)?;
     let writer = |(only, path, format): (Option<Content>, &Path, PacketFormat)| {
-        Ok((path.to_owned(), PacketWriter::new(path, format, only, holds_fcs)?))
+        let writer = PacketWriter::new(request.sink(path)?, format, only, holds_fcs);
+        Ok((path.to_owned(), writer.with_context(|| path.display().to_string())?))
     };
     Ok(Box::new(Demultiplexer {
         writers: files.into_iter().map(writer).collect::<Result<_>>()?,

@@ -8,7 +8,7 @@ use spacefec_model::symbols::Symbols;
 
 use super::{PCAP_FCS, ends, typed_files};
 use crate::commands::{counted, note_non_standard};
-use crate::formats::{PacketFormat, PacketReader};
+use crate::formats::{Input, PacketFormat, PacketReader};
 use crate::links::jobs::{Encoding, Outcome, Request};
 use crate::output::check_distinct;
 
@@ -50,7 +50,7 @@ pub fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
         let format = format.copied().unwrap_or(PacketFormat::of(path));
         let content = content.unwrap_or(link.default_content());
         sources.push(Source {
-            reader: PacketReader::new(path, format, content, holds_fcs)?,
+            reader: PacketReader::new(Input::open(path)?, format, content, holds_fcs)?,
             lane,
             bytes: 0,
         });

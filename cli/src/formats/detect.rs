@@ -1,0 +1,131 @@
+//! A file's format from its content.
+//!
+//! Content decides only where the link's default format could not give a right result, so that no
+//! working command line changes its meaning. For the same reason no further extension decides alone.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::hex_text::{HexText, Token};
+use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, extension, kiss, readmemh};
+
+/// Twice the longest frame, so that a marker lies within it.
+const START_BYTES: usize = 1 << 17;
+/// Fewer symbols prove nothing.
+const FEWEST_SYMBOLS: usize = 128;
+
+/// The start of a plain file, or nothing: a pipe must not be waited for, and can be read only once.
+pub fn start_of(path: &Path) -> Vec<u8> {
+    let mut start = Vec::new();
+    if path != Path::new("-") && path.is_file() {
+        // Whoever opens the file next reports an error.
+        let _ = File::open(path).and_then(|f| f.take(START_BYTES as u64).read_to_end(&mut start));
+    }
+    start
+}
+
+/// The format that an extension suggests without choosing it.
+pub fn misleading_extension(path: &Path) -> Option<&'static str> {
+    match extension(path)?.as_str() {
+        "cadu" => Some("cadu"),
+        "kiss" | "kss" => Some("kiss"),
+        "mem" | "memh" | "vmem" => Some("readmemh"),
+        _ => None,
+    }
+}
+
+/// The format of a file of symbols that begins with `start`, if its extension or content shows it.
+/// Packed bits and soft bytes look alike.
+pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
+    let start = &start[..start.len().min(START_BYTES)];
+    SymbolFormat::of(path).or_else(|| match start {
+        _ if is_readmemh(path, start) => Some(SymbolFormat::Readmemh),
+        _ if is_unpacked(start) => Some(SymbolFormat::Unpacked),
+        _ if hex_lines(start).is_some_and(|l| 8 * l.iter().sum::<usize>() >= FEWEST_SYMBOLS) => {
+            Some(SymbolFormat::Hex)
+        }
+        _ => is_floats(start).then_some(SymbolFormat::SoftF32),
+    })
+}
+
+/// The format of a file of frames that has `length` bytes and begins with `start`, if its content
+/// shows that it is not the default: `frames` for a fixed length, else `hex`.
+pub fn frame_format(
+    path: &Path,
+    start: &[u8],
+    length: u64,
+    framing: Framing,
+    cadu: Option<&Cadu>,
+) -> Option<FrameFormat> {
+    let Framing::Fixed(bytes) = framing else {
+        return kiss::starts(start).then_some(FrameFormat::Kiss);
+    };
+    let is_ragged = !length.is_multiple_of(bytes as u64);
+    let is_named = |format: &str| misleading_extension(path) == Some(format);
+    let is_hex = |lines: Vec<usize>| {
+        let has_lines = bytes >= 8 && lines.len() > 1;
+        lines.first() == Some(&bytes) && (is_ragged || has_lines)
+    };
+    // A USLP frame may start as KISS does.
+    let ends_as_kiss = start.len() as u64 == length && start.ends_with(&[kiss::FEND]);
+    if kiss::starts(start) && (is_named("kiss") || (is_ragged && ends_as_kiss)) {
+        Some(FrameFormat::Kiss)
+    } else if (is_named("cadu") || is_ragged) && cadu.is_some_and(|c| c.is_start_of(path, start)) {
+        Some(FrameFormat::Cadu)
+    } else if is_readmemh(path, start) {
+        Some(FrameFormat::Readmemh)
+    } else {
+        hex_lines(start).is_some_and(is_hex).then_some(FrameFormat::Hex)
+    }
+}
+
+/// Whether there are enough of both symbols for a signal.
+fn is_mixed(ones: usize, all: usize) -> bool {
+    all >= FEWEST_SYMBOLS && ones.min(all - ones) >= all / 32
+}
+
+fn is_unpacked(start: &[u8]) -> bool {
+    let is_text = |byte: &u8| matches!(byte, b'0' | b'1') || byte.is_ascii_whitespace();
+    let symbols = || start.iter().filter(|byte| !byte.is_ascii_whitespace());
+    (start.iter().all(|&byte| byte <= 3) || start.iter().all(is_text))
+        && is_mixed(symbols().filter(|&byte| byte & 1 == 1).count(), symbols().count())
+}
+
+/// Whether every word is a float of a likely size. No sync marker's bytes make one.
+pub(super) fn is_floats(start: &[u8]) -> bool {
+    let (words, rest) = start.as_chunks::<4>();
+    let floats = || words.iter().map(|&word| f32::from_le_bytes(word));
+    let signal = || floats().filter(|x| x.is_finite() && *x != 0.0);
+    // Soft bytes of one magnitude, such as 64, can look like floats.
+    let magnitude = |byte: &u8| (*byte as i8).unsigned_abs();
+    rest.is_empty()
+        && signal().all(|x| (1e-15..1e9).contains(&x.abs()))
+        && is_mixed(signal().filter(|&x| x > 0.0).count(), signal().count())
+        && start.iter().any(|byte| magnitude(byte) != magnitude(&start[0]))
+}
+
+fn is_readmemh(path: &Path, start: &[u8]) -> bool {
+    let words = || readmemh::bytes(Input::of_bytes("", start.to_vec())).reader;
+    misleading_extension(path) == Some("readmemh")
+        && io::copy(&mut words().take(START_BYTES as u64 / 16), &mut io::sink())
+            .is_ok_and(|n| n > 0)
+}
+
+/// The bytes in each line that has any, if the text is hex.
+fn hex_lines(start: &[u8]) -> Option<Vec<usize>> {
+    let mut text = HexText::new(Box::new(io::Cursor::new(start.to_vec())));
+    let (mut lines, mut total) = (vec![0], 0);
+    loop {
+        match text.token() {
+            Ok(Token::Byte(_)) => (*lines.last_mut()?, total) = (lines.last()? + 1, total + 1),
+            Ok(Token::EndOfLine) => lines.push(0),
+            Ok(Token::EndOfFile) => break,
+            // The start of a long file may end within a byte.
+            Err(_) if start.len() == START_BYTES && total >= START_BYTES / 16 => break,
+            Err(_) => return None,
+        }
+    }
+    lines.retain(|&bytes| bytes > 0);
+    Some(lines)
+}
