@@ -3,6 +3,6 @@
 //! This crate is internal: the stable interface is the `spacefec` crate.
 
 pub mod export;
-mod route_log;
+pub mod route_log;
 pub mod synth;
 pub mod tools;

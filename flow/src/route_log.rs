@@ -2,14 +2,17 @@
 
 /// How much of one kind of resource a design takes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Usage {
+pub struct Usage {
+    /// Its name in the log.
     pub resource: String,
+    /// How many the design takes.
     pub used: usize,
+    /// How many the device has.
     pub available: usize,
 }
 
 /// The lines of the utilisation table, such as `ICESTORM_LC:   345/ 7680     4%`.
-pub(crate) fn utilisation(log: &str) -> Vec<Usage> {
+pub fn utilisation(log: &str) -> Vec<Usage> {
     let usage = |line: &str| {
         let (resource, figures) = line.strip_prefix("Info:")?.split_once(':')?;
         let (used, rest) = figures.split_once('/')?;
@@ -25,13 +28,13 @@ pub(crate) fn utilisation(log: &str) -> Vec<Usage> {
 }
 
 /// The clock rate from register to register after routing, in MHz.
-pub(crate) fn fmax(log: &str) -> Option<f64> {
+pub fn fmax(log: &str) -> Option<f64> {
     let line = log.lines().rfind(|line| line.contains("Max frequency for clock"))?;
     line.split_once(" MHz")?.0.rsplit(' ').next()?.parse().ok()
 }
 
 /// The nets of the slowest path from register to register, each with its arrival time in ns.
-pub(crate) fn critical_path(log: &str) -> Vec<(f64, String)> {
+pub fn critical_path(log: &str) -> Vec<(f64, String)> {
     let report = log.lines().skip_while(|line| !line.contains("Critical path report for clock"));
     let net = |line: &str| {
         let words: Vec<&str> = line.split_whitespace().collect();

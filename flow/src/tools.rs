@@ -37,6 +37,11 @@ pub const IVERILOG: Tool =
 pub const VVP: Tool = Tool { programs: &["vvp"], install: IVERILOG.install };
 
 impl Tool {
+    /// A tool that may be installed under any of these names, and the command that installs it.
+    pub const fn new(programs: &'static [&'static str], install: &'static str) -> Self {
+        Self { programs, install }
+    }
+
     /// Runs the tool in `folder`, and gives whether it succeeded and all that it printed.
     pub fn attempt(
         &self,

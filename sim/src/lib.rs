@@ -20,7 +20,7 @@ mod verify;
 pub use beats::{Beat, Step, Taken};
 pub use bench::{Bench, Expect, Judge, Load, Workload, find_bench};
 pub use driver::{Driver, PortId};
-pub use engines::{Engine, Verilog};
+pub use engines::{Device, Engine, Verilog, compile};
 pub use frames::GuardedFrames;
 pub use regression::{pairwise, regress, sample, whole_sweep};
 pub use stalls::{Pace, Stalls};

@@ -36,7 +36,7 @@ pub(crate) mod pin {
 }
 
 /// A core in a simulator. `pins` has one value for each port of its design.
-pub(crate) trait Device: Send {
+pub trait Device: Send {
     /// Lowers the clock and applies the inputs.
     fn apply(&mut self, reset: bool, pins: &[u64]) -> Result<(), Error>;
     /// Reads the outputs.
@@ -79,7 +79,7 @@ pub(crate) fn open(design: Design, engine: Engine) -> Result<Box<dyn Device>, Er
 }
 
 /// Powers Verilog with these ports up in Verilator.
-pub(crate) fn compile(ports: &[Port], verilog: &Verilog) -> Result<Box<dyn Device>, Error> {
+pub fn compile(ports: &[Port], verilog: &Verilog) -> Result<Box<dyn Device>, Error> {
     let library = build::library(ports, verilog)?;
     Ok(Box::new(verilator::Simulation::new(&library, ports.len(), verilog.waveform.as_deref())?))
 }

@@ -1,0 +1,1 @@
+//! A core on an FPGA board.
