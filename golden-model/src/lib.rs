@@ -6,7 +6,9 @@
 pub mod channel;
 pub mod codes;
 pub mod links;
+pub mod matching;
 pub mod options;
 pub mod soft;
 pub mod stream;
 pub mod symbols;
+pub mod vector;

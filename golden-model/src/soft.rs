@@ -1,6 +1,10 @@
 //! Brings soft symbols of any scale to the level that receivers take.
 
+use std::array::from_fn;
+use std::sync::LazyLock;
+
 use crate::stream::SOFT_LEVEL;
+use crate::vector::{self, Avx2};
 
 /// The symbols that share one gain.
 const BLOCK: usize = 256;
@@ -14,19 +18,91 @@ const STEP: f64 = 4.0;
 ///
 /// Zero stays an erasure, as does a value that is not finite, and no other symbol loses its sign.
 /// The result does not depend on how the stream is cut into calls.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Scaler {
     block: Vec<f32>,
     sum: f64,
     count: f64,
+    avx2: Option<Avx2>,
+}
+
+impl Default for Scaler {
+    fn default() -> Self {
+        Self { avx2: Avx2::detect(), ..Self::plain() }
+    }
 }
 
 impl Scaler {
+    /// A scaler without vector instructions.
+    pub fn plain() -> Self {
+        Self { block: Vec::new(), sum: 0.0, count: 0.0, avx2: None }
+    }
+
     /// Takes symbols and appends those whose block is complete.
-    pub fn push(&mut self, mut symbols: &[f32], out: &mut Vec<i8>) {
+    pub fn push(&mut self, symbols: &[f32], out: &mut Vec<i8>) {
+        self.push_as(symbols, |symbol| symbol, out);
+    }
+
+    /// The same for little-endian floats.
+    pub fn push_f32_le(&mut self, symbols: &[[u8; 4]], out: &mut Vec<i8>) {
+        self.push_as(symbols, f32::from_le_bytes, out);
+    }
+
+    /// The same for bytes in two's complement.
+    pub fn push_i8(&mut self, symbols: &[u8], out: &mut Vec<i8>) {
+        let split = |byte: u8| ((byte as i8).unsigned_abs(), (byte as i8).signum());
+        self.push_bytes(symbols, 1.0, split, out);
+    }
+
+    /// The same for bytes about 127.5.
+    pub fn push_u8(&mut self, symbols: &[u8], out: &mut Vec<i8>) {
+        let split = |byte: u8| (byte.max(!byte) << 1 | 1, if byte > 127 { 1 } else { -1 });
+        self.push_bytes(symbols, 0.5, split, out);
+    }
+
+    /// Appends the symbols still held.
+    pub fn finish(&mut self, out: &mut Vec<i8>) {
+        let (mut sums, mut received) = ([0.0; 16], 0);
+        self.block.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
+        let length = self.block.len();
+        self.block.resize(BLOCK, 0.0);
+        vector::widest(
+            #[inline(always)]
+            || {
+                for symbols in self.block.as_chunks::<16>().0 {
+                    sums = from_fn(|lane| sums[lane] + f64::from(symbols[lane].abs()));
+                }
+                received = count(&self.block, |x| x != 0.0);
+            },
+        );
+        let gain = self.gain(sums.iter().sum(), received);
+        let mut scaled = [0; BLOCK];
+        match self.avx2 {
+            Some(avx2) => avx2.scale_floats(&self.block, gain, &mut scaled),
+            None => scaled.iter_mut().zip(&self.block).for_each(|(scaled, &x)| {
+                let magnitude = (f64::from(x.abs()) * gain + 0.5).clamp(1.0, 127.0) as i8;
+                *scaled = magnitude * (i8::from(x > 0.0) - i8::from(x < 0.0));
+            }),
+        }
+        out.extend_from_slice(&scaled[..length]);
+        self.block.clear();
+    }
+
+    /// The gain for a block, given the sum and the number of its magnitudes that are not zero.
+    fn gain(&mut self, sum: f64, count: usize) -> f64 {
+        if count > 0 {
+            let count = count as f64;
+            let change = sum * self.count / (self.sum * count);
+            let memory = if (1.0 / STEP..=STEP).contains(&change) { MEMORY } else { 0.0 };
+            (self.sum, self.count) = (self.sum * memory + sum, self.count * memory + count);
+        }
+        f64::from(SOFT_LEVEL) * self.count / self.sum
+    }
+
+    fn push_as<T: Copy>(&mut self, mut symbols: &[T], value: impl Fn(T) -> f32, out: &mut Vec<i8>) {
         while !symbols.is_empty() {
             let (now, later) = symbols.split_at(symbols.len().min(BLOCK - self.block.len()));
-            self.block.extend(now.iter().map(|&x| if x.is_finite() { x } else { 0.0 }));
+            self.block.extend(now.iter().map(|&symbol| value(symbol)));
             if self.block.len() == BLOCK {
                 self.finish(out);
             }
@@ -34,21 +110,62 @@ impl Scaler {
         }
     }
 
-    /// Appends the symbols still held.
-    pub fn finish(&mut self, out: &mut Vec<i8>) {
-        let sum: f64 = self.block.iter().map(|&x| f64::from(x.abs())).sum();
-        let count = self.block.iter().filter(|&&x| x != 0.0).count() as f64;
-        if count > 0.0 {
-            let change = sum * self.count / (self.sum * count);
-            let memory = if (1.0 / STEP..=STEP).contains(&change) { MEMORY } else { 0.0 };
-            (self.sum, self.count) = (self.sum * memory + sum, self.count * memory + count);
-        }
-        let gain = f64::from(SOFT_LEVEL) * self.count / self.sum;
-        out.extend(self.block.drain(..).map(|x| {
-            let magnitude = (f64::from(x.abs()) * gain + 0.5).clamp(1.0, 127.0) as i8;
-            magnitude * (i8::from(x > 0.0) - i8::from(x < 0.0))
-        }));
+    /// `split` gives a byte's magnitude, in multiples of `unit`, and its sign. Whole blocks need
+    /// not become floats first.
+    #[inline(always)]
+    fn push_bytes(
+        &mut self,
+        symbols: &[u8],
+        unit: f64,
+        split: impl Fn(u8) -> (u8, i8),
+        out: &mut Vec<i8>,
+    ) {
+        let value = |byte| unit as f32 * f32::from(split(byte).0) * f32::from(split(byte).1);
+        let Some(avx2) = self.avx2 else { return self.push_as(symbols, value, out) };
+        let (head, rest) = symbols.split_at(symbols.len().min((BLOCK - self.block.len()) % BLOCK));
+        let (blocks, tail) = rest.as_chunks::<BLOCK>();
+        self.push_as(head, value, out);
+        avx2.run(
+            #[inline(always)]
+            || {
+                let (mut magnitudes, mut signs) = ([0; BLOCK], [0; BLOCK]);
+                for block in blocks {
+                    for index in 0..BLOCK {
+                        (magnitudes[index], signs[index]) = split(block[index]);
+                    }
+                    let sum = magnitudes.iter().fold(0_u16, |sum, &m| sum.wrapping_add(m.into()));
+                    let gain = self.gain(unit * f64::from(sum), count(&signs, |sign| sign != 0));
+                    avx2.scale_bytes(&magnitudes, unit * gain, &mut signs);
+                    out.extend_from_slice(&signs);
+                }
+            },
+        );
+        self.push_as(tail, value, out);
     }
+}
+
+/// Appends eight symbols at the receivers' level for each byte, the top bit first.
+pub fn unpack(bytes: &[u8], out: &mut Vec<i8>) {
+    static SYMBOLS: LazyLock<[[i8; 8]; 256]> = LazyLock::new(|| {
+        from_fn(|byte| {
+            from_fn(|bit| if byte << bit & 0x80 != 0 { SOFT_LEVEL } else { -SOFT_LEVEL })
+        })
+    });
+    let (start, symbols) = (out.len(), &*SYMBOLS);
+    out.resize(start + 8 * bytes.len(), 0);
+    for (eight, &byte) in out[start..].as_chunks_mut().0.iter_mut().zip(bytes) {
+        *eight = symbols[usize::from(byte)];
+    }
+}
+
+/// The number of `symbols` that pass a test. It counts in bytes, many of which fit a register.
+#[inline(always)]
+pub(crate) fn count<T: Copy>(symbols: &[T], passes: impl Fn(T) -> bool) -> usize {
+    let mut total = 0;
+    for part in symbols.chunks(128) {
+        total += usize::from(part.iter().fold(0_u8, |n, &x| n.wrapping_add(passes(x).into())));
+    }
+    total
 }
 
 #[cfg(test)]

@@ -108,6 +108,13 @@ impl Symbols {
     }
 }
 
+/// Eight bits as a byte, the first highest.
+#[inline(always)]
+pub fn pack(bits: [bool; 8]) -> u8 {
+    // The product brings the lowest bit of each byte to its place in the top byte, without a carry.
+    (u64::from_le_bytes(bits.map(u8::from)).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
+}
+
 impl From<&[u8]> for Symbols {
     fn from(bytes: &[u8]) -> Self {
         Self { bytes: bytes.to_vec(), len: 8 * bytes.len(), ends: Vec::new() }

@@ -3,6 +3,8 @@
 use super::DecoderSettings;
 use super::fixed_point::FixedPoint;
 use super::sum_product::SumProduct;
+use crate::soft::count;
+use crate::symbols::pack;
 
 /// How the decoding of a block ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +39,11 @@ impl Decoder {
         Self { settings, arithmetic: Arithmetic::Full(Box::new(SumProduct::new(settings))) }
     }
 
+    /// The same, without vector instructions.
+    pub fn plain(settings: DecoderSettings) -> Self {
+        Self { settings, arithmetic: Arithmetic::Full(Box::new(SumProduct::plain(settings))) }
+    }
+
     /// The decoder that `ldpc-decoder` equals bit for bit, for a mean magnitude of about 32.
     pub fn fixed_point(settings: DecoderSettings) -> Self {
         Self { settings, arithmetic: Arithmetic::Fixed(Box::new(FixedPoint::new(&settings))) }
@@ -51,19 +58,20 @@ impl Decoder {
         let code = self.settings.code();
         assert_eq!(soft.len(), code.codeword_symbols(), "the symbols of a {code} codeword");
         let soft = &soft[..soft.len() - code.padding_bits()];
+        let columns = code.fill_bits()..code.fill_bits() + code.message_bits();
         let settled_at = match &mut self.arithmetic {
             Arithmetic::Full(decoder) => {
                 decoder.load(soft);
                 let limit = self.settings.full_precision_iterations();
-                let settled_at = (1..=limit).find(|_| decoder.iterate()).ok_or(limit);
-                pack(decoder.bits().skip(code.fill_bits()), code.message_bytes(), message);
+                let settled_at = decoder.settle(limit).ok_or(limit);
+                decide(&decoder.ratios()[columns], 1.0, message);
                 settled_at
             }
             Arithmetic::Fixed(decoder) => {
                 decoder.load(soft);
                 let limit = self.settings.iterations();
                 let settled_at = (1..=limit).find(|_| decoder.iterate()).ok_or(limit);
-                pack(decoder.bits().skip(code.fill_bits()), code.message_bytes(), message);
+                decide(&decoder.beliefs()[columns], 0, message);
                 settled_at
             }
         };
@@ -72,14 +80,13 @@ impl Decoder {
     }
 
     fn is_dead(&self, soft: &[i8]) -> bool {
-        let ones = soft.iter().filter(|&&symbol| symbol > 0).count();
-        let zeros = soft.iter().filter(|&&symbol| symbol < 0).count();
+        let (ones, zeros) = (count(soft, |symbol| symbol > 0), count(soft, |symbol| symbol < 0));
         let constant = (ones == 0 || zeros == 0) && !self.settings.is_derandomized();
         constant || ones + zeros < self.settings.code().message_bits()
     }
 }
 
-fn pack(mut bits: impl Iterator<Item = bool>, bytes: usize, out: &mut Vec<u8>) {
-    let byte = |_| bits.by_ref().take(8).fold(0, |byte, bit| byte << 1 | u8::from(bit));
-    out.extend((0..bytes).map(byte));
+/// Appends a one for each belief under `even`, and a zero for each other.
+fn decide<T: Copy + PartialOrd>(beliefs: &[T], even: T, out: &mut Vec<u8>) {
+    out.extend(beliefs.as_chunks().0.iter().map(|byte| pack(byte.map(|belief| belief < even))));
 }

@@ -99,8 +99,8 @@ impl FixedPoint {
         unsettled >= 0
     }
 
-    /// The decision on each column of H.
-    pub fn bits(&self) -> impl Iterator<Item = bool> + '_ {
-        self.beliefs.iter().map(|&belief| belief < 0)
+    /// The belief in each column of H: negative for a one.
+    pub fn beliefs(&self) -> &[i8] {
+        &self.beliefs
     }
 }

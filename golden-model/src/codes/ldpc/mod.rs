@@ -33,3 +33,4 @@ pub use decoder::{Decoder, Outcome};
 pub use encoder::Encoder;
 pub use generator::Generator;
 pub use settings::DecoderSettings;
+pub(crate) use sum_product::{MOST_CERTAIN, ROWS};

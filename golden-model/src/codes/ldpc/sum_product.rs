@@ -8,15 +8,17 @@ use std::array::from_fn;
 
 use super::checks::Circulant;
 use super::{DecoderSettings, ParityChecks};
+use crate::soft::count;
+use crate::vector;
 
 /// The rows of a layer that are updated together. No circulant is smaller.
-const ROWS: usize = 16;
+pub(crate) const ROWS: usize = 16;
 
 /// One value for each of those rows.
 type Column = [f32; ROWS];
 
 /// Keeps a message's ratio within 1e±5, so that a bit's seven factors stay within an `f32`.
-const MOST_CERTAIN: f32 = 1.0 - 2e-5;
+pub(crate) const MOST_CERTAIN: f32 = 1.0 - 2e-5;
 
 /// The largest log-likelihood ratio of a symbol: less than a single check can overturn.
 const LARGEST_LLR: f32 = 11.0;
@@ -39,10 +41,19 @@ pub(super) struct SumProduct {
     /// The last message from each check to each of its bits.
     messages: Vec<Column>,
     edges: Vec<Edge>,
+    /// Each symbol as `--soft-bits` leaves it.
+    values: [i8; 256],
+    /// Runs the iterations instead, where it can.
+    vector: Option<vector::ldpc::Decoder>,
 }
 
 impl SumProduct {
     pub fn new(settings: DecoderSettings) -> Self {
+        let plain = Self::plain(settings);
+        Self { vector: vector::ldpc::Decoder::new(&plain.checks), ..plain }
+    }
+
+    pub fn plain(settings: DecoderSettings) -> Self {
         let checks = ParityChecks::new(settings.code());
         let columns = checks.edges() / checks.size * checks.size.div_ceil(ROWS);
         Self {
@@ -51,13 +62,14 @@ impl SumProduct {
             messages: vec![[1.0; ROWS]; columns],
             edges: vec![Edge::default(); checks.largest_degree()],
             checks,
+            values: from_fn(|symbol| settings.coarsened(symbol as i8)),
+            vector: None,
         }
     }
 
     /// Starts on a block. Its own mean magnitude sets the scale, so the level does not matter.
     pub fn load(&mut self, soft: &[i8]) {
-        let received = soft.iter().filter(|&&symbol| symbol != 0).count();
-        let values: [i8; 256] = from_fn(|symbol| self.settings.coarsened(symbol as i8));
+        let (received, values) = (count(soft, |symbol| symbol != 0), &self.values);
         let magnitude = |&symbol: &i8| u32::from(values[usize::from(symbol as u8)].unsigned_abs());
         let total: u32 = soft.iter().map(magnitude).sum();
         let gain = self.settings.code().mean_llr() * received as f32 / total.max(1) as f32;
@@ -67,11 +79,22 @@ impl SumProduct {
         self.ratios.resize(self.settings.code().fill_bits(), LARGEST_LLR.exp());
         self.ratios.extend(soft.iter().map(|&symbol| ratio[usize::from(symbol as u8)]));
         self.ratios.resize(self.checks.bits(), 1.0);
-        self.messages.fill([1.0; ROWS]);
+    }
+
+    /// Iterates at most `limit` times, and gives the iteration after which all checks hold.
+    pub fn settle(&mut self, limit: u8) -> Option<u8> {
+        let Some(vector) = &mut self.vector else {
+            self.messages.fill([1.0; ROWS]);
+            return (1..=limit).find(|_| self.iterate());
+        };
+        vector.load(&self.ratios);
+        let settled_at = (1..=limit).find(|_| vector.iterate());
+        vector.unload(&mut self.ratios);
+        settled_at
     }
 
     /// Updates every check once, and says whether all of them then hold.
-    pub fn iterate(&mut self) -> bool {
+    fn iterate(&mut self) -> bool {
         let size = self.checks.size;
         let mut rest = &mut self.messages[..];
         for layer in &self.checks.layers {
@@ -84,9 +107,9 @@ impl SumProduct {
         self.checks_hold()
     }
 
-    /// The decision on each column of H.
-    pub fn bits(&self) -> impl Iterator<Item = bool> + '_ {
-        self.ratios.iter().map(|&ratio| ratio < 1.0)
+    /// The belief in each column of H: under 1 for a one.
+    pub fn ratios(&self) -> &[f32] {
+        &self.ratios
     }
 
     /// A bit that is still undecided fails its checks.

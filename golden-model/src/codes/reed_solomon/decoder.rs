@@ -2,6 +2,7 @@
 
 use super::field::{beta, evaluate, inverse, multiply};
 use super::{Encoder, ReedSolomonCode};
+use crate::vector;
 
 /// Corrects interleaved codewords.
 ///
@@ -11,12 +12,19 @@ use super::{Encoder, ReedSolomonCode};
 pub struct Decoder {
     code: ReedSolomonCode,
     encoder: Encoder,
+    /// Does the work instead, where it can.
+    vector: Option<vector::reed_solomon::Decoder>,
 }
 
 impl Decoder {
     /// A decoder for `code`.
     pub fn new(code: ReedSolomonCode) -> Self {
-        Self { code, encoder: Encoder::new(code) }
+        Self { vector: vector::reed_solomon::Decoder::new(code), ..Self::plain(code) }
+    }
+
+    /// The same, without vector instructions.
+    pub fn plain(code: ReedSolomonCode) -> Self {
+        Self { code, encoder: Encoder::new(code), vector: None }
     }
 
     /// Corrects a transmitted codeblock in place.
@@ -25,6 +33,9 @@ impl Decoder {
     /// codeword is left as it was received.
     pub fn decode(&self, codeblock: &mut [u8]) -> Vec<Option<usize>> {
         assert_eq!(codeblock.len(), self.code.codeblock_bytes());
+        if let Some(vector) = &self.vector {
+            return vector.decode(codeblock);
+        }
         let (depth, basis) = (self.code.depth(), self.code.basis());
         let (frame, received) = codeblock.split_at(self.code.frame_bytes());
         let mut difference = self.encoder.check_symbols(frame);

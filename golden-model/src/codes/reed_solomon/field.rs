@@ -51,16 +51,19 @@ pub fn alpha(exponent: usize) -> u8 {
 }
 
 /// The primitive element alpha^11, whose powers are the code's roots, to the `exponent`.
+#[inline]
 pub fn beta(exponent: isize) -> u8 {
     POWERS[(11 * exponent).rem_euclid(255) as usize]
 }
 
 /// The product of two elements.
+#[inline]
 pub fn multiply(a: u8, b: u8) -> u8 {
     if a == 0 || b == 0 { 0 } else { POWERS[logarithm(a) + logarithm(b)] }
 }
 
 /// The inverse of an element, and 0 for 0.
+#[inline]
 pub fn inverse(element: u8) -> u8 {
     if element == 0 { 0 } else { POWERS[255 - logarithm(element)] }
 }
@@ -71,6 +74,7 @@ pub fn evaluate(polynomial: &[u8], x: u8) -> u8 {
 }
 
 /// An element in the dual basis, z0 in the top bit.
+#[inline]
 pub fn to_dual(element: u8) -> u8 {
     TO_DUAL[usize::from(element)]
 }
@@ -80,6 +84,7 @@ pub fn from_dual(symbol: u8) -> u8 {
     FROM_DUAL[usize::from(symbol)]
 }
 
+#[inline]
 fn logarithm(element: u8) -> usize {
     LOGARITHMS[usize::from(element)].into()
 }

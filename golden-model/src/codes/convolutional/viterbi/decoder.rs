@@ -2,6 +2,7 @@
 
 use super::Precision;
 use crate::codes::convolutional::{ConvolutionalCode, MEMORY};
+use crate::vector;
 
 const STATES: usize = 1 << MEMORY;
 const BUTTERFLIES: usize = STATES / 2;
@@ -25,11 +26,20 @@ pub struct Decoder {
     decisions: Vec<Decisions>,
     steps: u64,
     decided: u64,
+    /// Does the work instead, where it can.
+    vector: Option<Box<vector::viterbi::Decoder>>,
 }
 
 impl Decoder {
     /// A decoder at the start of a stream.
     pub fn new(code: ConvolutionalCode, precision: Precision) -> Self {
+        let plain = Self::plain(code, precision);
+        let vector = vector::viterbi::Decoder::new(&plain.signs, plain.traceback);
+        Self { vector: vector.map(Box::new), ..plain }
+    }
+
+    /// The same, without vector instructions.
+    pub fn plain(code: ConvolutionalCode, precision: Precision) -> Self {
         let signs = code.outputs().map(|output| {
             std::array::from_fn(|butterfly| {
                 // The taps list the newest bit first, and a state lists it last.
@@ -40,13 +50,29 @@ impl Decoder {
         });
         let traceback = precision.traceback();
         let decisions = Vec::with_capacity(2 * traceback);
-        Self { traceback, signs, costs: [0; STATES], decisions, steps: 0, decided: 0 }
+        Self { traceback, signs, costs: [0; STATES], decisions, steps: 0, decided: 0, vector: None }
     }
 
     /// Takes the two quantized symbols of one bit, in sending order and zero where punctured, and
     /// appends the bits that are now decided.
     #[inline]
     pub fn step(&mut self, symbols: [i8; 2], out: &mut Vec<bool>) {
+        self.steps(&[symbols], out);
+    }
+
+    /// Takes a [`Self::step`] for each of many bits, which is faster than one by one.
+    #[inline]
+    pub fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>) {
+        let Some(vector) = &mut self.vector else {
+            return symbols.iter().for_each(|&symbols| self.plain_step(symbols, out));
+        };
+        let before = out.len();
+        vector.steps(symbols, out);
+        self.steps += symbols.len() as u64;
+        self.decided += (out.len() - before) as u64;
+    }
+
+    fn plain_step(&mut self, symbols: [i8; 2], out: &mut Vec<bool>) {
         self.add_compare_select(symbols);
         self.steps += 1;
         if self.steps.is_multiple_of(STEPS_BETWEEN_LEVELLINGS as u64) {

@@ -2,7 +2,7 @@
 
 use crate::codes::convolutional::{ConvolutionalCode, Rate};
 use crate::options::{Kind, Options, Setting, SettingsError};
-use crate::refuse;
+use crate::{refuse, vector};
 
 /// The flags that [`Precision::with`] reads.
 pub const SETTINGS: &[Setting] = &[
@@ -61,21 +61,34 @@ impl Precision {
     }
 
     /// The largest magnitude of a quantized symbol. The levels are symmetric about the erasure.
+    #[inline]
     pub fn limit(&self) -> i8 {
         i8::MAX >> (8 - self.soft_bits)
     }
 
     /// The low bits of an input symbol that are rounded away: the levels span twice its mean.
+    #[inline]
     pub fn dropped_bits(&self) -> usize {
         7_usize.saturating_sub(self.soft_bits)
     }
 
     /// Rounds an input symbol to the nearest level, upwards from halfway.
-    #[inline]
+    #[inline(always)]
     pub fn quantize(&self, symbol: i8) -> i8 {
         let (dropped, limit) = (self.dropped_bits(), i16::from(self.limit()));
-        let rounded = (i16::from(symbol) + (1 << dropped >> 1)) >> dropped;
-        rounded.clamp(-limit, limit) as i8
+        let rounded = i16::from(symbol).wrapping_add(1 << dropped >> 1) >> dropped;
+        rounded.max(-limit).min(limit) as i8
+    }
+
+    /// Quantizes symbols in place.
+    pub fn quantize_all(self, symbols: &mut [i8]) {
+        vector::widest(
+            #[inline(always)]
+            move || match self.soft_bits {
+                8 => symbols.iter_mut().for_each(|symbol| *symbol = (*symbol).max(-i8::MAX)),
+                _ => symbols.iter_mut().for_each(|symbol| *symbol = self.quantize(*symbol)),
+            },
+        );
     }
 }
 

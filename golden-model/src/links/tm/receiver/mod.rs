@@ -6,8 +6,12 @@
 //!
 //! Nothing feeds back: the aligner finds pairing, puncture phase and QPSK mapping from the encoded
 //! marker before decoding, so one Viterbi decoder serves, and a lone frame is not missed.
+//!
+//! Each stage is written for one symbol or one bit. Its `skim` module has the same effect on a whole
+//! run of them in which no marker is near, and [`TmReceiver::plain`] does without.
 
 mod aligner;
+mod bits;
 mod checker;
 mod detector;
 mod marker_search;
@@ -19,33 +23,45 @@ pub use marker_search::{Hypothesis, MarkerSearch, Pattern};
 pub use settings::{ReceiverSettings, SETTINGS, SYNC_SETTINGS, SyncRules};
 
 use crate::stream::{Error, Frame, Receiver};
+use bits::Bits;
 use checker::Checker;
-use detector::{Bit, Detector};
+use detector::Detector;
 use synchronizer::{Codeblock, Synchronizer};
 
 /// Symbols taken through all stages at once, which bounds the memory between them.
-const BATCH: usize = 4096;
+const BATCH: usize = 8192;
 
 /// Turns soft channel symbols into transfer frames.
 #[derive(Clone, Debug)]
 pub struct TmReceiver {
     settings: ReceiverSettings,
+    plain: bool,
     detector: Detector,
     synchronizer: Synchronizer,
     checker: Checker,
-    bits: Vec<Bit>,
+    bits: Bits,
     codeblocks: Vec<Codeblock>,
 }
 
 impl TmReceiver {
     /// A receiver at the start of a stream.
     pub fn new(settings: &ReceiverSettings) -> Self {
+        Self::with(settings, false)
+    }
+
+    /// The same, taking every symbol singly: the reference for the fast one.
+    pub fn plain(settings: &ReceiverSettings) -> Self {
+        Self::with(settings, true)
+    }
+
+    fn with(settings: &ReceiverSettings, plain: bool) -> Self {
         Self {
             settings: settings.clone(),
-            detector: Detector::new(settings),
-            synchronizer: Synchronizer::new(settings),
+            plain,
+            detector: Detector::new(settings, plain),
+            synchronizer: Synchronizer::new(settings, plain),
             checker: Checker::new(settings),
-            bits: Vec::new(),
+            bits: Bits::default(),
             codeblocks: Vec::new(),
         }
     }
@@ -73,9 +89,11 @@ impl Receiver for TmReceiver {
     }
 
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
-        std::mem::replace(&mut self.detector, Detector::new(&self.settings)).finish(&mut self.bits);
+        let (settings, plain) = (&self.settings, self.plain);
+        std::mem::replace(&mut self.detector, Detector::new(settings, plain))
+            .finish(&mut self.bits);
         self.synchronizer.push(&self.bits, &mut self.codeblocks);
-        std::mem::replace(&mut self.synchronizer, Synchronizer::new(&self.settings))
+        std::mem::replace(&mut self.synchronizer, Synchronizer::new(settings, plain))
             .finish(&mut self.codeblocks);
         self.deliver(out);
         Ok(())

@@ -1,6 +1,9 @@
 //! Finds symbol pairing, puncture phase and QPSK mapping from the marker, before any decoding.
 
+mod skim;
+
 use super::marker_search::{Hypothesis, MarkerSearch};
+pub(super) use skim::Survey;
 
 /// Enough pairs for the longest delay.
 const HELD: usize = 64;

@@ -1,8 +1,12 @@
 //! The frame synchronizer (CCSDS 101.0-B-6, section 5): search, check, lock and flywheel.
 
+mod skim;
+
+use super::bits::{Bit, Bits};
 use super::report::{Found, Sighting};
-use super::{Bit, ReceiverSettings, SyncRules};
+use super::{ReceiverSettings, SyncRules};
 use crate::links::tm::marker::MOST_BYTES;
+use skim::Skimmer;
 
 /// The bits before the newest, in words, the newest lowest.
 type Window = [u64; MOST_BYTES / 8];
@@ -61,11 +65,12 @@ pub(super) struct Synchronizer {
     noticed: (usize, bool),
     collecting: Option<Candidate>,
     waiting: Option<Candidate>,
+    skimmer: Option<Box<Skimmer>>,
 }
 
 impl Synchronizer {
-    /// A synchronizer that is searching.
-    pub fn new(settings: &ReceiverSettings) -> Self {
+    /// A synchronizer that is searching. A `plain` one takes every bit singly.
+    pub fn new(settings: &ReceiverSettings, plain: bool) -> Self {
         let link = settings.link();
         let (mut marker, mut mask) = (Window::default(), Window::default());
         for &byte in link.marker() {
@@ -83,47 +88,20 @@ impl Synchronizer {
             noticed: (0, false),
             collecting: None,
             waiting: None,
+            skimmer: (!plain).then(|| Box::new(Skimmer::new(link.marker()))),
         }
     }
 
     /// Takes bits and appends the codeblocks that have been judged.
-    pub fn push(&mut self, mut bits: &[Bit], out: &mut Vec<Codeblock>) {
-        while let Some((&bit, rest)) = bits.split_first() {
-            bits = match bits.split_first_chunk() {
-                Some((byte, rest)) if self.is_undisturbed() => {
-                    self.byte(byte);
-                    rest
-                }
-                _ => {
-                    self.bit(bit, out);
-                    rest
-                }
-            };
+    pub fn push(&mut self, bits: &Bits, out: &mut Vec<Codeblock>) {
+        if !self.skim(bits, out) {
+            (0..bits.len()).for_each(|index| self.bit(bits.get(index), out));
         }
     }
 
     /// Ends the stream. A whole codeblock is appended, and part of one is dropped.
     pub fn finish(mut self, out: &mut Vec<Codeblock>) {
         self.release(usize::MAX, out);
-    }
-
-    /// Whether a byte starts here in which no marker can matter.
-    fn is_undisturbed(&self) -> bool {
-        let safe_bytes = self.rules.codeblock_bytes - self.rules.correctable - 1;
-        let is_safe = |c: &Candidate| c.bar == 0 && c.bits.is_multiple_of(8) && c.bits > 0;
-        self.waiting.is_none()
-            && self.collecting.as_ref().is_some_and(|c| is_safe(c) && c.bits / 8 < safe_bytes)
-    }
-
-    /// Does what [`Self::bit`] would do eight times, while [`Self::is_undisturbed`].
-    fn byte(&mut self, bits: &[Bit; 8]) {
-        shift(&mut self.window, bits.iter().fold(0, |byte, bit| byte << 1 | u8::from(bit.one)), 8);
-        bits.iter().for_each(|&bit| self.count(bit));
-        if let Some(candidate) = &mut self.collecting {
-            candidate.bits += 8;
-            candidate.lively = bits.iter().fold(false, |lively, bit| lively | bit.lively);
-            candidate.end_byte(self.window[0], self.randomized);
-        }
     }
 
     fn count(&mut self, bit: Bit) {
@@ -247,13 +225,9 @@ impl Synchronizer {
     fn collect(&mut self, bit: Bit, nearest: Sighting, out: &mut Vec<Codeblock>) {
         let is_marker = self.is_marker(nearest);
         let Some(candidate) = &mut self.collecting else { return };
-        // The change of sign into the first bit belongs to the marker.
-        candidate.lively |= bit.lively && candidate.bits > 0;
-        candidate.bits += 1;
-        if !candidate.bits.is_multiple_of(8) {
+        if !candidate.take(self.window[0], bit.lively, self.randomized) {
             return;
         }
-        candidate.end_byte(self.window[0], self.randomized);
         let left = self.rules.codeblock_bytes - candidate.bits / 8;
         candidate.early_marker |= left < self.rules.correctable && is_marker;
         if left == 0 {
@@ -272,13 +246,22 @@ impl Synchronizer {
 }
 
 impl Candidate {
-    /// Takes the byte that ends `window`. Randomized data does not repeat itself, so there a byte
-    /// equal to the last is as dead as one whose symbols are constant.
-    fn end_byte(&mut self, window: u64, randomized: bool) {
+    /// Takes the bit that ends `window`, and says whether it ends a byte.
+    ///
+    /// Randomized data does not repeat itself, so there a byte equal to the last is as dead as one
+    /// whose symbols are constant.
+    fn take(&mut self, window: u64, lively: bool, randomized: bool) -> bool {
+        // The change of sign into the first bit belongs to the marker.
+        self.lively |= lively && self.bits > 0;
+        self.bits += 1;
+        if !self.bits.is_multiple_of(8) {
+            return false;
+        }
         let [.., before, byte] = window.to_be_bytes();
         self.block.bytes.push(if self.block.sighting.inverted { !byte } else { byte });
         let live = std::mem::take(&mut self.lively) && !(randomized && byte == before);
         self.live_bytes += usize::from(live);
+        true
     }
 }
 

@@ -1,21 +1,12 @@
 //! From soft channel symbols to bits: alignment, Viterbi decoding and NRZ-M.
 
+mod skim;
+
 use super::aligner::{Aligned, Aligner, Notice};
+use super::bits::Bits;
 use super::{MarkerSearch, ReceiverSettings};
 use crate::codes::convolutional::viterbi::{Decoder, Depuncturer, Precision, Slot};
-use crate::codes::nrz_m;
-
-/// A bit for the synchronizer, with what it needs to know of the symbols behind it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Bit {
-    /// Its value.
-    pub one: bool,
-    /// Whether one of its symbols differs in sign from the symbol before.
-    pub lively: bool,
-    /// The symbols from the end of the last bit to its own.
-    pub symbols: u8,
-    pub notice: Option<Notice>,
-}
+use skim::Skimmer;
 
 /// A quantized symbol, or the erasure that stands for one after the end of the stream.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +15,7 @@ struct Symbol {
     after_end: bool,
 }
 
-/// Gives a [`Bit`] for each bit of which a symbol came.
+/// Gives a bit for each bit of which a symbol came.
 #[derive(Clone, Debug)]
 pub(super) struct Detector {
     precision: Precision,
@@ -34,56 +25,61 @@ pub(super) struct Detector {
     aligner: Option<Aligner<Symbol>>,
     depuncturer: Depuncturer,
     viterbi: Option<Decoder>,
-    nrz_m: Option<nrz_m::Decoder>,
+    /// Under NRZ-M, the level of the last bit.
+    nrz_m: Option<bool>,
     previous: Symbol,
     previous_changed: bool,
     symbols: u8,
     notice: Option<Notice>,
     ended: bool,
-    /// Bits whose values are not yet in `levels`.
-    undecided: Vec<Bit>,
-    levels: Vec<bool>,
+    bits: Bits,
+    skimmer: Option<Box<Skimmer>>,
 }
 
 impl Detector {
-    pub fn new(settings: &ReceiverSettings) -> Self {
+    /// A detector at the start of a stream. A `plain` one takes every symbol singly.
+    pub fn new(settings: &ReceiverSettings, plain: bool) -> Self {
         let (link, precision) = (settings.link(), settings.precision());
-        let code = link.convolutional();
+        let (code, search) = (link.convolutional(), MarkerSearch::new(link));
+        let decoder = if plain { Decoder::plain } else { Decoder::new };
         Self {
             precision: if code.is_some() { precision } else { Precision::FULL },
             slots: code.map_or(vec![Slot::OnlyFirst], Slot::period),
             held: None,
-            aligner: MarkerSearch::new(link).map(Aligner::new),
+            skimmer: search.as_ref().filter(|_| !plain).map(Skimmer::new).map(Box::new),
+            aligner: search.map(Aligner::new),
             depuncturer: Depuncturer::default(),
-            viterbi: code.map(|code| Decoder::new(code, precision)),
-            nrz_m: link.nrz_m().then(nrz_m::Decoder::default),
+            viterbi: code.map(|code| decoder(code, precision)),
+            nrz_m: link.nrz_m().then_some(false),
             previous: Symbol::default(),
             previous_changed: false,
             symbols: 0,
             notice: None,
             ended: false,
-            undecided: Vec::new(),
-            levels: Vec::new(),
+            bits: Bits::default(),
         }
     }
 
     /// Takes symbols and appends the bits that are now decided.
-    pub fn push(&mut self, symbols: &[i8], out: &mut Vec<Bit>) {
+    pub fn push(&mut self, mut symbols: &[i8], out: &mut Bits) {
         if self.aligner.is_none() {
             return self.slice(symbols, out);
         }
-        for &symbol in symbols {
-            match self.held.take() {
-                Some(first) => self.pair([Some(first), Some(symbol)]),
-                None => self.held = Some(symbol),
-            }
+        if let (Some(first), [second, rest @ ..]) = (self.held, symbols) {
+            self.pair([Some(first), Some(*second)]);
+            (self.held, symbols) = (None, rest);
         }
+        let (pairs, odd) = symbols.as_chunks();
+        if !self.skim(pairs) {
+            pairs.iter().for_each(|pair| self.pair(pair.map(Some)));
+        }
+        self.held = self.held.or(odd.first().copied());
         self.collect(out);
     }
 
     /// Ends the stream and appends the remaining bits.
-    pub fn finish(mut self, out: &mut Vec<Bit>) {
-        while self.aligner.is_some() && !(self.ended && self.levels.len() >= self.undecided.len()) {
+    pub fn finish(mut self, out: &mut Bits) {
+        while self.aligner.is_some() && !(self.ended && self.bits.ones.len() >= self.bits.len()) {
             let held = self.held.take();
             self.pair([held, None]);
         }
@@ -91,20 +87,18 @@ impl Detector {
     }
 
     /// Uncoded BPSK has nothing to align: each sign is a bit.
-    fn slice(&mut self, symbols: &[i8], out: &mut Vec<Bit>) {
+    fn slice(&mut self, symbols: &[i8], out: &mut Bits) {
         let Some(&last) = symbols.last() else { return };
-        let differential = self.nrz_m.is_some();
-        let bit = |before: i8, symbol: i8| {
-            let lively = (before > 0) != (symbol > 0);
-            let one = if differential { lively } else { symbol > 0 };
-            Bit { one, lively, symbols: 1, notice: None }
-        };
-        out.push(bit(self.previous.level, symbols[0]));
-        out.extend(symbols.iter().zip(&symbols[1..]).map(|(&before, &symbol)| bit(before, symbol)));
+        let (start, before) = (out.len(), self.previous.level > 0);
+        out.ones.extend(symbols.iter().map(|&symbol| symbol > 0));
+        changes(before, &out.ones[start..], &mut out.lively);
+        if self.nrz_m.is_some() {
+            out.ones[start..].copy_from_slice(&out.lively[start..]);
+        }
+        out.symbols.resize(out.lively.len(), 1);
         self.previous.level = last;
     }
 
-    #[inline(always)]
     fn pair(&mut self, pair: [Option<i8>; 2]) {
         let symbols = pair.map(|symbol| Symbol {
             level: self.precision.quantize(symbol.unwrap_or(0)),
@@ -134,20 +128,26 @@ impl Detector {
         self.ended |= symbol.after_end && (previous.after_end || !both);
         if !self.ended {
             let lively = changed || (both && previous_changed);
-            self.undecided.push(Bit { one: false, lively, symbols, notice });
+            self.bits.push_undecided(lively, symbols, notice);
         }
         match &mut self.viterbi {
-            Some(viterbi) => viterbi.step(step, &mut self.levels),
-            None => self.levels.push(level > 0),
+            Some(viterbi) => viterbi.step(step, &mut self.bits.ones),
+            None => self.bits.ones.push(level > 0),
         }
     }
 
-    fn collect(&mut self, out: &mut Vec<Bit>) {
-        let count = self.levels.len().min(self.undecided.len());
-        let bits = self.undecided.drain(..count).zip(self.levels.drain(..count));
-        out.extend(bits.map(|(bit, level)| Bit {
-            one: self.nrz_m.as_mut().map_or(level, |nrz_m| nrz_m.decode_bit(level)),
-            ..bit
-        }));
+    fn collect(&mut self, out: &mut Bits) {
+        let start = out.len();
+        self.bits.move_decided(out);
+        if let (Some(level), Some(&last)) = (&mut self.nrz_m, out.ones[start..].last()) {
+            let levels = out.ones.split_off(start);
+            changes(std::mem::replace(level, last), &levels, &mut out.ones);
+        }
     }
+}
+
+/// Appends whether each of some levels differs from the one before.
+fn changes(before: bool, levels: &[bool], out: &mut Vec<bool>) {
+    out.push(levels[0] != before);
+    out.extend(levels.iter().zip(&levels[1..]).map(|(before, level)| level != before));
 }

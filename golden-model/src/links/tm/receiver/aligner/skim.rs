@@ -1,0 +1,126 @@
+//! The aligner on a run of pairs in which no marker is due and none takes over.
+
+use super::{Aligner, Alignment, HELD, MarkerSearch};
+use crate::matching::{Matcher, before_first_under};
+use crate::vector::widest;
+
+/// Finds how well the best hypothesis fits, at many pairs at once.
+#[derive(Clone, Debug)]
+pub struct Survey {
+    /// For each rail, both halves of each pattern.
+    matchers: [Matcher; 2],
+    /// The signs on each rail, starting with those that the aligner holds.
+    signs: [Vec<bool>; 2],
+    fewest: Vec<u8>,
+}
+
+impl Survey {
+    pub fn new(search: &MarkerSearch) -> Self {
+        let bits = |half: u64| (0..search.rail_symbols).rev().map(|i| half >> i & 1 == 1).collect();
+        let matcher =
+            Matcher::new(search.patterns.iter().flat_map(|p| p.halves).map(bits).collect());
+        Self { matchers: [matcher.clone(), matcher], signs: Default::default(), fewest: Vec::new() }
+    }
+
+    /// For each surveyed pair, the wrong symbols that [`Aligner::best_fit`] will find.
+    pub fn fewest_errors(&self) -> &[u8] {
+        &self.fewest
+    }
+}
+
+impl<T: Copy + Default> Aligner<T> {
+    /// Surveys the pairs that come next.
+    pub fn survey(&self, pairs: &[[i8; 2]], survey: &mut Survey) {
+        let (search, Survey { matchers, signs, fewest }) = (&self.search, survey);
+        widest(
+            #[inline(always)]
+            || {
+                for (signs, held) in signs.iter_mut().zip(self.signs) {
+                    signs.resize(HELD + pairs.len(), false);
+                    (0..HELD).for_each(|index| signs[index] = held << index >> 63 == 1);
+                }
+                let [i, q] = signs;
+                for ((i, q), pair) in i[HELD..].iter_mut().zip(&mut q[HELD..]).zip(pairs) {
+                    (*i, *q) = (pair[0] > 0, pair[1] > 0);
+                }
+                let [on_i, on_q] = matchers;
+                let (on_i, on_q) = (on_i.search(i), on_q.search(q));
+
+                fewest.clear();
+                fewest.resize(pairs.len(), u8::MAX);
+                let (length, first) = (search.rail_symbols as u8, HELD + 1 - search.rail_symbols);
+                let either_way = |wrong: u8, of: u8| wrong.min(of.wrapping_sub(wrong));
+                for hypothesis in &search.hypotheses {
+                    let later = usize::from(hypothesis.starts_on_q);
+                    let i = &on_i[2 * hypothesis.pattern + later][first - search.skew..];
+                    let q = &on_q[2 * hypothesis.pattern + 1 - later];
+                    let rails = i.iter().zip(&q[first - hypothesis.lag - later..]);
+                    let (one_polarity, both) = (search.skew == 0, 2 * length);
+                    for (fewest, (&i, &q)) in fewest.iter_mut().zip(rails) {
+                        *fewest = (*fewest).min(match one_polarity {
+                            true => either_way(i.wrapping_add(q), both),
+                            false => either_way(i, length).wrapping_add(either_way(q, length)),
+                        });
+                    }
+                }
+            },
+        );
+    }
+
+    /// How many of the next pairs change nothing, given their [`Survey::fewest_errors`].
+    pub fn quiet_pairs(&self, fewest_errors: &[u8]) -> usize {
+        let search = &self.search;
+        if self.pairs < search.delay + search.skew {
+            return 0;
+        }
+        let bar = match self.missed {
+            0 => self.best,
+            1 => self.best.max(search.likely + 1),
+            _ => self.best.max(search.likely.max(search.weak) + 1),
+        };
+        let until_due = search.spacing.saturating_sub(self.age + MarkerSearch::EARLY + 1);
+        before_first_under(&fewest_errors[..until_due.min(fewest_errors.len())], bar)
+    }
+
+    /// The pairs that must pass before nothing that is held now comes out.
+    pub fn reach(&self) -> usize {
+        self.search.delay + self.search.skew.max(self.alignment.lag)
+    }
+
+    /// Does what [`Self::push`] would for quiet pairs, at least [`Self::reach`] of them.
+    ///
+    /// `hold` makes a symbol what is pushed. The first pairs out are given to `first`, with their
+    /// alignment; the others, whose symbols are all from `pairs`, replace `rest` as they came in.
+    pub fn skim(
+        &mut self,
+        pairs: &[[i8; 2]],
+        hold: impl Fn(i8) -> T,
+        first: &mut Vec<[T; 2]>,
+        rest: &mut Vec<[i8; 2]>,
+    ) -> Alignment {
+        let (search, alignment, reach) = (&self.search, self.alignment, self.reach());
+        let delays = [search.skew + search.delay, alignment.lag + search.delay];
+        let earlier = |index: usize, rail: usize| match index.checked_sub(delays[rail]) {
+            Some(index) => hold(pairs[index][rail]),
+            None => self.held[(self.pairs + index).wrapping_sub(delays[rail]) % HELD][rail],
+        };
+        first.clear();
+        first.extend((0..reach).map(|index| [earlier(index, 0), earlier(index, 1)]));
+
+        let [i, q] = delays.map(|delay| &pairs[reach - delay..pairs.len() - delay]);
+        let word = bytemuck::cast::<[i8; 2], u16>;
+        let of_i = word([-1, 0]);
+        let merged = i.iter().zip(q).map(|(&i, &q)| word(i) & of_i | word(q) & !of_i);
+        rest.clear();
+        rest.extend(merged.map(bytemuck::cast::<u16, [i8; 2]>));
+
+        for (index, pair) in pairs.iter().enumerate().skip(pairs.len().saturating_sub(HELD)) {
+            self.signs = [0, 1].map(|rail| self.signs[rail] << 1 | u64::from(pair[rail] > 0));
+            self.held[(self.pairs + index) % HELD] = [hold(pair[0]), hold(pair[1])];
+        }
+        self.alignment.slot = (alignment.slot + 2 * pairs.len()) % search.period;
+        self.age += pairs.len();
+        self.pairs += pairs.len();
+        alignment
+    }
+}
