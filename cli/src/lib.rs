@@ -25,6 +25,7 @@
 
 mod api;
 mod ber;
+mod channel;
 mod commands;
 mod flags;
 mod formats;

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
-use spacefec_model::options::Choice;
 use spacefec_model::symbols::Symbols;
 
 use super::{
-    Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say, warn_of_extension,
+    Subcommand, by_default, choosing, chosen_link, counted, files, on_engine, on_link, say,
 };
 use crate::flags;
 use crate::formats::{Cadu, SymbolFormat, SymbolWriter, write_report_line};
@@ -41,10 +40,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let report = link.tags_sent_frames().then(|| matches.get_one::<PathBuf>("report")).flatten();
     let (input, output) = files(matches, report)?;
     let format = matches.get_one("output-format").copied().or(SymbolFormat::of(&output));
-    let format = format.unwrap_or_else(|| {
-        warn_of_extension(link, &output, link.formats.1, SymbolFormat::WORDS);
-        link.formats.1
-    });
+    let format = format.unwrap_or_else(|| by_default(link, &output, link.formats.1));
     let options = if format == SymbolFormat::Cadu { Cadu::new(&options)?.link() } else { options };
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };

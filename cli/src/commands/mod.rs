@@ -16,12 +16,11 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 use spacefec_gateware::catalogue::{self, Entry};
-use spacefec_model::options::Options;
+use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::Error;
 
-use crate::formats::misleading_extension;
 use crate::links::{self, Ends};
-use crate::{ber, flags};
+use crate::{ber, channel, flags};
 
 /// One command.
 pub struct Subcommand {
@@ -38,7 +37,7 @@ fn subcommands() -> impl Iterator<Item = &'static Subcommand> {
         verify::COMMAND,
         synth::COMMAND,
     ];
-    OWN.iter().chain(ber::COMMANDS).chain([&completions::COMMAND])
+    OWN.iter().chain(ber::COMMANDS).chain([&channel::COMMAND, &completions::COMMAND])
 }
 
 /// The whole tree of commands.
@@ -96,15 +95,15 @@ pub fn note_content(name: impl Display, format: impl Display) {
     say(&format!("note: {name} is read as {format}, which its content shows"));
 }
 
-/// Warns of an output whose name promises another of `formats` than it gets.
-pub fn warn_of_extension(link: &Ends, path: &Path, written: impl Display, formats: &[&str]) {
-    let is_offered = |word: &&str| formats.contains(word) && (*word != "cadu" || link.has_cadus());
-    if let Some(promised) = misleading_extension(path).filter(is_offered) {
+/// Gives the `default` format of an output, with a warning if its name suggests another.
+pub fn by_default<T: Choice + Display>(link: &Ends, path: &Path, default: T) -> T {
+    if let Some(other) = link.suggested::<T>(path) {
+        let name = path.display();
         say(&format!(
-            "warning: {} is written as {written}; for {promised}, give it to -o with --output-format {promised}",
-            path.display()
+            "warning: {name} is written as {default}; for {other}, add --output-format {other}"
         ));
     }
+    default
 }
 
 /// A count with its noun: "1 frame", "2 frames".
@@ -173,9 +172,15 @@ fn chosen_core(matches: &ArgMatches) -> Result<(&'static Entry, Options, &ArgMat
 
 /// A link's command with the arguments that `encode` and `decode` share.
 fn on_link(name: &str, link: &Ends, files: &str) -> Command {
-    Command::new(link.name)
+    with_files(Command::new(link.name))
         .about(link.summary)
         .after_help(format!("Example: spacefec {name} {} {} {files}", link.name, link.example))
+        .arg(flags::engine())
+}
+
+/// A command with an input and `-o`.
+pub fn with_files(command: Command) -> Command {
+    command
         .arg(
             flags::path("input", "INPUT", "The file to read, or - for standard input")
                 .required(true),
@@ -186,7 +191,6 @@ fn on_link(name: &str, link: &Ends, files: &str) -> Command {
                 .long("output")
                 .required(true),
         )
-        .arg(flags::engine())
 }
 
 /// The link that a command names, and the other arguments.

@@ -7,6 +7,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use spacefec_model::options::Choice;
+
 use super::hex_text::{HexText, Token};
 use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, extension, kiss, readmemh};
 
@@ -26,13 +28,14 @@ pub fn start_of(path: &Path) -> Vec<u8> {
 }
 
 /// The format that an extension suggests without choosing it.
-pub fn misleading_extension(path: &Path) -> Option<&'static str> {
-    match extension(path)?.as_str() {
-        "cadu" => Some("cadu"),
-        "kiss" | "kss" => Some("kiss"),
-        "mem" | "memh" | "vmem" => Some("readmemh"),
-        _ => None,
-    }
+pub fn suggested<T: Choice>(path: &Path) -> Option<T> {
+    let word = match extension(path)?.as_str() {
+        "cadu" => "cadu",
+        "kiss" | "kss" => "kiss",
+        "mem" | "memh" | "vmem" => "readmemh",
+        _ => return None,
+    };
+    T::WORDS.iter().position(|known| *known == word).map(|index| T::ALL[index])
 }
 
 /// The format of a file of symbols that begins with `start`, if its extension or content shows it.
@@ -62,16 +65,18 @@ pub fn frame_format(
         return kiss::starts(start).then_some(FrameFormat::Kiss);
     };
     let is_ragged = !length.is_multiple_of(bytes as u64);
-    let is_named = |format: &str| misleading_extension(path) == Some(format);
+    let is_named = |format: FrameFormat| suggested(path) == Some(format);
     let is_hex = |lines: Vec<usize>| {
         let has_lines = bytes >= 8 && lines.len() > 1;
         lines.first() == Some(&bytes) && (is_ragged || has_lines)
     };
     // A USLP frame may start as KISS does.
     let ends_as_kiss = start.len() as u64 == length && start.ends_with(&[kiss::FEND]);
-    if kiss::starts(start) && (is_named("kiss") || (is_ragged && ends_as_kiss)) {
+    if kiss::starts(start) && (is_named(FrameFormat::Kiss) || (is_ragged && ends_as_kiss)) {
         Some(FrameFormat::Kiss)
-    } else if (is_named("cadu") || is_ragged) && cadu.is_some_and(|c| c.is_start_of(path, start)) {
+    } else if (is_named(FrameFormat::Cadu) || is_ragged)
+        && cadu.is_some_and(|c| c.is_start_of(path, start))
+    {
         Some(FrameFormat::Cadu)
     } else if is_readmemh(path, start) {
         Some(FrameFormat::Readmemh)
@@ -107,7 +112,7 @@ pub(super) fn is_floats(start: &[u8]) -> bool {
 
 fn is_readmemh(path: &Path, start: &[u8]) -> bool {
     let words = || readmemh::bytes(Input::of_bytes("", start.to_vec())).reader;
-    misleading_extension(path) == Some("readmemh")
+    suggested(path) == Some(FrameFormat::Readmemh)
         && io::copy(&mut words().take(START_BYTES as u64 / 16), &mut io::sink())
             .is_ok_and(|n| n > 0)
 }

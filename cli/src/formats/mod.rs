@@ -22,7 +22,7 @@ use std::path::Path;
 
 pub use bursts::Pause;
 pub use cadu::{Cadu, Records};
-pub use detect::{frame_format, misleading_extension, start_of, symbol_format};
+pub use detect::{frame_format, start_of, suggested, symbol_format};
 pub use frame_writer::{Clock, FrameWriter};
 pub use frames::{FrameReader, Framing};
 pub use input::Input;

@@ -6,14 +6,14 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, value_parser};
 use spacefec_model::codes::crc::FRAME_CRC;
-use spacefec_model::options::{Choice, Options};
+use spacefec_model::options::Options;
 use spacefec_model::stream::{Frame, Receiver};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
-use super::{Ends, Receiving, Sending};
-use crate::commands::{counted, note_content, note_non_standard, warn_of_extension};
+use super::{Ends, Receiving, Sending, format_flag};
+use crate::commands::{by_default, counted, note_content, note_non_standard};
 use crate::flags;
 use crate::formats::{
     Clock, FrameFormat, FrameReader, FrameWriter, Input, Pause, Sink, SymbolFormat, SymbolReader,
@@ -23,7 +23,9 @@ use crate::output::check_distinct;
 
 pub const FILES: Files = Files {
     noun: "frame",
-    format_flag: |link, name| link.format_flag(name, link.formats.0, None),
+    format_flag: |link, name| {
+        format_flag::<FrameFormat>(name, link.formats.0, None, link.has_cadus())
+    },
     has_channel_frames: false,
     more_inputs: Vec::new,
     more_outputs: decode_flags,
@@ -40,7 +42,7 @@ fn decode_flags() -> Vec<Arg> {
         _ => Err("use a number from 1 to 1e12, such as 9600 or 2.5e6"),
     };
     vec![
-        flags::path("tee", "OUTPUT", "A further file or udp://HOST:PORT for the frames")
+        flags::path("tee", "OUTPUT", "A further output, in the format of its extension")
             .long("tee")
             .action(ArgAction::Append),
         flag("pause", "MS", "On a pipe, so many milliseconds without input end a burst")
@@ -162,24 +164,25 @@ fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
     let outputs: Vec<&Path> = paths("output").chain(paths("tee")).chain(paths("report")).collect();
     check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
 
-    let chosen: Option<FrameFormat> = matches.get_one("output-format").copied();
+    let (link, output) = (request.link, request.output);
+    let named =
+        |path: &Path| Sink::is_udp(path).then_some(FrameFormat::Frames).or(FrameFormat::of(path));
+    let first = matches.get_one("output-format").copied().or(named(output));
+    let mut files =
+        vec![(output, first.unwrap_or_else(|| by_default(link, output, link.formats.0)))];
+    files.extend(
+        paths("tee").map(|tee| (tee, named(tee).or(link.suggested(tee)).unwrap_or(link.formats.0))),
+    );
     let clock = match matches.get_one("start-time").zip(matches.get_one("symbol-rate")) {
-        Some(_) if chosen != Some(FrameFormat::Kiss) => {
+        Some(_) if files.iter().all(|file| file.1 != FrameFormat::Kiss) => {
             bail!("--start-time is for the times in KISS; add --output-format kiss")
         }
         Some((&start, &symbol_rate)) => Clock::Recording { start, symbol_rate },
         None => Clock::Wall,
     };
-    let writer = |path: &Path, chosen: Option<FrameFormat>| {
-        let of_datagrams = Sink::is_udp(path).then_some(FrameFormat::Frames);
-        let format = chosen.or(of_datagrams).or(FrameFormat::of(path)).unwrap_or_else(|| {
-            warn_of_extension(request.link, path, request.link.formats.0, FrameFormat::WORDS);
-            request.link.formats.0
-        });
-        Ok(FrameWriter::new(request.sink(path)?, format, clock, request.cadu()?))
-    };
-    let tees = paths("tee").map(|path| writer(path, None));
-    [writer(request.output, chosen)].into_iter().chain(tees).collect()
+    let writer =
+        |(path, format)| Ok(FrameWriter::new(request.sink(path)?, format, clock, request.cadu()?));
+    files.into_iter().map(writer).collect()
 }
 
 impl Decoding for FrameDecoding {

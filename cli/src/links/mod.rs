@@ -8,6 +8,7 @@ pub mod tc;
 pub mod tm;
 
 use std::fmt::Display;
+use std::path::Path;
 
 use clap::Arg;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -17,7 +18,7 @@ use spacefec_model::refuse;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
 
-use crate::formats::{FrameFormat, Framing, SymbolFormat};
+use crate::formats::{FrameFormat, Framing, SymbolFormat, suggested};
 
 /// One link.
 pub struct Ends {
@@ -56,26 +57,32 @@ impl Ends {
     /// The flag that chooses the format of the channel side.
     pub fn channel_flag(&self, name: &'static str) -> Arg {
         let alias = self.files().has_channel_frames.then_some(("frames", SymbolFormat::Bits));
-        self.format_flag(name, self.formats.1, alias)
+        format_flag(name, self.formats.1, alias, self.has_cadus())
     }
 
-    /// A flag for those of `T`'s formats that this link has, and a further word for one.
-    fn format_flag<T: Choice + Display + Send + Sync>(
-        &self,
-        name: &'static str,
-        default: T,
-        alias: Option<(&'static str, T)>,
-    ) -> Arg {
-        let all = alias.into_iter().chain(T::WORDS.iter().copied().zip(T::ALL.iter().copied()));
-        let own: Vec<(&str, T)> = all.filter(|f| f.0 != "cadu" || self.has_cadus()).collect();
-        let words = PossibleValuesParser::new(own.iter().map(|format| format.0));
-        let format = move |word: String| {
-            own.iter().find(|f| f.0.eq_ignore_ascii_case(&word)).map_or(default, |f| f.1)
-        };
-        let by = if name == "input-format" { "extension or content" } else { "extension" };
-        crate::flags::choice::<T>(name, format!("[default: by {by}, else {default}]"))
-            .value_parser(words.map(format))
+    /// The format of this link that an extension suggests without choosing it.
+    pub fn suggested<T: Choice + Display>(&self, path: &Path) -> Option<T> {
+        suggested(path).filter(|format: &T| self.has_cadus() || format.to_string() != "cadu")
     }
+}
+
+/// A flag for `T`'s formats, perhaps with a further word for one.
+pub fn format_flag<T: Choice + Send + Sync>(
+    name: &'static str,
+    default: impl Display,
+    alias: Option<(&'static str, T)>,
+    has_cadus: bool,
+) -> Arg {
+    let all = alias.into_iter().chain(T::WORDS.iter().copied().zip(T::ALL.iter().copied()));
+    let own: Vec<(&str, T)> = all.filter(|format| has_cadus || format.0 != "cadu").collect();
+    let words = PossibleValuesParser::new(own.iter().map(|format| format.0));
+    let format = move |word: String| {
+        let named = own.iter().find(|format| format.0.eq_ignore_ascii_case(&word));
+        named.expect("clap has checked the word").1
+    };
+    let by = if name == "input-format" { "extension or content" } else { "extension" };
+    crate::flags::choice::<T>(name, format!("[default: by {by}, else {default}]"))
+        .value_parser(words.map(format))
 }
 
 /// The sending end, built.
