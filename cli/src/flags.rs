@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use spacefec_model::options::{Choice, Kind, Options, Setting};
 use spacefec_sim::Engine;
 
-use crate::{link_file, links, strict};
+use crate::{link_file, links, presets, strict};
 
 /// The settings of all groups, each name once, and `--strict`.
 pub fn distinct(groups: &[&[Setting]]) -> Vec<Setting> {
@@ -21,7 +21,7 @@ pub fn distinct(groups: &[&[Setting]]) -> Vec<Setting> {
     settings
 }
 
-/// A command with a flag for each setting, and `--config`.
+/// A command with a flag for each setting, `--config` and `--preset`.
 pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
     let flag = |setting: Setting| {
         let flag =
@@ -46,18 +46,26 @@ pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
     command
         .args_override_self(true)
         .arg(config.long("config"))
+        .arg(presets::flag())
         .args(distinct(groups).into_iter().map(flag))
 }
 
-/// The settings of a command made by [`with_settings`]: the link file's, then the flags.
+/// The settings of a command made by [`with_settings`]: the link file's, then the flags. In each,
+/// a preset lies under the other settings.
 pub fn options(matches: &ArgMatches, link: &str, groups: &[&[Setting]]) -> Result<Options> {
+    let known = [links::every_setting(link), vec![presets::SETTING]].concat();
     let file = matches.get_one::<PathBuf>("config");
-    let stored =
-        file.map(|file| link_file::read(file, link, &links::every_setting(link))).transpose()?;
+    let stored = file.map(|file| link_file::read(file, link, &known)).transpose()?;
+    let stored = stored.unwrap_or_default();
+    let preset = |name: Option<&str>| presets::options(name, link);
+    let beneath = match matches.get_one::<String>(presets::SETTING.name) {
+        Some(name) => stored.merged(preset(Some(name))?),
+        None => preset(stored.text(presets::SETTING.name))?.merged(stored),
+    };
     let mut options = Options::default();
     for Setting { name, .. } in distinct(groups) {
         let given = matches.get_one::<String>(name).map(String::as_str);
-        if let Some(value) = given.or(stored.as_ref().and_then(|stored| stored.text(name))) {
+        if let Some(value) = given.or(beneath.text(name)) {
             options.set(name, value);
         }
     }

@@ -32,6 +32,7 @@ mod formats;
 mod link_file;
 mod links;
 mod output;
+mod presets;
 mod progress;
 mod strict;
 

@@ -1,0 +1,1 @@
+//! Finds the link and the settings of a recording.
