@@ -1,0 +1,67 @@
+//! How much some bytes look like the start of a transport packet (7.3.1).
+
+use std::ops::RangeInclusive;
+
+use spacefec_model::codes::golay;
+use spacefec_model::links::ch7::{
+    ACRA_NO_OFFSET, Content, EP_HEADER_BYTES, EpHeader, NO_OFFSET, TP_HEADER_BYTES,
+};
+
+use crate::chance;
+
+/// The lengths of a transport packet.
+pub const TP_BYTES: RangeInclusive<usize> =
+    TP_HEADER_BYTES + EP_HEADER_BYTES..=TP_HEADER_BYTES + NO_OFFSET;
+/// The evidence of a place where a header is due and none is.
+const MISSING: f64 = -8.0;
+
+/// Bytes that can be a header.
+#[derive(Clone, Copy, Debug)]
+pub struct Header {
+    /// Where it says that an encapsulation packet starts, if it does.
+    offset: Option<usize>,
+    /// The evidence of its own bits, and of the encapsulation header at its offset.
+    own: f64,
+    pointed: f64,
+}
+
+/// A Golay word and its evidence. Zeros are a word too, and prove nothing.
+fn word(bytes: &[u8]) -> Option<(u16, f64)> {
+    let decoded = golay::from_bytes(bytes.get(..3)?);
+    let bits = 12.0 - chance::placing(decoded.errors? as usize, 24);
+    Some((decoded.word, if decoded.word == 0 { 0.0 } else { bits }))
+}
+
+impl Header {
+    /// The header at the start of `bytes`, unless its version or its Golay word rules it out.
+    pub fn read(bytes: &[u8]) -> Option<Self> {
+        let rest = bytes.split_first().filter(|(first, _)| *first & 3 == 0)?.1;
+        let (field, own) = word(rest)?;
+        let offset = usize::from(field) & NO_OFFSET;
+        if [NO_OFFSET, ACRA_NO_OFFSET].contains(&offset) {
+            return Some(Self { offset: None, own: own + 10.0, pointed: 0.0 });
+        }
+        let encapsulation = |header: &[u8]| {
+            let ((first, a), (second, b)) = (word(header)?, word(&header[3..])?);
+            let content = EpHeader::from_words(first, second).content;
+            let is_known = content == 0 || Content::from_code(content).is_some();
+            is_known.then_some(if a + b > 0.0 { a + b + 3.0 } else { 0.0 })
+        };
+        let pointed =
+            bytes.get(TP_HEADER_BYTES + offset..).and_then(|at| at.get(..EP_HEADER_BYTES));
+        let pointed = pointed.map_or(0.0, |header| encapsulation(header).unwrap_or(MISSING));
+        Some(Self { offset: Some(offset), own, pointed })
+    }
+
+    /// The evidence that `header` starts a transport packet of `length` bytes.
+    pub fn evidence(header: Option<Self>, length: usize) -> f64 {
+        let Some(Self { offset, own, pointed }) = header else { return MISSING };
+        match offset.map(|offset| length.saturating_sub(TP_HEADER_BYTES + offset)) {
+            Some(0) => MISSING,
+            // The encapsulation header runs on behind the next transport packet's.
+            Some(1..EP_HEADER_BYTES) | None => own,
+            Some(_) if own + pointed > 0.0 => own + pointed + 2.0,
+            Some(_) => own + pointed,
+        }
+    }
+}

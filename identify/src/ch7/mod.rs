@@ -1,0 +1,141 @@
+//! Chapter 7: the length of a transport packet by the headers that come in step.
+
+mod headers;
+mod pcm;
+
+use std::collections::BTreeMap;
+
+use spacefec_model::links::ch7::{Count, Counts, Packet};
+use spacefec_model::options::Options;
+
+use crate::chance::{self, CONVINCING};
+use crate::finding::counted;
+use crate::link::receive_packets;
+use crate::view::pack;
+use crate::{Finding, Grade, Link, Search};
+use headers::{Header, TP_BYTES};
+
+/// The bytes whose headers are read: sixteen of the longest transport packets.
+const SURVEYED_BYTES: usize = 16 * *TP_BYTES.end();
+/// The most lengths that a receiver is tried on.
+const MOST_TRIALS: usize = 12;
+
+/// Offers the link, if transport packets lie back to back or in minor frames.
+pub fn find(symbols: &[i8], search: &mut Search) {
+    match back_to_back(&pack(symbols)) {
+        Some(finding) => search.offer(Some(finding)),
+        None => pcm::find(symbols, search),
+    }
+}
+
+fn back_to_back(bytes: &[u8]) -> Option<Finding> {
+    let surveyed = &bytes[..bytes.len().min(SURVEYED_BYTES)];
+    let headers: Vec<Option<Header>> =
+        (0..surveyed.len()).map(|at| Header::read(&bytes[at..])).collect();
+    let evidence = |(length, first): (usize, usize)| {
+        let places = || headers.iter().skip(first).step_by(length);
+        places().take(3).flatten().next()?;
+        let bits: f64 = places().map(|header| Header::evidence(*header, length)).sum();
+        let tries = if first == 0 { *TP_BYTES.end() } else { TP_BYTES.end() * length };
+        (bits - chance::among(tries) >= CONVINCING).then_some((bits, length, first))
+    };
+    let best_of = |layouts: &mut dyn Iterator<Item = (usize, usize)>| {
+        let mut likely: Vec<(f64, usize, usize)> = layouts.filter_map(evidence).collect();
+        likely.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let trials = likely.into_iter().take(MOST_TRIALS).filter_map(|(_, length, first)| {
+            Some((
+                Trial::new(Options::default().with("tp-bytes", length), &bytes[first..])?,
+                length,
+                first,
+            ))
+        });
+        trials.rev().max_by_key(|(trial, ..)| trial.merit())
+    };
+    let lengths = *TP_BYTES.start()..=surveyed.len().min(*TP_BYTES.end());
+    let (trial, length, first) =
+        best_of(&mut lengths.clone().map(|length| (length, 0))).or_else(|| {
+            best_of(&mut lengths.flat_map(|length| (1..length).map(move |first| (length, first))))
+        })?;
+    let packets: Vec<&[u8]> = bytes[first..].chunks_exact(length).collect();
+    let mut finding = trial.describe(&packets, &bytes[first..], 8 * length)?;
+    finding.alignment = Some((8 * first, 8 * length));
+    Some(finding)
+}
+
+/// Settings under which the receiver delivers packets, and what it met.
+struct Trial {
+    options: Options,
+    packets: Vec<Packet>,
+    counts: Counts,
+}
+
+impl Trial {
+    /// Receives `bytes`; `None` if that gives no packet, or mostly faults.
+    fn new(options: Options, bytes: &[u8]) -> Option<Self> {
+        let (packets, counts) = receive_packets(&options, bytes);
+        let trial = Self { options, packets, counts };
+        let tolerated = 2 + counts[Count::TransportPackets] / 2 + 2 * counts[Count::StreamChanges];
+        (!trial.packets.is_empty() && trial.faults() <= tolerated).then_some(trial)
+    }
+
+    fn faults(&self) -> u64 {
+        use Count::{
+            BadChains, BadFrames, BadHeaders, BadOffsets, Breaks, ReservedTypes, ReservedVersions,
+        };
+        let faults =
+            [BadChains, BadFrames, BadHeaders, BadOffsets, Breaks, ReservedTypes, ReservedVersions];
+        faults.into_iter().map(|count| self.counts[count]).sum()
+    }
+
+    /// Orders trials: by the bytes delivered, then by the fewest faults.
+    fn merit(&self) -> (usize, i64) {
+        (self.packets.iter().map(|packet| packet.data.len()).sum(), -(self.faults() as i64))
+    }
+
+    /// The finding for the commonest stream among some of the `transport_packets` in `bytes`, each
+    /// of which takes `bits`.
+    fn describe(
+        self,
+        transport_packets: &[impl AsRef<[u8]>],
+        bytes: &[u8],
+        bits: usize,
+    ) -> Option<Finding> {
+        let mut streams = BTreeMap::<u8, usize>::new();
+        let whole =
+            transport_packets.iter().map(AsRef::as_ref).filter(|tp| Header::read(tp).is_some());
+        whole.for_each(|packet| *streams.entry(packet[0] >> 4).or_default() += 1);
+        let (&stream, &most) = streams.iter().max_by_key(|(_, count)| **count)?;
+        // The stream ID is not protected, so a rare one is an error.
+        streams.retain(|_, count| 16 * *count > most);
+        let trial = Self::new(self.options.with("stream-id", stream), bytes)?;
+
+        let mut finding = Finding::new(Link::Ch7, trial.options, Grade::Checked);
+        let total = trial.counts[Count::TransportPackets] as usize;
+        finding.note(format!(
+            "Golay-coded headers start {}, {bits} bits apart; {} cannot be corrected",
+            counted(total, "transport packet"),
+            trial.counts[Count::BadHeaders]
+        ));
+        let mut types = BTreeMap::<&str, usize>::new();
+        trial
+            .packets
+            .iter()
+            .for_each(|packet| *types.entry(packet.content.word()).or_default() += 1);
+        let types =
+            Vec::from_iter(types.iter().map(|(content, count)| format!("{count} {content}")));
+        finding.note(format!(
+            "their offsets lead to {} of stream {stream}: {}",
+            counted(trial.packets.len(), "packet"),
+            types.join(", ")
+        ));
+        if streams.len() > 1 {
+            let all = Vec::from_iter(streams.keys().map(u8::to_string)).join(", ");
+            finding.leave_open(
+                "stream-id",
+                format!("there are the streams {all}; this is the commonest"),
+            );
+        }
+        (finding.frames, finding.coverage) = (trial.packets.len(), total * bits);
+        Some(finding)
+    }
+}

@@ -1,0 +1,207 @@
+//! Finds a marker among soft bits, and the spacing at which it comes.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use spacefec_model::symbols::Symbols;
+
+use crate::chance;
+
+/// No symbol weighs more in a correlation, so that a strong signal counts as hard decisions do.
+const MOST_WEIGHT: i8 = 24;
+/// The positions that are correlated at once, and those that are then screened at once.
+const BATCH: usize = 1024;
+const SCREEN: usize = 32;
+/// The evidence of a match that is kept until it is known whether others come in step with it.
+const FAINT: f64 = 14.0;
+/// So many matches may lie between two true ones.
+const INTRUDERS: usize = 3;
+
+/// One match.
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    /// The index of the first bit behind the marker.
+    pub end: usize,
+    pub inverted: bool,
+    /// Its evidence, were its place known.
+    pub bits: f64,
+}
+
+/// The matches of a marker that chance does not explain.
+#[derive(Clone, Debug)]
+pub struct Markers {
+    pub marker: Vec<u8>,
+    /// In order, and at least one.
+    pub hits: Vec<Hit>,
+    /// The commonest distance between two of them.
+    pub spacing: Option<usize>,
+    /// The evidence of them all.
+    pub evidence: f64,
+}
+
+/// Soft bits, made ready to be searched.
+pub struct Correlator {
+    weights: Vec<i16>,
+    /// The sum of the squared weights before each index.
+    energies: Vec<u32>,
+    /// Whether a marker may come inverted.
+    either_polarity: bool,
+}
+
+impl Correlator {
+    pub fn new(soft: &[i8], either_polarity: bool) -> Self {
+        let weights: Vec<i16> =
+            soft.iter().map(|&symbol| symbol.clamp(-MOST_WEIGHT, MOST_WEIGHT).into()).collect();
+        let mut energies = vec![0; weights.len() + 1];
+        let mut sum = 0_u32;
+        for (energy, &weight) in energies[1..].iter_mut().zip(&weights) {
+            sum = sum.wrapping_add((weight * weight) as u32);
+            *energy = sum;
+        }
+        Self { weights, energies, either_polarity }
+    }
+
+    /// Where `marker` is, unless all that matches it may be chance.
+    pub fn find(&self, marker: &[u8]) -> Option<Markers> {
+        let anywhere = chance::among(2 * self.weights.len());
+        let mut hits = self.matches(marker);
+        let alone: f64 = hits.iter().map(|hit| (hit.bits - anywhere).max(0.0)).sum();
+        let regular = commonest_distance(&hits).map(|spacing| in_step(&hits, spacing, anywhere));
+        let (together, linked) = regular.filter(|(bits, _)| *bits > 0.0).unwrap_or_default();
+        hits.retain(|hit| hit.bits > anywhere || linked.binary_search(&hit.end).is_ok());
+        let (spacing, evidence) = (commonest_distance(&hits), alone.max(together));
+        (!hits.is_empty()).then(|| Markers { marker: marker.to_vec(), hits, spacing, evidence })
+    }
+
+    /// Every match that is the best within a marker's length.
+    fn matches(&self, marker: &[u8]) -> Vec<Hit> {
+        let signs: Vec<i16> = Symbols::from(marker).to_soft(1).into_iter().map(i16::from).collect();
+        let length = signs.len();
+        let faint = FAINT.min(0.7 * length as f64);
+        let mut steps = (1..100).map(|step| f64::from(step) / 100.0);
+        let least = steps.find(|&r| chance::correlation(length, r) >= faint).unwrap_or(1.0);
+        let threshold = (least * least * length as f64) as f32;
+
+        let mut hits: Vec<Hit> = Vec::new();
+        let places = (self.weights.len() + 1).saturating_sub(length);
+        for first in (0..places).step_by(BATCH) {
+            let mut sums = [0_i16; BATCH];
+            let sums = &mut sums[..BATCH.min(places - first)];
+            for (offset, taps) in (first..).step_by(8).zip(signs.as_chunks::<8>().0) {
+                let count = sums.len();
+                let rows: [&[i16]; 8] =
+                    std::array::from_fn(|i| &self.weights[offset + i..][..count]);
+                for (at, sum) in sums.iter_mut().enumerate() {
+                    let term = |i: usize| rows[i][at].wrapping_mul(taps[i]);
+                    *sum = (0..8).fold(*sum, |sum, i| sum.wrapping_add(term(i)));
+                }
+            }
+            for (start, sums) in (first..).step_by(SCREEN).zip(sums.chunks(SCREEN)) {
+                let energies = self.energies[start..].iter().zip(&self.energies[start + length..]);
+                let energies =
+                    energies.map(|(before, after)| after.wrapping_sub(*before) as i32 as f32);
+                let places = sums.iter().map(|&sum| f32::from(sum)).zip(energies);
+                let passes = |&(sum, energy): &(f32, f32)| sum * sum > threshold * energy;
+                if !places.clone().fold(false, |any, place| any | passes(&place)) {
+                    continue;
+                }
+                for (end, (sum, energy)) in (start + length..).zip(places).filter(|p| passes(&p.1))
+                {
+                    let correlation = f64::from(sum.abs() / (energy * length as f32).sqrt());
+                    let bits = chance::correlation(length, correlation);
+                    let hit = Hit { end, inverted: sum < 0.0, bits };
+                    match hits.last_mut().filter(|last| end - last.end < length) {
+                        _ if hit.inverted && !self.either_polarity => {}
+                        Some(last) if bits > last.bits => *last = hit,
+                        Some(_) => {}
+                        None => hits.push(hit),
+                    }
+                }
+            }
+        }
+        hits
+    }
+}
+
+/// Of equally common distances, the shortest.
+fn commonest_distance(hits: &[Hit]) -> Option<usize> {
+    let mut counts = BTreeMap::<usize, usize>::new();
+    for (index, hit) in hits.iter().enumerate() {
+        for later in hits[index + 1..].iter().take(INTRUDERS + 1) {
+            *counts.entry(later.end - hit.end).or_default() += 1;
+        }
+    }
+    counts
+        .into_iter()
+        .max_by_key(|&(distance, count)| (count, Reverse(distance)))
+        .map(|best| best.0)
+}
+
+/// The evidence of the chains of hits that lie `spacing` apart, and the ends of their hits in
+/// order. Only a chain's first hit, and the spacing, may have been `anywhere`.
+fn in_step(hits: &[Hit], spacing: usize, anywhere: f64) -> (f64, Vec<usize>) {
+    let at = |end: usize| hits.binary_search_by_key(&end, |hit| hit.end).ok().map(|i| &hits[i]);
+    let (mut evidence, mut ends) = (-anywhere, Vec::new());
+    for first in hits.iter().filter(|hit| hit.end.checked_sub(spacing).and_then(at).is_none()) {
+        let chain = || std::iter::successors(Some(first), |hit| at(hit.end + spacing));
+        let bits = chain().map(|hit| hit.bits).sum::<f64>() - anywhere;
+        if bits > 0.0 {
+            evidence += bits;
+            ends.extend(chain().map(|hit| hit.end));
+        }
+    }
+    ends.sort_unstable();
+    (evidence, ends)
+}
+
+impl Markers {
+    /// The length of the marker.
+    pub fn length(&self) -> usize {
+        8 * self.marker.len()
+    }
+
+    /// The bits between two markers at the commonest spacing.
+    pub fn room(&self) -> Option<usize> {
+        self.spacing.map(|spacing| spacing - self.length())
+    }
+
+    /// The hits that have another one spacing on.
+    pub fn regular(&self) -> usize {
+        let is_hit = |end: usize| self.hits.binary_search_by_key(&end, |hit| hit.end).is_ok();
+        let followed = |hit: &&Hit| self.spacing.is_some_and(|spacing| is_hit(hit.end + spacing));
+        self.hits.iter().filter(followed).count()
+    }
+
+    /// The best hit of each of `count` parts of the recording, the best of these first.
+    pub fn best(&self, count: usize) -> Vec<Hit> {
+        let parts = self.hits.chunks(self.hits.len().div_ceil(count));
+        // Of equal hits the earliest is taken, since the last may have no whole frame behind it.
+        let best_of =
+            |part: &[Hit]| part.iter().rev().copied().max_by(|a, b| a.bits.total_cmp(&b.bits));
+        let mut best: Vec<Hit> = parts.filter_map(best_of).collect();
+        best.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+        best
+    }
+
+    /// The `length` bits, from just before a marker on, that hold the most evidence.
+    pub fn best_stretch(&self, length: usize) -> Range<usize> {
+        let (mut best, mut bits, mut next) = ((0.0, 0), 0.0, 0);
+        for hit in &self.hits {
+            while let Some(later) = self.hits.get(next).filter(|later| later.end < hit.end + length)
+            {
+                (bits, next) = (bits + later.bits, next + 1);
+            }
+            if bits > best.0 + 1.0 {
+                best = (bits, hit.end);
+            }
+            bits -= hit.bits;
+        }
+        best.1.saturating_sub(self.length() + 64)..best.1 + length
+    }
+}
+
+/// The part of `range` that `symbols` have.
+pub fn part(symbols: &[i8], range: Range<usize>) -> &[i8] {
+    &symbols[range.start.min(symbols.len())..range.end.min(symbols.len())]
+}

@@ -1,0 +1,206 @@
+//! Learns a marker that is none of the standard's from the bits that all frames share.
+//!
+//! Those are the marker, and often a constant header behind it or fill before it. The marker ends
+//! where a code, or else the frames' contents, say that the codeblock starts.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use spacefec_model::codes::randomizer::Randomizer;
+use spacefec_model::links::tm::marker::MOST_BYTES;
+use spacefec_model::options::Options;
+use spacefec_model::symbols::Symbols;
+
+use super::reed_solomon::{self, Guess, SURE};
+use super::{RANDOMIZERS, Sighting, Survey, iterative};
+use crate::contents::{self, Reading};
+use crate::repetition::{self, Columns, Repetition};
+use crate::view::{Rails, View};
+use crate::{Finding, Grade};
+
+/// The runs of shared bits that are tried in a view.
+const MOST_RUNS: usize = 3;
+/// Among few frames, this many bits beside a marker may be shared by chance.
+const BY_CHANCE: usize = 7;
+/// The longest constant header that is looked behind, where fill hides the marker's start.
+const HEADER_BITS: usize = 96;
+/// The length of the standard's marker, which is taken where nothing speaks for another.
+const USUAL_BITS: usize = 32;
+/// The bits whose contents are judged, unless three frames are more.
+const JUDGED_BITS: usize = 1 << 15;
+
+/// The link, if frames repeat a marker. Unless `may_guess`, a code must confirm it.
+pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
+    let direct = Rc::new(View::new(survey.symbols, Rails::default(), None));
+    let mut guessed = None;
+    // Constant bits stay constant under a convolutional code, so its views come first.
+    for base in survey.decoded.iter().take(3).chain([&direct]) {
+        // Only the rate 1/3 turbo code has a codeblock that ends within a byte.
+        for repetition in repetition::find(&base.soft).iter().filter(|r| r.period.is_multiple_of(4))
+        {
+            let layings = || layings(survey, base, repetition);
+            let coded = layings().enumerate().find_map(|(rank, laid)| laid.coded(survey, rank < 2));
+            if coded.is_some() {
+                return coded;
+            }
+            if may_guess && guessed.is_none() && repetition.period.is_multiple_of(8) {
+                let settled = layings().find_map(|laid| laid.uncoded(survey, true));
+                guessed = settled.or_else(|| layings().next()?.uncoded(survey, false));
+            }
+            if guessed.as_ref().is_some_and(|finding| finding.grade == Grade::Checked) {
+                return guessed;
+            }
+        }
+    }
+    guessed
+}
+
+/// The frames of `repetition` in each view that has it too, the likeliest view first.
+fn layings<'a>(
+    survey: &'a Survey,
+    base: &'a Rc<View>,
+    repetition: &'a Repetition,
+) -> impl Iterator<Item = Laying> + 'a {
+    let mappings = Rails::all().skip(1).filter(|_| base.layers.inner.is_none());
+    let views = mappings.map(|rails| Rc::new(View::new(survey.symbols, rails, None)));
+    let is_differential = repetition.wavers(&base.soft);
+    [Rc::clone(base)].into_iter().chain(views).flat_map(move |view| {
+        let differential = Rc::new(view.differential());
+        let both = if is_differential { [differential, view] } else { [view, differential] };
+        both.map(|view| {
+            let columns = repetition.columns(&view.soft, !view.layers.nrz_m);
+            let runs = columns.runs().into_iter().take(MOST_RUNS).collect();
+            Laying { view, period: repetition.period, columns, runs }
+        })
+    })
+}
+
+/// The frames of a view laid over one another.
+struct Laying {
+    view: Rc<View>,
+    period: usize,
+    columns: Columns,
+    runs: Vec<Range<usize>>,
+}
+
+/// The columns of a marker, and whether it is the complement of what they hold.
+#[derive(Clone, Debug)]
+struct Place {
+    columns: Range<usize>,
+    inverted: bool,
+}
+
+impl Laying {
+    /// The places in `run` that start with it, the longest marker first.
+    fn leading(&self, run: &Range<usize>) -> Vec<Place> {
+        let starts = run.start..=run.start + BY_CHANCE;
+        let ranges = starts.flat_map(|start| {
+            let lengths = (2..=MOST_BYTES.min((run.end - start) / 8)).rev();
+            lengths.map(move |bytes| start..start + 8 * bytes)
+        });
+        self.in_either_polarity(ranges)
+    }
+
+    /// The places in `run` of a marker of the usual length that a header alone follows.
+    fn trailing(&self, run: &Range<usize>) -> Vec<Place> {
+        let first =
+            (run.start + BY_CHANCE + 1 + USUAL_BITS).max(run.end.saturating_sub(HEADER_BITS));
+        self.in_either_polarity((first..=run.end).rev().map(|end| end - USUAL_BITS..end))
+    }
+
+    fn in_either_polarity(&self, ranges: impl Iterator<Item = Range<usize>>) -> Vec<Place> {
+        let polarities = if self.view.layers.nrz_m { &[false][..] } else { &[false, true] };
+        let places = ranges.filter(|columns| columns.len() < self.period).flat_map(|columns| {
+            polarities.iter().map(move |&inverted| Place { columns: columns.clone(), inverted })
+        });
+        places.collect()
+    }
+
+    /// Up to `count` bytes behind the marker in each frame.
+    fn blocks(&self, place: &Place, count: usize) -> impl Iterator<Item = Vec<u8>> {
+        let starts = self.columns.places(place.columns.end);
+        starts
+            .map(move |(start, inverted)| self.view.bytes(start, count, inverted != place.inverted))
+    }
+
+    fn sighting(&self, place: &Place) -> Option<Sighting> {
+        let bit = |column| self.columns.shared(column).map(|one| one != place.inverted);
+        let marker: Symbols = place.columns.clone().map(bit).collect::<Option<_>>()?;
+        Sighting::all(&self.view, &[marker.bytes().to_vec()], true).pop()
+    }
+
+    /// The link, if a block code decodes behind some place. A view that `is_likely` is searched
+    /// in more frames, and also for codeblocks with fill between them.
+    fn coded(&self, survey: &Survey, is_likely: bool) -> Option<Finding> {
+        let runs = self.runs.iter().take(if is_likely { MOST_RUNS } else { 1 });
+        runs.enumerate().find_map(|(rank, run)| {
+            let with_fill = is_likely && rank == 0;
+            let mut frames = 0..if is_likely { 2 } else { 1 };
+            let place = frames.find_map(|frame| self.before_reed_solomon(run, frame, with_fill));
+            let places = place.map_or_else(|| self.before_iterative(run), |place| vec![place]);
+            places.iter().find_map(|place| survey.coded(&self.sighting(place)?))
+        })
+    }
+
+    /// The place behind which a Reed-Solomon codeblock of one frame needs the fewest corrections.
+    fn before_reed_solomon(
+        &self,
+        run: &Range<usize>,
+        frame: usize,
+        with_fill: bool,
+    ) -> Option<Place> {
+        let trailing = if with_fill { self.trailing(run) } else { Vec::new() };
+        let judged = self.leading(run).into_iter().chain(trailing).filter_map(|place| {
+            let block = self.blocks(&place, reed_solomon::MOST_BYTES).nth(frame)?;
+            let room = self.period - place.columns.len();
+            let block = &block[..block.len().min(room / 8)];
+            let guesses = Guess::filling(room).chain(Guess::whole().filter(|_| with_fill));
+            let bits = guesses.map(|guess| guess.evidence(block)).fold(0.0, f64::max);
+            (bits >= SURE).then_some((bits as i64, place))
+        });
+        let rank = |(bits, place): &(i64, Place)| (-bits, place.columns.len().abs_diff(USUAL_BITS));
+        judged.min_by_key(rank).map(|(_, place)| place)
+    }
+
+    /// The first places that leave room for the codewords of a turbo or LDPC code.
+    fn before_iterative(&self, run: &Range<usize>) -> Vec<Place> {
+        let layers = self.view.layers;
+        let leaves_room = |place: &Place| {
+            let room = self.period - place.columns.len();
+            iterative::codings().any(|coding| iterative::codewords(coding, room).is_some())
+        };
+        let places =
+            self.leading(run).into_iter().filter(|_| layers.inner.is_none() && !layers.nrz_m);
+        places.filter(leaves_room).take(4).collect()
+    }
+
+    /// The link with the marker behind which the frames make most sense. If it `must_settle`,
+    /// there is none unless they make more sense behind some than behind others.
+    fn uncoded(&self, survey: &Survey, must_settle: bool) -> Option<Finding> {
+        let run = self.runs.first()?;
+        let mut places = [self.leading(run), self.trailing(run)].concat();
+        // The bits that all frames share are all marker, unless there are too many for one.
+        if run.len() > 8 * MOST_BYTES + BY_CHANCE {
+            places.sort_by_key(|place| place.columns.len() != USUAL_BITS);
+        }
+        let sequences =
+            RANDOMIZERS.map(|r| r.map(|p| Randomizer::new(p.sequence(), self.period / 8)));
+        let mut readings = Vec::new();
+        for (index, place) in places.iter().enumerate() {
+            let bytes = (self.period - place.columns.len()) / 8;
+            let blocks = self.blocks(place, bytes).filter(|block| block.len() == bytes);
+            let blocks: Vec<Vec<u8>> =
+                blocks.take((JUDGED_BITS / self.period).clamp(3, 16)).collect();
+            readings.extend(sequences.iter().map(|sequence| {
+                let mut frames = blocks.clone();
+                sequence.iter().for_each(|s| frames.iter_mut().for_each(|frame| s.apply(frame)));
+                Reading { options: Options::default().with("place", index), frames }
+            }));
+        }
+        let (readings, reason) = contents::sift(readings);
+        let index = readings.first()?.options.number("place", 0..=places.len()).ok()??;
+        let seen =
+            self.sighting(places.get(index).filter(|_| reason.is_some() || !must_settle)?)?;
+        survey.coded(&seen).or_else(|| survey.uncoded(&seen))
+    }
+}

@@ -1,0 +1,148 @@
+//! Finds the turbo or LDPC code behind a marker, and the frames of a sliced stream.
+
+use spacefec_model::codes::ldpc::{self, LdpcCode};
+use spacefec_model::codes::randomizer::Randomizer;
+use spacefec_model::codes::turbo::{self, TurboCode};
+use spacefec_model::links::tm::marker::STANDARD;
+use spacefec_model::links::tm::{Coding, Period};
+use spacefec_model::options::{Choice, Options};
+use spacefec_model::symbols::Symbols;
+
+use super::{RANDOMIZERS, Sighting, link};
+use crate::Finding;
+use crate::chance::CONVINCING;
+use crate::markers::{Correlator, Hit};
+use crate::view::level;
+
+/// The most codewords behind one marker.
+const MOST_SLICES: usize = 8;
+/// The codeblocks that are tried where the spacing suggests a code, and where it does not.
+const BLOCKS: usize = 3;
+const BLOCKS_WITHOUT_SPACING: usize = 2;
+/// Fewer iterations than a receiver takes, since every wrong guess takes them all.
+const LDPC_ITERATIONS: usize = 30;
+/// The turbo decoder's confidence that a wrong guess does not reach.
+const CONFIDENT: u8 = 6;
+/// The symbols that are decoded in search of the frames of a sliced stream.
+const SLICED_SYMBOLS: usize = 200_000;
+
+/// Every turbo and LDPC code of telemetry.
+pub fn codings() -> impl Iterator<Item = Coding> {
+    let turbo = turbo::Rate::ALL.iter().flat_map(|&rate| {
+        TurboCode::FRAME_BYTES.into_iter().filter_map(move |bytes| TurboCode::new(rate, bytes).ok())
+    });
+    let is_telemetry = |code: &LdpcCode| matches!(code, LdpcCode::Ar4ja(..) | LdpcCode::C2);
+    LdpcCode::ALL.into_iter().filter(is_telemetry).map(Coding::Ldpc).chain(turbo.map(Coding::Turbo))
+}
+
+/// The codewords of `coding` that fill `room` symbols between two markers, if some do.
+pub fn codewords(coding: Coding, room: usize) -> Option<usize> {
+    let most = if matches!(coding, Coding::Ldpc(_)) { MOST_SLICES } else { 1 };
+    (1..=most).find(|count| count * coding.codeblock_bits() == room)
+}
+
+enum Decoder {
+    Turbo(turbo::Decoder),
+    Ldpc(ldpc::Decoder),
+}
+
+/// Decodes the codewords of one code behind the markers of a sighting.
+struct Reader<'a> {
+    seen: &'a Sighting,
+    length: usize,
+    decoder: Decoder,
+}
+
+impl<'a> Reader<'a> {
+    fn new(seen: &'a Sighting, coding: Coding) -> Option<Self> {
+        let decoder = match coding {
+            Coding::Turbo(code) => {
+                let settings = turbo::DecoderSettings::new(code, &Options::default()).ok()?;
+                Decoder::Turbo(turbo::Decoder::new(settings))
+            }
+            Coding::Ldpc(code) => {
+                let options = Options::default().with("iterations", LDPC_ITERATIONS);
+                let settings = ldpc::DecoderSettings::from_options(code, &options).ok()?;
+                Decoder::Ldpc(ldpc::Decoder::new(settings.derandomized()))
+            }
+            _ => return None,
+        };
+        Some(Self { seen, length: coding.codeblock_bits(), decoder })
+    }
+
+    /// The message of the codeword `index` behind `hit`, if it decodes.
+    fn message(&mut self, hit: Hit, index: usize, randomizer: Option<Period>) -> Option<Vec<u8>> {
+        let sent = self.seen.view.soft.get(hit.end..hit.end + (index + 1) * self.length)?;
+        let mut soft: Vec<i8> = sent.iter().map(|&s| if hit.inverted { -s } else { s }).collect();
+        if let Some(period) = randomizer {
+            Randomizer::new(period.sequence(), soft.len().div_ceil(8)).apply_soft(&mut soft);
+        }
+        let (codeword, mut message) = (&soft[index * self.length..], Vec::new());
+        let decodes = match &mut self.decoder {
+            Decoder::Turbo(decoder) => {
+                decoder.decode(codeword, &mut message).confidence >= CONFIDENT
+            }
+            Decoder::Ldpc(decoder) => decoder.decode(codeword, &mut message).ok,
+        };
+        decodes.then_some(message)
+    }
+
+    /// The length of the frames that run across the messages, each behind a marker of its own.
+    fn sliced_frame_bytes(
+        &mut self,
+        codewords: usize,
+        randomizer: Option<Period>,
+    ) -> Option<usize> {
+        let stretch = self.seen.markers.best_stretch(SLICED_SYMBOLS.max(8 * self.length));
+        let mut bits = Vec::new();
+        for &hit in self.seen.markers.hits.iter().filter(|hit| stretch.contains(&hit.end)) {
+            for index in 0..codewords {
+                let message = self.message(hit, index, randomizer).unwrap_or_default();
+                bits.extend(Symbols::from(&message[..]).iter().map(level));
+            }
+        }
+        let inner = Correlator::new(&bits, false).find(&STANDARD)?;
+        let room = inner.room().filter(|&bits| bits > 0 && bits.is_multiple_of(8))?;
+        (inner.evidence >= CONVINCING).then_some(room / 8)
+    }
+}
+
+/// The link, if codewords decode behind the markers.
+pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
+    let (layers, markers) = (seen.view.layers, &seen.markers);
+    if layers.inner.is_some() || layers.nrz_m || markers.evidence < CONVINCING / 4.0 {
+        return None;
+    }
+    let is_own = |coding: &Coding| coding.marker() == markers.marker;
+    let filling = |coding| Some((coding, codewords(coding, markers.room()?)?));
+    let mut guesses: Vec<(Coding, usize)> = codings().filter_map(filling).collect();
+    guesses.sort_by_key(|(coding, codewords)| (!is_own(coding), *codewords));
+    let is_spaced = !guesses.is_empty();
+    if !is_spaced {
+        let fits =
+            |coding: &Coding| markers.room().is_none_or(|room| coding.codeblock_bits() < room);
+        guesses.extend(codings().filter(is_own).filter(fits).map(|coding| (coding, 1)));
+    }
+
+    // Zeros are a codeword of every code, so they count only where marker and spacing name one.
+    let zeros_count = |coding: &Coding| is_spaced && is_own(coding) && markers.marker != STANDARD;
+    let mut readers = Vec::from_iter(guesses.iter().map(|(coding, _)| Reader::new(seen, *coding)));
+    for hit in markers.best(if is_spaced { BLOCKS } else { BLOCKS_WITHOUT_SPACING }) {
+        for randomizer in RANDOMIZERS {
+            for (reader, &(coding, codewords)) in readers.iter_mut().flatten().zip(&guesses) {
+                let Some(message) = reader.message(hit, 0, randomizer) else { continue };
+                if message.iter().all(|&byte| byte == 0) && !zeros_count(&coding) {
+                    continue;
+                }
+                let sliced = |code| {
+                    let frame_bytes = reader.sliced_frame_bytes(codewords, randomizer)?;
+                    Some(Coding::SlicedLdpc { code, codewords, frame_bytes })
+                };
+                let code = if let Coding::Ldpc(code) = coding { Some(code) } else { None };
+                let coding = code.and_then(sliced).unwrap_or(coding);
+                return link::confirm(symbols, seen, coding, &[randomizer]);
+            }
+        }
+    }
+    None
+}

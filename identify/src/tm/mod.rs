@@ -1,0 +1,155 @@
+//! Telemetry: the marker in each view of the recording, then the code behind it.
+
+mod custom_marker;
+mod iterative;
+mod link;
+mod reed_solomon;
+mod uncoded;
+
+use std::rc::Rc;
+
+use spacefec_model::codes::turbo;
+use spacefec_model::links::tm::Period;
+use spacefec_model::links::tm::marker::{self, EMBEDDED, LONG, STANDARD};
+use spacefec_model::options::Choice;
+
+use crate::chance::CONVINCING;
+use crate::finding::counted;
+use crate::inner_code::{self, Suspect};
+use crate::markers::{Correlator, Hit, Markers};
+use crate::view::{Layers, Rails, View};
+use crate::{Finding, Grade, Search};
+
+/// The randomizers, the standard's first.
+const RANDOMIZERS: [Option<Period>; 3] = [Some(Period::Short), None, Some(Period::Long)];
+/// The most sightings behind which a code is looked for.
+const MOST_SIGHTINGS: usize = 6;
+/// The excess of parity checks, in standard deviations, that is worth telling of.
+const NOTABLE: f32 = 10.0;
+
+/// A marker in a view.
+#[derive(Clone)]
+struct Sighting {
+    view: Rc<View>,
+    markers: Markers,
+    /// The layers under which the same marker comes elsewhere, as after a slip of the carrier.
+    elsewhere: Vec<Layers>,
+    /// Whether the marker was learnt from the recording, so that its polarity is not known.
+    is_learnt: bool,
+}
+
+impl Sighting {
+    /// The sightings in `view` of those of `markers` that it has.
+    fn all(view: &Rc<View>, markers: &[Vec<u8>], is_learnt: bool) -> Vec<Self> {
+        let correlator = Correlator::new(&view.soft, !view.layers.nrz_m);
+        let sighting =
+            |markers| Self { view: Rc::clone(view), markers, elsewhere: Vec::new(), is_learnt };
+        markers.iter().filter_map(|marker| correlator.find(marker)).map(sighting).collect()
+    }
+
+    /// Whether most of these hits lie on those of `other`, as a part of its marker does.
+    fn is_shadow_of(&self, other: &Self) -> bool {
+        let place = |sighting: &Self, hit: &Hit| sighting.view.layers.symbol_at(hit.end);
+        let reach = 2 * other.markers.length().max(self.markers.length());
+        let lies_on_other = |hit: &&Hit| {
+            let (own, hits) = (place(self, hit), &other.markers.hits);
+            let next = hits.partition_point(|theirs| place(other, theirs) + reach < own);
+            hits.get(next).is_some_and(|theirs| place(other, theirs) <= own + reach)
+        };
+        2 * self.markers.hits.iter().filter(lies_on_other).count() > self.markers.hits.len()
+    }
+
+    /// Whether `other` is this link under another mapping or puncture phase.
+    fn is_like(&self, other: &Self) -> bool {
+        let kind = |Layers { inner, nrz_m, .. }| (inner.map(|inner| inner.code), nrz_m);
+        self.markers.marker == other.markers.marker
+            && kind(self.view.layers) == kind(other.view.layers)
+    }
+}
+
+/// The views of a recording that may hold frames, and the standard's markers in them.
+pub struct Survey<'a> {
+    symbols: &'a [i8],
+    suspects: Vec<Suspect>,
+    /// The recording decoded under each suspect.
+    decoded: Vec<Rc<View>>,
+    /// The best first.
+    sightings: Vec<Sighting>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(symbols: &'a [i8]) -> Self {
+        let suspects = inner_code::suspects(symbols);
+        let decode =
+            |suspect: &Suspect| Rc::new(View::new(symbols, suspect.rails, Some(suspect.inner)));
+        let decoded: Vec<Rc<View>> = suspects.iter().map(decode).collect();
+        let short = [STANDARD.to_vec(), EMBEDDED.to_vec()];
+        let every =
+            [&short[..], &Vec::from_iter(turbo::Rate::ALL.iter().copied().map(marker::turbo))]
+                .concat();
+
+        let mut seen = Vec::new();
+        let direct = Rails::all().map(|rails| Rc::new(View::new(symbols, rails, None)));
+        for view in direct.chain(decoded.iter().cloned()) {
+            let markers = if view.layers.inner.is_some() { &short[..] } else { &every };
+            seen.extend(Sighting::all(&view, markers, false));
+            seen.extend(Sighting::all(&Rc::new(view.differential()), &short, false));
+        }
+        seen.sort_by(|a, b| b.markers.evidence.total_cmp(&a.markers.evidence));
+
+        let mut sightings: Vec<Sighting> = Vec::new();
+        for sighting in seen {
+            if sightings.iter().any(|better| sighting.is_shadow_of(better)) {
+                continue;
+            }
+            let like = sightings.iter_mut().find(|better| better.is_like(&sighting));
+            if let Some(better) = like.filter(|_| sighting.markers.evidence >= CONVINCING / 2.0) {
+                better.elsewhere.push(sighting.view.layers);
+            }
+            sightings.push(sighting);
+        }
+        sightings.truncate(MOST_SIGHTINGS);
+        Self { symbols, suspects, decoded, sightings }
+    }
+
+    /// The 64-bit markers among the symbols as they are, which other links have too.
+    pub fn long_markers(&self) -> Option<&Markers> {
+        let direct = self.sightings.iter().filter(|seen| seen.view.layers == Layers::default());
+        direct.map(|seen| &seen.markers).find(|markers| markers.marker == LONG)
+    }
+
+    /// Offers the telemetry link, or what there is of one.
+    pub fn find(&self, search: &mut Search) {
+        let is_other_link = search.grade() == Some(Grade::Checked);
+        let worth = |seen: &&Sighting| !(is_other_link && seen.markers.marker == LONG);
+        let sightings = || self.sightings.iter().filter(worth);
+        search.offer(sightings().find_map(|seen| self.coded(seen).or_else(|| self.uncoded(seen))));
+        if search.grade() == Some(Grade::Checked) {
+            return;
+        }
+        let marked =
+            self.sightings.first().filter(|seen| seen.markers.evidence >= 2.0 * CONVINCING);
+        search.offer(custom_marker::find(self, marked.is_none()));
+        if let Some(seen) = marked {
+            search.clues.push(format!(
+                "{}, but no code decodes what follows: the signal may be too weak",
+                link::describe_markers(seen)
+            ));
+        } else if let Some(best) = self.suspects.first().filter(|best| best.deviations > NOTABLE) {
+            search.clues.push(format!(
+                "the symbols pass the parity checks of {}, by {}, but hold no marker",
+                Layers { rails: best.rails, inner: Some(best.inner), nrz_m: false }.options(&[]),
+                counted(best.deviations as usize, "standard deviation"),
+            ));
+        }
+    }
+
+    /// The link of a sighting, if a block code decodes behind its markers.
+    fn coded(&self, seen: &Sighting) -> Option<Finding> {
+        reed_solomon::find(self.symbols, seen).or_else(|| iterative::find(self.symbols, seen))
+    }
+
+    fn uncoded(&self, seen: &Sighting) -> Option<Finding> {
+        uncoded::find(self.symbols, seen)
+    }
+}

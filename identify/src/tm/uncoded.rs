@@ -1,0 +1,82 @@
+//! The frame length of a link without a block code.
+
+use std::collections::BTreeSet;
+
+use spacefec_model::codes::crc::FRAME_CRC;
+use spacefec_model::codes::randomizer::Randomizer;
+use spacefec_model::links::tm::Coding;
+use spacefec_model::links::tm::marker::{EMBEDDED, STANDARD};
+
+use super::{RANDOMIZERS, Sighting, iterative, link};
+use crate::chance::CONVINCING;
+use crate::{Finding, Grade};
+
+/// The frames in which a CRC is looked for at every length, and the greatest such length.
+const FRAMES: usize = 6;
+const LONGEST_SEALED: usize = 2048;
+
+/// The link, if the markers alone show one.
+pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
+    let markers = &seen.markers;
+    // A marker that was learnt from one of its own hits must prove itself in the others.
+    let needed = CONVINCING + if seen.is_learnt { markers.length() as f64 } else { 0.0 };
+    let room = markers.room().unwrap_or(seen.view.soft.len() - markers.hits[0].end);
+    let is_regular = 2 * markers.regular() >= markers.hits.len() && room.is_multiple_of(8);
+    let fits_code = iterative::codings().any(|coding| iterative::codewords(coding, room).is_some());
+    let is_plain = [&STANDARD[..], &EMBEDDED].contains(&&markers.marker[..]) || seen.is_learnt;
+    if markers.evidence < needed || !(is_plain || (is_regular && !fits_code)) {
+        return None;
+    }
+
+    let frame_bytes = sealed_length(seen, room / 8).unwrap_or(room / 8);
+    let mut finding = link::confirm(symbols, seen, Coding::Uncoded { frame_bytes }, &RANDOMIZERS)?;
+    if finding.grade == Grade::Checked {
+        return Some(finding);
+    }
+    if !is_regular {
+        finding.leave_open(
+            "frame-bytes",
+            "the markers do not come in step and no CRC ends the frames; this is the most that fits",
+        );
+    }
+    if frame_bytes.is_multiple_of(255) {
+        finding.leave_open(
+            "rs",
+            "the length is that of a Reed-Solomon codeblock, but none decodes: \
+             the signal may be too weak, or the frames constant",
+        );
+    }
+    if seen.is_learnt {
+        finding.undetermined.retain(|open| open.name != "asm");
+        finding.leave_open(
+            "asm",
+            "these bits start every frame, but no code or CRC shows where the marker ends or its polarity",
+        );
+    }
+    Some(finding)
+}
+
+/// The length, up to `most`, at which most frames end with a right CRC, if two or more do.
+fn sealed_length(seen: &Sighting, most: usize) -> Option<usize> {
+    let count = most.min(LONGEST_SEALED);
+    let best = seen.markers.best(FRAMES);
+    let blocks =
+        BTreeSet::from_iter(best.iter().map(|hit| seen.view.bytes(hit.end, count, hit.inverted)));
+    let mut lengths = Vec::new();
+    for randomizer in RANDOMIZERS {
+        let sequence = randomizer.map(|period| Randomizer::new(period.sequence(), count));
+        let mut blocks = Vec::from_iter(blocks.iter().cloned());
+        sequence
+            .iter()
+            .for_each(|sequence| blocks.iter_mut().for_each(|block| sequence.apply(block)));
+        lengths.extend((3..=count).map(|length| {
+            let frames = blocks.iter().filter_map(|block| block.get(..length));
+            let sealed = BTreeSet::from_iter(frames.filter(|frame| FRAME_CRC.holds(frame)));
+            (sealed.len(), length)
+        }));
+    }
+    // Zeros behind a CRC make it hold again, so the shortest of equals is taken.
+    let best =
+        lengths.into_iter().max_by_key(|&(sealed, length)| (sealed, std::cmp::Reverse(length)));
+    best.filter(|&(sealed, _)| sealed >= 2).map(|(_, length)| length)
+}
