@@ -79,6 +79,11 @@ fn ports(design: &Design) -> Vec<(&str, &str, usize, &str)> {
         ("aclk", "input", 1, "The clock; everything happens at its rising edge"),
         ("aresetn", "input", 1, "Synchronous reset, active low, for four clocks or more"),
     ];
+    if design.core.has_output_clock() {
+        ports[0].3 = "The clock of s_axis and aresetn";
+        ports[1].3 = "Synchronous reset, active low, for six periods of the slower clock or more";
+        ports.push(("m_aclk", "input", 1, "The clock of m_axis, at any rate and phase"));
+    }
     ports.extend(design.ports.iter().map(|port| {
         let direction = if port.is_input { "input" } else { "output" };
         (port.name.as_str(), direction, port.bits, port.meaning.as_str())

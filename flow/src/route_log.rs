@@ -27,10 +27,12 @@ pub fn utilisation(log: &str) -> Vec<Usage> {
     table.map_while(usage).collect()
 }
 
-/// The clock rate from register to register after routing, in MHz.
+/// The clock rate from register to register after routing, in MHz; of two clocks, the slower.
 pub fn fmax(log: &str) -> Option<f64> {
-    let line = log.lines().rfind(|line| line.contains("Max frequency for clock"))?;
-    line.split_once(" MHz")?.0.rsplit(' ').next()?.parse().ok()
+    let is_rate = |line: &&str| line.contains("Max frequency for clock");
+    let rate = |line: &str| line.split_once(" MHz")?.0.rsplit(' ').next()?.parse().ok();
+    let last_rates = log.lines().rev().skip_while(|line| !is_rate(line)).take_while(is_rate);
+    last_rates.filter_map(rate).min_by(f64::total_cmp)
 }
 
 /// The nets of the slowest path from register to register, each with its arrival time in ns.
@@ -72,6 +74,8 @@ Warning: Max frequency for clock 'aclk': 91.25 MHz (FAIL at 100.00 MHz)";
         let cells = Usage { resource: "ICESTORM_LC".into(), used: 8000, available: 7680 };
         assert_eq!((utilisation(LOG).len(), &utilisation(LOG)[0]), (2, &cells));
         assert_eq!(fmax(LOG), Some(91.25));
+        let second = "Info: Max frequency for clock 'm_aclk': 120.00 MHz (PASS at 100.00 MHz)";
+        assert_eq!(fmax(&format!("{LOG}\n{second}")), Some(91.25));
         assert_eq!(critical_path(LOG), [(1.1, "step_q".into()), (2.2, "near sum".into())]);
     }
 }

@@ -99,7 +99,8 @@ pub fn measured_verilog(mut designs: Vec<Design>) -> Result<String, Error> {
     for (index, design) in designs.iter().enumerate() {
         let module = format!("core{index}");
         modules += &print(design, &module)?;
-        instances += &format!("{module} u_{module} (.aclk(aclk), .aresetn(aresetn)");
+        instances += &format!("{module} u_{module} (.aresetn(aresetn)");
+        instances.extend(design.clocks().iter().map(|clock| format!(", .{clock}(aclk)")));
         for Port { name, is_input, bits, .. } in &design.ports {
             let net = format!("{module}_{name}");
             ports += &declaration(if *is_input { ", input" } else { ", output" }, *bits, &net);

@@ -4,14 +4,14 @@ use spacefec_model::options::{Options, Setting, SettingsError, either};
 use spacefec_model::refuse;
 
 use crate::design::Design;
-use crate::{codes, links};
+use crate::{cdc_fifo, codes, links};
 
 /// One core of the catalogue.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     /// Its name on the command line.
     pub name: &'static str,
-    /// The link whose flags and link files it takes.
+    /// The link whose flags and link files it takes, or `any` for a core that belongs to none.
     pub link: &'static str,
     /// What it does, in a line.
     pub summary: &'static str,
@@ -28,7 +28,7 @@ impl Entry {
     }
 }
 
-/// Every core: the links' ends, then the single codes.
+/// Every core: the links' ends, the single codes, and the clock crossing.
 pub fn cores() -> impl Iterator<Item = &'static Entry> {
     [
         links::tm::transmitter::CORES,
@@ -44,6 +44,7 @@ pub fn cores() -> impl Iterator<Item = &'static Entry> {
         codes::turbo::CORES,
         codes::ldpc::CORES,
         codes::golay::CORES,
+        cdc_fifo::CORES,
     ]
     .into_iter()
     .flatten()

@@ -47,7 +47,11 @@ impl Port {
 pub trait Core: Block + Send {
     /// The stream ports, then the side inputs, then the side outputs.
     fn ports(&self) -> Vec<Port>;
-    /// Sets the clock and the stream inputs.
+    /// Whether `m_axis` has a clock of its own, `m_clock`.
+    fn has_output_clock(&self) -> bool {
+        false
+    }
+    /// Sets the clock, or both alike, and the stream inputs.
     fn drive(&mut self, clock: Domain, wires: Wires);
     /// Reads the stream outputs.
     fn sample(&self) -> Wires;
@@ -65,10 +69,12 @@ pub trait Core: Block + Send {
 ///     outputs { frames: "Frames sent" });
 /// ```
 ///
-/// A generic block starts with its parameters: `core_ports!([const D: usize] Skid<D>)`.
+/// A generic block starts with its parameters: `core_ports!([const D: usize] Skid<D>)`. A block
+/// with two clocks names the second ahead of its inputs: `output_clock { m_clock }`.
 #[macro_export]
 macro_rules! core_ports {
     ([$($generics:tt)*] $core:ty $(,
+        $(output_clock { $second:ident })?
         $(inputs { $($($input:ident).+: $input_meaning:expr),* $(,)? })?
         $(outputs { $($($output:ident).+: $output_meaning:expr),* $(,)? })?
     )?) => {
@@ -89,7 +95,13 @@ macro_rules! core_ports {
                 ]
             }
 
+            $($(fn has_output_clock(&self) -> bool {
+                let _: &$crate::hdl::Signal<_, $crate::hdl::Domain> = &self.$second;
+                true
+            })?)?
+
             fn drive(&mut self, clock: $crate::hdl::Domain, wires: $crate::design::Wires) {
+                $($(self.$second.next = clock;)?)?
                 self.clock.next = clock;
                 self.s_axis.tdata.next = $crate::hdl::Word::new(wires.data);
                 self.s_axis.tvalid.next = wires.valid;
@@ -172,6 +184,11 @@ impl Design {
     pub fn describe(mut self, name: &str, meaning: &str) -> Self {
         meaning.clone_into(&mut self.port_mut(name).meaning);
         self
+    }
+
+    /// The clock inputs of its export, which [`Self::ports`] leaves out. `m_axis` runs on the last.
+    pub fn clocks(&self) -> &'static [&'static str] {
+        if self.core.has_output_clock() { &["aclk", "m_aclk"] } else { &["aclk"] }
     }
 
     /// The port of that name.

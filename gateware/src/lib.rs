@@ -4,6 +4,7 @@
 //! and field arithmetic. This crate is internal: the stable interface is the `spacefec` crate.
 
 pub mod catalogue;
+pub mod cdc_fifo;
 pub mod codes;
 pub mod design;
 pub mod hdl;

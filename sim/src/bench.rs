@@ -8,7 +8,7 @@ use spacefec_model::stream::Error;
 use crate::beats::{Beat, Step, Taken};
 use crate::driver::Driver;
 use crate::stalls::Stalls;
-use crate::{codes, links};
+use crate::{cdc_fifo, codes, links};
 
 /// Makes workloads for one core of the catalogue.
 #[derive(Clone, Copy)]
@@ -35,6 +35,7 @@ pub fn find_bench(core: &str) -> Result<&'static Bench, Error> {
         codes::turbo::BENCHES,
         codes::ldpc::BENCHES,
         codes::golay::BENCHES,
+        cdc_fifo::BENCHES,
     ]
     .into_iter()
     .flatten();

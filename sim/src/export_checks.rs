@@ -28,6 +28,7 @@ pub(crate) fn lint(verilog: &Verilog) -> Result<(), Error> {
 /// its `tvalid` is low, and `m_axis_tdata` may be.
 pub(crate) fn replay_in_icarus(
     verilog: &Verilog,
+    clock_pins: &[&str],
     ports: &[Port],
     clocks: &[(bool, Vec<u64>)],
 ) -> Result<(), Error> {
@@ -39,7 +40,7 @@ pub(crate) fn replay_in_icarus(
     let write =
         |name: &str, text: String| fs::write(folder.path().join(name), text).map_err(scratch_error);
     write("pins.hex", clocks.iter().map(line).collect())?;
-    write("replay.v", test_bench(&verilog.module, ports, clocks.len()))?;
+    write("replay.v", test_bench(&verilog.module, clock_pins, ports, clocks.len()))?;
     IVERILOG.run(folder.path(), &["-g2005", "-o", "replay", "core.v", "replay.v"])?;
     let printed = VVP.run(folder.path(), &["-n", "replay"])?;
     if printed.lines().any(|line| line == "PASS") {
@@ -48,9 +49,10 @@ pub(crate) fn replay_in_icarus(
     Err(Error::Engine(format!("mismatch on Icarus: {}", printed.trim())))
 }
 
-fn test_bench(module: &str, ports: &[Port], clocks: usize) -> String {
+fn test_bench(module: &str, clock_pins: &[&str], ports: &[Port], clocks: usize) -> String {
     let (mut nets, mut connections, mut drive, mut check) =
         (String::new(), String::new(), String::new(), String::new());
+    connections.extend(clock_pins.iter().map(|pin| format!(", .{pin}(aclk)")));
     for (index, Port { name, is_input, bits, .. }) in ports.iter().enumerate() {
         let recorded = format!("pins[at + {}]", index + 1);
         nets += &format!("{};\n", declaration(if *is_input { "reg" } else { "wire" }, *bits, name));
@@ -69,7 +71,7 @@ fn test_bench(module: &str, ports: &[Port], clocks: usize) -> String {
     format!(
         "`timescale 1ns / 1ps\nmodule replay;\nreg aclk, aresetn;\n{nets}\
          reg [63:0] pins [0:{columns} * {clocks} - 1];\ninteger cycle, at;\n\
-         {module} core (.aclk(aclk), .aresetn(aresetn){connections});\n\
+         {module} core (.aresetn(aresetn){connections});\n\
          initial begin\n$readmemh(\"pins.hex\", pins);\n\
          for (cycle = 0; cycle < {clocks}; cycle = cycle + 1) begin\n\
          at = cycle * {columns};\naclk = 0;\naresetn = pins[at];\n{drive}\

@@ -5,6 +5,7 @@
 
 mod beats;
 mod bench;
+mod cdc_fifo;
 pub mod codes;
 mod driver;
 mod engines;
@@ -12,6 +13,7 @@ mod export_checks;
 mod frames;
 pub mod links;
 mod regression;
+mod split_phase;
 mod stalls;
 mod throughput;
 mod transmitter;

@@ -57,7 +57,7 @@ pub fn verify(
 ) -> Result<Summary, Error> {
     let (bench, design) = (find_bench(entry.name)?, (entry.build)(options)?);
     let verilog = plan.verilog.clone().map_or_else(|| Verilog::of(&design), Ok)?;
-    let ports = design.ports.clone();
+    let (ports, clock_pins) = (design.ports.clone(), design.clocks());
     let start = |device, most_clocks| {
         Driver::start(device, ports.clone(), Some(Trace { most_clocks, ..Trace::default() }))
     };
@@ -94,7 +94,7 @@ pub fn verify(
     let clocks =
         driver.trace.as_ref().filter(|_| plan.icarus).map_or(&[][..], |trace| &trace.clocks);
     if plan.icarus {
-        export_checks::replay_in_icarus(&verilog, &ports, clocks)?;
+        export_checks::replay_in_icarus(&verilog, clock_pins, &ports, clocks)?;
     }
     Ok(Summary { frames, resets: rounds - 1, cycles: driver.cycle(), icarus_cycles: clocks.len() })
 }

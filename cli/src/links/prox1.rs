@@ -7,6 +7,7 @@ use spacefec_model::links::prox1::pltu::{
 };
 use spacefec_model::links::prox1::receiver::{self, ReceiverSettings};
 use spacefec_model::links::prox1::{self, Code, Prox1Receiver, Prox1Transmitter, Settings};
+use spacefec_model::links::{ChannelSide, SPLIT_PHASE};
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
@@ -24,7 +25,7 @@ pub const LINKS: &[Ends] = &[Ends {
     name: NAME,
     summary: "CCSDS Proximity-1 (211.2-B-2, with version-4 frames)",
     example: "--code ldpc",
-    encode_settings: &[prox1::SETTINGS],
+    encode_settings: &[prox1::SETTINGS, &[SPLIT_PHASE]],
     decode_settings: &[prox1::SETTINGS, receiver::SETTINGS, &[WIDTH]],
     formats: (FrameFormat::Hex, SymbolFormat::Bits),
     sending,
@@ -44,9 +45,10 @@ pub const SUBJECTS: &[Subject] = &[Subject {
 
 fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
     let link = Settings::new(options)?;
+    let side = ChannelSide { width: 8, split_phase: options.switch(SPLIT_PHASE.name)? };
     let transmitter: Box<dyn Transmitter> = match engine {
-        Engine::Model => Box::new(Prox1Transmitter::new(&link)),
-        _ => Box::new(CoreTransmitter::new(&link, engine)?),
+        Engine::Model => side.behind(Prox1Transmitter::new(&link)),
+        _ => Box::new(CoreTransmitter::on_line(&link, side.split_phase, engine)?),
     };
     let framing = Framing::Variable {
         most: link.max_frame_bytes,

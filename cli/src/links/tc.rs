@@ -5,6 +5,7 @@ use spacefec_model::codes::ldpc::DecoderSettings;
 use spacefec_model::links::tc::frames::{self, FrameSettings};
 use spacefec_model::links::tc::performance::Performance;
 use spacefec_model::links::tc::{self, Coding, Procedure, Settings, TcReceiver, TcTransmitter};
+use spacefec_model::links::{ChannelSide, SPLIT_PHASE};
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
@@ -19,7 +20,7 @@ pub const LINKS: &[Ends] = &[Ends {
     name: "tc",
     summary: "CCSDS telecommand (230.1-G-1, 231.0-B-4)",
     example: "--randomizer 255",
-    encode_settings: &[tc::SETTINGS, frames::SENDING_SETTINGS],
+    encode_settings: &[tc::SETTINGS, frames::SENDING_SETTINGS, &[SPLIT_PHASE]],
     decode_settings: &[tc::SETTINGS, DecoderSettings::SETTINGS, frames::RECEIVING_SETTINGS],
     formats: (FrameFormat::Hex, SymbolFormat::Bits),
     sending,
@@ -42,10 +43,11 @@ pub const SUBJECTS: &[Subject] = &[Subject {
 
 fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
     let link = Settings::new(options)?;
+    let side = ChannelSide { width: 8, split_phase: options.switch(SPLIT_PHASE.name)? };
     let frames = FrameSettings::new(&link, options)?;
     let cltus: Box<dyn Transmitter> = match engine {
-        Engine::Model => Box::new(TcTransmitter::new(&link)),
-        _ => Box::new(CoreTransmitter::new(&link, engine)?),
+        Engine::Model => side.behind(TcTransmitter::new(&link)),
+        _ => Box::new(CoreTransmitter::on_line(&link, side.split_phase, engine)?),
     };
     let length = |header: &[u8]| {
         frames::frame_length(header).ok_or_else(|| "its header is cut off".to_owned())

@@ -5,6 +5,7 @@
 mod chain;
 mod counter;
 mod delay;
+mod dual_clock_ram;
 mod fifo;
 mod frame_guard;
 mod gearbox;
@@ -17,6 +18,7 @@ mod word;
 pub use chain::Chain;
 pub use counter::{Counter, Tally};
 pub use delay::Delay;
+pub use dual_clock_ram::DualClockRam;
 pub use fifo::Fifo;
 pub use frame_guard::FrameGuard;
 pub use gearbox::{Gearbox, Regroup};

@@ -1,9 +1,11 @@
 //! The links: codes wired together and framed.
 
 pub mod ch7;
+pub mod detour;
 pub mod in_flight;
 pub mod marker;
 pub mod outlet;
 pub mod prox1;
+pub mod switchboard;
 pub mod tc;
 pub mod tm;

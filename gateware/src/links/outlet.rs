@@ -1,6 +1,7 @@
 //! The channel side of a transmitter.
 
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
+use spacefec_model::links::ChannelSide;
 
 use crate::codes::convolutional::ConvEncoder;
 use crate::design::Design;
@@ -81,14 +82,19 @@ impl Outlet {
     }
 
     /// Gives a design that ends in an outlet the width and the meaning of its output.
-    pub fn channel_side(design: Design, width: usize) -> Design {
-        let meaning = match width {
+    pub fn channel_side(design: Design, side: ChannelSide) -> Design {
+        let meaning = match side.width {
+            1 if side.split_phase => "A split-phase chip: a 1 is sent as 1, 0 and a 0 as 0, 1",
+            16 if side.split_phase => {
+                "Split-phase chips, 10 for a 1: the first byte in lane 0, its first chip highest"
+            }
+            _ if side.split_phase => "Split-phase chips, 10 for a 1, the first of them highest",
             1 => "A channel symbol",
             16 => "Channel symbols: the first byte in lane 0, a byte's first symbol highest",
             _ => "Channel symbols, the first of them highest",
         };
         design
-            .narrow("m_axis_tdata", width)
+            .narrow("m_axis_tdata", side.width)
             .describe("m_axis_tdata", meaning)
             .describe("m_axis_tlast", "The beat holds the last symbol of a CADU or a block")
     }

@@ -45,12 +45,16 @@ pub fn print(design: &Design, name: &str) -> Result<String, Error> {
 /// The module that users instantiate: the core behind AXI's clock and reset and its shown ports.
 fn top(design: &Design, name: &str, core: &str) -> String {
     let mut header = vec!["input  wire aclk".to_owned(), "input  wire aresetn".to_owned()];
+    let mut connections = vec![".clk(aclk)".to_owned(), ".rst(~aresetn)".to_owned()];
+    if design.core.has_output_clock() {
+        header.push("input  wire m_aclk".to_owned());
+        connections.extend([".m_clk(m_aclk)".to_owned(), ".m_rst(1'b0)".to_owned()]);
+    }
     header.extend(design.ports.iter().map(|port| {
         let kind = if port.is_input { "input  wire" } else { "output wire" };
         declaration(kind, port.bits, &port.name)
     }));
     let mut body = String::new();
-    let mut connections = vec![".clk(aclk)".to_owned(), ".rst(~aresetn)".to_owned()];
     for port in design.core.ports() {
         let shown = design.port(&port.name).map_or(0, |shown| shown.bits);
         let net = match (shown, port.is_input) {

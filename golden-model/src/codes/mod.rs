@@ -8,4 +8,5 @@ pub mod ldpc;
 pub mod nrz_m;
 pub mod randomizer;
 pub mod reed_solomon;
+pub mod split_phase;
 pub mod turbo;

@@ -1,9 +1,13 @@
 //! The links: codes wired together and framed.
 
+pub mod bypass;
 pub mod ch7;
+mod channel_side;
 pub mod prox1;
 pub mod tc;
 pub mod tm;
+
+pub use channel_side::{ChannelSide, SPLIT_PHASE};
 
 use crate::options::{Kind, Options, Setting, SettingsError};
 

@@ -8,6 +8,15 @@
 
 namespace {
 
+// A core with a second clock gets the same on both; the compiler picks the function that fits.
+template <typename Core>
+auto tieOutputClock(Core& core, bool level, int) -> decltype(void(core.m_aclk)) {
+    core.m_aclk = level;
+}
+
+template <typename Core>
+void tieOutputClock(const Core&, bool, long) {}
+
 class Harness {
 public:
     explicit Harness(const char* waveform) : core{start(context, *waveform != '\0')} {
@@ -26,6 +35,7 @@ public:
     void halfClock(bool level) {
         Verilated::threadContextp(&context);
         core.aclk = level;
+        tieOutputClock(core, level, 0);
         core.eval();
 #if VM_TRACE
         trace.dump(context.time());

@@ -3,11 +3,12 @@
 pub mod ber;
 pub mod receiver;
 
-use spacefec_model::links;
 use spacefec_model::links::tm::{self, Settings, TmTransmitter};
+use spacefec_model::links::{ChannelSide, SPLIT_PHASE, WIDTH};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Transmitter};
 use spacefec_sim::Engine;
+use spacefec_sim::links::tm::transmitter::transmitter_on;
 
 use super::{Ends, Sending};
 use crate::formats::{FrameFormat, Framing, SymbolFormat};
@@ -17,7 +18,7 @@ pub const LINKS: &[Ends] = &[Ends {
     name: "tm",
     summary: "CCSDS telemetry (101.0-B-6, 131.0-B-5)",
     example: "--rs 223 --interleave 5 --conv 1/2",
-    encode_settings: &[tm::SETTINGS, &[links::WIDTH]],
+    encode_settings: &[tm::SETTINGS, &[WIDTH, SPLIT_PHASE]],
     decode_settings: receiver::SETTINGS,
     formats: (FrameFormat::Frames, SymbolFormat::Bits),
     sending,
@@ -25,10 +26,10 @@ pub const LINKS: &[Ends] = &[Ends {
 }];
 
 fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
-    let (link, width) = (Settings::new(options)?, links::width(options)?);
+    let (link, side) = (Settings::new(options)?, ChannelSide::new(options)?);
     let transmitter: Box<dyn Transmitter> = match engine {
-        Engine::Model => Box::new(TmTransmitter::new(&link)),
-        _ => Box::new(spacefec_sim::links::tm::transmitter::transmitter(&link, width, engine)?),
+        Engine::Model => side.behind(TmTransmitter::new(&link)),
+        _ => Box::new(transmitter_on(&link, side, engine)?),
     };
     Ok(Sending {
         transmitter,

@@ -5,6 +5,7 @@ pub mod viterbi;
 
 pub use encoder::ConvEncoder;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::{self, tm};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
@@ -40,7 +41,7 @@ fn build(options: &Options) -> Result<Design, SettingsError> {
         .with("width", width);
     let design =
         Design::new(Outlet::new(8, Some(code), width), settings).non_standard(code.non_standard());
-    Ok(Outlet::channel_side(design, width)
+    Ok(Outlet::channel_side(design, ChannelSide::plain(width))
         .without(&["more_coming"])
         .narrow("s_axis_tdata", 8)
         .describe(

@@ -1,6 +1,7 @@
 //! `ldpc-encoder` and `ldpc-decoder` in the catalogue, and the flags that choose their code.
 
 use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::{self, tm};
 use spacefec_model::options::{Choice, Kind, Options, Setting, SettingsError};
 use spacefec_model::{choices, refuse};
@@ -89,7 +90,7 @@ fn encoder(options: &Options) -> Result<Design, SettingsError> {
     let (code, width) = (code(options)?, links::width(options)?);
     let design =
         Design::new(GuardedEncoder::new(code, width), code_options(code).with("width", width));
-    Ok(Outlet::channel_side(design, width)
+    Ok(Outlet::channel_side(design, ChannelSide::plain(width))
         .describe("s_axis_tdata", "A message byte")
         .describe("s_axis_tlast", "It ends a message")
         .describe("m_axis_tlast", "It ends a codeword"))

@@ -7,6 +7,7 @@ mod packed;
 mod permutation;
 
 use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, TurboCode};
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::{self, tm};
 use spacefec_model::options::{Options, SettingsError};
 
@@ -39,7 +40,7 @@ pub const CORES: &[Entry] = &[
 fn build_encoder(options: &Options) -> Result<Design, SettingsError> {
     let (code, width) = (TurboCode::from_options(options)?, links::width(options)?);
     let design = Design::new(PackedEncoder::new(code, width), code.options().with("width", width));
-    Ok(Outlet::channel_side(design, width)
+    Ok(Outlet::channel_side(design, ChannelSide::plain(width))
         .describe("s_axis_tdata", "A byte of a frame")
         .describe("s_axis_tlast", "It ends the frame"))
 }

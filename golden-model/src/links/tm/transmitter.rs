@@ -3,6 +3,7 @@
 use super::{Coding, Settings, marker};
 use crate::codes::randomizer::Randomizer;
 use crate::codes::{convolutional, ldpc, nrz_m, reed_solomon, turbo};
+use crate::links::bypass::{Bypass, Stage};
 use crate::stream::{Error, Transmitter};
 use crate::symbols::Symbols;
 
@@ -29,6 +30,7 @@ pub struct TmTransmitter {
     randomizer: Option<Randomizer>,
     nrz_m: Option<nrz_m::Encoder>,
     convolutional: Option<convolutional::Encoder>,
+    bypass: Bypass,
 }
 
 impl TmTransmitter {
@@ -51,7 +53,13 @@ impl TmTransmitter {
             randomizer: settings.randomizer().map(|s| Randomizer::new(s, codeblock_bytes)),
             nrz_m: settings.nrz_m().then(nrz_m::Encoder::default),
             convolutional: settings.convolutional().map(convolutional::Encoder::new),
+            bypass: Bypass::default(),
         }
+    }
+
+    /// Leaves these stages out from the next CADU on. They keep their state meanwhile.
+    pub fn bypass(&mut self, bypass: Bypass) {
+        self.bypass = bypass;
     }
 
     /// The bytes of a sliced stream that one codeblock carries.
@@ -65,7 +73,8 @@ impl TmTransmitter {
     /// Sends the codeblock of `message` behind its marker.
     fn send(&mut self, message: &[u8], out: &mut Symbols) {
         let mut codeblock = Symbols::default();
-        match &self.block {
+        let runs = |stage: Stage| self.bypass.runs(stage);
+        match if runs(Stage::Code) { &self.block } else { &BlockEncoder::None } {
             BlockEncoder::None => codeblock.push_bytes(message),
             BlockEncoder::ReedSolomon(encoder) => {
                 codeblock.push_bytes(message);
@@ -76,15 +85,16 @@ impl TmTransmitter {
                 message.chunks(*bytes).for_each(|slice| encoder.encode(slice, &mut codeblock));
             }
         }
-        if let Some(randomizer) = &self.randomizer {
+        if let Some(randomizer) = self.randomizer.as_ref().filter(|_| runs(Stage::Randomizer)) {
             codeblock.modify(|bytes| randomizer.apply(bytes));
         }
-        let mut cadu = Symbols::from(self.settings.marker());
+        let mut cadu =
+            Symbols::from(if runs(Stage::Marker) { self.settings.marker() } else { &[] });
         cadu.append(&codeblock);
-        if let Some(nrz_m) = &mut self.nrz_m {
+        if let Some(nrz_m) = self.nrz_m.as_mut().filter(|_| runs(Stage::NrzM)) {
             cadu.modify(|bytes| nrz_m.encode(bytes));
         }
-        match &mut self.convolutional {
+        match self.convolutional.as_mut().filter(|_| runs(Stage::Convolutional)) {
             Some(encoder) => encoder.encode(cadu.bytes(), out),
             None => out.append(&cadu),
         }

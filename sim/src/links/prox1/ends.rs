@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use spacefec_gateware::catalogue;
 use spacefec_gateware::links::prox1::receiver::{CoreSettings, tuser};
 use spacefec_gateware::links::prox1::transmitter::LONGEST_SILENCE;
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::prox1::receiver::Reception;
 use spacefec_model::links::prox1::time_tag::TimeTag;
 use spacefec_model::links::prox1::{Code, Settings};
@@ -28,6 +29,7 @@ fn unwrapped(clock: u64, near: u64) -> u64 {
 
 /// `prox1-tx`. The symbols and the time tags all come from the core.
 pub struct CoreTransmitter {
+    side: ChannelSide,
     settings: Settings,
     driver: Driver,
     tag_count: PortId,
@@ -41,8 +43,15 @@ pub struct CoreTransmitter {
 impl CoreTransmitter {
     /// Starts the core.
     pub fn new(settings: &Settings, engine: Engine) -> Result<Self, Error> {
-        let driver = start("prox1-tx", &settings.options(), engine)?;
+        Self::on_line(settings, false, engine)
+    }
+
+    /// Starts the core, with or without split-phase.
+    pub fn on_line(settings: &Settings, split_phase: bool, engine: Engine) -> Result<Self, Error> {
+        let side = ChannelSide { width: 8, split_phase };
+        let driver = start("prox1-tx", &settings.options().merged(side.options()), engine)?;
         Ok(Self {
+            side,
             settings: *settings,
             tag_count: driver.port("tag_count"),
             driver,
@@ -56,7 +65,7 @@ impl CoreTransmitter {
     fn step(&mut self, out: &mut Symbols) -> Result<(), Error> {
         if let Some(Taken { beat, .. }) = self.driver.step_within(LONGEST_SILENCE)? {
             out.push_bits(beat.data, 8);
-            self.symbols += 8;
+            self.symbols += self.side.symbols() as u64;
             if beat.last {
                 out.end_unit();
             }

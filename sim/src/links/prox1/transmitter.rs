@@ -46,7 +46,8 @@ pub(super) fn workload(options: &Options, load: &Load) -> Result<Workload, Error
         true => continuous(&settings, frames, load, &mut rng)?,
         false => exact(&settings, frames, load, &mut rng, &mut status)?,
     };
-    Ok(Workload { patience: LONGEST_SILENCE, status, ..Workload::new(input, expect, info_bits) })
+    let workload = Workload::new(input, expect, info_bits);
+    Ok(Workload { patience: LONGEST_SILENCE, status, ..workload }.on_line(settings.side))
 }
 
 /// Chooses the code of a transmission, and gives its link.
@@ -85,7 +86,7 @@ fn exact(
             last = model.tagged().last().cloned();
         }
         model.finish(&mut symbols)?;
-        beats.extend(Beat::channel(&symbols, settings.width));
+        beats.extend(Beat::channel(&symbols, settings.side.symbols()));
         let (port, clocks) = if rng.r#gen() { ("flush", 1) } else { ("standby", 30) };
         input.extend([Step::Set(port, 1), Step::Wait(clocks), Step::Set(port, 0)]);
     }
@@ -114,7 +115,7 @@ fn continuous(
     let (frames, steps): (Vec<Vec<u8>>, Vec<Vec<Step>>) = frames.into_iter().unzip();
     input.extend(steps.concat());
     input.extend([Step::Set("standby", 1), Step::Wait(1)]);
-    let width = settings.width;
+    let width = settings.side.symbols();
     let judge = move |out: &[Taken], driver: &Driver| {
         let mut symbols = Symbols::default();
         out.iter().for_each(|taken| symbols.push_bits(taken.beat.symbols(width), width));

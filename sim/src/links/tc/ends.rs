@@ -2,6 +2,7 @@
 
 use spacefec_gateware::catalogue;
 use spacefec_gateware::links::tc::{receiver, transmitter};
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::Settings;
 use spacefec_model::links::tc::reception::Cltu;
 use spacefec_model::options::Options;
@@ -29,8 +30,14 @@ pub struct CoreTransmitter {
 impl CoreTransmitter {
     /// Starts the core, at a width at which every CLTU and sequence is whole beats.
     pub fn new(settings: &Settings, engine: Engine) -> Result<Self, Error> {
-        let width = if settings.plop().is_some() { 1 } else { 8 };
-        let driver = start("tc-tx", &settings.options().with("width", width), engine)?;
+        Self::on_line(settings, false, engine)
+    }
+
+    /// Like [`Self::new`], with or without split-phase.
+    pub fn on_line(settings: &Settings, split_phase: bool, engine: Engine) -> Result<Self, Error> {
+        let side =
+            ChannelSide { width: if settings.plop().is_some() { 1 } else { 8 }, split_phase };
+        let driver = start("tc-tx", &settings.options().merged(side.options()), engine)?;
         Ok(Self { settings: *settings, driver, patience: transmitter::longest_silence(settings) })
     }
 

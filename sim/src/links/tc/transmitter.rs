@@ -3,8 +3,8 @@
 use rand::Rng;
 use spacefec_gateware::links::tc::transmitter::longest_silence;
 use spacefec_model::codes::nrz_m;
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::{Plop, Procedure, Settings, TcTransmitter};
-use spacefec_model::links::width;
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, transmit};
 use spacefec_model::symbols::Symbols;
@@ -18,7 +18,8 @@ const CODEBLOCKS: usize = 6;
 const FULL_BYTES: usize = 1024;
 
 pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (settings, width) = (Settings::new(options)?, width(options)?);
+    let (settings, side) = (Settings::new(options)?, ChannelSide::new(options)?);
+    let width = side.symbols();
     let (octets, most) = (settings.coding().information_bytes(), settings.max_data_bytes());
     let (mut rng, mut input, mut sent, mut truncated) = (load.rng(), Vec::new(), Vec::new(), 0);
     for _ in 0..load.frames {
@@ -52,11 +53,12 @@ pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
             Expect::Judged(Box::new(move |out, driver| session.judge(out, driver)))
         }
     };
-    Ok(Workload {
+    let workload = Workload {
         patience: longest_silence(&settings),
         status: vec![("cltus", sent.len() as u64), ("truncated_cltus", truncated)],
         ..Workload::new(input, expect, 8 * sent.concat().len())
-    })
+    };
+    Ok(workload.on_line(side))
 }
 
 /// CLTUs under a PLOP. How long a PLOP-2 idles depends on the stalls, so that alone is read from

@@ -6,8 +6,8 @@ mod inlet;
 mod prox1_tx;
 mod stamper;
 
-use spacefec_model::links;
 use spacefec_model::links::prox1::{self, Code, Settings};
+use spacefec_model::links::{self, ChannelSide};
 use spacefec_model::options::{Choice, Kind, Options, Setting, SettingsError};
 
 use crate::catalogue::Entry;
@@ -28,6 +28,7 @@ pub(super) const ENTRY: Entry = Entry {
 
 const SETTINGS: &[Setting] = &[
     links::WIDTH,
+    links::SPLIT_PHASE,
     Setting::new("continuous", Kind::Switch, "Fill every gap with idle data; buffers a frame"),
     Setting::new("switchable", Kind::Switch, "Build all three codes, for the input code to choose"),
 ];
@@ -38,8 +39,8 @@ const SETTINGS: &[Setting] = &[
 pub struct TransmitterSettings {
     /// The link.
     pub link: Settings,
-    /// The symbols in an output beat.
-    pub width: usize,
+    /// The output's width and line code.
+    pub side: ChannelSide,
     /// Whether idle data fills every gap (3.3.4.2.2, 3.5.5).
     pub continuous: bool,
     /// Whether an input chooses the code.
@@ -51,7 +52,7 @@ impl TransmitterSettings {
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
         Ok(Self {
             link: Settings::new(options)?,
-            width: links::width(options)?,
+            side: ChannelSide::new(options)?,
             continuous: options.switch("continuous")?,
             switchable: options.switch("switchable")?,
         })
@@ -67,13 +68,13 @@ impl TransmitterSettings {
 fn build(options: &Options) -> Result<Design, SettingsError> {
     let settings = TransmitterSettings::new(options)?;
     let flags = (settings.link.options())
-        .with("width", settings.width)
+        .merged(settings.side.options())
         .with("continuous", settings.continuous)
         .with("switchable", settings.switchable);
     let design = Design::new(Prox1Tx::new(&settings), flags)
         .non_standard(settings.link.non_standard())
         .without(if settings.switchable { &[] } else { &["code"] });
-    Ok(Outlet::channel_side(design, settings.width)
+    Ok(Outlet::channel_side(design, settings.side)
         .describe("s_axis_tdata", "A byte of a transfer frame")
         .describe("s_axis_tlast", "It ends the frame")
         .describe("m_axis_tlast", "The beat holds the last symbol of a PLTU or an LDPC codeword"))

@@ -8,13 +8,14 @@ use super::coder::Coder;
 use super::framer::Framer;
 use super::inlet::Inlet;
 use super::stamper::Stamper;
+use crate::codes::split_phase::SplitPhase;
 use crate::hdl::*;
 use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
 
 /// Turns transfer frames into transmissions of channel symbols (CCSDS 211.2-B-2, 3.5).
 ///
 /// ```text
-/// s_axis -> inlet -> framer -> a coder for each code -> m_axis
+/// s_axis -> inlet -> framer -> a coder for each code -> split-phase -> m_axis
 ///                       +----> stamper -> tag
 /// ```
 ///
@@ -43,6 +44,7 @@ pub(super) struct Prox1Tx {
     framer: Framer,
     stamper: Stamper,
     coders: Vec<Coder>,
+    line: Chain<16, 16>,
     cuts: Tally,
     sent: SymbolClock,
     switchable: Constant<bool>,
@@ -54,6 +56,7 @@ impl Prox1Tx {
     pub(super) fn new(settings: &TransmitterSettings) -> Self {
         let built = if settings.switchable { Code::ALL } else { &[settings.link.code] };
         let choices = settings.choices().map(|code| 1 << code as usize);
+        let width = settings.side.symbols();
         Self {
             clock: Signal::default(),
             s_axis: Sink::default(),
@@ -73,9 +76,10 @@ impl Prox1Tx {
             inlet: Inlet::new(settings),
             framer: Framer::new(settings),
             stamper: Stamper::new(&settings.link),
-            coders: built.iter().map(|&code| Coder::new(code, settings.width)).collect(),
+            coders: built.iter().map(|&code| Coder::new(code, width)).collect(),
+            line: SplitPhase::line(settings.side),
             cuts: Tally::default(),
-            sent: SymbolClock::new(settings.width),
+            sent: SymbolClock::new(width),
             switchable: Constant::new(settings.switchable),
             fixed: constant(choices[0]),
             in_use: Signal::default(),
@@ -87,9 +91,10 @@ impl Logic for Prox1Tx {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, ending, off, chosen);
-        clock!(self, clock, inlet, framer, stamper, cuts, sent);
+        clock!(self, clock, inlet, framer, stamper, line, cuts, sent);
         Sink::<8>::link(&mut self.s_axis, &mut self.inlet.s_axis);
         Source::<8>::join(&mut self.inlet.m_axis, &mut self.framer.s_axis);
+        Source::<16>::link(&mut self.m_axis, &mut self.line.m_axis);
         TagOut::link(&mut self.tag, &mut self.stamper.tag);
 
         self.busy.next = !self.framer.off.val() | self.inlet.holding.val();
@@ -114,18 +119,18 @@ impl Logic for Prox1Tx {
             self.coders[i].s_axis.tlast.next = self.framer.m_axis.tlast.val();
             self.coders[i].s_axis.tvalid.next = self.framer.m_axis.tvalid.val()
                 & (!self.switchable.val() | self.in_use.val().get_bit(i));
-            self.coders[i].m_axis.tready.next = self.m_axis.tready.val();
+            self.coders[i].m_axis.tready.next = self.line.s_axis.tready.val();
         }
         self.framer.m_axis.tready.next = self.coders[0].s_axis.tready.val();
-        self.m_axis.tdata.next = self.coders[0].m_axis.tdata.val();
-        self.m_axis.tvalid.next = self.coders[0].m_axis.tvalid.val();
-        self.m_axis.tlast.next = self.coders[0].m_axis.tlast.val();
+        self.line.s_axis.tdata.next = self.coders[0].m_axis.tdata.val();
+        self.line.s_axis.tvalid.next = self.coders[0].m_axis.tvalid.val();
+        self.line.s_axis.tlast.next = self.coders[0].m_axis.tlast.val();
         for i in 1..self.coders.len() {
             if self.in_use.val().get_bit(i) {
                 self.framer.m_axis.tready.next = self.coders[i].s_axis.tready.val();
-                self.m_axis.tdata.next = self.coders[i].m_axis.tdata.val();
-                self.m_axis.tvalid.next = self.coders[i].m_axis.tvalid.val();
-                self.m_axis.tlast.next = self.coders[i].m_axis.tlast.val();
+                self.line.s_axis.tdata.next = self.coders[i].m_axis.tdata.val();
+                self.line.s_axis.tvalid.next = self.coders[i].m_axis.tvalid.val();
+                self.line.s_axis.tlast.next = self.coders[i].m_axis.tlast.val();
             }
         }
 
@@ -147,7 +152,7 @@ impl Logic for Prox1Tx {
         self.cuts.hit.next = self.inlet.cuts.val();
         self.length_errors.next = self.cuts.count.val();
         self.sent.clock.next.rst = self.off.q.val();
-        self.sent.beat_moves.next = self.m_axis.tvalid.val() & self.m_axis.tready.val();
+        self.sent.beat_moves.next = self.m_axis.tvalid.val() & self.line.s_axis.tready.val();
         self.symbol_clock.next = self.sent.symbols.val();
     }
 }

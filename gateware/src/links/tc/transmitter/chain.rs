@@ -1,5 +1,6 @@
 //! The sending end's procedures in a row (CCSDS 230.1-G-1, figure 2-2).
 
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::{Coding, Settings};
 
 use super::framer::Framer;
@@ -8,6 +9,7 @@ use crate::codes::bch::{BchEncoder, Blocker};
 use crate::codes::ldpc::LdpcEncoder;
 use crate::codes::nrz_m::NrzMEncoder;
 use crate::codes::randomizer::Randomizer;
+use crate::codes::split_phase::SplitPhase;
 use crate::hdl::*;
 use crate::links::in_flight::InFlight;
 use crate::links::outlet::Outlet;
@@ -15,7 +17,7 @@ use crate::links::outlet::Outlet;
 /// The telecommand transmitter.
 ///
 /// ```text
-/// s_axis -> blocker -+-> encoder -+-> framer -+-> NRZ-M -> outlet ----------+-> m_axis
+/// s_axis -> blocker -+-> encoder -+-> framer -+-> NRZ-M -> outlet ----------+-> split-phase
 ///                    +- last one? +           +-> outlet -> PLOP with NRZ-M +
 /// ```
 ///
@@ -41,14 +43,15 @@ pub struct TcTx {
     line_code: Chain<8, 16>,
     outlet: Outlet,
     sequencer: Vec<Sequencer>,
+    line: Chain<16, 16>,
     in_flight: InFlight,
     cltu_tally: Tally,
     truncated_tally: Tally,
 }
 
 impl TcTx {
-    pub fn new(settings: &Settings, width: usize) -> Self {
-        let coding = settings.coding();
+    pub fn new(settings: &Settings, side: ChannelSide) -> Self {
+        let (coding, width) = (settings.coding(), side.symbols());
         let mut blocker =
             Blocker::new(coding.information_bytes()).limited(settings.max_codeblocks());
         let mut encoder = Chain::default();
@@ -91,6 +94,7 @@ impl TcTx {
                 .map(|plop| Sequencer::new(plop, settings.nrz_m(), width))
                 .into_iter()
                 .collect(),
+            line: SplitPhase::line(side),
             in_flight: InFlight::default(),
             cltu_tally: Tally::default(),
             truncated_tally: Tally::default(),
@@ -102,7 +106,7 @@ impl Logic for TcTx {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, blocker, encoder, last_ones, framer, line_code, outlet);
-        clock!(self, clock, in_flight, cltu_tally, truncated_tally);
+        clock!(self, clock, line, in_flight, cltu_tally, truncated_tally);
         Sink::<8>::link(&mut self.s_axis, &mut self.blocker.s_axis);
 
         self.blocker.m_axis.tready.next =
@@ -132,14 +136,15 @@ impl Logic for TcTx {
         self.outlet.more_coming.next = self.in_flight.any.val();
         self.outlet.flush.next = self.flush.val();
 
-        Source::<16>::link(&mut self.m_axis, &mut self.outlet.m_axis);
+        Source::<16>::link(&mut self.m_axis, &mut self.line.m_axis);
+        Source::<16>::join(&mut self.outlet.m_axis, &mut self.line.s_axis);
         self.cmm.next = 0.into();
         for i in 0..self.sequencer.len() {
             self.sequencer[i].clock.next = self.clock.val();
             self.sequencer[i].more_coming.next = self.in_flight.any.val();
             self.sequencer[i].flush.next = self.flush.val();
             Source::<16>::join(&mut self.outlet.m_axis, &mut self.sequencer[i].s_axis);
-            Source::<16>::link(&mut self.m_axis, &mut self.sequencer[i].m_axis);
+            Source::<16>::join(&mut self.sequencer[i].m_axis, &mut self.line.s_axis);
             self.cmm.next = self.sequencer[i].cmm.val();
         }
         self.m_axis_tuser.next = self.cmm.val();

@@ -4,7 +4,7 @@ mod chain;
 mod framer;
 mod plop;
 
-use spacefec_model::links::{WIDTH, tc, width};
+use spacefec_model::links::{ChannelSide, SPLIT_PHASE, WIDTH, tc};
 use spacefec_model::options::{Options, SettingsError};
 
 use crate::catalogue::Entry;
@@ -15,7 +15,7 @@ pub(super) const ENTRY: Entry = Entry {
     name: "tc-tx",
     link: "tc",
     summary: "Telecommand transmitter: makes CLTUs, with or without a PLOP",
-    settings: &[tc::SETTINGS, &[WIDTH]],
+    settings: &[tc::SETTINGS, &[WIDTH, SPLIT_PHASE]],
     build,
 };
 
@@ -25,11 +25,11 @@ pub fn longest_silence(settings: &tc::Settings) -> u64 {
 }
 
 fn build(options: &Options) -> Result<Design, SettingsError> {
-    let (settings, width) = (tc::Settings::new(options)?, width(options)?);
+    let (settings, side) = (tc::Settings::new(options)?, ChannelSide::new(options)?);
     let modes: &[&str] = if settings.plop().is_some() { &[] } else { &["cmm", "m_axis_tuser"] };
     let design =
-        Design::new(chain::TcTx::new(&settings, width), settings.options().with("width", width));
-    Ok(Outlet::channel_side(design, width)
+        Design::new(chain::TcTx::new(&settings, side), settings.options().merged(side.options()));
+    Ok(Outlet::channel_side(design, side)
         .non_standard(settings.non_standard())
         .without(modes)
         .describe("s_axis_tdata", "The data of a CLTU: one transfer frame or several")

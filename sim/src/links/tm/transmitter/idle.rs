@@ -33,6 +33,7 @@ pub(super) fn workload(
     let is_modulator = load.stalls.sink == Pace::Full;
     let stalls = is_modulator.then(|| Stalls::new(load.stalls.source, Pace::Every(period)));
     let patience = super::patience(&link);
+    let period = period * settings.side().beats() as u32;
 
     let judge = move |out: &[Taken], driver: &Driver| {
         let mut seen = Symbols::default();

@@ -1,10 +1,12 @@
 //! `tm-tx`: its bench, and the core as the sending end of a link.
 
+mod bypass;
 mod idle;
 
 use std::collections::VecDeque;
 
 use spacefec_gateware::links::tm::transmitter::build;
+use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tm::{Coding, Settings, TmTransmitter, TransmitterSettings, marker};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Transmitter, transmit};
@@ -21,14 +23,18 @@ fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
     let link = settings.link();
     let mut input = GuardedFrames::new(load, link.frame_bytes());
     if let Some(idle) = settings.idle() {
-        return Ok(idle::workload(&settings, idle, input, load));
+        return Ok(idle::workload(&settings, idle, input, load).on_line(settings.side()));
+    }
+    if settings.bypass() && !load.full {
+        return bypass::workload(&settings, load);
     }
     let symbols = transmit(&mut TmTransmitter::new(link), &input.frames)?;
     input.steps.extend(Step::FLUSH);
     input.status.push(("cadus", symbols.ends().len() as u64));
     let expect = Expect::Beats(Beat::channel(&symbols, settings.width()));
     let workload = Workload::new(input.steps, expect, input.info_bits);
-    Ok(Workload { status: input.status, patience: patience(link), ..workload })
+    Ok(Workload { status: input.status, patience: patience(link), ..workload }
+        .on_line(settings.side()))
 }
 
 /// No stage is silent for longer than it takes to work through a codeblock a bit a clock.
@@ -42,18 +48,24 @@ pub fn transmitter(
     width: usize,
     engine: Engine,
 ) -> Result<impl Transmitter + use<>, Error> {
-    let design = build(&link.options().with("width", width))?;
-    CoreTransmitter::new(
-        design,
-        engine,
-        Cadus { link: link.clone(), cadus: 0, unsliced: 0 },
-        patience(link),
-    )
+    transmitter_on(link, ChannelSide::plain(width), engine)
+}
+
+/// The core in a hardware engine, with this channel side.
+pub fn transmitter_on(
+    link: &Settings,
+    side: ChannelSide,
+    engine: Engine,
+) -> Result<impl Transmitter + use<>, Error> {
+    let design = build(&link.options().merged(side.options()))?;
+    let cadus = Cadus { link: link.clone(), chips: side.chips() as u64, cadus: 0, unsliced: 0 };
+    CoreTransmitter::new(design, engine, cadus, patience(link))
 }
 
 /// Counts CADUs, which are all of one length before the convolutional code.
 struct Cadus {
     link: Settings,
+    chips: u64,
     cadus: u64,
     /// The bytes of a sliced stream that no codeblock has taken yet.
     unsliced: usize,
@@ -62,7 +74,7 @@ struct Cadus {
 impl Cadus {
     fn next_end(&mut self) -> u64 {
         self.cadus += 1;
-        self.link.symbols_for(self.cadus)
+        self.chips * self.link.symbols_for(self.cadus)
     }
 }
 

@@ -1,0 +1,216 @@
+//! `cdc-fifo`: carries a stream from one clock to another.
+
+use spacefec_model::options::{Kind, Options, Setting, SettingsError};
+
+use crate::catalogue::Entry;
+use crate::design::Design;
+use crate::hdl::*;
+
+/// The cores of this module.
+pub const CORES: &[Entry] = &[Entry {
+    name: "cdc-fifo",
+    link: "any",
+    summary: "Carries a stream from aclk to m_aclk, such as to a modulator's clock",
+    settings: &[&[
+        Setting::new("data-bits", Kind::Number, "Bits of tdata, 1 to 64 [8]"),
+        Setting::new("user-bits", Kind::Number, "Bits of tuser, 0 to 16 [0]"),
+        Setting::new("depth", Kind::Number, "Beats in the memory, a power of two from 16 [256]"),
+    ]],
+    build,
+}];
+
+/// The settings of `cdc-fifo`.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    /// The bits of `tdata`.
+    pub data_bits: usize,
+    /// The bits of `tuser`.
+    pub user_bits: usize,
+    /// The beats that the memory holds.
+    pub depth: usize,
+}
+
+impl Shape {
+    /// Reads the flags of `cdc-fifo`.
+    pub fn new(options: &Options) -> Result<Self, SettingsError> {
+        let depths: Vec<usize> = (4..=15).map(|bits| 1 << bits).collect();
+        Ok(Self {
+            data_bits: options.number("data-bits", 1..=64)?.unwrap_or(8),
+            user_bits: options.number("user-bits", 0..=16)?.unwrap_or(0),
+            depth: options.number_among("depth", &depths)?.unwrap_or(256),
+        })
+    }
+}
+
+fn build(options: &Options) -> Result<Design, SettingsError> {
+    let shape = Shape::new(options)?;
+    let settings = (Options::default().with("depth", shape.depth))
+        .with("data-bits", shape.data_bits)
+        .with("user-bits", shape.user_bits);
+    Ok(Design::new(CdcFifo::new(shape), settings)
+        .narrow("s_axis_tdata", shape.data_bits)
+        .narrow("m_axis_tdata", shape.data_bits)
+        .narrow("s_axis_tuser", shape.user_bits)
+        .narrow("m_axis_tuser", shape.user_bits))
+}
+
+/// A FIFO whose two sides may have any two clocks.
+///
+/// Three signals cross, each straight from a register into two more: the two positions in Gray
+/// code, and the reset. The reset crosses as fast as the position that it clears, and a position
+/// takes two more clocks to reach `m_axis`, so a reset never lets a false beat out. It must last
+/// six periods of the slower clock, for the output side's position to be cleared too.
+///
+/// **Latency:** five clocks of the output side. **Throughput:** a beat in each slower clock.
+#[derive(LogicBlock)]
+pub struct CdcFifo {
+    /// The input side's clock, and the reset.
+    pub clock: Signal<In, Domain>,
+    /// The output side's clock. Its reset is not used.
+    pub m_clock: Signal<In, Domain>,
+    /// Beats in.
+    pub s_axis: Sink<64>,
+    /// Their `tuser`.
+    pub s_axis_tuser: Signal<In, Word<16>>,
+    /// The same beats out.
+    pub m_axis: Source<64>,
+    /// Their `tuser`.
+    pub m_axis_tuser: Signal<Out, Word<16>>,
+    /// The reset as the output side has it, active low.
+    pub m_aresetn: Signal<Out, bool>,
+    output_side: Signal<Local, Domain>,
+    next_written: Signal<Local, Word<16>>,
+    next_read: Signal<Local, Word<16>>,
+    has_beat: Signal<Local, bool>,
+    ram: DualClockRam<16, 81>,
+
+    // The input side. Positions have one bit more than an address, which tells full from empty.
+    resetting: Reg<bool>,
+    written: Reg<Word<16>>,
+    written_gray: Reg<Word<16>>,
+    read_caught: Reg<Word<16>>,
+    read_synced: Reg<Word<16>>,
+
+    // The output side.
+    reset_caught: Reg<bool>,
+    reset_synced: Reg<bool>,
+    written_caught: Reg<Word<16>>,
+    written_synced: Reg<Word<16>>,
+    read: Reg<Word<16>>,
+    read_gray: Reg<Word<16>>,
+    valid: Reg<bool>,
+    out: Skid<80>,
+
+    positions: Constant<Word<16>>,
+    /// How two Gray positions differ when the memory is full.
+    full: Constant<Word<16>>,
+    data_bits: Constant<Int>,
+}
+
+impl CdcFifo {
+    /// A FIFO of this shape.
+    pub fn new(Shape { data_bits, user_bits, depth }: Shape) -> Self {
+        let position = || Reg::cleared().sized(clog2(depth) + 1);
+        Self {
+            clock: Signal::default(),
+            m_clock: Signal::default(),
+            s_axis: Sink::default(),
+            s_axis_tuser: Signal::default(),
+            m_axis: Source::default(),
+            m_axis_tuser: Signal::default(),
+            m_aresetn: Signal::default(),
+            output_side: Signal::default(),
+            next_written: Signal::default(),
+            next_read: Signal::default(),
+            has_beat: Signal::default(),
+            ram: DualClockRam::new(depth, data_bits + user_bits + 1),
+            resetting: Reg::reset_to(true),
+            written: position(),
+            written_gray: position(),
+            read_caught: position(),
+            read_synced: position(),
+            reset_caught: Reg::default(),
+            reset_synced: Reg::default(),
+            written_caught: position(),
+            written_synced: position(),
+            read: position(),
+            read_gray: position(),
+            valid: Reg::cleared(),
+            out: Skid::sized(data_bits + user_bits),
+            positions: constant(2 * depth - 1),
+            full: constant(depth | depth >> 1),
+            data_bits: int(data_bits),
+        }
+    }
+}
+
+impl Logic for CdcFifo {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, resetting, written, written_gray, read_caught, read_synced);
+        dff_setup!(self, m_clock, reset_caught, reset_synced);
+        self.output_side.next = self.m_clock.val();
+        self.output_side.next.rst = self.reset_synced.q.val();
+        dff_setup!(self, output_side, written_caught, written_synced, read, read_gray, valid);
+        clock!(self, output_side, out);
+
+        self.resetting.d.next = false;
+        self.reset_caught.d.next = self.resetting.q.val();
+        self.reset_synced.d.next = self.reset_caught.q.val();
+        self.m_aresetn.next = !self.reset_synced.q.val();
+        self.read_caught.d.next = self.read_gray.q.val();
+        self.read_synced.d.next = self.read_caught.q.val();
+        self.written_caught.d.next = self.written_gray.q.val();
+        self.written_synced.d.next = self.written_caught.q.val();
+
+        self.s_axis.tready.next =
+            (self.written_gray.q.val() ^ self.read_synced.q.val()) != self.full.val();
+        self.ram.write_clock.next = self.clock.val();
+        self.ram.write_enable.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
+        self.ram.write_address.next = self.written.q.val();
+        self.ram.write_data.next = (((bit_cast::<81>(self.s_axis_tuser.val())
+            << self.data_bits.val().index())
+            | bit_cast::<81>(self.s_axis.tdata.val()))
+            << 1)
+            | self.s_axis.tlast.val();
+        self.next_written.next = (self.written.q.val() + 1) & self.positions.val();
+        if self.s_axis.tvalid.val() & self.s_axis.tready.val() {
+            self.written.d.next = self.next_written.val();
+            self.written_gray.d.next = self.next_written.val() ^ (self.next_written.val() >> 1);
+        }
+
+        self.has_beat.next = self.written_synced.q.val() != self.read_gray.q.val();
+        self.ram.read_clock.next = self.m_clock.val();
+        self.ram.read_enable.next = self.out.s_axis.tready.val() & self.has_beat.val();
+        self.ram.read_address.next = self.read.q.val();
+        self.next_read.next = (self.read.q.val() + 1) & self.positions.val();
+        if self.out.s_axis.tready.val() {
+            self.valid.d.next = self.has_beat.val();
+            if self.has_beat.val() {
+                self.read.d.next = self.next_read.val();
+                self.read_gray.d.next = self.next_read.val() ^ (self.next_read.val() >> 1);
+            }
+        }
+        self.out.s_axis.tvalid.next = self.valid.q.val();
+        self.out.s_axis.tdata.next = self.ram.read_data.val().get_bits::<80>(1);
+        self.out.s_axis.tlast.next = self.ram.read_data.val().get_bit(0);
+
+        self.out.m_axis.tready.next = self.m_axis.tready.val();
+        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
+        self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<64>(0);
+        self.m_axis_tuser.next = 0.into();
+        if self.out.m_axis.tvalid.val() {
+            self.m_axis_tuser.next =
+                self.out.m_axis.tdata.val().get_bits::<16>(self.data_bits.val().index());
+        }
+    }
+}
+
+core_ports!(CdcFifo,
+output_clock { m_clock }
+inputs { s_axis_tuser: "Travels with its beat" }
+outputs {
+    m_axis_tuser: "That of the beat on offer",
+    m_aresetn: "aresetn, brought over to m_aclk for the logic on that side",
+});

@@ -1,0 +1,186 @@
+//! A transmitter's stages, each of which can be bypassed while it runs.
+
+use spacefec_model::codes::convolutional::ConvolutionalCode;
+use spacefec_model::links::ChannelSide;
+use spacefec_model::links::bypass::Stage;
+use spacefec_model::options::Choice;
+
+use super::detour::Detour;
+use super::in_flight::InFlight;
+use super::outlet::Outlet;
+use crate::codes::split_phase::SplitPhase;
+use crate::design::Design;
+use crate::hdl::*;
+
+/// Runs each unit, such as a CADU, wholly in one mode.
+///
+/// ```text
+/// s_axis -> gate -> a detour for each stage -+-> outlet with the code -+-> line code -> m_axis
+///                                            +-> outlet without it ----+
+/// ```
+///
+/// When `bypass` changes, the gate holds the next unit back until those before it have left, the
+/// last beat completed as by `flush`. A bypassed stage keeps its state.
+#[derive(LogicBlock)]
+pub struct Switchboard {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// A 1 for each [`Stage`] to bypass.
+    pub bypass: Signal<In, Word<6>>,
+    /// Bytes in the low end; `tlast` ends a unit.
+    pub s_axis: Sink<16>,
+    /// The channel side.
+    pub m_axis: Source<16>,
+    /// As [`Outlet::flush`].
+    pub flush: Signal<In, bool>,
+    /// As [`Outlet::more_coming`].
+    pub more_coming: Signal<In, bool>,
+    changing: Signal<Local, bool>,
+    enters: Signal<Local, bool>,
+    plain: Signal<Local, bool>,
+    /// The stream between the stages.
+    data: Signal<Local, Word<16>>,
+    valid: Signal<Local, bool>,
+    last: Signal<Local, bool>,
+    ready: Signal<Local, bool>,
+    wanted: Reg<Word<6>>,
+    mode: Reg<Word<6>>,
+    within_unit: Reg<bool>,
+    flushing: Reg<bool>,
+    gate: Skid<16>,
+    stages: Vec<Detour>,
+    outlet: Outlet,
+    plain_outlet: Vec<Outlet>,
+    line: Detour,
+    /// The units between the gate and the outlets, and between the gate and `m_axis`.
+    in_stages: InFlight,
+    unsent: InFlight,
+    last_stage: Constant<Int>,
+    convolutional: Constant<Int>,
+}
+
+impl Switchboard {
+    /// `stages`, one or more, end in beats of `bits` bits.
+    pub fn new(
+        stages: Vec<Detour>,
+        bits: usize,
+        code: Option<ConvolutionalCode>,
+        side: ChannelSide,
+    ) -> Self {
+        let (split, plain) = (SplitPhase::line(side), SplitPhase::bypassed(side));
+        Self {
+            clock: Signal::default(),
+            bypass: Signal::default(),
+            s_axis: Sink::default(),
+            m_axis: Source::default(),
+            flush: Signal::default(),
+            more_coming: Signal::default(),
+            changing: Signal::default(),
+            enters: Signal::default(),
+            plain: Signal::default(),
+            data: Signal::default(),
+            valid: Signal::default(),
+            last: Signal::default(),
+            ready: Signal::default(),
+            wanted: Reg::default(),
+            mode: Reg::cleared(),
+            within_unit: Reg::cleared(),
+            flushing: Reg::cleared(),
+            gate: Skid::sized(8),
+            last_stage: int(stages.len() - 1),
+            stages,
+            outlet: Outlet::new(bits, code, side.symbols()),
+            plain_outlet: code.iter().map(|_| Outlet::new(bits, None, side.symbols())).collect(),
+            line: Detour::new(Stage::SplitPhase, split, plain, side.width),
+            in_stages: InFlight::default(),
+            unsent: InFlight::default(),
+            convolutional: int(Stage::Convolutional as usize),
+        }
+    }
+
+    /// Leaves a design with the bypass inputs of these stages only.
+    pub fn inputs(design: Design, stages: &[Stage]) -> Design {
+        let absent = Stage::ALL.iter().filter(|stage| !stages.contains(stage));
+        let absent: Vec<&str> =
+            absent.map(|stage| stage.port()).filter(|port| design.port(port).is_some()).collect();
+        design.without(&absent)
+    }
+}
+
+impl Logic for Switchboard {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, wanted, mode, within_unit, flushing);
+        clock!(self, clock, gate, outlet, line, in_stages, unsent);
+        self.wanted.d.next = self.bypass.val();
+        self.changing.next = (self.wanted.q.val() != self.mode.q.val()) & !self.within_unit.q.val();
+        if self.changing.val() & !self.unsent.any.val() {
+            self.mode.d.next = self.wanted.q.val();
+        }
+        Sink::<16>::link(&mut self.s_axis, &mut self.gate.s_axis);
+        self.gate.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.changing.val();
+        self.s_axis.tready.next = self.gate.s_axis.tready.val() & !self.changing.val();
+        self.enters.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
+        if self.enters.val() {
+            self.within_unit.d.next = !self.s_axis.tlast.val();
+        }
+
+        self.data.next = self.gate.m_axis.tdata.val();
+        self.valid.next = self.gate.m_axis.tvalid.val();
+        self.last.next = self.gate.m_axis.tlast.val();
+        for i in 0..self.stages.len() {
+            self.stages[i].clock.next = self.clock.val();
+            self.stages[i].bypassed.next = self.mode.q.val();
+            self.stages[i].s_axis.tdata.next = self.data.val();
+            self.stages[i].s_axis.tvalid.next = self.valid.val();
+            self.stages[i].s_axis.tlast.next = self.last.val();
+            self.data.next = self.stages[i].m_axis.tdata.val();
+            self.valid.next = self.stages[i].m_axis.tvalid.val();
+            self.last.next = self.stages[i].m_axis.tlast.val();
+        }
+        self.gate.m_axis.tready.next = self.stages[0].s_axis.tready.val();
+        for i in 1..self.stages.len() {
+            self.stages[i - 1].m_axis.tready.next = self.stages[i].s_axis.tready.val();
+        }
+
+        // A request outlasts a change of mode, which also completes a beat.
+        self.flushing.d.next = self.flush.val() | (self.flushing.q.val() & self.more_coming.val());
+        self.outlet.flush.next =
+            self.flushing.q.val() | (self.changing.val() & self.unsent.any.val());
+        self.outlet.more_coming.next =
+            self.in_stages.any.val() | (self.more_coming.val() & !self.changing.val());
+        self.plain.next = self.mode.q.val().get_bit(self.convolutional.val().index());
+        self.outlet.s_axis.tdata.next = self.data.val();
+        self.outlet.s_axis.tvalid.next = self.valid.val();
+        self.outlet.s_axis.tlast.next = self.last.val();
+        self.ready.next = self.outlet.s_axis.tready.val();
+        Source::<16>::join(&mut self.outlet.m_axis, &mut self.line.s_axis);
+        for i in 0..self.plain_outlet.len() {
+            self.plain_outlet[i].clock.next = self.clock.val();
+            self.plain_outlet[i].flush.next = self.outlet.flush.val();
+            self.plain_outlet[i].more_coming.next = self.outlet.more_coming.val();
+            self.plain_outlet[i].s_axis.tdata.next = self.data.val();
+            self.plain_outlet[i].s_axis.tvalid.next = self.valid.val() & self.plain.val();
+            self.plain_outlet[i].s_axis.tlast.next = self.last.val();
+            self.plain_outlet[i].m_axis.tready.next = self.line.s_axis.tready.val();
+            if self.plain.val() {
+                self.outlet.s_axis.tvalid.next = false;
+                self.ready.next = self.plain_outlet[i].s_axis.tready.val();
+                self.line.s_axis.tdata.next = self.plain_outlet[i].m_axis.tdata.val();
+                self.line.s_axis.tvalid.next = self.plain_outlet[i].m_axis.tvalid.val();
+                self.line.s_axis.tlast.next = self.plain_outlet[i].m_axis.tlast.val();
+            }
+        }
+        self.stages[self.last_stage.val().index()].m_axis.tready.next = self.ready.val();
+        self.line.bypassed.next = self.mode.q.val();
+        Source::<16>::link(&mut self.m_axis, &mut self.line.m_axis);
+
+        self.in_stages.enters.next = self.enters.val();
+        self.in_stages.is_last.next = self.s_axis.tlast.val();
+        self.in_stages.leaves.next = self.valid.val() & self.ready.val() & self.last.val();
+        self.unsent.enters.next = self.enters.val();
+        self.unsent.is_last.next = self.s_axis.tlast.val();
+        self.unsent.leaves.next =
+            self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val();
+    }
+}

@@ -1,0 +1,25 @@
+//! The bench of `cdc-fifo`, whose model is the identity. The engines give both sides one clock.
+
+use rand::Rng;
+use spacefec_gateware::cdc_fifo::Shape;
+use spacefec_model::options::Options;
+use spacefec_model::stream::Error;
+
+use crate::{Beat, Bench, Expect, Load, Workload};
+
+/// The benches of this module.
+pub const BENCHES: &[Bench] = &[Bench { core: "cdc-fifo", workload }];
+
+fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
+    let (shape, mut rng) = (Shape::new(options)?, load.rng());
+    // A frame overfills the memory when the output stalls.
+    let frame_beats = 2 * shape.depth + 5;
+    let beat = |count: usize| Beat {
+        data: rng.r#gen::<u64>() >> (64 - shape.data_bits),
+        last: count.is_multiple_of(frame_beats) || rng.gen_ratio(1, 8),
+        user: rng.gen_range(0..1 << shape.user_bits),
+    };
+    let beats: Vec<Beat> = (1..=load.frames * frame_beats).map(beat).collect();
+    let info_bits = shape.data_bits * beats.len();
+    Ok(Workload::new(beats.clone(), Expect::Beats(beats), info_bits))
+}
