@@ -132,7 +132,7 @@ impl Logic for LdpcDecoder {
         self.begin.d.next = false;
         self.release.d.next = false;
         self.at_limit.d.next = self.iterations.q.val() == self.limit.val();
-        if self.begin.q.val() {
+        if self.begin.q.val() & !self.m_axis.tvalid.val() {
             self.iterations.d.next = self.iterations.q.val() + 1;
             if self.fresh.q.val() {
                 self.iterations.d.next = 1.into();
@@ -145,6 +145,8 @@ impl Logic for LdpcDecoder {
         if self.sequencer.finished.val() {
             self.begin.d.next = self.datapath.unsettled.val() & !self.at_limit.q.val();
             self.release.d.next = !self.datapath.unsettled.val() | self.at_limit.q.val();
+        }
+        if self.sequencer.finished.val() & !self.m_axis.tvalid.val() {
             self.failed.d.next = self.datapath.unsettled.val() | self.loader.dead.val();
         }
         if self.release.q.val() {

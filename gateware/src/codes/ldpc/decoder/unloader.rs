@@ -79,7 +79,8 @@ impl Logic for Unloader {
         self.column.next = self.cursor.column.val();
 
         self.coming.d.next = (self.coming.q.val() << 1) | self.asking.q.val().get_bit(0);
-        if self.coming.q.val().get_bit(3) {
+        // Never while a beat is on offer, which thus holds whatever the state.
+        if self.coming.q.val().get_bit(3) & !self.valid.q.val() {
             self.byte.d.next = (self.byte.q.val() << 1) | self.decision.val();
         }
         self.valid.d.next = (self.coming.q.val().get_bits::<2>(2) == 2)

@@ -200,7 +200,7 @@ impl Logic for TurboDecoder {
         {
             self.confidence.d.next = self.component.confidence.val();
         }
-        if self.schedule.done.val() {
+        if self.schedule.done.val() & !self.m_axis.tvalid.val() {
             self.report.d.next = (bit_cast::<12>(self.confidence.q.val()) << 8)
                 | (bit_cast::<12>((self.schedule.pass.val() >> 1) + 1) << 1)
                 | (self.confidence.q.val() < self.converged.val());

@@ -61,10 +61,11 @@ impl Logic for Unloader {
                 | (self.reading.q.val().get_bit(0)
                     & !self.places.count.val().get_bits::<3>(0).all())
                 | (self.valid.q.val() & self.m_axis.tready.val() & !self.last.q.val()));
-        if self.reading.q.val().get_bit(0) {
+        // Never while a beat is on offer, which thus holds whatever the state.
+        if self.reading.q.val().get_bit(0) & !self.valid.q.val() {
             self.last.d.next = self.places.last.val();
         }
-        if self.reading.q.val().get_bit(2) {
+        if self.reading.q.val().get_bit(2) & !self.valid.q.val() {
             self.byte.d.next = (self.byte.q.val() << 1) | self.decision.val();
             self.valid.d.next = !self.reading.q.val().get_bit(1);
         }

@@ -103,7 +103,8 @@ impl Logic for Prox1Tx {
         self.off.d.next = self.framer.off.val();
         self.transmitting.next = !self.off.q.val();
         self.choices.x.next = self.code.val();
-        if self.framer.off.val() {
+        // Never while a beat is on offer, which thus holds whatever the state.
+        if self.framer.off.val() & !self.line.s_axis.tvalid.val() {
             self.chosen.d.next = self.choices.y.val();
         }
         self.in_use.next = self.fixed.val();
@@ -113,13 +114,15 @@ impl Logic for Prox1Tx {
 
         for i in 0..self.coders.len() {
             self.coders[i].clock.next = self.clock.val();
-            self.coders[i].off.next = self.off.q.val();
+            self.coders[i].off.next =
+                self.off.q.val() & !(self.switchable.val() & self.line.s_axis.tvalid.val());
             self.coders[i].flush.next = self.framer.draining.val();
             self.coders[i].s_axis.tdata.next = self.framer.m_axis.tdata.val();
             self.coders[i].s_axis.tlast.next = self.framer.m_axis.tlast.val();
             self.coders[i].s_axis.tvalid.next = self.framer.m_axis.tvalid.val()
                 & (!self.switchable.val() | self.in_use.val().get_bit(i));
-            self.coders[i].m_axis.tready.next = self.line.s_axis.tready.val();
+            self.coders[i].m_axis.tready.next = self.line.s_axis.tready.val()
+                & (!self.switchable.val() | self.line.s_axis.tvalid.val());
         }
         self.framer.m_axis.tready.next = self.coders[0].s_axis.tready.val();
         self.line.s_axis.tdata.next = self.coders[0].m_axis.tdata.val();

@@ -260,12 +260,15 @@ impl Logic for FrameOutput {
         self.buffer.commit.next = self.commit.q.val();
         self.buffer.rewind.next = self.closing.q.val();
         self.closes.next = self.closing.q.val();
-        if self.commit.q.val() {
-            self.occupied.d.next = true;
+        // Never while a beat is on offer, which thus holds whatever the state.
+        if self.commit.q.val() & !self.m_axis.tvalid.val() {
             self.user.d.next = self.report.val()
                 | (bit_cast::<64>(self.fault.q.val()) << 4)
                 | self.fault.q.val().any();
-        } else if self.m_axis.tready.val() & self.buffer.m_axis.tlast.val() {
+        }
+        if self.commit.q.val() {
+            self.occupied.d.next = true;
+        } else if self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val() {
             self.occupied.d.next = false;
         }
         self.m_axis_tuser.next = self.user.q.val();
