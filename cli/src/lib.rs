@@ -25,6 +25,8 @@
 
 mod api;
 mod ber;
+#[cfg(test)]
+mod campaign;
 mod channel;
 mod commands;
 mod flags;

@@ -16,15 +16,18 @@ const MOST_BYTES: usize = 64 * 1024;
 
 /// Reads a file of `link`, whose keys must be among `known`.
 pub fn read(path: &Path, link: &str, known: &[Setting]) -> Result<Options> {
-    let read = || {
-        let mut bytes = Vec::new();
-        as_utf8(File::open(path)?).take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        if bytes.len() > MOST_BYTES {
-            bail!("it is larger than {MOST_BYTES} bytes; give --config a TOML file of settings");
-        }
-        parse(&String::from_utf8_lossy(&bytes), link, known)
-    };
+    let read = || read_from(File::open(path)?, link, known);
     read().with_context(|| format!("cannot read the link file {}", path.display()))
+}
+
+/// Like [`read`], from a file that is open.
+pub fn read_from(file: impl Read, link: &str, known: &[Setting]) -> Result<Options> {
+    let mut bytes = Vec::new();
+    as_utf8(file).take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > MOST_BYTES {
+        bail!("it is larger than {MOST_BYTES} bytes; give --config a TOML file of settings");
+    }
+    parse(&String::from_utf8_lossy(&bytes), link, known)
 }
 
 fn parse(text: &str, link: &str, known: &[Setting]) -> Result<Options> {

@@ -3,6 +3,8 @@
 mod completions;
 mod decode;
 mod encode;
+#[cfg(test)]
+mod examples;
 mod generate;
 mod list;
 mod synth;

@@ -46,7 +46,7 @@ pub fn refuse(path: &Path, start: &[u8]) -> Result<()> {
 
 /// Whether the content bears [`refuse`] out, so that the file cannot be packed bits.
 pub fn are_evident(start: &[u8]) -> bool {
-    by_header(start).is_some() || is_floats(start) || is_oversampled(start)
+    by_header(start).is_some() || is_floats(start)
 }
 
 /// What to say of an input in which nothing was found, if it may hold samples.

@@ -1,0 +1,267 @@
+//! The files of other people's tools, and how a format is chosen.
+
+mod common;
+
+use std::process::Command;
+
+use common::{Folder, finish};
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
+
+/// AOS frames of one virtual channel.
+fn frames(count: usize, bytes: usize) -> Vec<u8> {
+    let mut frames = random(count * bytes);
+    for (index, frame) in frames.chunks_mut(bytes).enumerate() {
+        frame[..6].copy_from_slice(&[0x67, 0x50, 0, 0, index as u8, 0]);
+    }
+    frames
+}
+
+fn random(bytes: usize) -> Vec<u8> {
+    let mut rng = StdRng::seed_from_u64(1);
+    (0..bytes).map(|_| rng.r#gen()).collect()
+}
+
+#[test]
+fn satdump_records_are_written_and_read_on_both_sides() {
+    let folder = Folder::new();
+    for (flags, bytes, marker, record) in [
+        ("--rs 223 --interleave 4 --conv 1/2 --nrz-m", 892, "1acffc1d", 1024),
+        ("--frame-bytes 30 --asm EB90 --randomizer 131071", 30, "eb90", 32),
+        ("--ldpc 7/8", 892, "1acffc1d", 1024),
+        ("--ldpc 1/2 --frame-bytes 128", 128, "034776c7272895b0", 264),
+        ("--ldpc 1/2 --slice-bytes 128 --frame-bytes 100", 100, "1acffc1d", 104),
+        ("--turbo 1/3 --frame-bytes 223", 223, "1acffc1d", 227),
+    ] {
+        let sent = [frames(2, bytes), vec![0; bytes]].concat();
+        let run = |command: &str, formats: &str, input: &[u8]| {
+            folder
+                .pipe(&format!("{command} tm {flags} - -o - {formats}"), input)
+                .ends(0, &[])
+                .stdout
+        };
+        let channel = run("encode", "", &sent);
+        let records = run("decode", "--output-format cadu", &channel);
+        assert_eq!(records.len(), 3 * record, "{flags}");
+        for (record, frame) in records.chunks(record).zip(sent.chunks(bytes)) {
+            assert!(hex::encode(record).starts_with(&(marker.to_owned() + &hex::encode(frame))));
+        }
+        assert_eq!(run("encode", "--output-format cadu", &sent), records, "{flags}");
+        assert_eq!(run("decode", "--input-format cadu", &records), sent, "{flags}");
+        assert_eq!(run("encode", "--input-format cadu", &records), channel, "{flags}");
+    }
+}
+
+#[test]
+fn a_record_holds_the_parity_as_sent_and_a_bad_frame_stays_bad() {
+    let (folder, sent) = (Folder::new(), frames(4, 223));
+    let plain = folder.pipe("encode tm --rs 223 --randomizer none - -o -", &sent).stdout;
+    let mut channel = folder.pipe("encode tm --rs 223 - -o -", &sent).stdout;
+    channel[100] ^= 1;
+    channel[300..340].fill(0x5A);
+    let to_records = "decode tm --rs 223 - -o - --output-format cadu --keep-bad";
+    let records = folder.pipe(to_records, &channel).ends(0, &["3 good, 1 bad"]).stdout;
+    assert_eq!(records[..259], plain[..259]);
+    let from_records = "tm --rs 223 - -o - --input-format cadu";
+    folder.pipe(&format!("decode {from_records}"), &records).ends(0, &["3 good, 1 bad"]);
+
+    let gapped = [&plain[..518], &[7; 99], &plain[518..1000]].concat();
+    assert_eq!(folder.pipe(&format!("decode {from_records}"), &gapped).stdout, sent[..669]);
+    folder.pipe(&format!("encode {from_records}"), &gapped).ends(2, &["byte 518 lacks its marker"]);
+    folder.run("decode tc - -o - --output-format cadu").ends(2, &["possible values"]);
+}
+
+#[test]
+fn counters_or_parity_tell_satdumps_records_from_those_as_sent() {
+    let folder = Folder::new();
+    for (flags, sent, is_clear) in [
+        ("--rs 223 --interleave 2", frames(12, 446), true),
+        ("--rs 223 --frame-bytes 100", random(200), true),
+        ("--rs 223", random(12 * 223), false),
+    ] {
+        folder
+            .pipe(&format!("encode tm {flags} - -o sent.cadu"), &sent)
+            .ends(0, &["written as bits"]);
+        folder.pipe(&format!("encode tm {flags} - -o satdump.cadu --output-format cadu"), &sent);
+        let decode = |rest: &str| folder.run(&format!("decode tm {flags} -o - {rest}"));
+        assert_eq!(decode("sent.cadu").stdout, sent);
+        assert_eq!(decode("satdump.cadu --conv 1/2").stdout, sent);
+        if is_clear {
+            assert_eq!(decode("satdump.cadu").ends(0, &["read as cadu"]).stdout, sent);
+            decode("sent.cadu --input-format cadu").stderr.find("still randomized").unwrap();
+            let again = folder.run(&format!("encode tm {flags} satdump.cadu -o -"));
+            assert_eq!(again.stdout, folder.read("sent.cadu"));
+        } else {
+            decode("satdump.cadu").ends(0, &["warning", "--input-format cadu"]);
+        }
+    }
+}
+
+#[test]
+fn kiss_gives_each_frame_the_time_of_its_marker() {
+    let folder = Folder::new();
+    folder.write("in.hex", "c0db\n0102\n");
+    folder.run("encode tm --frame-bytes 2 in.hex -o in.bits").ends(0, &[]);
+    let decode = |rest: &str| folder.run(&format!("decode tm --frame-bytes 2 in.bits {rest}"));
+    // 48 symbols are 40 ms, and the start is 0x18cc251f400 ms after 1970.
+    let expected = "c0090000018cc251f400c0c000dbdcdbddc0c0090000018cc251f428c0c0000102c0";
+    for time in ["2024-01-01T00:00:00Z", "2024-01-01T00:00:00+00:00", "1704067200"] {
+        let flags = format!("-o - --tee out.kiss --start-time {time} --symbol-rate 1200");
+        assert_eq!(decode(&flags).ends(0, &[]).stdout, [0xC0, 0xDB, 1, 2]);
+        assert_eq!(hex::encode(folder.read("out.kiss")), expected);
+    }
+    let again = folder.run("encode tm --frame-bytes 2 out.kiss -o -").ends(0, &["read as kiss"]);
+    assert_eq!(again.stdout, folder.read("in.bits"));
+
+    let now = || std::time::UNIX_EPOCH.elapsed().unwrap().as_millis() as u64;
+    let (before, kiss, after) = (now(), decode("-o - --output-format kiss").stdout, now());
+    let escaped = kiss[2..].split(|&byte| byte == 0xC0).next().unwrap().iter();
+    let digits: String = escaped.map(|byte| format!("{byte:02x} ")).collect();
+    let digits = digits.replace("db dc", "c0").replace("db dd", "db").replace(' ', "");
+    assert!((before..=after + 1).contains(&u64::from_str_radix(&digits, 16).unwrap()));
+
+    decode("-o - --start-time 0 --symbol-rate 1").ends(2, &["--output-format kiss"]);
+    decode("-o - --start-time 01/02/2024 --symbol-rate 1").ends(2, &["use UTC"]);
+    decode("-o - --tee in.bits").ends(2, &["is an input too"]);
+}
+
+#[test]
+fn icarus_loads_the_memory_files_and_what_it_writes_is_read() {
+    let (folder, sent) = (Folder::new(), frames(2, 20));
+    let link = "tm --frame-bytes 20 --conv 1/2";
+    folder.write("in", &sent);
+    folder.run(&format!("encode {link} in -o in.soft")).ends(0, &[]);
+    for (command, format, same) in [
+        ("encode {} in", "readmemh", "bits"),
+        ("encode {} in", "readmemh-soft", "soft-i8"),
+        ("decode {} in.soft", "readmemh", "frames"),
+    ] {
+        let command = command.replace("{}", link);
+        let bytes = folder.run(&format!("{command} -o - --output-format {same}")).stdout;
+        folder.run(&format!("{command} -o ours.mem --output-format {format}")).ends(0, &[]);
+        let last = bytes.len() - 1;
+        let bench = format!(
+            r#"module t; reg [7:0] m [0:{last}]; integer i; initial begin $readmemh("ours.mem", m);
+               for (i = 0; i <= {last}; i = i + 1) $write("%h", m[i]); $writememh("its.mem", m);
+               end endmodule"#
+        );
+        folder.write("t.v", bench);
+        let tool = |name: &str, argument: &str| {
+            let run = Command::new(name).arg(argument).current_dir(folder.path("")).output();
+            String::from_utf8(run.expect("install iverilog").stdout).unwrap()
+        };
+        tool("iverilog", "t.v");
+        assert_eq!(tool("vvp", "a.out"), hex::encode(bytes));
+        let (back, expected) = match same {
+            "frames" => ("encode {} its.mem --output-format soft-i8", folder.read("in.soft")),
+            "bits" => ("decode {} its.mem", sent.clone()),
+            _ => ("decode {} its.mem --input-format readmemh-soft", sent.clone()),
+        };
+        assert_eq!(folder.run(&(back.replace("{}", link) + " -o -")).ends(0, &[]).stdout, expected);
+    }
+}
+
+#[test]
+fn content_decides_where_the_default_could_not_be_right() {
+    let (folder, sent) = (Folder::new(), frames(3, 223));
+    folder.write("in", &sent);
+    folder.run("encode tm --rs 223 in -o clean").ends(0, &[]);
+    for format in ["hex", "unpacked", "soft-f32"] {
+        folder.run(&format!("channel clean -o gr.dat --esn0 9 --output-format {format}"));
+        let run = folder.run("decode tm --rs 223 gr.dat -o -");
+        assert_eq!(run.ends(0, &[&format!("read as {format}")]).stdout, sent);
+    }
+    folder.run("decode tm --rs 223 clean -o in.txt --output-format hex").ends(0, &[]);
+    let run = folder.run("encode tm --rs 223 in.txt -o -").ends(0, &["read as hex"]);
+    assert_eq!(run.stdout, folder.read("clean"));
+}
+
+#[test]
+fn no_name_or_payload_changes_what_the_default_format_gives() {
+    let folder = Folder::new();
+    let floats = (0..1000).flat_map(|i| (i as f32 - 500.5).to_le_bytes()).collect();
+    let uslp = [[0xC0, 0x00].repeat(1999), vec![0, 0xC0]].concat();
+    let link = "tm --frame-bytes 2000 --randomizer none";
+    for sent in [floats, b"c0ffee42".repeat(500), [0, 1].repeat(2000), uslp] {
+        folder.write("in.txt", &sent);
+        for name in ["out", "out.cadu", "out.kiss", "out.mem", "out.iq"] {
+            folder.run(&format!("encode {link} in.txt -o {name}")).ends(0, &["2 frames"]);
+            assert_eq!(folder.read(name)[4..2004], sent[..2000]);
+            let run = folder.run(&format!("decode {link} {name} -o back.kiss"));
+            assert_eq!(folder.read("back.kiss"), sent, "{name}: {}", run.stderr);
+            run.ends(0, &["--output-format kiss"]);
+        }
+    }
+}
+
+#[test]
+fn samples_are_sent_to_a_demodulator() {
+    let folder = Folder::new();
+    let symbols = random(4000).into_iter().flat_map(|byte| [f32::from(byte & 1) - 0.5; 4]);
+    let turning = |(symbol, n): (f32, u16)| [0.0, 1.57].map(|p| symbol * (f32::from(n) - p).cos());
+    let samples: Vec<f32> = symbols.zip(0..).flat_map(turning).collect();
+    let floats: Vec<u8> = samples.iter().flat_map(|x| x.to_le_bytes()).collect();
+    let shorts: Vec<u8> = samples.iter().flat_map(|x| ((x * 9e3) as i16).to_le_bytes()).collect();
+    let wav = [&b"RIFF\0\0\0\0WAVEfmt "[..], &shorts].concat();
+    for (name, content, status) in [
+        ("pass.wav", &wav, 2),
+        ("pass.bin", &wav, 2),
+        ("pass.cf32", &floats, 2),
+        ("pass.CS16", &shorts, 1),
+        ("pass.iq", &random(999), 1),
+        ("pass.raw", &floats, 1),
+        ("pass.dat", &shorts, 1),
+        ("-", &wav, 1),
+    ] {
+        folder.write(name, content);
+        let run = folder.pipe(&format!("decode tm --rs 223 {name} -o out"), content);
+        run.ends(status, &["needs demodulating first"]);
+    }
+    let noise = folder.pipe("decode tm --rs 223 - -o out", &random(9999)).ends(1, &[]);
+    assert!(!noise.stderr.contains("demodulating"));
+}
+
+#[test]
+fn the_examples_of_the_file_commands_run() {
+    let folder = Folder::new();
+    let run_examples = |command: &str| {
+        let help = folder.run(&format!("{command} --help")).text();
+        let examples: Vec<_> =
+            help.lines().filter_map(|l| l.strip_prefix("Example: spacefec")).collect();
+        assert!(!examples.is_empty(), "{command}");
+        examples.iter().for_each(|example| drop(folder.run(example).ends(0, &[])));
+    };
+    folder.write("in.frames", frames(2, 1115));
+    folder.write("in.hex", "802a380801deadbeef\n");
+    for link in ["tm", "tc", "prox1", "ch7"] {
+        run_examples(&format!("encode {link}"));
+        folder.write("in.bits", folder.read("out.bits"));
+        folder.run("channel in.bits -o in.soft").ends(0, &[]);
+        run_examples(&format!("decode {link}"));
+    }
+    ["", "channel", "list", "completions"].into_iter().for_each(run_examples);
+}
+
+#[test]
+fn bash_completes_commands_cores_flags_and_values() {
+    let folder = Folder::new();
+    folder.write("script", folder.run("completions bash").ends(0, &[]).stdout);
+    for (line, expected) in [
+        ("spacefec dec", "decode"),
+        ("spacefec generate tc-", "tc-tx tc-rx"),
+        ("spacefec generate tm-tx --interl", "--interleave"),
+        ("spacefec decode tm --rs 2", "223 239"),
+        ("spacefec decode tc --output-format k", "kiss"),
+    ] {
+        let script = format!(
+            "source ./script; COMP_WORDS=({line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+             _spacefec spacefec ${{COMP_WORDS[-1]}} ${{COMP_WORDS[-2]}}; echo ${{COMPREPLY[*]}}"
+        );
+        let run =
+            finish(Command::new("bash").args(["-c", &script]).current_dir(folder.path("")), &[]);
+        assert_eq!(run.ends(0, &[]).text().trim(), expected);
+    }
+    for shell in ["zsh", "fish"] {
+        assert!(folder.run(&format!("completions {shell}")).text().contains("nasa-dsn-uninverted"));
+    }
+}
