@@ -1,0 +1,225 @@
+//! A core, or a self-test, put together with its shell for one board.
+
+use spacefec_flow::export;
+use spacefec_gateware::catalogue::{self, Entry};
+use spacefec_gateware::design::Design;
+use spacefec_model::options::{Options, Setting, SettingsError};
+use spacefec_model::refuse;
+use spacefec_model::stream::Error;
+use spacefec_sim::{Load, Stalls, Verilog, find_bench};
+
+use crate::Board;
+use crate::gateware::self_test::{LONGEST_SILENCE, SELF_TESTS, SelfTest};
+use crate::gateware::{LEAST_CLOCKS_A_BIT, LEAST_CLOCKS_A_SYMBOL, Shell, ShellSettings, Socket};
+use crate::protocol::{self, Layout};
+
+/// What a board can hold.
+#[derive(Clone, Copy, Debug)]
+pub enum Subject {
+    /// A core of the catalogue.
+    Core(&'static Entry),
+    /// Two cores that test each other.
+    SelfTest(&'static SelfTest),
+}
+
+/// What a subject does with a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It turns frames into symbols.
+    Sends,
+    /// It turns symbols into frames.
+    Receives,
+    /// It needs none.
+    TestsItself,
+}
+
+impl Subject {
+    /// The cores, then the self-tests.
+    pub fn all() -> impl Iterator<Item = Self> {
+        catalogue::cores().map(Self::Core).chain(SELF_TESTS.iter().map(Self::SelfTest))
+    }
+
+    /// The subject of that name.
+    pub fn find(name: &str) -> Result<Self, SettingsError> {
+        let names: Vec<&str> = Self::all().map(Self::name).collect();
+        match Self::all().find(|subject| subject.name() == name) {
+            Some(subject) => Ok(subject),
+            None => refuse!(
+                "there is no core {name:?}: use {}",
+                spacefec_model::options::either(&names)
+            ),
+        }
+    }
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Core(entry) => entry.name,
+            Self::SelfTest(test) => test.name,
+        }
+    }
+
+    /// What it does, in a line.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Core(entry) => entry.summary,
+            Self::SelfTest(test) => test.summary,
+        }
+    }
+
+    /// Its flags, in groups.
+    pub fn settings(self) -> &'static [&'static [Setting]] {
+        match self {
+            Self::Core(entry) => entry.settings,
+            Self::SelfTest(_) => &[SelfTest::SETTINGS],
+        }
+    }
+
+    /// What it does with a file.
+    pub fn role(self) -> Role {
+        let sends = |name: &str| name.ends_with("-encoder") || name == "randomizer";
+        match self {
+            Self::SelfTest(_) => Role::TestsItself,
+            _ if self.is_transmitter() || sends(self.name()) => Role::Sends,
+            _ => Role::Receives,
+        }
+    }
+
+    /// Whether it is the sending end of a link, whose symbols also go to the header.
+    pub fn is_transmitter(self) -> bool {
+        self.name().ends_with("-tx")
+    }
+}
+
+/// The choices around the core.
+#[derive(Clone, Copy, Debug)]
+pub struct Wiring {
+    /// The board.
+    pub board: &'static Board,
+    /// The rate of the serial line.
+    pub baud: u64,
+    /// The beats of block RAM before the core, if not the default for its role.
+    pub buffer: Option<usize>,
+    /// The symbols a second on the header from power-up on, or 0.
+    pub symbol_rate: u64,
+}
+
+impl Wiring {
+    /// A rate that both boards' clocks and USB bridges make exactly.
+    pub const BAUD: u64 = 1_000_000;
+    /// The default buffer of a core that sends: it outlasts the host's going back for a packet.
+    pub const BUFFER: usize = 1024;
+    const LEAST_BAUD: u64 = 9600;
+
+    /// The defaults for a board.
+    pub fn new(board: &'static Board) -> Self {
+        Self { board, baud: Self::BAUD, buffer: None, symbol_rate: 0 }
+    }
+
+    /// The highest rate that the gateware can follow, which spares a simulation most of its clocks.
+    pub fn top_baud(board: &Board) -> u64 {
+        board.clock_hz / LEAST_CLOCKS_A_BIT as u64
+    }
+
+    /// The length of a bit. Sampling on a clock edge already uses up part of a short bit, so the
+    /// rate may be off by 2% at most, and not at all below eight clocks.
+    pub fn clocks_a_bit(&self) -> Result<usize, SettingsError> {
+        let (clock, baud, top) = (self.board.clock_hz, self.baud, Self::top_baud(self.board));
+        if !(Self::LEAST_BAUD..=top).contains(&baud) {
+            refuse!("--baud cannot be {baud}: use {} to {top}", Self::LEAST_BAUD);
+        }
+        let clocks = (clock + baud / 2) / baud;
+        let off = (clocks * baud).abs_diff(clock);
+        if off * 50 > clock || (clocks < 8 && off >= clocks) {
+            refuse!(
+                "--baud cannot be {baud}: the clock of {} does not divide to it; use a rate such \
+                 as {} or {}",
+                self.board.name,
+                clock / clocks,
+                Self::BAUD
+            );
+        }
+        Ok(clocks as usize)
+    }
+
+    /// What the phase of the symbol clock gains in a clock, of 2^32.
+    pub fn step(&self) -> Result<u32, SettingsError> {
+        let (clock, rate) = (self.board.clock_hz, self.symbol_rate);
+        let most = clock / LEAST_CLOCKS_A_SYMBOL;
+        if rate > most {
+            refuse!("--symbol-rate cannot be {rate}: use up to {most} on {}", self.board.name);
+        }
+        Ok((((rate << 32) + clock / 2) / clock) as u32)
+    }
+}
+
+/// A whole design.
+pub struct Assembly {
+    /// What it holds.
+    pub subject: Subject,
+    /// How that is wired.
+    pub wiring: Wiring,
+    /// The subject's settings, defaults included.
+    pub settings: Options,
+    /// Those that lie outside the standard.
+    pub non_standard: Vec<String>,
+    /// What its packets hold.
+    pub layout: Layout,
+    /// The hardware, whose ports are the board's pins.
+    pub design: Design,
+    /// The same as one file. The cores' modules in it are those that `generate` writes.
+    pub verilog: Verilog,
+}
+
+impl Assembly {
+    /// Checks the settings and builds the design.
+    pub fn new(subject: Subject, options: &Options, wiring: Wiring) -> Result<Self, Error> {
+        let (name, mut exports) = (subject.name(), String::new());
+        let core = match subject {
+            Subject::Core(entry) => (entry.build)(options)?,
+            Subject::SelfTest(test) => test.build(options, &mut exports)?,
+        };
+        let (settings, non_standard) = (core.settings.clone(), core.non_standard.clone());
+        let bits = |port: &str| core.port(port).map_or(0, |port| port.bits);
+        let identity = format!("{} {} {name} {settings}", protocol::VERSION, wiring.board.clock_hz);
+        let sends = subject.role() == Role::Sends;
+        let layout = Layout {
+            input_bits: bits("s_axis_tdata"),
+            output_bits: bits("m_axis_tdata"),
+            user_bits: if sends { 0 } else { bits("m_axis_tuser") },
+            fingerprint: crc32fast::hash(identity.as_bytes()) as u16,
+        };
+        if layout.input_bits >= 32 || layout.output_bits > 32 {
+            refuse!("the beats of {name} are too wide for a board: choose a smaller --width");
+        }
+        let shell = ShellSettings {
+            clock_hz: wiring.board.clock_hz,
+            clocks_a_bit: wiring.clocks_a_bit()?,
+            layout,
+            buffer: wiring.buffer.unwrap_or(if sends { Wiring::BUFFER } else { 0 }),
+            step: subject.is_transmitter().then_some(wiring.step()?),
+        };
+
+        let stem = name.replace('-', "_");
+        let socket = Socket::new(core, &format!("spacefec_{stem}"), &mut exports)?;
+        let design = Design::new(Shell::new(socket, &shell), settings.clone());
+        let module = format!("spacefec_board_{stem}");
+        let text = format!(
+            "// {name} {settings}\n// on {}, at {} baud. Made by spacefec {}.\n\
+             // SPDX-License-Identifier: MIT\n\n{}\n{exports}",
+            wiring.board.name,
+            wiring.baud,
+            env!("CARGO_PKG_VERSION"),
+            export::print(&design, &module)?
+        );
+        let verilog = Verilog { text, module, waveform: None };
+        Ok(Self { subject, wiring, settings, non_standard, layout, design, verilog })
+    }
+
+    /// The most clocks for which the core neither takes nor gives a beat while it has work.
+    pub fn patience(&self) -> Result<u64, Error> {
+        let Subject::Core(entry) = self.subject else { return Ok(LONGEST_SILENCE) };
+        let load = Load { seed: 0, frames: 1, full: false, stalls: Stalls::NONE };
+        Ok((find_bench(entry.name)?.workload)(&self.settings, &load)?.patience)
+    }
+}

@@ -1,0 +1,85 @@
+//! What is done with a finished bitstream: it is flashed, or turned back into a netlist.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::Path;
+
+use spacefec_flow::tools::{Tool, YOSYS, scratch_error};
+use spacefec_model::stream::Error;
+use spacefec_sim::Verilog;
+
+use crate::boards::{ICE40, ICESTORM};
+use crate::{BOARDS, Board};
+
+/// Twice the bitstream of the largest ECP5.
+pub const MOST_BYTES: u64 = 4 << 20;
+/// The comments before a preamble are shorter than this.
+const MOST_HEAD_BYTES: usize = 1024;
+/// The last commands of an iCE40 bitstream: wake up, and a byte of padding.
+const ICE40_ENDING: [u8; 3] = [0x01, 0x06, 0x00];
+/// The last command of an ECP5 bitstream, before its padding of ones: programming is done.
+const ECP5_ENDING: [u8; 4] = [0x5E, 0x00, 0x00, 0x00];
+
+const ICEUNPACK: Tool = Tool::new(&["iceunpack"], ICESTORM);
+const ICEBOX_VLOG: Tool =
+    Tool::new(&["icebox_vlog"], "sudo apt-get install fpga-icestorm fpga-icestorm-chipdb");
+
+/// The first board whose FPGA takes a bitstream like this one, if it is whole.
+pub fn board_of(bitstream: &[u8]) -> Result<&'static Board, Error> {
+    let head = &bitstream[..bitstream.len().min(MOST_HEAD_BYTES)];
+    let fits = |board: &&Board| head.windows(4).any(|word| word == board.family.preamble);
+    let refused = |cause: &str| Error::Input(format!("{cause}; give what `board build` wrote"));
+    let board = BOARDS.iter().find(fits);
+    let board = board.ok_or_else(|| refused("it is no iCE40 or ECP5 bitstream"))?;
+    let padding = bitstream.iter().rev().take_while(|&&byte| byte == 0xFF).count();
+    let body = &bitstream[..bitstream.len() - padding];
+    let ending: &[u8] = if is_ice40(board) { &ICE40_ENDING } else { &ECP5_ENDING };
+    if body.ends_with(ending) { Ok(board) } else { Err(refused("the bitstream is cut off")) }
+}
+
+fn is_ice40(board: &Board) -> bool {
+    board.family.preamble == ICE40.preamble
+}
+
+/// Writes a bitstream into the board's flash with its usual programmer.
+pub fn flash(board: &Board, bitstream: &Path) -> Result<(), Error> {
+    // No absolute path reads as a flag.
+    let path = std::path::absolute(bitstream).map_err(|error| Error::Input(error.to_string()))?;
+    let (programmer, flags) = board.programmer;
+    let args: Vec<&OsStr> = flags.iter().map(OsStr::new).chain([path.as_os_str()]).collect();
+    programmer.run(Path::new("."), &args).map(drop)
+}
+
+/// The netlist that an iCE40 bitstream configures, LUT by LUT, with the ports of a shell.
+///
+/// Only the bitstream and the names of the pins go in. Block RAMs get Yosys's model.
+pub fn unpack(board: &Board, bitstream: &[u8], constraints: &str) -> Result<Verilog, Error> {
+    if !is_ice40(board) {
+        let name = board.name;
+        return Err(Error::Input(format!(
+            "no open tool turns a bitstream of {name} into a netlist; simulate without it"
+        )));
+    }
+    let scratch = tempfile::tempdir().map_err(scratch_error)?;
+    let folder = scratch.path();
+    // icebox_vlog knows nothing of a line but `set_io NAME PIN`.
+    let pin = |line: &str| match Vec::from_iter(line.split('#').next()?.split_whitespace())[..] {
+        ["set_io", .., name, pin] => Some(format!("set_io {name} {pin}\n")),
+        _ => None,
+    };
+    let pins: String = constraints.lines().filter_map(pin).collect();
+    fs::write(folder.join("board.pcf"), pins).map_err(scratch_error)?;
+    fs::write(folder.join("board.bin"), bitstream).map_err(scratch_error)?;
+    ICEUNPACK.run(folder, &["board.bin", "board.asc"])?;
+
+    let module = "spacefec_unpacked";
+    let package = board.device.rsplit(' ').next().unwrap_or_default();
+    let args = ["-s", "-c", "-n", module, "-d", package, "-p", "board.pcf", "board.asc"];
+    let mut text = ICEBOX_VLOG.run(folder, &args)?;
+    if text.contains("SB_RAM40_4K") {
+        YOSYS.run(folder, &["-q", "-p", "write_file cells.v +/ice40/cells_sim.v"])?;
+        text += "\n`define NO_ICE40_DEFAULT_ASSIGNMENTS\n";
+        text += &fs::read_to_string(folder.join("cells.v")).map_err(scratch_error)?;
+    }
+    Ok(Verilog { text, module: module.to_owned(), waveform: None })
+}

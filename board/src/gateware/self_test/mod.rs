@@ -1,0 +1,99 @@
+//! The self-tests: a link's two ends and a faulty channel, on the chip.
+
+mod injector;
+mod loopback;
+mod pattern;
+
+use injector::Damage;
+use loopback::{Corrections, Loopback};
+use spacefec_gateware::catalogue;
+use spacefec_gateware::design::Design;
+use spacefec_gateware::links::tm::receiver::tuser;
+use spacefec_model::options::{Kind, Options, Setting};
+use spacefec_model::stream::Error;
+
+use super::Socket;
+
+/// More clocks than a self-test takes for a frame, or for its first.
+pub const LONGEST_SILENCE: u64 = 50_000;
+/// Far beyond what either code corrects.
+const MOST_ERRORS: usize = 32;
+
+/// One self-test.
+#[derive(Clone, Copy, Debug)]
+pub struct SelfTest {
+    /// Its name on the command line, in the place of a core's.
+    pub name: &'static str,
+    /// What it does, in a line.
+    pub summary: &'static str,
+    /// The link under test.
+    pub link: &'static str,
+    flags: &'static str,
+    frame_bytes: usize,
+    /// With the most errors that the code corrects.
+    damage: Damage,
+    /// The place and the width of the count of corrections in the receiver's `tuser`.
+    count: (usize, usize),
+}
+
+/// Every self-test.
+pub const SELF_TESTS: &[SelfTest] = &[
+    SelfTest {
+        name: "tc-self-test",
+        summary: "tc-tx, a wrong bit in each BCH codeblock, and tc-rx, on the chip",
+        link: "tc",
+        flags: "--mode sec --randomizer 255",
+        frame_bytes: 8 * 7,
+        damage: Damage {
+            symbol_bits: 1,
+            first: 16,
+            codewords: 8,
+            length: 63,
+            filler: true,
+            errors: 1,
+        },
+        count: (4, 4),
+    },
+    SelfTest {
+        name: "tm-self-test",
+        summary: "tm-tx, 16 wrong bytes in each Reed-Solomon codeword, and tm-rx, on the chip",
+        link: "tm",
+        flags: "--rs 223",
+        frame_bytes: 223,
+        damage: Damage {
+            symbol_bits: 8,
+            first: 4,
+            codewords: 1,
+            length: 255,
+            filler: false,
+            errors: 16,
+        },
+        count: (tuser::CORRECTED, 8),
+    },
+];
+
+impl SelfTest {
+    /// The flags of a self-test.
+    pub const SETTINGS: &[Setting] = &[Setting::new(
+        "errors",
+        Kind::Number,
+        "Wrong symbols in each codeword; more than the default must fail [tc 1, tm 16]",
+    )];
+
+    /// Builds the test, and appends the Verilog of its two cores to `exports`.
+    pub fn build(&self, options: &Options, exports: &mut String) -> Result<Design, Error> {
+        let errors = options.number("errors", 0..=MOST_ERRORS)?.unwrap_or(self.damage.errors);
+        let flags = Options::from_flags(self.flags).with("width", 1);
+        let mut socket = |end: &str| {
+            let entry = catalogue::find(&format!("{}-{end}", self.link))?;
+            Socket::new((entry.build)(&flags)?, &entry.module(), exports)
+        };
+        let ends = [socket("tx")?, socket("rx")?];
+        let (place, bits) = self.count;
+        let expected = errors.min(self.damage.errors) * self.damage.codewords;
+        let damage = Damage { errors, ..self.damage };
+        let test =
+            Loopback::new(ends, self.frame_bytes, &damage, Corrections { place, bits, expected });
+        Ok(Design::new(test, Options::default().with("errors", errors)))
+    }
+}
