@@ -3,7 +3,7 @@
 use spacefec_flow::export;
 use spacefec_gateware::catalogue::{self, Entry};
 use spacefec_gateware::design::Design;
-use spacefec_model::options::{Options, Setting, SettingsError};
+use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 use spacefec_model::stream::Error;
 use spacefec_sim::{Load, Stalls, Verilog, find_bench};
@@ -34,9 +34,12 @@ pub enum Role {
 }
 
 impl Subject {
-    /// The cores, then the self-tests.
+    /// The cores of the links, then the self-tests.
     pub fn all() -> impl Iterator<Item = Self> {
-        catalogue::cores().map(Self::Core).chain(SELF_TESTS.iter().map(Self::SelfTest))
+        catalogue::cores()
+            .filter(|entry| entry.link != "any")
+            .map(Self::Core)
+            .chain(SELF_TESTS.iter().map(Self::SelfTest))
     }
 
     /// The subject of that name.
@@ -44,10 +47,10 @@ impl Subject {
         let names: Vec<&str> = Self::all().map(Self::name).collect();
         match Self::all().find(|subject| subject.name() == name) {
             Some(subject) => Ok(subject),
-            None => refuse!(
-                "there is no core {name:?}: use {}",
-                spacefec_model::options::either(&names)
-            ),
+            None if catalogue::find(name).is_ok() => {
+                refuse!("{name} joins two clocks, and a board has one: use {}", either(&names))
+            }
+            None => refuse!("there is no core {name:?}: use {}", either(&names)),
         }
     }
 
@@ -67,11 +70,11 @@ impl Subject {
         }
     }
 
-    /// Its flags, in groups.
-    pub fn settings(self) -> &'static [&'static [Setting]] {
+    /// The link that it belongs to.
+    pub fn link(self) -> &'static str {
         match self {
-            Self::Core(entry) => entry.settings,
-            Self::SelfTest(_) => &[SelfTest::SETTINGS],
+            Self::Core(entry) => entry.link,
+            Self::SelfTest(test) => test.link,
         }
     }
 

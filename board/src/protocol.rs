@@ -55,6 +55,13 @@ impl Layout {
         PAYLOAD_BITS / self.input_bits.max(8)
     }
 
+    /// About the most symbols a second that a line of this rate brings back from a transmitter.
+    pub fn echo_rate(&self, baud: u64) -> u64 {
+        let bits = MOST_REPLY_BEATS * (1 + self.output_bits) + 2 + STATUS_BITS + CRC.bits;
+        let times = bits.div_ceil(BITS_A_BYTE) * BYTE_TIMES;
+        baud * (MOST_REPLY_BEATS * self.output_bits) as u64 / times as u64
+    }
+
     /// The bits of an output beat in a packet to the host, without its prefix.
     pub fn reply_bits(&self, last: bool) -> usize {
         self.output_bits + if last { self.user_bits } else { 0 }

@@ -28,10 +28,10 @@ pub struct Routed {
 
 /// Synthesizes, and routes with seeds from 1 to `seeds` until the board's clock is met.
 ///
-/// `constraints` replaces the board's file. The tools work in `folder` and leave their logs there.
+/// The tools work in `folder` and leave their logs there.
 pub fn route(
     assembly: &Assembly,
-    constraints: Option<&str>,
+    constraints: &str,
     seeds: usize,
     folder: &Path,
 ) -> Result<Routed, Error> {
@@ -42,7 +42,7 @@ pub fn route(
     let (pins, routed) = (family.constraints, family.routed);
     let write = |name: &str, text: &str| fs::write(folder.join(name), text).map_err(scratch_error);
     write("board.v", &assembly.verilog.text)?;
-    write(&format!("board.{pins}"), constraints.unwrap_or(board.constraints))?;
+    write(&format!("board.{pins}"), constraints)?;
     let top = &assembly.verilog.module;
     let script = format!("read_verilog board.v; {} -top {top} -json board.json", family.synthesis);
     YOSYS.run(folder, &["-q", "-l", "yosys.log", "-p", &script])?;

@@ -1,5 +1,6 @@
 //! The command line: one file a command, and what they share.
 
+mod board;
 mod completions;
 mod decode;
 mod encode;
@@ -38,6 +39,7 @@ fn subcommands() -> impl Iterator<Item = &'static Subcommand> {
         generate::COMMAND,
         verify::COMMAND,
         synth::COMMAND,
+        board::COMMAND,
     ];
     OWN.iter().chain(ber::COMMANDS).chain([&channel::COMMAND, &completions::COMMAND])
 }

@@ -73,16 +73,17 @@ pub const SELF_TESTS: &[SelfTest] = &[
 ];
 
 impl SelfTest {
-    /// The flags of a self-test.
-    pub const SETTINGS: &[Setting] = &[Setting::new(
+    /// The one flag of a self-test.
+    pub const ERRORS: Setting = Setting::new(
         "errors",
         Kind::Number,
-        "Wrong symbols in each codeword; more than the default must fail [tc 1, tm 16]",
-    )];
+        "Wrong symbols in each codeword; with more than the default the test fails [tc 1, tm 16]",
+    );
 
     /// Builds the test, and appends the Verilog of its two cores to `exports`.
     pub fn build(&self, options: &Options, exports: &mut String) -> Result<Design, Error> {
-        let errors = options.number("errors", 0..=MOST_ERRORS)?.unwrap_or(self.damage.errors);
+        let errors =
+            options.number(Self::ERRORS.name, 0..=MOST_ERRORS)?.unwrap_or(self.damage.errors);
         let flags = Options::from_flags(self.flags).with("width", 1);
         let mut socket = |end: &str| {
             let entry = catalogue::find(&format!("{}-{end}", self.link))?;
@@ -94,6 +95,6 @@ impl SelfTest {
         let damage = Damage { errors, ..self.damage };
         let test =
             Loopback::new(ends, self.frame_bytes, &damage, Corrections { place, bits, expected });
-        Ok(Design::new(test, Options::default().with("errors", errors)))
+        Ok(Design::new(test, Options::default().with(Self::ERRORS.name, errors)))
     }
 }

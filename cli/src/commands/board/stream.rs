@@ -1,0 +1,208 @@
+//! The files of `board run`, and the model that each core is held against.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::{ArgMatches, Command};
+use spacefec_board::check::{self, Receiving, Sending, codes};
+use spacefec_board::host::Session;
+use spacefec_board::{Assembly, Role, Subject};
+use spacefec_model::stream::{Receiver, Transmitter};
+use spacefec_model::symbols::Symbols;
+use spacefec_sim::Engine;
+
+use super::rate_flag;
+use super::run::Line;
+use crate::commands::{counted, failed, note_content, say};
+use crate::flags;
+use crate::formats::{
+    Clock, FrameFormat, FrameReader, FrameWriter, Framing, Input, Sink, SymbolFormat, SymbolReader,
+    SymbolWriter, frame_format, start_of, symbol_format,
+};
+use crate::links::{self, Ends, format_flag};
+use crate::output::{Output, check_distinct};
+
+fn link_of(subject: Subject) -> Result<&'static Ends> {
+    Ok(links::find(subject.link())?)
+}
+
+/// The formats of the two sides where nothing else gives one. Blocks of any length need lines.
+fn default_formats(subject: Subject) -> (FrameFormat, SymbolFormat) {
+    let formats =
+        link_of(subject).map_or((FrameFormat::Hex, SymbolFormat::Bits), |link| link.formats);
+    let takes_any_length = ["conv-encoder", "randomizer"].contains(&subject.name());
+    (if takes_any_length { FrameFormat::Hex } else { formats.0 }, formats.1)
+}
+
+/// Adds the arguments of a core that takes a file, and gives those of an example.
+pub fn with_files(subject: Subject, command: Command) -> (Command, String) {
+    let (frames, symbols) = default_formats(subject);
+    let of_frames = |name| format_flag::<FrameFormat>(name, frames, None, false);
+    let of_symbols = |name| format_flag::<SymbolFormat>(name, symbols, None, false);
+    let input = flags::path("input", "INPUT", "The file to read, or - for standard input");
+    let output = flags::path("output", "OUTPUT", "Also write the result, if it is the model's");
+    let command = command.arg(input.required(true)).arg(output.short('o').long("output"));
+    if subject.role() == Role::Receives {
+        let command = command.args([of_symbols("input-format"), of_frames("output-format")]);
+        return (command, format!("in.soft -o out.{frames}"));
+    }
+    let pins = [
+        rate_flag("symbol-rate", "Also send this many symbols a second to the header [0: off]"),
+        flags::switch("no-echo", "Send them only there, unchecked, for rates beyond the line's")
+            .requires("symbol-rate")
+            .conflicts_with("output"),
+    ];
+    let command = command
+        .args([of_frames("input-format"), of_symbols("output-format")])
+        .args(pins.into_iter().filter(|_| subject.is_transmitter()));
+    (command, format!("in.{frames} -o out.{symbols}"))
+}
+
+/// The input and the output, once the output is none of the files that are read.
+fn files(matches: &ArgMatches) -> Result<(&Path, Option<&Path>)> {
+    let path = |id: &str| matches.get_one::<PathBuf>(id).map(PathBuf::as_path);
+    let read = Vec::from_iter(
+        ["input", "config", "bitstream", "constraints"].map(path).into_iter().flatten(),
+    );
+    check_distinct(&read, path("output").as_slice())?;
+    Ok((read[0], path("output")))
+}
+
+/// The model of a core that sends, and the lengths of its frames.
+fn transmitter(assembly: &Assembly) -> Result<(Box<dyn Transmitter>, Framing)> {
+    let Some(code) = codes::encoder(assembly.subject.name(), &assembly.settings)? else {
+        let sending = (link_of(assembly.subject)?.sending)(&assembly.settings, Engine::Model)?;
+        return Ok((sending.transmitter, sending.framing));
+    };
+    let length = |_: &[u8]| Err("blocks do not give their lengths; use hex".to_owned());
+    let any_length = Framing::Variable { most: codes::MOST_BLOCK_BYTES, header: 1, length };
+    let framing = code.frame_bytes.map_or(any_length, Framing::Fixed);
+    Ok((Box::new(code), framing))
+}
+
+/// The model of a core that receives, or of the other end of a transmitter's link.
+fn receiver(assembly: &Assembly) -> Result<Box<dyn Receiver>> {
+    match codes::decoder(assembly.subject.name(), &assembly.settings)? {
+        Some(code) => Ok(code),
+        None => {
+            Ok((link_of(assembly.subject)?.receiving)(&assembly.settings, Engine::Model)?.receiver)
+        }
+    }
+}
+
+/// Runs frames through a transmitter or an encoder.
+pub fn send(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
+    let ((path, output), defaults) = (files(matches)?, default_formats(assembly.subject));
+    let ((model, framing), input) = (transmitter(assembly)?, Input::open(path)?);
+    let name = input.name.clone();
+    let format = matches.get_one("input-format").copied().or(FrameFormat::of(path)).or_else(|| {
+        let found = frame_format(path, &start_of(path), input.length.unwrap_or(0), framing, None);
+        found.inspect(|format| note_content(&name, format))
+    });
+    let mut reader = FrameReader::new(input, format.unwrap_or(defaults.0), framing)?;
+    let format = matches.get_one("output-format").copied().or(output.and_then(SymbolFormat::of));
+    let mut writer = SymbolWriter::new(format.unwrap_or(defaults.1));
+    let mut output = output.map(Output::create).transpose()?;
+    let mut frame = Vec::new();
+    if !reader.read(&mut frame)? {
+        bail!("{name} holds no frame; give a file of frames");
+    }
+
+    let echo = !(assembly.subject.is_transmitter() && matches.get_flag("no-echo"));
+    let most = assembly.layout.echo_rate(assembly.wiring.baud);
+    if echo && assembly.wiring.symbol_rate > most {
+        say(&format!(
+            "warning: the line carries about {most} symbols a second, so the symbol clock will \
+             pause; use a higher --baud, or --no-echo"
+        ));
+    }
+    let mut line = Line::open(assembly, matches)?;
+    let board = Sending::new(Session::open(line.port(), assembly, echo)?, assembly, model);
+    let (mut board, verdict) = match check::fills_gaps(&assembly.settings) {
+        _ if !echo => (board.unseen(), "none came back to be checked"),
+        true => (board.decoded_by(receiver(assembly)?), "the model decodes every frame from them"),
+        false => (board, "all are the model's"),
+    };
+    let (mut symbols, mut frames, mut sent, mut more) = (Symbols::default(), 0, 0, true);
+    let mut pass_on = |symbols: &mut Symbols| -> Result<()> {
+        sent += symbols.len() as u64;
+        if let Some(output) = &mut output {
+            writer.write(output, symbols)?;
+            output.pass_on()?;
+        }
+        symbols.clear();
+        Ok(())
+    };
+    while more {
+        board.push(&frame, &mut symbols).with_context(|| reader.place())?;
+        pass_on(&mut symbols)?;
+        frames += 1;
+        more = reader.read(&mut frame)?;
+    }
+    board.finish(&mut symbols)?;
+    pass_on(&mut symbols)?;
+    if let Some(mut output) = output {
+        writer.finish(&mut output)?;
+        output.commit()?;
+    }
+    let traffic = board.session.traffic();
+    let sent = if echo { counted(sent, "symbol") } else { "symbols".to_owned() };
+    let frames = counted(frames, "frame");
+    line.summarize(&format!("encoded {frames} into {sent}; {verdict}"), traffic);
+    Ok(())
+}
+
+/// Runs symbols through a receiver or a decoder.
+pub fn receive(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
+    let ((path, output), defaults) = (files(matches)?, default_formats(assembly.subject));
+    let (model, input) = (receiver(assembly)?, Input::open(path)?);
+    let format =
+        matches.get_one("input-format").copied().or(SymbolFormat::of(path)).or_else(|| {
+            symbol_format(path, &start_of(path)).inspect(|format| note_content(&input.name, format))
+        });
+    let format = format.unwrap_or(defaults.1);
+    let mut reader = SymbolReader::new(input, format)?;
+    let writer = |path: &Path| -> Result<FrameWriter> {
+        let format = matches.get_one("output-format").copied().or(FrameFormat::of(path));
+        Ok(FrameWriter::new(
+            Sink::create(path, None)?,
+            format.unwrap_or(defaults.0),
+            Clock::Wall,
+            None,
+        ))
+    };
+    let mut writer = output.map(writer).transpose()?;
+
+    let mut line = Line::open(assembly, matches)?;
+    let mut board = Receiving::new(Session::open(line.port(), assembly, true)?, assembly, model)?;
+    let (mut soft, mut frames, mut symbols, mut found) = (Vec::new(), Vec::new(), 0, 0);
+    let mut more = true;
+    while more {
+        more = reader.read(&mut soft)?;
+        symbols += soft.len() as u64;
+        board.push(&soft, &mut frames)?;
+        if !more {
+            board.finish(&mut frames)?;
+        }
+        for frame in frames.drain(..) {
+            found += 1;
+            writer.iter_mut().try_for_each(|writer| writer.write(&frame))?;
+        }
+    }
+    writer.map_or(Ok(()), FrameWriter::commit)?;
+
+    if board.left_over() > 0 {
+        let left = counted(board.left_over() as u64, "symbol");
+        say(&format!("note: left out {left} at the end, less than a block"));
+    }
+    let (traffic, bad) = (board.session.traffic(), board.bad);
+    let (frames, symbols) = (counted(found, "frame"), counted(symbols, "symbol"));
+    let summary = format!("decoded {frames} from {symbols}, and {bad} bad; all are the model's");
+    line.summarize(&summary, traffic);
+    if found == 0 {
+        return Err(failed(format!(
+            "no frame was decoded; check the link's settings, and --input-format (now {format})"
+        )));
+    }
+    Ok(())
+}
