@@ -31,6 +31,7 @@ mod channel;
 mod commands;
 mod flags;
 mod formats;
+mod identify;
 mod link_file;
 mod links;
 mod output;

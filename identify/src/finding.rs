@@ -78,6 +78,12 @@ impl Finding {
         self.undetermined.iter().find(|open| open.name == name).map(|open| open.reason.as_str())
     }
 
+    /// Whether a stronger part of the recording may show more.
+    pub fn is_doubtful(&self) -> bool {
+        self.grade == Grade::Guessed
+            || ["rs", "frame-bytes"].iter().any(|name| self.open(name).is_some())
+    }
+
     /// Orders findings. One link may carry another's frames, and the outer accounts for more.
     fn rank(&self) -> (bool, usize) {
         let weight = if self.grade == Grade::Checked { 4 } else { 1 };

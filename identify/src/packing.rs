@@ -31,8 +31,11 @@ impl Packing {
             _ if sum(128, -16, 16) > sum(0, -16, 16) => Self::Unsigned,
             _ => Self::Signed,
         };
-        // The two top bits of random bytes are as often equal as not.
-        let is_even = (2 * sum(0, -64, 64)).abs_diff(bytes.len()) < bytes.len() / 8;
+        // Randomized bits fill every part of the range alike.
+        let is_fair = |part: &[usize]| {
+            (8 * part.iter().sum::<usize>()).abs_diff(bytes.len()) < bytes.len() / 2
+        };
+        let is_even = counts.chunks(32).all(is_fair);
         if is_even { [Self::Bits, soft] } else { [soft, Self::Bits] }
     }
 }

@@ -173,6 +173,6 @@ fn input_format(request: &Request) -> Result<SymbolFormat> {
 fn no_frame(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
     let noun = request.link.files().noun;
     let advice = format!("check the link's settings, and --input-format (now {format})");
-    let hint = samples::hint(request.input, start).map(|hint| format!("\n{hint}"));
-    format!("no {noun} was decoded; {advice}{}", hint.unwrap_or_default())
+    let hint = crate::identify::hint(request, format, start);
+    format!("no {noun} was decoded; {advice}\n{hint}")
 }

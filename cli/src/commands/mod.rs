@@ -36,6 +36,7 @@ fn subcommands() -> impl Iterator<Item = &'static Subcommand> {
         list::COMMAND,
         encode::COMMAND,
         decode::COMMAND,
+        crate::identify::COMMAND,
         generate::COMMAND,
         verify::COMMAND,
         synth::COMMAND,

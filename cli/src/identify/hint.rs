@@ -1,0 +1,65 @@
+//! What `decode` says when it has found no frame.
+
+use super::recording::{Found, Recording};
+use super::report;
+use crate::formats::{SymbolFormat, samples};
+use crate::links::jobs::Request;
+
+/// The stretches of the kept input that are searched.
+const STRETCHES: usize = 2;
+/// What is undone in a file of SatDump's records, whatever the link has.
+const UNDONE_IN_CADU: [&str; 4] = ["--conv", "--modulation", "--nrz-m", "--randomizer"];
+
+/// Searches the `start` of an input that was read as `format`, and says what to change.
+pub fn hint(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
+    let outcome = Recording::of_start(start, format).search(STRETCHES).ok();
+    let (found, clues) = outcome.map(|outcome| (outcome.found, outcome.clues)).unwrap_or_default();
+    let nothing = "a search of the input's start found no link either; \
+                   `spacefec identify` looks further into a long recording";
+    let hint = match found {
+        Some(found) => advise(request, format, &found),
+        None => (clues.into_iter().next().or_else(|| samples::hint(request.input, start)))
+            .unwrap_or(nothing.to_owned()),
+    };
+    format!("hint: {hint}")
+}
+
+fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {
+    let finding = &found.finding;
+    if finding.link.to_string() != request.link.name {
+        let command = report::command(found, &finding.link.brief(&finding.options), request.input);
+        return format!(
+            "this is a {} link, and not {}:\n  {command}",
+            finding.link, request.link.name
+        );
+    }
+
+    let (mut changes, settings) =
+        spacefec_identify::changes(&request.options, finding, &found.symbols);
+    if format == SymbolFormat::Cadu {
+        changes.retain(|change| UNDONE_IN_CADU.iter().all(|flag| !change.contains(flag)));
+    }
+    if found.format != format {
+        changes.insert(0, format!("give --input-format {}", found.format));
+    }
+    changes.extend(report::misalignment(found));
+    let is_changed = |name: &str| {
+        changes.iter().any(|change| {
+            change.split([' ', ',']).any(|word| word.strip_prefix("--") == Some(name))
+        })
+    };
+    let doubts = finding.undetermined.iter().filter(|open| is_changed(open.name));
+    let doubts: String =
+        doubts.map(|open| format!("\n  --{} is not certain: {}", open.name, open.reason)).collect();
+    let advice = match changes.is_empty() {
+        true => "the link's settings are right; without the other flags the model decodes frames"
+            .to_owned(),
+        false => changes.join(", and "),
+    };
+    let command = if format == SymbolFormat::Cadu {
+        String::new()
+    } else {
+        format!(":\n  {}", report::command(found, &settings, request.input))
+    };
+    format!("{advice}{command}{doubts}")
+}

@@ -1,0 +1,68 @@
+//! `spacefec identify pass.soft`, and the same search behind a `decode` that found nothing.
+
+mod hint;
+mod recording;
+mod report;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{ArgMatches, Command};
+pub use hint::hint;
+
+use crate::commands::{Subcommand, counted, failed};
+use crate::formats::{Input, samples};
+use crate::links::ch7;
+use crate::{flags, progress};
+use recording::{MOST_STRETCHES, Recording};
+
+pub const COMMAND: Subcommand = Subcommand { describe, run };
+
+fn describe() -> Command {
+    // Chapter 7 takes every format that another link does, and calls `bits` also `frames`.
+    let format = ch7::LINKS[0].channel_flag("input-format");
+    Command::new("identify")
+        .about("Find the link and the settings of a recording")
+        .arg(
+            flags::path("input", "INPUT", "The channel symbols, or - for standard input")
+                .required(true),
+        )
+        .arg(format.help("[default: by extension and content, else by trial]"))
+        .arg(flags::switch("json", "Print one object with the link and its options"))
+        .arg(flags::switch("whole", "Search all of a long recording, and not only samples of it"))
+        .after_help("Example: spacefec identify pass.soft")
+}
+
+fn run(matches: &ArgMatches) -> Result<()> {
+    let path: PathBuf = flags::value(matches, "input");
+    let mut recording = Recording::open(&path, matches.get_one("input-format").copied())?;
+    let spinner = progress::spinner("searching");
+    let most = if matches.get_flag("whole") { usize::MAX } else { MOST_STRETCHES };
+    let outcome = recording.search(most)?;
+    drop(spinner);
+
+    let mut out = io::stdout().lock();
+    match (matches.get_flag("json"), &outcome.found) {
+        (true, _) => writeln!(out, "{:#}", report::json(&outcome, &path))?,
+        (false, Some(found)) => write!(out, "{}", report::text(found, &path))?,
+        (false, None) => {}
+    }
+    if outcome.found.is_some() {
+        return Ok(());
+    }
+    let tried = outcome.searched.iter().filter(|(_, symbols)| *symbols > 0);
+    let tried =
+        tried.map(|(format, symbols)| format!("{} of {format}", counted(*symbols, "symbol")));
+    let mut lines = vec![format!(
+        "found nothing in {}: no link gives a frame in {}",
+        Input::name_of(&path),
+        Vec::from_iter(tried).join(" or ")
+    )];
+    lines.extend(outcome.clues);
+    lines.extend(samples::hint(&path, recording.start()));
+    lines.extend(
+        (!outcome.is_whole).then(|| "that is not all of it; --whole searches all".to_owned()),
+    );
+    Err(failed(lines.join("\n")))
+}

@@ -1,0 +1,125 @@
+//! What `identify` prints.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+use spacefec_identify::{Finding, Grade, Link};
+use spacefec_model::options::{Kind, Options};
+
+use super::recording::{Found, Outcome};
+use crate::formats::SymbolFormat;
+use crate::links::{self, Ends};
+use crate::presets;
+
+fn ends(link: Link) -> &'static Ends {
+    links::find(&link.to_string()).expect("the search names the links as the commands do")
+}
+
+/// The report for a reader, with the command as its last line.
+pub fn text(found: &Found, input: &Path) -> String {
+    let Found { finding, format, .. } = found;
+    let (link, settings) = (finding.link, finding.link.brief(&finding.options));
+    let mut lines = vec![
+        format!("link:     {link}, {}", ends(link).summary),
+        format!("format:   {format}"),
+        format!("settings: {settings}"),
+        "evidence:".to_owned(),
+    ];
+    lines.extend(evidence(found).iter().map(|line| format!("  {line}")));
+    lines.extend((!finding.undetermined.is_empty()).then(|| "undetermined:".to_owned()));
+    lines.extend(finding.undetermined.iter().map(|open| {
+        format!("  --{}, taken as {}: {}", open.name, value(finding, open.name), open.reason)
+    }));
+    lines.push(format!("\n{}\n", command(found, &settings, input)));
+    lines.join("\n")
+}
+
+/// The report for a program. Without a finding its `link` is null.
+pub fn json(outcome: &Outcome, input: &Path) -> Value {
+    let Some(found @ Found { finding, format, .. }) = &outcome.found else {
+        return json!({ "link": null, "options": {}, "undetermined": {}, "evidence": outcome.clues });
+    };
+    let link = finding.link;
+    let known = links::every_setting(ends(link).name);
+    let typed = |name: &str| {
+        let (text, setting) = (value(finding, name), known.iter().find(|s| s.name == name));
+        let value = match setting.map(|setting| setting.kind) {
+            Some(Kind::Switch | Kind::Number) => text.parse().ok(),
+            _ => None,
+        };
+        (name.to_owned(), value.unwrap_or_else(|| text.into()))
+    };
+    let open = || finding.undetermined.iter();
+    json!({
+        "link": link.to_string(),
+        "options": Map::from_iter(finding.options.iter().map(|(name, _)| typed(name))),
+        "input_format": format.to_string(),
+        "confirmed_by": match finding.grade {
+            Grade::Checked => "code",
+            Grade::Marked => "marker",
+            Grade::Guessed => "repetition",
+        },
+        "undetermined": Map::from_iter(open().map(|open| typed(open.name))),
+        "undetermined_because": Map::from_iter(open().map(|o| (o.name.to_owned(), json!(o.reason)))),
+        "evidence": evidence(found),
+        "command": command(found, &link.brief(&finding.options), input),
+    })
+}
+
+fn value<'a>(finding: &'a Finding, name: &str) -> &'a str {
+    finding.options.text(name).unwrap_or("none")
+}
+
+fn evidence(found: &Found) -> Vec<String> {
+    let finding = &found.finding;
+    let mut lines = finding.evidence.clone();
+    if found.first > 0 {
+        lines.push(format!(
+            "all this lies in the {} symbols from {} on",
+            found.symbols.len(),
+            found.first
+        ));
+    }
+    lines.extend(misalignment(found));
+    let presets = presets::matching(ends(finding.link).name, &finding.options);
+    lines.extend(presets.iter().map(|name| format!("these are the settings of --preset {name}")));
+    lines
+}
+
+/// The symbols to drop so that the input starts as its link's receiver needs.
+fn skipped(found: &Found) -> u64 {
+    found.finding.alignment.map_or(0, |(first, unit)| (found.first + first as u64) % unit as u64)
+}
+
+/// What to say of an input that starts within a transport packet.
+pub fn misalignment(found: &Found) -> Option<String> {
+    let symbols = skipped(found);
+    (symbols > 0)
+        .then(|| format!("the first whole transport packet starts {symbols} bits in; drop those"))
+}
+
+/// The `decode` command for a shell, with `settings`.
+pub fn command(found: &Found, settings: &Options, input: &Path) -> String {
+    let link = ends(found.finding.link);
+    let word = |name: &str| {
+        let name = if name.starts_with('-') && name != "-" { &format!("./{name}") } else { name };
+        shlex::try_quote(name).map_or_else(|_| name.to_owned(), String::from)
+    };
+    let stem = input.file_stem().filter(|&stem| stem != "-").unwrap_or("out".as_ref());
+    let mut output = format!("{}.{}", stem.to_string_lossy(), link.formats.0);
+    if input.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&output)) {
+        output.insert_str(0, "decoded-");
+    }
+    let skipped_bytes = match found.format {
+        SymbolFormat::Bits => skipped(found) / 8,
+        SymbolFormat::Unpacked | SymbolFormat::SoftI8 | SymbolFormat::SoftU8 => skipped(found),
+        SymbolFormat::SoftF32 => 4 * skipped(found),
+        _ => 0,
+    };
+    let (pipe, input) = match (skipped_bytes, word(&input.to_string_lossy())) {
+        (0, input) => (String::new(), input),
+        (bytes, input) => (format!("tail -c +{} {input} | ", bytes + 1), "-".to_owned()),
+    };
+    let flags = format!("{settings} --input-format {}", found.format);
+    format!("{pipe}spacefec decode {} {} {input} -o {}", link.name, flags.trim(), word(&output))
+}
