@@ -30,10 +30,27 @@ pub fn read_from(file: impl Read, link: &str, known: &[Setting]) -> Result<Optio
     parse(&String::from_utf8_lossy(&bytes), link, known)
 }
 
+/// A line of TOML for one that was typed with a bare word, or pasted with its Markdown fence.
+fn mended(line: &str) -> String {
+    let is_toml = |line: &str| toml::from_str::<toml::Table>(line).is_ok();
+    let code = line.split('#').next().unwrap_or(line);
+    match code.split_once('=').map(|(key, value)| (key, value.trim())) {
+        _ if line.starts_with("```") => String::new(),
+        Some((key, word))
+            if !is_toml(line) && !word.is_empty() && !word.contains(['"', '\'', '=', '[']) =>
+        {
+            format!("{key}= '{word}'")
+        }
+        _ => line.to_owned(),
+    }
+}
+
 fn parse(text: &str, link: &str, known: &[Setting]) -> Result<Options> {
     // Old editors end lines with a lone CR and files with Ctrl-Z; word processors curl quotes.
     let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
     let text = text.replace(['\u{201c}', '\u{201d}'], "\"").replace('\u{a0}', " ");
+    let text = text.replace(['\u{2018}', '\u{2019}'], "'");
+    let text: String = text.lines().map(|line| mended(line) + "\n").collect();
     let table: BTreeMap<String, Spanned<Value>> = toml::from_str(&text).map_err(|error| {
         anyhow!("{error}write one setting a line, with words in quotes, as in: conv = \"1/2\"")
     })?;
@@ -81,9 +98,15 @@ mod tests {
     }
 
     #[test]
+    fn a_word_needs_no_quotes() {
+        let text = "```toml\nconv = 1/2 # inner\nasm=034776C7\nfecf = True\nbasis = \u{2018}dual\u{2019}\n```";
+        assert_eq!(flags(text), "--asm 034776C7 --basis dual --conv 1/2 --fecf True");
+    }
+
+    #[test]
     fn a_mistake_is_named_with_its_fix() {
         assert!(flags("interleaving = 5").contains("no setting \"interleaving\": use frame-bytes"));
-        assert!(flags("rs = 223\nconv = 1/2").contains("line 2"));
+        assert!(flags("rs = 223\nconv = \"1/2").contains("line 2"));
         assert!(flags("[tm]\nrs = 223").contains("without tables"));
         assert!(flags("link = 'tc'").contains("is for the link \"tc\""));
         assert!(flags("nrz-m = true\nnrz_m = false").contains("twice"));

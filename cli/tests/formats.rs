@@ -171,6 +171,10 @@ fn content_decides_where_the_default_could_not_be_right() {
         let run = folder.run("decode tm --rs 223 gr.dat -o -");
         assert_eq!(run.ends(0, &[&format!("read as {format}")]).stdout, sent);
     }
+    let digits = folder.run("channel clean -o - --output-format unpacked").stdout;
+    let text = digits.iter().flat_map(|&bit| [b'0' + bit, 0, b'\r', 0, b'\n', 0]);
+    folder.write("utf16.txt", Vec::from_iter([0xFF, 0xFE].into_iter().chain(text)));
+    assert_eq!(folder.run("decode tm --rs 223 utf16.txt -o -").ends(0, &["unpacked"]).stdout, sent);
     folder.run("decode tm --rs 223 clean -o in.txt --output-format hex").ends(0, &[]);
     let run = folder.run("encode tm --rs 223 in.txt -o -").ends(0, &["read as hex"]);
     assert_eq!(run.stdout, folder.read("clean"));

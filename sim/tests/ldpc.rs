@@ -159,3 +159,13 @@ fn one_wrong_bit_of_the_generator_or_the_parity_checks_fails_verification() {
         assert!(message.starts_with("mismatch on verilator"), "{message}");
     }
 }
+
+#[test]
+fn a_telecommand_code_refuses_flags_that_it_would_ignore() {
+    let build = find("ldpc-encoder").unwrap().build;
+    for flags in ["--rs 223", "--turbo 1/2", "--conv 1/2", "--interleave 5", "--randomizer 7"] {
+        let options = Options::from_flags(&format!("--code ldpc128 {flags}"));
+        let message = build(&options).err().expect(flags).to_string();
+        assert!(message.contains(flags.split(' ').next().unwrap()), "{message}");
+    }
+}

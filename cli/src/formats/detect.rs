@@ -10,7 +10,7 @@ use std::path::Path;
 use spacefec_model::options::Choice;
 
 use super::hex_text::{HexText, Token};
-use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, extension, kiss, readmemh};
+use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, as_utf8, extension, kiss, readmemh};
 
 /// Twice the longest frame, so that a marker lies within it.
 const START_BYTES: usize = 1 << 17;
@@ -90,7 +90,10 @@ fn is_mixed(ones: usize, all: usize) -> bool {
     all >= FEWEST_SYMBOLS && ones.min(all - ones) >= all / 32
 }
 
-fn is_unpacked(start: &[u8]) -> bool {
+fn is_unpacked(file: &[u8]) -> bool {
+    let mut start = Vec::new();
+    // Reading from memory cannot fail.
+    let _ = as_utf8(file).read_to_end(&mut start);
     let is_text = |byte: &u8| matches!(byte, b'0' | b'1') || byte.is_ascii_whitespace();
     let symbols = || start.iter().filter(|byte| !byte.is_ascii_whitespace());
     (start.iter().all(|&byte| byte <= 3) || start.iter().all(is_text))

@@ -7,7 +7,7 @@ use spacefec_model::soft::Scaler;
 use spacefec_model::stream::SOFT_LEVEL;
 
 use super::hex_text::{HexText, Token};
-use super::{Input, SymbolFormat, readmemh};
+use super::{Input, SymbolFormat, as_utf8, readmemh};
 
 /// The most bytes taken from the input at once.
 const BATCH: usize = 1 << 14;
@@ -39,6 +39,7 @@ impl SymbolReader {
         }
         let input = match format {
             SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft => readmemh::bytes(input),
+            SymbolFormat::Unpacked => Input { reader: Box::new(as_utf8(input.reader)), ..input },
             _ => input,
         };
         let source = match format {

@@ -55,10 +55,14 @@ pub const CORES: &[Entry] = &[
 /// The code that `--code`, or `--ldpc` with its length, names: (2048,1024) by default.
 pub fn code(options: &Options) -> Result<LdpcCode, SettingsError> {
     if let Some(name) = options.choice::<Telecommand>("code")? {
-        if let Some(flag) = ["ldpc", "frame-bytes"].iter().find(|flag| options.text(flag).is_some())
-        {
+        let rivals = ["ldpc", "frame-bytes", "slice-bytes", "slices", "rs", "turbo", "conv"];
+        let is_given =
+            |flag: &&str| options.text(flag).is_some_and(|word| !word.eq_ignore_ascii_case("none"));
+        if let Some(flag) = rivals.into_iter().find(is_given) {
             refuse!("--code {name} names the code and its length: drop --{flag}");
         }
+        // The link's other settings must be as legal as they are beside `--ldpc`.
+        tm::Settings::new(&options.clone().with("ldpc", "7/8"))?;
         return Ok(if name == Telecommand::Short { LdpcCode::Tc128 } else { LdpcCode::Tc512 });
     }
     let mut link = options.clone().or("ldpc", "1/2");
