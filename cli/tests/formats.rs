@@ -221,7 +221,9 @@ fn samples_are_sent_to_a_demodulator() {
         let run = folder.pipe(&format!("decode tm --rs 223 {name} -o out"), content);
         run.ends(status, &["needs demodulating first"]);
     }
-    let noise = folder.pipe("decode tm --rs 223 - -o out", &random(9999)).ends(1, &[]);
+    let fading =
+        random(9999).chunks(40).flat_map(|run| [run, &[0; 40]].concat()).collect::<Vec<_>>();
+    let noise = folder.pipe("decode tm --rs 223 - -o out", &fading).ends(1, &[]);
     assert!(!noise.stderr.contains("demodulating"));
 }
 

@@ -71,12 +71,16 @@ fn is_oversampled(start: &[u8]) -> bool {
             start.as_chunks().0.iter().map(|&word| f32::from(i16::from_le_bytes(word))).collect(),
         ]
     };
-    readings.iter().any(|values| values.len() >= 2048 && correlation(values) > LEAST_CORRELATION)
+    readings.iter().any(|values| {
+        // Fill and runs of erasures repeat exactly, which samples with their noise do not.
+        let mut pairs = values.as_chunks().0.to_vec();
+        pairs.dedup();
+        pairs.len() >= 1024 && correlation(&pairs) > LEAST_CORRELATION
+    })
 }
 
 /// The magnitude of the correlation between neighbouring pairs of I and Q, whatever the carrier.
-fn correlation(values: &[f32]) -> f32 {
-    let pairs = values.as_chunks::<2>().0;
+fn correlation(pairs: &[[f32; 2]]) -> f32 {
     let mean = [0, 1].map(|rail| pairs.iter().map(|p| p[rail]).sum::<f32>() / pairs.len() as f32);
     let (mut real, mut imaginary, mut power) = (0.0_f32, 0.0, 0.0);
     for window in pairs.windows(2) {
