@@ -3,6 +3,7 @@
 //! This crate is internal: the stable interface is the `spacefec` crate.
 
 pub mod export;
+pub mod netlist;
 pub mod route_log;
 pub mod synth;
 pub mod tools;

@@ -2,7 +2,9 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_flow::netlist::synthesize;
 use spacefec_gateware::catalogue::Entry;
+use spacefec_gateware::design::Design;
 use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
@@ -55,14 +57,44 @@ pub fn verify(
     plan: &Plan,
     progress: &dyn Fn(usize),
 ) -> Result<Summary, Error> {
-    let (bench, design) = (find_bench(entry.name)?, (entry.build)(options)?);
+    let design = (entry.build)(options)?;
     let verilog = plan.verilog.clone().map_or_else(|| Verilog::of(&design), Ok)?;
+    let summary = simulate(entry, options, design, &verilog, plan, progress)?;
+    export_checks::lint(&verilog).map(|()| summary)
+}
+
+/// Like [`verify`], with the Verilog's netlist for the iCE40 in its place, and without Icarus.
+pub fn verify_netlist(
+    entry: &Entry,
+    options: &Options,
+    plan: &Plan,
+    progress: &dyn Fn(usize),
+) -> Result<Summary, Error> {
+    let design = (entry.build)(options)?;
+    let source = plan.verilog.clone().map_or_else(|| Verilog::of(&design), Ok)?;
+    let netlist = Verilog { text: synthesize(&source.text, &source.module)?, ..source };
+    let plan = Plan { verilog: None, icarus: false, ..*plan };
+    simulate(entry, options, design, &netlist, &plan, progress).map_err(|error| match error {
+        Error::Engine(cause) => Error::Engine(format!("in the netlist: {cause}")),
+        error => error,
+    })
+}
+
+fn simulate(
+    entry: &Entry,
+    options: &Options,
+    design: Design,
+    verilog: &Verilog,
+    plan: &Plan,
+    progress: &dyn Fn(usize),
+) -> Result<Summary, Error> {
+    let bench = find_bench(entry.name)?;
     let (ports, clock_pins) = (design.ports.clone(), design.clocks());
     let start = |device, most_clocks| {
         Driver::start(device, ports.clone(), Some(Trace { most_clocks, ..Trace::default() }))
     };
     let mut drivers = [
-        (Engine::Verilator, start(engines::compile(&ports, &verilog)?, 0)?),
+        (Engine::Verilator, start(engines::compile(&ports, verilog)?, 0)?),
         (Engine::RustHdl, start(engines::open(design, Engine::RustHdl)?, ICARUS_CLOCKS)?),
     ];
 
@@ -89,12 +121,11 @@ pub fn verify(
         progress(load.frames);
     }
 
-    export_checks::lint(&verilog)?;
     let [_, (_, driver)] = drivers;
     let clocks =
         driver.trace.as_ref().filter(|_| plan.icarus).map_or(&[][..], |trace| &trace.clocks);
     if plan.icarus {
-        export_checks::replay_in_icarus(&verilog, clock_pins, &ports, clocks)?;
+        export_checks::replay_in_icarus(verilog, clock_pins, &ports, clocks)?;
     }
     Ok(Summary { frames, resets: rounds - 1, cycles: driver.cycle(), icarus_cycles: clocks.len() })
 }

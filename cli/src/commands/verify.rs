@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use spacefec_flow::export::Export;
+use spacefec_gateware::catalogue::Entry;
+use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_sim::{Plan, Summary, Verilog};
 
@@ -44,6 +46,11 @@ fn describe() -> Command {
             )
             .arg(generate::name())
             .arg(flags::switch("icarus", "Also replay the first 8,000 clocks in Icarus, from X"))
+            .arg(flags::switch("netlist", "Also synthesize for the iCE40 and run that netlist"))
+            .arg(flags::switch(
+                "formal",
+                "Also prove the AXI4-Stream rules, and a BCH or Golay decoder for every input",
+            ))
     })
 }
 
@@ -70,12 +77,10 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let plan = Plan {
         seed: flags::value(matches, "seed"),
         frames,
-        verilog: Some(verilog),
+        verilog: Some(verilog.clone()),
         icarus: matches.get_flag("icarus"),
     };
-    let bar = progress::of_frames(frames as u64);
-    let result = spacefec_sim::verify(entry, &options, &plan, &|frames| bar.inc(frames as u64));
-    drop(bar);
+    let result = with_progress(spacefec_sim::verify, entry, &options, &plan);
     // The waveform matters most after a mismatch.
     if let Some(waveform) = waveform.filter(|_| matches!(result, Ok(_) | Err(Error::Engine(_)))) {
         waveform.commit()?;
@@ -92,7 +97,31 @@ fn run(matches: &ArgMatches) -> Result<()> {
     if plan.icarus {
         say(&format!("{}: Icarus agrees on {icarus_cycles} clock cycles from X", entry.name));
     }
+    if matches.get_flag("netlist") {
+        let plan = Plan { verilog: Some(Verilog { waveform: None, ..verilog.clone() }), ..plan };
+        let Summary { cycles, .. } =
+            with_progress(spacefec_sim::verify_netlist, entry, &options, &plan)?;
+        say(&format!("{}: the iCE40 netlist agrees in each of {cycles} clock cycles", entry.name));
+    }
+    if matches.get_flag("formal") {
+        for claim in spacefec_sim::prove(entry, &options, &verilog)? {
+            say(&format!("{}: proved that {claim}", entry.name));
+        }
+    }
     Ok(())
+}
+
+/// A verification that reports the frames it has done.
+type Check = fn(&Entry, &Options, &Plan, &dyn Fn(usize)) -> Result<Summary, Error>;
+
+fn with_progress(
+    check: Check,
+    entry: &Entry,
+    options: &Options,
+    plan: &Plan,
+) -> Result<Summary, Error> {
+    let bar = progress::of_frames(plan.frames as u64);
+    check(entry, options, plan, &|frames| bar.inc(frames as u64))
 }
 
 fn read_verilog(path: &Path, module: &str) -> Result<String> {

@@ -1,0 +1,78 @@
+//! The rules of AXI4-Stream, for any inputs at all. A producer need not even keep them itself.
+
+use spacefec_gateware::design::{Design, Port};
+use spacefec_gateware::verilog::declaration;
+use spacefec_model::stream::Error;
+
+use super::prover::{Method, Prover};
+
+const REGISTERED: &str = "no output follows an input without a clock";
+const HELD: &str = "a beat on offer stays as it is until it is taken, and reset drops tvalid";
+const EAGER: &str = "tvalid never waits for tready";
+
+/// Proves the rules and gives them. Two clocks are taken as one: each rule concerns one side.
+pub(super) fn prove(prover: &Prover, design: &Design) -> Result<Vec<String>, Error> {
+    let harness = |outputs: &str, ready: &str, body: &str| {
+        harness(&prover.module, design, outputs, ready, body)
+    };
+    let shown = harness("output wire", "m_axis_tready", "");
+    prover.script(REGISTERED, &shown, "select -assert-none i:* %coe* o:* %i")?;
+    let watched = harness("wire", "m_axis_tready", &monitor(design));
+    prover.check(HELD, &watched, Method::Invariant)?;
+
+    // While tvalid is low, tready changes the input of no register or memory, in any state.
+    let idling = harness("output wire", "m_axis_tvalid ? m_axis_tready : idle_ready", "");
+    let tied = |copy: &str, level: u8| {
+        format!(
+            "copy proof {copy}; cd {copy}; delete -port w:idle_ready; connect -set idle_ready {level}; cd"
+        )
+    };
+    let script = format!(
+        "rename -enumerate t:$mem_v2 t:$dff; expose -evert t:$mem_v2 t:$dff; {}; {}; \
+         miter -equiv -flatten unwilling willing both; hierarchy -top both; \
+         opt_merge; opt_expr; opt_clean; sat -verify -prove trigger 0",
+        tied("unwilling", 0),
+        tied("willing", 1)
+    );
+    prover.script(EAGER, &idling, &script)?;
+    Ok([REGISTERED, HELD, EAGER].map(str::to_owned).into())
+}
+
+/// The core with its outputs declared as `outputs`, `ready` on its `m_axis_tready`, and `body`.
+fn harness(module: &str, design: &Design, outputs: &str, ready: &str, body: &str) -> String {
+    let mut names = vec!["aclk", "aresetn", "idle_ready", "broken"];
+    let mut nets = "input wire aclk, aresetn, idle_ready;\noutput wire broken;\n".to_owned();
+    let mut pins: String = design.clocks().iter().map(|pin| format!(", .{pin}(aclk)")).collect();
+    for Port { name, is_input, bits, .. } in &design.ports {
+        let kind = if *is_input { "input wire" } else { outputs };
+        names.extend((kind != "wire").then_some(name.as_str()));
+        nets += &format!("{};\n", declaration(kind, *bits, name));
+        pins += &format!(", .{name}({})", if name == "m_axis_tready" { ready } else { name });
+    }
+    let body = if body.is_empty() { "assign broken = 0;" } else { body };
+    format!(
+        "module proof ({});\n{nets}{module} core (.aresetn(aresetn){pins});\n{body}\nendmodule\n",
+        names.join(", ")
+    )
+}
+
+/// Watches the output from the end of the first four clocks of reset on. Later resets may be short.
+fn monitor(design: &Design) -> String {
+    let reset = design.port("m_aresetn").map_or("aresetn", |port| &port.name);
+    let user = design.port("m_axis_tuser").map_or("1'b0", |port| &port.name);
+    format!(
+        "wire [129:0] beat = {{m_axis_tvalid, m_axis_tlast, m_axis_tdata, {user}}};
+         reg [129:0] offered;
+         reg [3:0] resets = 0;
+         reg started = 0, waiting = 0, was_reset = 0;
+         wire running = started || &resets;
+         always @(posedge aclk) begin
+             resets <= {{resets[2:0], !aresetn}};
+             started <= running;
+             was_reset <= !{reset};
+             waiting <= running && {reset} && m_axis_tvalid && !m_axis_tready;
+             offered <= beat;
+         end
+         assign broken = waiting && beat != offered || running && was_reset && m_axis_tvalid;"
+    )
+}
