@@ -5,11 +5,13 @@ use std::fs;
 use std::path::Path;
 
 use spacefec_flow::tools::{Tool, YOSYS, scratch_error};
+use spacefec_gateware::design::Port;
+use spacefec_gateware::verilog::declaration;
 use spacefec_model::stream::Error;
 use spacefec_sim::Verilog;
 
 use crate::boards::{ICE40, ICESTORM};
-use crate::{BOARDS, Board};
+use crate::{Assembly, BOARDS, Board};
 
 /// Twice the bitstream of the largest ECP5.
 pub const MOST_BYTES: u64 = 4 << 20;
@@ -20,6 +22,7 @@ const ICE40_ENDING: [u8; 3] = [0x01, 0x06, 0x00];
 /// The last command of an ECP5 bitstream, before its padding of ones: programming is done.
 const ECP5_ENDING: [u8; 4] = [0x5E, 0x00, 0x00, 0x00];
 
+const MODULE: &str = "spacefec_unpacked";
 const ICEUNPACK: Tool = Tool::new(&["iceunpack"], ICESTORM);
 const ICEBOX_VLOG: Tool =
     Tool::new(&["icebox_vlog"], "sudo apt-get install fpga-icestorm fpga-icestorm-chipdb");
@@ -53,7 +56,8 @@ pub fn flash(board: &Board, bitstream: &Path) -> Result<(), Error> {
 /// The netlist that an iCE40 bitstream configures, LUT by LUT, with the ports of a shell.
 ///
 /// Only the bitstream and the names of the pins go in. Block RAMs get Yosys's model.
-pub fn unpack(board: &Board, bitstream: &[u8], constraints: &str) -> Result<Verilog, Error> {
+pub fn unpack(assembly: &Assembly, bitstream: &[u8], constraints: &str) -> Result<Verilog, Error> {
+    let board = assembly.wiring.board;
     if !is_ice40(board) {
         let name = board.name;
         return Err(Error::Input(format!(
@@ -64,7 +68,7 @@ pub fn unpack(board: &Board, bitstream: &[u8], constraints: &str) -> Result<Veri
     let folder = scratch.path();
     // icebox_vlog knows nothing of a line but `set_io NAME PIN`.
     let pin = |line: &str| match Vec::from_iter(line.split('#').next()?.split_whitespace())[..] {
-        ["set_io", .., name, pin] => Some(format!("set_io {name} {pin}\n")),
+        ["set_io", .., name, pin] => Some(format!("set_io {} {pin}\n", pad(name))),
         _ => None,
     };
     let pins: String = constraints.lines().filter_map(pin).collect();
@@ -72,14 +76,37 @@ pub fn unpack(board: &Board, bitstream: &[u8], constraints: &str) -> Result<Veri
     fs::write(folder.join("board.bin"), bitstream).map_err(scratch_error)?;
     ICEUNPACK.run(folder, &["board.bin", "board.asc"])?;
 
-    let module = "spacefec_unpacked";
     let package = board.device.rsplit(' ').next().unwrap_or_default();
-    let args = ["-s", "-c", "-n", module, "-d", package, "-p", "board.pcf", "board.asc"];
-    let mut text = ICEBOX_VLOG.run(folder, &args)?;
+    let chip = ICEBOX_VLOG.run(folder, &["-s", "-d", package, "-p", "board.pcf", "board.asc"])?;
+    let mut text = with_ports(&chip, &assembly.design.ports)
+        .ok_or_else(|| Error::Engine("icebox_vlog wrote no module".to_owned()))?;
     if text.contains("SB_RAM40_4K") {
         YOSYS.run(folder, &["-q", "-p", "write_file cells.v +/ice40/cells_sim.v"])?;
         text += "\n`define NO_ICE40_DEFAULT_ASSIGNMENTS\n";
         text += &fs::read_to_string(folder.join("cells.v")).map_err(scratch_error)?;
     }
-    Ok(Verilog { text, module: module.to_owned(), waveform: None })
+    Ok(Verilog { text, module: MODULE.to_owned(), waveform: None })
+}
+
+/// The net of a pin in the netlist.
+fn pad(pin: &str) -> String {
+    format!("pad_{}", pin.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_"))
+}
+
+/// icebox_vlog declares each port twice, which Verilator refuses. This keeps them as inner nets,
+/// and joins them to the ports of a shell.
+fn with_ports(chip: &str, ports: &[Port]) -> Option<String> {
+    let body = chip.split_once("module chip (")?.1.split_once(");")?.1.rsplit_once("endmodule")?.0;
+    let clocking = [("aclk", true, 1), ("aresetn", true, 1)];
+    let others = ports.iter().map(|port| (port.name.as_str(), port.is_input, port.bits));
+    let (mut header, mut joins) = (Vec::new(), String::new());
+    for (name, is_input, bits) in clocking.into_iter().chain(others) {
+        header.push(declaration(if is_input { "input" } else { "output" }, bits, name));
+        for bit in 0..bits {
+            let pin = if bits == 1 { name.to_owned() } else { format!("{name}[{bit}]") };
+            let (to, from) = if is_input { (pad(&pin), pin) } else { (pin.clone(), pad(&pin)) };
+            joins += &format!("assign {to} = {from};\n");
+        }
+    }
+    Some(format!("module {MODULE} ({});{body}{joins}endmodule\n", header.join(", ")))
 }

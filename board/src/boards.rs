@@ -23,7 +23,8 @@ pub struct Family {
 pub(crate) const ICESTORM: &str = "sudo apt-get install fpga-icestorm";
 
 pub(crate) const ICE40: Family = Family {
-    synthesis: "synth_ice40",
+    // The eight cells of a tile share an enable, so one of few flip-flops wastes room in a full chip.
+    synthesis: "synth_ice40 -dffe_min_ce_use 4",
     router: tools::NEXTPNR_ICE40,
     constraints: "pcf",
     routed: "asc",

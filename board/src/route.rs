@@ -9,6 +9,9 @@ use spacefec_model::stream::Error;
 
 use crate::{Assembly, Board};
 
+/// With its defaults the placer leaves a few nets of a nearly full chip far too long.
+const PLACER: &str = "--placer-heap-timingweight 30 --placer-heap-critexp 4";
+
 /// A routed design.
 #[derive(Clone, Debug)]
 pub struct Routed {
@@ -51,7 +54,7 @@ pub fn route(
     let mut best = (0.0, String::new());
     for seed in 1..=seeds {
         let args = format!(
-            "{} --json board.json --{pins} board.{pins} --{routed} board.{routed} \
+            "{} {PLACER} --json board.json --{pins} board.{pins} --{routed} board.{routed} \
              --freq {clock_mhz} --seed {seed} --timing-allow-fail -l nextpnr-{seed}.log",
             board.device
         );

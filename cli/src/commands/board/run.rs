@@ -52,7 +52,7 @@ impl Line {
         let simulated = match matches.get_one::<PathBuf>("bitstream") {
             Some(path) => {
                 let (bytes, _) = read_bitstream(path, Some(board))?;
-                let netlist = bitstream::unpack(board, &bytes, &constraints(board, matches)?)?;
+                let netlist = bitstream::unpack(assembly, &bytes, &constraints(board, matches)?)?;
                 Simulated::of_verilog(assembly, &netlist)?
             }
             None => Simulated::verilator(assembly)?,
