@@ -5,9 +5,10 @@ export PATH := $(PATH):$(CURDIR)/target/venv/bin
 
 DEMO := tm-tx --rs 223 --interleave 5 --conv 1/2
 SCRIPTS := $(wildcard evidence/*.sh)
+BENCH := --features spacefec-bench/peers
 PYTHON := $(shell git ls-files '*.py' 2>/dev/null)
 
-.PHONY: demo test lint evidence sweeps figures build $(SCRIPTS)
+.PHONY: demo test lint bench evidence sweeps figures build $(SCRIPTS)
 .NOTPARALLEL:
 
 # Generates, verifies and routes a telemetry transmitter.
@@ -27,11 +28,23 @@ test:
 lint:
 	@scripts/setup.sh lint
 	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets $(BENCH) -- -D warnings
 	shellcheck .ci/run scripts/*.sh $(SCRIPTS)
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -DAPPLY_PINS= -DSAMPLE_PINS= \
-		-DVM_TRACE=1 sim/src/engines/harness.cpp
+		-DVM_TRACE=1 sim/src/engines/harness.cpp bench/gnuradio.cpp
 	$(if $(PYTHON),ruff check --no-cache $(PYTHON))
+
+# Times `decode` beside libfec, GNU Radio and ldpc-toolbox, and fails if it misses a target.
+bench:
+	@scripts/setup.sh bench
+	cargo build --locked $(BENCH)
+	cargo build --locked --release --manifest-path bench/ldpc-toolbox/Cargo.toml \
+		--package ldpc-toolbox --lib --target-dir target/bench
+	$(MAKE) --silent target/bench/libgnuradio_viterbi.so
+	target/debug/spacefec-bench speed "$$SPACEFEC" target/bench
+
+target/bench/libgnuradio_viterbi.so: bench/gnuradio.cpp
+	$(CXX) -O2 -shared -fPIC $< -o $@ -lgnuradio-fec
 
 # Everything that the docs claim: whole sweeps, error rates, area and speed. It rewrites the
 # generated pages. Each part is a target too, such as `make evidence/tm-rx.sh`.

@@ -34,7 +34,9 @@ curve() {
 
 against_libfec() {
     local frames model libfec fer
-    read -r frames model libfec < <(cargo run --quiet --example libfec -- 2.2 10000)
+    read -r frames model libfec < <(
+        cargo run --quiet --features spacefec-bench/peers --bin spacefec-bench -- error-rate 2.2 10000
+    )
     # Both are maximum-likelihood decoders, so they differ only by the odd frame, either way.
     at_most "$model" "$((libfec + libfec / 20))" || fail "the model loses $model frames, libfec $libfec"
     fer=$(field fer_high "${depth_5[@]}" --engine verilator --ebn0 2.35 --frames 1024)

@@ -60,8 +60,9 @@ impl Channel {
     }
 
     /// What arrives for one symbol: +1 for a one or -1 for a zero, and the noise.
+    #[inline(always)]
     pub fn pass(&mut self, one: bool) -> f32 {
-        let sent = if one { 1.0 } else { -1.0 };
+        let sent = f32::from(2 * i8::from(one) - 1);
         match self.noise {
             Noise::Gaussian(sigma) => {
                 sent + (sigma * self.rng.sample::<f64, _>(StandardNormal)) as f32
@@ -86,8 +87,10 @@ impl Channel {
     /// mean magnitude of [`SOFT_LEVEL`], as behind an ideal gain control.
     pub fn soft(&mut self, symbols: &Symbols) -> Vec<i8> {
         let gain = f32::from(SOFT_LEVEL) / self.mean_magnitude() as f32;
-        let quantize = |value: f32| (gain * value).round().clamp(-127.0, 127.0) as i8;
-        symbols.iter().map(|one| quantize(self.pass(one))).collect()
+        // Adding just under a half and truncating rounds as `round` does, without a call.
+        let half = 0.5 - f32::EPSILON / 4.0;
+        let quantize = |value: f32| (value + half.copysign(value)).clamp(-127.0, 127.0) as i8;
+        symbols.iter().map(|one| quantize(gain * self.pass(one))).collect()
     }
 
     fn mean_magnitude(&self) -> f64 {

@@ -44,12 +44,14 @@ impl Matcher {
 
 /// The number of counts before the first that is under `bar`.
 pub fn before_first_under(errors: &[u8], bar: usize) -> usize {
-    const BLOCK: usize = 128;
-    let is_clear = |block: &&[u8; BLOCK]| {
-        usize::from(block.iter().fold(u8::MAX, |least, &count| least.min(count))) >= bar
+    const BLOCK: usize = 32;
+    let most = match bar.checked_sub(1) {
+        Some(most) => most.min(u8::MAX.into()) as u8,
+        None => return errors.len(),
     };
+    let is_clear = |block: &&[u8; BLOCK]| !block.iter().fold(false, |any, &n| any | (n <= most));
     let clear = BLOCK * errors.as_chunks().0.iter().take_while(is_clear).count();
-    clear + errors[clear..].iter().take_while(|&&count| usize::from(count) >= bar).count()
+    clear + errors[clear..].iter().take_while(|&&count| count > most).count()
 }
 
 #[cfg(test)]

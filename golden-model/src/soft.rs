@@ -4,15 +4,27 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use crate::stream::SOFT_LEVEL;
+use crate::symbols::pack_all;
 use crate::vector::{self, Avx2};
 
 /// The symbols that share one gain.
-const BLOCK: usize = 256;
+pub(crate) const BLOCK: usize = 256;
+/// The significant bits of a gain: few enough for bytes to be scaled exactly in 16-bit integers.
+const GAIN_BITS: u32 = 13;
 /// The part of the running mean that outlives a block.
 const MEMORY: f64 = 0.875;
 /// A block this many times above or below the running mean starts it afresh: a burst has begun or
 /// ended, or one wild value would blind the receiver for long.
 const STEP: f64 = 4.0;
+
+/// How a byte stands for a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bytes {
+    /// In two's complement. The unit is 1.
+    Signed,
+    /// About 127.5. The unit is 0.5.
+    Offset,
+}
 
 /// Scales symbols by a running mean of the magnitudes of those that are not zero.
 ///
@@ -50,14 +62,12 @@ impl Scaler {
 
     /// The same for bytes in two's complement.
     pub fn push_i8(&mut self, symbols: &[u8], out: &mut Vec<i8>) {
-        let split = |byte: u8| ((byte as i8).unsigned_abs(), (byte as i8).signum());
-        self.push_bytes(symbols, 1.0, split, out);
+        self.push_bytes(symbols, Bytes::Signed, |byte| f32::from(byte as i8), out);
     }
 
     /// The same for bytes about 127.5.
     pub fn push_u8(&mut self, symbols: &[u8], out: &mut Vec<i8>) {
-        let split = |byte: u8| (byte.max(!byte) << 1 | 1, if byte > 127 { 1 } else { -1 });
-        self.push_bytes(symbols, 0.5, split, out);
+        self.push_bytes(symbols, Bytes::Offset, |byte| f32::from(byte) - 127.5, out);
     }
 
     /// Appends the symbols still held.
@@ -89,14 +99,17 @@ impl Scaler {
     }
 
     /// The gain for a block, given the sum and the number of its magnitudes that are not zero.
+    #[inline]
     fn gain(&mut self, sum: f64, count: usize) -> f64 {
         if count > 0 {
             let count = count as f64;
-            let change = sum * self.count / (self.sum * count);
-            let memory = if (1.0 / STEP..=STEP).contains(&change) { MEMORY } else { 0.0 };
+            // The two means, each times both counts: a division here would hold up the next block.
+            let (new, old) = (sum * self.count, self.sum * count);
+            let memory = if (old / STEP..=old * STEP).contains(&new) { MEMORY } else { 0.0 };
             (self.sum, self.count) = (self.sum * memory + sum, self.count * memory + count);
         }
-        f64::from(SOFT_LEVEL) * self.count / self.sum
+        let (gain, dropped) = (f64::from(SOFT_LEVEL) * self.count / self.sum, 53 - GAIN_BITS);
+        f64::from_bits(((gain.to_bits() >> (dropped - 1)) + 1) >> 1 << dropped)
     }
 
     fn push_as<T: Copy>(&mut self, mut symbols: &[T], value: impl Fn(T) -> f32, out: &mut Vec<i8>) {
@@ -110,52 +123,66 @@ impl Scaler {
         }
     }
 
-    /// `split` gives a byte's magnitude, in multiples of `unit`, and its sign. Whole blocks need
-    /// not become floats first.
-    #[inline(always)]
+    /// Whole blocks of bytes need not become floats first.
     fn push_bytes(
         &mut self,
         symbols: &[u8],
-        unit: f64,
-        split: impl Fn(u8) -> (u8, i8),
+        format: Bytes,
+        value: impl Fn(u8) -> f32 + Copy,
         out: &mut Vec<i8>,
     ) {
-        let value = |byte| unit as f32 * f32::from(split(byte).0) * f32::from(split(byte).1);
         let Some(avx2) = self.avx2 else { return self.push_as(symbols, value, out) };
+        let unit = if format == Bytes::Signed { 1.0 } else { 0.5 };
         let (head, rest) = symbols.split_at(symbols.len().min((BLOCK - self.block.len()) % BLOCK));
         let (blocks, tail) = rest.as_chunks::<BLOCK>();
         self.push_as(head, value, out);
-        avx2.run(
-            #[inline(always)]
-            || {
-                let (mut magnitudes, mut signs) = ([0; BLOCK], [0; BLOCK]);
-                for block in blocks {
-                    for index in 0..BLOCK {
-                        (magnitudes[index], signs[index]) = split(block[index]);
-                    }
-                    let sum = magnitudes.iter().fold(0_u16, |sum, &m| sum.wrapping_add(m.into()));
-                    let gain = self.gain(unit * f64::from(sum), count(&signs, |sign| sign != 0));
-                    avx2.scale_bytes(&magnitudes, unit * gain, &mut signs);
-                    out.extend_from_slice(&signs);
-                }
-            },
-        );
+        // Measuring some blocks before scaling any lets their divisions overlap.
+        for blocks in blocks.chunks(16) {
+            let mut gains = [0.0; 16];
+            for (gain, block) in gains.iter_mut().zip(blocks) {
+                let (sum, count) = avx2.measure_bytes(block, format);
+                *gain = unit * self.gain(unit * f64::from(sum), count);
+            }
+            for (block, gain) in blocks.iter().zip(gains) {
+                avx2.scale_bytes(block, format, gain, out);
+            }
+        }
         self.push_as(tail, value, out);
     }
 }
 
 /// Appends eight symbols at the receivers' level for each byte, the top bit first.
-pub fn unpack(bytes: &[u8], out: &mut Vec<i8>) {
+pub fn unpack(mut bytes: &[u8], out: &mut Vec<i8>) {
     static SYMBOLS: LazyLock<[[i8; 8]; 256]> = LazyLock::new(|| {
         from_fn(|byte| {
             from_fn(|bit| if byte << bit & 0x80 != 0 { SOFT_LEVEL } else { -SOFT_LEVEL })
         })
     });
-    let (start, symbols) = (out.len(), &*SYMBOLS);
-    out.resize(start + 8 * bytes.len(), 0);
-    for (eight, &byte) in out[start..].as_chunks_mut().0.iter_mut().zip(bytes) {
-        *eight = symbols[usize::from(byte)];
+    if let Some(avx2) = Avx2::detect() {
+        let (parts, rest) = bytes.as_chunks();
+        avx2.unpack(parts, out);
+        bytes = rest;
     }
+    let symbols = &*SYMBOLS;
+    out.extend(bytes.iter().flat_map(|&byte| symbols[usize::from(byte)]));
+}
+
+/// Appends a symbol at the receivers' level for each byte if all are 0 or 1, and says whether.
+pub fn from_bits(bytes: &[u8], out: &mut Vec<i8>) -> bool {
+    let are_bits = bytes.iter().fold(0, |all, byte| all | byte) <= 1;
+    if are_bits {
+        out.extend(bytes.iter().map(|&bit| if bit == 1 { SOFT_LEVEL } else { -SOFT_LEVEL }));
+    }
+    are_bits
+}
+
+/// Packs a one for each positive symbol. The last byte is padded with zeros.
+pub fn signs(symbols: &[i8]) -> Vec<u8> {
+    let mut ones: Vec<bool> = symbols.iter().map(|&symbol| symbol > 0).collect();
+    ones.resize(symbols.len().next_multiple_of(8), false);
+    let mut bytes = Vec::new();
+    pack_all(&ones, &mut bytes);
+    bytes
 }
 
 /// The number of `symbols` that pass a test. It counts in bytes, many of which fit a register.

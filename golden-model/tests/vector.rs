@@ -9,6 +9,7 @@ use spacefec_model::codes::convolutional::viterbi::{self, Precision};
 use spacefec_model::codes::convolutional::{self, ConvolutionalCode, Order, Rate};
 use spacefec_model::codes::ldpc::{self, DecoderSettings, LdpcCode};
 use spacefec_model::codes::reed_solomon::{self, Basis, DEPTHS, ReedSolomonCode, Strength};
+use spacefec_model::links::tm::block_receiver::{BlockReceiver, BlockReceiverSettings};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Settings, TmTransmitter};
 use spacefec_model::matching::Matcher;
@@ -47,7 +48,7 @@ fn viterbi_decides_alike_and_as_soon() {
         let code = ConvolutionalCode::new(Rate::Half, one_of(&mut rng, Order::ALL)).unwrap();
         let depth = one_of(&mut rng, &[32, 34, 36, 128, 160, 256, 1024]);
         let precision = Precision::FULL.with(&Options::default().with("traceback", depth)).unwrap();
-        let (mut sent, length) = (Symbols::default(), rng.gen_range(0..600));
+        let (mut sent, length) = (Symbols::default(), rng.gen_range(0..1500));
         convolutional::Encoder::new(code).encode(&bytes(&mut rng, length), &mut sent);
         // The extremes strain the range of the costs, and small values make ties.
         let symbols: Vec<i8> = match round % 5 {
@@ -241,4 +242,34 @@ fn the_receiver_gives_the_same_frames_as_soon() {
         sent += 24;
     }
     assert!(sent > 10_000 && 2 * frames > sent, "{frames} of {sent}");
+}
+
+#[test]
+fn the_block_receiver_gives_the_same_frames_as_soon() {
+    let (mut frames, mut sent) = (0, 0);
+    for (_, mut rng) in rounds(120) {
+        let codes = [
+            "--ldpc 1/2 --frame-bytes 128",
+            "--ldpc 4/5 --frame-bytes 128",
+            "--ldpc 7/8",
+            "--ldpc 2/3 --slice-bytes 128 --slices 3 --frame-bytes 300",
+            "--turbo 1/6 --frame-bytes 223",
+        ];
+        let flags = [
+            &codes[..],
+            &["", "--modulation qpsk", "--modulation oqpsk"],
+            &["", "--randomizer none"],
+            &["", "", "--search-errors 12 --flywheel 1"],
+        ];
+        let flags = flags.map(|choices| one_of(&mut rng, choices)).join(" ");
+        let options = Options::from_flags(&flags).with("iterations", 1);
+        let Ok(link) = Settings::new(&options) else { continue };
+        let settings = BlockReceiverSettings::new(&link, &options).unwrap();
+        let pass = troubled_pass(&link, &mut rng);
+        let (mut fast, mut plain) =
+            (BlockReceiver::new(&settings), BlockReceiver::plain(&settings));
+        frames += agreed(&mut fast, &mut plain, &pieces(&mut rng, &pass), &flags);
+        sent += 24;
+    }
+    assert!(sent > 2000 && 2 * frames > sent, "{frames} of {sent}");
 }

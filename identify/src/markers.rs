@@ -69,10 +69,10 @@ impl Correlator {
         let alone: f64 = hits.iter().map(|hit| (hit.bits - anywhere).max(0.0)).sum();
         let regular = commonest_distance(&hits).map(|spacing| in_step(&hits, spacing, anywhere));
         let is_chain = |(bits, ends): &(f64, Vec<usize>)| *bits > 0.0 && ends.len() > 2;
-let (together, linked) = regular.filter(is_chain).unwrap_or_default();
-// Beside strong markers, a match that only just stands out is likelier part of a frame.
-let best = hits.iter().map(|hit| hit.bits).fold(0.0, f64::max);
-let least = anywhere + ((best - anywhere) / 4.0).clamp(0.0, chance::CONVINCING / 2.0);
+        let (together, linked) = regular.filter(is_chain).unwrap_or_default();
+        // Beside strong markers, a match that only just stands out is likelier part of a frame.
+        let best = hits.iter().map(|hit| hit.bits).fold(0.0, f64::max);
+        let least = anywhere + ((best - anywhere) / 4.0).clamp(0.0, chance::CONVINCING / 2.0);
         hits.retain(|hit| hit.bits > least || linked.binary_search(&hit.end).is_ok());
         let (spacing, evidence) = (commonest_distance(&hits), alone.max(together));
         (!hits.is_empty()).then(|| Markers { marker: marker.to_vec(), hits, spacing, evidence })
@@ -171,9 +171,11 @@ impl Markers {
     }
 
     /// The most bits that a codeblock can have, if the markers come in step often enough to show it.
-pub fn most_room(&self) -> Option<usize> { self.room().filter(|_| self.regular() > 1) }
+    pub fn most_room(&self) -> Option<usize> {
+        self.room().filter(|_| self.regular() > 1)
+    }
 
-/// The hits that have another one spacing on.
+    /// The hits that have another one spacing on.
     pub fn regular(&self) -> usize {
         let is_hit = |end: usize| self.hits.binary_search_by_key(&end, |hit| hit.end).is_ok();
         let followed = |hit: &&Hit| self.spacing.is_some_and(|spacing| is_hit(hit.end + spacing));

@@ -1,21 +1,23 @@
 //! Channel symbols in.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::Read;
 
 use anyhow::{Context, Result, bail};
-use spacefec_model::soft::Scaler;
+use spacefec_model::soft::{self, Scaler};
 use spacefec_model::stream::SOFT_LEVEL;
 
 use super::hex_text::{HexText, Token};
 use super::{Input, SymbolFormat, as_utf8, readmemh};
 
-/// The most bytes taken from the input at once.
-const BATCH: usize = 1 << 14;
+/// The most bytes taken from the input at once: fewer if each holds eight symbols, so that the
+/// symbols stay in the cache.
+const BATCH: usize = 1 << 16;
+const PACKED_BATCH: usize = 1 << 14;
 /// The zeros at the very end of packed bits may be padding, which must not outvote real symbols.
 const PADDING_LEVEL: i8 = SOFT_LEVEL / 8;
 
 enum Source {
-    Binary(BufReader<Box<dyn Read>>),
+    Binary(Box<dyn Read>),
     Hex(HexText),
 }
 
@@ -24,10 +26,11 @@ pub struct SymbolReader {
     source: Source,
     format: SymbolFormat,
     name: String,
-    /// Bytes that have been read and not yet turned into symbols, and the number before them.
-    bytes: Vec<u8>,
+    /// Its first `filled` bytes have been read and not yet turned into symbols.
+    buffer: Vec<u8>,
+    filled: usize,
+    /// The number of bytes before them.
     offset: u64,
-    real: Vec<f32>,
     scaler: Scaler,
 }
 
@@ -44,10 +47,11 @@ impl SymbolReader {
         };
         let source = match format {
             SymbolFormat::Hex => Source::Hex(HexText::new(input.reader)),
-            _ => Source::Binary(BufReader::with_capacity(BATCH, input.reader)),
+            _ => Source::Binary(input.reader),
         };
-        let (bytes, real, scaler) = Default::default();
-        Ok(Self { source, format, name: input.name, bytes, offset: 0, real, scaler })
+        let buffer = vec![0; if is_packed(format) { PACKED_BATCH } else { BATCH }];
+        let scaler = Scaler::default();
+        Ok(Self { source, format, name: input.name, buffer, filled: 0, offset: 0, scaler })
     }
 
     /// Replaces `soft` with the next symbols, and gives whether more may follow.
@@ -61,17 +65,17 @@ impl SymbolReader {
     fn fetch(&mut self) -> Result<bool> {
         match &mut self.source {
             Source::Binary(reader) => {
-                let count = reader.fill_buf()?.len();
-                self.bytes.extend_from_slice(reader.buffer());
-                reader.consume(count);
+                let count = reader.read(&mut self.buffer[self.filled..])?;
+                self.filled += count;
                 Ok(count > 0)
             }
             Source::Hex(text) => loop {
                 match text.token()? {
-                    Token::Byte(byte) => self.bytes.push(byte),
+                    Token::Byte(byte) => self.buffer[self.filled] = byte,
                     token => return Ok(token == Token::EndOfLine),
                 }
-                if self.bytes.len() > BATCH {
+                self.filled += 1;
+                if self.filled == self.buffer.len() {
                     return Ok(true);
                 }
             },
@@ -79,7 +83,7 @@ impl SymbolReader {
     }
 
     fn convert(&mut self, more: bool, soft: &mut Vec<i8>) -> Result<()> {
-        let mut used = self.bytes.len();
+        let (bytes, mut used) = (&self.buffer[..self.filled], self.filled);
         match self.format {
             SymbolFormat::Bits
             | SymbolFormat::Hex
@@ -87,28 +91,23 @@ impl SymbolReader {
             | SymbolFormat::Readmemh => {
                 // The last byte waits until it is known whether the input ends with it.
                 used = used.saturating_sub(more.into());
-                unpack(&self.bytes[..used], !more, soft);
+                unpack(&bytes[..used], !more, soft);
             }
             SymbolFormat::Unpacked => self.read_unpacked(soft)?,
-            SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft => {
-                self.real.extend(self.bytes.iter().map(|&b| f32::from(b as i8)))
-            }
-            SymbolFormat::SoftU8 => {
-                self.real.extend(self.bytes.iter().map(|&b| f32::from(b) - 127.5))
-            }
+            SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft => self.scaler.push_i8(bytes, soft),
+            SymbolFormat::SoftU8 => self.scaler.push_u8(bytes, soft),
             SymbolFormat::SoftF32 => {
-                let (floats, rest) = self.bytes.as_chunks();
-                self.real.extend(floats.iter().map(|&float| f32::from_le_bytes(float)));
+                let (floats, rest) = bytes.as_chunks();
+                self.scaler.push_f32_le(floats, soft);
                 used -= rest.len();
                 if !more {
-                    check_whole_floats(self.offset + self.bytes.len() as u64)?;
+                    check_whole_floats(self.offset + bytes.len() as u64)?;
                 }
             }
         }
-        self.bytes.drain(..used);
+        self.buffer.copy_within(used..self.filled, 0);
+        self.filled -= used;
         self.offset += used as u64;
-        self.scaler.push(&self.real, soft);
-        self.real.clear();
         if !more {
             self.scaler.finish(soft);
         }
@@ -117,7 +116,11 @@ impl SymbolReader {
 
     /// GNU Radio may flag a bit in the next bit up, and people write the digits 0 and 1 as text.
     fn read_unpacked(&self, soft: &mut Vec<i8>) -> Result<()> {
-        for (&byte, at) in self.bytes.iter().zip(self.offset..) {
+        let bytes = &self.buffer[..self.filled];
+        if soft::from_bits(bytes, soft) {
+            return Ok(());
+        }
+        for (&byte, at) in bytes.iter().zip(self.offset..) {
             match byte {
                 0..=3 | b'0' | b'1' => soft.push(level(byte & 1 == 1)),
                 _ if byte.is_ascii_whitespace() => {}
@@ -131,13 +134,17 @@ impl SymbolReader {
     }
 }
 
+fn is_packed(format: SymbolFormat) -> bool {
+    use SymbolFormat::{Bits, Cadu, Hex, Readmemh};
+    matches!(format, Bits | Hex | Cadu | Readmemh)
+}
+
 fn level(one: bool) -> i8 {
     if one { SOFT_LEVEL } else { -SOFT_LEVEL }
 }
 
 fn unpack(bytes: &[u8], ends_input: bool, soft: &mut Vec<i8>) {
-    let symbols = |byte: u8| std::array::from_fn::<i8, 8, _>(|bit| level(byte << bit & 0x80 != 0));
-    soft.extend(bytes.iter().flat_map(|&byte| symbols(byte)));
+    soft::unpack(bytes, soft);
     if let Some(last) = bytes.last().filter(|_| ends_input) {
         let padding = soft.len() - last.trailing_zeros().min(7) as usize;
         soft[padding..].fill(-PADDING_LEVEL);

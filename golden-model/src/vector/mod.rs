@@ -16,12 +16,15 @@ pub(crate) mod viterbi;
 
 use std::sync::LazyLock;
 
+use crate::soft::{BLOCK, Bytes};
+
 /// Proof that the processor has AVX2 and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
 
 impl Avx2 {
     /// The proof, unless the processor lacks them or `SPACEFEC_NO_AVX2` is set.
+    #[inline]
     pub fn detect() -> Option<Self> {
         static PRESENT: LazyLock<bool> = LazyLock::new(|| {
             #[cfg(target_arch = "x86_64")]
@@ -54,14 +57,18 @@ macro_rules! kernels {
 
 kernels! {
     fn run(work: impl FnOnce()) = run;
-    fn add_compare_select(trellis: &mut viterbi::Trellis, origins: &mut [viterbi::Origins])
-        = viterbi::avx2::add_compare_select;
+    fn viterbi_block(decoder: &mut viterbi::Decoder, symbols: [&[[i8; 2]]; 2]) = viterbi::avx2::block;
+    fn spread_nibbles(bytes: &[u8], bits: &mut [bool]) = viterbi::avx2::spread_nibbles;
     fn correct(decoder: &reed_solomon::Decoder, symbols: &mut [u8]) -> Option<usize>
         = reed_solomon::avx2::correct;
     fn iterate(decoder: &mut ldpc::Decoder) -> bool = ldpc::avx2::iterate;
     fn add_lookups(tables: &[matching::Table], nibbles: &[u8], sums: &mut [matching::Sums])
         = matching::avx2::add_lookups;
-    fn scale_bytes(magnitudes: &[u8], gain: f64, signs: &mut [i8]) = soft::avx2::scale_bytes;
+    fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, usize) = soft::avx2::measure_bytes;
+    fn scale_bytes(block: &[u8; BLOCK], format: Bytes, gain: f64, out: &mut Vec<i8>)
+        = soft::avx2::scale_bytes;
+    fn unpack(bytes: &[[u8; 16]], out: &mut Vec<i8>) = soft::avx2::unpack;
+    fn pack(bits: &[bool], out: &mut [[u8; 4]]) = soft::avx2::pack;
     fn scale_floats(symbols: &[f32], gain: f64, out: &mut [i8]) = soft::avx2::scale_floats;
 }
 

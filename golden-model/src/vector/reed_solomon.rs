@@ -157,10 +157,18 @@ pub(super) mod avx2 {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn combine(multiples: &Multiples, factors: &[u8], stride: usize, rows: &[Row]) -> Elements {
-        let (mut sum, mut at) = (_mm256_setzero_si256(), 0);
-        for row in rows {
-            sum = _mm256_xor_si256(sum, times(multiples, factors[at], cast(row.0)));
-            at = at.wrapping_add(stride);
+        let mut sum = _mm256_setzero_si256();
+        let mut add = |(&factor, row): (&u8, &Row)| {
+            sum = _mm256_xor_si256(sum, times(multiples, factor, cast(row.0)));
+        };
+        if stride == 1 {
+            for term in factors.iter().zip(rows) {
+                add(term);
+            }
+        } else {
+            for (index, row) in rows.iter().enumerate() {
+                add((&factors[index.wrapping_mul(stride)], row));
+            }
         }
         cast(sum)
     }

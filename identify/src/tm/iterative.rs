@@ -119,13 +119,16 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
     guesses.sort_by_key(|(coding, codewords)| (!is_own(coding), *codewords));
     let is_spaced = !guesses.is_empty();
     if !is_spaced || markers.most_room().is_none() {
-        let fits = |coding: &Coding| markers.most_room().is_none_or(|room| coding.codeblock_bits() < room);
+        let fits =
+            |coding: &Coding| markers.most_room().is_none_or(|room| coding.codeblock_bits() < room);
         let others = codings().filter(|&coding| filling(coding).is_none());
         guesses.extend(others.filter(is_own).filter(fits).map(|coding| (coding, 1)));
     }
 
     // Zeros are a codeword of every code, so they count only where marker and spacing name one.
-    let zeros_count = |coding: &Coding| filling(*coding).is_some() && is_own(coding) && markers.marker != STANDARD;
+    let zeros_count = |coding: &Coding| {
+        filling(*coding).is_some() && is_own(coding) && markers.marker != STANDARD
+    };
     let mut readers = Vec::from_iter(guesses.iter().map(|(coding, _)| Reader::new(seen, *coding)));
     for hit in markers.best(if is_spaced { BLOCKS } else { BLOCKS_WITHOUT_SPACING }) {
         for randomizer in RANDOMIZERS {

@@ -155,7 +155,7 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
     let block = |hit: Hit| seen.view.bytes(hit.end, MOST_BYTES, hit.inverted);
     let blocks: Vec<Vec<u8>> = seen.markers.best(BLOCKS).into_iter().map(block).collect();
     let room = seen.markers.most_room();
-let likely = seen.markers.room().into_iter().flat_map(Guess::filling).chain(Guess::whole());
+    let likely = seen.markers.room().into_iter().flat_map(Guess::filling).chain(Guess::whole());
     // Fill may lie between the codeblocks, and then the spacing says nothing.
     let shorter = |guess: Guess| {
         let longest = room.map_or(WHOLE, |bits| WHOLE.min(bits / 8 / guess.depth));

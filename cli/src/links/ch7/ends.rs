@@ -6,6 +6,7 @@ use spacefec_model::links::ch7::{
     PacketTransmitter, Settings,
 };
 use spacefec_model::options::Options;
+use spacefec_model::soft;
 use spacefec_model::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
@@ -67,7 +68,9 @@ impl Slicer {
     pub fn bytes(&mut self, symbols: &[i8], ends: bool) -> Vec<u8> {
         self.0.extend(symbols);
         let count = if ends { self.0.len() } else { self.0.len() / 8 * 8 };
-        self.0.drain(..count).map(|symbol| symbol > 0).collect::<Symbols>().bytes().to_vec()
+        let bytes = soft::signs(&self.0[..count]);
+        self.0.drain(..count);
+        bytes
     }
 }
 

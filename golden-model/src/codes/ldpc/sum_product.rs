@@ -71,7 +71,7 @@ impl SumProduct {
     pub fn load(&mut self, soft: &[i8]) {
         let (received, values) = (count(soft, |symbol| symbol != 0), &self.values);
         let magnitude = |&symbol: &i8| u32::from(values[usize::from(symbol as u8)].unsigned_abs());
-        let total: u32 = soft.iter().map(magnitude).sum();
+        let total = soft.iter().map(magnitude).fold(0, u32::wrapping_add);
         let gain = self.settings.code().mean_llr() * received as f32 / total.max(1) as f32;
         let ratio =
             values.map(|value| (-gain * f32::from(value)).clamp(-LARGEST_LLR, LARGEST_LLR).exp());

@@ -8,6 +8,7 @@ use std::array::from_fn;
 use super::Rate;
 use super::decoder::{Components, MOST_CONFIDENT};
 use super::trellis::{BUTTERFLIES, Component, Lanes, STATES, STRAIGHT, TAIL, demultiplex};
+use crate::vector::widest;
 
 /// The largest log-likelihood ratio that one symbol is trusted with.
 const SYMBOL_LIMIT: f32 = 8.0;
@@ -109,6 +110,23 @@ impl Components for Map {
     }
 
     fn pass(&mut self, component: Component, order: &[usize], decisions: &mut [bool]) -> u8 {
+        let mut confidence = 0;
+        widest(
+            #[inline(always)]
+            || confidence = self.forward_and_back(component, order, decisions),
+        );
+        confidence
+    }
+}
+
+impl Map {
+    #[inline(always)]
+    fn forward_and_back(
+        &mut self,
+        component: Component,
+        order: &[usize],
+        decisions: &mut [bool],
+    ) -> u8 {
         let (channel, parity) =
             (&self.channel[component as usize], &self.parity[component as usize]);
         let state_zero: States = from_fn(|state| if state == 0 { 1.0 } else { FLOOR });

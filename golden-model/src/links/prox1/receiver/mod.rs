@@ -85,7 +85,9 @@ impl Prox1Receiver {
             }
             Front::Viterbi(decoder) => self.delimiter.push(decoder.push(symbols), out),
             Front::Ldpc { synchronizer, randomizer, decoder } => {
-                for mut codeword in symbols.iter().filter_map(|&s| synchronizer.push(s)) {
+                let mut codewords = Vec::new();
+                synchronizer.push_all(symbols, &mut codewords);
+                for mut codeword in codewords {
                     if codeword.after_gap {
                         self.delimiter.restart(codeword.sighting.inverted, out);
                     }

@@ -23,6 +23,9 @@ use deframer::Deframer;
 use synchronizer::Codeword;
 pub(crate) use synchronizer::Synchronizer;
 
+/// Symbols synchronized at once, which bounds the codewords that wait.
+const BATCH: usize = 8192;
+
 enum Decoder {
     Turbo(turbo::Decoder),
     Ldpc(ldpc::Decoder),
@@ -61,6 +64,7 @@ pub struct BlockReceiver {
     synchronizer: Synchronizer,
     decoder: Decoder,
     deframer: Option<Deframer>,
+    plain: bool,
 }
 
 impl BlockReceiver {
@@ -74,7 +78,13 @@ impl BlockReceiver {
                 Coding::SlicedLdpc { frame_bytes, .. } => Some(Deframer::new(frame_bytes)),
                 _ => None,
             },
+            plain: false,
         }
+    }
+
+    /// The same, taking every symbol singly: the reference for the fast one.
+    pub fn plain(settings: &BlockReceiverSettings) -> Self {
+        Self { plain: true, ..Self::new(settings) }
     }
 
     fn take(&mut self, codeword: &Codeword, out: &mut Vec<Frame>) {
@@ -105,10 +115,13 @@ impl BlockReceiver {
 
 impl Receiver for BlockReceiver {
     fn push(&mut self, symbols: &[i8], out: &mut Vec<Frame>) -> Result<(), Error> {
-        for &symbol in symbols {
-            if let Some(codeword) = self.synchronizer.push(symbol) {
-                self.take(&codeword, out);
+        let mut codewords = Vec::new();
+        for batch in symbols.chunks(BATCH) {
+            match self.plain {
+                true => codewords.extend(batch.iter().filter_map(|&s| self.synchronizer.push(s))),
+                false => self.synchronizer.push_all(batch, &mut codewords),
             }
+            codewords.drain(..).for_each(|codeword| self.take(&codeword, out));
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ pub const MOST_DELAY: usize = 4;
 const DELAYS: [[usize; 2]; 5] = [[1, 1], [0, 2], [3, 1], [0, MOST_DELAY], [MOST_DELAY, 0]];
 
 /// The signed weight of a soft symbol in the correlator.
+#[inline]
 pub fn weight(symbol: i8) -> i16 {
     let rounded = (i16::from(symbol).abs() + (1 << (WEIGHT_SHIFT - 1))) >> WEIGHT_SHIFT;
     i16::from(symbol.signum()) * rounded.min(MOST_WEIGHT)

@@ -49,19 +49,16 @@ impl Bits {
         self.symbols.push(symbols);
     }
 
-    /// Moves the bits that have their values to the end of `out`.
+    /// Replaces `out` with the bits that have their values, and keeps the others.
     pub fn move_decided(&mut self, out: &mut Self) {
-        fn shift<T: Copy>(from: &mut Vec<T>, count: usize, to: &mut Vec<T>) {
-            to.extend_from_slice(&from[..count]);
-            from.drain(..count);
-        }
-        let (count, start) = (self.ones.len().min(self.len()), out.len());
-        shift(&mut self.ones, count, &mut out.ones);
-        shift(&mut self.lively, count, &mut out.lively);
-        shift(&mut self.symbols, count, &mut out.symbols);
-        let notices = self.notices.partition_point(|(at, _)| *at < count);
-        out.notices.extend(self.notices.drain(..notices).map(|(at, notice)| (start + at, notice)));
-        self.notices.iter_mut().for_each(|(at, _)| *at -= count);
+        let count = self.ones.len().min(self.len());
+        out.clear();
+        std::mem::swap(self, out);
+        self.ones.extend(out.ones.drain(count..));
+        self.lively.extend(out.lively.drain(count..));
+        self.symbols.extend(out.symbols.drain(count..));
+        let notices = out.notices.drain(out.notices.partition_point(|(at, _)| *at < count)..);
+        self.notices.extend(notices.map(|(at, notice)| (at - count, notice)));
     }
 
     pub fn clear(&mut self) {

@@ -1,5 +1,7 @@
 //! From a codeblock to a frame: derandomizer, Reed-Solomon decoder and FECF.
 
+use std::sync::LazyLock;
+
 use super::report::{self, Fault};
 use super::{Codeblock, ReceiverSettings};
 use crate::codes::crc::FRAME_CRC;
@@ -57,11 +59,14 @@ impl Checker {
 /// Whether each byte of a frame but its last follows from the one before, as in the 255-bit
 /// sequence or its inverse. A constant frame does not count.
 fn is_echo(frame: &[u8]) -> bool {
-    let successor = |byte: u8| {
-        let mut lfsr = Lfsr::new(Sequence { start: byte.into(), ..Sequence::TM_255 });
-        lfsr.next_byte();
-        lfsr.next_byte()
-    };
+    static SUCCESSORS: LazyLock<[u8; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|byte| {
+            let mut lfsr = Lfsr::new(Sequence { start: byte as u32, ..Sequence::TM_255 });
+            lfsr.next_byte();
+            lfsr.next_byte()
+        })
+    });
+    let successor = |byte: u8| SUCCESSORS[usize::from(byte)];
     let follows = |a: u8, b: u8| a != b && (b == successor(a) || !b == successor(!a));
     frame[..frame.len() - 1].windows(2).all(|pair| follows(pair[0], pair[1]))
 }

@@ -28,8 +28,10 @@ use checker::Checker;
 use detector::Detector;
 use synchronizer::{Codeblock, Synchronizer};
 
-/// Symbols taken through all stages at once, which bounds the memory between them.
+/// Symbols taken through all stages at once, which bounds the memory between them. The
+/// Viterbi decoder is faster on a long batch, and the other stages on one that fits the cache.
 const BATCH: usize = 8192;
+const VITERBI_BATCH: usize = 32768;
 
 /// Turns soft channel symbols into transfer frames.
 #[derive(Clone, Debug)]
@@ -80,7 +82,8 @@ impl TmReceiver {
 
 impl Receiver for TmReceiver {
     fn push(&mut self, symbols: &[i8], out: &mut Vec<Frame>) -> Result<(), Error> {
-        for batch in symbols.chunks(BATCH) {
+        let is_convolutional = self.settings.link().convolutional().is_some();
+        for batch in symbols.chunks(if is_convolutional { VITERBI_BATCH } else { BATCH }) {
             self.detector.push(batch, &mut self.bits);
             self.synchronizer.push(&self.bits, &mut self.codeblocks);
             self.deliver(out);

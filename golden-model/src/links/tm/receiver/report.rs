@@ -45,11 +45,13 @@ pub struct Sighting {
 ///
 /// `checked` says whether the link has a code or a CRC that can confirm a frame.
 pub fn frame(data: Vec<u8>, sighting: Sighting, checked: bool, fault: Option<Fault>) -> Frame {
-    let mut details = vec![
+    // With room for a fault and what the decoder adds.
+    let mut details = Vec::with_capacity(6);
+    details.extend([
         ("sync", Detail::Word(Found::WORDS[sighting.found as usize])),
         ("inverted", Detail::Flag(sighting.inverted)),
         ("marker_errors", Detail::Count(sighting.errors as u64)),
-    ];
+    ]);
     details.extend(fault.map(|fault| ("fault", Detail::Word(Fault::WORDS[fault as usize]))));
     let verdict = match fault {
         Some(_) => Verdict::Bad,

@@ -11,6 +11,7 @@ pub struct Survey {
     matchers: [Matcher; 2],
     /// The signs on each rail, starting with those that the aligner holds.
     signs: [Vec<bool>; 2],
+    /// For each surveyed pair, the wrong symbols that [`Aligner::best_fit`] will find.
     fewest: Vec<u8>,
 }
 
@@ -22,15 +23,15 @@ impl Survey {
         Self { matchers: [matcher.clone(), matcher], signs: Default::default(), fewest: Vec::new() }
     }
 
-    /// For each surveyed pair, the wrong symbols that [`Aligner::best_fit`] will find.
-    pub fn fewest_errors(&self) -> &[u8] {
-        &self.fewest
+    /// Forgets the survey, before other pairs come.
+    pub fn clear(&mut self) {
+        self.fewest.clear();
     }
 }
 
 impl<T: Copy + Default> Aligner<T> {
     /// Surveys the pairs that come next.
-    pub fn survey(&self, pairs: &[[i8; 2]], survey: &mut Survey) {
+    fn survey(&self, pairs: &[[i8; 2]], survey: &mut Survey) {
         let (search, Survey { matchers, signs, fewest }) = (&self.search, survey);
         widest(
             #[inline(always)]
@@ -67,8 +68,8 @@ impl<T: Copy + Default> Aligner<T> {
         );
     }
 
-    /// How many of the next pairs change nothing, given their [`Survey::fewest_errors`].
-    pub fn quiet_pairs(&self, fewest_errors: &[u8]) -> usize {
+    /// How many of the next pairs change nothing. `pairs` end where those of `survey` do.
+    pub fn quiet_pairs(&self, pairs: &[[i8; 2]], survey: &mut Survey) -> usize {
         let search = &self.search;
         if self.pairs < search.delay + search.skew {
             return 0;
@@ -79,7 +80,14 @@ impl<T: Copy + Default> Aligner<T> {
             _ => self.best.max(search.likely.max(search.weak) + 1),
         };
         let until_due = search.spacing.saturating_sub(self.age + MarkerSearch::EARLY + 1);
-        before_first_under(&fewest_errors[..until_due.min(fewest_errors.len())], bar)
+        let most = until_due.min(pairs.len());
+        if bar == 0 || most == 0 {
+            return most;
+        }
+        if survey.fewest.is_empty() {
+            self.survey(pairs, survey);
+        }
+        before_first_under(&survey.fewest[survey.fewest.len() - pairs.len()..][..most], bar)
     }
 
     /// The pairs that must pass before nothing that is held now comes out.
@@ -89,14 +97,13 @@ impl<T: Copy + Default> Aligner<T> {
 
     /// Does what [`Self::push`] would for quiet pairs, at least [`Self::reach`] of them.
     ///
-    /// `hold` makes a symbol what is pushed. The first pairs out are given to `first`, with their
-    /// alignment; the others, whose symbols are all from `pairs`, replace `rest` as they came in.
+    /// `hold` makes a symbol what is pushed, and `level` makes that a symbol again. The pairs that
+    /// come out replace `out`: the first [`Self::reach`] have been through both, and no others.
     pub fn skim(
         &mut self,
         pairs: &[[i8; 2]],
-        hold: impl Fn(i8) -> T,
-        first: &mut Vec<[T; 2]>,
-        rest: &mut Vec<[i8; 2]>,
+        (hold, level): (impl Fn(i8) -> T, impl Fn(T) -> i8),
+        out: &mut Vec<[i8; 2]>,
     ) -> Alignment {
         let (search, alignment, reach) = (&self.search, self.alignment, self.reach());
         let delays = [search.skew + search.delay, alignment.lag + search.delay];
@@ -104,15 +111,18 @@ impl<T: Copy + Default> Aligner<T> {
             Some(index) => hold(pairs[index][rail]),
             None => self.held[(self.pairs + index).wrapping_sub(delays[rail]) % HELD][rail],
         };
-        first.clear();
-        first.extend((0..reach).map(|index| [earlier(index, 0), earlier(index, 1)]));
+        out.clear();
+        out.extend((0..reach).map(|index| [level(earlier(index, 0)), level(earlier(index, 1))]));
 
         let [i, q] = delays.map(|delay| &pairs[reach - delay..pairs.len() - delay]);
-        let word = bytemuck::cast::<[i8; 2], u16>;
-        let of_i = word([-1, 0]);
-        let merged = i.iter().zip(q).map(|(&i, &q)| word(i) & of_i | word(q) & !of_i);
-        rest.clear();
-        rest.extend(merged.map(bytemuck::cast::<u16, [i8; 2]>));
+        if delays[0] == delays[1] {
+            out.extend_from_slice(i);
+        } else {
+            let word = bytemuck::cast::<[i8; 2], u16>;
+            let of_i = word([-1, 0]);
+            let merged = i.iter().zip(q).map(|(&i, &q)| word(i) & of_i | word(q) & !of_i);
+            out.extend(merged.map(bytemuck::cast::<u16, [i8; 2]>));
+        }
 
         for (index, pair) in pairs.iter().enumerate().skip(pairs.len().saturating_sub(HELD)) {
             self.signs = [0, 1].map(|rail| self.signs[rail] << 1 | u64::from(pair[rail] > 0));

@@ -32,6 +32,8 @@ pub(super) struct Detector {
     symbols: u8,
     notice: Option<Notice>,
     ended: bool,
+    /// The two symbols of each bit that the Viterbi decoder has yet to see.
+    steps: Vec<[i8; 2]>,
     bits: Bits,
     skimmer: Option<Box<Skimmer>>,
 }
@@ -56,11 +58,12 @@ impl Detector {
             symbols: 0,
             notice: None,
             ended: false,
+            steps: Vec::new(),
             bits: Bits::default(),
         }
     }
 
-    /// Takes symbols and appends the bits that are now decided.
+    /// Takes symbols, and puts the bits that are now decided into `out`, which is empty.
     pub fn push(&mut self, mut symbols: &[i8], out: &mut Bits) {
         if self.aligner.is_none() {
             return self.slice(symbols, out);
@@ -74,14 +77,16 @@ impl Detector {
             pairs.iter().for_each(|pair| self.pair(pair.map(Some)));
         }
         self.held = self.held.or(odd.first().copied());
+        self.decide();
         self.collect(out);
     }
 
-    /// Ends the stream and appends the remaining bits.
+    /// Ends the stream, and puts the remaining bits there.
     pub fn finish(mut self, out: &mut Bits) {
         while self.aligner.is_some() && !(self.ended && self.bits.ones.len() >= self.bits.len()) {
             let held = self.held.take();
             self.pair([held, None]);
+            self.decide();
         }
         self.collect(out);
     }
@@ -89,11 +94,10 @@ impl Detector {
     /// Uncoded BPSK has nothing to align: each sign is a bit.
     fn slice(&mut self, symbols: &[i8], out: &mut Bits) {
         let Some(&last) = symbols.last() else { return };
-        let (start, before) = (out.len(), self.previous.level > 0);
         out.ones.extend(symbols.iter().map(|&symbol| symbol > 0));
-        changes(before, &out.ones[start..], &mut out.lively);
+        changes(self.previous.level > 0, &out.ones, &mut out.lively);
         if self.nrz_m.is_some() {
-            out.ones[start..].copy_from_slice(&out.lively[start..]);
+            out.ones.copy_from_slice(&out.lively);
         }
         out.symbols.resize(out.lively.len(), 1);
         self.previous.level = last;
@@ -130,17 +134,21 @@ impl Detector {
             let lively = changed || (both && previous_changed);
             self.bits.push_undecided(lively, symbols, notice);
         }
+        self.steps.push(step);
+    }
+
+    fn decide(&mut self) {
         match &mut self.viterbi {
-            Some(viterbi) => viterbi.step(step, &mut self.bits.ones),
-            None => self.bits.ones.push(level > 0),
+            Some(viterbi) => viterbi.steps(&self.steps, &mut self.bits.ones),
+            None => self.bits.ones.extend(self.steps.iter().map(|step| step[0] > 0)),
         }
+        self.steps.clear();
     }
 
     fn collect(&mut self, out: &mut Bits) {
-        let start = out.len();
         self.bits.move_decided(out);
-        if let (Some(level), Some(&last)) = (&mut self.nrz_m, out.ones[start..].last()) {
-            let levels = out.ones.split_off(start);
+        if let (Some(level), Some(&last)) = (&mut self.nrz_m, out.ones.last()) {
+            let levels = std::mem::take(&mut out.ones);
             changes(std::mem::replace(level, last), &levels, &mut out.ones);
         }
     }

@@ -11,46 +11,38 @@ const FEWEST_PAIRS: usize = 64;
 #[derive(Clone, Debug)]
 pub(super) struct Skimmer {
     survey: Survey,
-    first: Vec<[Symbol; 2]>,
-    rest: Vec<[i8; 2]>,
     /// The aligned and quantized symbols of a run.
-    line: Vec<i8>,
-    steps: Vec<[i8; 2]>,
+    line: Vec<[i8; 2]>,
 }
 
 impl Skimmer {
     pub fn new(search: &MarkerSearch) -> Self {
-        let (first, rest, line, steps) = Default::default();
-        Self { survey: Survey::new(search), first, rest, line, steps }
+        Self { survey: Survey::new(search), line: Vec::new() }
     }
 }
 
 impl Detector {
     /// Does what [`Self::pair`] would for each of `pairs`, or nothing, and says which.
     pub(super) fn skim(&mut self, pairs: &[[i8; 2]]) -> bool {
-        let Some(aligner) = self.aligner.as_ref().filter(|_| pairs.len() >= FEWEST_PAIRS) else {
+        let Some(mut skimmer) = self.skimmer.take_if(|_| pairs.len() >= FEWEST_PAIRS) else {
             return false;
         };
-        let Some(mut skimmer) = self.skimmer.take() else { return false };
-        aligner.survey(pairs, &mut skimmer.survey);
+        let Skimmer { survey, line } = &mut *skimmer;
+        survey.clear();
         let mut at = 0;
         while let Some(aligner) = self.aligner.as_mut().filter(|_| at < pairs.len()) {
-            let quiet = aligner.quiet_pairs(&skimmer.survey.fewest_errors()[at..]);
+            let quiet = aligner.quiet_pairs(&pairs[at..], survey);
             if quiet < FEWEST_PAIRS {
                 let end = pairs.len().min(at + quiet + 1);
                 pairs[at..end].iter().for_each(|pair| self.pair(pair.map(Some)));
                 at = end;
                 continue;
             }
-            let (Skimmer { first, rest, line, steps, .. }, precision) =
-                (&mut *skimmer, self.precision);
+            let (precision, reach) = (self.precision, aligner.reach());
             let hold = |symbol| Symbol { level: precision.quantize(symbol), after_end: false };
-            let alignment = aligner.skim(&pairs[at..at + quiet], hold, first, rest);
-            precision.quantize_all(rest.as_flattened_mut());
-            line.clear();
-            line.extend(first.as_flattened().iter().map(|symbol| symbol.level));
-            line.extend_from_slice(rest.as_flattened());
-            self.run(line, alignment, steps);
+            let alignment = aligner.skim(&pairs[at..at + quiet], (hold, |held| held.level), line);
+            precision.quantize_all(line[reach..].as_flattened_mut());
+            self.run(line.as_flattened_mut(), alignment);
             at += quiet;
         }
         self.skimmer = Some(skimmer);
@@ -58,7 +50,7 @@ impl Detector {
     }
 
     /// Takes aligned symbols: whole puncturing periods at once, and those at either end singly.
-    fn run(&mut self, line: &mut [i8], alignment: Alignment, steps: &mut Vec<[i8; 2]>) {
+    fn run(&mut self, line: &mut [i8], alignment: Alignment) {
         let period = self.slots.len();
         let start = 2 * period - alignment.slot;
         // The last period is taken singly too, which leaves the detector as it must be.
@@ -81,13 +73,12 @@ impl Detector {
         if period > 2 {
             bits.symbols[before..].iter_mut().step_by(count).for_each(|symbols| *symbols = 2);
         }
-        steps.resize(after - before, [0; 2]);
         let periods = Periods {
             slots: &self.slots,
             line: &mut line[start - 1..end],
             inverted: alignment.inverts_q.then_some(start % 2),
             lively: &mut bits.lively[before..],
-            steps,
+            steps: &mut self.steps,
         };
         widest(
             #[inline(always)]
@@ -100,10 +91,6 @@ impl Detector {
                 _ => periods.depuncture::<8, 7>(),
             },
         );
-        match &mut self.viterbi {
-            Some(viterbi) => viterbi.steps(steps, &mut bits.ones),
-            None => bits.ones.extend(steps.iter().map(|step| step[0] > 0)),
-        }
         singly(self, line, end, line.len());
     }
 }
@@ -116,7 +103,7 @@ struct Periods<'a> {
     /// If Q is inverted, the index in `line` of its first symbol.
     inverted: Option<usize>,
     lively: &'a mut [bool],
-    steps: &'a mut [[i8; 2]],
+    steps: &'a mut Vec<[i8; 2]>,
 }
 
 impl Periods<'_> {
@@ -136,10 +123,17 @@ impl Periods<'_> {
         if let Some(first) = self.inverted {
             self.line[first..].iter_mut().step_by(2).for_each(|q| *q = q.wrapping_neg());
         }
+        if SYMBOLS == 2 {
+            return self.steps.extend_from_slice(self.line[1..].as_chunks().0);
+        }
+        let start = self.steps.len();
+        self.steps.resize(start + self.lively.len(), [0; 2]);
         let is_first: [i8; BITS] =
             std::array::from_fn(|bit| -i8::from(self.slots[bit + extra] == Slot::OnlyFirst));
         let periods = self.line[1..].as_chunks::<SYMBOLS>().0;
-        for (steps, symbols) in self.steps.as_chunks_mut::<BITS>().0.iter_mut().zip(periods) {
+        for (steps, symbols) in
+            self.steps[start..].as_chunks_mut::<BITS>().0.iter_mut().zip(periods)
+        {
             *steps = std::array::from_fn(|bit| match symbols[bit + extra] {
                 second if bit < extra => [symbols[0], second],
                 only => [only & is_first[bit], only & !is_first[bit]],

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::{Bits, Candidate, Codeblock, Synchronizer, shift};
 use crate::matching::{Matcher, before_first_under};
-use crate::soft::count;
-use crate::symbols::{Symbols, pack};
+use crate::symbols::{Symbols, pack, pack_all};
 use crate::vector::widest;
 
 /// Fewer bits than this are taken singly.
@@ -15,16 +14,19 @@ const FEWEST_BITS: usize = 16;
 #[derive(Clone, Debug)]
 pub(super) struct Skimmer {
     matcher: Matcher,
-    /// The new bits, after those of the window.
+    /// Some of the new bits, and those bits with a marker's length before them.
+    surveyed: Range<usize>,
     ones: Vec<bool>,
-    /// The errors of the marker that ends at each new bit, in the better polarity.
+    /// The errors of the marker that ends at each of them, in the better polarity.
     errors: Vec<u8>,
+    /// For each byte of a run, its bits that are lively.
+    lively: Vec<u8>,
 }
 
 impl Skimmer {
     pub fn new(marker: &[u8]) -> Self {
         let matcher = Matcher::new(vec![Symbols::from(marker).iter().collect()]);
-        Self { matcher, ones: Vec::new(), errors: Vec::new() }
+        Self { matcher, surveyed: 0..0, ones: Vec::new(), errors: Vec::new(), lively: Vec::new() }
     }
 }
 
@@ -34,13 +36,23 @@ impl Synchronizer {
         let Some(mut skimmer) = self.skimmer.take_if(|_| bits.len() >= FEWEST_BITS) else {
             return false;
         };
-        self.survey(bits, &mut skimmer);
         let mut at = 0;
+        skimmer.surveyed = 0..0;
         while at < bits.len() {
             let notice = bits.next_notice(at).map_or(bits.len(), |(index, _)| index);
-            let end = notice.min(at.saturating_add(self.bits_before_event()));
-            let end = at + before_first_under(&skimmer.errors[at..end], self.rules.search + 1);
-            self.pass(bits, at..end);
+            let mut end = notice.min(at.saturating_add(self.bits_before_event()));
+            let heard = end.min(at + self.deaf_bits());
+            if heard < end {
+                if !skimmer.surveyed.contains(&heard) {
+                    // A little more, so that the marker after a codeblock is in the same survey.
+                    skimmer.surveyed = heard..bits.len().min(end + 96);
+                    self.survey(bits, at, &mut skimmer);
+                }
+                let errors = &skimmer.errors[heard - skimmer.surveyed.start..];
+                let errors = &errors[..errors.len().min(end - heard)];
+                end = heard + before_first_under(errors, self.rules.search + 1);
+            }
+            self.pass(bits, at..end, &mut skimmer.lively);
             if end < bits.len() {
                 self.bit(bits.get(end), out);
             }
@@ -50,11 +62,14 @@ impl Synchronizer {
         true
     }
 
-    fn survey(&self, bits: &Bits, skimmer: &mut Skimmer) {
-        let (Skimmer { matcher, ones, errors }, length) = (skimmer, self.rules.marker_bits);
+    /// Looks for the marker at each bit that is to be surveyed. The window ends before bit `now`.
+    fn survey(&self, bits: &Bits, now: usize, skimmer: &mut Skimmer) {
+        let (Skimmer { matcher, ones, errors, surveyed: range, .. }, length) =
+            (skimmer, self.rules.marker_bits);
+        let held = (length - 1).saturating_sub(range.start - now);
         ones.clear();
-        ones.extend((0..length - 1).rev().map(|age| self.window[age / 64] >> (age % 64) & 1 == 1));
-        ones.extend_from_slice(&bits.ones);
+        ones.extend((0..held).rev().map(|age| self.window[age / 64] >> (age % 64) & 1 == 1));
+        ones.extend_from_slice(&bits.ones[range.start + held + 1 - length..range.end]);
         let wrong = &matcher.search(ones)[0];
         // Taken from 255, an inverted marker's errors are too many to matter.
         let all = if self.either_polarity { length as u8 } else { u8::MAX };
@@ -67,6 +82,13 @@ impl Synchronizer {
                 }
             },
         );
+    }
+
+    /// The next bits at which even a marker would not matter: nothing displaces a perfect one.
+    fn deaf_bits(&self) -> usize {
+        let safe = 8 * (self.rules.codeblock_bytes - self.rules.correctable);
+        let collecting = self.collecting.as_ref().filter(|c| c.bar == 0 && self.waiting.is_none());
+        collecting.map_or(0, |candidate| safe.saturating_sub(candidate.bits))
     }
 
     /// The bits before the next that matters whatever its value.
@@ -82,18 +104,18 @@ impl Synchronizer {
     }
 
     /// Takes bits at which nothing happens.
-    fn pass(&mut self, bits: &Bits, range: Range<usize>) {
+    fn pass(&mut self, bits: &Bits, range: Range<usize>, room: &mut Vec<u8>) {
         let (ones, lively) = (&bits.ones[range.clone()], &bits.lively[range.clone()]);
-        // A bit has at most three symbols, so a part's sum fits a byte.
-        let sum = |part: &[u8]| part.iter().fold(0_u8, |sum, &count| sum.wrapping_add(count));
+        // A bit has at most three symbols, so the sum of a part fits a byte.
+        let sum = |part: &[u8]| u64::from(part.iter().fold(0_u8, |sum, &n| sum.wrapping_add(n)));
         let (parts, rest) = bits.symbols[range].as_chunks::<64>();
-        self.symbols += parts.iter().fold(u64::from(sum(rest)), |n, p| n + u64::from(sum(p)));
+        self.symbols += parts.iter().map(|part| sum(part)).fold(sum(rest), u64::wrapping_add);
         self.noticed.0 = self.noticed.0.saturating_sub(ones.len());
         if let Some(waiting) = &mut self.waiting {
             waiting.bits += ones.len();
         }
         if let Some(candidate) = &mut self.collecting {
-            candidate.take_all(self.window[0], ones, lively, self.randomized);
+            candidate.take_all(self.window[0], ones, lively, self.randomized, room);
         }
         let (odd, bytes) = ones[ones.len().saturating_sub(self.rules.marker_bits)..].as_rchunks();
         odd.iter().for_each(|&one| shift(&mut self.window, one.into(), 1));
@@ -103,7 +125,14 @@ impl Synchronizer {
 
 impl Candidate {
     /// Does what [`Self::take`] would for each of some bits, which follow those of `window`.
-    fn take_all(&mut self, mut window: u64, ones: &[bool], lively: &[bool], randomized: bool) {
+    fn take_all(
+        &mut self,
+        mut window: u64,
+        ones: &[bool],
+        lively: &[bool],
+        randomized: bool,
+        room: &mut Vec<u8>,
+    ) {
         let singly = |candidate: &mut Self, window: &mut u64, range: Range<usize>| {
             for index in range {
                 *window = *window << 1 | u64::from(ones[index]);
@@ -113,21 +142,21 @@ impl Candidate {
         let start = ones.len().min(8 - self.bits % 8);
         singly(self, &mut window, 0..start);
 
-        let (bytes, lively) = (ones[start..].as_chunks().0, lively[start..].as_chunks::<8>().0);
-        let (held, block) = (self.block.bytes.len(), &mut self.block.bytes);
-        if !bytes.is_empty() {
-            let polarity = if self.block.sighting.inverted { u8::MAX } else { 0 };
-            block.extend(bytes.iter().map(|&byte| pack(byte) ^ polarity));
-            let is_still = |lively: [bool; 8]| lively == [false; 8];
-            let mut dead = count(lively, is_still);
-            if randomized {
-                let pairs = block[held..].iter().zip(&block[held - 1..]).zip(lively);
-                dead += pairs.filter(|((a, b), lively)| a == b && !is_still(**lively)).count();
+        let (held, bytes) = (self.block.bytes.len(), &mut self.block.bytes);
+        pack_all(&ones[start..], bytes);
+        let count = bytes.len() - held;
+        if let Some(&last) = bytes[held..].last() {
+            if self.block.sighting.inverted {
+                bytes[held..].iter_mut().for_each(|byte| *byte = !*byte);
             }
-            self.live_bytes += bytes.len() - dead;
-            self.bits += 8 * bytes.len();
-            window = u64::from(block[block.len() - 1] ^ polarity);
+            room.clear();
+            pack_all(&lively[start..], room);
+            let pairs = bytes[held..].iter().zip(&bytes[held - 1..]);
+            let live = pairs.zip(room).map(|((a, b), l)| (*l != 0) & !(randomized & (a == b)));
+            self.live_bytes += usize::from(live.fold(0_u16, |n, live| n.wrapping_add(live.into())));
+            self.bits += 8 * count;
+            window = last.into();
         }
-        singly(self, &mut window, start + 8 * bytes.len()..ones.len());
+        singly(self, &mut window, start + 8 * count..ones.len());
     }
 }

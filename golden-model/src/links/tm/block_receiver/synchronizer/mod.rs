@@ -1,8 +1,10 @@
 //! The frame synchronizer on soft channel symbols (CCSDS 101.0-B-6, 5.2.2).
 
+mod skim;
+
 use super::correlator::{Correlator, Mapping};
 use super::rules::{PROBATION, SyncRules};
-use crate::codes::randomizer::{Lfsr, Sequence};
+use crate::codes::randomizer::Lfsr;
 use crate::links::tm::Settings;
 use crate::links::tm::receiver::report::{Found, Sighting};
 
@@ -34,12 +36,18 @@ struct Start {
 struct Codeblock {
     start: Start,
     sighting: Sighting,
-    randomizer: Option<Lfsr>,
     /// Its symbols so far.
     length: usize,
     /// Those of its present codeword, and whether a negative and a positive one were among them.
     codeword: Vec<i8>,
     signs: [bool; 2],
+}
+
+impl Codeblock {
+    /// If its marker came where it was due, the symbols for which it can still be displaced.
+    fn probation(&self) -> Option<usize> {
+        (self.start.found == Found::Lock).then(|| PROBATION.saturating_sub(self.length))
+    }
 }
 
 /// Cuts a stream of soft symbols into codewords.
@@ -51,7 +59,8 @@ struct Codeblock {
 #[derive(Clone, Debug)]
 pub(crate) struct Synchronizer {
     rules: SyncRules,
-    sequence: Option<Sequence>,
+    /// The randomizer's bit for each symbol of a codeblock.
+    flips: Vec<bool>,
     correlator: Correlator,
     /// The symbols so far.
     count: u64,
@@ -62,9 +71,11 @@ pub(crate) struct Synchronizer {
 
 impl Synchronizer {
     pub(crate) fn new(link: &Settings, rules: SyncRules) -> Self {
+        let mut randomizer = link.randomizer().map(Lfsr::new);
+        let flip = |_| randomizer.as_mut().is_some_and(Lfsr::next_bit);
         Self {
             rules,
-            sequence: link.randomizer(),
+            flips: (0..rules.codewords * rules.codeword_symbols).map(flip).collect(),
             correlator: Correlator::new(link.marker(), rules),
             count: 0,
             collecting: None,
@@ -85,7 +96,6 @@ impl Synchronizer {
             self.collecting = Some(Codeblock {
                 start,
                 sighting: Sighting { position, found, inverted, errors },
-                randomizer: self.sequence.map(Lfsr::new),
                 length: 0,
                 codeword: Vec::with_capacity(self.rules.codeword_symbols),
                 signs: [false; 2],
@@ -98,7 +108,7 @@ impl Synchronizer {
     fn collect(&mut self) -> Option<Codeword> {
         let block = self.collecting.as_mut()?;
         let symbol = self.correlator.upright(block.start.mapping, block.length % 2);
-        let flipped = block.randomizer.as_mut().is_some_and(Lfsr::next_bit);
+        let flipped = self.flips[block.length];
         block.signs = [block.signs[0] | (symbol < 0), block.signs[1] | (symbol > 0)];
         block.codeword.push(if flipped { -symbol } else { symbol });
         block.length += 1;
@@ -119,15 +129,17 @@ impl Synchronizer {
         Some(codeword)
     }
 
+    /// The score that a marker must exceed to start a codeblock, if any can.
+    fn bar(&self) -> Option<i16> {
+        match &self.collecting {
+            Some(block) => (block.probation() != Some(0)).then_some(block.start.score),
+            None => Some(-1),
+        }
+    }
+
     /// The codeblock that starts after the newest symbol, if one does.
     fn choose(&mut self) -> Option<Start> {
-        let bar = match &self.collecting {
-            Some(block) if block.start.found == Found::Lock && block.length >= PROBATION => {
-                return None;
-            }
-            Some(block) => block.start.score,
-            None => -1,
-        };
+        let bar = self.bar()?;
         let (mapping, correlation) = self.correlator.best();
         let score = correlation - self.correlator.threshold(self.rules.search);
         let mut start = Start { mapping, found: Found::Search, score, missed: 0 };

@@ -1,5 +1,7 @@
 //! The recent soft symbols, and how well they match the marker.
 
+mod skim;
+
 use super::rules::{MOST_DELAY, SHARE_BITS, SyncRules, weight};
 use crate::symbols::Symbols;
 
@@ -41,7 +43,7 @@ impl Correlator {
     }
 
     pub(super) fn push(&mut self, symbol: i8) {
-        if self.symbols.len() == self.rules.marker_symbols + MOST_DELAY + SLACK {
+        if self.symbols.len() >= self.rules.marker_symbols + MOST_DELAY + SLACK {
             self.symbols.drain(..SLACK);
             self.weights.drain(..SLACK);
         }

@@ -1,0 +1,1 @@
+//! Empty: this package only pins `ldpc-toolbox` and its dependencies.
