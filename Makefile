@@ -33,6 +33,8 @@ lint:
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -DAPPLY_PINS= -DSAMPLE_PINS= \
 		-DVM_TRACE=1 sim/src/engines/harness.cpp bench/gnuradio.cpp
 	$(if $(PYTHON),ruff check --no-cache $(PYTHON))
+	target/venv/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports \
+		examples/cocotb evidence/ground_stations.py
 
 # Times `decode` beside libfec, GNU Radio and ldpc-toolbox, and fails if it misses a target.
 bench:

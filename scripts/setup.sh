@@ -54,6 +54,8 @@ if [[ $goal == lint ]]; then
 fi
 if [[ $goal == evidence ]]; then
     need time test -x /usr/bin/time
+    need opensta command -v sta
+    need ghdl command -v ghdl
     need libfec-dev test -e /usr/include/fec.h
 fi
 

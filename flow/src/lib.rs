@@ -2,6 +2,7 @@
 //!
 //! This crate is internal: the stable interface is the `spacefec` crate.
 
+pub mod bundle;
 pub mod conformance;
 pub mod export;
 pub mod netlist;

@@ -5,6 +5,7 @@
 
 mod beats;
 mod bench;
+pub mod bundle;
 mod cdc_fifo;
 pub mod codes;
 mod driver;

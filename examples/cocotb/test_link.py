@@ -1,0 +1,82 @@
+"""Drives a telemetry transmitter and a receiver, as `spacefec generate` writes them, from cocotb.
+
+Frames go into the transmitter. Its symbols pass a noisy channel and go into the receiver, which
+must give the frames back. All four ports stall at random.
+"""
+
+import random
+from collections.abc import Iterator
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.handle import HierarchyObject
+from cocotb.triggers import ClockCycles
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+FRAMES = 3
+# These two follow from link.toml.
+FRAME_BYTES = 40
+CORRECTABLE_BYTES = 16
+MARKER_BYTES = 4
+# A receiver wants soft symbols of this mean magnitude.
+LEVEL = 32
+
+
+def pauses(rng: random.Random) -> Iterator[bool]:
+    """Pauses a port in one clock of four."""
+    while True:
+        yield rng.random() < 0.25
+
+
+async def start(
+    core: HierarchyObject, rng: random.Random
+) -> tuple[AxiStreamSource, AxiStreamSink]:
+    """Clocks and resets a core, and gives the two ends of its streams."""
+    core.aresetn.value = 0
+    Clock(core.aclk, 10, unit="ns").start(start_high=False)
+    await ClockCycles(core.aclk, 1)
+    source = AxiStreamSource(AxiStreamBus.from_prefix(core, "s_axis"), core.aclk)
+    await ClockCycles(core.aclk, 4)
+    sink = AxiStreamSink(AxiStreamBus.from_prefix(core, "m_axis"), core.aclk)
+    core.aresetn.value = 1
+    source.set_pause_generator(pauses(rng))
+    sink.set_pause_generator(pauses(rng))
+    return source, sink
+
+
+def through_channel(cadu: bytes, rng: random.Random) -> bytes:
+    """Spoils as many bytes as the code can correct, and gives a signed byte for each symbol."""
+    damaged = bytearray(cadu)
+    for place in rng.sample(range(MARKER_BYTES, len(cadu)), CORRECTABLE_BYTES):
+        damaged[place] ^= rng.randrange(1, 256)
+    bits = (byte >> shift & 1 for byte in damaged for shift in range(7, -1, -1))
+    return bytes((LEVEL if bit else -LEVEL) % 256 for bit in bits)
+
+
+@cocotb.test(timeout_time=1, timeout_unit="ms")
+async def frames_cross_a_damaged_link(_: HierarchyObject) -> None:
+    """The receiver corrects every frame, and counts what it corrected."""
+    rng = random.Random(1)
+    transmitter, receiver = cocotb.tops["radio_tx"], cocotb.tops["radio_rx"]
+    assert isinstance(transmitter, HierarchyObject)
+    assert isinstance(receiver, HierarchyObject)
+    transmitter.flush.value = 0
+    frames_in, symbols_out = await start(transmitter, rng)
+    symbols_in, frames_out = await start(receiver, rng)
+
+    frames = [rng.randbytes(FRAME_BYTES) for _ in range(FRAMES)]
+    stream = b""
+    for frame in frames:
+        await frames_in.send(frame)
+        cadu = bytes((await symbols_out.recv()).tdata)
+        assert cadu.startswith(bytes.fromhex("1ACFFC1D"))
+        stream += through_channel(cadu, rng)
+
+    # A receiver takes tlast for the end of the pass, so the whole stream is one transfer.
+    await symbols_in.send(stream)
+    for frame in frames:
+        received = await frames_out.recv(compact=False)
+        assert bytes(received.tdata) == frame
+        assert received.tuser[-1] & 1 == 0, "the frame is marked bad"
+    await ClockCycles(receiver.aclk, 10)
+    assert receiver.corrected_symbols.value == FRAMES * CORRECTABLE_BYTES

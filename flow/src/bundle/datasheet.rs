@@ -1,0 +1,119 @@
+//! A core's datasheet: one page of Markdown, always in the same order.
+
+use spacefec_gateware::catalogue::Entry;
+use spacefec_model::links::bypass::BYPASS;
+use spacefec_model::options::Options;
+use spacefec_model::stream::Error;
+
+use super::constraints::CLOCK_MHZ;
+use super::{File, Latency, MARK, Manifest, Port, Timing, diagram, fusesoc, ground_station};
+use crate::conformance::{self, Evidence, Row};
+
+pub(super) fn file(
+    entry: &Entry,
+    settings: &Options,
+    manifest: &Manifest,
+    timing: &Timing,
+) -> Result<File, Error> {
+    let Manifest { module, version, command, .. } = manifest;
+    let sections = [
+        format!("# {module}\n\n{}. {MARK} {version} with:\n", entry.summary),
+        format!("```sh\n{command} -o .\n```\n"),
+        ports(manifest),
+        speed(manifest, timing),
+        requirements(entry, settings, manifest)?,
+        ground_station::section(entry, settings)?,
+        use_it(manifest),
+    ];
+    let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
+    Ok(File { path: format!("{module}.md"), text: sections.join("\n") })
+}
+
+fn ports(manifest: &Manifest) -> String {
+    let row = |port: &Port| {
+        let side = if port.is_input() { "in" } else { "out" };
+        let star = if port.is_optional() { "\\*" } else { "" };
+        let meaning = port.meaning.replace('|', "\\|");
+        format!("| `{}`{star} | {side} | {} | {meaning} |\n", port.name, port.width)
+    };
+    let mut text = "## Ports\n\n| Port | | Bits | Meaning |\n|---|---|--:|---|\n".to_owned();
+    text.extend(manifest.ports.iter().map(row));
+    text += "\nThe streams are AXI4-Stream, and no output follows an input within a clock.\n";
+    if manifest.ports.iter().any(Port::is_optional) {
+        text += "\\* Optional: tie an input to 0, and leave an output open.\n";
+    }
+    text
+}
+
+fn speed(manifest: &Manifest, timing: &Timing) -> String {
+    let Timing { unit, bits, period, remark, .. } = *timing;
+    let clocks = |count: usize| format!("{count} clock{}", if count == 1 { "" } else { "s" });
+    let span = "from the first input beat to the first output beat";
+    let (latency, schedule) = match timing.latency {
+        Latency::Simulated(count) => (format!("{} {span}", clocks(count)), String::new()),
+        Latency::AtMost(count) => (
+            format!("at most {} {span}", clocks(count)),
+            "\n".to_owned() + &diagram::schedule(unit, period, count),
+        ),
+        Latency::Unrelated => ("the output runs from reset on".to_owned(), String::new()),
+    };
+    let rate = timing.bits_per_clock();
+    format!(
+        "## Timing\n\nAt full load, when neither side stalls. {remark}\n\n\
+         - **Latency:** {latency}.\n\
+         - **Throughput:** a {unit} of {bits} bits in about {}, which is {rate:.3} bits a clock, or \
+         {:.1} Mb/s at {CLOCK_MHZ} MHz. `spacefec synth` measures the fastest clock.\n\n\
+         The first clocks after a reset, as simulated. A beat moves at the end of a clock in which \
+         `tvalid` and `tready` are high.\n\n```text\n{}{schedule}```\n",
+        clocks(period),
+        rate * f64::from(CLOCK_MHZ),
+        diagram::waveform(manifest, &timing.clocks),
+    )
+    .replace(" \n", "\n")
+}
+
+fn requirements(entry: &Entry, settings: &Options, manifest: &Manifest) -> Result<String, Error> {
+    let flags: Vec<String> = manifest.non_standard.iter().map(|flag| format!("`{flag}`")).collect();
+    let flags = if flags.is_empty() { "none".to_owned() } else { flags.join(", ") };
+    let mut text = format!("## Conformance\n\n**Non-standard settings:** {flags}.\n");
+    if settings.switch(BYPASS.name)? {
+        text += "What follows holds while every `bypass_` input is low.\n";
+    }
+    let rows = conformance::rows()?;
+    let rows: Vec<&Row> = rows
+        .iter()
+        .filter(|row| row.applies(entry.name, settings, &manifest.non_standard))
+        .collect();
+    if rows.is_empty() {
+        return Ok(text + "\nNo requirement of the standards applies to this core.\n");
+    }
+    text +=
+        "\nThe rows of spacefec's `docs/conformance.md` that apply, where each names its test:\n\n";
+    let name = |row: &Row| format!("**{}** {}", row.clause, row.requirement);
+    let shown: Vec<&Row> =
+        rows.iter().copied().filter(|row| matches!(row.evidence, Evidence::Tests(_))).collect();
+    for rows in shown.chunk_by(|a, b| a.standard == b.standard) {
+        let names: Vec<String> = rows.iter().map(|row| name(row)).collect();
+        text += &format!("- *{}:* {}.\n", rows[0].standard, names.join(". "));
+    }
+    for row in rows {
+        if let Evidence::None(reason) = row.evidence {
+            text += &format!("- *Not done:* {}: {reason}.\n", name(row));
+        }
+    }
+    Ok(text)
+}
+
+fn use_it(manifest: &Manifest) -> String {
+    let (module, bench) = (&manifest.module, manifest.test_bench_path());
+    format!(
+        "## Use\n\nCopy the instance from `{module}.veo` (Verilog) or `{module}.vho` (VHDL), and \
+         take the clock from `constraints/`. Each line runs the test bench, which prints PASS:\n\n\
+         ```sh\n\
+         iverilog -o tb {module}.v {bench} && vvp -n tb\n\
+         verilator --binary --top-module {module}_tb {module}.v {bench} -o tb && obj_dir/tb\n\
+         fusesoc --cores-root . run --target sim {}\n\
+         ```\n",
+        fusesoc::name(manifest)
+    )
+}
