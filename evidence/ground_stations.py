@@ -97,7 +97,7 @@ def gr_satellites(settings: dict[str, Any]) -> bytes:
 def check(program: str, flags: str) -> bool:
     """Prints how a program fares with a link, and gives whether the datasheet is right."""
     run(SPACEFEC, "generate", "tm-tx", *flags.split(), "--name", "tx", "-o", ".")
-    line = re.search(rf"^- \*\*{program}\*\*.*", Path("tx.md").read_text(), re.I | re.M)
+    line = re.search(rf"^- \*\*{program}\*\*.*", Path("tx.md").read_text(), re.IGNORECASE | re.MULTILINE)
     assert line
     settings = re.search(r"`(\{.*\})`", line[0])
     if not settings:

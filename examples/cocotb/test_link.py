@@ -6,10 +6,10 @@ must give the frames back. All four ports stall at random.
 
 import random
 from collections.abc import Iterator
+from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.handle import HierarchyObject
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
@@ -28,9 +28,7 @@ def pauses(rng: random.Random) -> Iterator[bool]:
         yield rng.random() < 0.25
 
 
-async def start(
-    core: HierarchyObject, rng: random.Random
-) -> tuple[AxiStreamSource, AxiStreamSink]:
+async def start(core: Any, rng: random.Random) -> tuple[AxiStreamSource, AxiStreamSink]:
     """Clocks and resets a core, and gives the two ends of its streams."""
     core.aresetn.value = 0
     Clock(core.aclk, 10, unit="ns").start(start_high=False)
@@ -54,12 +52,10 @@ def through_channel(cadu: bytes, rng: random.Random) -> bytes:
 
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")
-async def frames_cross_a_damaged_link(_: HierarchyObject) -> None:
+async def frames_cross_a_damaged_link(transmitter: Any) -> None:
     """The receiver corrects every frame, and counts what it corrected."""
     rng = random.Random(1)
-    transmitter, receiver = cocotb.tops["radio_tx"], cocotb.tops["radio_rx"]
-    assert isinstance(transmitter, HierarchyObject)
-    assert isinstance(receiver, HierarchyObject)
+    receiver: Any = cocotb.tops["radio_rx"]
     transmitter.flush.value = 0
     frames_in, symbols_out = await start(transmitter, rng)
     symbols_in, frames_out = await start(receiver, rng)
