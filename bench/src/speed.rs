@@ -34,7 +34,7 @@ fn soft(symbols: &[i8]) -> Vec<u8> {
 }
 
 fn viterbi(races: &mut Races, libfec: &Libfec, gnuradio: &GnuRadio) -> Result<()> {
-    let pass = Pass::new("--conv 1/2 --frame-bytes 1020", 4000, 1)?;
+    let pass = Pass::new("--conv 1/2 --frame-bytes 1020", 6000, 1)?;
     let symbols = pass.received(3.5);
     let (unsigned, cadu_bits) = (offset_binary(&symbols), 8 * 1024);
     let rivals = vec![

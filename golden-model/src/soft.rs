@@ -85,7 +85,7 @@ impl Scaler {
                 received = count(&self.block, |x| x != 0.0);
             },
         );
-        let gain = self.gain(sums.iter().sum(), received);
+        let gain = self.gain(sums.iter().sum(), received as u32);
         let mut scaled = [0; BLOCK];
         match self.avx2 {
             Some(avx2) => avx2.scale_floats(&self.block, gain, &mut scaled),
@@ -99,10 +99,10 @@ impl Scaler {
     }
 
     /// The gain for a block, given the sum and the number of its magnitudes that are not zero.
-    #[inline]
-    fn gain(&mut self, sum: f64, count: usize) -> f64 {
+    #[inline(always)]
+    fn gain(&mut self, sum: f64, count: u32) -> f64 {
         if count > 0 {
-            let count = count as f64;
+            let count = f64::from(count);
             // The two means, each times both counts: a division here would hold up the next block.
             let (new, old) = (sum * self.count, self.sum * count);
             let memory = if (old / STEP..=old * STEP).contains(&new) { MEMORY } else { 0.0 };
@@ -136,17 +136,22 @@ impl Scaler {
         let (head, rest) = symbols.split_at(symbols.len().min((BLOCK - self.block.len()) % BLOCK));
         let (blocks, tail) = rest.as_chunks::<BLOCK>();
         self.push_as(head, value, out);
-        // Measuring some blocks before scaling any lets their divisions overlap.
-        for blocks in blocks.chunks(16) {
-            let mut gains = [0.0; 16];
-            for (gain, block) in gains.iter_mut().zip(blocks) {
-                let (sum, count) = avx2.measure_bytes(block, format);
-                *gain = unit * self.gain(unit * f64::from(sum), count);
-            }
-            for (block, gain) in blocks.iter().zip(gains) {
-                avx2.scale_bytes(block, format, gain, out);
-            }
-        }
+        avx2.run(
+            #[inline(always)]
+            || {
+                // Measuring some blocks before scaling any lets their divisions overlap.
+                for blocks in blocks.chunks(16) {
+                    let mut gains = [0.0; 16];
+                    for (gain, block) in gains.iter_mut().zip(blocks) {
+                        let (sum, count) = avx2.measure_bytes(block, format);
+                        *gain = unit * self.gain(unit * f64::from(sum), count);
+                    }
+                    for (block, gain) in blocks.iter().zip(gains) {
+                        avx2.scale_bytes(block, format, gain, out);
+                    }
+                }
+            },
+        );
         self.push_as(tail, value, out);
     }
 }

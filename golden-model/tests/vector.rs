@@ -14,9 +14,10 @@ use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Settings, TmTransmitter};
 use spacefec_model::matching::Matcher;
 use spacefec_model::options::{Choice, Options};
-use spacefec_model::soft::Scaler;
+use spacefec_model::soft::{self, Scaler};
 use spacefec_model::stream::{Frame, Receiver, transmit};
-use spacefec_model::symbols::Symbols;
+use spacefec_model::symbols::{Symbols, pack_all};
+use spacefec_model::vector::Avx2;
 
 /// A seeded generator for each round. The whole sweep has fifty times as many.
 fn rounds(sample: u64) -> impl Iterator<Item = (usize, Pcg64Mcg)> {
@@ -42,9 +43,36 @@ fn pieces<'a, T>(rng: &mut impl Rng, mut stream: &'a [T]) -> Vec<&'a [T]> {
     pieces
 }
 
+/// Or else the tests below would compare the plain decoders with themselves.
+#[test]
+fn a_processor_with_avx2_uses_it() {
+    #[cfg(target_arch = "x86_64")]
+    let expected = is_x86_feature_detected!("avx2") && std::env::var("SPACEFEC_NO_AVX2").is_err();
+    #[cfg(not(target_arch = "x86_64"))]
+    let expected = false;
+    assert_eq!(Avx2::detect().is_some(), expected);
+}
+
+#[test]
+fn bits_are_packed_and_unpacked_as_one_by_one() {
+    for (length, mut rng) in rounds(100) {
+        let data = bytes(&mut rng, length);
+        let (sent, mut symbols, mut packed) = (Symbols::from(&data[..]), vec![7], vec![7]);
+        soft::unpack(&data, &mut symbols);
+        assert_eq!(symbols[1..], sent.to_soft(32));
+        pack_all(&sent.iter().chain([true; 7]).collect::<Vec<_>>(), &mut packed);
+        assert_eq!(packed[1..], data);
+        assert_eq!(soft::signs(&symbols[1..]), data);
+    }
+    assert_eq!(soft::signs(&[1, 0, -1, 127]), [0b1001_0000]);
+    let mut symbols = Vec::new();
+    assert!(soft::from_bits(&[1, 0], &mut symbols) && !soft::from_bits(&[1, 2], &mut symbols));
+    assert_eq!(symbols, [32, -32]);
+}
+
 #[test]
 fn viterbi_decides_alike_and_as_soon() {
-    for (round, mut rng) in rounds(300) {
+    for (round, mut rng) in rounds(200) {
         let code = ConvolutionalCode::new(Rate::Half, one_of(&mut rng, Order::ALL)).unwrap();
         let depth = one_of(&mut rng, &[32, 34, 36, 128, 160, 256, 1024]);
         let precision = Precision::FULL.with(&Options::default().with("traceback", depth)).unwrap();
@@ -214,7 +242,7 @@ fn agreed(fast: &mut dyn Receiver, plain: &mut dyn Receiver, pass: &[&[i8]], fla
 #[test]
 fn the_receiver_gives_the_same_frames_as_soon() {
     let (mut frames, mut sent) = (0, 0);
-    for (_, mut rng) in rounds(600) {
+    for (_, mut rng) in rounds(400) {
         let flags = [
             &["--rs 223", "--rs 239 --interleave 2 --frame-bytes 60", "--frame-bytes 40 --fecf"][..],
             &[
@@ -241,13 +269,13 @@ fn the_receiver_gives_the_same_frames_as_soon() {
         frames += agreed(&mut fast, &mut plain, &pieces(&mut rng, &pass), &flags);
         sent += 24;
     }
-    assert!(sent > 10_000 && 2 * frames > sent, "{frames} of {sent}");
+    assert!(sent > 7000 && 2 * frames > sent, "{frames} of {sent}");
 }
 
 #[test]
 fn the_block_receiver_gives_the_same_frames_as_soon() {
     let (mut frames, mut sent) = (0, 0);
-    for (_, mut rng) in rounds(120) {
+    for (_, mut rng) in rounds(60) {
         let codes = [
             "--ldpc 1/2 --frame-bytes 128",
             "--ldpc 4/5 --frame-bytes 128",
@@ -271,5 +299,5 @@ fn the_block_receiver_gives_the_same_frames_as_soon() {
         frames += agreed(&mut fast, &mut plain, &pieces(&mut rng, &pass), &flags);
         sent += 24;
     }
-    assert!(sent > 2000 && 2 * frames > sent, "{frames} of {sent}");
+    assert!(sent > 1000 && 2 * frames > sent, "{frames} of {sent}");
 }

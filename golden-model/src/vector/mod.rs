@@ -64,7 +64,7 @@ kernels! {
     fn iterate(decoder: &mut ldpc::Decoder) -> bool = ldpc::avx2::iterate;
     fn add_lookups(tables: &[matching::Table], nibbles: &[u8], sums: &mut [matching::Sums])
         = matching::avx2::add_lookups;
-    fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, usize) = soft::avx2::measure_bytes;
+    fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, u32) = soft::avx2::measure_bytes;
     fn scale_bytes(block: &[u8; BLOCK], format: Bytes, gain: f64, out: &mut Vec<i8>)
         = soft::avx2::scale_bytes;
     fn unpack(bytes: &[[u8; 16]], out: &mut Vec<i8>) = soft::avx2::unpack;

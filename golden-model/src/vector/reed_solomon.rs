@@ -14,6 +14,8 @@ use crate::codes::reed_solomon::{Basis, ReedSolomonCode};
 const FIRST_ROOT: isize = 112;
 /// The most coefficients of an error locator.
 const TERMS: usize = 17;
+/// The symbols in a quarter of a codeword, with a zero before its first.
+const QUARTER: usize = 64;
 
 /// The low and the high nibbles of 32 elements.
 #[derive(Debug)]
@@ -29,8 +31,10 @@ struct Multiples([[[u8; 16]; 2]; 256]);
 struct Tables {
     conventional: Multiples,
     dual: Multiples,
-    /// What a 1 at each place of a whole codeword adds to the syndromes.
-    syndromes: Vec<Row>,
+    /// What a 1 at each place in the last quarter of a codeword adds to the syndromes.
+    syndromes: [Row; QUARTER],
+    /// The factors by which the syndromes grow over a quarter, times each bit, the highest first.
+    growth: [[u8; 32]; 8],
     /// For each 32 powers of x that may be in error, each term of a polynomial at their roots.
     terms: Vec<[Row; TERMS]>,
 }
@@ -48,7 +52,10 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     Tables {
         conventional: multiples(Basis::Conventional),
         dual: multiples(Basis::Dual),
-        syndromes: (0..255).rev().map(|power| row(FIRST_ROOT, power)).collect(),
+        syndromes: from_fn(|place| row(FIRST_ROOT, (QUARTER - 1 - place) as isize)),
+        growth: from_fn(|bit| {
+            from_fn(|j| multiply(0x80 >> bit, beta((FIRST_ROOT + j as isize) * QUARTER as isize)))
+        }),
         terms: (0..8).map(|block| from_fn(|term| row(32 * block, -(term as isize)))).collect(),
     }
 });
@@ -80,7 +87,7 @@ pub(super) mod avx2 {
 
     use bytemuck::cast;
 
-    use super::{Decoder, FIRST_ROOT, Multiples, Row, TERMS};
+    use super::{Decoder, FIRST_ROOT, Multiples, QUARTER, Row, TERMS, Tables};
     use crate::codes::reed_solomon::Basis;
     use crate::codes::reed_solomon::field::{beta, inverse, multiply};
 
@@ -93,7 +100,16 @@ pub(super) mod avx2 {
         let Decoder { code, tables, .. } = decoder;
         let (length, multiples) = (code.codeword_symbols(), &tables.conventional);
         let received = if code.basis() == Basis::Dual { &tables.dual } else { multiples };
-        let sums = combine(received, symbols, code.depth(), &tables.syndromes[255 - length..]);
+        let mut word = [0; 4 * QUARTER];
+        match (&mut word[4 * QUARTER - length..], code.depth()) {
+            (sent, 1) => sent.copy_from_slice(symbols),
+            (sent, depth) => {
+                sent.iter_mut()
+                    .enumerate()
+                    .for_each(|(at, to)| *to = symbols[at.wrapping_mul(depth)]);
+            }
+        }
+        let sums = syndromes(tables, received, &word);
         let (unused, checks) = ((code.first_root() - FIRST_ROOT) as usize, code.check_symbols());
         if (zeros(sums) >> unused).trailing_ones() as usize >= checks {
             return Some(0);
@@ -105,7 +121,7 @@ pub(super) mod avx2 {
         let odd_terms: [u8; TERMS] = from_fn(|term| if term % 2 == 1 { locator[term] } else { 0 });
         let (mut errors, mut found) = ([(0, 0); TERMS], 0);
         for (first, terms) in (0..length).step_by(32).zip(&tables.terms) {
-            let values = |polynomial: &[u8]| combine(multiples, polynomial, 1, &terms[..=count]);
+            let values = |polynomial: &[u8]| combine(multiples, polynomial, &terms[..=count]);
             // Only sent symbols are searched, so a root in the virtual fill leaves one root missing.
             let sent = u32::MAX >> (first + 32).saturating_sub(length);
             let mut roots = zeros(values(&locator)) & sent;
@@ -153,22 +169,36 @@ pub(super) mod avx2 {
         (2 * length <= checks).then_some((length, cast(locator[0]), cast(locator[1])))
     }
 
-    /// The sum of the rows, each times its own of every `stride`th of `factors`.
+    /// The word's values at all 32 roots. Its quarters share the rows, and Horner's rule joins them.
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn combine(multiples: &Multiples, factors: &[u8], stride: usize, rows: &[Row]) -> Elements {
+    fn syndromes(tables: &Tables, multiples: &Multiples, word: &[u8; 4 * QUARTER]) -> Elements {
+        let zero = _mm256_setzero_si256();
+        let mut quarters = [zero; 4];
+        for (place, row) in tables.syndromes.iter().enumerate() {
+            for (quarter, sum) in quarters.iter_mut().enumerate() {
+                let symbol = word[quarter * QUARTER + place];
+                *sum = _mm256_xor_si256(*sum, times(multiples, symbol, cast(row.0)));
+            }
+        }
+        let mut sums = quarters[0];
+        for &quarter in &quarters[1..] {
+            let mut bits = std::mem::replace(&mut sums, quarter);
+            for &growth in &tables.growth {
+                sums = _mm256_xor_si256(sums, _mm256_blendv_epi8(zero, cast(growth), bits));
+                bits = _mm256_add_epi8(bits, bits);
+            }
+        }
+        cast(sums)
+    }
+
+    /// The sum of the rows, each times its factor.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn combine(multiples: &Multiples, factors: &[u8], rows: &[Row]) -> Elements {
         let mut sum = _mm256_setzero_si256();
-        let mut add = |(&factor, row): (&u8, &Row)| {
+        for (&factor, row) in factors.iter().zip(rows) {
             sum = _mm256_xor_si256(sum, times(multiples, factor, cast(row.0)));
-        };
-        if stride == 1 {
-            for term in factors.iter().zip(rows) {
-                add(term);
-            }
-        } else {
-            for (index, row) in rows.iter().enumerate() {
-                add((&factors[index.wrapping_mul(stride)], row));
-            }
         }
         cast(sum)
     }

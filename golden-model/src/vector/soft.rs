@@ -10,8 +10,9 @@ pub(super) mod avx2 {
     use crate::stream::SOFT_LEVEL;
 
     /// The sum of a block's magnitudes, in units, and the number of them that are not zero.
+    #[inline]
     #[target_feature(enable = "avx2")]
-    pub fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, usize) {
+    pub fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, u32) {
         let zero = _mm256_setzero_si256();
         let (mut sums, mut counts) = (zero, zero);
         for &bytes in block.as_chunks().0 {
@@ -21,11 +22,12 @@ pub(super) mod avx2 {
         }
         let both = _mm256_or_si256(sums, _mm256_slli_epi64::<32>(_mm256_sad_epu8(counts, zero)));
         let total = cast::<_, [u64; 4]>(both).into_iter().fold(0, u64::wrapping_add);
-        (total as u32, (total >> 32) as usize)
+        (total as u32, (total >> 32) as u32)
     }
 
     /// Appends a block scaled by a gain for each unit. The scaler's gains for bytes, from 1/8 to 32, are
     /// whole multiples of 2^-15 with at most 15 significant bits, so the products are exact.
+    #[inline]
     #[target_feature(enable = "avx2")]
     pub fn scale_bytes(block: &[u8; BLOCK], format: Bytes, gain: f64, out: &mut Vec<i8>) {
         let gain = (gain * 32768.0) as u32;

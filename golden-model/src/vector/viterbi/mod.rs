@@ -162,9 +162,12 @@ impl Decoder {
         let rows = (blocks.len().div_ceil(2) + 1).min(blocks.len());
         let (first, second, lead) = (self.lane, 1 - self.lane, blocks.len() - rows);
         let mut decide = |decoder: &mut Self, row: usize, age: usize| {
-            decoder.decide(first, age, &mut out[row * decoder.traceback..]);
+            decoder.continue_paths(age);
+            let (paths, depth) = (&decoder.blocks[age].paths, decoder.traceback);
+            decoder.avx2.spread_nibbles(&paths[first], &mut out[row * depth..][..depth]);
             if row + lead >= rows {
-                decoder.decide(second, age, &mut out[(row + lead) * decoder.traceback..]);
+                let out = &mut out[(row + lead) * depth..][..depth];
+                decoder.avx2.spread_nibbles(&paths[second], out);
             }
         };
         let (mut guessed, mut agreed) = ([0; 64], false);
@@ -193,17 +196,18 @@ impl Decoder {
         if agreed { blocks.len() } else { rows }
     }
 
-    /// Continues the path of the next newer block through the block of that age, and gives its bits.
-    fn decide(&mut self, lane: usize, age: usize, out: &mut [bool]) {
-        let mut at = PLACES[lane][usize::from(self.blocks[age - 1].paths[lane][0])].into();
-        let Block { costs, paths } = &mut self.blocks[age];
-        // This block was traced when it was new. Once the two paths meet, they stay together.
-        for (costs, before) in costs.iter().zip(&mut paths[lane]).rev() {
-            let origin = back(costs, lane, &mut at);
-            if std::mem::replace(before, origin) == origin {
+    /// Continues the paths of the next newer block through the block of that age.
+    fn continue_paths(&mut self, age: usize) {
+        let newer = &self.blocks[age - 1].paths;
+        let mut at = [0, 1].map(|lane| PLACES[lane][usize::from(newer[lane][0])].into());
+        let Block { costs, paths: [low, high] } = &mut self.blocks[age];
+        // This block was traced when it was new. Once two paths meet, they stay together.
+        for (costs, (low, high)) in costs.iter().zip(low.iter_mut().zip(high)).rev() {
+            let origins = [back(costs, 0, &mut at[0]), back(costs, 1, &mut at[1])];
+            if origins == [*low, *high] {
                 break;
             }
+            [*low, *high] = origins;
         }
-        self.avx2.spread_nibbles(&paths[lane], &mut out[..self.traceback]);
     }
 }

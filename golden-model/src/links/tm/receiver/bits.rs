@@ -9,62 +9,81 @@ pub(super) struct Bit {
     pub one: bool,
     /// Whether one of its symbols differs in sign from the symbol before.
     pub lively: bool,
-    /// The symbols from the end of the last bit to its own.
-    pub symbols: u8,
+    /// The symbols up to its end.
+    pub end: u64,
     pub notice: Option<Notice>,
 }
 
-/// A run of [`Bit`]s, each field in a row of its own so that many can be handled at once.
+/// Bits that follow the puncturing pattern from the start of a period, or a single bit.
+#[derive(Clone, Copy, Debug)]
+struct Span {
+    /// The number of its first bit in the stream, and that bit's [`Bit::end`] and notice.
+    first: u64,
+    end: u64,
+    notice: Option<Notice>,
+}
+
+/// A run of [`Bit`]s, kept so that many can be handled at once.
 ///
 /// Within the detector, `ones` ends early: the Viterbi decoder gives the values late.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bits {
     pub ones: Vec<bool>,
     pub lively: Vec<bool>,
-    pub symbols: Vec<u8>,
-    /// Each notice, with the index of its bit.
-    pub notices: Vec<(usize, Notice)>,
+    spans: Vec<Span>,
+    /// The number of the first bit in the stream.
+    first: u64,
+    /// The bits in a puncturing period, whose first has two symbols; 0 without a code.
+    period_bits: u64,
 }
 
 impl Bits {
+    pub fn new(period_bits: usize) -> Self {
+        Self { period_bits: period_bits as u64, ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.lively.len()
     }
 
     pub fn get(&self, index: usize) -> Bit {
-        let notice = self.next_notice(index).filter(|(at, _)| *at == index).map(|(_, n)| n);
-        let (one, lively, symbols) = (self.ones[index], self.lively[index], self.symbols[index]);
-        Bit { one, lively, symbols, notice }
+        let span = self.spans[self.span_of(index)];
+        let later = self.first + index as u64 - span.first;
+        let end = span.end + later + later.checked_div(self.period_bits).unwrap_or(0);
+        let notice = span.notice.filter(|_| later == 0);
+        Bit { one: self.ones[index], lively: self.lively[index], end, notice }
     }
 
-    /// The first notice at `index` or later.
-    pub fn next_notice(&self, index: usize) -> Option<(usize, Notice)> {
-        self.notices.get(self.notices.partition_point(|(at, _)| *at < index)).copied()
+    /// The index of the first bit in a range that has a notice, or else the range's end.
+    pub fn first_notice(&self, start: usize, end: usize) -> usize {
+        let spans = self.spans[self.span_of(start)..].iter();
+        let range = self.first + start as u64..self.first + end as u64;
+        let mut spans = spans.take_while(|span| span.first < range.end);
+        let found = spans.find(|span| span.notice.is_some() && range.contains(&span.first));
+        found.map_or(end, |span| (span.first - self.first) as usize)
     }
 
-    /// Appends a bit whose value is yet to come.
-    pub fn push_undecided(&mut self, lively: bool, symbols: u8, notice: Option<Notice>) {
-        self.notices.extend(notice.map(|notice| (self.lively.len(), notice)));
-        self.lively.push(lively);
-        self.symbols.push(symbols);
+    fn span_of(&self, index: usize) -> usize {
+        self.spans.partition_point(|span| span.first <= self.first + index as u64) - 1
+    }
+
+    /// Describes the next bit to be appended. Those after it are taken to follow the pattern.
+    pub fn begin_span(&mut self, end: u64, notice: Option<Notice>) {
+        self.spans.push(Span { first: self.first + self.len() as u64, end, notice });
     }
 
     /// Replaces `out` with the bits that have their values, and keeps the others.
     pub fn move_decided(&mut self, out: &mut Self) {
         let count = self.ones.len().min(self.len());
-        out.clear();
         std::mem::swap(self, out);
-        self.ones.extend(out.ones.drain(count..));
-        self.lively.extend(out.lively.drain(count..));
-        self.symbols.extend(out.symbols.drain(count..));
-        let notices = out.notices.drain(out.notices.partition_point(|(at, _)| *at < count)..);
-        self.notices.extend(notices.map(|(at, notice)| (at - count, notice)));
-    }
-
-    pub fn clear(&mut self) {
+        (self.first, self.period_bits) = (out.first + count as u64, out.period_bits);
         self.ones.clear();
+        self.ones.extend(out.ones.drain(count..));
         self.lively.clear();
-        self.symbols.clear();
-        self.notices.clear();
+        self.lively.extend(out.lively.drain(count..));
+        self.spans.clear();
+        if !self.lively.is_empty() {
+            self.spans.extend_from_slice(&out.spans[out.span_of(count)..]);
+        }
     }
 }

@@ -31,7 +31,7 @@ use synchronizer::{Codeblock, Synchronizer};
 /// Symbols taken through all stages at once, which bounds the memory between them. The
 /// Viterbi decoder is faster on a long batch, and the other stages on one that fits the cache.
 const BATCH: usize = 8192;
-const VITERBI_BATCH: usize = 32768;
+const VITERBI_BATCH: usize = 65536;
 
 /// Turns soft channel symbols into transfer frames.
 #[derive(Clone, Debug)]
@@ -76,7 +76,6 @@ impl TmReceiver {
 
     fn deliver(&mut self, out: &mut Vec<Frame>) {
         out.extend(self.codeblocks.drain(..).filter_map(|block| self.checker.check(block)));
-        self.bits.clear();
     }
 }
 

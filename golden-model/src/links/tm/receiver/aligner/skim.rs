@@ -71,9 +71,6 @@ impl<T: Copy + Default> Aligner<T> {
     /// How many of the next pairs change nothing. `pairs` end where those of `survey` do.
     pub fn quiet_pairs(&self, pairs: &[[i8; 2]], survey: &mut Survey) -> usize {
         let search = &self.search;
-        if self.pairs < search.delay + search.skew {
-            return 0;
-        }
         let bar = match self.missed {
             0 => self.best,
             1 => self.best.max(search.likely + 1),
@@ -90,41 +87,18 @@ impl<T: Copy + Default> Aligner<T> {
         before_first_under(&survey.fewest[survey.fewest.len() - pairs.len()..][..most], bar)
     }
 
-    /// The pairs that must pass before nothing that is held now comes out.
-    pub fn reach(&self) -> usize {
-        self.search.delay + self.search.skew.max(self.alignment.lag)
+    /// The pairs by which each rail is now delayed.
+    pub fn delays(&self) -> [usize; 2] {
+        [self.search.skew, self.alignment.lag].map(|lag| lag + self.search.delay)
     }
 
-    /// Does what [`Self::push`] would for quiet pairs, at least [`Self::reach`] of them.
-    ///
-    /// `hold` makes a symbol what is pushed, and `level` makes that a symbol again. The pairs that
-    /// come out replace `out`: the first [`Self::reach`] have been through both, and no others.
-    pub fn skim(
-        &mut self,
-        pairs: &[[i8; 2]],
-        (hold, level): (impl Fn(i8) -> T, impl Fn(T) -> i8),
-        out: &mut Vec<[i8; 2]>,
-    ) -> Alignment {
-        let (search, alignment, reach) = (&self.search, self.alignment, self.reach());
-        let delays = [search.skew + search.delay, alignment.lag + search.delay];
-        let earlier = |index: usize, rail: usize| match index.checked_sub(delays[rail]) {
-            Some(index) => hold(pairs[index][rail]),
-            None => self.held[(self.pairs + index).wrapping_sub(delays[rail]) % HELD][rail],
-        };
-        out.clear();
-        out.extend((0..reach).map(|index| [level(earlier(index, 0)), level(earlier(index, 1))]));
-
-        let [i, q] = delays.map(|delay| &pairs[reach - delay..pairs.len() - delay]);
-        if delays[0] == delays[1] {
-            out.extend_from_slice(i);
-        } else {
-            let word = bytemuck::cast::<[i8; 2], u16>;
-            let of_i = word([-1, 0]);
-            let merged = i.iter().zip(q).map(|(&i, &q)| word(i) & of_i | word(q) & !of_i);
-            out.extend(merged.map(bytemuck::cast::<u16, [i8; 2]>));
-        }
-
-        for (index, pair) in pairs.iter().enumerate().skip(pairs.len().saturating_sub(HELD)) {
+    /// Does what [`Self::push`] would for quiet pairs, and gives the alignment of the first pair out.
+    /// `hold` makes a symbol what is pushed.
+    pub fn skim(&mut self, pairs: &[[i8; 2]], hold: impl Fn(i8) -> T) -> Alignment {
+        let (search, alignment) = (&self.search, self.alignment);
+        // No older pair is read again.
+        let reach = search.delay + 2 * search.skew + 1;
+        for (index, pair) in pairs.iter().enumerate().skip(pairs.len().saturating_sub(reach)) {
             self.signs = [0, 1].map(|rail| self.signs[rail] << 1 | u64::from(pair[rail] > 0));
             self.held[(self.pairs + index) % HELD] = [hold(pair[0]), hold(pair[1])];
         }

@@ -29,7 +29,8 @@ pub(super) struct Detector {
     nrz_m: Option<bool>,
     previous: Symbol,
     previous_changed: bool,
-    symbols: u8,
+    /// The aligned symbols so far.
+    symbols: u64,
     notice: Option<Notice>,
     ended: bool,
     /// The two symbols of each bit that the Viterbi decoder has yet to see.
@@ -59,14 +60,15 @@ impl Detector {
             notice: None,
             ended: false,
             steps: Vec::new(),
-            bits: Bits::default(),
+            bits: Bits::new(code.map_or(0, |code| code.period_bits())),
         }
     }
 
-    /// Takes symbols, and puts the bits that are now decided into `out`, which is empty.
+    /// Takes symbols, and replaces `out` with the bits that are now decided.
     pub fn push(&mut self, mut symbols: &[i8], out: &mut Bits) {
         if self.aligner.is_none() {
-            return self.slice(symbols, out);
+            self.slice(symbols);
+            return self.collect(out);
         }
         if let (Some(first), [second, rest @ ..]) = (self.held, symbols) {
             self.pair([Some(first), Some(*second)]);
@@ -81,7 +83,7 @@ impl Detector {
         self.collect(out);
     }
 
-    /// Ends the stream, and puts the remaining bits there.
+    /// Ends the stream, and replaces `out` with the remaining bits.
     pub fn finish(mut self, out: &mut Bits) {
         while self.aligner.is_some() && !(self.ended && self.bits.ones.len() >= self.bits.len()) {
             let held = self.held.take();
@@ -92,14 +94,12 @@ impl Detector {
     }
 
     /// Uncoded BPSK has nothing to align: each sign is a bit.
-    fn slice(&mut self, symbols: &[i8], out: &mut Bits) {
+    fn slice(&mut self, symbols: &[i8]) {
         let Some(&last) = symbols.last() else { return };
-        out.ones.extend(symbols.iter().map(|&symbol| symbol > 0));
-        changes(self.previous.level > 0, &out.ones, &mut out.lively);
-        if self.nrz_m.is_some() {
-            out.ones.copy_from_slice(&out.lively);
-        }
-        out.symbols.resize(out.lively.len(), 1);
+        self.bits.begin_span(self.symbols + 1, None);
+        self.bits.ones.extend(symbols.iter().map(|&symbol| symbol > 0));
+        changes(self.previous.level > 0, &self.bits.ones, &mut self.bits.lively);
+        self.symbols += symbols.len() as u64;
         self.previous.level = last;
     }
 
@@ -127,12 +127,11 @@ impl Detector {
         let Some(step) = self.depuncturer.push(level, slot) else { return };
 
         let both = slot == Slot::Closes;
-        let (symbols, notice) =
-            (std::mem::take(&mut self.symbols), std::mem::take(&mut self.notice));
+        let notice = self.notice.take();
         self.ended |= symbol.after_end && (previous.after_end || !both);
         if !self.ended {
-            let lively = changed || (both && previous_changed);
-            self.bits.push_undecided(lively, symbols, notice);
+            self.bits.begin_span(self.symbols, notice);
+            self.bits.lively.push(changed || (both && previous_changed));
         }
         self.steps.push(step);
     }

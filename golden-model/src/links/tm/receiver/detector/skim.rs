@@ -1,48 +1,64 @@
 //! The detector on a run of pairs that share one alignment.
 
+use std::array::from_fn;
+
 use super::super::aligner::{Alignment, Survey};
 use super::{Detector, MarkerSearch, Slot, Symbol};
 use crate::vector::widest;
 
-/// Fewer pairs than this are taken singly. It exceeds the aligner's longest delay.
-const FEWEST_PAIRS: usize = 64;
+/// Fewer pairs than this are taken singly.
+const FEWEST_PAIRS: usize = 32;
 
 /// Room to work in.
 #[derive(Clone, Debug)]
 pub(super) struct Skimmer {
     survey: Survey,
-    /// The aligned and quantized symbols of a run.
+    /// The aligned and quantized pairs of a run, and the same with Q turned upright.
     line: Vec<[i8; 2]>,
+    upright: Vec<[i8; 2]>,
 }
 
 impl Skimmer {
     pub fn new(search: &MarkerSearch) -> Self {
-        Self { survey: Survey::new(search), line: Vec::new() }
+        Self { survey: Survey::new(search), line: Vec::new(), upright: Vec::new() }
     }
 }
 
 impl Detector {
     /// Does what [`Self::pair`] would for each of `pairs`, or nothing, and says which.
     pub(super) fn skim(&mut self, pairs: &[[i8; 2]]) -> bool {
-        let Some(mut skimmer) = self.skimmer.take_if(|_| pairs.len() >= FEWEST_PAIRS) else {
-            return false;
-        };
-        let Skimmer { survey, line } = &mut *skimmer;
+        let Some(mut skimmer) = self.skimmer.take() else { return false };
+        let (Skimmer { survey, line, upright }, precision) = (&mut *skimmer, self.precision);
         survey.clear();
         let mut at = 0;
         while let Some(aligner) = self.aligner.as_mut().filter(|_| at < pairs.len()) {
-            let quiet = aligner.quiet_pairs(&pairs[at..], survey);
+            // A run reads its delayed symbols from `pairs`, so it cannot start among the first.
+            let delays = aligner.delays();
+            let is_early = at < delays[0].max(delays[1]);
+            let quiet = if is_early { 0 } else { aligner.quiet_pairs(&pairs[at..], survey) };
             if quiet < FEWEST_PAIRS {
                 let end = pairs.len().min(at + quiet + 1);
                 pairs[at..end].iter().for_each(|pair| self.pair(pair.map(Some)));
                 at = end;
                 continue;
             }
-            let (precision, reach) = (self.precision, aligner.reach());
             let hold = |symbol| Symbol { level: precision.quantize(symbol), after_end: false };
-            let alignment = aligner.skim(&pairs[at..at + quiet], (hold, |held| held.level), line);
-            precision.quantize_all(line[reach..].as_flattened_mut());
-            self.run(line.as_flattened_mut(), alignment);
+            let alignment = aligner.skim(&pairs[at..at + quiet], hold);
+            let [mut aligned, q] = delays.map(|delay| &pairs[at - delay..][..quiet]);
+            // At eight bits, quantizing changes -128 alone, which `run` sees to.
+            if delays[0] != delays[1] || precision.soft_bits() < 8 {
+                line.clear();
+                line.extend(aligned.iter().zip(q).map(|(&i, &q)| merged(i, q)));
+                precision.quantize_all(line.as_flattened_mut());
+                aligned = line;
+            }
+            let mut turned = aligned;
+            if alignment.inverts_q {
+                upright.clear();
+                upright.extend(aligned.iter().map(|&[i, q]| [i, q.saturating_neg()]));
+                turned = upright;
+            }
+            self.run(aligned.as_flattened(), turned.as_flattened(), alignment);
             at += quiet;
         }
         self.skimmer = Some(skimmer);
@@ -50,34 +66,31 @@ impl Detector {
     }
 
     /// Takes aligned symbols: whole puncturing periods at once, and those at either end singly.
-    fn run(&mut self, line: &mut [i8], alignment: Alignment) {
+    fn run(&mut self, line: &[i8], upright: &[i8], alignment: Alignment) {
         let period = self.slots.len();
         let start = 2 * period - alignment.slot;
         // The last period is taken singly too, which leaves the detector as it must be.
         let end = start + (line.len() - start - period) / period * period;
-        let singly = |detector: &mut Self, line: &[i8], from: usize, to: usize| {
+        let singly = |detector: &mut Self, from: usize, to: usize| {
             for (index, &level) in line.iter().enumerate().take(to).skip(from) {
                 let slot = detector.slots[(alignment.slot + index) % period];
-                let inverted = alignment.inverts_q && index % 2 == 1;
-                detector.symbol(Symbol { level, after_end: false }, inverted, slot);
+                let symbol = Symbol { level: level.max(-i8::MAX), after_end: false };
+                detector.symbol(symbol, alignment.inverts_q && index % 2 == 1, slot);
             }
         };
-        singly(self, line, 0, start);
+        singly(self, 0, start);
 
+        let extra = usize::from(self.slots[0] == Slot::Opens);
+        self.bits.begin_span(self.symbols + 1 + extra as u64, None);
+        self.symbols += (end - start) as u64;
         self.previous.level = line[end - 1];
-        let (bits, first) = (&mut self.bits, self.slots[0]);
-        let (before, count) = (bits.len(), period - usize::from(first == Slot::Opens));
-        let after = before + (end - start) / period * count;
-        bits.lively.resize(after, false);
-        bits.symbols.resize(after, if period == 2 { 2 } else { 1 });
-        if period > 2 {
-            bits.symbols[before..].iter_mut().step_by(count).for_each(|symbols| *symbols = 2);
-        }
+        let (held, count) = (self.bits.len(), (end - start) / period * (period - extra));
+        self.bits.lively.resize(held + count, false);
         let periods = Periods {
             slots: &self.slots,
-            line: &mut line[start - 1..end],
-            inverted: alignment.inverts_q.then_some(start % 2),
-            lively: &mut bits.lively[before..],
+            line: &line[start - 1..end],
+            upright: &upright[start..end],
+            lively: &mut self.bits.lively[held..],
             steps: &mut self.steps,
         };
         widest(
@@ -91,17 +104,22 @@ impl Detector {
                 _ => periods.depuncture::<8, 7>(),
             },
         );
-        singly(self, line, end, line.len());
+        singly(self, end, line.len());
     }
+}
+
+/// The I of one pair with the Q of another, in a form that vectorizes.
+fn merged(i: [i8; 2], q: [i8; 2]) -> [i8; 2] {
+    let word = bytemuck::cast::<[i8; 2], u16>;
+    bytemuck::cast(word(i) & word([-1, 0]) | word(q) & word([0, -1]))
 }
 
 /// Whole puncturing periods, and the room for their bits.
 struct Periods<'a> {
     slots: &'a [Slot],
     /// The symbol before them, then theirs.
-    line: &'a mut [i8],
-    /// If Q is inverted, the index in `line` of its first symbol.
-    inverted: Option<usize>,
+    line: &'a [i8],
+    upright: &'a [i8],
     lively: &'a mut [bool],
     steps: &'a mut Vec<[i8; 2]>,
 }
@@ -117,27 +135,26 @@ impl Periods<'_> {
         let lively = self.lively.as_chunks_mut::<BITS>().0;
         for ((lively, symbols), earlier) in lively.iter_mut().zip(periods).zip(earlier) {
             let changed = |slot: usize| (symbols[slot] > 0) != (earlier[slot] > 0);
-            *lively = std::array::from_fn(|bit| changed(bit + extra) | (bit == 0 && changed(0)));
+            *lively = from_fn(|bit| changed(bit + extra) | (bit == 0 && changed(0)));
         }
 
-        if let Some(first) = self.inverted {
-            self.line[first..].iter_mut().step_by(2).for_each(|q| *q = q.wrapping_neg());
-        }
-        if SYMBOLS == 2 {
-            return self.steps.extend_from_slice(self.line[1..].as_chunks().0);
-        }
         let start = self.steps.len();
-        self.steps.resize(start + self.lively.len(), [0; 2]);
-        let is_first: [i8; BITS] =
-            std::array::from_fn(|bit| -i8::from(self.slots[bit + extra] == Slot::OnlyFirst));
-        let periods = self.line[1..].as_chunks::<SYMBOLS>().0;
-        for (steps, symbols) in
-            self.steps[start..].as_chunks_mut::<BITS>().0.iter_mut().zip(periods)
-        {
-            *steps = std::array::from_fn(|bit| match symbols[bit + extra] {
-                second if bit < extra => [symbols[0], second],
-                only => [only & is_first[bit], only & !is_first[bit]],
-            });
+        if SYMBOLS == 2 {
+            self.steps.extend_from_slice(self.upright.as_chunks().0);
+        } else {
+            self.steps.resize(start + self.lively.len(), [0; 2]);
+            let is_first: [i8; BITS] =
+                from_fn(|bit| -i8::from(self.slots[bit + extra] == Slot::OnlyFirst));
+            let steps = self.steps[start..].as_chunks_mut::<BITS>().0;
+            for (steps, symbols) in steps.iter_mut().zip(self.upright.as_chunks::<SYMBOLS>().0) {
+                *steps = from_fn(|bit| match symbols[bit + extra] {
+                    second if bit < extra => [symbols[0], second],
+                    only => [only & is_first[bit], only & !is_first[bit]],
+                });
+            }
+        }
+        for level in self.steps[start..].as_flattened_mut() {
+            *level = (*level).max(-i8::MAX);
         }
     }
 }

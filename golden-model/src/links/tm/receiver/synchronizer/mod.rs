@@ -59,8 +59,6 @@ pub(super) struct Synchronizer {
     either_polarity: bool,
     randomized: bool,
     window: Window,
-    /// The symbols up to the end of the newest bit.
-    symbols: u64,
     /// The bits to the end of a marker that the aligner found, its last included, and its polarity.
     noticed: (usize, bool),
     collecting: Option<Candidate>,
@@ -84,7 +82,6 @@ impl Synchronizer {
             either_polarity: !link.nrz_m(),
             randomized: link.randomizer().is_some(),
             window: Window::default(),
-            symbols: 0,
             noticed: (0, false),
             collecting: None,
             waiting: None,
@@ -105,7 +102,6 @@ impl Synchronizer {
     }
 
     fn count(&mut self, bit: Bit) {
-        self.symbols += u64::from(bit.symbols);
         self.noticed = match bit.notice.filter(|_| self.rules.trusts_aligner) {
             Some(notice) => (usize::from(notice.lead) + self.rules.marker_bits, notice.inverted),
             None => (self.noticed.0.saturating_sub(1), self.noticed.1),
@@ -127,7 +123,7 @@ impl Synchronizer {
             if self.noticed.0 == 1 { self.noticed.1 } else { 2 * wrong > self.rules.marker_bits };
         let inverted = inverted && self.either_polarity;
         let nearest = Sighting {
-            position: self.symbols.saturating_sub(self.rules.marker_symbols as u64),
+            position: bit.end.saturating_sub(self.rules.marker_symbols as u64),
             found: Found::Search,
             inverted,
             errors: if inverted { self.rules.marker_bits - wrong } else { wrong },

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Bits, Candidate, Codeblock, Synchronizer, shift};
 use crate::matching::{Matcher, before_first_under};
+use crate::soft::count;
 use crate::symbols::{Symbols, pack, pack_all};
 use crate::vector::widest;
 
@@ -39,8 +40,7 @@ impl Synchronizer {
         let mut at = 0;
         skimmer.surveyed = 0..0;
         while at < bits.len() {
-            let notice = bits.next_notice(at).map_or(bits.len(), |(index, _)| index);
-            let mut end = notice.min(at.saturating_add(self.bits_before_event()));
+            let mut end = bits.first_notice(at, at + self.bits_before_event().min(bits.len() - at));
             let heard = end.min(at + self.deaf_bits());
             if heard < end {
                 if !skimmer.surveyed.contains(&heard) {
@@ -100,16 +100,13 @@ impl Synchronizer {
             let late = if waiting.bits < rules.marker_bits { 0 } else { rules.slip_bits };
             rules.marker_bits + late - waiting.bits - 1
         });
-        [noticed, ends, judged].into_iter().flatten().min().unwrap_or(usize::MAX)
+        let or_never = |bits: Option<usize>| bits.unwrap_or(usize::MAX);
+        or_never(noticed).min(or_never(ends)).min(or_never(judged))
     }
 
     /// Takes bits at which nothing happens.
     fn pass(&mut self, bits: &Bits, range: Range<usize>, room: &mut Vec<u8>) {
-        let (ones, lively) = (&bits.ones[range.clone()], &bits.lively[range.clone()]);
-        // A bit has at most three symbols, so the sum of a part fits a byte.
-        let sum = |part: &[u8]| u64::from(part.iter().fold(0_u8, |sum, &n| sum.wrapping_add(n)));
-        let (parts, rest) = bits.symbols[range].as_chunks::<64>();
-        self.symbols += parts.iter().map(|part| sum(part)).fold(sum(rest), u64::wrapping_add);
+        let (ones, lively) = (&bits.ones[range.clone()], &bits.lively[range]);
         self.noticed.0 = self.noticed.0.saturating_sub(ones.len());
         if let Some(waiting) = &mut self.waiting {
             waiting.bits += ones.len();
@@ -144,19 +141,23 @@ impl Candidate {
 
         let (held, bytes) = (self.block.bytes.len(), &mut self.block.bytes);
         pack_all(&ones[start..], bytes);
-        let count = bytes.len() - held;
+        let whole = bytes.len() - held;
         if let Some(&last) = bytes[held..].last() {
             if self.block.sighting.inverted {
                 bytes[held..].iter_mut().for_each(|byte| *byte = !*byte);
             }
             room.clear();
             pack_all(&lively[start..], room);
-            let pairs = bytes[held..].iter().zip(&bytes[held - 1..]);
-            let live = pairs.zip(room).map(|((a, b), l)| (*l != 0) & !(randomized & (a == b)));
-            self.live_bytes += usize::from(live.fold(0_u16, |n, live| n.wrapping_add(live.into())));
-            self.bits += 8 * count;
+            if randomized {
+                for ((lively, a), b) in room.iter_mut().zip(&bytes[held..]).zip(&bytes[held - 1..])
+                {
+                    *lively = if a == b { 0 } else { *lively };
+                }
+            }
+            self.live_bytes += count(room, |lively| lively != 0);
+            self.bits += 8 * whole;
             window = last.into();
         }
-        singly(self, &mut window, start + 8 * count..ones.len());
+        singly(self, &mut window, start + 8 * whole..ones.len());
     }
 }
