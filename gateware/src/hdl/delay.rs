@@ -22,6 +22,8 @@ pub struct Delay<const D: usize> {
     ram: Vec<Ram<8, D>>,
     /// Where the RAM is written, and where it is read.
     addresses: Vec<Reg<Word<8>>>,
+    /// How far the next write lies beyond this read.
+    ahead: Constant<Word<8>>,
 }
 
 impl<const D: usize> Delay<D> {
@@ -36,6 +38,7 @@ impl<const D: usize> Delay<D> {
             registers: (0..steps).map(|_| Reg::default().sized(bits)).collect(),
             ram: Vec::new(),
             addresses: Vec::new(),
+            ahead: constant(0),
         }
     }
 
@@ -46,6 +49,7 @@ impl<const D: usize> Delay<D> {
         Self {
             ram: vec![Ram::new(words).sized(bits)],
             addresses: vec![address(distance), address(0)],
+            ahead: constant((distance + 1) % words),
             ..Self::in_registers(1, bits)
         }
     }
@@ -72,6 +76,10 @@ impl<const D: usize> Logic for Delay<D> {
         }
         for i in 0..self.ram.len() {
             self.ram[i].clock.next = self.clock.val();
+            // The one address follows from the other, so no upset can part them for long.
+            if self.step.val() {
+                self.addresses[0].d.next = self.addresses[1].q.val() + self.ahead.val();
+            }
             self.ram[i].write_enable.next = self.step.val();
             self.ram[i].write_address.next = self.addresses[0].q.val();
             self.ram[i].write_data.next = self.y.val();

@@ -13,6 +13,7 @@ mod lookup;
 mod memory;
 mod register;
 mod stream;
+mod watchdog;
 mod word;
 
 pub use chain::Chain;
@@ -31,6 +32,7 @@ pub use rust_hdl_core::prelude::{
     VerilogLiteral, ast, block, clock, clog2, hdl_gen, logic, probe, synth, type_descriptor,
 };
 pub use stream::{Sink, Skid, Source};
+pub use watchdog::Watchdog;
 pub use word::{Int, Pin, Signed, Word, bit_cast, constant, int};
 
 pub use crate::{core_ports, dff_setup};

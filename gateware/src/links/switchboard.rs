@@ -177,9 +177,12 @@ impl Logic for Switchboard {
 
         self.in_stages.enters.next = self.enters.val();
         self.in_stages.is_last.next = self.s_axis.tlast.val();
+        self.in_stages.held_up.next = self.valid.val();
         self.in_stages.leaves.next = self.valid.val() & self.ready.val() & self.last.val();
         self.unsent.enters.next = self.enters.val();
         self.unsent.is_last.next = self.s_axis.tlast.val();
+        // Until the mode changes, a unit's end may wait in an outlet for more data.
+        self.unsent.held_up.next = self.m_axis.tvalid.val() | !self.changing.val();
         self.unsent.leaves.next =
             self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val();
     }

@@ -94,7 +94,6 @@ pub struct CodeblockDecoder {
     /// A one for each octet that has yet to leave.
     remaining: Reg<Word<7>>,
     shifting: Reg<bool>,
-    shifted: Reg<bool>,
     valid: Reg<bool>,
 
     last_information: Constant<Word<6>>,
@@ -164,7 +163,6 @@ impl CodeblockDecoder {
             correction: Reg::default(),
             remaining: Reg::cleared().sized(octets),
             shifting: Reg::cleared(),
-            shifted: Reg::cleared(),
             valid: Reg::cleared(),
             last_information: constant(bits - 9),
             late_from: constant(bits - STALL_MARGIN - 1),
@@ -186,9 +184,7 @@ impl Logic for CodeblockDecoder {
         dff_setup!(self, clock, divide, clear, buffer, syndrome, even_odd);
         dff_setup!(self, clock, judging, odd, nonzero, located, like_tail);
         dff_setup!(self, clock, judged, delivering, good, correcting);
-        dff_setup!(
-            self, clock, advance, held, location, correction, remaining, shifting, shifted, valid
-        );
+        dff_setup!(self, clock, advance, held, location, correction, remaining, shifting, valid);
         clock!(self, clock, bits);
 
         // The place in the codeblock. The first count that has all of a number's bits is that number.
@@ -258,10 +254,12 @@ impl Logic for CodeblockDecoder {
         self.shifting.d.next = self.valid.q.val() & self.m_axis.tready.val();
         self.advance.d.next =
             self.is_filler.q.val() | (self.valid.q.val() & self.m_axis.tready.val());
-        self.shifted.d.next = self.shifting.q.val() & self.remaining.q.val().get_bit(1);
-        self.valid.d.next = self.delivering.q.val()
-            | self.shifted.q.val()
-            | (self.valid.q.val() & !self.m_axis.tready.val());
+        if self.valid.q.val() {
+            self.valid.d.next = !self.m_axis.tready.val();
+        } else {
+            self.valid.d.next = self.delivering.q.val()
+                | (self.remaining.q.val().get_bit(0) & !self.shifting.q.val());
+        }
         if self.advance.q.val() {
             self.held.d.next = self.held.q.val() << 8;
             if self.judging.q.val() {

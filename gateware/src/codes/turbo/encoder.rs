@@ -126,6 +126,7 @@ impl Logic for TurboEncoder {
         self.step.next = self.moving.q.val() & self.active.q.val();
         self.steps.step.next = self.step.val();
         self.permutation.step.next = self.step.val() & !self.terminating.q.val();
+        self.permutation.clock.next.rst = !self.active.q.val();
         self.banks.release.next = self.step.val() & self.steps.last.val();
         self.active.d.next = self.banks.filled.val() & !(self.step.val() & self.steps.last.val());
         if self.step.val() {

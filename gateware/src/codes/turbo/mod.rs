@@ -49,6 +49,7 @@ fn build_decoder(options: &Options) -> Result<Design, SettingsError> {
     let code = TurboCode::from_options(options)?;
     let settings = DecoderSettings::new(code, options)?;
     Ok(Design::new(TurboDecoder::new(settings), code.options().merged(settings.options()))
+        .without(&["idle"])
         .describe(
             "s_axis_tdata",
             "A derandomized soft symbol: signed, positive for 1, of mean magnitude 32",

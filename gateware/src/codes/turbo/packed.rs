@@ -52,6 +52,8 @@ impl Logic for PackedEncoder {
 
         self.in_flight.enters.next = self.s_axis.tvalid.val() & self.guard.s_axis.tready.val();
         self.in_flight.is_last.next = self.s_axis.tlast.val();
+        self.in_flight.held_up.next =
+            self.encoder.m_axis.tvalid.val() | self.guard.m_axis.tvalid.val();
         self.in_flight.leaves.next =
             self.encoder.m_axis.tlast.val() & self.outlet.s_axis.tready.val();
         self.outlet.more_coming.next = self.in_flight.any.val();

@@ -23,6 +23,9 @@ pub struct Ring<const D: usize> {
     pub occupied: Signal<Out, bool>,
     /// Whether there is a kept word to read now.
     pub has_kept: Signal<Out, bool>,
+    /// The addresses behind the last word kept and behind the last word read.
+    pub kept_to: Signal<Out, Word<24>>,
+    pub read_to: Signal<Out, Word<24>>,
     ram: Ram<24, D>,
     written: Reg<Word<24>>,
     kept: Reg<Word<24>>,
@@ -52,6 +55,11 @@ impl<const D: usize> Ring<D> {
             positions: Fixed::number(capacity - 1),
             ..Self::default()
         }
+    }
+
+    /// The bits of an address.
+    pub fn address_bits(&self) -> usize {
+        clog2(self.positions.val().index() + 1)
     }
 
     /// Keeps only the low `bits` bits of each word.
@@ -89,6 +97,8 @@ impl<const D: usize> Logic for Ring<D> {
         self.roomy.next = self.has_room.q.val();
         self.occupied.next = self.has_word.q.val();
         self.has_kept.next = (self.kept.q.val() ^ self.unread.q.val()) != self.positions.val();
+        self.kept_to.next = self.kept.q.val();
+        self.read_to.next = self.unread.q.val() ^ self.positions.val();
     }
 }
 
@@ -96,21 +106,21 @@ impl<const D: usize> Logic for Ring<D> {
 ///
 /// The next one is there three clocks after a `pop`.
 #[derive(LogicBlock, Default)]
-pub struct Queue {
+pub struct Queue<const D: usize> {
     pub clock: Signal<In, Domain>,
     pub push: Signal<In, bool>,
-    pub descriptor: Signal<In, Word<32>>,
+    pub descriptor: Signal<In, Word<D>>,
     pub roomy: Signal<Out, bool>,
     pub valid: Signal<Out, bool>,
-    pub head: Signal<Out, Word<32>>,
+    pub head: Signal<Out, Word<D>>,
     pub pop: Signal<In, bool>,
-    ring: Ring<32>,
+    ring: Ring<D>,
     fetched: Reg<bool>,
     loaded: Reg<bool>,
-    first: Reg<Word<32>>,
+    first: Reg<Word<D>>,
 }
 
-impl Queue {
+impl<const D: usize> Queue<D> {
     /// The clocks from a `push` to an empty queue until `valid`.
     pub const LATENCY: usize = 5;
 
@@ -127,7 +137,7 @@ impl Queue {
     }
 }
 
-impl Logic for Queue {
+impl<const D: usize> Logic for Queue<D> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, fetched, loaded, first);

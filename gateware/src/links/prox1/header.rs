@@ -12,7 +12,7 @@ pub(super) struct HeaderReader {
     pub clock: Signal<In, Domain>,
     pub valid: Signal<In, bool>,
     pub byte: Signal<In, Word<8>>,
-    /// Whether exactly six bytes have come, which is enough for either length field.
+    /// Whether six bytes or more have come, which is enough for either length field.
     pub at_length: Signal<Out, bool>,
     /// The length less 1 and, a clock later, whether the link can carry such a frame.
     pub length_field: Signal<Out, Word<16>>,
@@ -112,7 +112,7 @@ impl Logic for HeaderReader {
                 & ((self.version_3.q.val() & (self.field.q.val() >= self.least_3.val()))
                     | (self.version_4.q.val() & (self.field.q.val() >= self.least_4.val()))));
 
-        self.at_length.next = self.place.q.val().get_bit(6);
+        self.at_length.next = !self.place.q.val().get_bits::<6>(0).any();
         self.length_field.next = self.field.q.val();
         self.is_frame.next = self.plausible.q.val();
         self.sequence.next = self.number.q.val();

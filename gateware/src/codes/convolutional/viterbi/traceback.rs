@@ -45,6 +45,8 @@ pub(super) struct Traceback {
     results: Ram<11, 2>,
     read: Reg<Word<12>>,
     out: Reg<bool>,
+    /// From `written` to the next `read`, which thus cannot drift from it.
+    to_read: Constant<Word<12>>,
 }
 
 impl Traceback {
@@ -83,6 +85,7 @@ impl Traceback {
             results: Ram::new(words),
             read: behind(3 * depth + Trellis::LATENCY + 1),
             out: Reg::default(),
+            to_read: Constant::new(-Word::new(3 * depth as u128 - 1)),
         }
     }
 }
@@ -94,7 +97,9 @@ impl Logic for Traceback {
         dff_setup!(self, clock, odd_of_4, even_of_8, result, result_address, read, out);
         clock!(self, clock, even, odd, block, results);
         self.one.next = self.out.q.val();
-        self.block.step.next = self.step.val();
+        // A block ends on an even step. After an upset it waits for one.
+        self.block.step.next =
+            self.step.val() & !(self.block.last.val() & self.written.q.val().get_bit(0));
 
         // Between steps the same word is written again, which does no harm.
         self.even.write_enable.next = !self.written.q.val().get_bit(0);
@@ -195,7 +200,7 @@ impl Logic for Traceback {
             if self.began.q.val().get_bit(6) {
                 self.result_address.d.next = self.written.q.val().get_bits::<11>(1);
             }
-            self.read.d.next = self.read.q.val() + 1;
+            self.read.d.next = self.written.q.val() + self.to_read.val();
             self.out.d.next =
                 self.results.read_data.val().get_bit(self.read.q.val().get_bits::<1>(0).index());
         }

@@ -226,6 +226,9 @@ impl Logic for Datapath {
         }
 
         self.messages.clock.next.rst = self.begin.val();
+        self.waiting_places.clock.next.rst = self.begin.val();
+        self.waiting_extrinsics.clock.next.rst = self.begin.val();
+        self.waiting_magnitudes.clock.next.rst = self.begin.val();
         self.messages.pop.next = self.reading.q.val().get_bit(1);
         self.waiting_places.push.next = self.reading.q.val().get_bit(3);
         self.waiting_places.pushed.next = (bit_cast::<128>(self.decisions.val())

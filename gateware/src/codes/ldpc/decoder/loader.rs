@@ -24,6 +24,8 @@ pub struct Loader {
     /// The whole block has been handed on.
     pub full: Signal<Out, bool>,
     pub dead: Signal<Out, bool>,
+    /// Whether the block lacks symbols.
+    pub wanting: Signal<Out, bool>,
     /// A block has ended early, and is forgotten.
     pub cut_short: Signal<Out, bool>,
     /// A write: its value and, a clock later, the rest.
@@ -37,6 +39,8 @@ pub struct Loader {
     last_checked: Signal<Local, bool>,
     last_sent: Signal<Local, bool>,
     ends_early: Signal<Local, bool>,
+    /// Whether no phase is on although the block is not complete: only after an upset.
+    stranded: Signal<Local, bool>,
     restart: Reg<bool>,
     short: Reg<bool>,
     /// The phases, of which one at most is on. The two that count hold a 1 for each bit left.
@@ -78,6 +82,7 @@ impl Loader {
             unloading_column: Signal::default(),
             full: Signal::default(),
             dead: Signal::default(),
+            wanting: Signal::default(),
             cut_short: Signal::default(),
             symbol: Signal::default(),
             place: Signal::default(),
@@ -88,6 +93,7 @@ impl Loader {
             last_checked: Signal::default(),
             last_sent: Signal::default(),
             ends_early: Signal::default(),
+            stranded: Signal::default(),
             restart: Reg::reset_to(true),
             short: Reg::cleared(),
             filling: Reg::default().sized(code.fill_bits()),
@@ -197,7 +203,14 @@ impl Logic for Loader {
             self.puncturing.d.next = false;
             self.complete.d.next = 0.into();
         }
-        self.restart.d.next = self.release.val() | self.ends_early.val();
+        self.wanting.next = self.receiving.q.val();
+        self.stranded.next = !(self.restart.q.val()
+            | self.filling.q.val().get_bit(0)
+            | self.receiving.q.val()
+            | self.padding.q.val().get_bit(0)
+            | self.puncturing.q.val()
+            | self.complete.q.val().get_bit(0));
+        self.restart.d.next = self.release.val() | self.ends_early.val() | self.stranded.val();
         self.short.d.next = self.ends_early.val();
         self.cut_short.next = self.short.q.val();
         self.full.next = self.complete.q.val().get_bit(2) & !self.restart.q.val();

@@ -53,6 +53,8 @@ pub struct LdpcDecoder {
     pub m_axis_tuser: Signal<Out, Word<8>>,
     /// The blocks that `tlast` ended early.
     pub short_blocks: Signal<Out, Word<32>>,
+    /// Whether it holds neither a whole block nor a message.
+    pub idle: Signal<Out, bool>,
     loading: Reg<bool>,
     /// An iteration starts, or the block is done with.
     begin: Reg<bool>,
@@ -66,6 +68,8 @@ pub struct LdpcDecoder {
     datapath: Datapath,
     unloader: Unloader,
     short: Tally,
+    /// Goes back to loading if an upset has left it neither loading nor iterating.
+    stranded: Watchdog,
     limit: Constant<Word<7>>,
 }
 
@@ -80,6 +84,7 @@ impl LdpcDecoder {
             m_axis: Source::default(),
             m_axis_tuser: Signal::default(),
             short_blocks: Signal::default(),
+            idle: Signal::default(),
             loading: Reg::reset_to(true),
             begin: Reg::cleared(),
             release: Reg::cleared(),
@@ -92,6 +97,7 @@ impl LdpcDecoder {
             datapath: Datapath::new(&checks, layout),
             unloader: Unloader::new(settings.code(), layout),
             short: Tally::default(),
+            stranded: Watchdog::new(8),
             limit: constant(settings.iterations()),
         }
     }
@@ -121,7 +127,7 @@ impl Logic for LdpcDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, loading, begin, release, fresh, iterations, at_limit, failed);
-        clock!(self, clock, loader, sequencer, datapath, unloader, short);
+        clock!(self, clock, loader, sequencer, datapath, unloader, short, stranded);
         Sink::<8>::link(&mut self.s_axis, &mut self.loader.s_axis);
         Source::<8>::link(&mut self.m_axis, &mut self.unloader.m_axis);
         self.m_axis_tuser.next =
@@ -149,7 +155,9 @@ impl Logic for LdpcDecoder {
         if self.sequencer.finished.val() & !self.m_axis.tvalid.val() {
             self.failed.d.next = self.datapath.unsettled.val() | self.loader.dead.val();
         }
-        if self.release.q.val() {
+        self.stranded.suspect.next = !self.loading.q.val() & !self.sequencer.busy.val();
+        self.idle.next = self.loader.wanting.val() & !self.unloader.busy.val();
+        if self.release.q.val() | self.stranded.expired.val() {
             self.loading.d.next = true;
         }
         self.fresh.d.next =

@@ -17,6 +17,8 @@ pub struct Sequencer {
     pub begin: Signal<In, bool>,
     /// The iteration is over and its last write is done.
     pub finished: Signal<Out, bool>,
+    /// Whether an iteration is being read.
+    pub busy: Signal<Out, bool>,
     pub read: Signal<Out, bool>,
     pub completes: Signal<Out, bool>,
     pub place: Signal<Out, Word<20>>,
@@ -69,6 +71,7 @@ impl Sequencer {
             clock: Signal::default(),
             begin: Signal::default(),
             finished: Signal::default(),
+            busy: Signal::default(),
             read: Signal::default(),
             completes: Signal::default(),
             place: Signal::default(),
@@ -101,6 +104,8 @@ impl Logic for Sequencer {
             self, clock, running, next_index, index, loop_index, step, flags, column, lane, sum
         );
         clock!(self, clock, rows);
+        self.rows.clock.next.rst = !self.running.q.val();
+        self.busy.next = self.running.q.val();
 
         // Three clocks of reset reach `step`. The step behind the last is idle, as the first is.
         self.running.d.next =

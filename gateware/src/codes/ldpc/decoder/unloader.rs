@@ -22,6 +22,8 @@ pub struct Unloader {
     pub decision: Signal<In, bool>,
     pub m_axis: Source<8>,
     leaves: Signal<Local, bool>,
+    /// Whether it is busy, and yet neither gathers nor offers a byte: only after an upset.
+    stranded: Signal<Local, bool>,
     active: Reg<bool>,
     /// A 1 for each bit that is yet to be asked for, and for each that is on its way.
     asking: Reg<Word<8>>,
@@ -43,6 +45,7 @@ impl Unloader {
             decision: Signal::default(),
             m_axis: Source::default(),
             leaves: Signal::default(),
+            stranded: Signal::default(),
             active: Reg::cleared(),
             asking: Reg::cleared(),
             coming: Reg::cleared(),
@@ -69,7 +72,9 @@ impl Logic for Unloader {
         self.busy.next = self.active.q.val();
 
         self.asking.d.next = self.asking.q.val() >> 1;
-        if self.start.val() | (self.leaves.val() & !self.bytes.last.val()) {
+        self.stranded.next = self.active.q.val()
+            & !(self.valid.q.val() | self.asking.q.val().get_bit(0) | self.coming.q.val().any());
+        if self.start.val() | self.stranded.val() | (self.leaves.val() & !self.bytes.last.val()) {
             self.asking.d.next = 255.into();
         }
         self.cursor.restart.next = self.start.val();

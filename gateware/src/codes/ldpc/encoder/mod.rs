@@ -9,7 +9,8 @@ use crate::hdl::*;
 
 /// Sends each message, then its parity: the codeword as it is sent, in bytes.
 ///
-/// A message ends by its length; `s_axis.tlast` is not looked at.
+/// A message ends by its length, or earlier at `tlast`. Its end restarts every counter, so an upset
+/// spoils two codewords at most.
 ///
 /// **Latency:** one clock. **Throughput:** a message bit a clock, then a parity byte a clock;
 /// see [`Self::clocks_per_codeword`].
@@ -42,10 +43,7 @@ pub struct LdpcEncoder {
     parity: Counter,
     accumulator: Accumulator,
     out: Skid<8>,
-    last_row: Constant<Int>,
     before_last_place: Constant<Word<11>>,
-    /// The fill is zeros, which add nothing: the first block row starts behind it.
-    first_place: Constant<Word<11>>,
 }
 
 impl LdpcEncoder {
@@ -65,6 +63,7 @@ impl LdpcEncoder {
             bits: Reg::cleared(),
             pending: Reg::cleared(),
             row: Reg::reset_to(Word::new(1)).sized(generator.rows()),
+            // The fill is zeros, which add nothing: the first block row starts behind it.
             place: Reg::reset_to(Word::new(code.fill_bits() as u128)).sized(clog2(size)),
             ends_row: Reg::cleared(),
             offered: Reg::cleared(),
@@ -73,9 +72,7 @@ impl LdpcEncoder {
             parity: Counter::new(parity_bytes(code)),
             accumulator: Accumulator::new(&generator, size),
             out: Skid::default(),
-            last_row: int(generator.rows() - 1),
             before_last_place: constant(size - 2),
-            first_place: constant(code.fill_bits()),
         }
     }
 
@@ -95,6 +92,11 @@ impl Logic for LdpcEncoder {
         dff_setup!(self, clock, taking, shifting, bits, pending, row, place, ends_row);
         dff_setup!(self, clock, offered, offered_last);
         clock!(self, clock, message, parity, accumulator, out);
+        self.message.clock.next.rst = self.clock.val().rst | self.shifting.q.val();
+        self.row.clock.next = self.message.clock.val();
+        self.place.clock.next = self.message.clock.val();
+        self.ends_row.clock.next = self.message.clock.val();
+        self.parity.clock.next.rst = self.taking.q.val();
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
 
         // A message byte goes out at once, and into the parity over the next eight clocks.
@@ -109,7 +111,8 @@ impl Logic for LdpcEncoder {
             self.pending.d.next = 255.into();
         }
         self.taking.d.next = self.offered_last.q.val()
-            | (self.taking.q.val() & !(self.taken.val() & self.message.last.val()));
+            | (self.taking.q.val()
+                & !(self.taken.val() & (self.message.last.val() | self.s_axis.tlast.val())));
 
         self.adding.next = self.pending.q.val().get_bit(7);
         if self.adding.val() {
@@ -118,14 +121,11 @@ impl Logic for LdpcEncoder {
             if self.ends_row.q.val() {
                 self.place.d.next = 0.into();
                 self.row.d.next = self.row.q.val() << 1;
-                if self.row.q.val().get_bit(self.last_row.val().index()) {
-                    self.place.d.next = self.first_place.val();
-                    self.row.d.next = 1.into();
-                    self.shifting.d.next = true;
-                }
             }
         }
 
+        self.shifting.d.next =
+            !self.taking.q.val() & !self.pending.q.val().get_bit(6) & !self.offered_last.q.val();
         self.shifts.next = self.shifting.q.val() & self.out.will_be_ready.val();
         self.offered.d.next = self.shifts.val();
         self.offered_last.d.next = false;

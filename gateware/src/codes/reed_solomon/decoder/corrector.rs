@@ -31,13 +31,17 @@ pub enum Speed {
 /// The errors wait in a memory of their own until their codeword has passed, so one that fails
 /// leaves as it came. The time taken does not depend on the errors.
 ///
+/// At [`Speed::BitAClock`] it starts afresh after each codeblock, and after one that takes too
+/// long, so an upset ends with the codeblock that it strikes.
+///
 /// **Latency:** at most [`Self::latency`] clocks. **Throughput:** that of its [`Speed`], unless
 /// virtual fill leaves a codeword shorter than the key equation takes.
 #[derive(LogicBlock)]
 pub struct Corrector {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
-    /// Codeblocks. `tready` does not wait for `tvalid`, and `tlast` is ignored.
+    /// Codeblocks. `tready` does not wait for `tvalid`, and `tlast` counts only at
+    /// [`Speed::BitAClock`].
     pub s_axis: Sink<8>,
     /// Their frames.
     pub m_axis: Source<8>,
@@ -52,6 +56,7 @@ pub struct Corrector {
     inside: Reg<Word<4>>,
     unread: Reg<Word<2>>,
     taken: Signal<Local, bool>,
+    ends_block: Signal<Local, bool>,
     writer: Weave,
     writes: Reg<bool>,
     stored: Reg<bool>,
@@ -80,6 +85,10 @@ pub struct Corrector {
     outcomes: Reg<Word<48>>,
     corrected: Signal<Local, Word<8>>,
     out: Skid<65>,
+    /// The clock of all before `out`, and its reset if the decoder holds one codeblock.
+    block_clock: Signal<Local, Domain>,
+    restart: Reg<bool>,
+    overdue: Vec<Watchdog>,
     blocks: Constant<Word<4>>,
     newest: Constant<Int>,
 }
@@ -129,6 +138,7 @@ impl Corrector {
             inside: Reg::cleared().sized(clog2(blocks + 1)),
             unread: Reg::cleared(),
             taken: Signal::default(),
+            ends_block: Signal::default(),
             writer: Weave::new(depth, code.codeword_symbols(), blocks),
             writes: Reg::cleared(),
             stored: Reg::cleared(),
@@ -154,6 +164,11 @@ impl Corrector {
             outcomes: Reg::default().sized(6 * depth),
             corrected: Signal::default(),
             out: Skid::sized(17 + 6 * depth),
+            block_clock: Signal::default(),
+            restart: Reg::reset_to(true),
+            overdue: Vec::from_iter(
+                (blocks == 1).then(|| Watchdog::new(Self::latency(code, speed) + 8)),
+            ),
             blocks: constant(blocks),
             newest: int(6 * (depth - 1)),
         }
@@ -163,12 +178,43 @@ impl Corrector {
 impl Logic for Corrector {
     #[hdl_gen]
     fn update(&mut self) {
+        dff_setup!(self, clock, restart);
+        clock!(self, clock, out);
+        self.block_clock.next = self.clock.val();
+        for k in 0..self.overdue.len() {
+            self.block_clock.next.rst = self.restart.q.val();
+            self.overdue[k].clock.next = self.clock.val();
+            self.overdue[k].suspect.next = !self.ready.q.val() & !self.out.m_axis.tvalid.val();
+            self.restart.d.next = self.overdue[k].expired.val()
+                | (self.out.s_axis.tready.val() & self.last.q.val().get_bit(1));
+        }
         dff_setup!(
-            self, clock, ready, admitted, admits, inside, unread, writes, stored, byte, symbol
+            self,
+            block_clock,
+            ready,
+            admitted,
+            admits,
+            inside,
+            unread,
+            writes,
+            stored,
+            byte,
+            symbol
         );
-        dff_setup!(self, clock, write_address, decoded, sending, valid, last, left, data, error);
-        dff_setup!(self, clock, begun, summary, outcomes);
-        clock!(self, clock, writer, received, pipeline, errors, results, reader, out);
+        dff_setup!(
+            self,
+            block_clock,
+            write_address,
+            decoded,
+            sending,
+            valid,
+            last,
+            left,
+            data,
+            error
+        );
+        dff_setup!(self, block_clock, begun, summary, outcomes);
+        clock!(self, block_clock, writer, received, pipeline, errors, results, reader);
 
         // Room for the next block is set aside while this one comes in, so no gap lies between.
         self.admits.d.next = !self.admits.q.val()
@@ -181,13 +227,15 @@ impl Logic for Corrector {
         self.s_axis.tready.next = self.ready.q.val();
         self.taken.next = self.s_axis.tvalid.val() & self.ready.q.val();
         self.admitted.d.next = self.admitted.q.val() | self.admits.q.val();
-        if !self.ready.q.val() | (self.s_axis.tvalid.val() & self.writer.last.val()) {
+        self.ends_block.next =
+            self.writer.last.val() | (self.s_axis.tlast.val() & (self.blocks.val() == 1));
+        if !self.ready.q.val() | (self.s_axis.tvalid.val() & self.ends_block.val()) {
             self.ready.d.next = self.admitted.q.val();
             self.admitted.d.next = self.admits.q.val();
         }
         self.writer.step.next = self.taken.val();
         self.writes.d.next = self.taken.val();
-        self.stored.d.next = self.taken.val() & self.writer.last.val();
+        self.stored.d.next = self.taken.val() & self.ends_block.val();
         self.write_address.d.next =
             (bit_cast::<14>(self.writer.row.val()) << 8) | bit_cast::<14>(self.writer.column.val());
         self.byte.d.next = self.s_axis.tdata.val();

@@ -44,6 +44,8 @@ pub struct TurboDecoder {
     /// On every beat: bit 0 if the decoder did not converge, the iterations in bits 7 to 1 and the
     /// confidence in bits 11 to 8.
     pub m_axis_tuser: Signal<Out, Word<12>>,
+    /// Whether it holds neither a whole codeblock nor a frame.
+    pub idle: Signal<Out, bool>,
     second: Signal<Local, bool>,
     /// The two parts of a bit's prior.
     systematic: Signal<Local, Word<9>>,
@@ -89,6 +91,7 @@ impl TurboDecoder {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             m_axis_tuser: Signal::default(),
+            idle: Signal::default(),
             second: Signal::default(),
             systematic: Signal::default(),
             extrinsic: Signal::default(),
@@ -130,9 +133,11 @@ impl Logic for TurboDecoder {
         self.schedule.sure.next = self.confidence.q.val() == self.most_confident.val();
         self.channel.release.next = self.schedule.done.val();
         self.unloader.start.next = self.schedule.done.val();
+        self.idle.next = !self.channel.filled.val() & !self.unloader.busy.val();
 
         // The addresses.
         self.permutation.step.next = self.schedule.in_frame.val();
+        self.permutation.clock.next.rst = self.clock.val().rst | self.schedule.draining.val();
         self.step.d.next = self.schedule.step.val();
         if self.unloader.busy.val() {
             self.tags[0].d.next = bit_cast::<15>(self.unloader.place.val()) << 1;
@@ -213,5 +218,6 @@ core_ports!(
     TurboDecoder,
     outputs {
         m_axis_tuser: "Bit 0: the decoder did not converge. Bits 7 to 1: its iterations. Bits 11 to 8: its confidence",
+        idle: "It holds neither a whole codeblock nor a frame",
     }
 );

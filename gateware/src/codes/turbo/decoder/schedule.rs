@@ -46,6 +46,8 @@ pub(super) struct Schedule {
     /// High in the first clock of each pass, and in the last clock of a codeblock.
     pub begins: Signal<Out, bool>,
     pub done: Signal<Out, bool>,
+    /// Whether a pass has had its last slot, and its results are still on their way.
+    pub draining: Signal<Out, bool>,
     /// The passes before this one. Odd ones are component b's.
     pub pass: Signal<Out, Word<6>>,
     /// The slot's word in the metric memory.
@@ -92,6 +94,7 @@ impl Schedule {
             sure: Signal::default(),
             begins: Signal::default(),
             done: Signal::default(),
+            draining: Signal::default(),
             pass: Signal::default(),
             address: Signal::default(),
             idle: Signal::default(),
@@ -130,7 +133,8 @@ impl Logic for Schedule {
         dff_setup!(self, clock, slot_idle, slot_unstacking, slot_terminated, slot_in_frame);
         clock!(self, clock, drain);
         self.between.next = self.slot.q.val().get_bit(7);
-        self.drain.step.next = self.phase.q.val() == Phase::Draining;
+        self.draining.next = self.phase.q.val() == Phase::Draining;
+        self.drain.step.next = self.draining.val();
         self.begins.next = false;
         self.done.next = false;
         self.time.d.next = self.first_time.val();

@@ -16,6 +16,8 @@ pub(super) struct Unloader {
     pub place: Signal<Out, Word<14>>,
     pub decision: Signal<In, bool>,
     pub m_axis: Source<8>,
+    /// Whether it is busy, and yet neither reads nor offers a byte: only after an upset.
+    stranded: Signal<Local, bool>,
     active: Reg<bool>,
     /// Whether a place is being read, and was one and two clocks ago.
     reading: Reg<Word<3>>,
@@ -34,6 +36,7 @@ impl Unloader {
             place: Signal::default(),
             decision: Signal::default(),
             m_axis: Source::default(),
+            stranded: Signal::default(),
             active: Reg::cleared(),
             reading: Reg::cleared(),
             places: Counter::new(frame_bits),
@@ -56,8 +59,11 @@ impl Logic for Unloader {
         self.m_axis.tlast.next = self.last.q.val();
 
         self.places.step.next = self.reading.q.val().get_bit(0);
+        self.stranded.next =
+            self.active.q.val() & !self.valid.q.val() & !self.reading.q.val().any();
         self.reading.d.next = (self.reading.q.val() << 1)
             | (self.start.val()
+                | self.stranded.val()
                 | (self.reading.q.val().get_bit(0)
                     & !self.places.count.val().get_bits::<3>(0).all())
                 | (self.valid.q.val() & self.m_axis.tready.val() & !self.last.q.val()));

@@ -108,7 +108,8 @@ enum State {
 pub struct Deframer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
-    /// Transport packets, without `tlast`, and whether one was lost before this byte.
+    /// Transport packets, and whether one was lost before this byte. One has `tlast` unless the
+    /// next is already whole, which is often enough to end a misalignment by an upset.
     pub m_axis: Source<8>,
     pub after_gap: Signal<Out, bool>,
     pub locked: Signal<Out, bool>,
@@ -143,6 +144,7 @@ pub struct Deframer {
     at_first_byte: Reg<bool>,
     keeping: Reg<bool>,
     dropping: Reg<bool>,
+    jammed: Reg<bool>,
     ring: Ring<9>,
     fetched: Reg<bool>,
     out: Skid<9>,
@@ -172,6 +174,7 @@ impl Deframer {
             at_first_byte: Reg::cleared(),
             keeping: Reg::cleared(),
             dropping: Reg::cleared(),
+            jammed: Reg::cleared(),
             ring: Ring::new(frame.fields.iter().map(bytes).sum::<usize>() + 16, 6),
             fetched: Reg::cleared(),
             tolerance: Fixed::number(frame.sync_errors),
@@ -185,7 +188,7 @@ impl Logic for Deframer {
     fn update(&mut self) {
         dff_setup!(self, clock, state, pair, found, unread, roles, valid, shift, mask, value, bits);
         dff_setup!(self, clock, chunk, chunk_errors, errors, confirmed, unconfirmed, lost);
-        dff_setup!(self, clock, at_first_byte, keeping, dropping, fetched);
+        dff_setup!(self, clock, at_first_byte, keeping, dropping, jammed, fetched);
         clock!(self, clock, search, walker, ring, out);
         Sink::<8>::link(&mut self.s_axis, &mut self.search.s_axis);
         self.walker.clock.next.rst = self.clock.val().rst | (self.state.q.val() == State::Hunt);
@@ -250,6 +253,9 @@ impl Logic for Deframer {
                     if self.sync_lost.val() {
                         self.state.d.next = State::Hunt;
                     }
+                } else if !(self.roles.q.val() & 0x4_0810).any() {
+                    // The end of the sync pattern is in no stage, so an upset has led here.
+                    self.state.d.next = State::Hunt;
                 }
             }
         }
@@ -288,18 +294,20 @@ impl Logic for Deframer {
         self.at_first_byte.d.next = (self.state.q.val() != State::Follow)
             | (self.at_first_byte.q.val() & !self.roles.q.val().get_bit(8));
         self.ring.keep.next = self.keeping.q.val();
-        self.ring.rewind.next = self.dropping.q.val();
+        // Only an upset fills the ring with no word kept.
+        self.jammed.d.next = !self.ring.roomy.val() & !self.ring.has_kept.val();
+        self.ring.rewind.next = self.dropping.q.val() | self.jammed.q.val();
         self.lost.d.next = self.dropping.q.val() | (self.lost.q.val() & !self.keeping.q.val());
         self.ring.read.next = self.out.s_axis.tready.val() & self.ring.has_kept.val();
         if self.out.s_axis.tready.val() {
             self.fetched.d.next = self.ring.has_kept.val();
         }
         self.out.s_axis.tvalid.next = self.fetched.q.val();
-        self.out.s_axis.tlast.next = false;
+        self.out.s_axis.tlast.next = !self.ring.has_kept.val();
         self.out.s_axis.tdata.next = self.ring.read_data.val();
         self.out.m_axis.tready.next = self.m_axis.tready.val();
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
-        self.m_axis.tlast.next = false;
+        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<8>(0);
         self.after_gap.next = self.out.m_axis.tdata.val().get_bit(8);
     }

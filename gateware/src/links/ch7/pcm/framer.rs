@@ -24,6 +24,9 @@ pub struct Framer {
     in_flight: Signal<Local, bool>,
     sent: Signal<Local, Word<8>>,
     walker: Walker,
+    /// Whether the transport packet's `tlast` has come. If an upset has made that early, the rest of
+    /// the frame goes without input, so that the next one starts with its packet.
+    packet_ended: Reg<bool>,
     /// Two stages: the chunk, and the chunk with the CRC in its place.
     valid: Reg<Word<2>>,
     last: Reg<Word<2>>,
@@ -58,6 +61,7 @@ impl Framer {
             in_flight,
             sent,
             walker: Walker::new(frame, true),
+            packet_ended: Reg::cleared(),
             valid: Reg::cleared(),
             last,
             role,
@@ -83,12 +87,20 @@ impl Logic for Framer {
             self, clock, valid, last, role, chunk, bits, masks, checked, line, ending, draining
         );
         clock!(self, clock, walker, out, gearbox);
+        dff_setup!(self, clock, packet_ended);
         self.advance.next = self.out.s_axis.tready.val();
-        self.s_axis.tready.next = self.advance.val() & self.walker.role.val().get_bit(1);
+        self.s_axis.tready.next =
+            self.advance.val() & self.walker.role.val().get_bit(1) & !self.packet_ended.q.val();
         self.words.tready.next = self.advance.val() & self.walker.role.val().get_bit(2);
         self.walker.step.next = self.advance.val()
             & (self.s_axis.tvalid.val()
+                | self.packet_ended.q.val()
                 | !(self.walker.role.val().get_bit(1) | self.walker.role.val().get_bit(6)));
+        if self.walker.step.val() {
+            self.packet_ended.d.next = !self.walker.role.val().get_bit(5)
+                & (self.packet_ended.q.val()
+                    | (self.walker.role.val().get_bit(1) & self.s_axis.tlast.val()));
+        }
         self.sent.next = self.checked.q.val();
         if self.rnrz_l.val() {
             self.sent.next = self.checked.q.val()

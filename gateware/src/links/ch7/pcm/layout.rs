@@ -66,6 +66,7 @@ pub struct Walker {
     /// The chunks behind this one in the run, less one. The top bit says that there is none.
     repeats: Reg<Word<15>>,
     runs: Table<8, 50>,
+    none_left: Fixed<Int>,
 }
 
 impl Walker {
@@ -86,9 +87,12 @@ impl Walker {
             ];
             fields.iter().map(|&(field, at): &(usize, u32)| (field as u128) << at).sum::<u128>()
         };
+        // No wider than the longest run, which bounds what an upset of it can cost.
+        let count_bits = clog2(runs.iter().map(|run| run.len()).max().unwrap_or(1));
         Self {
             run: Reg::reset_to(entry(0).into()),
-            repeats: Reg::reset_to((entry(0) >> 35).into()),
+            repeats: Reg::reset_to(Word::new(entry(0) >> 35)).sized(count_bits + 1),
+            none_left: Fixed::position(count_bits),
             runs: Table::new((0..runs.len()).map(entry)),
             ..Self::default()
         }
@@ -106,7 +110,7 @@ impl Logic for Walker {
         self.runs.x.next = self.run.q.val().get_bits::<8>(27);
         if self.step.val() {
             self.repeats.d.next = self.repeats.q.val() - 1;
-            if self.repeats.q.val().get_bit(14) {
+            if self.repeats.q.val().get_bit(self.none_left.val().index()) {
                 self.run.d.next = self.runs.y.val().get_bits::<35>(0);
                 self.repeats.d.next = self.runs.y.val().get_bits::<15>(35);
             }

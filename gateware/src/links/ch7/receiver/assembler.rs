@@ -57,6 +57,9 @@ pub struct Assembler {
     pub descriptor: Signal<Out, Word<32>>,
     pub read: Signal<In, bool>,
     pub payload: Signal<Out, Word<8>>,
+    /// Whether a whole packet was unread in the last clock, and whether more was read than that.
+    pub holds: Signal<Out, bool>,
+    pub overdrawn: Signal<Out, bool>,
     /// Events to count.
     pub other_type: Signal<Out, bool>,
     pub reserved_type: Signal<Out, bool>,
@@ -82,6 +85,8 @@ pub struct Assembler {
     bad: Reg<bool>,
     has_crc: Reg<bool>,
     complete: Reg<bool>,
+    had_kept: Reg<bool>,
+    was_read: Reg<bool>,
     checks: Vec<CrcCheck>,
     ring: Ring<8>,
     /// A one for each code that the link carries.
@@ -125,6 +130,8 @@ impl Assembler {
             content: Reg::cleared(),
             length: Reg::default().sized(clog2(longest + 1)),
             complete: Reg::cleared(),
+            had_kept: Reg::cleared(),
+            was_read: Reg::cleared(),
             checks: link.accepted_crcs().iter().map(check).collect(),
             ring,
             carried: Fixed::number((0..16).filter(carried).map(|code| 1 << code).sum::<u32>()),
@@ -141,6 +148,7 @@ impl Logic for Assembler {
         dff_setup!(self, clock, wanted, starts, same_content, ended, abandoned, open, taking);
         dff_setup!(self, clock, content, length, empty, full, bad, has_crc, complete);
         clock!(self, clock, ring);
+        dff_setup!(self, clock, had_kept, was_read);
         self.crc_holds.next = !self.events.kind.val().get_bit(11);
         for i in 0..self.checks.len() {
             self.checks[i].clock.next = self.clock.val();
@@ -219,6 +227,10 @@ impl Logic for Assembler {
         self.ring.read.next = self.read.val();
         self.payload.next = self.ring.read_data.val();
         self.roomy.next = self.ring.roomy.val();
+        self.had_kept.d.next = self.ring.has_kept.val();
+        self.was_read.d.next = self.read.val();
+        self.holds.next = self.had_kept.q.val();
+        self.overdrawn.next = self.was_read.q.val() & !self.had_kept.q.val();
         self.whole.next = self.complete.q.val();
         self.descriptor.next = (bit_cast::<32>(self.length.q.val()) << 6)
             | (bit_cast::<32>(self.has_crc.q.val()) << 5)

@@ -63,6 +63,8 @@ pub fn build(options: &Options) -> Result<Design, SettingsError> {
 ///
 /// A packet leaves once it is whole, so one with a piece missing never does.
 ///
+/// If an upset makes the rings contradict the reader's queue, all three are emptied.
+///
 /// **Throughput:** a byte a clock on `s_axis`, with no gap between transport packets.
 #[derive(LogicBlock, Default)]
 pub struct Ch7Rx {
@@ -97,6 +99,11 @@ pub struct Ch7Rx {
     ordinary: Assembler,
     urgent: Assembler,
     reader: Reader,
+    /// The reset of the assemblers and of that queue.
+    restart: Reg<bool>,
+    /// Whether a ring holds a packet that is not queued, and whether one is full with none.
+    unqueued: Watchdog,
+    jam: Watchdog,
     restorer: Vec<Restorer>,
     header_check: Vec<HeaderCheck>,
     /// One for each count, in the order of the ports.
@@ -113,6 +120,9 @@ impl Ch7Rx {
             ordinary: Assembler::ordinary(link),
             urgent: Assembler::low_latency(link),
             reader: Reader::new(link),
+            restart: Reg::reset_to(true),
+            unqueued: Watchdog::new(8),
+            jam: Watchdog::new(32),
             restorer: optional(ch11 || tmns, || Restorer::new(ch11, tmns)),
             header_check: optional(ch11, HeaderCheck::new),
             tallies: Count::ALL.iter().map(|_| Tally::default()).collect(),
@@ -124,7 +134,18 @@ impl Ch7Rx {
 impl Logic for Ch7Rx {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, transport, follower, ordinary, urgent, reader);
+        dff_setup!(self, clock, restart);
+        clock!(self, clock, transport, follower, ordinary, urgent, reader, unqueued, jam);
+        self.ordinary.clock.next.rst = self.restart.q.val();
+        self.urgent.clock.next.rst = self.restart.q.val();
+        self.reader.restart.next = self.restart.q.val();
+        self.unqueued.suspect.next =
+            self.reader.resting.val() & (self.ordinary.holds.val() | self.urgent.holds.val());
+        self.jam.suspect.next = self.reader.resting.val() & !self.transport.roomy.val();
+        self.restart.d.next = self.ordinary.overdrawn.val()
+            | self.urgent.overdrawn.val()
+            | self.unqueued.expired.val()
+            | self.jam.expired.val();
         for i in 0..self.tallies.len() {
             self.tallies[i].clock.next = self.clock.val();
         }

@@ -21,9 +21,14 @@ pub struct Reader {
     pub m_axis: Source<14>,
     /// The packet's length, from three clocks before its first byte until its last is taken.
     pub length: Signal<Out, Word<24>>,
+    /// Empties the queue. A packet that is being read ends at once, marked bad.
+    pub restart: Signal<In, bool>,
+    /// Whether no packet is being read and none is ready.
+    pub resting: Signal<Out, bool>,
     advance: Signal<Local, bool>,
-    queue: Queue,
+    queue: Queue<32>,
     idle: Reg<bool>,
+    spoiled: Reg<bool>,
     user: Reg<Word<6>>,
     total: Reg<Word<24>>,
     left: Reg<Word<24>>,
@@ -31,7 +36,8 @@ pub struct Reader {
     valid: Reg<Word<3>>,
     last: Reg<Word<3>>,
     byte: Reg<Word<8>>,
-    out: Skid<8>,
+    /// A byte, and above it whether its packet is spoiled.
+    out: Skid<9>,
 }
 
 impl Reader {
@@ -41,6 +47,7 @@ impl Reader {
             // While a longest packet leaves, the shortest ones may arrive.
             queue: Queue::new((link.max_packet_bytes() / 9).min(4000), bits + 6),
             idle: Reg::reset_to(true),
+            spoiled: Reg::cleared(),
             user: Reg::cleared(),
             total: Reg::cleared().sized(bits),
             left: Reg::default().sized(bits),
@@ -54,8 +61,11 @@ impl Reader {
 impl Logic for Reader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, idle, user, total, left, valid, last, byte);
+        dff_setup!(self, clock, idle, spoiled, user, total, left, valid, last, byte);
         clock!(self, clock, queue, out);
+        self.queue.clock.next.rst = self.restart.val();
+        self.spoiled.d.next = !self.idle.q.val() & (self.spoiled.q.val() | self.restart.val());
+        self.resting.next = self.idle.q.val() & !self.queue.valid.val();
         self.queue.push.next = self.push.val();
         self.queue.descriptor.next = self.descriptor.val();
         self.roomy.next = self.queue.roomy.val();
@@ -70,7 +80,8 @@ impl Logic for Reader {
             self.valid.d.next = (self.valid.q.val() << 1)
                 | (self.valid.q.val().get_bit(0) & !self.last.q.val().get_bit(0));
             self.last.d.next = (self.last.q.val() << 1)
-                | (self.valid.q.val().get_bit(0) & (self.left.q.val() == 2));
+                | (self.valid.q.val().get_bit(0)
+                    & ((self.left.q.val() == 2) | self.spoiled.q.val()));
             self.left.d.next = self.left.q.val() - 1;
             self.byte.d.next = self.ordinary.val();
             if self.user.q.val().get_bit(4) {
@@ -80,20 +91,28 @@ impl Logic for Reader {
         self.queue.pop.next = self.idle.q.val();
         if self.idle.q.val() {
             self.left.d.next = self.queue.head.val().get_bits::<24>(6);
+            // Never while a beat is on offer, which thus holds whatever the state.
+            if self.queue.valid.val() & !self.out.m_axis.tvalid.val() {
+                self.user.d.next = self.queue.head.val().get_bits::<6>(0);
+            }
             if self.queue.valid.val() {
                 self.idle.d.next = false;
-                self.user.d.next = self.queue.head.val().get_bits::<6>(0);
                 self.total.d.next = self.queue.head.val().get_bits::<24>(6);
                 self.valid.d.next = 1.into();
                 self.last.d.next = bit_cast::<3>(!self.queue.head.val().get_bits::<23>(7).any());
             }
         } else {
-            self.idle.d.next = self.out.m_axis.tlast.val() & self.m_axis.tready.val();
+            // An upset may have swallowed the last byte.
+            self.idle.d.next = (self.out.m_axis.tvalid.val()
+                & self.out.m_axis.tlast.val()
+                & self.m_axis.tready.val())
+                | !(self.valid.q.val().any() | self.out.m_axis.tvalid.val());
         }
 
         self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(2);
         self.out.s_axis.tlast.next = self.last.q.val().get_bit(2);
-        self.out.s_axis.tdata.next = self.byte.q.val();
+        self.out.s_axis.tdata.next =
+            (bit_cast::<9>(self.spoiled.q.val()) << 8) | bit_cast::<9>(self.byte.q.val());
         self.out.m_axis.tready.next = self.m_axis.tready.val();
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();

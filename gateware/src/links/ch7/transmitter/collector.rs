@@ -2,8 +2,9 @@
 
 use spacefec_model::links::ch7::{EP_HEADER_BYTES, Settings};
 
+use super::ledger::Ledger;
 use crate::hdl::*;
-use crate::links::ch7::buffers::{Queue, Ring};
+use crate::links::ch7::buffers::Ring;
 use crate::links::ch7::fixed::Fixed;
 
 /// Turns packets into payloads and descriptors, as a [`Sender`](super::sender::Sender) takes them.
@@ -16,6 +17,9 @@ pub struct Collector {
     pub pop: Signal<In, bool>,
     pub payload: Signal<Out, Word<8>>,
     pub read: Signal<In, bool>,
+    /// As the sender says, and whether an upset has parted payloads, descriptors and totals.
+    pub settled: Signal<In, bool>,
+    pub broken: Signal<Out, bool>,
     /// Whether a byte of a queued packet, or of its header or CRC, is sent in this clock.
     pub sent: Signal<In, bool>,
     /// The bytes left of the current transport packet, and the room in the next.
@@ -43,7 +47,7 @@ pub struct Collector {
     shortfall: Reg<Word<19>>,
     covered: Reg<bool>,
     ring: Ring<8>,
-    queue: Queue,
+    queue: Ledger,
     least_length: Fixed<Word<17>>,
     nearly_full: Fixed<Word<17>>,
     single: Fixed<bool>,
@@ -76,7 +80,7 @@ impl Collector {
             shortfall: total(),
             covered: Reg::cleared(),
             ring: Ring::new(bytes, 4),
-            queue: Queue::new(entries, length_bits + 5),
+            queue: Ledger::new(entries, length_bits + 5, total_bits),
             least_length: Fixed::number(overhead),
             nearly_full: Fixed::number(overhead + link.fragment_bytes() - 2),
             single: Fixed::new(link.fragment_bytes() == 1),
@@ -101,7 +105,7 @@ impl Logic for Collector {
 
         self.ring.write.next = self.valid.q.val();
         self.ring.write_data.next = self.beat.q.val().get_bits::<8>(0);
-        self.ring.keep.next = false;
+        self.ring.keep.next = self.pushing.q.val();
         self.ring.rewind.next = false;
         self.ring.read.next = self.read.val();
         self.payload.next = self.ring.read_data.val();
@@ -127,6 +131,13 @@ impl Logic for Collector {
         self.queue.push.next = self.pushing.q.val();
         self.queue.descriptor.next = self.entry.q.val();
         self.queue.pop.next = self.pop.val();
+        // Without the shift, an error that both counts share could cancel.
+        self.queue.seal.next =
+            self.queued.q.val() ^ (self.ring.kept_to.val().get_bits::<19>(0) << 1);
+        self.queue.first_count.next = self.gone.q.val();
+        self.queue.second_count.next = self.ring.read_to.val().get_bits::<19>(0) << 1;
+        self.queue.settled.next = self.settled.val();
+        self.broken.next = self.queue.broken.val();
         self.waiting.next = self.queue.valid.val();
         self.descriptor.next = self.queue.head.val();
 

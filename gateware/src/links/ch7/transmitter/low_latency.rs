@@ -2,8 +2,9 @@
 
 use spacefec_model::links::ch7::Settings;
 
+use super::ledger::Ledger;
 use crate::hdl::*;
-use crate::links::ch7::buffers::{Queue, Ring};
+use crate::links::ch7::buffers::Ring;
 use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -41,8 +42,17 @@ pub struct LowLatency {
     /// Whether something will be queued or passed on without further input.
     pub busy: Signal<Out, bool>,
     pub diverts: Signal<Out, bool>,
+    /// Whether a packet that is too long is being dealt with.
+    pub diverting: Signal<Out, bool>,
+    /// Whether it takes nothing, although no admitted packet is in the way.
+    pub hindered: Signal<Out, bool>,
+    /// As the sender says, and whether it is in a state that only an upset leads to.
+    pub settled: Signal<In, bool>,
+    pub broken: Signal<Out, bool>,
     admits: Signal<Local, bool>,
     state: Reg<State>,
+    /// Whether the state should be one of the last three.
+    aside: Reg<bool>,
     /// The bytes of the packet so far and its overhead; while replaying, the same for those read.
     size: Reg<Word<12>>,
     at_limit: Reg<bool>,
@@ -57,7 +67,7 @@ pub struct LowLatency {
     replayed: Reg<Word<8>>,
     replay_valid: Reg<bool>,
     ring: Ring<8>,
-    queue: Queue,
+    queue: Ledger,
     overhead: Fixed<Word<12>>,
     before_limit: Fixed<Word<12>>,
     never_fits: Fixed<bool>,
@@ -69,8 +79,10 @@ impl LowLatency {
         let (overhead, payload) = (link.low_latency_overhead(), link.payload_bytes());
         let (limit, bits) = (link.low_latency_bytes(), clog2(payload + 1));
         let size_bits = clog2(overhead + limit + 1);
+        let ring = Ring::new(payload.saturating_sub(overhead), 3);
         Self {
             state: Reg::cleared(),
+            aside: Reg::cleared(),
             size: Reg::reset_to((overhead as u128).into()).sized(size_bits),
             at_limit: Reg::cleared(),
             fits: Reg::cleared(),
@@ -80,8 +92,8 @@ impl LowLatency {
             blocked: Reg::cleared(),
             fetched: Reg::cleared(),
             replay_valid: Reg::cleared(),
-            ring: Ring::new(payload.saturating_sub(overhead), 3),
-            queue: Queue::new(payload / (overhead + 1), size_bits + 5),
+            queue: Ledger::new(payload / (overhead + 1), size_bits + 5, ring.address_bits()),
+            ring,
             overhead: Fixed::number(overhead),
             before_limit: Fixed::number(overhead + limit - 1),
             never_fits: Fixed::new(limit == 0),
@@ -95,7 +107,7 @@ impl Logic for LowLatency {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, size, at_limit, content, fits, admitted, used, free);
-        dff_setup!(self, clock, blocked, fetched, replayed, replay_valid);
+        dff_setup!(self, clock, blocked, fetched, replayed, replay_valid, aside);
         clock!(self, clock, ring, queue);
         self.any.next = self.admitted.q.val();
         self.bytes.next = self.used.q.val();
@@ -107,7 +119,6 @@ impl Logic for LowLatency {
         self.descriptor.next = self.queue.head.val();
         self.queue.pop.next = self.pop.val();
         self.ring.write_data.next = self.s_axis.tdata.val().get_bits::<8>(0);
-        self.ring.keep.next = false;
         self.ring.rewind.next = false;
         self.ring.write.next = false;
         self.ring.read.next = self.read.val();
@@ -129,6 +140,7 @@ impl Logic for LowLatency {
                 if self.at_limit.q.val() | self.never_fits.val() {
                     if self.s_axis.tvalid.val() {
                         self.state.d.next = State::Wait;
+                        self.aside.d.next = true;
                     }
                 } else {
                     self.s_axis.tready.next = self.ring.roomy.val() & self.queue.roomy.val();
@@ -185,9 +197,28 @@ impl Logic for LowLatency {
                 self.s_axis.tready.next = self.too_long.tready.val();
                 if self.s_axis.tvalid.val() & self.s_axis.tlast.val() & self.too_long.tready.val() {
                     self.state.d.next = State::Collect;
+                    self.aside.d.next = false;
                 }
             }
         }
+
+        self.ring.keep.next = self.admits.val() | (self.state.q.val() == State::Pass);
+        self.queue.seal.next = self.ring.kept_to.val().get_bits::<19>(0);
+        self.queue.first_count.next = 0.into();
+        self.queue.second_count.next = self.ring.read_to.val().get_bits::<19>(0);
+        self.queue.settled.next = self.settled.val();
+        self.diverting.next = self.aside.q.val();
+        self.hindered.next = !self.admitted.q.val()
+            & ((self.state.q.val() == State::Admit)
+                | !(self.ring.roomy.val() & self.queue.roomy.val()))
+            & !self.aside.q.val();
+        self.broken.next = self.queue.broken.val()
+            | (self.pop.val() & !self.queue.valid.val())
+            | (self.queue.valid.val() & !self.admitted.q.val() & !self.leaving.val())
+            | (self.aside.q.val()
+                == ((self.state.q.val() == State::Collect)
+                    | (self.state.q.val() == State::Measure)
+                    | (self.state.q.val() == State::Admit)));
 
         self.queue.push.next = self.admits.val();
         self.queue.descriptor.next = (bit_cast::<32>(self.size.q.val() - 1) << 5)

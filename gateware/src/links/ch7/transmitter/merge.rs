@@ -13,6 +13,8 @@ pub struct Merge {
     pub first: Sink<11>,
     pub second: Sink<11>,
     pub m_axis: Source<11>,
+    /// Whether a packet of the second stream has begun and not ended.
+    pub within_second: Signal<Out, bool>,
     other_waits: Signal<Local, bool>,
     at_boundary: Signal<Local, bool>,
     on_second: Reg<bool>,
@@ -50,6 +52,7 @@ impl Logic for Merge {
             self.at_boundary.next = self.out.s_axis.tlast.val();
         }
         self.between.d.next = self.at_boundary.val();
+        self.within_second.next = self.on_second.q.val() & !self.between.q.val();
         self.on_second.d.next =
             self.on_second.q.val() ^ (self.at_boundary.val() & self.other_waits.val());
     }
@@ -129,7 +132,8 @@ impl Logic for TestCounter {
                     self.content.val() | (self.generator.y.val().get_bits::<11>(8) & 0xFF);
             }
             if self.out.s_axis.tready.val() {
-                self.place.d.next = (self.place.q.val() << 1) | self.place.q.val().get_bit(2);
+                self.place.d.next =
+                    (self.place.q.val() << 1) | !self.place.q.val().get_bits::<2>(0).any();
                 if self.place.q.val().get_bit(2) {
                     self.sending.d.next = false;
                     self.value.d.next = self.value.q.val() + 1;

@@ -10,6 +10,7 @@
 
 mod collector;
 mod intake;
+mod ledger;
 mod low_latency;
 mod merge;
 mod rewriter;
@@ -25,7 +26,6 @@ use self::low_latency::LowLatency;
 use self::merge::{Merge, TestCounter};
 use self::sender::Sender;
 use self::sequencer::Sequencer;
-use super::buffers::Queue;
 use super::pcm::Framer;
 use crate::design::Design;
 use crate::hdl::*;
@@ -51,6 +51,9 @@ pub fn build(options: &Options) -> Result<Design, SettingsError> {
 /// A transport packet starts only when all that it will hold is in the buffers, so it then leaves
 /// without a pause.
 ///
+/// If an upset makes the buffers contradict each other, all between the intakes and the sequencer
+/// starts afresh, and the packets in it are lost.
+///
 /// **Throughput:** a byte a clock on `m_axis`, with no gap between transport packets.
 #[derive(LogicBlock, Default)]
 pub struct Ch7Tx {
@@ -71,6 +74,11 @@ pub struct Ch7Tx {
     pub malformed: Signal<Out, Word<32>>,
     pub busy: Signal<Out, bool>,
     arriving: Signal<Local, bool>,
+    /// The clock of that part, and its reset.
+    buffer_clock: Signal<Local, Domain>,
+    restart: Reg<bool>,
+    /// Whether a buffer stays full while nothing is sent.
+    jam: Watchdog,
     intake: Intake,
     counter: Vec<TestCounter>,
     merge: Merge,
@@ -91,7 +99,7 @@ pub struct Ch7Tx {
 
 impl Ch7Tx {
     fn new(link: &Settings) -> Self {
-        let settled = Queue::LATENCY + 2;
+        let settled = ledger::LATENCY + 2;
         Self {
             intake: Intake::new(link),
             counter: link.test_counter().map(TestCounter::new).into_iter().collect(),
@@ -105,6 +113,8 @@ impl Ch7Tx {
             framer: link.minor_frame().map(Framer::new).into_iter().collect(),
             quiet: Reg::cleared().sized(settled + 1),
             settled: Fixed::position(settled),
+            restart: Reg::reset_to(true),
+            jam: Watchdog::new(32),
             ..Self::default()
         }
     }
@@ -113,9 +123,11 @@ impl Ch7Tx {
 impl Logic for Ch7Tx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, quiet);
-        clock!(self, clock, intake, merge, collector, sender, sequencer, sent, too_long);
-        clock!(self, clock, urgent_intake, urgent, urgent_sender, too_short);
+        dff_setup!(self, clock, quiet, restart);
+        clock!(self, clock, intake, urgent_intake, sequencer, jam, sent, too_long, too_short);
+        self.buffer_clock.next = self.clock.val();
+        self.buffer_clock.next.rst = self.restart.q.val();
+        clock!(self, buffer_clock, merge, collector, sender, urgent, urgent_sender);
         Sink::<8>::link(&mut self.s_axis, &mut self.intake.s_axis);
         self.intake.content.next = self.s_axis_tuser.val();
         Sink::<8>::link(&mut self.s_axis_ll, &mut self.urgent_intake.s_axis);
@@ -176,6 +188,16 @@ impl Logic for Ch7Tx {
         self.sequencer.urgent_bytes.next = self.urgent.bytes.val();
         self.sequencer.running_on.next = self.sender.left.val();
         self.sequencer.byte.next = self.sender.byte.val() | self.urgent_sender.byte.val();
+
+        self.collector.settled.next = self.sender.settled.val();
+        self.urgent.settled.next = self.urgent_sender.settled.val();
+        self.jam.suspect.next = !self.sequencer.in_flight.val()
+            & (!self.collector.s_axis.tready.val() | self.urgent.hindered.val());
+        self.restart.d.next = self.collector.broken.val()
+            | self.urgent.broken.val()
+            | self.jam.expired.val()
+            | (self.urgent_sender.begun.val() & !self.sequencer.urgent_slot.val())
+            | (self.merge.within_second.val() & !self.urgent.diverting.val());
 
         Source::<8>::link(&mut self.m_axis, &mut self.sequencer.m_axis);
         self.words_tready.next = false;

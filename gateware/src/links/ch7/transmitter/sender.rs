@@ -29,6 +29,8 @@ pub struct Sender {
     pub ends_chain: Signal<In, bool>,
     pub payload: Signal<In, Word<8>>,
     pub read: Signal<Out, bool>,
+    /// Whether a queued packet's header is being sent, and every payload before it has been read.
+    pub settled: Signal<Out, bool>,
     /// Whether a packet has begun, and the bytes that are left of it.
     pub begun: Signal<Out, bool>,
     pub left: Signal<Out, Word<17>>,
@@ -105,6 +107,7 @@ impl Logic for Sender {
         }
         self.begun.next = !self.place.q.val().get_bit(0);
         self.left.next = self.remaining.q.val();
+        self.settled.next = self.stored.q.val() & self.place.q.val().get_bit(4);
         self.pop.next = self.advance.val() & self.step.val() & self.place.q.val().get_bit(0);
         self.sends_stored.next = self.advance.val() & self.step.val() & self.stored.q.val();
         if self.place.q.val().get_bit(0) {

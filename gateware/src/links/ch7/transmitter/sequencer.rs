@@ -39,7 +39,8 @@ pub struct Sequencer {
     /// Whether a flush has just been completed.
     pub flushed: Signal<Out, bool>,
     pub busy: Signal<Out, bool>,
-    in_flight: Signal<Local, bool>,
+    /// Whether a byte of a transport packet has yet to leave.
+    pub in_flight: Signal<Out, bool>,
     fill_step: Signal<Local, Word<12>>,
     requested: Reg<bool>,
     flushing: Reg<bool>,
@@ -158,7 +159,7 @@ impl Logic for Sequencer {
             self.last.d.next = (self.last.q.val() << 1) | (self.left.q.val() == 2);
             self.urgent.d.next = (self.urgent.q.val() << 1)
                 | (self.has_chain.q.val() & self.first.q.val().get_bit(3))
-                | (self.urgent_slot.val() & !self.chain_ends.q.val());
+                | (self.urgent_slot.val() & !self.chain_ends.q.val() & !self.open.q.val());
             self.ordinary.d.next = !self.open.q.val()
                 & (self.ordinary.q.val()
                     | self.chain_ends.q.val()

@@ -120,8 +120,13 @@ impl Logic for Delimiter {
         self.collector.byte.next = self.byte.q.val();
 
         self.cursor.step.next = self.hunter.valid.val();
-        self.cursor.seek.next = self.seeking.q.val();
-        self.cursor.target.next = self.kept.q.val();
+        // With no bit on its way the cursor is where the ring's reader is, upsets or not.
+        self.cursor.seek.next =
+            self.seeking.q.val() | !(self.ring.flowing.val() | self.hunter.flowing.val());
+        self.cursor.target.next = self.ring.next_place.val();
+        if self.seeking.q.val() {
+            self.cursor.target.next = self.kept.q.val();
+        }
         if self.begins.val() {
             self.now.d.next = self.origin.val();
         } else if self.seeking.q.val() {
@@ -130,8 +135,10 @@ impl Logic for Delimiter {
             self.now.d.next = self.now.q.val() + bit_cast::<32>(self.hunter.span.val());
         }
         self.hunted.d.next = self.hunting.q.val();
-        if self.hunted.q.val() {
+        if self.hunted.q.val() | self.ring.jammed.val() {
             self.kept.d.next = self.cursor.place.val();
+        }
+        if self.hunted.q.val() {
             self.stamp.d.next = self.now.q.val();
         }
 

@@ -23,6 +23,8 @@ pub(super) struct Hunter {
     pub span: Signal<Out, Word<11>>,
     /// Whether there is a bit and it ends a marker.
     pub found: Signal<Out, bool>,
+    /// Whether any bit is on its way.
+    pub flowing: Signal<Out, bool>,
     window: Reg<Word<24>>,
     valids: Reg<Word<2>>,
     spans: Reg<Word<22>>,
@@ -44,6 +46,7 @@ impl Default for Hunter {
             one: Signal::default(),
             span: Signal::default(),
             found: Signal::default(),
+            flowing: Signal::default(),
             window: Reg::cleared(),
             valids: Reg::cleared(),
             spans: Reg::default(),
@@ -76,5 +79,6 @@ impl Logic for Hunter {
         self.one.next = self.bit.q.val();
         self.span.next = self.spans.q.val().get_bits::<11>(11);
         self.found.next = self.matched.q.val();
+        self.flowing.next = self.valids.q.val().any();
     }
 }

@@ -24,6 +24,8 @@ pub(super) struct LdpcFront {
     pub restart: Signal<In, bool>,
     /// Whether the stream ends with that run.
     pub over: Signal<Out, bool>,
+    /// Whether `tlast` has come.
+    pub ending: Signal<Out, bool>,
     /// Whether a run begins, and the clock at which a message before it would have ended.
     pub begins: Signal<Out, bool>,
     pub origin: Signal<Out, Word<32>>,
@@ -65,6 +67,7 @@ impl LdpcFront {
             bits: RunOut::default(),
             restart: Signal::default(),
             over: Signal::default(),
+            ending: Signal::default(),
             begins: Signal::default(),
             origin: Signal::default(),
             inverted: Signal::default(),
@@ -115,6 +118,7 @@ impl Logic for LdpcFront {
         self.taken.next = self.decoder.m_axis.tvalid.val() & self.decoder.m_axis.tready.val();
         self.ends_message.next = self.taken.val() & self.decoder.m_axis.tlast.val();
         self.synchronizer.reports.tready.next = self.ends_message.val();
+        self.synchronizer.decoder_idle.next = self.decoder.idle.val();
         self.failures.hit.next =
             self.ends_message.val() & self.decoder.m_axis_tuser.val().get_bit(0);
         self.pending.d.next = self.pending.q.val() << 1;
@@ -157,7 +161,8 @@ impl Logic for LdpcFront {
                 self.finished.d.next = self.flushed.q.val();
             }
         }
-        if self.beginning.q.val() {
+        // The whole run has one polarity. Reading it anew ends an upset.
+        if self.beginning.q.val() | self.taken.val() {
             self.turned.d.next =
                 self.synchronizer.reports.tdata.val().get_bit(self.inverted_at.val().index());
         }
@@ -167,6 +172,7 @@ impl Logic for LdpcFront {
         self.bits.symbols.next = 1.into();
         self.bits.closed.next = self.closed.q.val();
         self.over.next = self.finished.q.val();
+        self.ending.next = self.last_seen.q.val();
         self.begins.next = self.beginning.q.val();
         self.origin.next = self.start.q.val();
         self.inverted.next = self.turned.q.val();

@@ -37,8 +37,11 @@ pub(super) struct Prox1Rx {
     run_clock: Signal<Local, Domain>,
     /// Whether the stream ends with this run.
     over: Signal<Local, bool>,
+    ending: Signal<Local, bool>,
     taken: Signal<Local, bool>,
     flushing: Reg<bool>,
+    /// Takes input again if the front end knows of no `tlast`, as after an upset.
+    unheard: Watchdog,
     /// The reset of `run_clock`, and that of the symbol clock.
     restart: Reg<bool>,
     new_stream: Reg<bool>,
@@ -81,8 +84,10 @@ impl Prox1Rx {
             tag: TagOut::default(),
             run_clock: Signal::default(),
             over: Signal::default(),
+            ending: Signal::default(),
             taken: Signal::default(),
             flushing: Reg::reset_to(true),
+            unheard: Watchdog::default(),
             restart: Reg::reset_to(true),
             new_stream: Reg::reset_to(true),
             buffer,
@@ -100,7 +105,7 @@ impl Logic for Prox1Rx {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, flushing, restart, new_stream);
-        clock!(self, clock, buffer, delivery, received);
+        clock!(self, clock, buffer, delivery, received, unheard);
         self.run_clock.next = self.clock.val();
         self.run_clock.next.rst = self.restart.q.val();
         self.delimiter.clock.next = self.run_clock.val();
@@ -109,6 +114,7 @@ impl Logic for Prox1Rx {
         self.buffer.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.flushing.q.val();
 
         self.over.next = true;
+        self.ending.next = self.delimiter.bits.closed.val();
         self.delimiter.begins.next = false;
         self.delimiter.origin.next = 0.into();
         self.delivery.turned.next = false;
@@ -130,6 +136,7 @@ impl Logic for Prox1Rx {
             RunOut::join(&mut self.ldpc[i].bits, &mut self.delimiter.bits);
             self.ldpc[i].restart.next = self.restart.q.val();
             self.over.next = self.ldpc[i].over.val();
+            self.ending.next = self.ldpc[i].ending.val();
             self.delimiter.begins.next = self.ldpc[i].begins.val();
             self.delimiter.origin.next = self.ldpc[i].origin.val();
             self.delivery.turned.next = self.ldpc[i].inverted.val();
@@ -147,7 +154,11 @@ impl Logic for Prox1Rx {
         self.restart.d.next = self.delimiter.done.val() & !self.restart.q.val();
         self.new_stream.d.next =
             self.delimiter.done.val() & !self.restart.q.val() & self.over.val();
-        self.flushing.d.next = (self.flushing.q.val() & !self.new_stream.q.val())
+        self.unheard.suspect.next = self.flushing.q.val()
+            & self.buffer.m_axis.tready.val()
+            & !(self.buffer.m_axis.tvalid.val() | self.ending.val());
+        self.flushing.d.next = (self.flushing.q.val()
+            & !(self.new_stream.q.val() | self.unheard.expired.val()))
             | (self.taken.val() & self.s_axis.tlast.val());
         self.received.clock.next.rst = self.new_stream.q.val();
         self.received.beat_moves.next = self.taken.val();

@@ -93,6 +93,11 @@ pub(super) struct Ring {
     pub span: Signal<Out, Word<11>>,
     /// Whether the run has ended and all of it has been read.
     pub drained: Signal<Out, bool>,
+    /// Whether a bit has been read and not given, and the place of the next to be read.
+    pub flowing: Signal<Out, bool>,
+    pub next_place: Signal<Out, Word<20>>,
+    /// Whether it is full with nothing to read, which only an upset brings about.
+    pub jammed: Signal<Out, bool>,
     reads: Signal<Local, bool>,
     writer: Cursor,
     reader: Cursor,
@@ -103,6 +108,7 @@ pub(super) struct Ring {
     room: Reg<bool>,
     closed: Reg<bool>,
     empty: Reg<bool>,
+    caught_up: Reg<bool>,
     /// For the convolutional code, the span of each group's first bit: it carries the changes of
     /// pairing since the last group's. They add up in `slips`, modulo 4.
     spans: Vec<Ram<16, 2>>,
@@ -133,6 +139,9 @@ impl Ring {
             one: Signal::default(),
             span: Signal::default(),
             drained: Signal::default(),
+            flowing: Signal::default(),
+            next_place: Signal::default(),
+            jammed: Signal::default(),
             reads: Signal::default(),
             writer: Cursor::new(link),
             reader: Cursor::new(link),
@@ -142,6 +151,7 @@ impl Ring {
             room: Reg::cleared(),
             closed: Reg::cleared(),
             empty: Reg::cleared(),
+            caught_up: Reg::cleared(),
             spans: Vec::from_iter((usual == 2).then(|| Ram::new(size / GROUP))),
             slips: Reg::cleared(),
             fetched: Reg::cleared(),
@@ -160,7 +170,7 @@ impl Ring {
 impl Logic for Ring {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, limit, previous, room, closed, empty, slips);
+        dff_setup!(self, clock, limit, previous, room, closed, empty, caught_up, slips);
         dff_setup!(self, clock, fetched, odd, opens_group, opens_page);
         dff_setup!(self, clock, out_valid, out_one, out_span);
         clock!(self, clock, writer, reader, ram);
@@ -196,6 +206,10 @@ impl Logic for Ring {
             & !self.seek.val()
             & (self.reader.place.val() == self.limit.q.val());
         self.drained.next = self.empty.q.val();
+        self.caught_up.d.next = self.reader.place.val() == self.limit.q.val();
+        self.jammed.next = self.caught_up.q.val() & !self.room.q.val();
+        self.flowing.next = self.fetched.q.val() | self.out_valid.q.val();
+        self.next_place.next = self.reader.place.val();
         self.reader.step.next = self.reads.val();
         self.reader.seek.next = self.seek.val();
         self.reader.target.next = self.kept.val();

@@ -36,9 +36,12 @@ pub(super) struct Framer {
     pub ending: Signal<In, bool>,
     /// Whether the tail must go on to complete an LDPC block.
     pub within_block: Signal<In, bool>,
+    /// Whether the code has blocks, and whether the next byte ends one.
+    pub in_blocks: Signal<In, bool>,
+    pub ends_block: Signal<In, bool>,
     /// Whether the coder offers a beat.
     pub coder_offers: Signal<In, bool>,
-    /// The bitstream, with `tlast` on the last byte of each PLTU.
+    /// The bitstream, with `tlast` on the last byte of each PLTU, or of each LDPC block.
     pub m_axis: Source<8>,
     /// Whether a byte is made in this clock, whether it ends a marker, and whether it is a frame's.
     pub makes: Signal<Out, bool>,
@@ -79,6 +82,8 @@ impl Framer {
             holding: Signal::default(),
             ending: Signal::default(),
             within_block: Signal::default(),
+            in_blocks: Signal::default(),
+            ends_block: Signal::default(),
             coder_offers: Signal::default(),
             m_axis: Source::default(),
             makes: Signal::default(),
@@ -180,6 +185,10 @@ impl Logic for Framer {
                         self.phase.d.next = Phase::Crc;
                     }
                 }
+                // Only an upset leaves a PLTU without its frame.
+                if !self.holding.val() | (self.continuous.val() & !self.s_axis.tvalid.val()) {
+                    self.phase.d.next = Phase::Crc;
+                }
             }
             Phase::Crc => {
                 self.offers.next = true;
@@ -213,6 +222,9 @@ impl Logic for Framer {
                     self.phase.d.next = Phase::Off;
                 }
             }
+        }
+        if self.in_blocks.val() {
+            self.out.s_axis.tlast.next = self.ends_block.val();
         }
         self.out.s_axis.tvalid.next = self.offers.val();
         self.makes.next = self.offers.val() & self.out.s_axis.tready.val();

@@ -29,6 +29,8 @@ pub(super) struct Inlet {
     left: Reg<bool>,
     /// The frames whose last byte is inside.
     frames: Reg<Word<17>>,
+    /// Sets that count right if it contradicts the store, as after an upset.
+    miscounted: Watchdog,
     any_whole: Reg<bool>,
     any: Reg<bool>,
     store: Chain<8, 8>,
@@ -63,6 +65,7 @@ impl Inlet {
             entered: Reg::cleared(),
             left: Reg::cleared(),
             frames: Reg::cleared().sized(clog2(capacity + 1)),
+            miscounted: Watchdog::default(),
             any_whole: Reg::cleared(),
             any: Reg::cleared(),
             store,
@@ -77,7 +80,7 @@ impl Logic for Inlet {
     fn update(&mut self) {
         dff_setup!(self, clock, within, dropping, bytes, at_most, entered, left, frames);
         dff_setup!(self, clock, any_whole, any);
-        clock!(self, clock, store);
+        clock!(self, clock, store, miscounted);
         Source::<8>::link(&mut self.m_axis, &mut self.store.m_axis);
         self.open.next = self.within.q.val() | !self.closed.val();
         self.s_axis.tready.next = self.open.val() & self.store.s_axis.tready.val();
@@ -110,6 +113,15 @@ impl Logic for Inlet {
             & self.store.m_axis.tlast.val();
         if self.entered.q.val() != self.left.q.val() {
             self.frames.d.next = self.frames.q.val() + (-bit_cast::<17>(self.left.q.val()) | 1);
+        }
+        self.miscounted.suspect.next = !self.store.m_axis.tvalid.val();
+        if !self.any_whole.q.val() {
+            self.miscounted.suspect.next = self.store.m_axis.tvalid.val()
+                & (!self.within.q.val()
+                    | (self.continuous.val() & !self.store.s_axis.tready.val()));
+        }
+        if self.miscounted.expired.val() {
+            self.frames.d.next = bit_cast::<17>(!self.any_whole.q.val());
         }
         self.any_whole.d.next = self.frames.q.val().any();
         self.any.d.next = self.taken.val()

@@ -107,6 +107,12 @@ impl Logic for Prox1Tx {
         if self.framer.off.val() & !self.line.s_axis.tvalid.val() {
             self.chosen.d.next = self.choices.y.val();
         }
+        // An upset leaves no code chosen, or two.
+        if !self.chosen.q.val().xor()
+            & (self.line.s_axis.tready.val() | !self.line.s_axis.tvalid.val())
+        {
+            self.chosen.d.next = self.choices.y.val();
+        }
         self.in_use.next = self.fixed.val();
         if self.switchable.val() {
             self.in_use.next = self.chosen.q.val();
@@ -142,6 +148,8 @@ impl Logic for Prox1Tx {
         self.framer.holding.next = self.inlet.holding.val();
         self.framer.ending.next = self.ending.q.val();
         self.framer.within_block.next = self.stamper.within_block.val();
+        self.framer.in_blocks.next = self.in_use.val().get_bit(2);
+        self.framer.ends_block.next = self.stamper.ends_block.val();
         self.framer.coder_offers.next = self.m_axis.tvalid.val();
 
         self.stamper.off.next = self.off.q.val();

@@ -24,6 +24,8 @@ pub(super) struct Stamper {
     pub byte: Signal<In, Word<8>>,
     /// Whether an LDPC block has begun and is not whole.
     pub within_block: Signal<Out, bool>,
+    /// Whether the next byte ends one.
+    pub ends_block: Signal<Out, bool>,
     pub tag: TagOut,
     /// The bytes of this block, and whether there are any.
     block_bytes: Reg<Word<7>>,
@@ -58,6 +60,7 @@ impl Stamper {
             in_frame: Signal::default(),
             byte: Signal::default(),
             within_block: Signal::default(),
+            ends_block: Signal::default(),
             tag: TagOut::default(),
             block_bytes: Reg::cleared(),
             block_open: Reg::cleared(),
@@ -84,6 +87,7 @@ impl Logic for Stamper {
         clock!(self, clock, header, port);
         TagOut::link(&mut self.tag, &mut self.port.tag);
         self.within_block.next = self.ldpc.val() & self.block_open.q.val();
+        self.ends_block.next = self.block_bytes.q.val().all();
 
         self.span.d.next = 0.into();
         if self.makes.val() {

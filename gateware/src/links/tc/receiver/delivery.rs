@@ -129,7 +129,7 @@ impl Logic for Delivery {
         clock!(self, clock, codeblocks, cltu_tally, corrected_tally, rejected_tally);
         self.open.clock.next.rst = self.finished.q.val();
         self.closed.clock.next.rst = self.finished.q.val();
-        self.codeblocks.clock.next.rst = self.finished.q.val();
+        self.codeblocks.clock.next.rst = self.finished.q.val() | !self.open.q.val();
         self.corrections.clock.next.rst = self.finished.q.val();
         self.polarity.clock.next.rst = self.finished.q.val();
         self.reason.clock.next.rst = self.finished.q.val();
@@ -161,12 +161,12 @@ impl Logic for Delivery {
             self.octet.next = self.octet.val() ^ self.lfsr[i].bits.val().get_bits::<8>(0);
         }
         self.s_axis.tready.next = self.empty.q.val();
-        if self.empty.q.val() {
-            self.data.d.next = self.octet.val();
-            self.empty.d.next = !self.s_axis.tvalid.val();
-        } else if self.valid.q.val() {
+        if self.valid.q.val() {
             self.valid.d.next = !self.m_axis.tready.val();
             self.empty.d.next = self.m_axis.tready.val();
+        } else if self.empty.q.val() {
+            self.data.d.next = self.octet.val();
+            self.empty.d.next = !self.s_axis.tvalid.val();
         } else {
             self.valid.d.next = self.s_axis.tvalid.val() | (self.closed.q.val() & !self.more.val());
         }
@@ -176,7 +176,12 @@ impl Logic for Delivery {
                 | (bit_cast::<7>(self.polarity.q.val()) << 2)
                 | bit_cast::<7>(self.reason.q.val());
         }
-        self.finished.d.next = self.valid.q.val() & self.m_axis.tready.val() & self.last.q.val();
+        // A CLTU that is closed with no octet to end it comes only from an upset.
+        self.finished.d.next = (self.valid.q.val() & self.m_axis.tready.val() & self.last.q.val())
+            | (self.closed.q.val()
+                & self.empty.q.val()
+                & !self.more.val()
+                & !self.finished.q.val());
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tdata.next = self.data.q.val();
         self.m_axis.tlast.next = self.last.q.val();

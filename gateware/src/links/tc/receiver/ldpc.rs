@@ -84,6 +84,10 @@ pub struct LdpcRx {
     /// A symbol, and above it whether to change its sign.
     feed: Skid<9>,
     decoder: LdpcDecoder,
+    /// The reset of `feed` and the decoder, which rest while a codeword is measured.
+    resting: Reg<bool>,
+    /// Closes the CLTU if an upset has left it waiting for what cannot come.
+    stranded: Watchdog,
     accept: Reg<bool>,
     iterated: Reg<bool>,
     ending: Reg<Word<2>>,
@@ -139,6 +143,8 @@ impl LdpcRx {
                 .collect(),
             feed: Skid::default(),
             decoder: LdpcDecoder::new(&coding.decoder),
+            resting: Reg::reset_to(true),
+            stranded: Watchdog::default(),
             accept: Reg::cleared(),
             iterated: Reg::default(),
             ending: Reg::default(),
@@ -169,9 +175,12 @@ impl LdpcRx {
 impl Logic for LdpcRx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, active, inverted, ends_stream, restart);
+        dff_setup!(self, clock, step, active, inverted, ends_stream, restart, resting);
         dff_setup!(self, clock, accept, iterated, ending, passed, passing, searching, start);
-        clock!(self, clock, port, marker, memory, place, feed, decoder, delivery);
+        clock!(self, clock, port, marker, memory, place, feed, decoder, delivery, stranded);
+        self.resting.d.next = self.step.q.val() == State::Measure;
+        self.feed.clock.next.rst = self.clock.val().rst | self.resting.q.val();
+        self.decoder.clock.next = self.feed.clock.val();
         Sink::<16>::link(&mut self.s_axis, &mut self.port.s_axis);
         self.port.channel_lost.next = self.channel_lost.val();
         self.port.stall.next = self.memory.nearly_full.val();
@@ -309,6 +318,17 @@ impl Logic for LdpcRx {
             State::Close => {
                 self.step.d.next = State::Search;
             }
+        }
+        self.stranded.suspect.next = (self.memory.nearly_full.val()
+            & !self.memory.m_axis.tvalid.val())
+            | ((self.step.q.val() == State::Feed) & self.decoder.m_axis.tvalid.val())
+            | (self.decoder.idle.val()
+                & ((self.step.q.val() == State::Decode)
+                    | (self.step.q.val() == State::Deliver)
+                    | (self.step.q.val() == State::Discard)));
+        if self.stranded.expired.val() {
+            self.ending.d.next = 1.into();
+            self.step.d.next = State::Close;
         }
         self.iterated.d.next = self.decoder.m_axis_tuser.val().get_bits::<6>(2).any();
         self.state.next = 3.into();

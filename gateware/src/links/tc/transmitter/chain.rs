@@ -37,8 +37,9 @@ pub struct TcTx {
     pub truncated_cltus: Signal<Out, Word<32>>,
     blocker: Blocker,
     encoder: Chain<8, 8>,
-    /// For each codeblock in the encoder, `tlast` says whether it is its CLTU's last.
-    last_ones: Skid<1>,
+    /// Whether the latest whole field is its CLTU's last. Its codeblock leaves the encoder before
+    /// the next field is whole.
+    last_one: Reg<bool>,
     framer: Framer,
     line_code: Chain<8, 16>,
     outlet: Outlet,
@@ -85,7 +86,7 @@ impl TcTx {
             truncated_cltus: Signal::default(),
             blocker,
             encoder,
-            last_ones: Skid::default(),
+            last_one: Reg::cleared(),
             framer: Framer::new(&coding.start(), &coding.tail()),
             line_code,
             outlet: Outlet::new(8, None, regrouped),
@@ -105,32 +106,27 @@ impl TcTx {
 impl Logic for TcTx {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, blocker, encoder, last_ones, framer, line_code, outlet);
+        dff_setup!(self, clock, last_one);
+        clock!(self, clock, blocker, encoder, framer, line_code, outlet);
         clock!(self, clock, line, in_flight, cltu_tally, truncated_tally);
         Sink::<8>::link(&mut self.s_axis, &mut self.blocker.s_axis);
 
-        self.blocker.m_axis.tready.next =
-            self.encoder.s_axis.tready.val() & self.last_ones.s_axis.tready.val();
-        self.encoder.s_axis.tvalid.next =
-            self.blocker.m_axis.tvalid.val() & self.last_ones.s_axis.tready.val();
+        self.blocker.m_axis.tready.next = self.encoder.s_axis.tready.val();
+        self.encoder.s_axis.tvalid.next = self.blocker.m_axis.tvalid.val();
         self.encoder.s_axis.tdata.next = self.blocker.m_axis.tdata.val().get_bits::<8>(0);
         self.encoder.s_axis.tlast.next = self.blocker.m_axis.tlast.val();
-        self.last_ones.s_axis.tvalid.next =
-            self.blocker.m_axis.tlast.val() & self.encoder.s_axis.tready.val();
-        self.last_ones.s_axis.tdata.next = 0.into();
-        self.last_ones.s_axis.tlast.next = self.blocker.m_axis.tdata.val().get_bit(8);
+        if self.blocker.m_axis.tlast.val() & self.encoder.s_axis.tready.val() {
+            self.last_one.d.next = self.blocker.m_axis.tdata.val().get_bit(8);
+        }
 
         Source::<8>::join(&mut self.encoder.m_axis, &mut self.framer.s_axis);
-        self.framer.s_axis.tlast.next =
-            self.encoder.m_axis.tlast.val() & self.last_ones.m_axis.tlast.val();
-        self.last_ones.m_axis.tready.next = self.encoder.m_axis.tvalid.val()
-            & self.encoder.m_axis.tlast.val()
-            & self.framer.s_axis.tready.val();
+        self.framer.s_axis.tlast.next = self.encoder.m_axis.tlast.val() & self.last_one.q.val();
         Source::<8>::join(&mut self.framer.m_axis, &mut self.line_code.s_axis);
 
         Source::<16>::join(&mut self.line_code.m_axis, &mut self.outlet.s_axis);
         self.in_flight.enters.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.in_flight.is_last.next = self.s_axis.tlast.val();
+        self.in_flight.held_up.next = self.line_code.m_axis.tvalid.val();
         self.in_flight.leaves.next =
             self.line_code.m_axis.tlast.val() & self.outlet.s_axis.tready.val();
         self.outlet.more_coming.next = self.in_flight.any.val();

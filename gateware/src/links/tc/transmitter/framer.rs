@@ -14,13 +14,14 @@ pub struct Framer {
     /// CLTUs; `tlast` ends each.
     pub m_axis: Source<8>,
     moved: Signal<Local, bool>,
+    in_tail: Signal<Local, bool>,
     in_body: Reg<bool>,
-    in_tail: Reg<bool>,
     /// Counts through the start sequence and on through the tail.
     index: Counter,
-    /// For each index the octet after it, with a one above the last of each sequence.
-    following: Table<6, 9>,
-    pattern: Reg<Word<9>>,
+    /// For each index the octet after it, with bit 8 set on the last of each sequence and bit 9
+    /// on those of the tail.
+    following: Table<6, 10>,
+    pattern: Reg<Word<10>>,
     out: Skid<8>,
     has_tail: Constant<bool>,
 }
@@ -34,7 +35,8 @@ impl Framer {
                 .map(|(count, &octet)| u128::from(count == octets.len()) << 8 | u128::from(octet))
                 .collect()
         };
-        let mut patterns = [marked(start), marked(tail)].concat();
+        let mut patterns = marked(start);
+        patterns.extend(marked(tail).iter().map(|octet| 1 << 9 | octet));
         let first = patterns[0];
         patterns.rotate_left(1);
         Self {
@@ -42,8 +44,8 @@ impl Framer {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             moved: Signal::default(),
+            in_tail: Signal::default(),
             in_body: Reg::cleared(),
-            in_tail: Reg::cleared(),
             index: Counter::new(patterns.len()),
             following: Table::new(patterns),
             pattern: Reg::reset_to(first.into()),
@@ -56,11 +58,12 @@ impl Framer {
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_body, in_tail, pattern);
+        dff_setup!(self, clock, in_body, pattern);
         clock!(self, clock, index, out);
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
         self.s_axis.tready.next = self.in_body.q.val() & self.out.s_axis.tready.val();
-        self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.in_tail.q.val();
+        self.in_tail.next = !self.in_body.q.val() & self.pattern.q.val().get_bit(9);
+        self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.in_tail.val();
         self.moved.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
         self.index.step.next = self.moved.val() & !self.in_body.q.val();
         self.following.x.next = self.index.count.val().get_bits::<6>(0);
@@ -70,16 +73,14 @@ impl Logic for Framer {
             self.out.s_axis.tlast.next = self.s_axis.tlast.val() & !self.has_tail.val();
             if self.moved.val() & self.s_axis.tlast.val() {
                 self.in_body.d.next = false;
-                self.in_tail.d.next = self.has_tail.val();
             }
         } else {
             self.out.s_axis.tdata.next = self.pattern.q.val().get_bits::<8>(0);
-            self.out.s_axis.tlast.next = self.in_tail.q.val() & self.pattern.q.val().get_bit(8);
+            self.out.s_axis.tlast.next = self.in_tail.val() & self.pattern.q.val().get_bit(8);
             if self.moved.val() {
                 self.pattern.d.next = self.following.y.val();
                 if self.pattern.q.val().get_bit(8) {
-                    self.in_body.d.next = !self.in_tail.q.val();
-                    self.in_tail.d.next = false;
+                    self.in_body.d.next = !self.in_tail.val();
                 }
             }
         }

@@ -48,6 +48,8 @@ pub struct Sequencer {
     phase: Reg<Phase>,
     flushing: Reg<bool>,
     drained: Reg<bool>,
+    /// Ends a CLTU of which nothing more is coming, which only an upset leaves.
+    stranded: Watchdog,
     acquisition: Counter,
     idle: Counter,
     alternating: Reg<bool>,
@@ -87,6 +89,7 @@ impl Sequencer {
             phase: Reg::cleared(),
             flushing: Reg::cleared(),
             drained: Reg::cleared(),
+            stranded: Watchdog::default(),
             acquisition: Counter::new(plop.acquisition_bits.max(1)),
             idle: Counter::new(plop.idle_bits.max(1)),
             alternating: Reg::default(),
@@ -121,7 +124,7 @@ impl Logic for Sequencer {
             last_mode
         );
         dff_setup!(self, clock, flushing, drained);
-        clock!(self, clock, acquisition, idle, lane, out);
+        clock!(self, clock, acquisition, idle, lane, out, stranded);
         self.flushing.d.next = self.flush.val()
             | (self.flushing.q.val()
                 & (self.more_coming.val() | (self.phase.q.val() != Phase::Carrier)));
@@ -181,6 +184,21 @@ impl Logic for Sequencer {
             if (self.phase.q.val() == Phase::Idle) & self.idle.last.val() {
                 self.phase.d.next = Phase::Waiting;
             }
+        }
+
+        match self.phase.q.val() {
+            Phase::Carrier => self.stranded.suspect.next = false,
+            Phase::Acquisition => self.stranded.suspect.next = false,
+            Phase::Idle => self.stranded.suspect.next = false,
+            Phase::Waiting => self.stranded.suspect.next = false,
+            // With the unused codes.
+            _ => {
+                self.stranded.suspect.next = (self.phase.q.val() != Phase::Cltu)
+                    | !(self.more_coming.val() | self.s_axis.tvalid.val())
+            }
+        }
+        if self.stranded.expired.val() {
+            self.phase.d.next = Phase::Waiting;
         }
 
         self.symbols.next =

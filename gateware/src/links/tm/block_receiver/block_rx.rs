@@ -86,6 +86,7 @@ impl Logic for BlockRx {
         clock!(self, clock, synchronizer, decoder, out);
         Sink::<16>::link(&mut self.s_axis, &mut self.synchronizer.s_axis);
         Source::<8>::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
+        self.synchronizer.decoder_idle.next = self.decoder.idle.val();
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
         self.synchronizer.reports.tready.next = self.decoder.m_axis.tvalid.val()
             & self.decoder.m_axis.tready.val()

@@ -20,23 +20,31 @@ pub(super) struct BlockDecoder {
     /// On every beat: bit 0 if decoding failed, the iterations in bits 7 to 1 and the turbo
     /// decoder's confidence in bits 11 to 8.
     pub outcome: Signal<Out, Word<12>>,
+    /// Whether the decoder itself holds neither a whole codeword nor a message.
+    pub idle: Signal<Out, bool>,
     waiting: Chain<8, 8>,
     turbo: Vec<TurboDecoder>,
     ldpc: Vec<LdpcDecoder>,
 }
 
 impl BlockDecoder {
+    /// The symbols that can wait before a buffered decoder.
+    pub(super) fn slack(decoding: Decoding) -> usize {
+        match decoding {
+            Decoding::Turbo(_) => TURBO_SLACK,
+            Decoding::Ldpc(settings) => settings.code().codeword_symbols().next_power_of_two(),
+        }
+    }
+
     /// With `buffered`, a whole codeword can come in while the one before is decoded.
     pub(super) fn new(decoding: Decoding, buffered: bool) -> Self {
-        let (turbo, ldpc, slack) = match decoding {
-            Decoding::Turbo(settings) => (vec![TurboDecoder::new(settings)], vec![], TURBO_SLACK),
-            Decoding::Ldpc(settings) => {
-                (vec![], vec![LdpcDecoder::new(&settings)], settings.code().codeword_symbols())
-            }
+        let (turbo, ldpc) = match decoding {
+            Decoding::Turbo(settings) => (vec![TurboDecoder::new(settings)], vec![]),
+            Decoding::Ldpc(settings) => (vec![], vec![LdpcDecoder::new(&settings)]),
         };
         let mut waiting = Chain::default();
         if buffered {
-            waiting.push("fifo", Fifo::<8>::new(slack));
+            waiting.push("fifo", Fifo::<8>::new(Self::slack(decoding)));
             waiting.push("skid", Skid::<8>::default());
         }
         Self {
@@ -44,6 +52,7 @@ impl BlockDecoder {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             outcome: Signal::default(),
+            idle: Signal::default(),
             waiting,
             turbo,
             ldpc,
@@ -61,12 +70,14 @@ impl Logic for BlockDecoder {
             Source::<8>::join(&mut self.waiting.m_axis, &mut self.turbo[i].s_axis);
             Source::<8>::link(&mut self.m_axis, &mut self.turbo[i].m_axis);
             self.outcome.next = self.turbo[i].m_axis_tuser.val();
+            self.idle.next = self.turbo[i].idle.val();
         }
         for i in 0..self.ldpc.len() {
             self.ldpc[i].clock.next = self.clock.val();
             Source::<8>::join(&mut self.waiting.m_axis, &mut self.ldpc[i].s_axis);
             Source::<8>::link(&mut self.m_axis, &mut self.ldpc[i].m_axis);
             self.outcome.next = self.ldpc[i].m_axis_tuser.val().get_bits::<12>(0);
+            self.idle.next = self.ldpc[i].idle.val();
         }
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct Feeder {
     pub valid: Signal<Out, bool>,
     /// Whether it is the last of the erasures.
     pub ends: Signal<Out, bool>,
+    /// Whether that one has left.
+    pub spent: Signal<Out, bool>,
     /// The symbol in lane 1 of the last beat, and whether it has yet to leave.
     second: Reg<Word<8>>,
     pending: Reg<bool>,
@@ -34,6 +36,7 @@ impl Feeder {
             symbol: Signal::default(),
             valid: Signal::default(),
             ends: Signal::default(),
+            spent: Signal::default(),
             second: Reg::default(),
             pending: Reg::cleared(),
             closed: Reg::cleared(),
@@ -52,6 +55,7 @@ impl Logic for Feeder {
         self.s_axis.tready.next = self.moving.val() & !self.pending.q.val() & !self.closed.q.val();
         self.erasures.step.next = false;
         self.ends.next = self.erasures.last.val();
+        self.spent.next = self.done.q.val();
         if self.pending.q.val() {
             self.symbol.next = self.second.q.val();
             self.valid.next = true;
@@ -64,6 +68,7 @@ impl Logic for Feeder {
         } else {
             self.symbol.next = self.s_axis.tdata.val().get_bits::<8>(0);
             self.valid.next = self.s_axis.tvalid.val();
+            self.done.d.next = false;
             self.second.d.next = self.s_axis.tdata.val().get_bits::<8>(8);
             if self.moving.val() & self.s_axis.tvalid.val() {
                 self.pending.d.next = self.two_lanes.val();

@@ -2,6 +2,7 @@
 
 use spacefec_model::links::tm::block_receiver::BlockReceiverSettings;
 
+use super::decoder::BlockDecoder;
 use super::extractor::Extractor;
 use super::feeder::Feeder;
 use super::scorer::Scorer;
@@ -31,6 +32,9 @@ pub(crate) struct SoftSynchronizer {
     pub marker_errors: Signal<Out, Word<8>>,
     /// Whether a codeword with a marker is lost in this clock.
     pub lost: Signal<Out, bool>,
+    /// Whether the decoder holds neither a whole codeword nor a message. A report that waits
+    /// meanwhile has lost its codeword to an upset, and is removed.
+    pub decoder_idle: Signal<In, bool>,
     /// The clock, with a reset that also acts after each stream.
     stream_clock: Signal<Local, Domain>,
     offered: Signal<Local, bool>,
@@ -56,12 +60,16 @@ pub(crate) struct SoftSynchronizer {
     latest: Reg<Word<16>>,
     symbols: Skid<8>,
     queue: Skid<56>,
+    stale: Watchdog,
+    /// Restarts the stream if an upset has swallowed its end.
+    unended: Watchdog,
     never_stall: Constant<bool>,
 }
 
 impl SoftSynchronizer {
     pub(crate) fn new(settings: &BlockReceiverSettings, width: usize, never_stall: bool) -> Self {
         let (link, rules) = (settings.link(), settings.rules());
+        let slack = if never_stall { BlockDecoder::slack(settings.decoding()) } else { 0 };
         Self {
             clock: Signal::default(),
             s_axis: Sink::default(),
@@ -71,6 +79,7 @@ impl SoftSynchronizer {
             inverted: Signal::default(),
             marker_errors: Signal::default(),
             lost: Signal::default(),
+            decoder_idle: Signal::default(),
             stream_clock: Signal::default(),
             offered: Signal::default(),
             writes: Signal::default(),
@@ -92,6 +101,8 @@ impl SoftSynchronizer {
             latest: Reg::cleared(),
             symbols: Skid::default(),
             queue: Skid::default(),
+            stale: Watchdog::new(16 + 2 * slack),
+            unended: Watchdog::new(32),
             never_stall: Constant::new(never_stall),
         }
     }
@@ -112,7 +123,7 @@ impl Logic for SoftSynchronizer {
             completes
         );
         dff_setup!(self, clock, closes, ends, open, missing, latest);
-        clock!(self, clock, symbols, queue);
+        clock!(self, clock, symbols, queue, stale, unended);
         self.stream_clock.next = self.clock.val();
         self.stream_clock.next.rst = self.clock.val().rst | self.restart.q.val();
         self.feeder.clock.next = self.stream_clock.val();
@@ -125,7 +136,11 @@ impl Logic for SoftSynchronizer {
         self.s_axis.tready.next = self.never_stall.val() | self.feeder.s_axis.tready.val();
         self.moving.d.next = self.never_stall.val()
             | (self.symbols.will_be_ready.val() & self.queue.will_be_ready.val());
-        self.restart.d.next = self.moving.q.val() & self.ends.q.val();
+        self.unended.suspect.next = self.moving.q.val() & self.feeder.spent.val();
+        self.restart.d.next =
+            (self.moving.q.val() & self.ends.q.val()) | self.unended.expired.val();
+        self.stale.suspect.next = self.queue.m_axis.tvalid.val() & self.decoder_idle.val();
+        self.queue.m_axis.tready.next = self.reports.tready.val() | self.stale.expired.val();
         self.state.next = self.tracker.state.val();
         self.inverted.next = self.latest.q.val().get_bit(1);
         self.marker_errors.next = self.latest.q.val().get_bits::<8>(8);

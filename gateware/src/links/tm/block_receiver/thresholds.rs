@@ -28,6 +28,10 @@ pub(super) struct Thresholds {
     change: Reg<Word<4>>,
     changing: Reg<bool>,
     weight: Reg<Word<11>>,
+    /// The same sum, started anew each time that `place` wraps, and whether it is whole. It then
+    /// replaces the running sum, which would otherwise keep an upset for ever.
+    recount: Reg<Word<11>>,
+    recounted: Reg<bool>,
     floored: Reg<Word<11>>,
     /// The two thresholds in stages 5 to 8, that of search lowest.
     products: Vec<Reg<Word<22>>>,
@@ -56,6 +60,8 @@ impl Thresholds {
             change: Reg::default(),
             changing: Reg::cleared(),
             weight: Reg::cleared(),
+            recount: Reg::cleared(),
+            recounted: Reg::cleared(),
             floored: Reg::default(),
             products: (0..4).map(|_| Reg::default()).collect(),
             length: constant(rules.marker_symbols),
@@ -71,6 +77,7 @@ impl Logic for Thresholds {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, place, full, magnitude, change, changing, weight, floored);
+        dff_setup!(self, clock, recount, recounted);
         clock!(self, clock, history);
         for i in 0..4 {
             self.products[i].clock.next = self.clock.val();
@@ -96,7 +103,17 @@ impl Logic for Thresholds {
                 self.change.d.next =
                     bit_cast::<4>(self.magnitude.q.val()) - (self.history.read_data.val() >> 1);
             }
-            if self.changing.q.val() {
+            self.recounted.d.next =
+                self.valid.val().get_bit(1) & (self.place.q.val() == self.length.val());
+            if self.valid.val().get_bit(1) {
+                self.recount.d.next = self.recount.q.val() + bit_cast::<11>(self.magnitude.q.val());
+                if self.place.q.val() == 0 {
+                    self.recount.d.next = 0.into();
+                }
+            }
+            if self.recounted.q.val() {
+                self.weight.d.next = self.recount.q.val();
+            } else if self.changing.q.val() {
                 self.weight.d.next =
                     self.weight.q.val() + self.change.q.val().to_signed_bits().get_bits::<11>(0);
             }

@@ -147,7 +147,7 @@ impl Logic for Tracker {
         clock!(self, clock, gap);
         self.whole.next = self.collecting.q.val()
             & self.at_last.q.val()
-            & (self.codewords.q.val() == self.last_codeword.val());
+            & ((self.codewords.q.val() & self.last_codeword.val()) == self.last_codeword.val());
         self.gap.step.next = self.step.val() & self.waiting.q.val();
         self.due.next = self.gap.last.val();
         self.held.next = self.due.val() & self.lock_wins.val();

@@ -14,6 +14,9 @@ const FIXED_BITS: usize = 35;
 /// Sends on each codeblock once it is whole, and later joins its frame with its report.
 ///
 /// If the receiver never stalls, a codeblock that finds no room is dropped whole.
+///
+/// An upset can part codeblocks from their reports. So a frame for which there is no report fails
+/// and is not certain, and a report for which no frame is on its way is removed.
 #[derive(LogicBlock)]
 pub(super) struct BlockQueue {
     pub clock: Signal<In, Domain>,
@@ -26,6 +29,8 @@ pub(super) struct BlockQueue {
     /// not looked for in the clock after that.
     pub known: Signal<Out, bool>,
     pub pop: Signal<In, bool>,
+    /// Whether nothing is offered or held between `m_axis` and the frame that is judged.
+    pub vacant: Signal<In, bool>,
     /// The corrections that it needed.
     pub corrected: Signal<In, Word<8>>,
     /// Its `tuser` but for the fault.
@@ -47,6 +52,9 @@ pub(super) struct BlockQueue {
     released: Reg<bool>,
     verdict: Reg<Word<17>>,
     is_judged: Reg<bool>,
+    /// Whether no codeblock has been sighted that is not popped.
+    unsighted: Reg<bool>,
+    stale: Watchdog,
     reached: Reg<Word<3>>,
     limit_bits: Constant<Int>,
     limit_mask: Constant<Word<8>>,
@@ -67,6 +75,7 @@ impl BlockQueue {
             m_axis: Source::default(),
             known: Signal::default(),
             pop: Signal::default(),
+            vacant: Signal::default(),
             corrected: Signal::default(),
             report: Signal::default(),
             certain: Signal::default(),
@@ -83,6 +92,8 @@ impl BlockQueue {
             released: Reg::cleared(),
             verdict: Reg::default(),
             is_judged: Reg::cleared(),
+            unsighted: Reg::cleared(),
+            stale: Watchdog::new(8),
             reached: Reg::default(),
             limit_bits: int(limit_bits),
             limit_mask: constant((1 << limit_bits) - 1),
@@ -95,8 +106,8 @@ impl Logic for BlockQueue {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, sighted, judged, read, spoiled, waiting_spoiled, released, verdict);
-        dff_setup!(self, clock, is_judged, reached);
-        clock!(self, clock, buffer, sightings, verdicts);
+        dff_setup!(self, clock, is_judged, unsighted, reached);
+        clock!(self, clock, buffer, sightings, verdicts, stale);
         Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
         self.room.next = self.buffer.room.val();
         if self.blocks.started.val() {
@@ -127,7 +138,7 @@ impl Logic for BlockQueue {
         self.verdicts.write_address.next = self.judged.q.val();
         self.verdicts.write_data.next = self.verdict.q.val();
         if self.released.q.val() & !self.waiting_spoiled.q.val() {
-            self.judged.d.next = self.judged.q.val() + 1;
+            self.judged.d.next = self.sighted.q.val();
         }
         self.lost.next =
             self.released.q.val() & self.waiting_spoiled.q.val() & self.verdict.q.val().get_bit(0);
@@ -136,11 +147,13 @@ impl Logic for BlockQueue {
         self.verdicts.read_enable.next = true;
         self.sightings.read_address.next = self.read.q.val();
         self.verdicts.read_address.next = self.read.q.val();
-        if self.pop.val() {
+        self.unsighted.d.next = self.sighted.q.val() == self.read.q.val();
+        self.stale.suspect.next = self.is_judged.q.val() & self.vacant.val();
+        if (self.pop.val() | self.stale.expired.val()) & !self.unsighted.q.val() {
             self.read.d.next = self.read.q.val() + 1;
         }
         self.is_judged.d.next = self.judged.q.val() != self.read.q.val();
-        self.known.next = self.is_judged.q.val();
+        self.known.next = self.is_judged.q.val() | self.unsighted.q.val();
         self.reached.d.next = (bit_cast::<3>(
             self.corrected.val()
                 >= (self.sightings.read_data.val().get_bits::<8>(35) & self.limit_mask.val()),
@@ -151,8 +164,8 @@ impl Logic for BlockQueue {
             ) << 1)
             | (self.corrected.val()
                 >= self.verdicts.read_data.val().get_bits::<8>(1 + self.limit_bits.val().index()));
-        self.sync_failed.next = self.reached.q.val().any();
-        self.certain.next = self.verdicts.read_data.val().get_bit(0);
+        self.sync_failed.next = self.reached.q.val().any() | self.unsighted.q.val();
+        self.certain.next = self.verdicts.read_data.val().get_bit(0) & !self.unsighted.q.val();
         self.report.next = (bit_cast::<64>(self.sightings.read_data.val().get_bits::<32>(0)) << 24)
             | (bit_cast::<64>(self.corrected.val()) << 16)
             | (self.sightings.read_data.val().get_bits::<64>(35 + self.limit_bits.val().index())

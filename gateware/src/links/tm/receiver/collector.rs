@@ -101,7 +101,9 @@ impl Logic for Collector {
                 | !self.randomized.val());
         if self.step.val() {
             self.history.d.next = (self.history.q.val() << 1) | self.one.val();
-            self.place.d.next = (self.place.q.val() << 1) | self.place.q.val().get_bit(7);
+            // A one enters only once the last is on its way out, so any upset heals.
+            self.place.d.next =
+                (self.place.q.val() << 1) | !self.place.q.val().get_bits::<7>(0).any();
             self.fresh.d.next = self.starts.val();
             if self.starts.val() {
                 self.place.d.next = 1.into();

@@ -165,7 +165,7 @@ impl FrameOutput {
             lost_uncounted: Reg::cleared(),
             passing: Reg::cleared(),
             user: Reg::cleared(),
-            buffer: FrameBuffer::new(settings.frame_bytes),
+            buffer: FrameBuffer::one_at_a_time(settings.frame_bytes),
             good: Tally::default(),
             bad: Tally::default(),
             drops: Tally::default(),
@@ -268,7 +268,9 @@ impl Logic for FrameOutput {
         }
         if self.commit.q.val() {
             self.occupied.d.next = true;
-        } else if self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val() {
+        } else if (self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val())
+            | self.buffer.drained.val()
+        {
             self.occupied.d.next = false;
         }
         self.m_axis_tuser.next = self.user.q.val();

@@ -337,7 +337,7 @@ impl Logic for Synchronizer {
                     self.polarity.d.next = self.polarity.q.val();
                     self.missed.d.next = self.missed.q.val() + 1;
                 }
-            } else if self.completes.val() | self.ended.val() {
+            } else if self.completes.val() | self.ended.val() | !self.collecting.q.val() {
                 self.collecting.d.next = false;
                 self.bar.d.next = self.open_bar.val();
                 self.open.d.next = true;

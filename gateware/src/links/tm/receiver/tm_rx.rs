@@ -145,6 +145,9 @@ impl Logic for TmRx {
         }
         self.out.lost.next = self.queue.lost.val();
         self.queue.pop.next = self.out.closes.val();
+        self.queue.vacant.next = self.derandomizer.m_axis.tready.val()
+            & !self.derandomizer.m_axis.tvalid.val()
+            & !self.out.s_axis.tvalid.val();
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
         self.m_axis_tuser.next = self.out.m_axis_tuser.val();
 

@@ -30,6 +30,8 @@ pub struct IdleFiller {
     /// The whole frames in the buffer that have not begun to leave, which is never more than three.
     waiting: Reg<Word<2>>,
     from_buffer: Reg<bool>,
+    /// Whether a frame has begun to enter and is not whole.
+    within: Reg<bool>,
     idle: IdleFrames,
     tally: Tally,
     out: Skid<8>,
@@ -51,6 +53,7 @@ impl IdleFiller {
             buffer: Fifo::new(settings.frame_bytes() + Self::SLACK),
             waiting: Reg::cleared(),
             from_buffer: Reg::cleared(),
+            within: Reg::cleared(),
             idle: IdleFrames::new(settings),
             tally: Tally::default(),
             out: Skid::default(),
@@ -61,7 +64,7 @@ impl IdleFiller {
 impl Logic for IdleFiller {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, waiting, from_buffer);
+        dff_setup!(self, clock, waiting, from_buffer, within);
         clock!(self, clock, buffer, idle, tally, out);
         Sink::<8>::link(&mut self.s_axis, &mut self.buffer.s_axis);
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
@@ -86,6 +89,21 @@ impl Logic for IdleFiller {
             - (self.ends.val() & self.waiting.q.val().any());
         if self.ends.val() {
             self.from_buffer.d.next = self.waiting.q.val().any();
+        }
+        if self.s_axis.tvalid.val() & self.s_axis.tready.val() {
+            self.within.d.next = !self.s_axis.tlast.val();
+        }
+        // After an upset, the buffer may lack a frame that is counted or hold one that is not.
+        if self.from_buffer.q.val() {
+            if !self.buffer.m_axis.tvalid.val() {
+                self.from_buffer.d.next = false;
+                self.waiting.d.next = 0.into();
+            }
+        } else if self.buffer.m_axis.tvalid.val()
+            & !self.waiting.q.val().any()
+            & !(self.within.q.val() & self.s_axis.tready.val())
+        {
+            self.waiting.d.next = 1.into();
         }
         self.tally.hit.next = self.ends.val() & !self.from_buffer.q.val();
         self.idle_frames.next = self.tally.count.val();

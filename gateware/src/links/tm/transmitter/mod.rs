@@ -166,11 +166,13 @@ impl Logic for TmTx {
 
         self.frames.enters.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.frames.is_last.next = self.s_axis.tlast.val();
+        self.frames.held_up.next = self.framing.m_axis.tvalid.val();
         self.frames.leaves.next = self.framing.m_axis.tvalid.val()
             & self.framing.m_axis.tready.val()
             & self.framing.m_axis.tlast.val();
         self.blocks.enters.next = self.coding.s_axis.tvalid.val() & self.coding.s_axis.tready.val();
         self.blocks.is_last.next = self.coding.s_axis.tlast.val();
+        self.blocks.held_up.next = self.coding.m_axis.tvalid.val();
         self.blocks.leaves.next = self.coding.m_axis.tvalid.val()
             & self.coding.m_axis.tready.val()
             & self.coding.m_axis.tlast.val();
@@ -191,7 +193,9 @@ impl Logic for TmTx {
             Source::<8>::join(&mut self.framing.m_axis, &mut self.slicer[i].s_axis);
             Source::<8>::join(&mut self.slicer[i].m_axis, &mut self.coding.s_axis);
             self.slicer[i].flush.next = self.flush.val();
-            self.slicer[i].more_coming.next = self.frames_coming.val();
+            // The beat on offer counts too, in case an upset has left the count short.
+            self.slicer[i].more_coming.next =
+                self.frames_coming.val() | self.framing.m_axis.tvalid.val();
             self.outlet.more_coming.next =
                 self.frames_coming.val() | self.slicer[i].holding.val() | self.blocks.any.val();
         }
