@@ -31,7 +31,7 @@ lint:
 	cargo clippy --locked --all-targets $(BENCH) -- -D warnings
 	shellcheck .ci/run scripts/*.sh $(SCRIPTS)
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -DAPPLY_PINS= -DSAMPLE_PINS= \
-		-DVM_TRACE=1 sim/src/engines/harness.cpp bench/gnuradio.cpp
+		-DVM_TRACE=1 sim/src/engines/harness.cpp sim/src/engines/upsettable.cpp bench/gnuradio.cpp
 	$(if $(PYTHON),ruff check --no-cache $(PYTHON))
 	target/venv/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports \
 		examples/cocotb evidence/ground_stations.py

@@ -20,10 +20,20 @@ const VERILATOR_FLAGS: &str = "--cc core.v --prefix Vcore -Mdir . -O3 --no-timin
 
 /// The library of `verilog`, which must have these ports.
 pub(super) fn library(ports: &[Port], verilog: &Verilog) -> Result<PathBuf, Error> {
+    extended_library(ports, verilog, "")
+}
+
+/// Like [`library`], with more C++ behind the harness.
+pub(super) fn extended_library(
+    ports: &[Port],
+    verilog: &Verilog,
+    extension: &str,
+) -> Result<PathBuf, Error> {
+    let harness = [HARNESS, extension].concat();
     let traced = verilog.waveform.is_some();
     let runtime = runtime(traced)?;
     let pins = pins_header(ports);
-    let sources = [&verilog.text, &verilog.module, &pins, HARNESS, VERILATOR_FLAGS];
+    let sources = [&verilog.text, &verilog.module, &pins, &harness, VERILATOR_FLAGS];
     let folder = cached(&runtime.join(hash(&sources)), |folder| {
         let write =
             |name: &str, text: &str| fs::write(folder.join(name), text).map_err(scratch_error);
@@ -39,7 +49,7 @@ pub(super) fn library(ports: &[Port], verilog: &Verilog) -> Result<PathBuf, Erro
             files(folder)?.into_iter().filter(|f| f.ends_with(".cpp")).collect();
         units.sort();
         let includes: String = units.iter().map(|unit| format!("#include \"{unit}\"\n")).collect();
-        write("all.cpp", &(includes + HARNESS))?;
+        write("all.cpp", &(includes + &harness))?;
         compile(folder, traced, "-shared -include ../runtime.h all.cpp ../runtime.o -o core.so")?;
         let scraps = files(folder)?.into_iter().filter(|name| name != "core.so");
         scraps.map(|name| folder.join(name)).try_for_each(fs::remove_file).map_err(scratch_error)

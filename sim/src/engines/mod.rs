@@ -2,6 +2,7 @@
 
 mod build;
 mod rust_hdl;
+mod upsettable;
 mod verilator;
 
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 use spacefec_gateware::design::{Design, Port};
 use spacefec_model::choices;
 use spacefec_model::stream::Error;
+pub use upsettable::{Register, Snapshot, Upsettable};
 
 choices! {
     /// What computes a link's end.

@@ -1,0 +1,165 @@
+//! A core in Verilator whose flip-flops can be flipped, and whose state can be saved and restored.
+
+#![allow(unsafe_code, reason = "calls upsettable.cpp, and writes the state that it points to")]
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+
+use libloading::Library;
+use spacefec_gateware::design::Port;
+use spacefec_model::stream::Error;
+
+use super::{Verilog, build};
+
+const EXTENSION: &str = include_str!("upsettable.cpp");
+const RESET_CLOCKS: usize = 4;
+
+type Open = unsafe extern "C" fn(waveform: *const c_char) -> *mut c_void;
+type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u64);
+type Call = unsafe extern "C" fn(core: *mut c_void);
+type Clock = unsafe extern "C" fn(core: *mut c_void, pins: *mut u64);
+type State = unsafe extern "C" fn(core: *mut c_void, bytes: *mut usize) -> *mut u8;
+type Visit = unsafe extern "C" fn(*mut Vec<Register>, *const c_char, *const c_char, c_int, *mut u8);
+type Registers = unsafe extern "C" fn(core: *mut c_void, visit: Visit, list: *mut Vec<Register>);
+
+/// A `reg` of the export other than a memory: a register, or the word last read from a memory.
+#[derive(Clone, Debug)]
+pub struct Register {
+    /// Its path below the core, such as `u_queue.read_kept`.
+    pub name: String,
+    /// Its flip-flops.
+    pub bits: usize,
+    address: usize,
+}
+
+/// The whole state of one [`Upsettable`].
+#[derive(Clone, PartialEq, Eq)]
+pub struct Snapshot {
+    address: usize,
+    bytes: Vec<u8>,
+}
+
+/// Exported Verilog that has been powered up from random values and reset.
+pub struct Upsettable {
+    core: *mut c_void,
+    state: *mut [u8],
+    ports: usize,
+    registers: Vec<Register>,
+    clock: Clock,
+    settle: Call,
+    close: Call,
+}
+
+impl Upsettable {
+    /// Compiles Verilog with these ports.
+    pub fn new(ports: &[Port], verilog: &Verilog) -> Result<Self, Error> {
+        let text: String = verilog.text.lines().map(|line| exposed(line) + "\n").collect();
+        let exposed = Verilog { text, module: verilog.module.clone(), waveform: None };
+        let path = build::extended_library(ports, &exposed, EXTENSION)?;
+        let failed = |error: libloading::Error| {
+            Error::Engine(format!(
+                "cannot load the compiled core: {error}; delete {}",
+                path.display()
+            ))
+        };
+        // SAFETY: the types are those of the two C++ files, and the library is never unloaded.
+        unsafe {
+            let library = Box::leak(Box::new(Library::new(&path).map_err(failed)?));
+            let core = library.get::<Open>(b"core_open").map_err(failed)?(c"".as_ptr());
+            let pins = vec![0; ports.len()];
+            for _ in 0..RESET_CLOCKS {
+                library.get::<Apply>(b"core_apply").map_err(failed)?(core, true, pins.as_ptr());
+                library.get::<Call>(b"core_edge").map_err(failed)?(core);
+            }
+            let (mut registers, mut bytes) = (Vec::new(), 0);
+            library.get::<Registers>(b"core_registers").map_err(failed)?(
+                core,
+                note,
+                &raw mut registers,
+            );
+            let state = library.get::<State>(b"core_state").map_err(failed)?(core, &raw mut bytes);
+            Ok(Self {
+                core,
+                state: std::ptr::slice_from_raw_parts_mut(state, bytes),
+                ports: ports.len(),
+                registers,
+                clock: *library.get(b"core_clock").map_err(failed)?,
+                settle: *library.get(b"core_settle").map_err(failed)?,
+                close: *library.get(b"core_close").map_err(failed)?,
+            })
+        }
+    }
+
+    /// Every register, in the order of their names.
+    pub fn registers(&self) -> &[Register] {
+        &self.registers
+    }
+
+    /// Applies the inputs among `pins`, reads the outputs into it, and gives the clock its edge.
+    pub fn clock(&mut self, pins: &mut [u64]) {
+        // SAFETY: the core is open, and the slice has a value for each port.
+        unsafe { (self.clock)(self.core, pins[..self.ports].as_mut_ptr()) }
+    }
+
+    /// Inverts one bit of the register with this index.
+    pub fn flip(&mut self, register: usize, bit: usize) {
+        let Register { bits, address, .. } = self.registers[register];
+        assert!(bit < bits && cfg!(target_endian = "little"));
+        // SAFETY: the core is open, and nothing else refers to its state meanwhile.
+        unsafe {
+            (&mut *self.state)[address - self.state.addr() + bit / 8] ^= 1 << (bit % 8);
+            (self.settle)(self.core);
+        }
+    }
+
+    /// The state now.
+    pub fn save(&self) -> Snapshot {
+        Snapshot { address: self.state.addr(), bytes: self.bytes().to_vec() }
+    }
+
+    /// Whether every register and memory is as it was in `snapshot`.
+    pub fn is_at(&self, snapshot: &Snapshot) -> bool {
+        self.bytes() == snapshot.bytes
+    }
+
+    /// Goes back to a state that this core has saved.
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        assert_eq!(snapshot.address, self.state.addr(), "the snapshot is another core's");
+        // SAFETY: the object gets bytes that it has had, so the pointers within it stay right.
+        unsafe { (&mut *self.state).copy_from_slice(&snapshot.bytes) }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        // SAFETY: the core is open, and changes only through `&mut self`.
+        unsafe { &*self.state }
+    }
+}
+
+impl Drop for Upsettable {
+    fn drop(&mut self) {
+        // SAFETY: the core is open, and is not used again.
+        unsafe { (self.close)(self.core) }
+    }
+}
+
+/// A line of Verilog, with a comment that makes Verilator keep and list a register that it declares.
+fn exposed(line: &str) -> String {
+    match line.strip_suffix(';').filter(|line| line.trim_start().starts_with("reg ")) {
+        Some(declaration) => format!("{declaration} /*verilator public_flat_rd*/;"),
+        None => line.to_owned(),
+    }
+}
+
+/// Adds a register to the list, for `core_registers`.
+unsafe extern "C" fn note(
+    list: *mut Vec<Register>,
+    scope: *const c_char,
+    name: *const c_char,
+    bits: c_int,
+    data: *mut u8,
+) {
+    // SAFETY: Verilator's names end with a zero, and `list` is the one that `new` has passed.
+    let (scope, name, list) = unsafe { (CStr::from_ptr(scope), CStr::from_ptr(name), &mut *list) };
+    let path = format!("{}.{}", scope.to_string_lossy(), name.to_string_lossy());
+    let name = path.split_once("u_core.").map_or(path.as_str(), |(_, below)| below).to_owned();
+    list.push(Register { name, bits: bits as usize, address: data.addr() });
+}
