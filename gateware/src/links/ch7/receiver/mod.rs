@@ -120,7 +120,7 @@ impl Ch7Rx {
             ordinary: Assembler::ordinary(link),
             urgent: Assembler::low_latency(link),
             reader: Reader::new(link),
-            restart: Reg::reset_to(true),
+            restart: Reg::cleared(),
             unqueued: Watchdog::new(8),
             jam: Watchdog::new(32),
             restorer: optional(ch11 || tmns, || Restorer::new(ch11, tmns)),
@@ -136,8 +136,8 @@ impl Logic for Ch7Rx {
     fn update(&mut self) {
         dff_setup!(self, clock, restart);
         clock!(self, clock, transport, follower, ordinary, urgent, reader, unqueued, jam);
-        self.ordinary.clock.next.rst = self.restart.q.val();
-        self.urgent.clock.next.rst = self.restart.q.val();
+        self.ordinary.clock.next.rst = self.clock.val().rst | self.restart.q.val();
+        self.urgent.clock.next = self.ordinary.clock.val();
         self.reader.restart.next = self.restart.q.val();
         self.unqueued.suspect.next =
             self.reader.resting.val() & (self.ordinary.holds.val() | self.urgent.holds.val());

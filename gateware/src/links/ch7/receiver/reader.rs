@@ -63,7 +63,7 @@ impl Logic for Reader {
     fn update(&mut self) {
         dff_setup!(self, clock, idle, spoiled, user, total, left, valid, last, byte);
         clock!(self, clock, queue, out);
-        self.queue.clock.next.rst = self.restart.val();
+        self.queue.clock.next.rst = self.clock.val().rst | self.restart.val();
         self.spoiled.d.next = !self.idle.q.val() & (self.spoiled.q.val() | self.restart.val());
         self.resting.next = self.idle.q.val() & !self.queue.valid.val();
         self.queue.push.next = self.push.val();

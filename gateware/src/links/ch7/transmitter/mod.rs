@@ -113,7 +113,7 @@ impl Ch7Tx {
             framer: link.minor_frame().map(Framer::new).into_iter().collect(),
             quiet: Reg::cleared().sized(settled + 1),
             settled: Fixed::position(settled),
-            restart: Reg::reset_to(true),
+            restart: Reg::cleared(),
             jam: Watchdog::new(32),
             ..Self::default()
         }
@@ -126,7 +126,7 @@ impl Logic for Ch7Tx {
         dff_setup!(self, clock, quiet, restart);
         clock!(self, clock, intake, urgent_intake, sequencer, jam, sent, too_long, too_short);
         self.buffer_clock.next = self.clock.val();
-        self.buffer_clock.next.rst = self.restart.q.val();
+        self.buffer_clock.next.rst = self.clock.val().rst | self.restart.q.val();
         clock!(self, buffer_clock, merge, collector, sender, urgent, urgent_sender);
         Sink::<8>::link(&mut self.s_axis, &mut self.intake.s_axis);
         self.intake.content.next = self.s_axis_tuser.val();
