@@ -3,9 +3,9 @@
     python3 evidence/ground_stations.py gr-satellites
     python3 evidence/ground_stations.py satdump /usr/share/satdump
 
-The first needs a Python that has gr-satellites, such as conda-forge's gnuradio-satellites; that of
-Debian 12 does not run. SatDump is in Debian 13. Neither is let near the network. SPACEFEC and SATDUMP
-name the programs, by their full paths, if they are not on the path.
+Both are packages of Debian 13; the gr-satellites of Debian 12 does not run on its own GNU Radio.
+Neither is let near the network. SPACEFEC and SATDUMP name the programs, by their full paths, if they
+are not on the path.
 """
 
 import json
@@ -87,7 +87,9 @@ def gr_satellites(settings: dict[str, Any]) -> bytes:
     Path("link.yml").write_text(json.dumps(satellite | {"transmitters": {"tx": radio | settings}}))
     decoder = OfSymbols(file="link.yml", samp_rate=9600, grc_block=True, options="")
     top, sink = gr.top_block(), blocks.message_debug()
-    top.connect(blocks.file_source(gr.sizeof_float, "sent.f32"), decoder)
+    # A flowgraph that reads a file at full speed ends with frames still in its queues.
+    pace = blocks.throttle(gr.sizeof_float, 200_000)
+    top.connect(blocks.file_source(gr.sizeof_float, "sent.f32"), pace, decoder)
     top.msg_connect((decoder, "out"), (sink, "store"))
     top.run()
     frames = (pmt.cdr(sink.get_message(index)) for index in range(sink.num_messages()))

@@ -24,8 +24,9 @@ fn block_rams(
     (synth, blocks, in_logic): (&str, &[&str], &[&str]),
 ) -> usize {
     let cells = |kinds: &[&str]| kinds.iter().map(|kind| format!(" t:{kind}")).collect::<String>();
+    // The last step, `check`, would spend most of the time in giving the nets names.
     let rest = if whole_sweep() {
-        format!("{synth} -top dut -run map_ffram:; check -assert;")
+        format!("{synth} -top dut -run map_ffram:check; hierarchy -check; check -assert;")
     } else {
         String::new()
     };
@@ -39,14 +40,14 @@ fn block_rams(
     folder.text("count.txt").split(' ').next().unwrap().trim().parse().unwrap()
 }
 
-/// A whole sweep runs each flow to its end, for the first case of each core and for the codes that
-/// only a link's end has. It prints the table of `docs/integration.md`.
+/// A whole sweep runs each flow to its end, for the first case of each core. It prints the table of
+/// `docs/integration.md`.
 #[test]
 fn every_memory_becomes_block_ram_in_every_family() {
     let mut seen = HashSet::new();
     let mut cores = cases();
-    cores.reverse();
-    cores.sort_by_key(|core| !core.contains("--interleave 5"));
+    // The first transmitter has no memory, so the one that the README shows stands for it.
+    cores.retain(|core| !core.starts_with("tm-tx") || core.contains("--interleave 5"));
     cores.retain(|core| seen.insert(core.split(' ').next()));
     for core in if whole_sweep() { cores } else { vec!["cdc-fifo"] } {
         let folder = generated(&format!("{core} --no-bundle"));

@@ -56,8 +56,14 @@ fn every_cores_test_bench_passes_in_verilator_and_through_fusesoc() {
     cores.retain(|core| seen.insert(core.split(' ').next()));
     for core in sample(cores, 1) {
         let folder = generated(core);
-        for tool in ["verilator", "fusesoc"] {
-            let run = shell(&folder, &command(&folder, tool));
+        let fusesoc = command(&folder, "fusesoc");
+        let commands = match core.contains("-rx") || core.contains("-decoder") {
+            // Icarus is slow on these, and has run them above.
+            true => vec![fusesoc.replace("--target sim", "--target sim --tool verilator")],
+            false => vec![command(&folder, "verilator"), fusesoc],
+        };
+        for command in commands {
+            let run = shell(&folder, &command);
             assert!(run.status == 0 && run.stderr.contains("PASS: dut"), "{core}: {}", run.stderr);
         }
     }
