@@ -220,6 +220,8 @@ fn samples_are_sent_to_a_demodulator() {
         folder.write(name, content);
         let run = folder.pipe(&format!("decode tm --rs 223 {name} -o out"), content);
         run.ends(status, &["needs demodulating first"]);
+        let identified = folder.pipe(&format!("identify {name}"), content);
+        assert!(identified.stderr.contains("needs demodulating first"), "{name}");
     }
     let fading =
         random(9999).chunks(40).flat_map(|run| [run, &[0; 40]].concat()).collect::<Vec<_>>();

@@ -8,7 +8,7 @@ use spacefec_model::codes::golay;
 use spacefec_model::links::prox1::pltu::Version;
 use spacefec_model::links::{ch7, tm};
 use spacefec_model::options::Options;
-use spacefec_model::stream::transmit;
+use spacefec_model::stream::{SOFT_LEVEL, transmit};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::links::ch7::traffic;
 use spacefec_sim::{Engine, Load};
@@ -66,7 +66,22 @@ pub fn targets() -> Vec<Target> {
         let used = engines.into_iter().filter(|(_, inputs)| *inputs > 0);
         used.map(move |(engine, inputs)| receiver(link, flags, engine, inputs))
     };
-    LINKS.iter().flat_map(of_link).collect()
+    LINKS.iter().flat_map(of_link).chain([search()]).collect()
+}
+
+/// The search of `identify`, which builds receivers from whatever it believes it has seen.
+fn search() -> Target {
+    let mut rng = StdRng::seed_from_u64(1);
+    let file = |&(link, flags, ..): &(&str, &str, u64, u64)| {
+        let options = Options::from_flags(flags);
+        (0..2).flat_map(|_| stream(link, &options, &mut rng).bytes().to_vec()).collect()
+    };
+    let corpus = Corpus { files: LINKS.iter().map(file).collect(), words: Vec::new() };
+    let trial = move |rng: &mut StdRng| {
+        let symbols = Symbols::from(&corpus.draw(rng)[..]).to_soft(SOFT_LEVEL);
+        Ok(usize::from(spacefec_identify::search(&symbols).finding.is_some()))
+    };
+    Target { name: "the search of identify".into(), inputs: 1_000, trial: Box::new(trial) }
 }
 
 /// Valid frames of a link other than chapter 7.

@@ -1,5 +1,7 @@
 //! What `decode` says when it has found no frame.
 
+use spacefec_identify::Grade;
+
 use super::recording::{Found, Recording};
 use super::report;
 use crate::formats::{SymbolFormat, samples};
@@ -16,12 +18,13 @@ pub fn hint(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
     let (found, clues) = outcome.map(|outcome| (outcome.found, outcome.clues)).unwrap_or_default();
     let nothing = "a search of the input's start found no link either; \
                    `spacefec identify` looks further into a long recording";
-    let hint = match found {
-        Some(found) => advise(request, format, &found),
-        None => (clues.into_iter().next().or_else(|| samples::hint(request.input, start)))
-            .unwrap_or(nothing.to_owned()),
-    };
-    format!("hint: {hint}")
+    let is_sure = found.as_ref().is_some_and(|found| found.finding.grade == Grade::Checked);
+    let doubt = samples::hint(request.input, start).filter(|_| !is_sure);
+    let hint = found.map(|found| advise(request, format, &found)).or(clues.into_iter().next());
+    match (doubt, hint) {
+        (Some(doubt), Some(hint)) => format!("hint: {doubt}\nif it does: {hint}"),
+        (doubt, hint) => format!("hint: {}", doubt.or(hint).unwrap_or(nothing.to_owned())),
+    }
 }
 
 fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {

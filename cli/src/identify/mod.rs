@@ -48,7 +48,13 @@ fn run(matches: &ArgMatches) -> Result<()> {
         (false, Some(found)) => write!(out, "{}", report::text(found, &path))?,
         (false, None) => {}
     }
-    if outcome.found.is_some() {
+    if let Some(found) = &outcome.found {
+        // A carrier repeats as a marker does.
+        if found.finding.grade != spacefec_identify::Grade::Checked
+            && let Some(doubt) = samples::hint(&path, recording.start())
+        {
+            crate::commands::say(&format!("warning: {doubt}"));
+        }
         return Ok(());
     }
     let tried = outcome.searched.iter().filter(|(_, symbols)| *symbols > 0);
