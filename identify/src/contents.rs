@@ -30,9 +30,9 @@ pub fn sift(mut readings: Vec<Reading>) -> (Vec<Reading>, Option<&'static str>) 
     // Each test, the share of the best score that is as good, and what it shows.
     type Test<'a> = (&'a dyn Fn(&[Vec<u8>]) -> f64, f64, &'static str);
     let tests: [Test; 3] = [
-        (&by_crc, 1.0, "their CRC holds"),
-        (&by_bytes, 0.5, "their bytes are far from random"),
-        (&by_counters, 1.0, "their headers count"),
+        (&by_crc, 1.0, "the frames' CRC holds"),
+        (&by_bytes, 0.5, "the frames' bytes are far from random"),
+        (&by_counters, 1.0, "the frames' headers count"),
     ];
     let mut reason = None;
     for (score, share, shown) in tests {

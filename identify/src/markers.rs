@@ -175,10 +175,24 @@ impl Markers {
         self.room().filter(|_| self.regular() > 1)
     }
 
+    /// The hits that come `spacing` apart, where they lie among others that come more often.
+    pub fn at_spacing(&self, spacing: usize) -> Option<Self> {
+        let is_linked =
+            |hit: &&Hit| self.has(hit.end.wrapping_sub(spacing)) || self.has(hit.end + spacing);
+        let hits: Vec<Hit> = self.hits.iter().filter(is_linked).copied().collect();
+        let is_new = !hits.is_empty()
+            && hits.len() < self.hits.len()
+            && !spacing.is_multiple_of(self.spacing?);
+        is_new.then(|| Self { hits, spacing: Some(spacing), ..self.clone() })
+    }
+
+    fn has(&self, end: usize) -> bool {
+        self.hits.binary_search_by_key(&end, |hit| hit.end).is_ok()
+    }
+
     /// The hits that have another one spacing on.
     pub fn regular(&self) -> usize {
-        let is_hit = |end: usize| self.hits.binary_search_by_key(&end, |hit| hit.end).is_ok();
-        let followed = |hit: &&Hit| self.spacing.is_some_and(|spacing| is_hit(hit.end + spacing));
+        let followed = |hit: &&Hit| self.spacing.is_some_and(|spacing| self.has(hit.end + spacing));
         self.hits.iter().filter(followed).count()
     }
 

@@ -5,13 +5,19 @@ use std::ops::{Range, RangeInclusive};
 
 /// A word is the changes of sign among one bit more than this, so polarity and NRZ-M do not matter.
 const WORD_BITS: usize = 15;
+/// Without a period to go by, a word must be as long as a marker.
+const LONG_WORD_BITS: usize = 31;
+/// The lengths of a lone frame: more than the randomizer's period, and up to a codeblock at depth 8.
+const BURST_BITS: RangeInclusive<usize> = 256..=17_000;
 /// The periods that are looked for.
 const PERIODS: RangeInclusive<usize> = 48..=1 << 17;
 /// So many earlier places of each word are tried.
 const LOOK_BACK: usize = 4;
 /// The fewest words that must come three times in step. A 32-bit marker has 17.
 const LEAST_VOTES: u32 = 6;
+/// The periods that are given, and those among which a shorter one is looked for.
 const MOST_PERIODS: usize = 3;
+const MOST_RIVALS: usize = 16;
 /// The most frames that are compared.
 const MOST_ANCHORS: usize = 64;
 /// The columns start this far before an anchor, which is often within the marker.
@@ -21,20 +27,40 @@ const LEAD: usize = 200;
 #[derive(Clone, Debug)]
 pub struct Repetition {
     pub period: usize,
-    /// The indices at which one word of it ends: at least three, whole periods apart.
+    /// The indices at which one word of it ends: at least three.
     anchors: Vec<usize>,
+}
+
+/// For each bit, the last so many changes of sign up to it.
+fn words(soft: &[i8], bits: usize) -> impl Iterator<Item = u32> {
+    let (mut word, mut before) = (0, false);
+    soft.iter().map(move |&symbol| {
+        let changes = std::mem::replace(&mut before, symbol > 0) != (symbol > 0);
+        word = (word << 1 | u32::from(changes)) & ((1 << bits) - 1);
+        word
+    })
+}
+
+/// The commonest long word that comes three times or more, and always a frame's length apart.
+/// Its period is the least of those distances, in whole bytes.
+pub fn irregular(soft: &[i8]) -> Option<Repetition> {
+    let mut places: Vec<(u32, u32)> =
+        words(soft, LONG_WORD_BITS).zip(0..).skip(LONG_WORD_BITS).collect();
+    places.sort_unstable();
+    let least_distance =
+        |same: &[(u32, u32)]| same.windows(2).map(|pair| (pair[1].1 - pair[0].1) as usize).min();
+    let frequent = places.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= 3);
+    let apart = frequent.filter(|same| least_distance(same) >= Some(*BURST_BITS.start()));
+    let same = apart.max_by_key(|same| (same.len(), Reverse(same[0].1)))?;
+    Some(Repetition {
+        period: least_distance(same)?.min(*BURST_BITS.end()) / 8 * 8,
+        anchors: same.iter().take(MOST_ANCHORS).map(|&(_, index)| index as usize).collect(),
+    })
 }
 
 /// The periods at which words come three times in a row, the commonest first.
 pub fn find(soft: &[i8]) -> Vec<Repetition> {
-    let mut word = 0_u16;
-    let changes = soft.iter().zip(soft.get(1..).unwrap_or_default());
-    let words: Vec<u16> = std::iter::once(0)
-        .chain(changes.map(|(&before, &now)| {
-            word = (word << 1 | u16::from((before > 0) != (now > 0))) & ((1 << WORD_BITS) - 1);
-            word
-        }))
-        .collect();
+    let words: Vec<u16> = words(soft, WORD_BITS).map(|word| word as u16).collect();
 
     // Index 0 stands for none.
     let (mut latest, mut earlier) = (vec![0_u32; 1 << WORD_BITS], vec![0_u32; words.len()]);
@@ -59,7 +85,12 @@ pub fn find(soft: &[i8]) -> Vec<Repetition> {
         .collect();
     periods.sort_by_key(|&period| Reverse(votes[period]));
     let mut found: Vec<Repetition> = Vec::new();
-    for period in periods {
+    for &commonest in &periods {
+        // What alternates between frames gives twice their period the most votes.
+        let divides = |&&period: &&usize| {
+            commonest.is_multiple_of(period) && 2 * votes[period] > votes[commonest]
+        };
+        let period = *periods.iter().take(MOST_RIVALS).filter(divides).min().unwrap_or(&commonest);
         let is_new = found.iter().all(|known| !period.is_multiple_of(known.period));
         if is_new && found.len() < MOST_PERIODS {
             found.push(Repetition { period, anchors: anchors(&words, period) });

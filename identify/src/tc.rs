@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use spacefec_model::codes::bch::{CodeblockLength, error_control};
 use spacefec_model::codes::randomizer::{Randomizer, Sequence};
-use spacefec_model::links::tc::cltu::{BCH_START, FILL, LDPC_TAIL, LDPC_TAIL_CORRIGENDUM};
+use spacefec_model::links::tc::cltu::{
+    BCH_START, FILL, LDPC_ENDING_ERRORS, LDPC_TAIL, LDPC_TAIL_CORRIGENDUM,
+};
 use spacefec_model::links::tc::frames::{HEADER_BYTES, frame_length};
 use spacefec_model::links::tc::{Coding, Settings};
 use spacefec_model::options::{Choice, Options};
@@ -78,10 +80,13 @@ impl<'a> Cltu<'a> {
         wrong as usize + 8 * (pattern.len() - sent.len())
     }
 
-    /// Whether `tail` follows the last accepted codeblock.
+    /// Whether `tail` follows the last accepted codeblock, with the errors that the code can bear.
     fn ends_with(&self, tail: &[u8]) -> bool {
-        self.errors(self.bytes(), tail)
-            <= tail.len() * if self.coding.start().len() > 2 { 5 } else { 2 } / 4
+        let most = match self.coding {
+            Coding::Bch(_) => tail.len() / 2,
+            Coding::Ldpc(_) => LDPC_ENDING_ERRORS as usize,
+        };
+        self.errors(self.bytes(), tail) <= most
     }
 }
 
@@ -129,7 +134,7 @@ fn bch(symbols: &[i8], view: &View, length: CodeblockLength) -> Option<Finding> 
     finding.note(format!("the tail sequence ends {tails} of them"));
     match reason.filter(|_| readings.len() == 1) {
         Some(reason) => finding.note(format!(
-            "only with --randomizer {} {reason}",
+            "{reason} only with --randomizer {}",
             finding.options.text("randomizer").unwrap_or_default()
         )),
         None => finding.leave_open(
@@ -164,15 +169,14 @@ fn randomizer(cltus: &[Cltu], options: &Options, block: usize) -> (Vec<Reading>,
     let fits = [fitting(&readings[0]), fitting(&readings[1])];
     let better = usize::from(fits[1] > fits[0]);
     if fits[better] > 2 * fits[1 - better] && 4 * fits[better] >= cltus.len() {
-        let reason =
-            format!("do the frames' length fields fit, in {}", counted(fits[better], "CLTU"));
+        let reason = format!("the frames' length fields fit {}", counted(fits[better], "CLTU"));
         return (vec![readings.swap_remove(better)], Some(reason));
     }
     if fill_is_randomized {
-        return (readings.split_off(1), Some("do the CLTUs end with fill".to_owned()));
+        return (readings.split_off(1), Some("the CLTUs end with fill".to_owned()));
     }
     let (readings, reason) = contents::sift(readings);
-    (readings, reason.map(|reason| format!("do the frames make sense: {reason}")))
+    (readings, reason.map(str::to_owned))
 }
 
 /// The transfer frames of a CLTU's data, if their lengths leave less than a `block` of fill.

@@ -3,6 +3,7 @@
 mod headers;
 mod pcm;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use spacefec_model::links::ch7::{Count, Counts, Packet};
@@ -22,40 +23,40 @@ const MOST_TRIALS: usize = 12;
 
 /// Offers the link, if transport packets lie back to back or in minor frames.
 pub fn find(symbols: &[i8], search: &mut Search) {
-    match back_to_back(&pack(symbols)) {
-        Some(finding) => search.offer(Some(finding)),
-        None => pcm::find(symbols, search),
-    }
+    let (bare, framed) = (back_to_back(&pack(symbols)), pcm::find(symbols, &mut search.clues));
+    // Fill at the end of each transport packet can pass for a sync pattern, and a sync pattern for
+    // the end of a transport packet.
+    let is_better = |framed: &Finding| {
+        framed.open("pcm-sync").is_none()
+            || bare.as_ref().is_none_or(|bare| framed.frames > bare.frames)
+    };
+    search.offer(framed.filter(is_better).or(bare));
 }
 
 fn back_to_back(bytes: &[u8]) -> Option<Finding> {
-    let surveyed = &bytes[..bytes.len().min(SURVEYED_BYTES)];
-    let headers: Vec<Option<Header>> =
-        (0..surveyed.len()).map(|at| Header::read(&bytes[at..])).collect();
+    let surveyed = bytes.len().min(SURVEYED_BYTES);
+    let headers = Vec::from_iter((0..surveyed).map(|at| Header::read(&bytes[at..])));
     let evidence = |(length, first): (usize, usize)| {
         let places = || headers.iter().skip(first).step_by(length);
         places().take(3).flatten().next()?;
-        let bits: f64 = places().map(|header| Header::evidence(*header, length)).sum();
+        let each = || places().map(|header| Header::evidence(*header, length));
         let tries = if first == 0 { *TP_BYTES.end() } else { TP_BYTES.end() * length };
-        (bits - chance::among(tries) >= CONVINCING).then_some((bits, length, first))
+        let bits = each().sum::<f64>() - chance::among(tries);
+        let are_most = || 3 * each().filter(|&bits| bits >= 0.0).count() > 2 * each().count();
+        (bits >= CONVINCING && are_most()).then_some((bits, length, first))
     };
-    let best_of = |layouts: &mut dyn Iterator<Item = (usize, usize)>| {
-        let mut likely: Vec<(f64, usize, usize)> = layouts.filter_map(evidence).collect();
-        likely.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let trials = likely.into_iter().take(MOST_TRIALS).filter_map(|(_, length, first)| {
-            Some((
-                Trial::new(Options::default().with("tp-bytes", length), &bytes[first..])?,
-                length,
-                first,
-            ))
+    let lengths = *TP_BYTES.start()..=surveyed.min(*TP_BYTES.end());
+    let layouts = lengths.flat_map(|length| (0..length).map(move |first| (length, first)));
+    let mut likely: Vec<(f64, usize, usize)> = layouts.filter_map(evidence).collect();
+    likely.sort_by(|a, b| b.0.total_cmp(&a.0));
+    // A run of fill packets looks like transport packets from many a byte on.
+    let from_start = likely.iter().filter(|(.., first)| *first == 0).take(MOST_TRIALS);
+    let trials =
+        from_start.chain(likely.iter().take(MOST_TRIALS)).filter_map(|&(_, length, first)| {
+            let options = Options::default().with("tp-bytes", length);
+            Some((Trial::new(options, &bytes[first..])?, length, first))
         });
-        trials.rev().max_by_key(|(trial, ..)| trial.merit())
-    };
-    let lengths = *TP_BYTES.start()..=surveyed.len().min(*TP_BYTES.end());
-    let (trial, length, first) =
-        best_of(&mut lengths.clone().map(|length| (length, 0))).or_else(|| {
-            best_of(&mut lengths.flat_map(|length| (1..length).map(move |first| (length, first))))
-        })?;
+    let (trial, length, first) = trials.min_by_key(|(trial, ..)| Reverse(trial.merit()))?;
     let packets: Vec<&[u8]> = bytes[first..].chunks_exact(length).collect();
     let mut finding = trial.describe(&packets, &bytes[first..], 8 * length)?;
     finding.alignment = Some((8 * first, 8 * length));
@@ -128,6 +129,11 @@ impl Trial {
             counted(trial.packets.len(), "packet"),
             types.join(", ")
         ));
+        let breaks = trial.counts[Count::Breaks] as usize;
+        if breaks > 1 + total / 8 {
+            finding.leave_open("tp-bytes", format!("the run of packets breaks {breaks} times: transport packets were lost, or other words \
+                     lie within them, which --pcm must then describe"));
+        }
         if streams.len() > 1 {
             let all = Vec::from_iter(streams.keys().map(u8::to_string)).join(", ");
             finding.leave_open(

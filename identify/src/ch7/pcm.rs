@@ -6,11 +6,11 @@ use spacefec_model::options::{Choice, Options};
 
 use super::Trial;
 use super::headers::{Header, TP_BYTES};
+use crate::Finding;
 use crate::chance::{self, CONVINCING};
 use crate::markers::part;
 use crate::repetition::{self, Columns, Repetition};
 use crate::view::{level, pack};
-use crate::{Finding, Search};
 
 /// The recommended sync patterns of chapter 4, of 16 to 33 bits.
 const SYNC_PATTERNS: [u64; 18] = [
@@ -39,8 +39,8 @@ const LONGEST_FRAME: usize = 1 << 16;
 const SURVEYED_FRAMES: usize = 24;
 const MOST_PLACES: usize = 3;
 
-/// Offers the link, if minor frames hold a transport packet in one piece.
-pub fn find(symbols: &[i8], search: &mut Search) {
+/// The link, if minor frames hold a transport packet in one piece.
+pub fn find(symbols: &[i8], clues: &mut Vec<String>) -> Option<Finding> {
     let mut line = pack(symbols);
     line.extend(pack(&[&symbols[8 * line.len()..], &[0; 7]].concat()));
     for rnrz_l in [false, true] {
@@ -48,19 +48,21 @@ pub fn find(symbols: &[i8], search: &mut Search) {
         for repetition in repetition::find(&bits).iter().filter(|r| r.period <= LONGEST_FRAME) {
             let found = in_minor_frames(&bits, repetition, &line, rnrz_l);
             if found.is_some() {
-                return search.offer(found);
+                return found;
             }
             let inverted: Vec<i8> = bits.iter().map(|&bit| level(bit <= 0)).collect();
             let line: Vec<u8> = line.iter().map(|byte| !byte).collect();
             if let Some(finding) = in_minor_frames(&inverted, repetition, &line, rnrz_l) {
-                return search.clues.push(format!(
+                clues.push(format!(
                     "every bit is inverted, which chapter 7 does not allow; once that is undone, \
                      this is ch7 {}",
                     finding.link.brief(&finding.options)
                 ));
+                return None;
             }
         }
     }
+    None
 }
 
 /// Undoes RNRZ-L: each bit is the sum of a symbol and those 14 and 15 before it.

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use spacefec_model::codes::randomizer::Randomizer;
+use spacefec_model::links::tm::Coding;
 use spacefec_model::links::tm::marker::MOST_BYTES;
 use spacefec_model::options::Options;
 use spacefec_model::symbols::Symbols;
@@ -20,6 +21,8 @@ use crate::{Finding, Grade};
 
 /// The runs of shared bits that are tried in a view.
 const MOST_RUNS: usize = 3;
+/// The places at which the slow decoders are tried: three starts in either polarity.
+const MOST_ITERATIVE_PLACES: usize = 6;
 /// Among few frames, this many bits beside a marker may be shared by chance.
 const BY_CHANCE: usize = 7;
 /// The longest constant header that is looked behind, where fill hides the marker's start.
@@ -34,7 +37,8 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
     let direct = Rc::new(View::new(survey.symbols, Rails::default(), None));
     let mut guessed = None;
     // Constant bits stay constant under a convolutional code, so its views come first.
-    for base in survey.decoded.iter().take(3).chain([&direct]) {
+    let bases = || survey.decoded.iter().take(3).chain([&direct]);
+    for base in bases() {
         // Only the rate 1/3 turbo code has a codeblock that ends within a byte.
         for repetition in repetition::find(&base.soft).iter().filter(|r| r.period.is_multiple_of(4))
         {
@@ -52,7 +56,16 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
             }
         }
     }
-    guessed
+    guessed.or_else(|| bases().find_map(|base| in_bursts(survey, base)))
+}
+
+/// The link, if a code or a CRC holds behind a marker that comes at no fixed spacing.
+fn in_bursts(survey: &Survey, base: &Rc<View>) -> Option<Finding> {
+    let repetition = repetition::irregular(&base.soft)?;
+    let mut found = layings(survey, base, &repetition)
+        .take(2)
+        .filter_map(|laid| laid.coded(survey, true).or_else(|| laid.uncoded(survey, false)));
+    found.find(|finding| finding.grade == Grade::Checked)
 }
 
 /// The frames of `repetition` in each view that has it too, the likeliest view first.
@@ -158,7 +171,10 @@ impl Laying {
             let bits = guesses.map(|guess| guess.evidence(block)).fold(0.0, f64::max);
             (bits >= SURE).then_some((bits as i64, place))
         });
-        let rank = |(bits, place): &(i64, Place)| (-bits, place.columns.len().abs_diff(USUAL_BITS));
+        let rank = |(bits, place): &(i64, Place)| {
+            let follows_fill = place.columns.start > run.start + BY_CHANCE;
+            (-bits, follows_fill, place.columns.len().abs_diff(USUAL_BITS))
+        };
         judged.min_by_key(rank).map(|(_, place)| place)
     }
 
@@ -167,11 +183,16 @@ impl Laying {
         let layers = self.view.layers;
         let leaves_room = |place: &Place| {
             let room = self.period - place.columns.len();
-            iterative::codings().any(|coding| iterative::codewords(coding, room).is_some())
+            iterative::codings().any(|coding| {
+                // The zeros that end a codeword of the rate 7/8 code are shared too.
+                let padding = if let Coding::Ldpc(code) = coding { code.padding_bits() } else { 0 };
+                place.columns.start >= run.start + padding
+                    && iterative::codewords(coding, room).is_some()
+            })
         };
         let places =
             self.leading(run).into_iter().filter(|_| layers.inner.is_none() && !layers.nrz_m);
-        places.filter(leaves_room).take(4).collect()
+        places.filter(leaves_room).take(MOST_ITERATIVE_PLACES).collect()
     }
 
     /// The link with the marker behind which the frames make most sense. If it `must_settle`,

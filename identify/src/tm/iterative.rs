@@ -87,12 +87,14 @@ impl<'a> Reader<'a> {
         decodes.then_some(message)
     }
 
-    /// The length of the frames that run across the messages, each behind a marker of its own.
-    fn sliced_frame_bytes(
+    /// The sliced stream, if frames run across the messages, each behind a marker of its own.
+    fn sliced(
         &mut self,
+        coding: Coding,
         codewords: usize,
         randomizer: Option<Period>,
-    ) -> Option<usize> {
+    ) -> Option<Coding> {
+        let Coding::Ldpc(code) = coding else { return None };
         let stretch = self.seen.markers.best_stretch(SLICED_SYMBOLS.max(8 * self.length));
         let mut bits = Vec::new();
         for &hit in self.seen.markers.hits.iter().filter(|hit| stretch.contains(&hit.end)) {
@@ -103,12 +105,26 @@ impl<'a> Reader<'a> {
         }
         let inner = Correlator::new(&bits, false).find(&STANDARD)?;
         let room = inner.room().filter(|&bits| bits > 0 && bits.is_multiple_of(8))?;
-        (inner.evidence >= CONVINCING).then_some(room / 8)
+        (inner.evidence >= CONVINCING).then_some(Coding::SlicedLdpc {
+            code,
+            codewords,
+            frame_bytes: room / 8,
+        })
     }
 }
 
 /// The link, if codewords decode behind the markers.
 pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
+    // The rate 7/8 code has the same marker as the frames of a sliced stream, which may hide its own.
+    let among_frames = |codewords: usize| {
+        let spacing = seen.markers.length() + codewords * LdpcCode::C2.codeword_symbols();
+        let markers = seen.markers.at_spacing(spacing).filter(|m| m.marker == STANDARD)?;
+        behind_markers(symbols, &Sighting { markers, ..seen.clone() })
+    };
+    behind_markers(symbols, seen).or_else(|| (1..=MOST_SLICES).find_map(among_frames))
+}
+
+fn behind_markers(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
     let (layers, markers) = (seen.view.layers, &seen.markers);
     if layers.inner.is_some() || layers.nrz_m || markers.evidence < CONVINCING / 4.0 {
         return None;
@@ -130,22 +146,22 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
         filling(*coding).is_some() && is_own(coding) && markers.marker != STANDARD
     };
     let mut readers = Vec::from_iter(guesses.iter().map(|(coding, _)| Reader::new(seen, *coding)));
+    let mut of_zeros = None;
     for hit in markers.best(if is_spaced { BLOCKS } else { BLOCKS_WITHOUT_SPACING }) {
         for randomizer in RANDOMIZERS {
             for (reader, &(coding, codewords)) in readers.iter_mut().flatten().zip(&guesses) {
-                let Some(message) = reader.message(hit, 0, randomizer) else { continue };
-                if message.iter().all(|&byte| byte == 0) && !zeros_count(&coding) {
-                    continue;
+                match reader.message(hit, 0, randomizer) {
+                    Some(message) if message.iter().any(|&byte| byte != 0) => {
+                        let coding = reader.sliced(coding, codewords, randomizer).unwrap_or(coding);
+                        return link::confirm(symbols, seen, coding, &[randomizer]);
+                    }
+                    Some(_) if zeros_count(&coding) => {
+                        of_zeros = of_zeros.or(Some((coding, randomizer)))
+                    }
+                    _ => {}
                 }
-                let sliced = |code| {
-                    let frame_bytes = reader.sliced_frame_bytes(codewords, randomizer)?;
-                    Some(Coding::SlicedLdpc { code, codewords, frame_bytes })
-                };
-                let code = if let Coding::Ldpc(code) = coding { Some(code) } else { None };
-                let coding = code.and_then(sliced).unwrap_or(coding);
-                return link::confirm(symbols, seen, coding, &[randomizer]);
             }
         }
     }
-    None
+    of_zeros.and_then(|(coding, randomizer)| link::confirm(symbols, seen, coding, &[randomizer]))
 }

@@ -1,6 +1,7 @@
 //! From a marker and a code to a finding: tries the receiver, and says what was seen.
 
 use spacefec_model::codes::convolutional::{Order, Rate};
+use spacefec_model::links::tm::marker::STANDARD;
 use spacefec_model::links::tm::{Coding, Period, Settings};
 use spacefec_model::options::word_or_none;
 
@@ -28,7 +29,9 @@ pub fn confirm(
     let sample = part(symbols, layers.symbol_at(stretch.start) & !1..layers.symbol_at(stretch.end));
 
     let complement = marker.iter().map(|byte| !byte).collect();
-    let is_open = seen.is_learnt && !layers.nrz_m && !coding.is_iterative();
+    // The complement of a codeword is one too in these codes, or near enough to decode.
+    let has_complements = !coding.is_iterative() || coding.marker() == STANDARD;
+    let is_open = seen.is_learnt && !layers.nrz_m && has_complements;
     let mut readings = Vec::new();
     for marker in [marker].into_iter().chain(is_open.then_some(&complement)) {
         for &randomizer in randomizers {
@@ -167,9 +170,7 @@ fn describe_choice(
     let flag = format!("--randomizer {}", value("randomizer"));
     match (rival("randomizer"), reason) {
         (None, None) => finding.note(format!("they decode only with {flag}")),
-        (None, Some(reason)) => {
-            finding.note(format!("only with {flag} do they make sense: {reason}"))
-        }
+        (None, Some(reason)) => finding.note(format!("{reason} only with {flag}")),
         (Some(_), _) if is_coded => finding.leave_open(
             "randomizer",
             "its sequence is itself a codeblock, so the code holds with and without it, \

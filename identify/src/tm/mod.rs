@@ -12,8 +12,9 @@ use spacefec_model::codes::turbo;
 use spacefec_model::links::tm::Period;
 use spacefec_model::links::tm::marker::{self, EMBEDDED, LONG, STANDARD};
 use spacefec_model::options::Choice;
+use spacefec_model::symbols::Symbols;
 
-use crate::chance::CONVINCING;
+use crate::chance::{self, CONVINCING};
 use crate::finding::counted;
 use crate::inner_code::{self, Suspect};
 use crate::markers::{Correlator, Hit, Markers};
@@ -57,6 +58,29 @@ impl Sighting {
             hits.get(next).is_some_and(|theirs| place(other, theirs) <= own + reach)
         };
         2 * self.markers.hits.iter().filter(lies_on_other).count() > self.markers.hits.len()
+    }
+
+    /// Whether the marker is there, with so much evidence.
+    fn shows(&self, bits: f64) -> bool {
+        self.markers.evidence >= bits && self.is_genuine()
+    }
+
+    /// Whether the hits are the marker itself, and not other bits that every frame has and that
+    /// resemble it: those are wrong in the same places each time.
+    fn is_genuine(&self) -> bool {
+        let (length, hits) = (self.markers.length(), &self.markers.hits);
+        let mut errors = vec![0; length];
+        for (place, one) in Symbols::from(&self.markers.marker[..]).iter().enumerate() {
+            let is_wrong = |hit: &&Hit| {
+                (self.view.soft[hit.end - length + place] > 0) != (one != hit.inverted)
+            };
+            errors[place] = hits.iter().filter(is_wrong).count();
+        }
+        let always = errors.iter().filter(|&&count| 8 * count > 7 * hits.len()).count();
+        let rate = errors.iter().sum::<usize>() as f64 / (length * hits.len()) as f64;
+        always < 2
+            || -rate.log2() * (always * hits.len()) as f64 - chance::placing(always, length)
+                < CONVINCING / 2.0
     }
 
     /// Whether `other` is this link under another mapping or puncture phase.
@@ -103,7 +127,7 @@ impl<'a> Survey<'a> {
                 continue;
             }
             let like = sightings.iter_mut().find(|better| better.is_like(&sighting));
-            if let Some(better) = like.filter(|_| sighting.markers.evidence >= CONVINCING / 2.0) {
+            if let Some(better) = like.filter(|_| sighting.shows(CONVINCING / 2.0)) {
                 better.elsewhere.push(sighting.view.layers);
             }
             sightings.push(sighting);
@@ -122,13 +146,20 @@ impl<'a> Survey<'a> {
     pub fn find(&self, search: &mut Search) {
         let is_other_link = search.grade() == Some(Grade::Checked);
         let worth = |seen: &&Sighting| !(is_other_link && seen.markers.marker == LONG);
-        let sightings = || self.sightings.iter().filter(worth);
-        search.offer(sightings().find_map(|seen| self.coded(seen).or_else(|| self.uncoded(seen))));
+        // Without a randomizer, the frames of a sliced stream show their markers through the code.
+        let mut uncoded = None;
+        for seen in self.sightings.iter().filter(worth) {
+            if let Some(coded) = self.coded(seen) {
+                search.offer(Some(coded));
+                break;
+            }
+            uncoded = uncoded.or_else(|| self.uncoded(seen));
+        }
+        search.offer(uncoded);
         if search.grade() == Some(Grade::Checked) {
             return;
         }
-        let marked =
-            self.sightings.first().filter(|seen| seen.markers.evidence >= 2.0 * CONVINCING);
+        let marked = self.sightings.iter().find(|seen| seen.shows(2.0 * CONVINCING));
         search.offer(custom_marker::find(self, marked.is_none()));
         if let Some(seen) = marked {
             search.clues.push(format!(

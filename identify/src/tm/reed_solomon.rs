@@ -76,15 +76,15 @@ impl Guess {
         whole(self.strength).check_symbols()
     }
 
-    /// The evidence that `block` starts with such a codeblock: that of its first two codewords
-    /// that prove anything, up to one that fails.
+    /// The evidence that `block` starts with such a codeblock: that of its codewords, up to one
+    /// that fails.
     pub fn evidence(self, block: &[u8]) -> f64 {
         if !(self.check_symbols() + 1..=WHOLE.min(block.len() / self.depth)).contains(&self.length)
         {
             return 0.0;
         }
         let codewords = (0..self.depth).map_while(|codeword| self.decode(block, codeword));
-        codewords.filter(|&bits| bits > 0.0).take(2).sum()
+        codewords.sum()
     }
 
     /// The evidence of one of the interleaved codewords, unless it fails.
@@ -119,17 +119,22 @@ impl Guess {
         Some(8.0 * (self.check_symbols() - errors) as f64 - chance::placing(errors, self.length))
     }
 
-    /// The strength and length that need the fewest corrections in `blocks`, with their evidence.
+    /// The strength, randomizer and length that need the fewest corrections in `blocks`, with their evidence.
     fn refined(self, blocks: &[&Vec<u8>]) -> (Self, f64) {
         let longest = WHOLE.min(self.length + LENGTH_STEP);
         let guesses = Strength::ALL.iter().flat_map(|&strength| {
-            (1..=longest).map(move |length| Self { strength, length, ..self })
+            (1..=longest).flat_map(move |length| {
+                RANDOMIZERS.map(|randomizer| Self { strength, length, randomizer, ..self })
+            })
         });
         let judged =
             |guess: Self| (guess, blocks.iter().map(|block| guess.evidence(block)).sum::<f64>());
         // Zeros behind a codeword make a longer one. One zero is likelier its own last symbol.
         let rank = |&(guess, bits): &(Self, f64)| {
-            (bits as i64, Reverse(guess.length - if guess.length == self.length { 2 } else { 0 }))
+            (
+                bits as i64,
+                Reverse(guess.length.saturating_sub(2 * usize::from(guess.length == self.length))),
+            )
         };
         guesses.map(judged).max_by_key(rank).unwrap_or((self, 0.0))
     }

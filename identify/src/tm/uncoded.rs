@@ -24,7 +24,7 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
     let is_regular = 2 * markers.regular() >= markers.hits.len() && room.is_multiple_of(8);
     let fits_code = iterative::codings().any(|coding| iterative::codewords(coding, room).is_some());
     let is_plain = [&STANDARD[..], &EMBEDDED].contains(&&markers.marker[..]) || seen.is_learnt;
-    if markers.evidence < needed || !(is_plain || (is_regular && !fits_code)) {
+    if !seen.shows(needed) || !(is_plain || (is_regular && !fits_code)) {
         return None;
     }
 
