@@ -27,6 +27,8 @@ const LEAD: usize = 200;
 #[derive(Clone, Debug)]
 pub struct Repetition {
     pub period: usize,
+    /// Whether it comes in step. If not, the period is only the most that a frame can have.
+    pub is_regular: bool,
     /// The indices at which one word of it ends: at least three.
     anchors: Vec<usize>,
 }
@@ -54,6 +56,7 @@ pub fn irregular(soft: &[i8]) -> Option<Repetition> {
     let same = apart.max_by_key(|same| (same.len(), Reverse(same[0].1)))?;
     Some(Repetition {
         period: least_distance(same)?.min(*BURST_BITS.end()) / 8 * 8,
+        is_regular: false,
         anchors: same.iter().take(MOST_ANCHORS).map(|&(_, index)| index as usize).collect(),
     })
 }
@@ -93,7 +96,7 @@ pub fn find(soft: &[i8]) -> Vec<Repetition> {
         let period = *periods.iter().take(MOST_RIVALS).filter(divides).min().unwrap_or(&commonest);
         let is_new = found.iter().all(|known| !period.is_multiple_of(known.period));
         if is_new && found.len() < MOST_PERIODS {
-            found.push(Repetition { period, anchors: anchors(&words, period) });
+            found.push(Repetition { period, is_regular: true, anchors: anchors(&words, period) });
         }
     }
     found

@@ -154,9 +154,9 @@ fn viterbi(symbols: &[i8], InnerCode { code, phase }: InnerCode) -> Vec<i8> {
     let (slots, mut depuncturer) = (Slot::period(code), Depuncturer::default());
     let placed = symbols.iter().zip(slots.iter().cycle().skip(slots.len() - phase));
     let (mut decoder, mut bits) = (Decoder::new(code, Precision::FULL), Vec::new());
-    for step in placed.filter_map(|(&symbol, &slot)| depuncturer.push(symbol, slot)) {
-        decoder.step(step, &mut bits);
-    }
+    let steps =
+        Vec::from_iter(placed.filter_map(|(&symbol, &slot)| depuncturer.push(symbol, slot)));
+    decoder.steps(&steps, &mut bits);
     decoder.finish(&mut bits);
     bits.into_iter().map(level).collect()
 }

@@ -14,7 +14,7 @@ const UNDONE_IN_CADU: [&str; 4] = ["--conv", "--modulation", "--nrz-m", "--rando
 
 /// Searches the `start` of an input that was read as `format`, and says what to change.
 pub fn hint(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
-    let outcome = Recording::of_start(start, format).search(STRETCHES).ok();
+    let outcome = Recording::of_start(start, format).search(Some(STRETCHES)).ok();
     let (found, clues) = outcome.map(|outcome| (outcome.found, outcome.clues)).unwrap_or_default();
     let nothing = "a search of the input's start found no link either; \
                    `spacefec identify` looks further into a long recording";

@@ -38,7 +38,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let path: PathBuf = flags::value(matches, "input");
     let mut recording = Recording::open(&path, matches.get_one("input-format").copied())?;
     let spinner = progress::spinner("searching");
-    let most = if matches.get_flag("whole") { usize::MAX } else { MOST_STRETCHES };
+    let most = (!matches.get_flag("whole")).then_some(MOST_STRETCHES);
     let outcome = recording.search(most)?;
     drop(spinner);
 
@@ -58,8 +58,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
         return Ok(());
     }
     let tried = outcome.searched.iter().filter(|(_, symbols)| *symbols > 0);
-    let tried =
-        tried.map(|(format, symbols)| format!("{} of {format}", counted(*symbols, "symbol")));
+    let tried = tried
+        .map(|(format, symbols)| format!("{} of {format}", counted(*symbols as u64, "symbol")));
     let mut lines = vec![format!(
         "found nothing in {}: no link gives a frame in {}",
         Input::name_of(&path),
@@ -68,7 +68,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
     lines.extend(outcome.clues);
     lines.extend(samples::hint(&path, recording.start()));
     lines.extend(
-        (!outcome.is_whole).then(|| "that is not all of it; --whole searches all".to_owned()),
+        (outcome.is_partial && most.is_some())
+            .then(|| "that is not all of it; --whole searches all".to_owned()),
     );
     Err(failed(lines.join("\n")))
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use spacefec_identify::{Finding, Grade, MOST_SYMBOLS, Packing};
+use spacefec_identify::{Finding, MOST_SYMBOLS, Packing};
 
 use crate::formats::{Input, SymbolFormat, SymbolReader, samples, symbol_format};
 
@@ -28,14 +28,17 @@ pub struct Found {
 }
 
 /// What a search came to.
+#[derive(Default)]
 pub struct Outcome {
     pub found: Option<Found>,
     /// Signs of a link that gave no frame.
     pub clues: Vec<String>,
     /// The symbols that were searched in each format.
-    pub searched: Vec<(SymbolFormat, u64)>,
-    /// Whether those of the likeliest format are all that there are.
-    pub is_whole: bool,
+    pub searched: Vec<(SymbolFormat, usize)>,
+    /// Whether the likeliest format has more.
+    pub is_partial: bool,
+    /// The stretches that were searched since the first finding, its own included.
+    looks: usize,
 }
 
 enum Source {
@@ -94,50 +97,41 @@ impl Recording {
         &self.start
     }
 
-    /// Searches up to `most` stretches in each format. Those of a file are spread over it.
-    pub fn search(&mut self, most: usize) -> Result<Outcome> {
-        let size = self.formats.iter().map(|&format| stretch_bytes(format)).max().unwrap_or(1);
+    /// Searches up to `most` stretches in the likeliest format, spread over a file, and one in each
+    /// other; without a limit, all in each.
+    pub fn search(&mut self, most: Option<usize>) -> Result<Outcome> {
+        let size = self.formats.iter().map(|&format| piece_bytes(format)).max().unwrap_or(1);
         let searched = self.formats.iter().map(|&format| (format, 0)).collect();
-        let mut outcome = Outcome { found: None, clues: Vec::new(), searched, is_whole: true };
-        let (mut left, mut second_looks) = (vec![most; self.formats.len()], SECOND_LOOKS);
+        let mut outcome = Outcome { searched, ..Outcome::default() };
         for number in 0.. {
-            let piece =
-                self.piece(number, size).with_context(|| format!("cannot read {}", self.name))?;
-            let Some((offset, bytes)) = piece else { break };
-            if left[0] == 0 || (number > 0 && is_text(self.formats[0])) {
-                outcome.is_whole = false;
+            let piece = self.piece(number, size);
+            let Some((offset, bytes)) =
+                piece.with_context(|| format!("cannot read {}", self.name))?
+            else {
                 break;
-            }
-            for (index, &format) in self.formats.iter().enumerate() {
-                // The less likely formats get one stretch, unless all is asked for.
-                let share = if index == 0 || most == usize::MAX {
-                    left[index]
+            };
+            for (rank, &format) in self.formats.iter().enumerate() {
+                let stretches = most.map(|most| if rank == 0 { most } else { 1 });
+                let allowed = stretches.map_or(usize::MAX, |count| count * MOST_SYMBOLS);
+                let left = if is_text(format) && number > 0 {
+                    0
                 } else {
-                    usize::from(number == 0)
+                    allowed - outcome.searched[rank].1
                 };
-                if share == 0
-                    || outcome.found.as_ref().is_some_and(|found| {
-                        found.format != format && found.finding.grade > Grade::Guessed
-                    })
+                let (symbols, is_all) = self.symbols(&bytes, format, left)?;
+                outcome.is_partial |= rank == 0 && !is_all;
+                let first = offset * MOST_SYMBOLS as u64 / piece_bytes(format) as u64;
+                for (first, stretch) in
+                    (first..).step_by(MOST_SYMBOLS).zip(symbols.chunks(MOST_SYMBOLS))
                 {
-                    continue;
-                }
-                for (count, part) in bytes.chunks(stretch_bytes(format)).enumerate() {
-                    if count == share {
-                        outcome.is_whole &= index > 0;
-                        break;
-                    }
-                    left[index] -= 1;
-                    let at = offset + (count * stretch_bytes(format)) as u64;
-                    let symbols = self.symbols(part, format)?;
-                    outcome.searched[index].1 += symbols.len() as u64;
-                    outcome.consider(symbols, format, at);
-                    let Some(found) = &outcome.found else { continue };
-                    if !found.finding.is_doubtful() || second_looks == 0 {
+                    outcome.searched[rank].1 += stretch.len();
+                    if outcome.consider(stretch, format, first) {
                         return Ok(outcome);
                     }
-                    second_looks -= usize::from(index == 0);
                 }
+            }
+            if outcome.is_partial {
+                break;
             }
         }
         Ok(outcome)
@@ -160,35 +154,45 @@ impl Recording {
         Ok((!bytes.is_empty()).then_some((offset, bytes)))
     }
 
-    /// The symbols of a stretch. One that is not of its format is an error only if that was stated.
-    fn symbols(&self, bytes: &[u8], format: SymbolFormat) -> Result<Vec<i8>> {
-        let (mut symbols, mut batch) = (Vec::new(), Vec::new());
-        let read = SymbolReader::new(Input::of_bytes(&self.name, bytes.to_vec()), format).and_then(
-            |mut reader| {
-                let mut more = true;
-                while more && symbols.len() < MOST_SYMBOLS {
-                    more = reader.read(&mut batch)?;
-                    symbols.extend(&batch);
-                }
-                Ok(())
-            },
-        );
-        symbols.truncate(MOST_SYMBOLS);
-        if self.is_stated { read.map(|()| symbols) } else { Ok(symbols) }
+    /// Up to `most` symbols of a piece, and whether it has no more. A piece that is not of its
+    /// format is an error only if that was stated, and the piece cannot have been cut within a word.
+    fn symbols(&self, bytes: &[u8], format: SymbolFormat, most: usize) -> Result<(Vec<i8>, bool)> {
+        let (mut symbols, mut batch, mut more) = (Vec::new(), Vec::new(), true);
+        let mut read = || {
+            let mut reader =
+                SymbolReader::new(Input::of_bytes(&self.name, bytes.to_vec()), format)?;
+            while more && symbols.len() <= most && most > 0 {
+                more = reader.read(&mut batch)?;
+                symbols.extend(&batch);
+            }
+            Ok(())
+        };
+        let result: Result<()> = read();
+        if self.is_stated && bytes.len() < TEXT_BYTES {
+            result?;
+        }
+        let is_all = most > 0 && symbols.len() <= most;
+        symbols.truncate(most);
+        Ok((symbols, is_all))
     }
 }
 
 impl Outcome {
-    /// Searches the `symbols` that start at byte `offset`, and keeps the better finding.
-    fn consider(&mut self, symbols: Vec<i8>, format: SymbolFormat, offset: u64) {
-        let search = spacefec_identify::search(&symbols);
+    /// Searches the stretch that starts with symbol `first`, keeps the better finding, and gives
+    /// whether that ends the search.
+    fn consider(&mut self, stretch: &[i8], format: SymbolFormat, first: u64) -> bool {
+        let search = spacefec_identify::search(stretch);
         if search.grade() > self.found.as_ref().map(|found| found.finding.grade) {
-            let first = offset * MOST_SYMBOLS as u64 / stretch_bytes(format) as u64;
+            let symbols = stretch.to_vec();
             self.found = search.finding.map(|finding| Found { finding, format, symbols, first });
         }
         if self.clues.is_empty() {
             self.clues = search.clues;
         }
+        self.looks += usize::from(self.found.is_some());
+        self.found
+            .as_ref()
+            .is_some_and(|found| !found.finding.is_doubtful() || self.looks > SECOND_LOOKS)
     }
 }
 
@@ -207,8 +211,8 @@ fn is_text(format: SymbolFormat) -> bool {
     matches!(format, SymbolFormat::Hex | SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft)
 }
 
-/// The bytes that hold the symbols of one search.
-fn stretch_bytes(format: SymbolFormat) -> usize {
+/// The bytes that are read at once: those of one stretch, except in text.
+fn piece_bytes(format: SymbolFormat) -> usize {
     match format {
         _ if is_text(format) => TEXT_BYTES,
         SymbolFormat::Bits | SymbolFormat::Cadu => MOST_SYMBOLS / 8,

@@ -31,6 +31,8 @@ const HEADER_BITS: usize = 96;
 const USUAL_BITS: usize = 32;
 /// The bits whose contents are judged, unless three frames are more.
 const JUDGED_BITS: usize = 1 << 15;
+/// The bytes that are judged of a frame whose length is not known.
+const BURST_BYTES: usize = 96;
 
 /// The link, if frames repeat a marker. Unless `may_guess`, a code must confirm it.
 pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
@@ -56,7 +58,7 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
             }
         }
     }
-    guessed.or_else(|| bases().find_map(|base| in_bursts(survey, base)))
+    bases().find_map(|base| in_bursts(survey, base)).or(guessed)
 }
 
 /// The link, if a code or a CRC holds behind a marker that comes at no fixed spacing.
@@ -83,7 +85,13 @@ fn layings<'a>(
         both.map(|view| {
             let columns = repetition.columns(&view.soft, !view.layers.nrz_m);
             let runs = columns.runs().into_iter().take(MOST_RUNS).collect();
-            Laying { view, period: repetition.period, columns, runs }
+            Laying {
+                view,
+                period: repetition.period,
+                is_regular: repetition.is_regular,
+                columns,
+                runs,
+            }
         })
     })
 }
@@ -92,6 +100,7 @@ fn layings<'a>(
 struct Laying {
     view: Rc<View>,
     period: usize,
+    is_regular: bool,
     columns: Columns,
     runs: Vec<Range<usize>>,
 }
@@ -104,9 +113,15 @@ struct Place {
 }
 
 impl Laying {
-    /// The places in `run` that start with it, the longest marker first.
+    /// The places in `run` that start with it, the longest marker first; none if it starts with fill.
     fn leading(&self, run: &Range<usize>) -> Vec<Place> {
-        let starts = run.start..=run.start + BY_CHANCE;
+        let first = run.start + BY_CHANCE;
+        let repeats =
+            |column: usize| self.columns.shared(column) == self.columns.shared(column + 8);
+        if run.len() > 2 * USUAL_BITS && (first..first + USUAL_BITS).all(repeats) {
+            return Vec::new();
+        }
+        let starts = run.start..=first;
         let ranges = starts.flat_map(|start| {
             let lengths = (2..=MOST_BYTES.min((run.end - start) / 8)).rev();
             lengths.map(move |bytes| start..start + 8 * bytes)
@@ -209,6 +224,7 @@ impl Laying {
         let mut readings = Vec::new();
         for (index, place) in places.iter().enumerate() {
             let bytes = (self.period - place.columns.len()) / 8;
+            let bytes = if self.is_regular { bytes } else { bytes.min(BURST_BYTES) };
             let blocks = self.blocks(place, bytes).filter(|block| block.len() == bytes);
             let blocks: Vec<Vec<u8>> =
                 blocks.take((JUDGED_BITS / self.period).clamp(3, 16)).collect();

@@ -99,7 +99,8 @@ impl<'a> Reader<'a> {
         let mut bits = Vec::new();
         for &hit in self.seen.markers.hits.iter().filter(|hit| stretch.contains(&hit.end)) {
             for index in 0..codewords {
-                let message = self.message(hit, index, randomizer).unwrap_or_default();
+                let message = self.message(hit, index, randomizer);
+                let message = message.unwrap_or_else(|| vec![0; code.message_bytes()]);
                 bits.extend(Symbols::from(&message[..]).iter().map(level));
             }
         }

@@ -33,6 +33,9 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
     if finding.grade == Grade::Checked {
         return Some(finding);
     }
+    if !is_regular && seen.is_learnt {
+        return None;
+    }
     if !is_regular {
         finding.leave_open(
             "frame-bytes",
