@@ -149,10 +149,21 @@ impl Repetition {
                     sum += if (symbol > 0) == inverted { -1 } else { 1 };
                 }
             }
-            let needed = f64::from(count).min(3.2 * f64::from(count).sqrt());
-            (count > 1 && f64::from(i32::abs(sum)) >= needed).then_some(sum > 0)
+            (count, sum)
         };
-        Columns { shared: (0..self.period).map(column).collect(), frames }
+        let votes = Vec::from_iter((0..self.period).map(column));
+        let is_firm = |column: usize| {
+            let (count, sum): (i32, i32) = votes[column % self.period];
+            count > 1 && f64::from(sum.abs()) >= f64::from(count).min(3.2 * f64::from(count).sqrt())
+        };
+        // Errors can gather in one column of a marker.
+        let is_bridged = |column: usize| {
+            let mut around = (1..=8).flat_map(|step| [column + step, column + self.period - step]);
+            2 * votes[column].1.abs() > votes[column].0 && around.all(is_firm)
+        };
+        let shared =
+            |column: usize| (is_firm(column) || is_bridged(column)).then_some(votes[column].1 > 0);
+        Columns { shared: (0..self.period).map(shared).collect(), frames }
     }
 }
 

@@ -19,6 +19,8 @@ const MOST_SLICES: usize = 8;
 /// The codeblocks that are tried where the spacing suggests a code, and where it does not.
 const BLOCKS: usize = 3;
 const BLOCKS_WITHOUT_SPACING: usize = 2;
+/// The codeblocks that are tried once one has decoded to zeros, which shows only the randomizer.
+const BLOCKS_AMONG_ZEROS: usize = 24;
 /// Fewer iterations than a receiver takes, since every wrong guess takes them all.
 const LDPC_ITERATIONS: usize = 30;
 /// The turbo decoder's confidence that a wrong guess does not reach.
@@ -147,22 +149,23 @@ fn behind_markers(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
         filling(*coding).is_some() && is_own(coding) && markers.marker != STANDARD
     };
     let mut readers = Vec::from_iter(guesses.iter().map(|(coding, _)| Reader::new(seen, *coding)));
-    let mut of_zeros = None;
-    for hit in markers.best(if is_spaced { BLOCKS } else { BLOCKS_WITHOUT_SPACING }) {
-        for randomizer in RANDOMIZERS {
+    let (mut randomizers, mut of_zeros) = (RANDOMIZERS.to_vec(), None);
+    let blocks = if is_spaced { BLOCKS } else { BLOCKS_WITHOUT_SPACING };
+    for (tried, hit) in markers.best(BLOCKS_AMONG_ZEROS).into_iter().enumerate() {
+        if tried >= blocks && randomizers.len() > 1 {
+            break;
+        }
+        for randomizer in randomizers.clone() {
             for (reader, &(coding, codewords)) in readers.iter_mut().flatten().zip(&guesses) {
-                match reader.message(hit, 0, randomizer) {
-                    Some(message) if message.iter().any(|&byte| byte != 0) => {
-                        let coding = reader.sliced(coding, codewords, randomizer).unwrap_or(coding);
-                        return link::confirm(symbols, seen, coding, &[randomizer]);
-                    }
-                    Some(_) if zeros_count(&coding) => {
-                        of_zeros = of_zeros.or(Some((coding, randomizer)))
-                    }
-                    _ => {}
+                let Some(message) = reader.message(hit, 0, randomizer) else { continue };
+                if message.iter().any(|&byte| byte != 0) {
+                    let coding = reader.sliced(coding, codewords, randomizer).unwrap_or(coding);
+                    return link::confirm(symbols, seen, coding, &[randomizer]);
                 }
+                randomizers = vec![randomizer];
+                of_zeros = of_zeros.or(zeros_count(&coding).then_some(coding));
             }
         }
     }
-    of_zeros.and_then(|(coding, randomizer)| link::confirm(symbols, seen, coding, &[randomizer]))
+    link::confirm(symbols, seen, of_zeros?, &randomizers)
 }
