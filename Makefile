@@ -34,7 +34,7 @@ lint:
 		-DVM_TRACE=1 sim/src/engines/harness.cpp sim/src/engines/upsettable.cpp bench/gnuradio.cpp
 	$(if $(PYTHON),ruff check --no-cache $(PYTHON))
 	target/venv/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports \
-		examples/cocotb evidence/ground_stations.py
+		examples/cocotb evidence/ground_stations.py evidence/identify.py
 
 # Times `decode` beside libfec, GNU Radio and ldpc-toolbox, and fails if it misses a target.
 bench:
