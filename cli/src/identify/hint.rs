@@ -57,7 +57,7 @@ fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {
     let advice = match changes.is_empty() {
         true => "the link's settings are right; without the other flags the model decodes frames"
             .to_owned(),
-        false => changes.join(", and "),
+        false => changes.join(", "),
     };
     let command = if format == SymbolFormat::Cadu {
         String::new()

@@ -10,7 +10,7 @@ use spacefec_identify::{Finding, MOST_SYMBOLS, Packing};
 use crate::formats::{Input, SymbolFormat, SymbolReader, samples, symbol_format};
 
 /// The stretches that are searched in a format unless all are asked for.
-pub const MOST_STRETCHES: usize = 8;
+pub const MOST_STRETCHES: usize = 4;
 /// The further stretches in which a doubtful finding may be bettered.
 const SECOND_LOOKS: usize = 2;
 /// The bytes by which the format is judged.

@@ -100,7 +100,8 @@ pub fn describe_markers(seen: &Sighting) -> String {
         _ => ", in both polarities",
     };
     let marker = hex::encode_upper(&markers.marker);
-    format!("the marker {marker} comes {}{spacing}{polarity}", counted(count, "time"))
+    let more = if seen.elsewhere.is_empty() { "" } else { ", and more after a slip" };
+    format!("the marker {marker} comes {}{spacing}{polarity}{more}", counted(count, "time"))
 }
 
 fn describe_layers(seen: &Sighting, finding: &mut Finding) {
@@ -127,7 +128,7 @@ fn describe_layers(seen: &Sighting, finding: &mut Finding) {
             "QPSK that is locked a turn off or mirrored looks like this symbol order; \
              qpsk decodes every order",
         ),
-        _ if !seen.elsewhere.is_empty() => {
+        _ if seen.elsewhere.iter().any(|other| other.rails != layers.rails) => {
             finding.note("I and Q change their places or signs along the recording");
         }
         _ => finding.note(match (layers.rails.lag, layers.rails.inverts_q) {
