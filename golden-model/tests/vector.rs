@@ -74,7 +74,7 @@ fn bits_are_packed_and_unpacked_as_one_by_one() {
 fn viterbi_decides_alike_and_as_soon() {
     for (round, mut rng) in rounds(200) {
         let code = ConvolutionalCode::new(Rate::Half, one_of(&mut rng, Order::ALL)).unwrap();
-        let depth = one_of(&mut rng, &[32, 34, 36, 128, 160, 256, 1024]);
+        let depth = one_of(&mut rng, &[32, 34, 40, 128, 160, 256, 1024]);
         let precision = Precision::FULL.with(&Options::default().with("traceback", depth)).unwrap();
         let (mut sent, length) = (Symbols::default(), rng.gen_range(0..1500));
         convolutional::Encoder::new(code).encode(&bytes(&mut rng, length), &mut sent);

@@ -1,6 +1,7 @@
 //! Add, compare and select.
 
 use std::arch::x86_64::*;
+use std::hint::black_box;
 
 use bytemuck::{cast, cast_slice};
 
@@ -17,39 +18,52 @@ const TAGS: [i16; 128] = {
     tags
 };
 
+/// The shuffles that copy a lane's symbols, each step's to four words, two steps at a time.
+const STEPS: [[[u8; 2]; 16]; GROUP] = {
+    let (mut steps, mut index) = ([[[0; 2]; 16]; GROUP], 0);
+    while index < 64 {
+        let first = (4 * (index / 16) + 2 * (index / 4 % 2)) as u8;
+        steps[index / 16][index % 16] = [first, first + 1];
+        index += 1;
+    }
+    steps
+};
+
 /// Fills the newest block from each lane's symbols, and traces the one before back from state 0.
 ///
 /// A symbol weighs 8, which keeps two costs a multiple of 16 apart. Six steps lead from one state
-/// to any two on paths that differ in at most 11 symbols, so a cost is within 11 · 16 · 128 of
-/// state 0's, and a group moves it by at most 8 · 8 · 128: it fits an `i16`.
+/// to any two on paths that differ in at most 11 symbols, so a cost is within 11 · 16 · 127 of
+/// state 0's, and a group moves it by at most 8 · 8 · 127: it fits an `i16`.
 #[target_feature(enable = "avx2")]
 pub fn block(decoder: &mut Decoder, symbols: [&[[i8; 2]]; 2]) {
+    // The compiler would turn each shuffle that it knows into two.
+    let (steps, first_word) = black_box((cast(STEPS), _mm256_set1_epi16(0x0100)));
     let lanes = cast_slice(symbols[0]).iter().zip(cast_slice(symbols[1]));
-    for ((&low, &high), branches) in lanes.zip(&mut decoder.branches) {
-        *branches = branch_costs([low, high]);
+    for ((&low, &high), branches) in lanes.zip(decoder.branches.as_chunks_mut().0) {
+        *branches = two_groups([low, high], &steps);
     }
 
-    let ([new, old, _], count) = (&mut decoder.blocks, decoder.branches.len());
-    let (new, [low_path, high_path]) = (&mut new.costs[..count], &mut old.paths);
-    let (low_path, high_path, old) =
-        (&mut low_path[..count], &mut high_path[..count], &old.costs[..count]);
+    let ([new, old, _], branches) = (&mut decoder.blocks, &decoder.branches[..]);
+    let (count, [low_path, high_path]) = (branches.len(), &mut old.paths);
+    let (new, old) = (&mut new.costs[..count], &old.costs[..count]);
+    let (low_path, high_path) = (&mut low_path[..count], &mut high_path[..count]);
     let selectors: [[__m256i; 2]; GROUP] = cast(decoder.selectors);
     let (tags, mut costs): (Registers, Registers) = (cast(TAGS), cast(old[count - 1].0));
     let mut at = [place(0, 0), place(0, 1)];
-    for (group, (branches, new)) in decoder.branches.iter().zip(new).enumerate() {
+    for earlier in (0..count).rev() {
+        let group = count - 1 - earlier;
         let untagged = |register| _mm256_and_si256(register, _mm256_set1_epi16(!15));
-        let level = _mm256_or_si256(untagged(costs[0]), cast(branches.residue));
-        let level = _mm256_shuffle_epi8(level, _mm256_set1_epi16(0x0100));
+        let level = _mm256_or_si256(untagged(costs[0]), cast(branches[group].residue));
+        let level = _mm256_shuffle_epi8(level, first_word);
         for (index, costs) in costs.iter_mut().enumerate() {
             *costs = _mm256_add_epi16(untagged(*costs), _mm256_sub_epi16(tags[index], level));
         }
-        costs = step::<0>(costs, branches, &selectors);
-        costs = step::<1>(costs, branches, &selectors);
-        costs = step::<2>(costs, branches, &selectors);
-        costs = step::<3>(costs, branches, &selectors);
-        new.0 = cast(costs);
+        costs = step::<0>(costs, &branches[group], &selectors);
+        costs = step::<1>(costs, &branches[group], &selectors);
+        costs = step::<2>(costs, &branches[group], &selectors);
+        costs = step::<3>(costs, &branches[group], &selectors);
+        new[group].0 = cast(costs);
 
-        let earlier = count - 1 - group;
         low_path[earlier] = back(&old[earlier], 0, &mut at[0]);
         high_path[earlier] = back(&old[earlier], 1, &mut at[1]);
     }
@@ -57,21 +71,22 @@ pub fn block(decoder: &mut Decoder, symbols: [&[[i8; 2]]; 2]) {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn branch_costs(symbols: [[u8; 2 * GROUP]; 2]) -> Branches {
+fn two_groups(symbols: [[i8; 4 * GROUP]; 2], steps: &[__m256i; GROUP]) -> [Branches; 2] {
     const WEIGHTS: [[[i8; 2]; 4]; 4] = [[[8, 8], [8, -8], [-8, 8], [-8, -8]]; 4];
     // The multiplication wants one side unsigned, so the symbols are offset by 128.
     let offset = _mm256_set1_epi8(i8::MIN);
-    let symbols = _mm256_xor_si256(_mm256_broadcastsi128_si256(cast(symbols)), offset);
-    let two_steps = |first: u8| {
-        let pair = |at: u8| [[first + at, first + at + 1]; 4];
-        let pairs = _mm256_shuffle_epi8(symbols, cast([pair(0), pair(2), pair(8), pair(10)]));
-        let sums = _mm256_maddubs_epi16(pairs, cast(WEIGHTS));
-        _mm256_sub_epi16(sums, _mm256_maddubs_epi16(offset, cast(WEIGHTS)))
+    let symbols = _mm256_max_epi8(cast(symbols), _mm256_set1_epi8(-i8::MAX));
+    let symbols = _mm256_xor_si256(symbols, offset);
+    let costs = |index: usize| {
+        let sums = _mm256_maddubs_epi16(_mm256_shuffle_epi8(symbols, steps[index]), cast(WEIGHTS));
+        cast(_mm256_sub_epi16(sums, _mm256_maddubs_epi16(offset, cast(WEIGHTS))))
     };
-    let costs = [two_steps(0), two_steps(4)];
-    let odd = _mm256_xor_si256(costs[0], costs[1]);
-    let odd = _mm256_xor_si256(odd, _mm256_bsrli_epi128::<8>(odd));
-    Branches { costs: cast(costs), residue: cast(_mm256_and_si256(odd, _mm256_set1_epi16(8))) }
+    let sums = _mm256_sad_epu8(symbols, _mm256_setzero_si256());
+    let residues = _mm256_and_si256(_mm256_slli_epi16::<3>(sums), _mm256_set1_epi16(8));
+    [
+        Branches { costs: [costs(0), costs(1)], residue: cast(residues) },
+        Branches { costs: [costs(2), costs(3)], residue: cast(_mm256_bsrli_epi128::<8>(residues)) },
+    ]
 }
 
 /// Step `K` of a group.

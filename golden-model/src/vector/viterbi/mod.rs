@@ -105,7 +105,7 @@ pub(crate) struct Decoder {
 impl Decoder {
     /// A decoder, if the processor and the depth allow one. `signs` are those of the plain decoder.
     pub fn new(signs: &[[i16; 32]; 2], traceback: usize) -> Option<Self> {
-        let avx2 = Avx2::detect().filter(|_| traceback.is_multiple_of(GROUP))?;
+        let avx2 = Avx2::detect().filter(|_| traceback.is_multiple_of(2 * GROUP))?;
         let selector = |step: usize, bit_4: usize, word: usize| {
             let butterfly = bit_4 << 4 | (word >> step) << (step + 1) | (word % (1 << step));
             let sent = 2 * u8::from(signs[0][butterfly] < 0) + u8::from(signs[1][butterfly] < 0);

@@ -54,7 +54,7 @@ impl Decoder {
     }
 
     /// Takes the two quantized symbols of one bit, in sending order and zero where punctured, and
-    /// appends the bits that are now decided.
+    /// appends the bits that are now decided. -128 counts as -127.
     #[inline]
     pub fn step(&mut self, symbols: [i8; 2], out: &mut Vec<bool>) {
         self.steps(&[symbols], out);
@@ -99,7 +99,7 @@ impl Decoder {
     /// Both generators tap the newest and the oldest bit, so the four branches of a butterfly cost
     /// one amount or its negative. The loops have a fixed length and no branch, and so vectorize.
     fn add_compare_select(&mut self, symbols: [i8; 2]) {
-        let [first, second] = symbols.map(i16::from);
+        let [first, second] = symbols.map(|symbol| i16::from(symbol.max(-i8::MAX)));
         let mut costs = [[0_i16; BUTTERFLIES]; 2];
         let mut decisions = [[0; BUTTERFLIES]; 2];
         for j in 0..BUTTERFLIES {

@@ -6,6 +6,7 @@ use super::aligner::{Aligned, Aligner, Notice};
 use super::bits::Bits;
 use super::{MarkerSearch, ReceiverSettings};
 use crate::codes::convolutional::viterbi::{Decoder, Depuncturer, Precision, Slot};
+use crate::vector::widest;
 use skim::Skimmer;
 
 /// A quantized symbol, or the erasure that stands for one after the end of the stream.
@@ -97,8 +98,14 @@ impl Detector {
     fn slice(&mut self, symbols: &[i8]) {
         let Some(&last) = symbols.last() else { return };
         self.bits.begin_span(self.symbols + 1, None);
-        self.bits.ones.extend(symbols.iter().map(|&symbol| symbol > 0));
-        changes(self.previous.level > 0, &self.bits.ones, &mut self.bits.lively);
+        let (Bits { ones, lively, .. }, before) = (&mut self.bits, self.previous.level > 0);
+        widest(
+            #[inline(always)]
+            || {
+                ones.extend(symbols.iter().map(|&symbol| symbol > 0));
+                changes(before, ones, lively);
+            },
+        );
         self.symbols += symbols.len() as u64;
         self.previous.level = last;
     }
@@ -154,6 +161,7 @@ impl Detector {
 }
 
 /// Appends whether each of some levels differs from the one before.
+#[inline(always)]
 fn changes(before: bool, levels: &[bool], out: &mut Vec<bool>) {
     out.push(levels[0] != before);
     out.extend(levels.iter().zip(&levels[1..]).map(|(before, level)| level != before));

@@ -45,7 +45,7 @@ impl Detector {
             let hold = |symbol| Symbol { level: precision.quantize(symbol), after_end: false };
             let alignment = aligner.skim(&pairs[at..at + quiet], hold);
             let [mut aligned, q] = delays.map(|delay| &pairs[at - delay..][..quiet]);
-            // At eight bits, quantizing changes -128 alone, which `run` sees to.
+            // At eight bits, quantizing changes -128 alone, as the Viterbi decoder does itself.
             if delays[0] != delays[1] || precision.soft_bits() < 8 {
                 line.clear();
                 line.extend(aligned.iter().zip(q).map(|(&i, &q)| merged(i, q)));
@@ -138,23 +138,19 @@ impl Periods<'_> {
             *lively = from_fn(|bit| changed(bit + extra) | (bit == 0 && changed(0)));
         }
 
-        let start = self.steps.len();
         if SYMBOLS == 2 {
-            self.steps.extend_from_slice(self.upright.as_chunks().0);
-        } else {
-            self.steps.resize(start + self.lively.len(), [0; 2]);
-            let is_first: [i8; BITS] =
-                from_fn(|bit| -i8::from(self.slots[bit + extra] == Slot::OnlyFirst));
-            let steps = self.steps[start..].as_chunks_mut::<BITS>().0;
-            for (steps, symbols) in steps.iter_mut().zip(self.upright.as_chunks::<SYMBOLS>().0) {
-                *steps = from_fn(|bit| match symbols[bit + extra] {
-                    second if bit < extra => [symbols[0], second],
-                    only => [only & is_first[bit], only & !is_first[bit]],
-                });
-            }
+            return self.steps.extend_from_slice(self.upright.as_chunks().0);
         }
-        for level in self.steps[start..].as_flattened_mut() {
-            *level = (*level).max(-i8::MAX);
+        let start = self.steps.len();
+        self.steps.resize(start + self.lively.len(), [0; 2]);
+        let is_first: [i8; BITS] =
+            from_fn(|bit| -i8::from(self.slots[bit + extra] == Slot::OnlyFirst));
+        let steps = self.steps[start..].as_chunks_mut::<BITS>().0;
+        for (steps, symbols) in steps.iter_mut().zip(self.upright.as_chunks::<SYMBOLS>().0) {
+            *steps = from_fn(|bit| match symbols[bit + extra] {
+                second if bit < extra => [symbols[0], second],
+                only => [only & is_first[bit], only & !is_first[bit]],
+            });
         }
     }
 }

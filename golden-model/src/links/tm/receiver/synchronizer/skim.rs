@@ -136,7 +136,8 @@ impl Candidate {
                 candidate.take(*window, lively[index], randomized);
             }
         };
-        let start = ones.len().min(8 - self.bits % 8);
+        // The first byte is special, and so is one that has begun.
+        let start = ones.len().min(if self.bits == 0 { 8 } else { self.bits.wrapping_neg() % 8 });
         singly(self, &mut window, 0..start);
 
         let (held, bytes) = (self.block.bytes.len(), &mut self.block.bytes);
