@@ -11,6 +11,7 @@ mod list;
 mod synth;
 mod verify;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -47,19 +48,32 @@ fn subcommands() -> impl Iterator<Item = &'static Subcommand> {
 
 /// The whole tree of commands.
 fn program() -> Command {
+    program_up_to(None)
+}
+
+/// The tree as far as the command of that name. Building it all takes longer than a short job.
+fn program_up_to(name: Option<OsString>) -> Command {
+    let mut commands = Vec::new();
+    for command in subcommands().map(|command| (command.describe)()) {
+        let is_last = name.as_ref().is_some_and(|name| name == command.get_name());
+        commands.push(command);
+        if is_last {
+            break;
+        }
+    }
     Command::new("spacefec")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
         .after_help("Example: spacefec list")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands(subcommands().map(|command| (command.describe)()))
+        .subcommands(commands)
 }
 
 /// Runs the program. The status is 0 if it is done, 1 if the job ran and failed, and 2 for bad
 /// usage, bad input or a missing tool.
 pub fn run_command_line() -> ExitCode {
-    let program = program();
+    let program = program_up_to(std::env::args_os().nth(1));
     let names: Vec<String> =
         program.get_subcommands().map(|command| command.get_name().to_owned()).collect();
     let matches = program.get_matches();
