@@ -9,29 +9,33 @@ jitter_kb=512
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
+exec 3>&2
 misses=0
 
-# measure STATUS ARGUMENTS...: the least seconds and peak kB of three runs that end with STATUS.
+# quietly COMMAND...: shows what it says only if it fails.
+quietly() {
+    "$@" 2>log || {
+        cat log >&3
+        return 1
+    }
+}
+
+# measure ARGUMENTS...: the least seconds and the least peak kB of three runs.
 measure() {
-    local TIMEFORMAT='%3U %3S' status
+    local TIMEFORMAT='%3U %3S'
     for _ in 1 2 3; do
-        status=0
-        { time /usr/bin/time -q -f %M -o peak "$SPACEFEC" "${@:2}" 2>log || status=$?; } 2>seconds
-        if ((status != $1)); then
-            cat log >&2
-            return 1
-        fi
+        { time quietly /usr/bin/time -f %M -o peak "$SPACEFEC" "$@"; } 2>seconds || exit 1
         cat seconds peak | xargs
     done | awk 'NR == 1 || $1 + $2 < s { s = $1 + $2 } NR == 1 || $3 < kb { kb = $3 } END { print s, kb }'
 }
 
-# scale STATUS INPUT ARGUMENTS...: prints the two cells that compare INPUT with ten copies of it.
+# scale INPUT ARGUMENTS...: prints the two cells that compare INPUT with ten copies of it.
 scale() {
     local small large
-    for _ in {1..10}; do cat "$2"; done >"ten-$2"
-    large=$(measure "$1" "${@:3}" "ten-$2")
-    small=$(measure "$1" "${@:3}" "$2")
-    rm "ten-$2"
+    for _ in {1..10}; do cat "$1"; done >"ten-$1"
+    large=$(measure "${@:2}" "ten-$1")
+    small=$(measure "${@:2}" "$1")
+    rm "ten-$1"
     awk -v jitter="$jitter_kb" '{
         printf " %.1f | %+d |", $3 / $1, $4 - $2
         exit $3 > 11 * $1 || $4 > $2 + jitter
@@ -43,11 +47,13 @@ link() {
     local random=$(($2 - ${#3} / 2))
     head -c "$(($1 * random))" /dev/urandom | basenc --base16 -w "$((2 * random))" | sed "s/^/$3/" >in.hex
     printf '| %s |' "\`${*:5}\`"
-    scale 0 in.hex encode "${@:5}" -o sent.bits
-    "$SPACEFEC" channel sent.bits --esn0 "$4" -o pass.soft 2>log
-    scale 0 pass.soft decode "${@:5}" -o out.hex
-    "$SPACEFEC" channel sent.bits --esn0 -40 -o noise.soft 2>log
-    scale "${noise_status:-1}" noise.soft decode "${@:5}" -o out.hex
+    scale in.hex encode "${@:5}" -o sent.bits
+    quietly "$SPACEFEC" channel sent.bits --esn0 "$4" -o pass.soft
+    scale pass.soft decode "${@:5}" -o out.hex
+    quietly "$SPACEFEC" channel sent.bits --esn0 -30 -o noise.soft
+    # A few frames follow the noise, so that `decode` does not go on to look for other settings.
+    head -c 200000 pass.soft >>noise.soft
+    scale noise.soft decode "${@:5}" -o out.hex
     echo
 }
 

@@ -93,7 +93,7 @@ fn ldpc(
             Ok((bits.iter().map(|bits| packed(bits)).collect(), seconds))
         })
     };
-    // The fastest of its 36 decoders, and where errors are counted also its exact one.
+    // The fastest of its decoders that were tried, and where errors are counted also its exact one.
     let mut rivals = vec![rival("ldpc-toolbox, 8-bit A-Min*", "HLAminstari8")];
     rivals.extend(target.is_none().then(|| rival("ldpc-toolbox, sum-product", "HLTanhf32")));
     let job = format!("LDPC (2048,1024), {ebn0_db} dB");

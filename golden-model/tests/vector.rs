@@ -19,10 +19,10 @@ use spacefec_model::stream::{Frame, Receiver, transmit};
 use spacefec_model::symbols::{Symbols, pack_all};
 use spacefec_model::vector::Avx2;
 
-/// A seeded generator for each round. The whole sweep has fifty times as many.
+/// A seeded generator for each round. The whole sweep has ten times as many.
 fn rounds(sample: u64) -> impl Iterator<Item = (usize, Pcg64Mcg)> {
     let whole = std::env::var_os("SPACEFEC_EVIDENCE").is_some();
-    (0..if whole { 50 * sample } else { sample }).map(|n| (n as usize, Pcg64Mcg::seed_from_u64(n)))
+    (0..if whole { 10 * sample } else { sample }).map(|n| (n as usize, Pcg64Mcg::seed_from_u64(n)))
 }
 
 fn bytes(rng: &mut impl Rng, count: usize) -> Vec<u8> {

@@ -5,7 +5,8 @@
 //! rows always lie side by side, and has spare room on both sides for the stores that keep the copy.
 
 use super::Avx2;
-use crate::codes::ldpc::{Circulant, ParityChecks, ROWS};
+use crate::codes::ldpc::sum_product::ROWS;
+use crate::codes::ldpc::{Circulant, ParityChecks};
 
 /// The room before a block column, and that after it.
 const MARGINS: [usize; 2] = [ROWS, 2 * ROWS];
@@ -111,7 +112,7 @@ pub(super) mod avx2 {
     use bytemuck::cast;
 
     use super::{Column, Decoder, Rows};
-    use crate::codes::ldpc::{MOST_CERTAIN, ROWS};
+    use crate::codes::ldpc::sum_product::{MOST_CERTAIN, ROWS};
 
     type Lanes = [__m256; 2];
 

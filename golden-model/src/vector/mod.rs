@@ -6,7 +6,7 @@
 //! The kernels are safe Rust: they reach memory through arrays and checked indices alone. The one
 //! unsafe act is to call them, which `kernels!` below does for whoever holds an [`Avx2`].
 
-#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused_variables))]
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused_variables, clippy::ptr_arg))]
 
 pub(crate) mod ldpc;
 pub(crate) mod matching;

@@ -24,7 +24,7 @@ mod generator;
 pub mod quantization;
 mod ring;
 mod settings;
-mod sum_product;
+pub(crate) mod sum_product;
 mod tables;
 
 pub use checks::{Circulant, ParityChecks};
@@ -33,4 +33,3 @@ pub use decoder::{Decoder, Outcome};
 pub use encoder::Encoder;
 pub use generator::Generator;
 pub use settings::DecoderSettings;
-pub(crate) use sum_product::{MOST_CERTAIN, ROWS};
