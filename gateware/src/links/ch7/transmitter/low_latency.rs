@@ -53,6 +53,8 @@ pub struct LowLatency {
     state: Reg<State>,
     /// Whether the state should be one of the last three.
     aside: Reg<bool>,
+    /// Whether a packet ended in the last clock. The ring then notes where the next one starts.
+    ended: Reg<bool>,
     /// The bytes of the packet so far and its overhead; while replaying, the same for those read.
     size: Reg<Word<12>>,
     at_limit: Reg<bool>,
@@ -83,6 +85,7 @@ impl LowLatency {
         Self {
             state: Reg::cleared(),
             aside: Reg::cleared(),
+            ended: Reg::cleared(),
             size: Reg::reset_to((overhead as u128).into()).sized(size_bits),
             at_limit: Reg::cleared(),
             fits: Reg::cleared(),
@@ -107,7 +110,7 @@ impl Logic for LowLatency {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, size, at_limit, content, fits, admitted, used, free);
-        dff_setup!(self, clock, blocked, fetched, replayed, replay_valid, aside);
+        dff_setup!(self, clock, blocked, fetched, replayed, replay_valid, aside, ended);
         clock!(self, clock, ring, queue);
         self.any.next = self.admitted.q.val();
         self.bytes.next = self.used.q.val();
@@ -202,7 +205,8 @@ impl Logic for LowLatency {
             }
         }
 
-        self.ring.keep.next = self.admits.val() | (self.state.q.val() == State::Pass);
+        self.ended.d.next = self.admits.val() | (self.state.q.val() == State::Pass);
+        self.ring.keep.next = self.ended.q.val();
         self.queue.seal.next = self.ring.kept_to.val().get_bits::<19>(0);
         self.queue.first_count.next = 0.into();
         self.queue.second_count.next = self.ring.read_to.val().get_bits::<19>(0);
