@@ -6,23 +6,34 @@ set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
+# build CORE FLAGS...: a row of the table. icetime reads the routed iCE40 as a second opinion.
 build() {
-    "$SPACEFEC" board build "$@" -o "$work" --json | python3 -c '
+    local summary second=
+    rm -rf "$work/logs"
+    summary=$("$SPACEFEC" board build "$@" -o "$work" --keep "$work/logs" --json)
+    if [[ -e $work/logs/board.asc ]]; then
+        second=$(icetime -d hx8k -P cb132 -i "$work/logs/board.asc" |
+            sed -n 's/.*Timing estimate.*(\(.*\) MHz).*/\1/p')
+    fi
+    python3 - "\`$*\`" "$summary" "$second" <<'PYTHON'
 import json, sys
-row = "| {0} | {logic_cells} | {block_rams} | {fmax_mhz:.1f} | {seed} |"
-print(row.format(sys.argv[1], **json.load(sys.stdin)))' "$*"
+design, summary, second = sys.argv[1:]
+second = f"{float(second):.1f}" if second else ""
+row = "| {0} | {logic_cells} | {block_rams} | {fmax_mhz:.1f} | {1} | {seed} |"
+print(row.format(design, second, **json.loads(summary)))
+PYTHON
 }
 
 concatenated=(--rs 223 --interleave 5 --conv 1/2)
 
-echo "| Design | Cells | RAMs | MHz | Seed |"
-echo "|---|--:|--:|--:|--:|"
+echo "| Design | Cells | RAMs | MHz | icetime | Seed |"
+echo "|---|--:|--:|--:|--:|--:|"
+build tm-rx "${concatenated[@]}" --width 2
+build tc-rx --randomizer 255
 build tm-tx "${concatenated[@]}"
 build tc-tx --randomizer 255
 build prox1-tx --code conv
 build ch7-tx --tp-bytes 1024 --content ethernet --max-ep-bytes 2048 --max-packet-bytes 2048
-build tc-rx --randomizer 255
-build tm-rx "${concatenated[@]}" --width 2
 build tc-self-test
 build tm-self-test
 build tm-tx "${concatenated[@]}" --board ulx3s-85f

@@ -24,8 +24,7 @@ const ECP5_ENDING: [u8; 4] = [0x5E, 0x00, 0x00, 0x00];
 
 const MODULE: &str = "spacefec_unpacked";
 const ICEUNPACK: Tool = Tool::new(&["iceunpack"], ICESTORM);
-const ICEBOX_VLOG: Tool =
-    Tool::new(&["icebox_vlog"], "sudo apt-get install fpga-icestorm fpga-icestorm-chipdb");
+const ICEBOX_VLOG: Tool = Tool::new(&["icebox_vlog"], ICESTORM);
 
 /// The first board whose FPGA takes a bitstream like this one, if it is whole.
 pub fn board_of(bitstream: &[u8]) -> Result<&'static Board, Error> {

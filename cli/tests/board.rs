@@ -40,7 +40,13 @@ const PAIRS: &[Pair] = &[
     ("tc-tx", "tc-rx", "--code ldpc128", "", 16),
     ("prox1-tx", "prox1-rx", "--code conv", "8000001300", 20),
     ("ch7-tx", "ch7-rx", "--tp-bytes 64 --max-packet-bytes 256", "", 90),
-    ("ch7-tx", "ch7-rx", "--tp-bytes 64 --max-packet-bytes 256 --content app", "", 90),
+    (
+        "ch7-tx",
+        "ch7-rx",
+        "--tp-bytes 64 --max-packet-bytes 256 --content app --pcm 13,tp --rnrz-l",
+        "",
+        90,
+    ),
     ("rs-encoder", "rs-decoder", "--rs 239", "", 239),
     ("conv-encoder", "viterbi-decoder", "--conv 1/2", "", 256),
     ("bch-encoder", "bch-decoder", "", "", 7),
@@ -85,7 +91,7 @@ fn a_file_comes_back_through_a_simulated_sender_and_its_receiver() {
 #[test]
 fn a_transmitter_that_fills_gaps_is_checked_by_decoding_it() {
     let cases = [
-        ("tc-tx --plop 2", "", 30),
+        ("tc-tx --plop 2 --split-phase --width 1", "", 30),
         ("tc-tx --plop 1", "", 30),
         ("tm-tx --rs 223 --conv 1/2 --idle-frames", "", 223),
         ("prox1-tx --continuous", "8000001300", 20),
@@ -96,6 +102,15 @@ fn a_transmitter_that_fills_gaps_is_checked_by_decoding_it() {
         let run = folder.run(&format!("board run {core} --simulate in.hex"));
         run.ends(0, &["encoded 6 frames", "the model decodes every frame"]);
     }
+}
+
+#[test]
+fn without_echo_the_summary_says_that_nothing_was_checked() {
+    let folder = Folder::new();
+    folder.write("in.hex", hex_frames("8000001300", 20, 3));
+    let run = |flags| folder.run(&format!("board run prox1-tx --simulate in.hex {flags}"));
+    run("--symbol-rate 25e6").ends(0, &["the symbol clock will pause", "all are the model's"]);
+    run("--symbol-rate 25e6 --no-echo").ends(0, &["none came back to be checked"]);
 }
 
 #[test]
@@ -245,6 +260,7 @@ fn bad_usage_is_refused_before_any_work() {
     folder.write("empty.hex", "");
     for (arguments, cause) in [
         ("build tc-tv -o out", "tc-self-test"),
+        ("build cdc-fifo -o out", "joins two clocks"),
         ("build tc-rx -o out --baud 12e6", "does not divide"),
         ("build tc-rx -o out --baud 300", "use 9600 to 25000000"),
         ("build tc-tx -o out --symbol-rate 25000001", "use up to 25000000"),

@@ -39,6 +39,8 @@ pub struct Sending<'a> {
     /// The link to the board.
     pub session: Session<'a>,
     layout: Layout,
+    /// Whether a symbol is two chips on the line.
+    split_phase: bool,
     model: Box<dyn Transmitter>,
     judge: Judge,
     /// The last beat so far, which waits to learn whether `flush` follows it.
@@ -51,8 +53,9 @@ impl<'a> Sending<'a> {
     /// Compares every symbol and every `tlast` with the model's.
     pub fn new(session: Session<'a>, assembly: &Assembly, model: Box<dyn Transmitter>) -> Self {
         let judge = Judge::Symbols { expected: VecDeque::new(), ended: false };
-        let layout = assembly.layout;
-        Self { session, layout, model, judge, held: None, beats: Vec::new(), symbols: 0 }
+        let split_phase = assembly.settings.text("split-phase") == Some("true");
+        let (layout, beats) = (assembly.layout, Vec::new());
+        Self { session, layout, split_phase, model, judge, held: None, beats, symbols: 0 }
     }
 
     /// For a transmitter that [`fills_gaps`]: decodes its symbols, and looks for every frame.
@@ -96,7 +99,13 @@ impl<'a> Sending<'a> {
                         out.end_unit();
                     }
                 }
-                receiver.push(&symbols.to_soft(SOFT_LEVEL), &mut frames)?;
+                let mut soft = symbols.to_soft(SOFT_LEVEL);
+                if self.split_phase {
+                    // The first chip of a pair is the symbol.
+                    soft = soft.into_iter().skip(self.symbols as usize % 2).step_by(2).collect();
+                }
+                self.symbols += symbols.len() as u64;
+                receiver.push(&soft, &mut frames)?;
                 if self.held.is_none() && self.session.is_at_rest() {
                     receiver.finish(&mut frames)?;
                 }

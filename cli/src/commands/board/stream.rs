@@ -17,7 +17,7 @@ use crate::commands::{counted, failed, note_content, say};
 use crate::flags;
 use crate::formats::{
     Clock, FrameFormat, FrameReader, FrameWriter, Framing, Input, Sink, SymbolFormat, SymbolReader,
-    SymbolWriter, frame_format, start_of, symbol_format,
+    SymbolWriter, frame_format, samples, start_of, symbol_format,
 };
 use crate::links::{self, Ends, format_flag};
 use crate::output::{Output, check_distinct};
@@ -156,11 +156,17 @@ pub fn send(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
 pub fn receive(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
     let ((path, output), defaults) = (files(matches)?, default_formats(assembly.subject));
     let (model, input) = (receiver(assembly)?, Input::open(path)?);
-    let format =
-        matches.get_one("input-format").copied().or(SymbolFormat::of(path)).or_else(|| {
-            symbol_format(path, &start_of(path)).inspect(|format| note_content(&input.name, format))
-        });
-    let format = format.unwrap_or(defaults.1);
+    let format = match matches.get_one("input-format").copied().or(SymbolFormat::of(path)) {
+        Some(format) => format,
+        None => {
+            let start = start_of(path);
+            if samples::are_evident(&start) {
+                samples::refuse(path, &start)?;
+            }
+            let found = symbol_format(path, &start);
+            found.inspect(|format| note_content(&input.name, format)).unwrap_or(defaults.1)
+        }
+    };
     let mut reader = SymbolReader::new(input, format)?;
     let writer = |path: &Path| -> Result<FrameWriter> {
         let format = matches.get_one("output-format").copied().or(FrameFormat::of(path));
