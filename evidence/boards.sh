@@ -31,7 +31,7 @@ echo "|---|--:|--:|--:|--:|--:|"
 build tm-rx "${concatenated[@]}" --width 2
 build tc-rx --randomizer 255
 build tm-tx "${concatenated[@]}"
-build tc-tx --randomizer 255
+build tc-tx --randomizer 255 --baud 9600
 build prox1-tx --code conv
 build ch7-tx --tp-bytes 1024 --content ethernet --max-ep-bytes 2048 --max-packet-bytes 2048
 build tc-self-test

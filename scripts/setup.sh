@@ -46,6 +46,7 @@ fi
 if [[ $goal != demo && $goal != bench ]]; then
     need iverilog command -v iverilog
     need tshark command -v tshark
+    need fpga-icestorm command -v icebox_vlog
     need python3-venv python3 -c 'import ensurepip'
 fi
 if [[ $goal == lint ]]; then
@@ -54,6 +55,7 @@ if [[ $goal == lint ]]; then
 fi
 if [[ $goal == evidence ]]; then
     need time test -x /usr/bin/time
+    need fpga-icestorm-chipdb test -e /usr/share/fpga-icestorm/chipdb/chipdb-8k.txt
     need opensta command -v sta
     need ghdl command -v ghdl
     need libfec-dev test -e /usr/include/fec.h

@@ -24,15 +24,15 @@ pub struct LineIn {
     caught: Reg<bool>,
     level: Reg<bool>,
     busy: Reg<bool>,
-    pause: Reg<Word<16>>,
+    /// The clocks of this bit so far. It counts up: on the iCE40 a long count down is slow.
+    timer: Counter,
     tick: Reg<bool>,
     sample: Reg<bool>,
     /// 0 for the start bit, 1 for the flag, 9 for the stop bit.
     phase: Reg<Word<4>>,
     started: Reg<bool>,
     strobed: Reg<bool>,
-    to_middle: Constant<Word<16>>,
-    to_next: Constant<Word<16>>,
+    middle: Constant<Word<20>>,
 }
 
 impl LineIn {
@@ -47,14 +47,13 @@ impl LineIn {
             caught: Reg::default(),
             level: Reg::default(),
             busy: Reg::cleared(),
-            pause: Reg::default().sized(clog2(clocks_a_bit)),
+            timer: Counter::new(clocks_a_bit),
             tick: Reg::cleared(),
             sample: Reg::default(),
             phase: Reg::default(),
             started: Reg::default(),
             strobed: Reg::default(),
-            to_middle: constant((clocks_a_bit - 1) / 2 - 1),
-            to_next: constant(clocks_a_bit - 1),
+            middle: constant((clocks_a_bit - 1) / 2 - 1),
         }
     }
 }
@@ -62,17 +61,18 @@ impl LineIn {
 impl Logic for LineIn {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, caught, level, busy, pause, tick, sample, phase, started, strobed);
+        dff_setup!(self, clock, caught, level, busy, tick, sample, phase, started, strobed);
+        clock!(self, clock, timer);
         self.caught.d.next = self.line.val();
         self.level.d.next = self.caught.q.val();
         self.starts.next = self.started.q.val();
         self.strobe.next = self.strobed.q.val();
         self.value.next = self.sample.q.val();
 
-        self.tick.d.next = self.busy.q.val() & !self.pause.q.val().any();
-        self.pause.d.next = self.pause.q.val() - 1;
+        self.timer.clock.next.rst = !self.busy.q.val();
+        self.timer.step.next = true;
+        self.tick.d.next = self.busy.q.val() & (self.timer.count.val() == self.middle.val());
         if self.tick.d.val() {
-            self.pause.d.next = self.to_next.val();
             self.sample.d.next = self.level.q.val();
         }
         if self.tick.q.val() {
@@ -83,7 +83,6 @@ impl Logic for LineIn {
         }
         if !self.busy.q.val() {
             self.busy.d.next = !self.level.q.val();
-            self.pause.d.next = self.to_middle.val();
             self.phase.d.next = 0.into();
         }
         self.started.d.next = self.tick.q.val() & (self.phase.q.val() == 1) & self.sample.q.val();
