@@ -52,7 +52,10 @@ pub fn irregular(soft: &[i8]) -> Option<Repetition> {
     let least_distance =
         |same: &[(u32, u32)]| same.windows(2).map(|pair| (pair[1].1 - pair[0].1) as usize).min();
     let frequent = places.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= 3);
-    let apart = frequent.filter(|same| least_distance(same) >= Some(*BURST_BITS.start()));
+    // The edge of a preamble comes in every burst too, but at no fixed distance from the marker.
+    let lively = frequent
+        .filter(|same| (6..=LONG_WORD_BITS - 6).contains(&(same[0].0.count_ones() as usize)));
+    let apart = lively.filter(|same| least_distance(same) >= Some(*BURST_BITS.start()));
     let same = apart.max_by_key(|same| (same.len(), Reverse(same[0].1)))?;
     Some(Repetition {
         period: least_distance(same)?.min(*BURST_BITS.end()) / 8 * 8,
@@ -206,7 +209,7 @@ impl Columns {
         };
         let mut runs: Vec<_> =
             starts.map(run).filter(|run| run.len() >= 16).filter(is_lively).collect();
-        runs.sort_by_key(|run| Reverse(run.len().min(32)));
+        runs.sort_by_key(|run| (Reverse(run.len().min(32)), (run.end - 1) % period));
         runs
     }
 }
