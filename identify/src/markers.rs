@@ -152,7 +152,7 @@ fn in_step(hits: &[Hit], spacing: usize, anywhere: f64) -> (f64, Vec<usize>) {
         let bits = chain().map(|hit| hit.bits).sum::<f64>() - anywhere;
         if bits > 0.0 {
             evidence += bits;
-            ends.extend(chain().map(|hit| hit.end));
+            ends.extend(chain().map(|hit| hit.end).filter(|_| chain().nth(1).is_some()));
         }
     }
     ends.sort_unstable();
