@@ -67,6 +67,7 @@ pub(super) struct Extractor {
     taps: Vec<Constant<Int>>,
     cases: Vec<Constant<Word<4>>>,
     errors_at: Constant<Int>,
+    two_rails: Constant<bool>,
     position_at: Constant<Int>,
 }
 
@@ -118,6 +119,7 @@ impl Extractor {
             taps: rules.delays.iter().flatten().map(|delay| int(9 * delay)).collect(),
             cases: (0..2 * rules.delays.len()).map(constant).collect(),
             errors_at: int(tuser::MARKER_ERRORS),
+            two_rails: Constant::new(rules.two_rails),
             position_at: int(tuser::POSITION),
         }
     }
@@ -153,14 +155,22 @@ impl Logic for Extractor {
                 | self.old_decision.val();
         }
         self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[0].val().index());
-        for i in 1..self.taps.len() {
+        // A mapping that the link lacks, which an upset can leave, must mean what it does to the
+        // scorer. Else its markers would keep the lock while every codeword fails.
+        if self.odd.val() {
+            self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[1].val().index());
+        }
+        for i in 2..self.taps.len() {
             if (self.mapping.val().get_bits::<4>(1).replace_bit(0, self.odd.val()))
                 == self.cases[i].val()
             {
                 self.tapped.next = self.history.q.val().get_bits::<9>(self.taps[i].val().index());
             }
         }
-        self.inverted.next = self.mapping.val().get_bit(bit_cast::<1>(self.odd.val()).index());
+        self.inverted.next = self
+            .mapping
+            .val()
+            .get_bit(bit_cast::<1>(self.odd.val() & self.two_rails.val()).index());
         self.sign.next = 0.into();
         if self.tapped.val().get_bits::<8>(1).any() {
             self.sign.next = 2.into();
