@@ -59,7 +59,7 @@ campaigns! {
     #[ignore = "evidence"]
     tm_rx_turbo: tm_rx, 1, 2, "--turbo 1/2 --frame-bytes 223 --fecf";
     #[ignore = "evidence"]
-    tm_rx_ldpc: tm_rx, 1, 2, "--ldpc 1/2 --frame-bytes 128";
+    tm_rx_ldpc: tm_rx, 0, 2, "--ldpc 1/2 --frame-bytes 128";
     tc_tx_bch: tc_tx, 32, 128, "--randomizer 255";
     #[ignore = "evidence"]
     tc_tx_plop: tc_tx, 16, 64, "--plop 2 --nrz-m";
@@ -75,13 +75,13 @@ campaigns! {
     #[ignore = "evidence"]
     prox1_rx_convolutional: prox1_rx, 1, 2, "--code conv --width 2";
     #[ignore = "evidence"]
-    prox1_rx_ldpc: prox1_rx, 1, 2, "--code ldpc";
+    prox1_rx_ldpc: prox1_rx, 0, 2, "--code ldpc";
     ch7_tx_plain: ch7_tx, 2, 8, CH7_PLAIN;
     #[ignore = "evidence"]
-    ch7_tx_minor_frames: ch7_tx, 2, 8, CH7_FULL;
-    ch7_rx_plain: ch7_rx, 2, 8, CH7_PLAIN;
+    ch7_tx_minor_frames: ch7_tx, 1, 4, CH7_FULL;
+    ch7_rx_plain: ch7_rx, 1, 4, CH7_PLAIN;
     #[ignore = "evidence"]
-    ch7_rx_minor_frames: ch7_rx, 2, 8, CH7_FULL;
+    ch7_rx_minor_frames: ch7_rx, 1, 4, CH7_FULL;
 }
 
 /// The failures of a sample of a core whose export has been edited.

@@ -149,7 +149,7 @@ impl Rig {
 
         let (mut progress, mut out, mut longest_silence) = (Progress::default(), Vec::new(), 0);
         while !rig.is_over(&progress) {
-            if progress.clock % rig.spacing == 0 {
+            if progress.clock.is_multiple_of(rig.spacing) {
                 rig.checkpoints.push(Checkpoint { core: core.save(), progress, beats: out.len() });
             }
             let (cue, before) = (progress.producers[0].cue, progress.last_move);
