@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use spacefec_model::options::{Kind, Options, Setting};
 use toml::{Spanned, Value};
 
-use crate::formats::as_utf8;
+use crate::formats::{as_utf8, plain_lines};
 
 /// A larger file is no link file, and is refused unread.
 const MOST_BYTES: usize = 64 * 1024;
@@ -46,9 +46,8 @@ fn mended(line: &str) -> String {
 }
 
 fn parse(text: &str, link: &str, known: &[Setting]) -> Result<Options> {
-    // Old editors end lines with a lone CR and files with Ctrl-Z; word processors curl quotes.
-    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
-    let text = text.replace(['\u{201c}', '\u{201d}'], "\"").replace('\u{a0}', " ");
+    // Word processors curl quotes.
+    let text = plain_lines(text).replace(['\u{201c}', '\u{201d}'], "\"");
     let text = text.replace(['\u{2018}', '\u{2019}'], "'");
     let text: String = text.lines().map(|line| mended(line) + "\n").collect();
     let table: BTreeMap<String, Spanned<Value>> = toml::from_str(&text).map_err(|error| {

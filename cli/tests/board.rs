@@ -116,7 +116,10 @@ fn without_echo_the_summary_says_that_nothing_was_checked() {
 #[test]
 fn the_netlist_unpacked_from_the_bitstream_decodes_telecommands() {
     let folder = Folder::new();
-    let built = folder.run("board build tc-rx -o out --json").ends(0, &["meets 100 MHz"]);
+    let as_saved = BOARDS[0].constraints.trim_end().replace('\n', "\r").replace(' ', "\u{a0}");
+    folder.write("pins.pcf", format!("\u{feff}{as_saved}"));
+    let built = folder.run("board build tc-rx -o out --json --constraints pins.pcf");
+    let built = built.ends(0, &["meets 100 MHz"]);
     let report: serde_json::Value = serde_json::from_str(&built.text()).unwrap();
     assert!(report["fmax_mhz"].as_f64().unwrap() >= 100.0 && report["block_rams"] == 0);
     assert_eq!(folder.text("out/spacefec_board_tc_rx.json"), built.text());

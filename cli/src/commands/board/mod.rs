@@ -138,7 +138,7 @@ fn constraints(board: &Board, matches: &ArgMatches) -> Result<String> {
         {
             bail!("it is too large; give a .{} file", board.family.constraints);
         }
-        Ok(text)
+        Ok(crate::formats::plain_lines(&text))
     };
     read().with_context(|| format!("cannot read {}", path.display()))
 }
