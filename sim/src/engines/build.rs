@@ -50,11 +50,18 @@ pub(super) fn extended_library(
         units.sort();
         let includes: String = units.iter().map(|unit| format!("#include \"{unit}\"\n")).collect();
         write("all.cpp", &(includes + &harness))?;
-        compile(folder, traced, "-shared -include ../runtime.h all.cpp ../runtime.o -o core.so")?;
+        let level = if is_large_netlist(verilog) { "-O0 " } else { "" };
+        let files_and_kind = "-shared -include ../runtime.h all.cpp ../runtime.o -o core.so";
+        compile(folder, traced, &format!("{level}{files_and_kind}"))?;
         let scraps = files(folder)?.into_iter().filter(|name| name != "core.so");
         scraps.map(|name| folder.join(name)).try_for_each(fs::remove_file).map_err(scratch_error)
     })?;
     Ok(folder.join("core.so"))
+}
+
+/// Optimising thousands of LUTs would take g++ many times longer than simulating them.
+fn is_large_netlist(verilog: &Verilog) -> bool {
+    verilog.text.matches("SB_LUT4 #(").count() > 1000
 }
 
 /// The folder with Verilator's run time and its precompiled header, which all cores share.
