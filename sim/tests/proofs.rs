@@ -4,7 +4,11 @@ use spacefec_gateware::catalogue;
 use spacefec_model::options::Options;
 use spacefec_sim::{Plan, Verilog, prove, sample, verify_netlist};
 
-/// Every core, in each setting that changes what drives its output.
+/// Buffers of a few block RAMs: a netlist with hundreds takes very long to compile.
+const SMALL_PACKETS: &str =
+    "--tp-bytes 100 --content ethernet --max-ep-bytes 256 --max-packet-bytes 256";
+
+/// Every core, in each setting that changes what drives its output. The first is run as a netlist.
 const CORES: &[(&str, &[&str])] = &[
     (
         "tm-tx",
@@ -36,8 +40,8 @@ const CORES: &[(&str, &[&str])] = &[
         &["", "--code conv --continuous --width 1 --split-phase", "--code ldpc", "--switchable"],
     ),
     ("prox1-rx", &["", "--code conv --width 2", "--code ldpc"]),
-    ("ch7-tx", &["--tp-bytes 100"]),
-    ("ch7-rx", &["--tp-bytes 100"]),
+    ("ch7-tx", &[SMALL_PACKETS, "--tp-bytes 100"]),
+    ("ch7-rx", &[SMALL_PACKETS, "--tp-bytes 100"]),
     ("rs-encoder", &[""]),
     ("rs-decoder", &["", "--rs 239 --interleave 4"]),
     ("conv-encoder", &["", "--conv 5/6 --width 16"]),
