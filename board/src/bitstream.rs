@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::Path;
 
-use spacefec_flow::tools::{Tool, YOSYS, scratch_error};
+use spacefec_flow::netlist::cell_models;
+use spacefec_flow::tools::{Tool, scratch_error};
 use spacefec_gateware::design::Port;
 use spacefec_gateware::verilog::declaration;
 use spacefec_model::stream::Error;
@@ -80,9 +81,8 @@ pub fn unpack(assembly: &Assembly, bitstream: &[u8], constraints: &str) -> Resul
     let mut text = with_ports(&chip, &assembly.design.ports)
         .ok_or_else(|| Error::Engine("icebox_vlog wrote no module".to_owned()))?;
     if text.contains("SB_RAM40_4K") {
-        YOSYS.run(folder, &["-q", "-p", "write_file cells.v +/ice40/cells_sim.v"])?;
-        text += "\n`define NO_ICE40_DEFAULT_ASSIGNMENTS\n";
-        text += &fs::read_to_string(folder.join("cells.v")).map_err(scratch_error)?;
+        text += "\n";
+        text += &cell_models(folder)?;
     }
     Ok(Verilog { text, module: MODULE.to_owned(), waveform: None })
 }
