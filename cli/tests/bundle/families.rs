@@ -40,6 +40,31 @@ fn block_rams(
     folder.text("count.txt").split(' ').next().unwrap().trim().parse().unwrap()
 }
 
+#[test]
+fn yosys_extracts_no_state_machine_unless_the_attributes_are_removed() {
+    let extracts = |folder: &crate::common::Folder| {
+        let script = "read_verilog dut.v; synth_ice40 -top dut -run :coarse; \
+            opt -nodffe -nosdff; fsm_detect; fsm_extract";
+        shell(folder, &format!("yosys -p '{script}'"))
+            .ends(0, &[])
+            .stderr
+            .contains("Extracting FSM `")
+    };
+    for core in cases() {
+        assert!(!extracts(&generated(&format!("{core} --no-bundle"))), "{core}");
+    }
+    let folder = generated("tc-rx --code ldpc128 --no-bundle");
+    let verilog = folder.text("dut.v");
+    assert!(!extracts(&folder));
+    let is_state = |line: &&str| line.contains("reg ") && line.ends_with(" state_q;");
+    let lines: Vec<&str> = verilog.lines().collect();
+    let ahead = Vec::from_iter(lines.windows(2).filter(|two| is_state(&two[1])).map(|two| two[0]));
+    let vendors = "syn_state_machine = 0, syn_preserve = 1";
+    assert!(!ahead.is_empty() && ahead.iter().all(|line| line.contains(vendors)), "{ahead:?}");
+    folder.write("dut.v", verilog.replace("fsm_encoding = \"none\", ", ""));
+    assert!(extracts(&folder));
+}
+
 /// A whole sweep runs each flow to its end, for the first case of each core. It prints the table of
 /// `docs/integration.md`.
 #[test]

@@ -131,7 +131,7 @@ impl<T: Synth> Logic for Reg<T> {
             always
         } else {
             format!(
-                "reg [{}:0] {q};\n{always}\nassign $q = {};",
+                "$attributes reg [{}:0] {q};\n{always}\nassign $q = {};",
                 bits - 1,
                 padded(q, bits, T::BITS)
             )

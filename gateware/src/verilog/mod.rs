@@ -6,6 +6,7 @@
 //! writes each signal as one continuous assignment. A latch or an undriven signal is an error.
 
 mod elaborate;
+mod encoding;
 mod graph;
 mod hierarchy;
 mod module;

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use rust_hdl_core::prelude::{AtomKind, Verilog};
 
-use super::Error;
 use super::elaborate::Elaborator;
 use super::hierarchy::{Field, Scope};
 use super::nets::{Driven, Nets};
 use super::syntax::{declaration, identifier};
+use super::{Error, encoding};
 
 /// The modules of one file.
 pub(super) struct Library {
@@ -47,7 +47,8 @@ impl Library {
 }
 
 /// The hand-written Verilog of a primitive. It is written into the parent's module, where each
-/// `$name` becomes the net of that port, or a name of the instance's own.
+/// `$name` becomes the net of that port, or a name of the instance's own. `$attributes` becomes
+/// those of a register with the ports `d` and `q`.
 fn template(scope: &Scope) -> Option<&str> {
     if let Verilog::Custom(text) = &scope.code { Some(text) } else { None }
 }
@@ -63,12 +64,17 @@ fn body(scope: &Scope, modules: &HashMap<&str, String>) -> Result<String, String
     let ports = scope.ports().flat_map(|port| {
         let kind =
             if port.kind == AtomKind::InputParameter { "input  wire" } else { "output wire" };
-        port.nets("").into_iter().rev().map(move |(net, bits)| (kind, bits, net))
+        port.nets("").into_iter().rev().map(move |(net, bits)| (kind.to_owned(), bits, net))
     });
-    let ports: Vec<(&str, usize, String)> = ports.collect();
-    let mut declared: Vec<(&str, usize, String)> = Vec::new();
+    let ports: Vec<(String, usize, String)> = ports.collect();
+    let mut declared: Vec<(String, usize, String)> = Vec::new();
     let mut instances = Vec::new();
     for child in &scope.children {
+        let name = child.name.replace('$', "_");
+        let next = driven.iter().find(|net| net.name == format!("{name}_d"));
+        let attributes = next.map_or_else(String::new, |next| {
+            encoding::attributes(&elaborator.graph, next.value, &format!("{name}_q"))
+        });
         let mut connections: Vec<(String, String)> = Vec::new();
         for port in child.ports() {
             for ((inner, _), (outer, bits)) in
@@ -77,14 +83,15 @@ fn body(scope: &Scope, modules: &HashMap<&str, String>) -> Result<String, String
                 if port.kind == AtomKind::OutputParameter {
                     let is_register =
                         template(child).is_some_and(|t| t.contains(&format!("${inner} <=")));
-                    declared.push((if is_register { "reg " } else { "wire" }, bits, outer.clone()));
+                    let kind =
+                        if is_register { format!("{attributes}reg ") } else { "wire".into() };
+                    declared.push((kind, bits, outer.clone()));
                 }
                 connections.push((inner, nets.alias(&outer)));
             }
         }
-        let name = child.name.replace('$', "_");
         instances.push(match template(child) {
-            Some(text) => fill(text, &name, &connections),
+            Some(text) => fill(&text.replace("$attributes ", &attributes), &name, &connections),
             None => {
                 let list: Vec<String> =
                     connections.iter().map(|(p, net)| format!("    .{p}({net})")).collect();
@@ -92,14 +99,14 @@ fn body(scope: &Scope, modules: &HashMap<&str, String>) -> Result<String, String
             }
         });
     }
-    declared.extend(nets.wires().map(|(name, bits)| ("wire", bits, name)));
+    declared.extend(nets.wires().map(|(name, bits)| ("wire".to_owned(), bits, name)));
 
     let mut names = HashSet::new();
     if let Some((.., twice)) = ports.iter().chain(&declared).find(|(.., name)| !names.insert(name))
     {
         return Err(format!("two signals are both called {twice}: rename one"));
     }
-    let declare = |(kind, bits, name): &(&str, usize, String)| declaration(kind, *bits, name);
+    let declare = |(kind, bits, name): &(String, usize, String)| declaration(kind, *bits, name);
     let header: Vec<String> = ports.iter().map(declare).collect();
     let declarations = declared.iter().map(|net| declare(net) + ";").collect();
     let sections = [declarations, nets.assignments(), instances].map(|lines| indent(&lines));

@@ -32,6 +32,8 @@ pub struct Extent {
     pub per_register: usize,
     /// The most registers.
     pub registers: usize,
+    /// What the name of each must contain.
+    pub named: &'static str,
 }
 
 /// A run without an upset, and the frames that it gives.
@@ -104,8 +106,11 @@ pub fn run(
 
     let mut rng = StdRng::seed_from_u64(1);
     let mut targets = Vec::new();
-    for register in index::sample(&mut rng, registers.len(), extent.registers.min(registers.len()))
-    {
+    let named = |&index: &usize| registers[index].name.contains(extent.named);
+    let named: Vec<usize> = (0..registers.len()).filter(named).collect();
+    assert!(!named.is_empty(), "no register is called {}", extent.named);
+    for index in index::sample(&mut rng, named.len(), extent.registers.min(named.len())) {
+        let register = named[index];
         let bits = registers[register].bits;
         let upsets = extent.per_register.max(bits * extent.per_bit);
         let (first, weight) = (rng.gen_range(0..bits), bits as f64 / upsets as f64);

@@ -4,12 +4,13 @@
 mod campaign;
 mod links;
 mod rig;
+mod synthesized;
 mod traffic;
 
 use campaign::{Extent, Maker};
 use spacefec_sim::whole_sweep;
 
-const SAMPLE: Extent = Extent { per_bit: 0, per_register: 1, registers: 250 };
+const SAMPLE: Extent = Extent { per_bit: 0, per_register: 1, registers: 250, named: "" };
 
 fn recovers(core: &str, flags: &str, maker: Maker, whole: Extent) {
     let extent = if whole_sweep() { whole } else { SAMPLE };
@@ -24,7 +25,7 @@ macro_rules! campaigns {
         #[test]
         $(#[$mark])*
         fn $test() {
-            let whole = Extent { per_bit: $bit, per_register: $register, registers: usize::MAX };
+            let whole = Extent { per_bit: $bit, per_register: $register, registers: usize::MAX, ..SAMPLE };
             recovers(&stringify!($core).replace('_', "-"), $flags, links::$core, whole);
         }
     )*};

@@ -1,0 +1,35 @@
+//! Upsets of a core's state machines as synthesis leaves them.
+
+use std::fs;
+
+use spacefec_flow::tools::YOSYS;
+
+use crate::campaign::{self, Extent};
+use crate::links;
+
+/// The export after Yosys's coarse synthesis, where every flow re-encodes what it may.
+fn synthesized(verilog: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("core.v"), verilog).unwrap();
+    let script = "read_verilog core.v; synth -flatten -auto-top -noalumacc -run :fine; \
+        opt_clean -purge; simplemap t:$*dff*; write_verilog -noattr out.v";
+    YOSYS.run(folder.path(), &["-q", "-p", script]).unwrap();
+    fs::read_to_string(folder.path().join("out.v")).unwrap()
+}
+
+fn failures(edit: fn(&str) -> String) -> String {
+    let states = Extent { per_bit: 4, per_register: 0, registers: usize::MAX, named: "step_q" };
+    format!("{:?}", campaign::run("tc-rx", "--code ldpc128", links::tc_rx, states, edit).failures)
+}
+
+#[test]
+fn synthesized_state_machines_recover() {
+    assert_eq!(failures(synthesized), "{}");
+}
+
+#[test]
+#[ignore = "evidence"]
+fn re_encoded_state_machines_hang() {
+    let failures = failures(|text| synthesized(&text.replace("fsm_encoding = \"none\", ", "")));
+    assert!(failures.contains("hung"), "{failures}");
+}
