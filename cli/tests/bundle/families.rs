@@ -15,7 +15,7 @@ const FAMILIES: [(&str, &[&str], &[&str]); 4] = [
         &["RAMB18E1", "RAMB36E1"],
         &["RAM32*", "RAM64*", "RAM128*", "RAM256*"],
     ),
-    ("synth_gowin", &["SP", "SPX9", "DP", "DPX9", "SDP", "SDPX9"], &["RAM16S*"]),
+    ("synth_gowin", &["SP", "SPX9", "DP", "DPB", "DPX9*", "SDP", "SDPB", "SDPX9*"], &["RAM16S*"]),
 ];
 
 /// Synthesizes a core, and gives its block RAMs. No memory may be left for logic.
@@ -56,11 +56,8 @@ fn yosys_extracts_no_state_machine_unless_the_attributes_are_removed() {
     let folder = generated("tc-rx --code ldpc128 --no-bundle");
     let verilog = folder.text("dut.v");
     assert!(!extracts(&folder));
-    let is_state = |line: &&str| line.contains("reg ") && line.ends_with(" state_q;");
-    let lines: Vec<&str> = verilog.lines().collect();
-    let ahead = Vec::from_iter(lines.windows(2).filter(|two| is_state(&two[1])).map(|two| two[0]));
-    let vendors = "syn_state_machine = 0, syn_preserve = 1";
-    assert!(!ahead.is_empty() && ahead.iter().all(|line| line.contains(vendors)), "{ahead:?}");
+    let vendors = "syn_state_machine = 0, syn_preserve = 1 *)\n    reg  [3:0] step_q;";
+    assert!(verilog.contains(vendors));
     folder.write("dut.v", verilog.replace("fsm_encoding = \"none\", ", ""));
     assert!(extracts(&folder));
 }

@@ -31,7 +31,11 @@ module @MODULE@_tb;
     initial forever #5 aclk = !aclk;
     initial if (TWO_CLOCKS) begin
         #0.1;
-        forever #(run % 2 ? 3.5 : 6.5) other_clock = !other_clock;
+        forever begin
+            if (run % 2 == 1) #3.5;
+            else #6.5;
+            other_clock = !other_clock;
+        end
     end
     always @(posedge other_clock) other_resetn <= aresetn;
     assign m_aclk = TWO_CLOCKS ? other_clock : aclk;

@@ -4,12 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use sha2::{Digest, Sha256};
 use spacefec_flow::tools::{CXX, VERILATOR, scratch_error};
 use spacefec_gateware::design::Port;
 use spacefec_model::stream::Error;
 
 use super::Verilog;
+use super::cache::{self, files};
 
 const HARNESS: &str = include_str!("harness.cpp");
 const CXX_FLAGS: &str = "-O1 -fPIC -std=gnu++17 -w -faligned-new -pthread -DVL_TIME_CONTEXT";
@@ -31,10 +31,16 @@ pub(super) fn extended_library(
 ) -> Result<PathBuf, Error> {
     let harness = [HARNESS, extension].concat();
     let traced = verilog.waveform.is_some();
-    let runtime = runtime(traced)?;
-    let pins = pins_header(ports);
-    let sources = [&verilog.text, &verilog.module, &pins, &harness, VERILATOR_FLAGS];
-    let folder = cached(&runtime.join(hash(&sources)), |folder| {
+    let (pins, tools) = (pins_header(ports), tools(traced)?);
+    let sources = [&verilog.text, &verilog.module, &pins, &harness, VERILATOR_FLAGS, &tools];
+    if let Some(folder) = cache::find(&sources) {
+        return Ok(folder.join("core.so"));
+    }
+    // Threads take turns, so that none builds what another is building.
+    static BUILDING: Mutex<()> = Mutex::new(());
+    let _turn = BUILDING.lock().unwrap_or_else(PoisonError::into_inner);
+    let folder = cache::entry(&sources, |folder| {
+        let runtime = runtime(traced)?;
         let write =
             |name: &str, text: &str| fs::write(folder.join(name), text).map_err(scratch_error);
         write("core.v", &verilog.text)?;
@@ -45,13 +51,13 @@ pub(super) fn extended_library(
         VERILATOR.run(folder, &args)?;
 
         // One translation unit behind the precompiled header is several times faster than many.
-        let mut units: Vec<String> =
+        let units: Vec<String> =
             files(folder)?.into_iter().filter(|f| f.ends_with(".cpp")).collect();
-        units.sort();
         let includes: String = units.iter().map(|unit| format!("#include \"{unit}\"\n")).collect();
         write("all.cpp", &(includes + &harness))?;
         let level = if is_large_netlist(verilog) { "-O0 " } else { "" };
-        let files_and_kind = "-shared -include ../runtime.h all.cpp ../runtime.o -o core.so";
+        let runtime = format!("../{}/runtime", runtime.file_name().unwrap_or_default().display());
+        let files_and_kind = format!("-shared -include {runtime}.h all.cpp {runtime}.o -o core.so");
         compile(folder, traced, &format!("{level}{files_and_kind}"))?;
         let scraps = files(folder)?.into_iter().filter(|name| name != "core.so");
         scraps.map(|name| folder.join(name)).try_for_each(fs::remove_file).map_err(scratch_error)
@@ -66,8 +72,7 @@ fn is_large_netlist(verilog: &Verilog) -> bool {
 
 /// The folder with Verilator's run time and its precompiled header, which all cores share.
 fn runtime(traced: bool) -> Result<PathBuf, Error> {
-    let versions = [installation()?.1.as_str(), CXX_FLAGS, if traced { "traced" } else { "" }];
-    cached(&cache_folder().join(hash(&versions)), |folder| {
+    cache::entry(&["runtime", &tools(traced)?], |folder| {
         let tracing = if traced { "#include \"verilated_vcd_c.cpp\"\n" } else { "" };
         let unit =
             format!("#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n{tracing}");
@@ -76,6 +81,11 @@ fn runtime(traced: bool) -> Result<PathBuf, Error> {
         compile(folder, traced, "-c runtime.cpp")?;
         compile(folder, traced, "-x c++-header runtime.h")
     })
+}
+
+/// All that decides what the tools make of a source.
+fn tools(traced: bool) -> Result<String, Error> {
+    Ok(format!("{} {CXX_FLAGS} {traced}", installation()?.1))
 }
 
 /// Verilator's own folder, and the versions of the two tools.
@@ -95,45 +105,6 @@ fn compile(folder: &Path, traced: bool, rest: &str) -> Result<(), Error> {
     args.push(format!("-DVM_TRACE={}", u8::from(traced)));
     args.extend(CXX_FLAGS.split(' ').chain(rest.split(' ')).map(str::to_owned));
     CXX.run(folder, &args).map(drop)
-}
-
-/// `SPACEFEC_CACHE` if it is set, else `spacefec` in the user's cache folder.
-fn cache_folder() -> PathBuf {
-    match std::env::var_os("SPACEFEC_CACHE").filter(|folder| !folder.is_empty()) {
-        Some(folder) => folder.into(),
-        None => dirs::cache_dir().unwrap_or_else(|| PathBuf::from(".cache")).join("spacefec"),
-    }
-}
-
-/// Makes `folder` with `build` unless it exists. It appears whole, whoever else is building it.
-fn cached(folder: &Path, build: impl FnOnce(&Path) -> Result<(), Error>) -> Result<PathBuf, Error> {
-    static BUILDING: Mutex<()> = Mutex::new(());
-    let unwritable = |error: std::io::Error| {
-        let folder = folder.display();
-        Error::Missing(format!(
-            "cannot write {folder}: {error}; set SPACEFEC_CACHE to a writable folder"
-        ))
-    };
-    let turn = (!folder.exists()).then(|| BUILDING.lock().unwrap_or_else(PoisonError::into_inner));
-    if !folder.exists() {
-        let parent = folder.parent().unwrap_or(folder);
-        fs::create_dir_all(parent).map_err(unwritable)?;
-        let work = tempfile::tempdir_in(parent).map_err(unwritable)?;
-        build(work.path())?;
-        fs::rename(work.path(), folder)
-            .or_else(|e| if folder.exists() { Ok(()) } else { Err(unwritable(e)) })?;
-    }
-    drop(turn);
-    std::path::absolute(folder).map_err(unwritable)
-}
-
-fn files(folder: &Path) -> Result<Vec<String>, Error> {
-    let entries = fs::read_dir(folder).map_err(scratch_error)?;
-    Ok(entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect())
-}
-
-fn hash(parts: &[&str]) -> String {
-    hex::encode(&Sha256::digest(parts.join("\0"))[..12])
 }
 
 fn pins_header(ports: &[Port]) -> String {

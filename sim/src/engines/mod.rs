@@ -1,6 +1,7 @@
 //! The simulators, behind one interface of pins.
 
 mod build;
+mod cache;
 mod rust_hdl;
 mod upsettable;
 mod verilator;

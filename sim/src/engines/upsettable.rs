@@ -17,9 +17,9 @@ type Open = unsafe extern "C" fn(waveform: *const c_char) -> *mut c_void;
 type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u64);
 type Call = unsafe extern "C" fn(core: *mut c_void);
 type Clock = unsafe extern "C" fn(core: *mut c_void, pins: *mut u64);
-type State = unsafe extern "C" fn(core: *mut c_void, bytes: *mut usize) -> *mut u8;
-type Visit = unsafe extern "C" fn(*mut Vec<Register>, *const c_char, *const c_char, c_int, *mut u8);
-type Registers = unsafe extern "C" fn(core: *mut c_void, visit: Visit, list: *mut Vec<Register>);
+type List = Vec<Register>;
+type Visit = unsafe extern "C" fn(*mut List, *const c_char, *const c_char, c_int, *mut u8, usize);
+type Variables = unsafe extern "C" fn(core: *mut c_void, visit: Visit, list: *mut List);
 
 /// A `reg` of the export other than a memory: a register, or the word last read from a memory.
 #[derive(Clone, Debug)]
@@ -28,31 +28,28 @@ pub struct Register {
     pub name: String,
     /// Its flip-flops.
     pub bits: usize,
-    address: usize,
+    bytes: *mut [u8],
 }
 
-/// The whole state of one [`Upsettable`].
+/// The registers and memories of one [`Upsettable`].
 #[derive(Clone, PartialEq, Eq)]
-pub struct Snapshot {
-    address: usize,
-    bytes: Vec<u8>,
-}
+pub struct Snapshot(Vec<u8>);
 
 /// Exported Verilog that has been powered up from random values and reset.
 pub struct Upsettable {
     core: *mut c_void,
-    state: *mut [u8],
+    /// Where Verilator keeps each register and each memory.
+    state: Vec<*mut [u8]>,
     ports: usize,
     registers: Vec<Register>,
     clock: Clock,
-    settle: Call,
     close: Call,
 }
 
 impl Upsettable {
     /// Compiles Verilog with these ports.
     pub fn new(ports: &[Port], verilog: &Verilog) -> Result<Self, Error> {
-        let text: String = verilog.text.lines().map(|line| exposed(line) + "\n").collect();
+        let text: String = verilog.text.split_inclusive(';').map(exposed).collect();
         let exposed = Verilog { text, module: verilog.module.clone(), waveform: None };
         let path = build::extended_library(ports, &exposed, EXTENSION)?;
         let failed = |error: libloading::Error| {
@@ -70,20 +67,17 @@ impl Upsettable {
                 library.get::<Apply>(b"core_apply").map_err(failed)?(core, true, pins.as_ptr());
                 library.get::<Call>(b"core_edge").map_err(failed)?(core);
             }
-            let (mut registers, mut bytes) = (Vec::new(), 0);
-            library.get::<Registers>(b"core_registers").map_err(failed)?(
-                core,
-                note,
-                &raw mut registers,
-            );
-            let state = library.get::<State>(b"core_state").map_err(failed)?(core, &raw mut bytes);
+            let mut registers = List::new();
+            let variables = library.get::<Variables>(b"core_variables").map_err(failed)?;
+            variables(core, note, &raw mut registers);
+            let state = registers.iter().map(|variable| variable.bytes).collect();
+            registers.retain(|variable| variable.bits > 0);
             Ok(Self {
                 core,
-                state: std::ptr::slice_from_raw_parts_mut(state, bytes),
+                state,
                 ports: ports.len(),
                 registers,
                 clock: *library.get(b"core_clock").map_err(failed)?,
-                settle: *library.get(b"core_settle").map_err(failed)?,
                 close: *library.get(b"core_close").map_err(failed)?,
             })
         }
@@ -102,35 +96,32 @@ impl Upsettable {
 
     /// Inverts one bit of the register with this index.
     pub fn flip(&mut self, register: usize, bit: usize) {
-        let Register { bits, address, .. } = self.registers[register];
+        let Register { bits, bytes, .. } = self.registers[register];
         assert!(bit < bits && cfg!(target_endian = "little"));
         // SAFETY: the core is open, and nothing else refers to its state meanwhile.
-        unsafe {
-            (&mut *self.state)[address - self.state.addr() + bit / 8] ^= 1 << (bit % 8);
-            (self.settle)(self.core);
-        }
+        unsafe { (&mut *bytes)[bit / 8] ^= 1 << (bit % 8) }
     }
 
     /// The state now.
     pub fn save(&self) -> Snapshot {
-        Snapshot { address: self.state.addr(), bytes: self.bytes().to_vec() }
+        // SAFETY: the core is open, and changes only through `&mut self`.
+        let parts = self.state.iter().map(|&part| unsafe { &*part });
+        Snapshot(Vec::from_iter(parts).concat())
     }
 
     /// Whether every register and memory is as it was in `snapshot`.
     pub fn is_at(&self, snapshot: &Snapshot) -> bool {
-        self.bytes() == snapshot.bytes
+        self.save() == *snapshot
     }
 
     /// Goes back to a state that this core has saved.
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        assert_eq!(snapshot.address, self.state.addr(), "the snapshot is another core's");
-        // SAFETY: the object gets bytes that it has had, so the pointers within it stay right.
-        unsafe { (&mut *self.state).copy_from_slice(&snapshot.bytes) }
-    }
-
-    fn bytes(&self) -> &[u8] {
-        // SAFETY: the core is open, and changes only through `&mut self`.
-        unsafe { &*self.state }
+        let mut rest = &snapshot.0[..];
+        for &part in &self.state {
+            let saved = rest.split_off(..part.len()).expect("the snapshot is this core's");
+            // SAFETY: as in `flip`.
+            unsafe { (&mut *part).copy_from_slice(saved) }
+        }
     }
 }
 
@@ -141,25 +132,33 @@ impl Drop for Upsettable {
     }
 }
 
-/// A line of Verilog, with a comment that makes Verilator keep and list a register that it declares.
-fn exposed(line: &str) -> String {
-    match line.strip_suffix(';').filter(|line| line.trim_start().starts_with("reg ")) {
-        Some(declaration) => format!("{declaration} /*verilator public_flat_rd*/;"),
-        None => line.to_owned(),
+/// A statement, with a comment that makes a register or a memory that it declares public.
+fn exposed(statement: &str) -> String {
+    match statement
+        .strip_suffix(';')
+        .filter(|text| text.split_whitespace().any(|word| word == "reg"))
+    {
+        Some(declaration) => format!("{declaration} /*verilator public_flat_rw*/;"),
+        None => statement.to_owned(),
     }
 }
 
-/// Adds a register to the list, for `core_registers`.
+/// Adds a variable to the list, for `core_variables`.
 unsafe extern "C" fn note(
-    list: *mut Vec<Register>,
+    list: *mut List,
     scope: *const c_char,
     name: *const c_char,
     bits: c_int,
     data: *mut u8,
+    bytes: usize,
 ) {
     // SAFETY: Verilator's names end with a zero, and `list` is the one that `new` has passed.
     let (scope, name, list) = unsafe { (CStr::from_ptr(scope), CStr::from_ptr(name), &mut *list) };
     let path = format!("{}.{}", scope.to_string_lossy(), name.to_string_lossy());
     let name = path.split_once("u_core.").map_or(path.as_str(), |(_, below)| below).to_owned();
-    list.push(Register { name, bits: bits as usize, address: data.addr() });
+    list.push(Register {
+        name,
+        bits: bits as usize,
+        bytes: std::ptr::slice_from_raw_parts_mut(data, bytes),
+    });
 }
