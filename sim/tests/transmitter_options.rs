@@ -1,11 +1,15 @@
 //! Split-phase output and run-time bypass.
 
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue;
 use spacefec_model::links::bypass::Stage;
+use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Settings, TmTransmitter, TransmitterSettings};
 use spacefec_model::options::Options;
-use spacefec_model::stream::transmit;
-use spacefec_sim::{Driver, Engine, pairwise, regress, sample, whole_sweep};
+use spacefec_model::stream::{Transmitter, receive, transmit};
+use spacefec_model::symbols::Symbols;
+use spacefec_sim::{Beat, Driver, Engine, Step, pairwise, regress, sample, whole_sweep};
 
 #[test]
 fn every_transmitter_sends_split_phase() {
@@ -56,7 +60,7 @@ fn the_model_without_its_stages_is_the_link_without_them() {
     let frames = [[0x5A; 223], [0xC3; 223]];
     let sent = |flags: &str, stages: &[Stage]| {
         let mut model = TmTransmitter::new(&link(flags));
-        model.bypass(stages.iter().copied().collect());
+        model.bypass(stages.iter().copied().collect(), &mut Symbols::default());
         transmit(&mut model, &frames).unwrap()
     };
     let all = "--rs 223 --conv 1/2 --nrz-m";
@@ -86,4 +90,64 @@ fn idle_frames_change_their_mode_between_two_cadus() {
     lengths.pop();
     lengths.dedup();
     assert_eq!(lengths, [24, 20, 24]);
+}
+
+/// What the model sends when `stage` is bypassed from the third of four frames on.
+fn model_leaving(link: &Settings, stage: Stage, frames: &[Vec<u8>], with_tail: bool) -> Symbols {
+    let mut model = TmTransmitter::new(link);
+    let [mut symbols, mut dropped] = [(); 2].map(|()| Symbols::default());
+    for (index, frame) in frames.iter().enumerate() {
+        if index == 2 {
+            let tail = if with_tail { &mut symbols } else { &mut dropped };
+            model.bypass([stage].into_iter().collect(), tail);
+        }
+        model.push(frame, &mut symbols).unwrap();
+    }
+    symbols
+}
+
+/// The same of the core.
+fn core_leaving(options: &Options, stage: Stage, frames: &[Vec<u8>]) -> Symbols {
+    let mut steps = Vec::new();
+    for (index, frame) in frames.iter().enumerate() {
+        steps.extend((index == 2).then_some(Step::Set(stage.port(), 1)));
+        steps.extend(Beat::frame(frame).map(Step::Beat));
+    }
+    let design = (catalogue::find("tm-tx").unwrap().build)(options).unwrap();
+    let (mut driver, mut out) = (Driver::new(design, Engine::RustHdl).unwrap(), Vec::new());
+    driver.feed(steps.into_iter().chain(Step::FLUSH), 100, &mut out).unwrap();
+    driver.drain(100, &mut out).unwrap();
+    assert_eq!(driver.get("cadus"), 4);
+    Symbols::from(&Vec::from_iter(out.iter().map(|taken| taken.beat.data as u8))[..])
+}
+
+#[test]
+fn the_last_frame_ahead_of_a_change_of_mode_is_decoded_as_it_was_sent() {
+    let mut rng = StdRng::seed_from_u64(1);
+    for rate in ["1/2", "2/3", "3/4", "5/6", "7/8"] {
+        let options = Options::from_flags(&format!("--frame-bytes 61 --conv {rate} --bypass"));
+        let link = Settings::new(&options).unwrap();
+        let receivers = [ReceiverSettings::new, ReceiverSettings::for_hardware]
+            .map(|new| new(&link, &options).unwrap());
+        let mut damaged_without_tail = 0;
+        for round in 0..12 {
+            let frames = [(); 4].map(|()| match round / 2 {
+                0 => vec![0; 61],
+                1 => vec![0x55; 61],
+                _ => Vec::from_iter((0..61).map(|_| rng.r#gen())),
+            });
+            let arrives = |symbols: Symbols| {
+                receivers.iter().all(|settings| {
+                    let found = receive(&mut TmReceiver::new(settings), &symbols.to_soft(32));
+                    found.unwrap().iter().map(|frame| &frame.data).take(2).eq(&frames[..2])
+                })
+            };
+            let stage = [Stage::Convolutional, Stage::Randomizer][round % 2];
+            assert!(arrives(model_leaving(&link, stage, &frames, true)), "{rate}, round {round}");
+            assert!(arrives(core_leaving(&options, stage, &frames)), "{rate}, round {round}");
+            damaged_without_tail +=
+                u32::from(!arrives(model_leaving(&link, stage, &frames, false)));
+        }
+        assert!(damaged_without_tail > 0, "{rate}");
+    }
 }

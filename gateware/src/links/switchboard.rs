@@ -2,7 +2,7 @@
 
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::links::ChannelSide;
-use spacefec_model::links::bypass::Stage;
+use spacefec_model::links::bypass::{Stage, TAIL};
 use spacefec_model::options::Choice;
 
 use super::detour::Detour;
@@ -12,6 +12,18 @@ use crate::codes::split_phase::SplitPhase;
 use crate::design::Design;
 use crate::hdl::*;
 
+/// The steps of a change of mode.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Phase {
+    Running,
+    /// The units that have passed the gate reach their outlet.
+    Draining,
+    /// The [`TAIL`] follows them through the convolutional code.
+    Tail,
+    /// The last beat is completed and leaves.
+    Leaving,
+}
+
 /// Runs each unit, such as a CADU, wholly in one mode.
 ///
 /// ```text
@@ -19,8 +31,9 @@ use crate::hdl::*;
 ///                                            +-> outlet without it ----+
 /// ```
 ///
-/// When `bypass` changes, the gate holds the next unit back until those before it have left, the
-/// last beat completed as by `flush`. A bypassed stage keeps its state.
+/// When `bypass` changes, the gate holds the next unit back until those before it have left, with
+/// the [`TAIL`] behind them if they were convolutionally coded, and the last beat completed as by
+/// `flush`. A bypassed stage keeps its state.
 #[derive(LogicBlock)]
 pub struct Switchboard {
     /// The clock and reset.
@@ -38,6 +51,7 @@ pub struct Switchboard {
     changing: Signal<Local, bool>,
     enters: Signal<Local, bool>,
     plain: Signal<Local, bool>,
+    in_tail: Signal<Local, bool>,
     /// The stream between the stages.
     data: Signal<Local, Word<16>>,
     valid: Signal<Local, bool>,
@@ -45,16 +59,22 @@ pub struct Switchboard {
     ready: Signal<Local, bool>,
     wanted: Reg<Word<6>>,
     mode: Reg<Word<6>>,
+    phase: Reg<Phase>,
     within_unit: Reg<bool>,
+    /// Whether the convolutional code has carried a unit in this mode.
+    owes_tail: Reg<bool>,
+    tail: Counter,
     flushing: Reg<bool>,
     gate: Skid<16>,
     stages: Vec<Detour>,
     outlet: Outlet,
     plain_outlet: Vec<Outlet>,
     line: Detour,
-    /// The units between the gate and the outlets, and between the gate and `m_axis`.
+    /// The units between the gate and the outlets.
     in_stages: InFlight,
-    unsent: InFlight,
+    /// Expires once the output has been silent for longer than an outlet that holds a symbol is.
+    silence: Watchdog,
+    tail_byte: Constant<Word<16>>,
     last_stage: Constant<Int>,
     convolutional: Constant<Int>,
 }
@@ -78,13 +98,17 @@ impl Switchboard {
             changing: Signal::default(),
             enters: Signal::default(),
             plain: Signal::default(),
+            in_tail: Signal::default(),
             data: Signal::default(),
             valid: Signal::default(),
             last: Signal::default(),
             ready: Signal::default(),
             wanted: Reg::default(),
             mode: Reg::cleared(),
+            phase: Reg::cleared(),
             within_unit: Reg::cleared(),
+            owes_tail: Reg::cleared(),
+            tail: Counter::new(TAIL.len()),
             flushing: Reg::cleared(),
             gate: Skid::sized(8),
             last_stage: int(stages.len() - 1),
@@ -93,7 +117,8 @@ impl Switchboard {
             plain_outlet: code.iter().map(|_| Outlet::new(bits, None, side.symbols())).collect(),
             line: Detour::new(Stage::SplitPhase, split, plain, side.width),
             in_stages: InFlight::default(),
-            unsent: InFlight::default(),
+            silence: Watchdog::default(),
+            tail_byte: constant(u32::from(TAIL[0])),
             convolutional: int(Stage::Convolutional as usize),
         }
     }
@@ -110,13 +135,52 @@ impl Switchboard {
 impl Logic for Switchboard {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, wanted, mode, within_unit, flushing);
-        clock!(self, clock, gate, outlet, line, in_stages, unsent);
+        dff_setup!(self, clock, wanted, mode, phase, within_unit, owes_tail, flushing);
+        clock!(self, clock, gate, outlet, line, in_stages, tail, silence);
         self.wanted.d.next = self.bypass.val();
-        self.changing.next = (self.wanted.q.val() != self.mode.q.val()) & !self.within_unit.q.val();
-        if self.changing.val() & !self.unsent.any.val() {
-            self.mode.d.next = self.wanted.q.val();
+        self.changing.next = !self.within_unit.q.val()
+            & ((self.wanted.q.val() != self.mode.q.val()) | (self.phase.q.val() != Phase::Running));
+        self.in_tail.next = self.phase.q.val() == Phase::Tail;
+        self.tail.clock.next.rst = self.clock.val().rst | !self.in_tail.val();
+        self.tail.step.next = self.outlet.s_axis.tready.val();
+        self.silence.suspect.next =
+            (self.phase.q.val() == Phase::Leaving) & !self.line.m_axis.tvalid.val();
+        // A request outlasts a change of mode, which also completes a beat.
+        self.flushing.d.next = self.flush.val() | (self.flushing.q.val() & self.more_coming.val());
+        self.outlet.flush.next = self.flushing.q.val();
+        self.outlet.more_coming.next = true;
+        match self.phase.q.val() {
+            Phase::Running => {
+                self.outlet.more_coming.next = self.in_stages.any.val() | self.more_coming.val();
+                self.phase.d.next = Phase::Draining;
+            }
+            Phase::Draining => {
+                self.outlet.flush.next = true;
+                if !self.in_stages.any.val() {
+                    self.phase.d.next = Phase::Leaving;
+                    if self.owes_tail.q.val() {
+                        self.phase.d.next = Phase::Tail;
+                    }
+                }
+            }
+            Phase::Tail => {
+                if self.tail.last.val() & self.outlet.s_axis.tready.val() {
+                    self.phase.d.next = Phase::Leaving;
+                }
+            }
+            Phase::Leaving => {
+                self.outlet.more_coming.next = false;
+                self.owes_tail.d.next = false;
+                if self.silence.expired.val() {
+                    self.mode.d.next = self.wanted.q.val();
+                    self.phase.d.next = Phase::Running;
+                }
+            }
         }
+        if !self.changing.val() {
+            self.phase.d.next = Phase::Running;
+        }
+
         Sink::<16>::link(&mut self.s_axis, &mut self.gate.s_axis);
         self.gate.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.changing.val();
         self.s_axis.tready.next = self.gate.s_axis.tready.val() & !self.changing.val();
@@ -143,12 +207,6 @@ impl Logic for Switchboard {
             self.stages[i - 1].m_axis.tready.next = self.stages[i].s_axis.tready.val();
         }
 
-        // A request outlasts a change of mode, which also completes a beat.
-        self.flushing.d.next = self.flush.val() | (self.flushing.q.val() & self.more_coming.val());
-        self.outlet.flush.next =
-            self.flushing.q.val() | (self.changing.val() & self.unsent.any.val());
-        self.outlet.more_coming.next =
-            self.in_stages.any.val() | (self.more_coming.val() & !self.changing.val());
         self.plain.next = self.mode.q.val().get_bit(self.convolutional.val().index());
         self.outlet.s_axis.tdata.next = self.data.val();
         self.outlet.s_axis.tvalid.next = self.valid.val();
@@ -169,6 +227,13 @@ impl Logic for Switchboard {
                 self.line.s_axis.tdata.next = self.plain_outlet[i].m_axis.tdata.val();
                 self.line.s_axis.tvalid.next = self.plain_outlet[i].m_axis.tvalid.val();
                 self.line.s_axis.tlast.next = self.plain_outlet[i].m_axis.tlast.val();
+            } else if self.in_tail.val() {
+                self.outlet.s_axis.tdata.next = self.tail_byte.val();
+                self.outlet.s_axis.tvalid.next = true;
+                self.outlet.s_axis.tlast.next = false;
+                self.ready.next = false;
+            } else if self.valid.val() {
+                self.owes_tail.d.next = true;
             }
         }
         self.stages[self.last_stage.val().index()].m_axis.tready.next = self.ready.val();
@@ -179,11 +244,5 @@ impl Logic for Switchboard {
         self.in_stages.is_last.next = self.s_axis.tlast.val();
         self.in_stages.held_up.next = self.valid.val();
         self.in_stages.leaves.next = self.valid.val() & self.ready.val() & self.last.val();
-        self.unsent.enters.next = self.enters.val();
-        self.unsent.is_last.next = self.s_axis.tlast.val();
-        // Until the mode changes, a unit's end may wait in an outlet for more data.
-        self.unsent.held_up.next = self.m_axis.tvalid.val() | !self.changing.val();
-        self.unsent.leaves.next =
-            self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val();
     }
 }

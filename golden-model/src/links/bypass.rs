@@ -7,6 +7,13 @@ use crate::options::{Kind, Setting};
 pub const BYPASS: Setting =
     Setting::new("bypass", Kind::Switch, "Add an input for each stage, to bypass it at run time");
 
+/// The bytes that go through the convolutional code alone before the mode changes.
+///
+/// A Viterbi decoder decides a bit by the symbols that follow it. With as many bits as the deepest
+/// default traceback, the last CADU is decided before the first symbol of another mode arrives.
+/// Alternating bits keep the symbols changing at every rate, which zeros would not.
+pub const TAIL: [u8; 32] = [0x55; 32];
+
 choices! {
     /// A stage of a transmitter, named by the input that bypasses it.
     pub enum Stage {

@@ -3,7 +3,7 @@
 use super::{Coding, Settings, marker};
 use crate::codes::randomizer::Randomizer;
 use crate::codes::{convolutional, ldpc, nrz_m, reed_solomon, turbo};
-use crate::links::bypass::{Bypass, Stage};
+use crate::links::bypass::{Bypass, Stage, TAIL};
 use crate::stream::{Error, Transmitter};
 use crate::symbols::Symbols;
 
@@ -31,6 +31,8 @@ pub struct TmTransmitter {
     nrz_m: Option<nrz_m::Encoder>,
     convolutional: Option<convolutional::Encoder>,
     bypass: Bypass,
+    /// Whether the convolutional code has carried a CADU in this mode.
+    owes_tail: bool,
 }
 
 impl TmTransmitter {
@@ -54,11 +56,20 @@ impl TmTransmitter {
             nrz_m: settings.nrz_m().then(nrz_m::Encoder::default),
             convolutional: settings.convolutional().map(convolutional::Encoder::new),
             bypass: Bypass::default(),
+            owes_tail: false,
         }
     }
 
     /// Leaves these stages out from the next CADU on. They keep their state meanwhile.
-    pub fn bypass(&mut self, bypass: Bypass) {
+    ///
+    /// A mode that has sent CADUs through the convolutional code ends with the [`TAIL`].
+    pub fn bypass(&mut self, bypass: Bypass, out: &mut Symbols) {
+        if bypass != self.bypass
+            && std::mem::take(&mut self.owes_tail)
+            && let Some(encoder) = &mut self.convolutional
+        {
+            encoder.encode(&TAIL, out);
+        }
         self.bypass = bypass;
     }
 
@@ -98,6 +109,7 @@ impl TmTransmitter {
             Some(encoder) => encoder.encode(cadu.bytes(), out),
             None => out.append(&cadu),
         }
+        self.owes_tail = self.bypass.runs(Stage::Convolutional);
         out.end_unit();
     }
 }

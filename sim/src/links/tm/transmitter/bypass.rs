@@ -20,10 +20,11 @@ pub(super) fn workload(settings: &TransmitterSettings, load: &Load) -> Result<Wo
             let bypass: Bypass = settings.stages().into_iter().filter(|_| rng.r#gen()).collect();
             let set = |stage: Stage| Step::Set(stage.port(), u64::from(!bypass.runs(stage)));
             input.extend(settings.stages().into_iter().map(set));
+            let mut nothing = Symbols::default();
+            model.bypass(bypass, runs.last_mut().map_or(&mut nothing, |(_, symbols)| symbols));
             if runs.last().is_none_or(|(before, _)| *before != bypass) {
                 runs.push((bypass, Symbols::default()));
             }
-            model.bypass(bypass);
         }
         let frame = Load::bytes(&mut rng, link.frame_bytes());
         input.extend(Beat::frame(&frame).map(Step::Beat));
