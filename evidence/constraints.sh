@@ -52,14 +52,15 @@ for core in "tc-rx" "cdc-fifo --depth 16"; do
         echo 'if {[check_setup -verbose -no_clock -no_input_delay -no_output_delay]} {puts "every port and register is constrained"}'
         for pair in written_gray:written_caught read_gray:read_caught resetting:reset_caught; do
             [[ -e constraints/dut.crossings.sdc ]] &&
-                echo "report_checks -from [get_cells *${pair%:*}_*] -to [get_cells *${pair#*:}_*]"
+                echo "report_checks -group_count 99 -from [get_cells *${pair%:*}_*] -to [get_cells *${pair#*:}_*]"
         done
         echo exit
     } >sta.tcl
     sta -no_splash sta.tcl >sta.log 2>&1
     must '^every port and register is constrained' sta.log
     if grep -E '^(Error|Warning)' sta.log; then exit 1; fi
-    [[ ! -e constraints/dut.crossings.sdc ]] || grep -c '10.00 *max_delay' sta.log | must '^3$' -
+    # Five bits of each position, and the reset.
+    [[ ! -e constraints/dut.crossings.sdc ]] || grep -c '10.00 *max_delay' sta.log | must '^11$' -
 
     # Without a constraint nextpnr asks for 12 MHz.
     yosys -q -p 'read_verilog dut.v; synth_ice40 -top dut -json ice40.json'
@@ -71,13 +72,18 @@ for core in "tc-rx" "cdc-fifo --depth 16"; do
         --json ecp5.json --lpf constraints/dut.lpf --lpf-allow-unconstrained -q -l ecp5.log 2>/dev/null
     must "[\$']aclk.*PASS at 100.00 MHz" ecp5.log
 
-    {
-        echo 'library ieee; use ieee.std_logic_1164.all;'
-        echo 'entity top is port (aclk, m_aclk, aresetn : in std_logic); end;'
-        echo 'architecture rtl of top is'
-        sed 's/^-- After .begin.:/begin/' dut.vho
-        echo 'end;'
-    } >top.vhd
-    ghdl -a top.vhd
+    # The second name is a reserved word of VHDL.
+    # shellcheck disable=SC2086
+    "$spacefec" generate $core --name signal -o reserved 2>/dev/null
+    for template in dut.vho reserved/signal.vho; do
+        {
+            echo 'library ieee; use ieee.std_logic_1164.all;'
+            echo 'entity top is port (aclk, m_aclk, aresetn : in std_logic); end;'
+            echo 'architecture rtl of top is'
+            sed 's/^-- After .begin.:/begin/' "$template"
+            echo 'end;'
+        } >top.vhd
+        ghdl -a top.vhd
+    done
     echo "GHDL accepts the VHDL template"
 done

@@ -85,6 +85,8 @@ pub struct CdcFifo {
     ram: DualClockRam<16, 81>,
 
     // The input side. Positions have one bit more than an address, which tells full from empty.
+    // That bit is alike in binary and in Gray code, and only the Gray register has it: of two equal
+    // flip-flops synthesis might keep the one that the constraints do not name.
     resetting: Reg<bool>,
     written: Reg<Word<16>>,
     written_gray: Reg<Word<16>>,
@@ -102,6 +104,7 @@ pub struct CdcFifo {
     out: Skid<80>,
 
     positions: Constant<Word<16>>,
+    top_bit: Constant<Word<16>>,
     /// How two Gray positions differ when the memory is full.
     full: Constant<Word<16>>,
     data_bits: Constant<Int>,
@@ -111,6 +114,7 @@ impl CdcFifo {
     /// A FIFO of this shape.
     pub fn new(Shape { data_bits, user_bits, depth }: Shape) -> Self {
         let position = || Reg::cleared().sized(clog2(depth) + 1);
+        let address = || Reg::cleared().sized(clog2(depth));
         Self {
             clock: Signal::default(),
             m_clock: Signal::default(),
@@ -125,7 +129,7 @@ impl CdcFifo {
             has_beat: Signal::default(),
             ram: DualClockRam::new(depth, data_bits + user_bits + 1),
             resetting: Reg::reset_to(true),
-            written: position(),
+            written: address(),
             written_gray: position(),
             read_caught: position(),
             read_synced: position(),
@@ -133,11 +137,12 @@ impl CdcFifo {
             reset_synced: Reg::default(),
             written_caught: position(),
             written_synced: position(),
-            read: position(),
+            read: address(),
             read_gray: position(),
             valid: Reg::cleared(),
             out: Skid::sized(data_bits + user_bits),
             positions: constant(2 * depth - 1),
+            top_bit: constant(depth),
             full: constant(depth | depth >> 1),
             data_bits: int(data_bits),
         }
@@ -173,7 +178,9 @@ impl Logic for CdcFifo {
             | bit_cast::<81>(self.s_axis.tdata.val()))
             << 1)
             | self.s_axis.tlast.val();
-        self.next_written.next = (self.written.q.val() + 1) & self.positions.val();
+        self.next_written.next =
+            ((self.written.q.val() | (self.written_gray.q.val() & self.top_bit.val())) + 1)
+                & self.positions.val();
         if self.s_axis.tvalid.val() & self.s_axis.tready.val() {
             self.written.d.next = self.next_written.val();
             self.written_gray.d.next = self.next_written.val() ^ (self.next_written.val() >> 1);
@@ -183,7 +190,9 @@ impl Logic for CdcFifo {
         self.ram.read_clock.next = self.m_clock.val();
         self.ram.read_enable.next = self.out.s_axis.tready.val() & self.has_beat.val();
         self.ram.read_address.next = self.read.q.val();
-        self.next_read.next = (self.read.q.val() + 1) & self.positions.val();
+        self.next_read.next = ((self.read.q.val() | (self.read_gray.q.val() & self.top_bit.val()))
+            + 1)
+            & self.positions.val();
         if self.out.s_axis.tready.val() {
             self.valid.d.next = self.has_beat.val();
             if self.has_beat.val() {

@@ -88,3 +88,31 @@ fn several_cores_share_a_folder_and_a_design_made_of_their_templates() {
     );
     shell(&folder, "fusesoc --cores-root . run ::top").ends(0, &[]);
 }
+
+#[test]
+fn a_name_that_vhdl_reserves_becomes_an_extended_name() {
+    let folder = Folder::new();
+    for (name, component) in
+        [("signal", r"\signal\"), ("Register", r"\Register\"), ("bus2", "bus2")]
+    {
+        folder.run(&format!("generate randomizer --name {name} -o .")).ends(0, &[]);
+        let template = folder.text(&format!("{name}.vho"));
+        assert!(template.contains(&format!("\ncomponent {component}\n")), "{template}");
+        assert!(template.contains(&format!("\nu_{name} : {component}\n")), "{template}");
+    }
+}
+
+/// Synthesis merges flip-flops that are equal, and the constraints then miss the one that is gone.
+#[test]
+fn the_crossing_constraints_name_every_flip_flop_that_crosses() {
+    let folder = generated("cdc-fifo --depth 256");
+    let (mut checks, sdc) = (String::new(), folder.text("constraints/dut.crossings.sdc"));
+    let crossings = [("written_gray", "written_caught", 9), ("read_gray", "read_caught", 9)];
+    for (from, to, bits) in crossings.into_iter().chain([("resetting", "reset_caught", 1)]) {
+        assert!(sdc.contains(&format!("*{from}_*] -to [get_cells -hierarchical *{to}_*]")));
+        checks += &format!("; select -assert-count {bits} c:*{from}_*");
+        checks += &format!("; select -assert-count {bits} c:*{to}_*");
+    }
+    let script = "read_verilog dut.v; synth -top dut -flatten -noabc -run :fine; techmap; opt; rename -wire t:$_*DFF*";
+    shell(&folder, &format!("yosys -q -p '{script}{checks}'")).ends(0, &[]);
+}

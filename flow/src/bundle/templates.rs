@@ -4,6 +4,18 @@ use spacefec_gateware::verilog::declaration;
 
 use super::{File, Manifest, Port};
 
+/// The reserved words of VHDL-2019, and the names that the template itself uses.
+const TAKEN_IN_VHDL: &str = "abs access after alias all and architecture array assert assume \
+    assume_guarantee attribute begin block body buffer bus case component configuration constant \
+    context cover default disconnect downto else elsif end entity exit fairness file for force \
+    function generate generic group guarded if impure in inertial inherit inout is label library \
+    linkage literal loop map mod nand new next nor not null of on open or others out package \
+    parameter port postponed private procedure process property protected pure range record \
+    register reject release rem report restrict restrict_guarantee return rol ror select sequence \
+    severity shared signal sla sll sra srl strong subtype then to transport type unaffected units \
+    until use variable view vmode vpkg vprop vunit wait when while with xnor xor \
+    aclk aresetn m_aclk std_logic std_logic_vector";
+
 pub(super) fn files(manifest: &Manifest) -> [File; 2] {
     [("veo", verilog(manifest)), ("vho", vhdl(manifest))]
         .map(|(extension, text)| File { path: format!("{}.{extension}", manifest.module), text })
@@ -53,10 +65,12 @@ fn verilog(manifest: &Manifest) -> String {
 }
 
 fn vhdl(manifest: &Manifest) -> String {
-    // VHDL allows no underscore at a name's end or beside another, except in an extended name.
+    // VHDL allows no underscore at a name's end or beside another, and no word that is taken in
+    // any letter case, except in an extended name.
     let words = manifest.module.split('_').filter(|word| !word.is_empty());
     let prefix = words.collect::<Vec<&str>>().join("_");
-    let is_plain = prefix == manifest.module;
+    let is_taken = TAKEN_IN_VHDL.split(' ').any(|word| word.eq_ignore_ascii_case(&prefix));
+    let is_plain = prefix == manifest.module && !is_taken;
     let component = if is_plain { prefix.clone() } else { format!("\\{}\\", manifest.module) };
     let kind = |port: &Port| match port.width {
         1 => "std_logic".to_owned(),
