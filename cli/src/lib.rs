@@ -37,6 +37,7 @@ mod links;
 mod output;
 mod presets;
 mod progress;
+mod signals;
 mod strict;
 
 pub use api::{Decoder, Encoder, Error, Export, Frame, Link, Settings, Verdict, generate};

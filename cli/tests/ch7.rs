@@ -149,6 +149,17 @@ fn a_recording_survives_the_round_trip_and_pychapter10_reads_it() {
 }
 
 #[test]
+fn a_recording_that_is_cut_in_a_header_or_a_body_gives_its_whole_packets() {
+    let (folder, packets) = (Folder::new(), recording(&[8, 300, 90], 0));
+    for left in [1, 23, 24, 60] {
+        folder.write("cut.c10", [&packets[0], &packets[1], &packets[2][..left]].concat());
+        let sent = folder.run(&format!("encode {LINK} cut.c10 -o -")).ends(0, &["it is left out"]);
+        let run = folder.pipe(&format!("decode {LINK} - -o -"), &sent.stdout);
+        assert_eq!(run.text(), lines(&packets[..2]));
+    }
+}
+
+#[test]
 fn a_setup_record_beyond_the_19_bits_of_its_length_survives() {
     let (folder, packets) = (Folder::new(), recording(&[1_200_001], 0));
     folder.write("in.ch10", packets.concat());
@@ -248,7 +259,7 @@ fn bad_input_is_refused_with_its_cause_and_leaves_no_output() {
     snapped[38] += 1;
     corrupt[packets[0].len() + 16] ^= 1;
     folder.write("whole.pcap", &whole);
-    folder.write("cut.pcap", &whole[..whole.len() - 1]);
+    folder.write("cut.pcap", &whole[..50]);
     folder.write("snapped.pcap", snapped);
     folder.write("cooked.pcap", capture(113, &frames));
     folder.write("text.pcap", "this is no capture, however long it goes on");
@@ -264,7 +275,7 @@ fn bad_input_is_refused_with_its_cause_and_leaves_no_output() {
         ("encode LINK --rnrz-l a.hex", "add --pcm tp"),
         ("encode LINK --pcm tp:800 a.hex", "hold 100 whole bytes"),
         ("encode LINK --pcm tp --pcm-sync 3FFFF/17 a.hex", "16 to 33 bits"),
-        ("encode LINK cut.pcap", "packet 2: the capture is cut off"),
+        ("encode LINK cut.pcap", "packet 1: the capture is cut off"),
         ("encode LINK snapped.pcap", "capture whole packets"),
         ("encode LINK cooked.pcap", "LINUX_SLL"),
         ("encode LINK text.pcap", "no sound pcap"),

@@ -72,28 +72,102 @@ fn a_record_holds_the_parity_as_sent_and_a_bad_frame_stays_bad() {
 }
 
 #[test]
-fn counters_or_parity_tell_satdumps_records_from_those_as_sent() {
+fn a_cadu_file_is_read_as_its_content_shows_wherever_it_starts_and_whatever_lies_between() {
     let folder = Folder::new();
-    for (flags, sent, is_clear) in [
-        ("--rs 223 --interleave 2", frames(12, 446), true),
-        ("--rs 223 --frame-bytes 100", random(200), true),
-        ("--rs 223", random(12 * 223), false),
+    for (flags, bytes, sent) in [
+        ("--rs 223 --interleave 2", 446, frames(4, 446)),
+        ("--rs 223 --frame-bytes 100", 100, random(400)),
+        ("--rs 223", 223, vec![0x55; 4 * 223]),
+        ("--rs 223", 223, b"All is well on board. ".repeat(41)[..4 * 223].to_vec()),
     ] {
-        folder
-            .pipe(&format!("encode tm {flags} - -o sent.cadu"), &sent)
-            .ends(0, &["written as bits"]);
-        folder.pipe(&format!("encode tm {flags} - -o satdump.cadu --output-format cadu"), &sent);
-        let decode = |rest: &str| folder.run(&format!("decode tm {flags} -o - {rest}"));
-        assert_eq!(decode("sent.cadu").stdout, sent);
-        assert_eq!(decode("satdump.cadu --conv 1/2").stdout, sent);
-        if is_clear {
-            assert_eq!(decode("satdump.cadu").ends(0, &["read as cadu"]).stdout, sent);
-            decode("sent.cadu --input-format cadu").stderr.find("still randomized").unwrap();
-            let again = folder.run(&format!("encode tm {flags} satdump.cadu -o -"));
-            assert_eq!(again.stdout, folder.read("sent.cadu"));
-        } else {
-            decode("satdump.cadu").ends(0, &["warning", "--input-format cadu"]);
+        let encode = |format: &str| {
+            folder.pipe(&format!("encode tm {flags} - -o - --output-format {format}"), &sent).stdout
+        };
+        let decode = |file: &[u8], rest: &str| {
+            folder.write("pass.cadu", file);
+            folder.run(&format!("decode tm {flags} pass.cadu -o - {rest}"))
+        };
+        let (channel, records) = (encode("bits"), encode("cadu"));
+        for file in [&channel, &records] {
+            assert_eq!(decode(file, "").ends(0, &["4 good"]).stdout, sent, "{flags}");
+            for lost in [1, 4, 99] {
+                assert_eq!(decode(&file[lost..], "").stdout, sent[bytes..], "{flags}");
+            }
+            let headed = file.chunks(file.len() / 4).flat_map(|r| [&random(12)[..], r].concat());
+            assert_eq!(decode(&Vec::from_iter(headed), "").stdout, sent, "{flags}");
         }
+        decode(&channel, "--input-format cadu").stderr.find("still randomized").unwrap();
+        assert_eq!(decode(&records[99..], "--conv 1/2").stdout, sent[bytes..]);
+        let again = folder.run(&format!("encode tm {flags} pass.cadu -o -"));
+        assert_eq!(again.ends(0, &["starts with the last"]).stdout, channel[channel.len() / 4..]);
+    }
+}
+
+#[test]
+fn records_that_prove_nothing_give_no_good_frame() {
+    let (folder, sent) = (Folder::new(), random(12 * 223));
+    folder.pipe("encode tm --rs 223 - -o satdump.cadu", &sent).ends(0, &[]);
+    folder.pipe("encode tm --rs 223 - -o sent.cadu --output-format bits", &sent).ends(0, &[]);
+    let decode = |rest: &str| folder.run(&format!("decode tm --rs 223 -o - {rest}"));
+    assert_eq!(decode("satdump.cadu").ends(0, &["12 unchecked"]).stdout, sent);
+    decode("sent.cadu").ends(0, &["12 unchecked", "or else bits"]);
+    assert_eq!(decode("satdump.cadu --input-format cadu").ends(0, &["12 good"]).stdout, sent);
+    assert_eq!(decode("sent.cadu --input-format bits").ends(0, &["12 good"]).stdout, sent);
+}
+
+#[test]
+fn satdumps_ldpc_records_have_their_marker_backwards() {
+    let (folder, sent) = (Folder::new(), frames(3, 892));
+    let channel = folder.pipe("encode tm --ldpc 7/8 - -o -", &sent).stdout;
+    let mut records = folder.pipe("encode tm --ldpc 7/8 - -o - --output-format cadu", &sent).stdout;
+    records.chunks_mut(1024).for_each(|r| r[..4].copy_from_slice(&[0x1D, 0xFC, 0xCF, 0x1A]));
+    folder.write("pass.cadu", &records);
+    for input in ["pass.cadu", "- --input-format cadu"] {
+        let run =
+            |command: &str| folder.pipe(&format!("{command} tm --ldpc 7/8 {input} -o -"), &records);
+        assert_eq!(run("decode").ends(0, &["3 good"]).stdout, sent);
+        assert_eq!(run("encode").ends(0, &[]).stdout, channel);
+    }
+}
+
+#[test]
+fn an_extension_chooses_the_format_of_every_output() {
+    let folder = Folder::new();
+    folder.write("in.hex", "802a380801deadbeef\n");
+    let tm = "tm --rs 239 --frame-bytes 9";
+    folder.run(&format!("encode {tm} in.hex -o tm.bits")).ends(0, &[]);
+    folder.run("encode ch7 --tp-bytes 30 in.hex -o ch7.bits").ends(0, &[]);
+    for (command, name, format) in [
+        ("encode TM in.hex", "out.cadu", "cadu"),
+        ("encode TM in.hex", "out.mem", "readmemh"),
+        ("encode tc in.hex", "out.cadu", "bits"),
+        ("decode TM tm.bits", "out.CADU", "cadu"),
+        ("decode TM tm.bits", "out.mem", "readmemh"),
+        ("decode TM tm.bits --start-time 0 --symbol-rate 1", "out.kiss", "kiss"),
+        ("decode TM tm.bits --output-format frames", "out.kiss", "frames"),
+        ("decode ch7 --tp-bytes 30 ch7.bits", "out.mem", "readmemh"),
+        ("channel tm.bits", "out.mem", "readmemh"),
+    ] {
+        let command = command.replace("TM", tm);
+        folder.run(&format!("{command} -o {name}")).ends(0, &[]);
+        let stated = folder.run(&format!("{command} -o - --output-format {format}"));
+        assert_eq!(folder.read(name), stated.ends(0, &[]).stdout, "{command} -o {name}");
+    }
+}
+
+#[test]
+fn impulses_among_floats_cost_no_frame() {
+    let (folder, sent) = (Folder::new(), frames(6, 892));
+    folder.pipe("encode tm --ldpc 7/8 - -o clean", &sent).ends(0, &[]);
+    let noisy = folder.run("channel clean -o - --esn0 5 --output-format soft-f32").stdout;
+    for impulse in [30.0, -1e4, f32::MAX, f32::INFINITY, f32::NAN] {
+        let mut file = noisy.clone();
+        file[400..]
+            .chunks_mut(4 * 700)
+            .for_each(|c| c[..4].copy_from_slice(&impulse.to_le_bytes()));
+        folder.write("pass", file);
+        let run = folder.run("decode tm --ldpc 7/8 pass -o -").ends(0, &["read as soft-f32"]);
+        assert!(run.stdout == sent, "{impulse}: {}", run.stderr);
     }
 }
 
@@ -181,7 +255,7 @@ fn content_decides_where_the_default_could_not_be_right() {
 }
 
 #[test]
-fn no_name_or_payload_changes_what_the_default_format_gives() {
+fn a_file_in_the_default_format_opens_under_any_name_and_with_any_payload() {
     let folder = Folder::new();
     let floats = (0..1000).flat_map(|i| (i as f32 - 500.5).to_le_bytes()).collect();
     let uslp = [[0xC0, 0x00].repeat(1999), vec![0, 0xC0]].concat();
@@ -189,11 +263,11 @@ fn no_name_or_payload_changes_what_the_default_format_gives() {
     for sent in [floats, b"c0ffee42".repeat(500), [0, 1].repeat(2000), uslp] {
         folder.write("in.txt", &sent);
         for name in ["out", "out.cadu", "out.kiss", "out.mem", "out.iq"] {
-            folder.run(&format!("encode {link} in.txt -o {name}")).ends(0, &["2 frames"]);
+            folder
+                .run(&format!("encode {link} in.txt -o {name} --output-format bits"))
+                .ends(0, &["2 frames"]);
             assert_eq!(folder.read(name)[4..2004], sent[..2000]);
-            let run = folder.run(&format!("decode {link} {name} -o back.kiss"));
-            assert_eq!(folder.read("back.kiss"), sent, "{name}: {}", run.stderr);
-            run.ends(0, &["--output-format kiss"]);
+            assert_eq!(folder.run(&format!("decode {link} {name} -o -")).stdout, sent, "{name}");
         }
     }
 }

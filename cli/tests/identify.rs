@@ -123,7 +123,38 @@ fn decode_says_which_setting_to_change() {
         folder.run("decode tc pass --input-format soft-i8 --mode ted --codeblock-bits 40 -o out");
     let run = run.ends(1, &["hint: this is a tm link"]);
     shell(&folder, run.stderr.lines().last().unwrap());
-    assert_eq!(folder.read("pass.frames"), frames(446));
+    assert_eq!(folder.read("out"), frames(446));
+}
+
+#[test]
+fn a_hint_keeps_the_users_outputs() {
+    let folder = pass("bits");
+    folder.write("pass.frames", "an earlier result");
+    let outputs = "-o it's --output-format hex --tee copy.frames --report report --keep-bad";
+    let run = folder.run(&format!("decode tm --rs 223 pass {outputs}")).ends(1, &["hint: "]);
+    shell(&folder, run.stderr.lines().last().unwrap());
+    assert_eq!(folder.text("it's").replace('\n', ""), hex::encode(frames(446)));
+    assert_eq!(folder.read("copy.frames"), frames(446));
+    assert_eq!(folder.text("report").lines().count(), 5);
+
+    let run = folder.run("decode ch7 --tp-bytes 99 pass -o out --output-format pcap --split ip:ip");
+    shell(&folder, run.ends(1, &["this is a tm link"]).stderr.lines().last().unwrap());
+    assert_eq!(folder.read("out"), frames(446));
+    assert_eq!(folder.text("pass.frames"), "an earlier result");
+}
+
+#[test]
+fn an_inverted_chapter_7_stream_is_said_to_be_one() {
+    let folder = Folder::new();
+    let packet = |count: u8| {
+        hex::encode([&[2, 160, count, count][..], &noise(146, count.into())].concat()) + "\n"
+    };
+    folder.write("in.hex", String::from_iter((0..99).map(packet)));
+    for pcm in ["--pcm tp", "--pcm tp --rnrz-l", ""] {
+        folder.run(&format!("encode ch7 --tp-bytes 256 {pcm} in.hex -o upright.bits")).ends(0, &[]);
+        folder.run("channel upright.bits --invert -o pass.bits").ends(0, &[]);
+        folder.run("identify pass.bits").ends(1, &["every bit is inverted", "--tp-bytes 256"]);
+    }
 }
 
 #[test]

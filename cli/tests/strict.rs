@@ -81,6 +81,18 @@ fn a_link_file_can_be_strict_and_a_flag_overrides_it() {
 }
 
 #[test]
+fn a_proximity_1_stream_keeps_to_one_version() {
+    let (folder, three, four) = (Folder::new(), "8000000400\n", "c12348a400098107aabb\n");
+    let encode = |flag: &str, frames: [&str; 2]| {
+        folder.pipe(&format!("encode prox1 {flag} - -o -"), frames.concat().as_bytes())
+    };
+    encode("--strict", [three, four]).ends(2, &["line 2", "version-4 frame among version-3"]);
+    encode("--strict", [four, three]).ends(2, &["version-3 frame among version-4"]);
+    encode("", [three, four]).ends(0, &[]);
+    assert_eq!(encode("--strict", [four, four]).ends(0, &[]).stdout, encode("", [four; 2]).stdout);
+}
+
+#[test]
 fn the_library_is_strict_when_asked() {
     let lax = Settings::new().with("rs", 223).with("basis", "conventional");
     for (settings, accepted) in [(lax.clone(), true), (lax.with("strict", true), false)] {

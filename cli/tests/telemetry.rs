@@ -126,8 +126,8 @@ fn bad_input_is_named_and_leaves_the_old_output_alone() {
     folder.run("encode tm --frame-bytes 1 out -o ./out").ends(2, &["is an input too"]);
     folder.run("encode tm --frame-bytes 1 short -o nowhere/out").ends(2, &["does not exist"]);
     folder
-        .pipe("decode tm --rs 223 - -o out --input-format soft-f32", &[0; 6])
-        .ends(2, &["6 bytes"]);
+        .pipe("decode tm --rs 223 - -o out --input-format soft-f32", &[0; 3])
+        .ends(2, &["3 bytes"]);
     folder.run("decode tm --rs 223 short -o out --input-format unpacked").ends(2, &["soft-i8"]);
     folder.run("decode tm --rs 223 short -o out --report out").ends(2, &["two outputs"]);
     folder.run("decode tm --rs 223 short -o out").ends(1, &["no frame"]);

@@ -14,8 +14,13 @@ const GAIN_BITS: u32 = 13;
 /// The part of the running mean that outlives a block.
 const MEMORY: f64 = 0.875;
 /// A block this many times above or below the running mean starts it afresh: a burst has begun or
-/// ended, or one wild value would blind the receiver for long.
+/// ended.
 const STEP: f64 = 4.0;
+/// An impulse is over this many times the magnitude that only an eighth of its block exceeds.
+const IMPULSE: f32 = 4.0;
+/// Impulses are looked for in a block whose peak is over this many times its mean, which Gaussian
+/// noise all but never is.
+const PEAK: f64 = 6.0;
 
 /// How a byte stands for a symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,10 +34,12 @@ pub(crate) enum Bytes {
 /// Scales symbols by a running mean of the magnitudes of those that are not zero.
 ///
 /// Zero stays an erasure, as does a value that is not finite, and no other symbol loses its sign.
-/// The result does not depend on how the stream is cut into calls.
+/// An impulse among floats counts as a symbol of the usual size; a byte cannot be large enough to
+/// matter. The result does not depend on how the stream is cut into calls.
 #[derive(Clone, Debug)]
 pub struct Scaler {
     block: Vec<f32>,
+    takes_floats: bool,
     sum: f64,
     count: f64,
     avx2: Option<Avx2>,
@@ -47,16 +54,18 @@ impl Default for Scaler {
 impl Scaler {
     /// A scaler without vector instructions.
     pub fn plain() -> Self {
-        Self { block: Vec::new(), sum: 0.0, count: 0.0, avx2: None }
+        Self { block: Vec::new(), takes_floats: false, sum: 0.0, count: 0.0, avx2: None }
     }
 
     /// Takes symbols and appends those whose block is complete.
     pub fn push(&mut self, symbols: &[f32], out: &mut Vec<i8>) {
+        self.takes_floats = true;
         self.push_as(symbols, |symbol| symbol, out);
     }
 
     /// The same for little-endian floats.
     pub fn push_f32_le(&mut self, symbols: &[[u8; 4]], out: &mut Vec<i8>) {
+        self.takes_floats = true;
         self.push_as(symbols, f32::from_le_bytes, out);
     }
 
@@ -72,7 +81,7 @@ impl Scaler {
 
     /// Appends the symbols still held.
     pub fn finish(&mut self, out: &mut Vec<i8>) {
-        let (mut sums, mut received) = ([0.0; 16], 0);
+        let (mut sums, mut received, mut peak) = ([0.0; 16], 0, 0);
         self.block.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
         let length = self.block.len();
         self.block.resize(BLOCK, 0.0);
@@ -83,9 +92,15 @@ impl Scaler {
                     sums = from_fn(|lane| sums[lane] + f64::from(symbols[lane].abs()));
                 }
                 received = count(&self.block, |x| x != 0.0);
+                // Magnitudes are ordered as their bits are, and integers are compared faster.
+                peak = self.block.iter().fold(0, |peak: u32, x| peak.max(x.abs().to_bits()));
             },
         );
-        let gain = self.gain(sums.iter().sum(), received as u32);
+        let mut sum = sums.iter().sum();
+        if self.takes_floats && f64::from(f32::from_bits(peak)) * received as f64 > PEAK * sum {
+            sum = level_impulses(&mut self.block);
+        }
+        let gain = self.gain(sum, received as u32);
         let mut scaled = [0; BLOCK];
         match self.avx2 {
             Some(avx2) => avx2.scale_floats(&self.block, gain, &mut scaled),
@@ -156,6 +171,19 @@ impl Scaler {
     }
 }
 
+/// Gives each impulse the mean magnitude of the other symbols that are not zero, of which there must
+/// be one, and gives the sum of all magnitudes.
+#[cold]
+fn level_impulses(block: &mut [f32]) -> f64 {
+    let mut magnitudes = Vec::from_iter(block.iter().map(|x| x.abs()).filter(|&x| x != 0.0));
+    magnitudes.sort_unstable_by(f32::total_cmp);
+    let limit = IMPULSE * magnitudes[magnitudes.len() * 7 / 8];
+    let usual = &magnitudes[..magnitudes.partition_point(|&x| x <= limit)];
+    let mean = usual.iter().copied().map(f64::from).sum::<f64>() / usual.len() as f64;
+    block.iter_mut().filter(|x| x.abs() > limit).for_each(|x| *x = (mean as f32).copysign(*x));
+    mean * magnitudes.len() as f64
+}
+
 /// Appends eight symbols at the receivers' level for each byte, the top bit first.
 pub fn unpack(mut bytes: &[u8], out: &mut Vec<i8>) {
     static SYMBOLS: LazyLock<[[i8; 8]; 256]> = LazyLock::new(|| {
@@ -220,11 +248,20 @@ mod tests {
     }
 
     #[test]
-    fn a_wild_value_costs_one_block_its_magnitudes_and_none_its_signs() {
-        let mut symbols = vec![-1.0; 4 * BLOCK];
-        symbols[BLOCK] = -1e20;
-        let out = scaled(&symbols, 1000);
-        assert!(out.iter().all(|&symbol| symbol < 0));
-        assert_eq!(out[2 * BLOCK..], [-32; 2 * BLOCK]);
+    fn impulses_keep_their_signs_and_cost_no_other_symbol_its_magnitude() {
+        for (impulse, spacing) in [(1e4, 2000), (f32::MAX, 256), (-20.0, 100), (-1e20, 12)] {
+            let mut symbols = [1.5, -0.5, 1.0, -1.0].repeat(BLOCK);
+            let mut expected = [48, -16, 32, -32].repeat(BLOCK);
+            for at in (2..symbols.len()).step_by(spacing) {
+                (symbols[at], expected[at]) = (impulse, 32 * impulse.signum() as i8);
+            }
+            assert_eq!(scaled(&symbols, 1000), expected, "{impulse}");
+        }
+    }
+
+    #[test]
+    fn a_burst_that_starts_within_a_block_is_no_impulse() {
+        let symbols = [vec![1e-6; 3 * BLOCK / 4], [1.5, -0.5].repeat(BLOCK / 8)].concat();
+        assert_eq!(scaled(&symbols, 1000)[BLOCK - 3..], [-64, 127, -64]);
     }
 }

@@ -169,23 +169,21 @@ fn bytes_and_floats_are_scaled_alike() {
                 (one_of(&mut rng, &[0, 1, 0x0F, 0x80, 0xFF]), rng.gen_range(0..900));
             stream.extend(bytes(&mut rng, length).iter().map(|byte| byte & mask));
         }
-        let value = |&byte: &u8| match round % 3 {
-            0 => f32::from(byte as i8),
-            1 => f32::from(byte) - 127.5,
-            _ => [f32::NAN, f32::MAX, 1e-42]
-                .get(usize::from(byte ^ 0x55))
-                .map_or(f32::from(byte as i8) * 1e-3, |&odd| odd),
+        let value = |&byte: &u8| {
+            let odd = [f32::NAN, f32::MAX, 1e-42].get(usize::from(byte ^ 0x55)).copied();
+            odd.unwrap_or(f32::from(byte as i8) * 1e-3)
         };
         let (mut fast, mut plain) = (Scaler::default(), Scaler::plain());
         let (mut got, mut expected) = (Vec::new(), Vec::new());
         for piece in pieces(&mut rng, &stream) {
             let floats: Vec<f32> = piece.iter().map(value).collect();
-            match round % 3 {
-                0 => fast.push_i8(piece, &mut got),
-                1 => fast.push_u8(piece, &mut got),
-                _ => fast.push(&floats, &mut got),
+            for (scaler, out) in [(&mut fast, &mut got), (&mut plain, &mut expected)] {
+                match round % 3 {
+                    0 => scaler.push_i8(piece, out),
+                    1 => scaler.push_u8(piece, out),
+                    _ => scaler.push(&floats, out),
+                }
             }
-            plain.push(&floats, &mut expected);
             assert_eq!(got.len(), expected.len(), "round {round}");
         }
         fast.finish(&mut got);

@@ -98,6 +98,8 @@ pub struct Search {
     pub finding: Option<Finding>,
     /// Signs of a link that gave no frame, a sentence each.
     pub clues: Vec<String>,
+    /// The rank of a link that was seen and cannot be decoded as it is. No lesser one is named.
+    bar: Option<(bool, usize)>,
 }
 
 impl Search {
@@ -106,11 +108,24 @@ impl Search {
         self.finding.as_ref().map(|finding| finding.grade)
     }
 
+    /// Whether what explains the symbols best is a link that cannot be decoded, as a clue says.
+    pub fn is_barred(&self) -> bool {
+        self.bar.is_some() && self.finding.is_none()
+    }
+
     /// Keeps the better finding.
     pub(crate) fn offer(&mut self, finding: Option<Finding>) {
-        if finding.as_ref().map(Finding::rank) > self.finding.as_ref().map(Finding::rank) {
+        let best = self.finding.as_ref().map(Finding::rank).max(self.bar);
+        if finding.as_ref().map(Finding::rank) > best {
             self.finding = finding;
         }
+    }
+
+    /// Weighs a finding that holds only once the recording is changed as `clue` says.
+    pub(crate) fn offer_barred(&mut self, finding: &Finding, clue: String) {
+        self.bar = self.bar.max(Some(finding.rank()));
+        self.finding.take_if(|other| Some(other.rank()) < self.bar);
+        self.clues.push(clue);
     }
 }
 

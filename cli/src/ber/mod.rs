@@ -8,7 +8,7 @@ mod report;
 mod sweep;
 mod tally;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -114,9 +114,10 @@ fn run(matches: &ArgMatches) -> Result<()> {
     note_non_standard(&(path.ends.receiving)(&options, path.engine)?.non_standard);
 
     let effort = effort(matches);
-    let mut points = Vec::new();
+    let (mut points, mut out) = (Vec::new(), Output::create("-".as_ref())?);
     if !json {
-        writeln!(io::stdout(), "{}", report::heading(&experiment))?;
+        writeln!(out, "{}", report::heading(&experiment))?;
+        out.pass_on()?;
     }
     for (noise, ebn0_db) in channels(matches, experiment.rate) {
         let bar = progress::of_frames(effort.frames);
@@ -126,13 +127,15 @@ fn run(matches: &ArgMatches) -> Result<()> {
         drop(bar);
         let point = Point { noise, ebn0_db, tally };
         if !json {
-            writeln!(io::stdout(), "{}", report::row(&experiment, &point))?;
+            writeln!(out, "{}", report::row(&experiment, &point))?;
+            out.pass_on()?;
         }
         points.push(point);
     }
     if json {
-        writeln!(io::stdout(), "{:#}", report::json(&experiment, &points))?;
+        writeln!(out, "{:#}", report::json(&experiment, &points))?;
     }
+    out.commit()?;
     if let Some(mut plot) = plot {
         let title = format!("{name} {options} ({})", path.engine);
         plot.write_all(plot::svg(&title, &experiment, &points)?.as_bytes())?;

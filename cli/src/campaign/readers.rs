@@ -4,10 +4,6 @@ use std::io::{self, Cursor};
 use std::path::Path;
 use std::time::Duration;
 
-use pcap_file::DataLink;
-use pcap_file::pcapng::PcapNgWriter;
-use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketBlock;
-use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
@@ -79,7 +75,7 @@ fn symbol_file(format: SymbolFormat, rng: &mut StdRng) -> Vec<u8> {
 fn symbols(format: SymbolFormat) -> Target {
     let corpus = corpus(|rng| symbol_file(format, rng));
     let trial = move |rng: &mut StdRng| {
-        let mut reader = SymbolReader::new(input(corpus.draw(rng), rng), format)?;
+        let mut reader = SymbolReader::new(input(corpus.draw(rng), rng), format);
         let (mut soft, mut count) = (Vec::new(), 0);
         while reader.read(&mut soft)? {
             count += soft.len();
@@ -140,19 +136,22 @@ fn packet_file(format: PacketFormat, content: Content, is_ng: bool, rng: &mut St
             writer.commit().unwrap();
         });
     }
-    let mut writer = PcapNgWriter::new(Vec::new()).unwrap();
-    writer.write_pcapng_block(InterfaceDescriptionBlock::new(DataLink::ETHERNET, 0)).unwrap();
-    for packet in packets {
-        let block = EnhancedPacketBlock {
-            interface_id: 0,
-            timestamp: Duration::ZERO,
-            original_len: packet.len() as u32,
-            data: packet.into(),
-            options: Vec::new(),
-        };
-        writer.write_pcapng_block(block).unwrap();
+    let block = |kind: u32, fields: &[u32], data: &[u8]| {
+        let length = (12 + 4 * fields.len() + data.len().next_multiple_of(4)) as u32;
+        let mut block =
+            Vec::from_iter([kind, length].iter().chain(fields).flat_map(|w| w.to_le_bytes()));
+        block.extend(data);
+        block.resize(length as usize - 4, 0);
+        block.extend(length.to_le_bytes());
+        block
+    };
+    // A section, an Ethernet interface with `if_fcslen`, and enhanced or obsolete packet blocks.
+    let mut file = block(0x0A0D_0D0A, &[0x1A2B_3C4D, 1, u32::MAX, u32::MAX], &[]);
+    file.extend(block(1, &[1, 0, 0x0001_000D, 0], &[]));
+    for (packet, kind) in packets.iter().zip([6, 6, 2, 6]) {
+        file.extend(block(kind, &[0, 0, 0, packet.len() as u32, packet.len() as u32], packet));
     }
-    writer.into_inner()
+    file
 }
 
 fn packets(format: PacketFormat, content: Content, is_ng: bool) -> Target {

@@ -16,7 +16,7 @@ use self::faults::{Damage, Fault, Kind, Outlet};
 use crate::commands::{Subcommand, counted, note_content, say, with_files};
 use crate::flags;
 use crate::formats::{
-    Input, SymbolFormat, SymbolReader, SymbolWriter, samples, start_of, suggested, symbol_format,
+    Input, SymbolFormat, SymbolReader, SymbolWriter, samples, start_of, symbol_format,
 };
 use crate::links::format_flag;
 use crate::output::{Output, check_distinct};
@@ -92,8 +92,8 @@ impl Outlet for Files {
 
 /// The formats of the input and of the output.
 fn formats(matches: &ArgMatches, input: &Path, output: &Path) -> Result<[SymbolFormat; 2]> {
-    let named = |flag: &str, path: &Path| matches.get_one(flag).copied().or(SymbolFormat::of(path));
-    let from = match named("input-format", input) {
+    let stated = |flag: &str| matches.get_one(flag).copied();
+    let from = match stated("input-format").or(SymbolFormat::of_input(input, false)) {
         Some(format) => format,
         None => {
             let start = start_of(input);
@@ -104,8 +104,7 @@ fn formats(matches: &ArgMatches, input: &Path, output: &Path) -> Result<[SymbolF
     };
     let has_noise = matches.contains_id("esn0") || matches.contains_id("ebn0");
     let usual = if has_noise && !from.is_soft() { SymbolFormat::SoftI8 } else { from };
-    let to =
-        named("output-format", output).or(suggested(output).filter(|f| *f != SymbolFormat::Cadu));
+    let to = stated("output-format").or(SymbolFormat::of_output(output, false));
     Ok([from, to.unwrap_or(usual)])
 }
 
@@ -116,7 +115,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let [from, to] = formats(matches, &input, &output)?;
     let plan = plan::plan(matches, !to.is_soft());
     let (sigma, level) = (plan.sigma, f32::from(SOFT_LEVEL));
-    let mut reader = SymbolReader::new(Input::open(&input)?, from)?;
+    let mut reader = SymbolReader::new(Input::open(&input)?, from);
     let mut files = Files {
         writer: SymbolWriter::new(to),
         output: Output::create(&output)?,

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::flags;
 use crate::formats::{
-    Input, Records, SymbolFormat, samples, start_of, symbol_format, write_report_line,
+    Bursts, Input, Records, SymbolFormat, samples, start_of, symbol_format, write_report_line,
 };
 use crate::links::jobs::{Decoding, Outcome, Request, UDP_RATE_OF_FILES};
 use crate::links::{self, Ends};
@@ -61,6 +61,8 @@ fn describe() -> Command {
 struct Delivery {
     report: Option<Output>,
     keep_bad: bool,
+    /// Whether the input's format is a guess that the link's code cannot check.
+    is_guessed: bool,
     good: u64,
     unchecked: u64,
     bad: u64,
@@ -73,10 +75,14 @@ impl Delivery {
         self.good + self.unchecked + self.bad
     }
 
-    fn take(&mut self, frame: &Frame, job: &mut dyn Decoding) -> Result<()> {
+    /// Every received frame passes through here before it is written.
+    fn take(&mut self, mut frame: Frame, job: &mut dyn Decoding) -> Result<()> {
+        if self.is_guessed && frame.verdict == Verdict::Good {
+            frame.verdict = Verdict::Unchecked;
+        }
         let number = self.found();
         if let Some(report) = &mut self.report {
-            write_report_line(report, number, frame)?;
+            write_report_line(report, number, &frame)?;
             report.pass_on()?;
         }
         match frame.verdict {
@@ -86,7 +92,7 @@ impl Delivery {
         }
         let is_bad = frame.verdict == Verdict::Bad;
         if self.keep_bad || !is_bad {
-            self.usable += u64::from(job.write(frame)? && !is_bad);
+            self.usable += u64::from(job.write(&frame)? && !is_bad);
         }
         Ok(())
     }
@@ -99,24 +105,23 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let (input, output) = files(matches, report)?;
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
-    let format = input_format(&request)?;
-    let input = match matches.try_get_one("pause").ok().flatten() {
-        Some(&pause) => Input::open_in_bursts(&input, Duration::from_millis(pause), format)?,
-        None => Input::open(&input)?,
-    };
+    let (format, is_guessed) = input_format(&request)?;
+    let pause = matches.try_get_one("pause").ok().flatten().copied().map(Duration::from_millis);
+    let input = Input::open_in_bursts(&input, pause.map(|silence| Bursts { silence, format }))?;
     let (input, start) = input.keeping_start(KEPT_BYTES);
     let mut job = (link.files().decoding)(&request, input, format)?;
 
     let mut delivery = Delivery {
-        report: report.map(|path| Output::create(path)).transpose()?,
+        report: report.map(|path| Output::lasting(path)).transpose()?,
         keep_bad: matches.get_flag("keep-bad"),
+        is_guessed,
         ..Delivery::default()
     };
     let mut frames = Vec::new();
     let mut more = true;
     while more {
         more = job.step(&mut frames)?;
-        frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
+        frames.drain(..).try_for_each(|frame| delivery.take(frame, job.as_mut()))?;
         if delivery.usable > 0 {
             start.take();
         }
@@ -138,19 +143,20 @@ fn run(matches: &ArgMatches) -> Result<()> {
     Ok(())
 }
 
-/// The format that the flag or the extension names, or that the content proves, or the default.
-fn input_format(request: &Request) -> Result<SymbolFormat> {
+/// The format that the flag or the extension names, or that the content proves, or the default;
+/// and whether it is only a guess between the two kinds of record.
+fn input_format(request: &Request) -> Result<(SymbolFormat, bool)> {
     let (path, name) = (request.input, request.input.display());
-    let named = request.matches.get_one("input-format").copied().or(SymbolFormat::of(path));
+    let named = SymbolFormat::of_input(path, request.link.has_cadus());
+    let named = request.matches.get_one("input-format").copied().or(named);
     let records = |start: &[u8]| request.cadu().map(|cadu| cadu?.judge(path, start));
-    let warn = |kept: &str, format: SymbolFormat| {
-        say(&format!("warning: {name} {kept}, give --input-format {format}"));
-    };
     if let Some(format) = named {
         if format == SymbolFormat::Cadu && records(&start_of(path))? == Some(Records::Randomized) {
-            warn("is still randomized; to undo that", SymbolFormat::Bits);
+            say(&format!(
+                "warning: {name} is still randomized; to undo that, give --input-format bits"
+            ));
         }
-        return Ok(format);
+        return Ok((format, false));
     }
     let start = start_of(path);
     if samples::are_evident(&start) {
@@ -161,12 +167,16 @@ fn input_format(request: &Request) -> Result<SymbolFormat> {
     let found = match records(&start)? {
         Some(Records::Derandomized) => Some(SymbolFormat::Cadu),
         Some(Records::Unclear) => {
-            warn("is read as still randomized; if SatDump wrote it", SymbolFormat::Cadu);
-            None
+            say(&format!(
+                "warning: nothing shows whether {name} is still randomized, so its frames are \
+                 unchecked; give --input-format cadu if it is not, as is assumed, or else bits"
+            ));
+            return Ok((SymbolFormat::Cadu, true));
         }
         _ => symbol_format(path, &start),
     };
-    Ok(found.inspect(|format| note_content(name, format)).unwrap_or(request.link.formats.1))
+    let found = found.inspect(|format| note_content(name, format));
+    Ok((found.unwrap_or(request.link.formats.1), false))
 }
 
 /// What to say when an input that begins with `start` gave nothing.

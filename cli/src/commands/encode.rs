@@ -6,9 +6,7 @@ use anyhow::Result;
 use clap::{ArgMatches, Command};
 use spacefec_model::symbols::Symbols;
 
-use super::{
-    Subcommand, by_default, choosing, chosen_link, counted, files, on_engine, on_link, say,
-};
+use super::{Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say};
 use crate::flags;
 use crate::formats::{Cadu, SymbolFormat, SymbolWriter, write_report_line};
 use crate::links::jobs::{Outcome, Request};
@@ -39,8 +37,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let options = flags::options(matches, link.name, link.encode_settings)?;
     let report = link.tags_sent_frames().then(|| matches.get_one::<PathBuf>("report")).flatten();
     let (input, output) = files(matches, report)?;
-    let format = matches.get_one("output-format").copied().or(SymbolFormat::of(&output));
-    let format = format.unwrap_or_else(|| by_default(link, &output, link.formats.1));
+    let named = SymbolFormat::of_output(&output, link.has_cadus());
+    let format = matches.get_one("output-format").copied().or(named).unwrap_or(link.formats.1);
     let options = if format == SymbolFormat::Cadu { Cadu::new(&options)?.link() } else { options };
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };

@@ -5,8 +5,9 @@ use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgMatches, Command};
+use serde_json::Value;
 use spacefec_flow::bundle::{File, MARK};
 use spacefec_flow::export::Export;
 
@@ -14,8 +15,10 @@ use super::{Subcommand, chosen_core, note_non_standard, on_core, say};
 use crate::flags;
 use crate::output::Output;
 
-/// How far into a file of ours its [`MARK`] lies at most.
-const HEAD_BYTES: u64 = 1024;
+/// How far into a file of ours its [`MARK`] and its command lie at most.
+const HEAD_BYTES: usize = 2048;
+/// No manifest is longer.
+const MANIFEST_BYTES: u64 = 1 << 20;
 
 pub const COMMAND: Subcommand = Subcommand { describe, run };
 
@@ -54,9 +57,18 @@ fn run(matches: &ArgMatches) -> Result<()> {
         Vec::from([("v", &export.verilog), ("json", &export.manifest)].map(|(extension, text)| {
             File { path: format!("{}.{extension}", export.module), text: text.clone() }
         }));
+    let obstacle = |file: &File| obstacle(&folder.join(&file.path), &export.module);
+    if let Some(obstacle) = files.iter().find_map(obstacle) {
+        bail!(obstacle);
+    }
     if !matches.get_flag("no-bundle") {
         let bundle = spacefec_sim::bundle::files(entry, &design.settings, &export)?;
-        files.extend(bundle.into_iter().filter(|file| may_write(&folder.join(&file.path))));
+        for file in bundle {
+            match obstacle(&file) {
+                Some(obstacle) => say(&format!("warning: {obstacle}")),
+                None => files.push(file),
+            }
+        }
     }
     write(&folder, &files)?;
     note_clashes(&folder, &export);
@@ -83,27 +95,38 @@ fn write(folder: &Path, files: &[File]) -> Result<()> {
     Ok(())
 }
 
-/// Whether a file is one that `generate` wrote.
-fn is_ours(path: &Path) -> bool {
-    let mut head = Vec::new();
-    let read = |file: fs::File| file.take(HEAD_BYTES).read_to_end(&mut head);
-    path.is_file()
-        && fs::File::open(path).and_then(read).is_ok()
-        && String::from_utf8_lossy(&head).contains(MARK)
+/// Whether a file is one that `generate` wrote for `module`. One that was copied from another
+/// module's files, or that starts with a pasted template, has the mark too, but is the user's.
+fn is_ours(path: &Path, module: &str) -> bool {
+    let mut bytes = Vec::new();
+    let read = |file: fs::File| file.take(MANIFEST_BYTES).read_to_end(&mut bytes);
+    if !path.is_file() || fs::File::open(path).and_then(read).is_err() {
+        return false;
+    }
+    let is_command = |line: &str| {
+        let name = line.split_whitespace().skip_while(|&word| word != "--name").nth(1);
+        line.contains("spacefec generate ") && name == Some(module)
+    };
+    if let Ok(manifest) = serde_json::from_slice::<Value>(&bytes) {
+        return manifest["ports"].is_array()
+            && manifest["command"].as_str().is_some_and(is_command);
+    }
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(HEAD_BYTES)]);
+    head.contains(MARK) && head.lines().any(is_command)
 }
 
-/// A user's own `radio.xdc` or `sim/radio_tb.v` has the very name that a bundle would give it.
-fn may_write(path: &Path) -> bool {
+/// Why `path` may not be written: a user's own `radio.v` or `radio.xdc` has the very name that
+/// an export would give it.
+fn obstacle(path: &Path, module: &str) -> Option<String> {
     let is_blocked = path.parent().is_some_and(|folder| folder.exists() && !folder.is_dir());
-    let may = !is_blocked && (!path.exists() || is_ours(path));
-    if !may {
-        say(&format!(
-            "warning: {} is not written, as a file that spacefec did not make is in its way; \
-             move that file, or use another --name",
+    let is_taken = path.symlink_metadata().is_ok() && !is_ours(path, module);
+    (is_blocked || is_taken).then(|| {
+        format!(
+            "{} is not written, as a file that spacefec did not make is in its way; move that \
+             file, or use another --name or folder",
             path.display()
-        ));
-    }
-    may
+        )
+    })
 }
 
 /// Names the other exports in the folder that could not share a design with this one.
@@ -117,7 +140,8 @@ fn note_clashes(folder: &Path, export: &Export) {
         // Inner modules start with the top's name, so only a name within the other can clash.
         let other = path.file_stem().unwrap_or_default().to_string_lossy();
         let extends = |long: &str, short: &str| long.starts_with(&format!("{short}_"));
-        if !(extends(&other, &export.module) || extends(&export.module, &other)) || !is_ours(&path)
+        if !(extends(&other, &export.module) || extends(&export.module, &other))
+            || !is_ours(&path, &other)
         {
             continue;
         }

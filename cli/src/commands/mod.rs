@@ -14,13 +14,13 @@ mod verify;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 use spacefec_gateware::catalogue::{self, Entry};
-use spacefec_model::options::{Choice, Options};
+use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
 use crate::links::{self, Ends};
@@ -112,17 +112,6 @@ pub fn note_non_standard(flags: &[String]) {
 /// Tells the user of a format that neither a flag nor the extension gave.
 pub fn note_content(name: impl Display, format: impl Display) {
     say(&format!("note: {name} is read as {format}, which its content shows"));
-}
-
-/// Gives the `default` format of an output, with a warning if its name suggests another.
-pub fn by_default<T: Choice + Display>(link: &Ends, path: &Path, default: T) -> T {
-    if let Some(other) = link.suggested::<T>(path) {
-        let name = path.display();
-        say(&format!(
-            "warning: {name} is written as {default}; for {other}, add --output-format {other}"
-        ));
-    }
-    default
 }
 
 /// A count with its noun: "1 frame", "2 frames".

@@ -14,6 +14,7 @@ use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::stream::{Frame, Transmitter, Verdict};
 use spacefec_model::symbols::Symbols;
 
+use super::cut::Cut;
 use super::{Input, extension};
 
 /// The most records that [`Cadu::judge`] looks at.
@@ -37,6 +38,8 @@ pub struct Cadu {
     sent: Settings,
     stored: Settings,
     transmitter: TmTransmitter,
+    /// What a record may start with.
+    markers: Vec<Vec<u8>>,
 }
 
 impl Cadu {
@@ -49,7 +52,12 @@ impl Cadu {
             coding => coding.options().with("asm", hex::encode(sent.marker())),
         };
         let stored = Settings::new(&stored.with("fecf", sent.fecf()).with("randomizer", "none"))?;
-        Ok(Self { transmitter: TmTransmitter::new(&stored), sent, stored })
+        let mut markers = vec![stored.marker().to_vec()];
+        // SatDump's LDPC decoder writes the marker as a word of its machine: 1DFCCF1A at rate 7/8.
+        if matches!(sent.coding(), Coding::Ldpc(_)) {
+            markers.push(stored.marker().iter().rev().copied().collect());
+        }
+        Ok(Self { transmitter: TmTransmitter::new(&stored), sent, stored, markers })
     }
 
     /// The link whose `bits` are the records.
@@ -72,7 +80,21 @@ impl Cadu {
 
     /// The wrong bits of the marker that `bytes` start with.
     fn marker_errors(&self, bytes: &[u8]) -> usize {
-        self.stored.marker().iter().zip(bytes).map(|(a, b)| (a ^ b).count_ones() as usize).sum()
+        let errors = |marker: &Vec<u8>| -> usize {
+            marker.iter().zip(bytes).map(|(a, b)| (a ^ b).count_ones() as usize).sum()
+        };
+        self.markers.iter().map(errors).min().unwrap_or(usize::MAX)
+    }
+
+    /// Where the first marker without a wrong bit is.
+    fn first_marker(&self, bytes: &[u8]) -> Option<usize> {
+        bytes.windows(self.stored.marker().len()).position(|at| self.marker_errors(at) == 0)
+    }
+
+    /// Where the first record is, in a file that may start within one.
+    fn first_record(&self, start: &[u8]) -> Option<usize> {
+        let reach = start.len().min(self.record_bytes() + self.stored.marker().len() - 1);
+        if self.is_marked(start) { Some(0) } else { self.first_marker(&start[..reach]) }
     }
 
     /// Whether a record starts with its marker, give or take a bit in eight.
@@ -100,21 +122,38 @@ impl Cadu {
     /// The frames of an input's records, back to back and unchecked.
     pub fn frames(self, input: Input) -> Input {
         let (wanted, mut offset, mut record) = (self.record_bytes(), 0, Vec::new());
+        let (marker_bytes, cuts) = (self.stored.marker().len(), input.cuts.clone());
+        let mut follows_whole = false;
         input.translated(move |source, out| {
+            let mut fill = |record: &mut Vec<u8>, length: usize| {
+                source.take(length.saturating_sub(record.len()) as u64).read_to_end(record)
+            };
             record.clear();
-            let found = source.take(wanted as u64).read_to_end(&mut record)?;
-            if found == 0 {
+            if fill(&mut record, wanted)? == 0 {
                 return Ok(false);
             }
-            if found < wanted || !self.is_marked(&record) {
-                let fault = if found < wanted { "is cut off" } else { "lacks its marker" };
+            if offset == 0 && !self.is_marked(&record) {
+                fill(&mut record, wanted + marker_bytes - 1)?;
+                if let Some(first) = self.first_record(&record) {
+                    cuts.warn(&format!("it starts with the last {first} bytes of a record"));
+                    offset = record.drain(..first).len();
+                    fill(&mut record, wanted)?;
+                }
+            }
+            if !self.is_marked(&record) {
                 bail!(
-                    "the record at byte {offset} {fault}; this link's records have {wanted} bytes, \
-                     so check its settings, or let `decode` pick out the sound ones"
+                    "the record at byte {offset} lacks its marker; this link's records have \
+                     {wanted} bytes, so check its settings, or let `decode` pick out the sound ones"
                 );
             }
-            out.extend(&record[self.stored.marker().len()..][..self.stored.frame_bytes()]);
-            offset += found;
+            if record.len() < wanted {
+                let cut = Cut(format!(
+                    "the record at byte {offset} is cut off before its {wanted} bytes"
+                ));
+                return cuts.forgive::<()>(Err(cut.into()), follows_whole).map(|_| false);
+            }
+            out.extend(&record[marker_bytes..][..self.stored.frame_bytes()]);
+            (offset, follows_whole) = (offset + wanted, true);
             Ok(true)
         })
     }
@@ -132,6 +171,9 @@ impl Cadu {
             }
             is_due = self.marker_errors(&window) == 0 || (is_due && self.is_marked(&window));
             if is_due {
+                if window.iter().ne(self.stored.marker()) && self.marker_errors(&window) == 0 {
+                    window.reverse();
+                }
                 out.append(&mut window);
                 source.take(self.block_bytes() as u64).read_to_end(out)?;
                 randomizer.apply(&mut out[marker_bytes..]);
@@ -142,50 +184,72 @@ impl Cadu {
         })
     }
 
-    /// The codeblocks of the first records, if the start of a file is nothing but records.
-    fn blocks(&self, start: &[u8]) -> Option<Vec<Vec<u8>>> {
-        let records = || start.chunks(self.record_bytes()).take(JUDGED);
-        let whole = records().filter(|record| record.len() == self.record_bytes());
-        let blocks: Vec<_> = whole.map(|r| r[self.stored.marker().len()..].to_vec()).collect();
-        (!blocks.is_empty() && records().all(|record| self.is_marked(record))).then_some(blocks)
+    /// Whether the start of a file is nothing but records, of which the outer two may be cut.
+    fn is_all_records(&self, start: &[u8]) -> bool {
+        self.first_record(start).is_some_and(|first| {
+            let fewest = if first == 0 { 1 } else { 2 };
+            start.len() - first >= fewest * self.record_bytes()
+                && start[first..].chunks(self.record_bytes()).all(|record| self.is_marked(record))
+        })
     }
 
-    /// Whether a file that begins with `start` holds records that are surely not randomized.
+    /// The codeblocks of the first records, whatever lies between them, and the bytes they span.
+    fn blocks(&self, start: &[u8]) -> (Vec<Vec<u8>>, usize) {
+        let (mut blocks, mut end) = (Vec::new(), 0);
+        while blocks.len() < JUDGED {
+            let rest = &start[end..];
+            let next = if self.is_marked(rest) { Some(0) } else { self.first_marker(rest) };
+            let Some((gap, record)) =
+                next.and_then(|gap| Some((gap, rest[gap..].get(..self.record_bytes())?)))
+            else {
+                break;
+            };
+            blocks.push(record[self.stored.marker().len()..].to_vec());
+            end += gap + record.len();
+        }
+        (blocks, end)
+    }
+
+    /// Whether a file that begins with `start` is records, and nothing shows them randomized.
     pub fn is_start_of(&self, path: &Path, start: &[u8]) -> bool {
-        self.blocks(start).is_some()
+        self.is_all_records(start)
             && (self.sent.randomizer().is_none()
-                || self.judge(path, start) == Some(Records::Derandomized))
+                || self.judge(path, start).is_some_and(|records| records != Records::Randomized))
     }
 
     /// What a file that begins with `start` holds, if it is records and the answer matters.
     ///
     /// At most depths the randomizer's sequence is a Reed-Solomon codeblock, so the parity holds
-    /// either way, and only CRCs or frame counters can tell.
+    /// either way, and only CRCs or the frames' contents can tell.
     pub fn judge(&self, path: &Path, start: &[u8]) -> Option<Records> {
-        let mut blocks = self.blocks(start)?;
         let has_own_code = self.sent.coding() != self.stored.coding();
         let could_be_sent = self.sent.convolutional().is_none() && !self.sent.nrz_m();
         let Some(sequence) = self.sent.randomizer().filter(|_| !has_own_code) else {
-            return (has_own_code || !could_be_sent).then_some(Records::Derandomized);
+            let matters = has_own_code || !could_be_sent;
+            return (matters && self.is_all_records(start)).then_some(Records::Derandomized);
         };
+        // A short marker turns up by chance in anything, but seldom.
+        let (mut blocks, span) = self.blocks(start);
+        if blocks.is_empty() || span > 2 * (blocks.len() + 1) * self.record_bytes() {
+            return None;
+        }
         let as_stored = self.plausibility(&blocks);
         let randomizer = Randomizer::new(sequence, self.block_bytes());
         blocks.iter_mut().for_each(|block| randomizer.apply(block));
-        let (as_sent, margin) = (self.plausibility(&blocks), blocks.len() / 4);
-        if as_stored > as_sent + margin {
-            Some(Records::Derandomized)
-        } else if as_sent > as_stored + margin {
-            Some(Records::Randomized)
-        } else {
-            let likely = if could_be_sent { Records::Unclear } else { Records::Derandomized };
-            (extension(path)? == "cadu").then_some(likely)
+        let mut scores = as_stored.into_iter().zip(self.plausibility(&blocks));
+        match scores.find(|(stored, sent)| stored.abs_diff(*sent) > blocks.len() / 4) {
+            Some((stored, sent)) if stored > sent => Some(Records::Derandomized),
+            Some(_) => Some(Records::Randomized),
+            None => {
+                let likely = if could_be_sent { Records::Unclear } else { Records::Derandomized };
+                (extension(path)? == "cadu").then_some(likely)
+            }
         }
     }
 
-    /// The parities and CRCs that hold, and the frame counters that step by one.
-    fn plausibility(&self, blocks: &[Vec<u8>]) -> usize {
-        /// Among fewer frames a counter may step by chance.
-        const FEWEST_COUNTED: usize = 8;
+    /// The parities and CRCs that hold; and as weaker signs, the frame counters that step by one
+    /// and the frames that are far from random.
+    fn plausibility(&self, blocks: &[Vec<u8>]) -> [usize; 2] {
         let (mut encoder, length) = (self.clone(), self.stored.frame_bytes());
         let checks = |block: &Vec<u8>| {
             let parity = encoder.encoded(&block[..length]).is_ok_and(|r| r.ends_with(block));
@@ -200,7 +264,17 @@ impl Cadu {
             }
             _ => false,
         };
-        let counted = if blocks.len() < FEWEST_COUNTED { &[] } else { blocks };
-        blocks.iter().map(checks).sum::<usize>() + counted.windows(2).filter(steps).count()
+        let plain = blocks.iter().filter(|block| is_far_from_random(&block[..length])).count();
+        [blocks.iter().map(checks).sum(), plain + blocks.windows(2).filter(steps).count()]
     }
+}
+
+/// Whether equal bytes are over twice as common as by chance, with a margin for short frames.
+fn is_far_from_random(frame: &[u8]) -> bool {
+    let (mut counts, mut equal_pairs) = ([0; 256], 0);
+    for &byte in frame {
+        equal_pairs += counts[usize::from(byte)];
+        counts[usize::from(byte)] += 1;
+    }
+    equal_pairs > frame.len() * frame.len() / 256 + 16
 }

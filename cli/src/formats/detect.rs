@@ -1,16 +1,14 @@
 //! A file's format from its content.
 //!
-//! Content decides only where the link's default format could not give a right result, so that no
-//! working command line changes its meaning. For the same reason no further extension decides alone.
+//! Content decides only where the link's default format could not give a right result.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use spacefec_model::options::Choice;
-
+use super::cut::Cut;
 use super::hex_text::{HexText, Token};
-use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, as_utf8, extension, kiss, readmemh};
+use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, as_utf8, kiss, readmemh};
 
 /// Twice the longest frame, so that a marker lies within it.
 const START_BYTES: usize = 1 << 17;
@@ -27,22 +25,11 @@ pub fn start_of(path: &Path) -> Vec<u8> {
     start
 }
 
-/// The format that an extension suggests without choosing it.
-pub fn suggested<T: Choice>(path: &Path) -> Option<T> {
-    let word = match extension(path)?.as_str() {
-        "cadu" => "cadu",
-        "kiss" | "kss" => "kiss",
-        "mem" | "memh" | "vmem" => "readmemh",
-        _ => return None,
-    };
-    T::WORDS.iter().position(|known| *known == word).map(|index| T::ALL[index])
-}
-
 /// The format of a file of symbols that begins with `start`, if its extension or content shows it.
 /// Packed bits and soft bytes look alike.
 pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
     let start = &start[..start.len().min(START_BYTES)];
-    SymbolFormat::of(path).or_else(|| match start {
+    SymbolFormat::of_input(path, false).or_else(|| match start {
         _ if is_readmemh(path, start) => Some(SymbolFormat::Readmemh),
         _ if is_unpacked(start) => Some(SymbolFormat::Unpacked),
         _ if hex_lines(start).is_some_and(|l| 8 * l.iter().sum::<usize>() >= FEWEST_SYMBOLS) => {
@@ -65,7 +52,7 @@ pub fn frame_format(
         return kiss::starts(start).then_some(FrameFormat::Kiss);
     };
     let is_ragged = !length.is_multiple_of(bytes as u64);
-    let is_named = |format: FrameFormat| suggested(path) == Some(format);
+    let is_named = |format: FrameFormat| FrameFormat::of_output(path, true) == Some(format);
     let is_hex = |lines: Vec<usize>| {
         let has_lines = bytes >= 8 && lines.len() > 1;
         lines.first() == Some(&bytes) && (is_ragged || has_lines)
@@ -100,22 +87,23 @@ fn is_unpacked(file: &[u8]) -> bool {
         && is_mixed(symbols().filter(|&byte| byte & 1 == 1).count(), symbols().count())
 }
 
-/// Whether every word is a float of a likely size. No sync marker's bytes make one.
+/// Whether the words are floats of a likely size, but for a few impulses. A sync marker's bytes
+/// make one that is far too small.
 pub(super) fn is_floats(start: &[u8]) -> bool {
-    let (words, rest) = start.as_chunks::<4>();
+    let (words, _) = start.as_chunks::<4>();
     let floats = || words.iter().map(|&word| f32::from_le_bytes(word));
     let signal = || floats().filter(|x| x.is_finite() && *x != 0.0);
     // Soft bytes of one magnitude, such as 64, can look like floats.
     let magnitude = |byte: &u8| (*byte as i8).unsigned_abs();
-    rest.is_empty()
-        && signal().all(|x| (1e-15..1e9).contains(&x.abs()))
+    signal().all(|x| x.abs() >= 1e-15)
+        && signal().filter(|x| x.abs() >= 1e9).count() <= words.len() / 64
         && is_mixed(signal().filter(|&x| x > 0.0).count(), signal().count())
         && start.iter().any(|byte| magnitude(byte) != magnitude(&start[0]))
 }
 
-fn is_readmemh(path: &Path, start: &[u8]) -> bool {
+pub(super) fn is_readmemh(path: &Path, start: &[u8]) -> bool {
     let words = || readmemh::bytes(Input::of_bytes("", start.to_vec())).reader;
-    suggested(path) == Some(FrameFormat::Readmemh)
+    FrameFormat::of_output(path, false) == Some(FrameFormat::Readmemh)
         && io::copy(&mut words().take(START_BYTES as u64 / 16), &mut io::sink())
             .is_ok_and(|n| n > 0)
 }
@@ -129,7 +117,8 @@ fn hex_lines(start: &[u8]) -> Option<Vec<usize>> {
             Ok(Token::Byte(_)) => (*lines.last_mut()?, total) = (lines.last()? + 1, total + 1),
             Ok(Token::EndOfLine) => lines.push(0),
             Ok(Token::EndOfFile) => break,
-            // The start of a long file may end within a byte.
+            Err(error) if error.is::<Cut>() => break,
+            // The start of a long file may end within a character.
             Err(_) if start.len() == START_BYTES && total >= START_BYTES / 16 => break,
             Err(_) => return None,
         }

@@ -1,9 +1,11 @@
 //! Frames in.
 
+use std::collections::BTreeSet;
 use std::io::{BufReader, Read};
 
 use anyhow::{Context, Result, bail};
 
+use super::cut::{Cut, Cuts};
 use super::hex_text::{HexText, Token};
 use super::{FrameFormat, Input, kiss, readmemh};
 
@@ -25,6 +27,12 @@ pub enum Framing {
 }
 
 impl Framing {
+    /// Up to `most` bytes, in units that do not give their lengths and so need a line each.
+    pub fn in_lines(most: usize) -> Self {
+        let length = |_: &[u8]| Err("it does not give its length; use hex".to_owned());
+        Self::Variable { most, header: 1, length }
+    }
+
     /// The length of the longest frame.
     pub fn most(self) -> usize {
         let (Self::Fixed(most) | Self::Variable { most, .. }) = self;
@@ -43,8 +51,11 @@ pub struct FrameReader {
     source: Source,
     framing: Framing,
     name: String,
+    cuts: Cuts,
     frames: u64,
     bytes: u64,
+    /// The bytes that whole frames have started with.
+    first_bytes: BTreeSet<u8>,
 }
 
 impl FrameReader {
@@ -56,7 +67,7 @@ impl FrameReader {
         {
             check_whole_frames(total, length).with_context(|| input.name.clone())?;
         }
-        let name = input.name.clone();
+        let (name, cuts) = (input.name.clone(), input.cuts.clone());
         let binary = |input: Input| Source::Binary(BufReader::with_capacity(1 << 16, input.reader));
         let source = match format {
             FrameFormat::Frames | FrameFormat::Cadu => binary(input),
@@ -64,7 +75,7 @@ impl FrameReader {
             FrameFormat::Kiss => Source::Kiss(kiss::Reader::new(input.reader)),
             FrameFormat::Hex => Source::Hex(HexText::new(input.reader)),
         };
-        Ok(Self { source, framing, name, frames: 0, bytes: 0 })
+        Ok(Self { source, framing, name, cuts, frames: 0, bytes: 0, first_bytes: BTreeSet::new() })
     }
 
     /// Where the last frame stands, for a message about it.
@@ -80,13 +91,30 @@ impl FrameReader {
         frame.clear();
         self.frames += 1;
         let read = match &mut self.source {
-            Source::Binary(reader) => read_binary(reader, self.framing, self.bytes, frame),
+            Source::Binary(reader) => {
+                read_binary(reader, self.framing, self.bytes, &self.cuts, frame)
+            }
             Source::Kiss(reader) => reader.read(self.framing.most(), frame),
-            Source::Hex(text) => read_line(text, self.framing, frame),
+            Source::Hex(text) => read_line(text, self.framing, self.bytes > 0, &self.cuts, frame),
         };
-        read.with_context(|| self.name.clone())?;
+        let may_be_cut = read.is_err() && self.bytes > 0 && self.may_be_cut(frame);
+        if self.cuts.forgive(read, may_be_cut).with_context(|| self.name.clone())?.is_none() {
+            frame.clear();
+        }
         self.bytes += frame.len() as u64;
+        self.first_bytes.extend(frame.first());
         Ok(!frame.is_empty())
+    }
+
+    /// Whether an unfinished last `frame` shows a cut, and not a mistake that must not be sent.
+    fn may_be_cut(&self, frame: &[u8]) -> bool {
+        let is_evident = match (&self.source, self.framing) {
+            // Behind a wrong length field the next frame seems to start anywhere.
+            (Source::Binary(_), _) => frame.first().is_some_and(|b| self.first_bytes.contains(b)),
+            (Source::Hex(_), Framing::Variable { .. }) => false,
+            _ => true,
+        };
+        is_evident || self.cuts.is_by_signal()
     }
 }
 
@@ -104,14 +132,21 @@ fn read_binary(
     reader: &mut impl Read,
     framing: Framing,
     offset: u64,
+    cuts: &Cuts,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
     let mut fill = |frame: &mut Vec<u8>, length: usize| {
         reader.take(length.saturating_sub(frame.len()) as u64).read_to_end(frame)
     };
+    let cut = |wanted: usize, found: usize| {
+        Cut(format!("the frame at byte {offset} needs {wanted} bytes, and only {found} are left"))
+    };
     match framing {
         Framing::Fixed(length) => {
-            fill(frame, length)?;
+            // Nothing else tells a cut from frames of another length.
+            if (1..length).contains(&fill(frame, length)?) && cuts.is_by_signal() {
+                bail!(cut(length, frame.len()));
+            }
             check_whole_frames(offset + frame.len() as u64, length)
         }
         Framing::Variable { most, header, length } => {
@@ -132,19 +167,26 @@ fn read_binary(
                 };
                 fill(frame, wanted)?;
             }
-            let found = frame.len();
-            bail!(
-                "the frame at byte {offset} needs {wanted} bytes, and only {found} are left; complete it"
-            )
+            bail!(cut(wanted, frame.len()))
         }
     }
 }
 
 /// Reads the next line that has a byte. One that is too long is refused before its end.
-fn read_line(text: &mut HexText, framing: Framing, frame: &mut Vec<u8>) -> Result<()> {
+fn read_line(
+    text: &mut HexText,
+    framing: Framing,
+    follows_whole: bool,
+    cuts: &Cuts,
+    frame: &mut Vec<u8>,
+) -> Result<()> {
     /// How far a long line is followed, so that the message can give its length.
     const COUNTED_BEYOND: usize = 1 << 20;
     let most = framing.most();
+    let is_cut = |found: usize| match framing {
+        Framing::Fixed(length) => follows_whole && found < length,
+        Framing::Variable { .. } => cuts.is_by_signal(),
+    };
     loop {
         match text.token()? {
             Token::Byte(_) if frame.len() == most + COUNTED_BEYOND => bail!(
@@ -154,6 +196,9 @@ fn read_line(text: &mut HexText, framing: Framing, frame: &mut Vec<u8>) -> Resul
             ),
             Token::Byte(byte) => frame.push(byte),
             Token::EndOfLine if frame.is_empty() => {}
+            Token::EndOfFile if !frame.is_empty() && is_cut(frame.len()) => {
+                bail!(Cut(format!("line {} is cut off after {} bytes", text.line(), frame.len())))
+            }
             Token::EndOfLine | Token::EndOfFile => return Ok(()),
         }
     }

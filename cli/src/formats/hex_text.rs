@@ -10,6 +10,7 @@ use std::iter::Peekable;
 use anyhow::{Error, Result, anyhow};
 
 use super::as_utf8;
+use super::cut::Cut;
 
 /// What stands between groups, beside white space: punctuation, quotes, invisible marks and Ctrl-Z.
 const SEPARATORS: &str = ",;:-_|[](){}\"'\u{2018}\u{2019}\u{201c}\u{201d}\u{200b}\u{feff}\u{1a}";
@@ -85,12 +86,17 @@ impl HexText {
         match self.peek()?.and_then(|letter| letter.to_digit(16)) {
             Some(low) => self.letter().map(|_| high << 4 | low as u8),
             None if prefixed => Ok(high),
-            None => Err(match self.peek()?.filter(|letter| letter.is_alphabetic()) {
-                Some(letter) => self.stray(letter),
-                None => anyhow!(
+            None => Err(match self.peek()? {
+                Some(letter) if letter.is_alphabetic() => self.stray(letter),
+                Some(_) => anyhow!(
                     "line {}: a group has an odd number of digits; write each byte with two",
                     self.line
                 ),
+                None => Cut(format!(
+                    "line {}: a group has an odd number of digits where the text ends",
+                    self.line
+                ))
+                .into(),
             }),
         }
     }

@@ -5,12 +5,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
-use super::bursts::Bursts;
-use super::{Pause, SymbolFormat};
+use super::cut::Cuts;
+use super::live::{Bursts, Live, Pause};
 use crate::progress;
 
 /// An open input.
@@ -22,6 +21,7 @@ pub struct Input {
     pub length: Option<u64>,
     /// Whether the reader's end is only that of a burst.
     pub pause: Pause,
+    pub cuts: Cuts,
 }
 
 /// The first bytes that were read from an input. Taking them ends the keeping.
@@ -30,23 +30,11 @@ pub type Start = Rc<RefCell<Option<Vec<u8>>>>;
 impl Input {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::open_through(path, |reader, _| reader)
+        Self::open_in_bursts(path, None)
     }
 
-    /// Like [`Self::open`], but a pipe also ends whenever nothing has come for `silence`.
-    pub fn open_in_bursts(path: &Path, silence: Duration, format: SymbolFormat) -> Result<Self> {
-        if path.is_file() {
-            return Self::open(path);
-        }
-        Self::open_through(path, |reader, pause| {
-            Box::new(Bursts::new(reader, silence, format, pause))
-        })
-    }
-
-    fn open_through(
-        path: &Path,
-        through: impl FnOnce(Box<dyn Read + Send>, Pause) -> Box<dyn Read>,
-    ) -> Result<Self> {
+    /// Like [`Self::open`], but a live input also ends with each of its `bursts`.
+    pub fn open_in_bursts(path: &Path, bursts: Option<Bursts>) -> Result<Self> {
         let (reader, length): (Box<dyn Read + Send>, Option<u64>) = if path == Path::new("-") {
             (Box::new(io::stdin()), None)
         } else {
@@ -58,9 +46,14 @@ impl Input {
             }
             (Box::new(file), metadata.is_file().then_some(metadata.len()))
         };
-        let pause = Pause::default();
-        let reader = progress::of_bytes(length).wrap_read(through(reader, pause.clone()));
-        Ok(Self { reader: Box::new(reader), name: Self::name_of(path), length, pause })
+        let is_redirected = path == Path::new("-") && Path::new("/dev/stdin").is_file();
+        let (is_live, pause) = (length.is_none() && !is_redirected, Pause::default());
+        let reader: Box<dyn Read> =
+            if is_live { Box::new(Live::new(reader, bursts, pause.clone())) } else { reader };
+        let (name, bar) = (Self::name_of(path), progress::of_bytes(length));
+        let reader = Box::new(bar.wrap_read(reader));
+        let cuts = Cuts { voice: Some((name.clone(), bar)), is_live };
+        Ok(Self { reader, name, length, pause, cuts })
     }
 
     /// What messages call the input at `path`.
@@ -70,8 +63,8 @@ impl Input {
 
     /// An input that is in memory.
     pub fn of_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        let (length, pause) = (Some(bytes.len() as u64), Pause::default());
-        Self { reader: Box::new(Cursor::new(bytes)), name: name.to_owned(), length, pause }
+        let (length, (pause, cuts)) = (Some(bytes.len() as u64), Default::default());
+        Self { reader: Box::new(Cursor::new(bytes)), name: name.to_owned(), length, pause, cuts }
     }
 
     /// This input, and a copy of up to `most` of its first bytes that grows as they are read.

@@ -4,6 +4,8 @@ use std::io::{self, BufReader, Bytes, Read, Write};
 
 use anyhow::{Result, bail};
 
+use super::cut::Cut;
+
 /// The byte that stands around each record, the escape, and what follows it for each of the two.
 pub const FEND: u8 = 0xC0;
 const FESC: u8 = 0xDB;
@@ -53,6 +55,7 @@ impl Reader {
             bail!("it does not start with C0, as KISS does; give another --input-format");
         }
         let (mut command, mut start) = (None, self.count);
+        let cut = |start: u64| Cut(format!("the record at byte {start} is cut off before its C0"));
         loop {
             let byte = match self.next()? {
                 Some(FEND) if !frame.is_empty() => return Ok(()),
@@ -63,13 +66,14 @@ impl Reader {
                 Some(FESC) => match self.next()? {
                     Some(TFEND) => FEND,
                     Some(TFESC) => FESC,
+                    None => bail!(cut(start)),
                     _ => bail!(
                         "the record at byte {start} has DB without DC or DD; escape it as DB DD"
                     ),
                 },
                 Some(byte) => byte,
                 None if command.is_none() => return Ok(()),
-                None => bail!("the record at byte {start} is cut off before its C0; remove it"),
+                None => bail!(cut(start)),
             };
             match command {
                 None => command = Some(byte & 0x0F),

@@ -1,13 +1,14 @@
 //! The file formats, read and written as streams.
 
-mod bursts;
 mod cadu;
+mod cut;
 mod detect;
 mod frame_writer;
 mod frames;
 mod hex_text;
 mod input;
 mod kiss;
+mod live;
 mod packets;
 mod pcap;
 mod readmemh;
@@ -20,12 +21,12 @@ mod symbols;
 use std::io::Read;
 use std::path::Path;
 
-pub use bursts::Pause;
 pub use cadu::{Cadu, Records};
-pub use detect::{frame_format, start_of, suggested, symbol_format};
+pub use detect::{frame_format, start_of, symbol_format};
 pub use frame_writer::{Clock, FrameWriter};
 pub use frames::{FrameReader, Framing};
 pub use input::Input;
+pub use live::{Bursts, Pause};
 pub use packets::{PacketFormat, PacketReader, PacketWriter};
 pub use pcap::fcs_holds;
 pub use report::write_report_line;
@@ -75,26 +76,45 @@ choices! {
 }
 
 impl FrameFormat {
-    /// The format that a file's extension names, if it names one.
-    pub fn of(path: &Path) -> Option<Self> {
+    /// The format that an extension chooses for an output, on a link with or without `cadu`.
+    pub fn of_output(path: &Path, has_cadus: bool) -> Option<Self> {
         match extension(path)?.as_str() {
             "frames" => Some(Self::Frames),
             "hex" => Some(Self::Hex),
+            "kiss" | "kss" => Some(Self::Kiss),
+            "cadu" if has_cadus => Some(Self::Cadu),
+            "mem" | "memh" | "vmem" => Some(Self::Readmemh),
             _ => None,
         }
+    }
+
+    /// The format that an extension chooses for an input. Other programs use `.kiss`, `.cadu` and
+    /// `.mem` for more than one thing, so there a plain file's content has to agree.
+    pub fn of_input(path: &Path, has_cadus: bool) -> Option<Self> {
+        let is_sure = |format: &Self| matches!(format, Self::Frames | Self::Hex) || !path.is_file();
+        Self::of_output(path, has_cadus).filter(is_sure)
     }
 }
 
 impl SymbolFormat {
-    /// The format that a file's extension names, if it names one.
-    pub fn of(path: &Path) -> Option<Self> {
+    /// The format that an extension chooses for an output, on a link with or without `cadu`.
+    pub fn of_output(path: &Path, has_cadus: bool) -> Option<Self> {
         match extension(path)?.as_str() {
             "bits" => Some(Self::Bits),
             "hex" => Some(Self::Hex),
             "soft" | "i8" | "s8" => Some(Self::SoftI8),
             "f32" => Some(Self::SoftF32),
+            "cadu" if has_cadus => Some(Self::Cadu),
+            "mem" | "memh" | "vmem" => Some(Self::Readmemh),
             _ => None,
         }
+    }
+
+    /// The format that an extension chooses for an input, as in [`FrameFormat::of_input`].
+    pub fn of_input(path: &Path, has_cadus: bool) -> Option<Self> {
+        let is_sure =
+            |format: &Self| !matches!(format, Self::Cadu | Self::Readmemh) || !path.is_file();
+        Self::of_output(path, has_cadus).filter(is_sure)
     }
 
     /// Whether a symbol has a magnitude.

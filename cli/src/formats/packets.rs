@@ -8,6 +8,8 @@ use anyhow::{Context, Result, bail};
 use spacefec_model::choices;
 use spacefec_model::links::ch7::{Content, MOST_PACKET_BYTES, chapter_11, tmns};
 
+use super::cut::Cuts;
+use super::detect::{is_readmemh, start_of};
 use super::pcap::{self, CaptureReader};
 use super::{FrameFormat, FrameReader, Framing, Input, Sink, extension, readmemh};
 
@@ -28,14 +30,25 @@ choices! {
 }
 
 impl PacketFormat {
-    /// The format that a file's extension names, or else `hex`. A datagram is the packet itself.
+    /// The format that an output's extension names, or else `hex`. A datagram is the packet itself.
     pub fn of(path: &Path) -> Self {
         match extension(path).as_deref() {
             _ if Sink::is_udp(path) => Self::Frames,
             Some("frames") => Self::Frames,
             Some("pcap" | "pcapng" | "cap") => Self::Pcap,
             Some("ch10" | "c10" | "ch11" | "c11") => Self::Ch11,
+            _ if FrameFormat::of_output(path, false) == Some(FrameFormat::Readmemh) => {
+                Self::Readmemh
+            }
             _ => Self::Hex,
+        }
+    }
+
+    /// The same for an input, where a `.mem` file may hold a packet a line too.
+    pub fn of_input(path: &Path) -> Self {
+        match Self::of(path) {
+            Self::Readmemh if path.is_file() && !is_readmemh(path, &start_of(path)) => Self::Hex,
+            format => format,
         }
     }
 }
@@ -51,7 +64,7 @@ fn ip_length(header: &[u8]) -> Result<usize, String> {
 
 enum Source {
     Plain(FrameReader),
-    Capture(CaptureReader),
+    Capture(CaptureReader, Cuts),
 }
 
 /// Reads one packet at a time.
@@ -81,11 +94,11 @@ impl PacketReader {
             FrameReader::new(input, format, framing).map(Source::Plain)
         };
         let source = match (format, content) {
-            (PacketFormat::Pcap, _) => CaptureReader::new(input.reader, holds_fcs)
-                .map(Source::Capture)
-                .context(name.clone()),
+            (PacketFormat::Pcap, _) => {
+                Ok(Source::Capture(CaptureReader::new(input.reader, holds_fcs), input.cuts))
+            }
             (PacketFormat::Hex, _) => {
-                FrameReader::new(input, FrameFormat::Hex, Framing::Fixed(MOST_PACKET_BYTES))
+                FrameReader::new(input, FrameFormat::Hex, Framing::in_lines(MOST_PACKET_BYTES))
                     .map(Source::Plain)
             }
             (_, Content::Ch11) => plain(
@@ -110,7 +123,7 @@ impl PacketReader {
     pub fn place(&self) -> String {
         match &self.source {
             Source::Plain(reader) => reader.place(),
-            Source::Capture(_) => format!("{}: packet {}", self.name, self.packets),
+            Source::Capture(..) => format!("{}: packet {}", self.name, self.packets),
         }
     }
 
@@ -119,8 +132,9 @@ impl PacketReader {
         self.packets += 1;
         let content = match &mut self.source {
             Source::Plain(reader) => reader.read(packet)?.then_some(self.content),
-            Source::Capture(reader) => {
-                reader.read(packet, self.content).with_context(|| self.place())?
+            Source::Capture(reader, cuts) => {
+                let read = cuts.forgive(reader.read(packet, self.content), self.packets > 1);
+                read.with_context(|| self.place())?.flatten()
             }
         };
         self.packets -= u64::from(content.is_none());

@@ -1,21 +1,33 @@
 //! Packet captures: pcap and pcapng in, pcap out.
 
-use std::io::{self, Cursor, ErrorKind, Read, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail};
-use pcap_file::pcap::{PcapHeader, PcapReader};
-use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption;
-use pcap_file::pcapng::{Block, PcapNgReader};
-use pcap_file::{DataLink, Endianness, PcapError};
+use anyhow::{Context, Result, bail};
+use pcap_parser::traits::PcapNGPacketBlock;
+use pcap_parser::{Block, Linktype, PcapError, PcapNGOption, nom};
 use spacefec_model::links::ch7::Content;
 
+use super::cut::Cut;
+
 const FCS_BYTES: usize = 4;
+/// The shortest Ethernet frame before its check sequence (figure 7-10).
+const SHORTEST_FRAME: usize = 60;
 /// The longest packet that Wireshark reads.
 const SNAP_LENGTH: usize = 262_144;
-const PCAPNG_MAGIC: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
+/// The longest block that Wireshark reads. A greater length is damage, and no cut.
+const MOST_RECORD_BYTES: usize = 16 << 20;
+const USER0: Linktype = Linktype(147);
 /// Above a pcap file's link type: the frames end with a check sequence of two 16-bit words.
-const HAS_FCS: u32 = 0x2400_0000;
+const HAS_FCS: i32 = 0x2400_0000;
+
+const PCAPNG_MAGIC: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
+/// The options `if_fcslen` and `epb_flags`, and the bits of the latter that give the same length.
+const IF_FCSLEN: u16 = 13;
+const EPB_FLAGS: u16 = 2;
+const FLAGS_FCS_LENGTH: u32 = 0xF << 5;
+
+const UNSOUND: &str = "it is no sound pcap or pcapng file; unpack it, or name its real format";
 
 fn fcs(frame: &[u8]) -> [u8; FCS_BYTES] {
     crc32fast::hash(frame).to_le_bytes()
@@ -26,118 +38,198 @@ pub fn fcs_holds(frame: &[u8]) -> bool {
     frame.split_last_chunk().is_some_and(|(body, check)| !body.is_empty() && fcs(body) == *check)
 }
 
-enum Source {
-    Pcap(PcapReader<Box<dyn Read>>),
-    PcapNg(PcapNgReader<Box<dyn Read>>),
+/// What a capture says of the packets from one place.
+#[derive(Clone, Copy)]
+struct Interface {
+    link_type: Linktype,
+    has_fcs: bool,
+}
+
+struct Packet {
+    interface: u32,
+    data: Vec<u8>,
+    /// Its length on the wire.
+    length: u32,
+    /// Whether it has a check sequence whatever its interface says.
+    has_fcs: bool,
+}
+
+impl Packet {
+    fn record(interface: u32, data: &[u8], length: u32, has_fcs: bool) -> Record {
+        Record::Packet(Self { interface, data: data.to_vec(), length, has_fcs })
+    }
+}
+
+/// How the records that follow a header are written.
+#[derive(Clone, Copy)]
+struct Layout {
+    parse: fn(&[u8], bool) -> Parsed,
+    is_big_endian: bool,
+}
+
+/// One piece of either kind of file.
+enum Record {
+    /// In pcap it describes the only interface too.
+    Header(Layout, Option<Interface>),
+    Interface(Interface),
+    Packet(Packet),
+    Other,
+}
+
+/// A record, or else the bytes that it still lacks if it can be one.
+type Parsed = Result<Record, Option<usize>>;
+
+fn lack(error: nom::Err<PcapError<&[u8]>>) -> Option<usize> {
+    match error {
+        nom::Err::Incomplete(nom::Needed::Size(bytes)) => Some(bytes.get()),
+        _ => None,
+    }
+}
+
+fn first_header(bytes: &[u8], _: bool) -> Parsed {
+    if bytes.starts_with(&PCAPNG_MAGIC) {
+        return pcapng_block(bytes, false);
+    }
+    let (_, header) = pcap_parser::parse_pcap_header(bytes).map_err(lack)?;
+    if header.is_modified_format() {
+        return Err(None);
+    }
+    let Linktype(field) = header.network;
+    let interface =
+        Interface { link_type: Linktype(field & 0xFFFF), has_fcs: field & HAS_FCS == HAS_FCS };
+    let layout = Layout { parse: pcap_packet, is_big_endian: header.is_bigendian() };
+    Ok(Record::Header(layout, Some(interface)))
+}
+
+fn pcap_packet(bytes: &[u8], is_big_endian: bool) -> Parsed {
+    use pcap_parser::{parse_pcap_frame, parse_pcap_frame_be};
+    let parse = if is_big_endian { parse_pcap_frame_be } else { parse_pcap_frame };
+    let (_, packet) = parse(bytes).map_err(lack)?;
+    Ok(Packet::record(0, packet.data, packet.origlen, false))
+}
+
+fn pcapng_block(bytes: &[u8], is_big_endian: bool) -> Parsed {
+    use pcap_parser::{parse_block_be, parse_block_le};
+    let parse = if is_big_endian { parse_block_be } else { parse_block_le };
+    let word = if is_big_endian { u32::to_be_bytes } else { u32::to_le_bytes };
+    let has_bits = |options: &[PcapNGOption], code: u16, mask: &[u8]| {
+        let found = options.iter().find(|option| option.code.0 == code);
+        found.is_some_and(|option| option.value.iter().zip(mask).any(|(a, b)| a & b != 0))
+    };
+    Ok(match parse(bytes).map_err(lack)?.1 {
+        Block::SectionHeader(header) => {
+            Record::Header(Layout { parse: pcapng_block, is_big_endian: header.big_endian() }, None)
+        }
+        Block::InterfaceDescription(block) => Record::Interface(Interface {
+            link_type: block.linktype,
+            has_fcs: has_bits(&block.options, IF_FCSLEN, &[0xFF]),
+        }),
+        Block::EnhancedPacket(block) => {
+            let has_fcs = has_bits(&block.options, EPB_FLAGS, &word(FLAGS_FCS_LENGTH));
+            Packet::record(block.if_id, block.packet_data(), block.origlen, has_fcs)
+        }
+        Block::SimplePacket(block) => Packet::record(0, block.packet_data(), block.origlen, false),
+        // The obsolete packet block is an enhanced one whose interface has only two bytes.
+        Block::Unknown(_) if bytes.starts_with(&word(2)) => {
+            let [first, second] = [bytes[8], bytes[9]];
+            let interface =
+                if is_big_endian { [0, 0, first, second] } else { [first, second, 0, 0] };
+            let enhanced = [&word(6), &bytes[4..8], &interface, &bytes[12..]].concat();
+            pcapng_block(&enhanced, is_big_endian).map_err(|_| None)?
+        }
+        _ => Record::Other,
+    })
 }
 
 /// Reads one captured packet at a time.
 pub struct CaptureReader {
-    source: Source,
+    reader: BufReader<Box<dyn Read>>,
+    layout: Layout,
+    interfaces: Vec<Interface>,
     /// Whether Ethernet frames hold their check sequence even if the file does not say so.
     holds_fcs: bool,
 }
 
-fn unreadable(error: PcapError) -> anyhow::Error {
-    match error {
-        PcapError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            anyhow!("the capture is cut off here; `editcap IN OUT` keeps its whole packets")
-        }
-        PcapError::IoError(error) => error.into(),
-        error => anyhow!(
-            "it is no sound pcap or pcapng file ({error}); unpack it, or name its real format"
-        ),
-    }
-}
-
 impl CaptureReader {
-    pub fn new(mut reader: Box<dyn Read>, holds_fcs: bool) -> Result<Self> {
-        let mut magic = Vec::new();
-        reader.by_ref().take(4).read_to_end(&mut magic)?;
-        let is_pcapng = magic == PCAPNG_MAGIC;
-        let whole: Box<dyn Read> = Box::new(Cursor::new(magic).chain(reader));
-        let source = match is_pcapng {
-            true => PcapNgReader::new(whole).map(Source::PcapNg),
-            false => PcapReader::new(whole).map(Source::Pcap),
-        };
-        Ok(Self { source: source.map_err(unreadable)?, holds_fcs })
+    pub fn new(reader: Box<dyn Read>, holds_fcs: bool) -> Self {
+        let layout = Layout { parse: first_header, is_big_endian: false };
+        let reader = BufReader::with_capacity(1 << 16, reader);
+        Self { reader, layout, interfaces: Vec::new(), holds_fcs }
     }
 
     /// Replaces `packet` with the next one and gives its type, which is `own` for a user link type.
     pub fn read(&mut self, packet: &mut Vec<u8>, own: Content) -> Result<Option<Content>> {
-        let Some((link_type, length, has_fcs)) = self.record(packet)? else { return Ok(None) };
-        if packet.len() < length {
-            let found = packet.len();
+        let Packet { interface, data, length, has_fcs } = loop {
+            match self.record()? {
+                None => return Ok(None),
+                Some(Record::Header(layout, interface)) => {
+                    (self.layout, self.interfaces) = (layout, Vec::from_iter(interface));
+                }
+                Some(Record::Interface(interface)) => self.interfaces.push(interface),
+                Some(Record::Packet(packet)) => break packet,
+                Some(Record::Other) => {}
+            }
+        };
+        let interface = self.interfaces.get(interface as usize);
+        let interface =
+            interface.context("its interface is not described; save the capture again")?;
+        if data.len() < length as usize {
+            let found = data.len();
             bail!("only {found} of its {length} bytes were captured; capture whole packets (-s 0)");
         }
-        let content = match link_type {
-            DataLink::ETHERNET => Content::Ethernet,
-            DataLink::RAW | DataLink::IPV4 | DataLink::IPV6 => Content::Ip,
-            DataLink::USER0 => own,
-            other => bail!(
-                "its link type is {other:?}; capture Ethernet or raw IP, on one named interface"
-            ),
+        *packet = data;
+        let content = match interface.link_type {
+            Linktype::ETHERNET => Content::Ethernet,
+            Linktype::RAW | Linktype::IPV4 | Linktype::IPV6 => Content::Ip,
+            USER0 => own,
+            other => {
+                bail!(
+                    "its link type is {other}; capture Ethernet or raw IP, on one named interface"
+                )
+            }
         };
-        if link_type == DataLink::ETHERNET && !has_fcs && !self.holds_fcs {
+        let has_fcs = has_fcs || interface.has_fcs || self.holds_fcs;
+        if interface.link_type == Linktype::ETHERNET && !has_fcs {
+            // A sending host captures a frame before its adapter pads it.
+            packet.resize(packet.len().max(SHORTEST_FRAME), 0);
             packet.extend(fcs(packet));
         }
         Ok(Some(content))
     }
 
-    /// The next record's link type, its length on the wire, and whether the file gives it an FCS.
-    fn record(&mut self, packet: &mut Vec<u8>) -> Result<Option<(DataLink, usize, bool)>> {
-        let reader = match &mut self.source {
-            Source::PcapNg(reader) => reader,
-            Source::Pcap(reader) => {
-                let field = u32::from(reader.header().datalink);
-                let record = reader.next_raw_packet().transpose().map_err(unreadable)?;
-                return Ok(record.map(|record| {
-                    *packet = record.data.into_owned();
-                    ((field & 0xFFFF).into(), record.orig_len as usize, field & HAS_FCS == HAS_FCS)
-                }));
+    /// Reads no further than the next record, so that none waits for a later one in a pipe.
+    fn record(&mut self) -> Result<Option<Record>> {
+        /// A parser asks for the fields of a head, the body and the tail, and then has all.
+        const MOST_REQUESTS: usize = 16;
+        let mut bytes = Vec::new();
+        for _ in 0..MOST_REQUESTS {
+            let lacking = match (self.layout.parse)(&bytes, self.layout.is_big_endian) {
+                Ok(record) => return Ok(Some(record)),
+                Err(Some(lacking)) if bytes.len() + lacking <= MOST_RECORD_BYTES => lacking,
+                Err(_) => break,
+            };
+            if self.reader.by_ref().take(lacking as u64).read_to_end(&mut bytes)? < lacking {
+                let cut =
+                    Cut(format!("the capture is cut off {} bytes into a record", bytes.len()));
+                return if bytes.is_empty() { Ok(None) } else { Err(cut.into()) };
             }
-        };
-        while let Some(block) = reader.next_block().transpose().map_err(unreadable)? {
-            let (interface, length, data) = match block {
-                Block::EnhancedPacket(block) => {
-                    (block.interface_id, block.original_len, block.data)
-                }
-                Block::Packet(block) => (block.interface_id.into(), block.original_len, block.data),
-                Block::SimplePacket(block) => (0, block.original_len, block.data),
-                _ => continue,
-            };
-            *packet = data.into_owned();
-            packet.truncate(length as usize);
-            let Some(interface) = reader.interfaces().get(interface as usize) else {
-                bail!("its interface is not described; save the capture again");
-            };
-            let has_fcs = interface
-                .options
-                .iter()
-                .any(|option| matches!(option, InterfaceDescriptionOption::IfFcsLen(1..)));
-            return Ok(Some((interface.linktype, length as usize, has_fcs)));
         }
-        Ok(None)
+        bail!(UNSOUND)
     }
 }
 
-fn unwritable(error: PcapError) -> io::Error {
-    match error {
-        PcapError::IoError(error) => error,
-        error => io::Error::other(error),
-    }
+fn write_words(out: &mut impl Write, words: &[u32]) -> io::Result<()> {
+    words.iter().try_for_each(|word| out.write_all(&word.to_le_bytes()))
 }
 
-/// Starts a capture of packets of this type.
+/// Starts a capture of packets of this type: version 2.4, with times in microseconds.
 pub fn write_header(out: &mut impl Write, content: Content) -> io::Result<()> {
-    let datalink = match content {
-        Content::Ethernet => DataLink::ETHERNET,
-        Content::Ip => DataLink::RAW,
-        _ => DataLink::USER0,
+    let Linktype(link_type) = match content {
+        Content::Ethernet => Linktype::ETHERNET,
+        Content::Ip => Linktype::RAW,
+        _ => USER0,
     };
-    let (snaplen, endianness) = (SNAP_LENGTH as u32, Endianness::Little);
-    let header = PcapHeader { datalink, snaplen, endianness, ..PcapHeader::default() };
-    header.write_to(out).map(drop).map_err(unwritable)
+    write_words(out, &[0xA1B2_C3D4, 0x0004_0002, 0, 0, SNAP_LENGTH as u32, link_type as u32])
 }
 
 /// Writes one packet, without its last four bytes if `strip_fcs`.
@@ -154,8 +246,7 @@ pub fn write_packet(
             "a packet has {found} bytes, and pcap holds {SNAP_LENGTH}; write hex or frames instead"
         );
     }
-    let fields =
-        [time.as_secs() as u32, time.subsec_micros(), packet.len() as u32, packet.len() as u32];
-    out.write_all(fields.map(u32::to_le_bytes).as_flattened())?;
+    let length = packet.len() as u32;
+    write_words(out, &[time.as_secs() as u32, time.subsec_micros(), length, length])?;
     Ok(out.write_all(packet)?)
 }

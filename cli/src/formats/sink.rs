@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 
-use crate::output::Output;
+use crate::output::{Demand, Output};
 
 /// What a datagram holds over IPv4.
 const MOST_DATAGRAM_BYTES: usize = 65_507;
@@ -26,12 +26,12 @@ impl Sink {
 
     /// Opens `path`. It gets at most `rate` datagrams a second.
     pub fn create(path: &Path, rate: Option<u32>) -> Result<Self> {
-        let Some(address) = address_in(path) else { return Output::create(path).map(Self::File) };
+        let Some(address) = address_in(path) else { return Output::lasting(path).map(Self::File) };
         let datagrams = Datagrams::new(address, rate);
         datagrams.map(Self::Udp).with_context(|| format!("cannot send to {}", path.display()))
     }
 
-    /// Ends a frame, and hands it on if anybody can read it yet.
+    /// Ends a frame, and hands it on as [`Output::pass_on`] does.
     pub fn pass_on(&mut self) -> Result<()> {
         match self {
             Self::File(output) => Ok(output.pass_on()?),
@@ -71,6 +71,7 @@ pub struct Datagrams {
     datagram: Vec<u8>,
     spacing: Duration,
     next: Instant,
+    _demand: Demand,
 }
 
 impl Datagrams {
@@ -86,7 +87,14 @@ impl Datagrams {
         };
         let spacing = rate.map_or(Duration::ZERO, |rate| Duration::from_secs(1) / rate);
         let socket = UdpSocket::bind((from, 0))?;
-        Ok(Self { socket, to, datagram: Vec::new(), spacing, next: Instant::now() })
+        Ok(Self {
+            socket,
+            to,
+            datagram: Vec::new(),
+            spacing,
+            next: Instant::now(),
+            _demand: Demand::new(),
+        })
     }
 
     fn send(&mut self) -> Result<()> {

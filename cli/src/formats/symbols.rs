@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use spacefec_model::soft::{self, Scaler};
 use spacefec_model::stream::SOFT_LEVEL;
 
+use super::cut::{Cut, Cuts};
 use super::hex_text::{HexText, Token};
 use super::{Input, SymbolFormat, as_utf8, readmemh};
 
@@ -26,6 +27,7 @@ pub struct SymbolReader {
     source: Source,
     format: SymbolFormat,
     name: String,
+    cuts: Cuts,
     /// Its first `filled` bytes have been read and not yet turned into symbols.
     buffer: Vec<u8>,
     filled: usize,
@@ -35,11 +37,7 @@ pub struct SymbolReader {
 }
 
 impl SymbolReader {
-    /// A reader. A file that cannot be a whole number of symbols is refused before any is read.
-    pub fn new(input: Input, format: SymbolFormat) -> Result<Self> {
-        if let (SymbolFormat::SoftF32, Some(total)) = (format, input.length) {
-            check_whole_floats(total).with_context(|| input.name.clone())?;
-        }
+    pub fn new(input: Input, format: SymbolFormat) -> Self {
         let input = match format {
             SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft => readmemh::bytes(input),
             SymbolFormat::Unpacked => Input { reader: Box::new(as_utf8(input.reader)), ..input },
@@ -50,8 +48,8 @@ impl SymbolReader {
             _ => Source::Binary(input.reader),
         };
         let buffer = vec![0; if is_packed(format) { PACKED_BATCH } else { BATCH }];
-        let scaler = Scaler::default();
-        Ok(Self { source, format, name: input.name, buffer, filled: 0, offset: 0, scaler })
+        let (name, cuts, scaler) = (input.name, input.cuts, Scaler::default());
+        Self { source, format, name, cuts, buffer, filled: 0, offset: 0, scaler }
     }
 
     /// Replaces `soft` with the next symbols, and gives whether more may follow.
@@ -70,7 +68,8 @@ impl SymbolReader {
                 Ok(count > 0)
             }
             Source::Hex(text) => loop {
-                match text.token()? {
+                let token = self.cuts.forgive(text.token(), self.offset > 0 || self.filled > 0)?;
+                match token.unwrap_or(Token::EndOfFile) {
                     Token::Byte(byte) => self.buffer[self.filled] = byte,
                     token => return Ok(token == Token::EndOfLine),
                 }
@@ -100,8 +99,10 @@ impl SymbolReader {
                 let (floats, rest) = bytes.as_chunks();
                 self.scaler.push_f32_le(floats, soft);
                 used -= rest.len();
-                if !more {
-                    check_whole_floats(self.offset + bytes.len() as u64)?;
+                if !more && !rest.is_empty() {
+                    let total = self.offset + bytes.len() as u64;
+                    let cut = Cut(format!("its {total} bytes end within a 4-byte float"));
+                    self.cuts.forgive::<()>(Err(cut.into()), total > 4)?;
                 }
             }
         }
@@ -149,15 +150,6 @@ fn unpack(bytes: &[u8], ends_input: bool, soft: &mut Vec<i8>) {
         let padding = soft.len() - last.trailing_zeros().min(7) as usize;
         soft[padding..].fill(-PADDING_LEVEL);
     }
-}
-
-fn check_whole_floats(total: u64) -> Result<()> {
-    if !total.is_multiple_of(4) {
-        bail!(
-            "it has {total} bytes, which is not a whole number of 4-byte floats; check --input-format"
-        );
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -1,10 +1,13 @@
 //! What `decode` says when it has found no frame.
 
+use clap::Arg;
 use spacefec_identify::Grade;
+use spacefec_model::options::Options;
 
 use super::recording::{Found, Recording};
 use super::report;
 use crate::formats::{SymbolFormat, samples};
+use crate::links::Ends;
 use crate::links::jobs::Request;
 
 /// The stretches of the kept input that are searched.
@@ -27,10 +30,35 @@ pub fn hint(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
     }
 }
 
+/// The command that decodes what was found into the outputs that the user asked for.
+fn command(request: &Request, found: &Found, settings: &Options) -> String {
+    let outputs = output_flags(request, report::ends(found.finding.link));
+    report::command(found, settings, request.input, Some(outputs))
+}
+
+/// The user's flags about outputs, as far as `link` takes them.
+fn output_flags(request: &Request, link: &Ends) -> String {
+    let mut flags = vec![(link.files().format_flag)(link, "output-format")];
+    flags.extend((link.files().more_outputs)());
+    flags.extend(["udp-rate", "report"].map(Arg::new));
+    let mut words = vec![format!("-o {}", report::word(&request.output.to_string_lossy()))];
+    for flag in flags {
+        let (name, legal) = (flag.get_id().as_str(), flag.get_possible_values());
+        for value in request.matches.try_get_raw(name).ok().flatten().into_iter().flatten() {
+            let value = value.to_string_lossy();
+            if legal.is_empty() || legal.iter().any(|word| word.matches(&value, true)) {
+                words.push(format!("--{name} {}", report::word(&value)));
+            }
+        }
+    }
+    words.extend(request.matches.get_flag("keep-bad").then(|| "--keep-bad".to_owned()));
+    words.join(" ")
+}
+
 fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {
     let finding = &found.finding;
     if finding.link.to_string() != request.link.name {
-        let command = report::command(found, &finding.link.brief(&finding.options), request.input);
+        let command = command(request, found, &finding.link.brief(&finding.options));
         return format!(
             "this is a {} link, and not {}:\n  {command}",
             finding.link, request.link.name
@@ -62,7 +90,7 @@ fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {
     let command = if format == SymbolFormat::Cadu {
         String::new()
     } else {
-        format!(":\n  {}", report::command(found, &settings, request.input))
+        format!(":\n  {}", command(request, found, &settings))
     };
     format!("{advice}{command}{doubts}")
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use spacefec_identify::{Finding, MOST_SYMBOLS, Packing};
+use spacefec_identify::{Finding, Grade, MOST_SYMBOLS, Packing};
 
 use crate::formats::{Input, SymbolFormat, SymbolReader, samples, symbol_format};
 
@@ -37,6 +37,8 @@ pub struct Outcome {
     pub searched: Vec<(SymbolFormat, usize)>,
     /// Whether the likeliest format has more.
     pub is_partial: bool,
+    /// Whether a stretch held a link that cannot be decoded as it is.
+    is_barred: bool,
     /// The stretches that were searched since the first finding, its own included.
     looks: usize,
 }
@@ -159,8 +161,7 @@ impl Recording {
     fn symbols(&self, bytes: &[u8], format: SymbolFormat, most: usize) -> Result<(Vec<i8>, bool)> {
         let (mut symbols, mut batch, mut more) = (Vec::new(), Vec::new(), true);
         let mut read = || {
-            let mut reader =
-                SymbolReader::new(Input::of_bytes(&self.name, bytes.to_vec()), format)?;
+            let mut reader = SymbolReader::new(Input::of_bytes(&self.name, bytes.to_vec()), format);
             while more && symbols.len() <= most && most > 0 {
                 more = reader.read(&mut batch)?;
                 symbols.extend(&batch);
@@ -182,11 +183,15 @@ impl Outcome {
     /// whether that ends the search.
     fn consider(&mut self, stretch: &[i8], format: SymbolFormat, first: u64) -> bool {
         let search = spacefec_identify::search(stretch);
+        let is_barred = search.is_barred();
         if search.grade() > self.found.as_ref().map(|found| found.finding.grade) {
             let symbols = stretch.to_vec();
             self.found = search.finding.map(|finding| Found { finding, format, symbols, first });
         }
-        if self.clues.is_empty() {
+        // What repeats in another reading of the same bytes is that link too.
+        self.is_barred |= is_barred;
+        self.found.take_if(|found| self.is_barred && found.finding.grade < Grade::Checked);
+        if self.clues.is_empty() || is_barred {
             self.clues = search.clues;
         }
         self.looks += usize::from(self.found.is_some());

@@ -11,7 +11,8 @@ use crate::formats::SymbolFormat;
 use crate::links::{self, Ends};
 use crate::presets;
 
-fn ends(link: Link) -> &'static Ends {
+/// The link as the commands know it.
+pub fn ends(link: Link) -> &'static Ends {
     links::find(&link.to_string()).expect("the search names the links as the commands do")
 }
 
@@ -30,7 +31,7 @@ pub fn text(found: &Found, input: &Path) -> String {
     lines.extend(finding.undetermined.iter().map(|open| {
         format!("  --{}, taken as {}: {}", open.name, value(finding, open.name), open.reason)
     }));
-    lines.push(format!("\n{}\n", command(found, &settings, input)));
+    lines.push(format!("\n{}\n", command(found, &settings, input, None)));
     lines.join("\n")
 }
 
@@ -62,7 +63,7 @@ pub fn json(outcome: &Outcome, input: &Path) -> Value {
         "undetermined": Map::from_iter(open().map(|open| typed(open.name))),
         "undetermined_because": Map::from_iter(open().map(|o| (o.name.to_owned(), json!(o.reason)))),
         "evidence": evidence(found),
-        "command": command(found, &link.brief(&finding.options), input),
+        "command": command(found, &link.brief(&finding.options), input, None),
     })
 }
 
@@ -98,18 +99,26 @@ pub fn misalignment(found: &Found) -> Option<String> {
         .then(|| format!("the first whole transport packet starts {symbols} bits in; drop those"))
 }
 
-/// The `decode` command for a shell, with `settings`.
-pub fn command(found: &Found, settings: &Options, input: &Path) -> String {
-    let link = ends(found.finding.link);
-    let word = |name: &str| {
-        let name = if name.starts_with('-') && name != "-" { &format!("./{name}") } else { name };
-        shlex::try_quote(name).map_or_else(|_| name.to_owned(), String::from)
-    };
+/// One word for a shell, which no program takes for a flag.
+pub fn word(name: &str) -> String {
+    let name = if name.starts_with('-') && name != "-" { &format!("./{name}") } else { name };
+    shlex::try_quote(name).map_or_else(|_| name.to_owned(), String::from)
+}
+
+/// The `-o` of a user who has not named one: a file that is named after the input.
+fn default_output(link: &Ends, input: &Path) -> String {
     let stem = input.file_stem().filter(|&stem| stem != "-").unwrap_or("out".as_ref());
     let mut output = format!("{}.{}", stem.to_string_lossy(), link.formats.0);
     if input.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&output)) {
         output.insert_str(0, "decoded-");
     }
+    format!("-o {}", word(&output))
+}
+
+/// The `decode` command for a shell, with `settings` and the flags of the user's `outputs`.
+pub fn command(found: &Found, settings: &Options, input: &Path, outputs: Option<String>) -> String {
+    let link = ends(found.finding.link);
+    let outputs = outputs.unwrap_or_else(|| default_output(link, input));
     let skipped_bytes = match found.format {
         SymbolFormat::Bits => skipped(found) / 8,
         SymbolFormat::Unpacked | SymbolFormat::SoftI8 | SymbolFormat::SoftU8 => skipped(found),
@@ -121,5 +130,5 @@ pub fn command(found: &Found, settings: &Options, input: &Path) -> String {
         (bytes, input) => (format!("tail -c +{} {input} | ", bytes + 1), "-".to_owned()),
     };
     let flags = format!("{settings} --input-format {}", found.format);
-    format!("{pipe}spacefec decode {} {} {input} -o {}", link.name, flags.trim(), word(&output))
+    format!("{pipe}spacefec decode {} {} {input} {outputs}", link.name, flags.trim())
 }

@@ -13,7 +13,7 @@ use spacefec_sim::Engine;
 
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
 use super::{Ends, Receiving, Sending, format_flag};
-use crate::commands::{by_default, counted, note_content, note_non_standard};
+use crate::commands::{counted, note_content, note_non_standard};
 use crate::flags;
 use crate::formats::{
     Clock, FrameFormat, FrameReader, FrameWriter, Input, Pause, Sink, SymbolFormat, SymbolReader,
@@ -80,7 +80,8 @@ fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
     note_non_standard(&sending.non_standard);
     let mut input = Input::open(request.input)?;
     let (name, cadu) = (input.name.clone(), request.cadu()?);
-    let named = request.matches.get_one("input-format").copied().or(FrameFormat::of(request.input));
+    let named = FrameFormat::of_input(request.input, cadu.is_some());
+    let named = request.matches.get_one("input-format").copied().or(named);
     let default = request.link.formats.0;
     let format = named.unwrap_or_else(|| {
         let (start, length) = (start_of(request.input), input.length.unwrap_or(0));
@@ -149,7 +150,7 @@ fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box
         recipe: (request.link, options, request.engine),
         receiver,
         pause: input.pause.clone(),
-        reader: SymbolReader::new(input, format)?,
+        reader: SymbolReader::new(input, format),
         soft: Vec::new(),
         symbols: 0,
         earlier: (0, 0),
@@ -164,15 +165,14 @@ fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
     let outputs: Vec<&Path> = paths("output").chain(paths("tee")).chain(paths("report")).collect();
     check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
 
-    let (link, output) = (request.link, request.output);
-    let named =
-        |path: &Path| Sink::is_udp(path).then_some(FrameFormat::Frames).or(FrameFormat::of(path));
-    let first = matches.get_one("output-format").copied().or(named(output));
-    let mut files =
-        vec![(output, first.unwrap_or_else(|| by_default(link, output, link.formats.0)))];
-    files.extend(
-        paths("tee").map(|tee| (tee, named(tee).or(link.suggested(tee)).unwrap_or(link.formats.0))),
-    );
+    let link = request.link;
+    let named = |path: &Path| match Sink::is_udp(path) {
+        true => FrameFormat::Frames,
+        false => FrameFormat::of_output(path, link.has_cadus()).unwrap_or(link.formats.0),
+    };
+    let first = matches.get_one("output-format").copied().unwrap_or(named(request.output));
+    let mut files = vec![(request.output, first)];
+    files.extend(paths("tee").map(|tee| (tee, named(tee))));
     let clock = match matches.get_one("start-time").zip(matches.get_one("symbol-rate")) {
         Some(_) if files.iter().all(|file| file.1 != FrameFormat::Kiss) => {
             bail!("--start-time is for the times in KISS; add --output-format kiss")

@@ -8,7 +8,6 @@ pub mod tc;
 pub mod tm;
 
 use std::fmt::Display;
-use std::path::Path;
 
 use clap::Arg;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -18,7 +17,7 @@ use spacefec_model::refuse;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
 
-use crate::formats::{FrameFormat, Framing, SymbolFormat, suggested};
+use crate::formats::{FrameFormat, Framing, SymbolFormat};
 
 /// One link.
 pub struct Ends {
@@ -58,11 +57,6 @@ impl Ends {
     pub fn channel_flag(&self, name: &'static str) -> Arg {
         let alias = self.files().has_channel_frames.then_some(("frames", SymbolFormat::Bits));
         format_flag(name, self.formats.1, alias, self.has_cadus())
-    }
-
-    /// The format of this link that an extension suggests without choosing it.
-    pub fn suggested<T: Choice + Display>(&self, path: &Path) -> Option<T> {
-        suggested(path).filter(|format: &T| self.has_cadus() || format.to_string() != "cadu")
     }
 }
 

@@ -16,6 +16,7 @@ use spacefec_sim::links::prox1::{CoreReceiver, CoreTransmitter};
 use super::{Ends, Receiving, Sending};
 use crate::ber::{Experiment, Formula, Subject};
 use crate::formats::{FrameFormat, Framing, SymbolFormat};
+use crate::strict;
 
 /// Its name on the command line.
 pub const NAME: &str = "prox1";
@@ -50,6 +51,7 @@ fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
         Engine::Model => side.behind(Prox1Transmitter::new(&link)),
         _ => Box::new(CoreTransmitter::on_line(&link, side.split_phase, engine)?),
     };
+    let transmitter = strict::with_one_version(transmitter, options)?;
     let framing = Framing::Variable {
         most: link.max_frame_bytes,
         header: VERSION_3_HEADER,

@@ -46,6 +46,24 @@ fn a_file_of_the_users_is_never_replaced_and_one_of_ours_is() {
 }
 
 #[test]
+fn a_users_verilog_or_json_stops_the_export_and_our_own_never_does() {
+    let ours = generated("tm-tx --rs 223");
+    let again = ours.run("generate randomizer --name dut -o .").ends(0, &[]);
+    assert!(!again.stderr.contains("warning"), "{}", again.stderr);
+    for (name, content) in [
+        ("radio.v", "// my own top".to_owned()),
+        ("radio.v", ours.text("dut.veo")),
+        ("radio.json", r#"{"command": "spacefec generate randomizer --name radio"}"#.to_owned()),
+        ("radio.json", ours.text("dut.json")),
+    ] {
+        let folder = Folder::new();
+        folder.write(name, &content);
+        folder.run("generate randomizer --name radio -o .").ends(2, &[name, "another --name"]);
+        assert_eq!((folder.files(), folder.text(name)), (vec![name.to_owned()], content));
+    }
+}
+
+#[test]
 fn names_that_clash_within_a_folder_are_pointed_out() {
     let folder = generated("randomizer");
     folder

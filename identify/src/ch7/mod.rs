@@ -12,7 +12,7 @@ use spacefec_model::options::Options;
 use crate::chance::{self, CONVINCING};
 use crate::finding::counted;
 use crate::link::receive_packets;
-use crate::view::pack;
+use crate::view::{level, pack};
 use crate::{Finding, Grade, Link, Search};
 use headers::{Header, TP_BYTES};
 
@@ -23,14 +23,28 @@ const MOST_TRIALS: usize = 12;
 
 /// Offers the link, if transport packets lie back to back or in minor frames.
 pub fn find(symbols: &[i8], search: &mut Search) {
-    let (bare, framed) = (back_to_back(&pack(symbols)), pcm::find(symbols, &mut search.clues));
+    if let Some(finding) = upright(symbols) {
+        return search.offer(Some(finding));
+    }
+    if let Some(finding) = upright(&Vec::from_iter(symbols.iter().map(|&s| level(s <= 0)))) {
+        let clue = format!(
+            "every bit is inverted, which chapter 7 does not allow; once that is undone, as by \
+             `spacefec channel --invert`, this is ch7 {}",
+            finding.link.brief(&finding.options)
+        );
+        search.offer_barred(&finding, clue);
+    }
+}
+
+fn upright(symbols: &[i8]) -> Option<Finding> {
+    let (bare, framed) = (back_to_back(&pack(symbols)), pcm::find(symbols));
     // Fill at the end of each transport packet can pass for a sync pattern, and a sync pattern for
     // the end of a transport packet.
     let is_better = |framed: &Finding| {
         framed.open("pcm-sync").is_none()
             || bare.as_ref().is_none_or(|bare| framed.frames > bare.frames)
     };
-    search.offer(framed.filter(is_better).or(bare));
+    framed.filter(is_better).or(bare)
 }
 
 fn back_to_back(bytes: &[u8]) -> Option<Finding> {

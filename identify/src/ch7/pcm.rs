@@ -40,7 +40,7 @@ const SURVEYED_FRAMES: usize = 24;
 const MOST_PLACES: usize = 3;
 
 /// The link, if minor frames hold a transport packet in one piece.
-pub fn find(symbols: &[i8], clues: &mut Vec<String>) -> Option<Finding> {
+pub fn find(symbols: &[i8]) -> Option<Finding> {
     let mut line = pack(symbols);
     line.extend(pack(&[&symbols[8 * line.len()..], &[0; 7]].concat()));
     for rnrz_l in [false, true] {
@@ -49,16 +49,6 @@ pub fn find(symbols: &[i8], clues: &mut Vec<String>) -> Option<Finding> {
             let found = in_minor_frames(&bits, repetition, &line, rnrz_l);
             if found.is_some() {
                 return found;
-            }
-            let inverted: Vec<i8> = bits.iter().map(|&bit| level(bit <= 0)).collect();
-            let line: Vec<u8> = line.iter().map(|byte| !byte).collect();
-            if let Some(finding) = in_minor_frames(&inverted, repetition, &line, rnrz_l) {
-                clues.push(format!(
-                    "every bit is inverted, which chapter 7 does not allow; once that is undone, \
-                     this is ch7 {}",
-                    finding.link.brief(&finding.options)
-                ));
-                return None;
             }
         }
     }

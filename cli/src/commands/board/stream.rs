@@ -14,13 +14,13 @@ use spacefec_sim::Engine;
 use super::rate_flag;
 use super::run::Line;
 use crate::commands::{counted, failed, note_content, say};
-use crate::flags;
 use crate::formats::{
-    Clock, FrameFormat, FrameReader, FrameWriter, Framing, Input, Sink, SymbolFormat, SymbolReader,
-    SymbolWriter, frame_format, samples, start_of, symbol_format,
+    Cadu, Clock, FrameFormat, FrameReader, FrameWriter, Framing, Input, Records, Sink,
+    SymbolFormat, SymbolReader, SymbolWriter, frame_format, samples, start_of, symbol_format,
 };
-use crate::links::{self, Ends, format_flag};
+use crate::links::{self, Ends, format_flag, prox1};
 use crate::output::{Output, check_distinct};
+use crate::{flags, strict};
 
 fn link_of(subject: Subject) -> Result<&'static Ends> {
     Ok(links::find(subject.link())?)
@@ -34,10 +34,15 @@ fn default_formats(subject: Subject) -> (FrameFormat, SymbolFormat) {
     (if takes_any_length { FrameFormat::Hex } else { formats.0 }, formats.1)
 }
 
+/// Whether the core gives telemetry frames, which may be stored as SatDump's records.
+fn has_cadus(subject: Subject) -> bool {
+    subject.name() == "tm-rx"
+}
+
 /// Adds the arguments of a core that takes a file, and gives those of an example.
 pub fn with_files(subject: Subject, command: Command) -> (Command, String) {
     let (frames, symbols) = default_formats(subject);
-    let of_frames = |name| format_flag::<FrameFormat>(name, frames, None, false);
+    let of_frames = |name| format_flag::<FrameFormat>(name, frames, None, has_cadus(subject));
     let of_symbols = |name| format_flag::<SymbolFormat>(name, symbols, None, false);
     let input = flags::path("input", "INPUT", "The file to read, or - for standard input");
     let output = flags::path("output", "OUTPUT", "Also write the result, if it is the model's");
@@ -74,8 +79,7 @@ fn transmitter(assembly: &Assembly) -> Result<(Box<dyn Transmitter>, Framing)> {
         let sending = (link_of(assembly.subject)?.sending)(&assembly.settings, Engine::Model)?;
         return Ok((sending.transmitter, sending.framing));
     };
-    let length = |_: &[u8]| Err("blocks do not give their lengths; use hex".to_owned());
-    let any_length = Framing::Variable { most: codes::MOST_BLOCK_BYTES, header: 1, length };
+    let any_length = Framing::in_lines(codes::MOST_BLOCK_BYTES);
     let framing = code.frame_bytes.map_or(any_length, Framing::Fixed);
     Ok((Box::new(code), framing))
 }
@@ -94,13 +98,21 @@ fn receiver(assembly: &Assembly) -> Result<Box<dyn Receiver>> {
 pub fn send(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
     let ((path, output), defaults) = (files(matches)?, default_formats(assembly.subject));
     let ((model, framing), input) = (transmitter(assembly)?, Input::open(path)?);
+    let model = match assembly.subject {
+        Subject::Core(entry) if entry.link == prox1::NAME => {
+            strict::with_one_version(model, &flags::options(matches, entry.link, entry.settings)?)?
+        }
+        _ => model,
+    };
     let name = input.name.clone();
-    let format = matches.get_one("input-format").copied().or(FrameFormat::of(path)).or_else(|| {
+    let named = FrameFormat::of_input(path, false);
+    let format = matches.get_one("input-format").copied().or(named).or_else(|| {
         let found = frame_format(path, &start_of(path), input.length.unwrap_or(0), framing, None);
         found.inspect(|format| note_content(&name, format))
     });
     let mut reader = FrameReader::new(input, format.unwrap_or(defaults.0), framing)?;
-    let format = matches.get_one("output-format").copied().or(output.and_then(SymbolFormat::of));
+    let named = output.and_then(|path| SymbolFormat::of_output(path, false));
+    let format = matches.get_one("output-format").copied().or(named);
     let mut writer = SymbolWriter::new(format.unwrap_or(defaults.1));
     let mut output = output.map(Output::create).transpose()?;
     let mut frame = Vec::new();
@@ -156,25 +168,36 @@ pub fn send(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
 pub fn receive(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
     let ((path, output), defaults) = (files(matches)?, default_formats(assembly.subject));
     let (model, input) = (receiver(assembly)?, Input::open(path)?);
-    let format = match matches.get_one("input-format").copied().or(SymbolFormat::of(path)) {
+    let cadu = has_cadus(assembly.subject).then(|| Cadu::new(&assembly.settings)).transpose()?;
+    let named = SymbolFormat::of_input(path, false);
+    let format = match matches.get_one("input-format").copied().or(named) {
         Some(format) => format,
         None => {
             let start = start_of(path);
             if samples::are_evident(&start) {
                 samples::refuse(path, &start)?;
             }
+            let records = cadu.as_ref().and_then(|cadu| cadu.judge(path, &start));
+            if records.is_some_and(|records| records != Records::Randomized) {
+                bail!(
+                    "{} may hold derandomized records, and a core takes symbols; make those with \
+                     `encode tm --input-format cadu`, or give --input-format bits",
+                    input.name
+                );
+            }
             let found = symbol_format(path, &start);
             found.inspect(|format| note_content(&input.name, format)).unwrap_or(defaults.1)
         }
     };
-    let mut reader = SymbolReader::new(input, format)?;
+    let mut reader = SymbolReader::new(input, format);
     let writer = |path: &Path| -> Result<FrameWriter> {
-        let format = matches.get_one("output-format").copied().or(FrameFormat::of(path));
+        let named = FrameFormat::of_output(path, cadu.is_some());
+        let format = matches.get_one("output-format").copied().or(named);
         Ok(FrameWriter::new(
             Sink::create(path, None)?,
             format.unwrap_or(defaults.0),
             Clock::Wall,
-            None,
+            cadu,
         ))
     };
     let mut writer = output.map(writer).transpose()?;

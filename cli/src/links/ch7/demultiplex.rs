@@ -54,7 +54,7 @@ impl Channel {
                 FrameFormat::Hex,
                 Framing::Fixed(link.tp_bytes()),
             )?),
-            _ => Self::Symbols(SymbolReader::new(input, format)?, Slicer::default()),
+            _ => Self::Symbols(SymbolReader::new(input, format), Slicer::default()),
         })
     }
 

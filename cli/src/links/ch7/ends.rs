@@ -92,10 +92,9 @@ impl Transmitter for OneType {
 
 pub fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
     let link = Settings::new(options)?;
-    let length = |_: &[u8]| Err("packets do not give their lengths; use hex".to_owned());
     Ok(Sending {
         transmitter: Box::new(OneType(transmitter(&link, engine)?, link.default_content())),
-        framing: Framing::Variable { most: MOST_PACKET_BYTES, header: 1, length },
+        framing: Framing::in_lines(MOST_PACKET_BYTES),
         fecf: false,
         non_standard: link.non_standard(),
     })

@@ -47,7 +47,7 @@ pub fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
 
     let mut sources = Vec::new();
     for (content, path, format, lane) in files {
-        let format = format.copied().unwrap_or(PacketFormat::of(path));
+        let format = format.copied().unwrap_or(PacketFormat::of_input(path));
         let content = content.unwrap_or(link.default_content());
         sources.push(Source {
             reader: PacketReader::new(Input::open(path)?, format, content, holds_fcs)?,
