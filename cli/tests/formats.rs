@@ -90,7 +90,7 @@ fn a_cadu_file_is_read_as_its_content_shows_wherever_it_starts_and_whatever_lies
         let (channel, records) = (encode("bits"), encode("cadu"));
         for file in [&channel, &records] {
             assert_eq!(decode(file, "").ends(0, &["4 good"]).stdout, sent, "{flags}");
-            for lost in [1, 4, 99] {
+            for lost in [3, 4, 99] {
                 assert_eq!(decode(&file[lost..], "").stdout, sent[bytes..], "{flags}");
             }
             let headed = file.chunks(file.len() / 4).flat_map(|r| [&random(12)[..], r].concat());

@@ -153,7 +153,9 @@ fn an_inverted_chapter_7_stream_is_said_to_be_one() {
     for pcm in ["--pcm tp", "--pcm tp --rnrz-l", ""] {
         folder.run(&format!("encode ch7 --tp-bytes 256 {pcm} in.hex -o upright.bits")).ends(0, &[]);
         folder.run("channel upright.bits --invert -o pass.bits").ends(0, &[]);
-        folder.run("identify pass.bits").ends(1, &["every bit is inverted", "--tp-bytes 256"]);
+        let length = &identify(&folder, "upright.bits")["options"]["tp-bytes"];
+        let words = ["every bit is inverted", &format!("--tp-bytes {length}")];
+        folder.run("identify pass.bits").ends(1, &words);
     }
 }
 

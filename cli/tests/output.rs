@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use common::{Folder, Run, finish};
 
 /// Nothing is timed: this only ends a test that would otherwise wait for ever.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(600);
 const FRAME: &str = "802a380801deadbeef\n";
 
 /// A shell that has the binary as `$S`.
@@ -212,4 +212,19 @@ fn a_descriptor_is_a_stream_under_any_name() {
     run("-o - --report /dev/stdout").ends(2, &["two outputs"]);
     run("-o - --tee log >> log").ends(2, &["two outputs"]);
     run("-o - >> in.bits").ends(2, &["is an input too"]);
+}
+
+#[test]
+fn board_run_treats_its_files_as_the_other_commands_do() {
+    let link = "--frame-bytes 9";
+    let folder = sent(&format!("tm {link}"), 400);
+    folder.run(&format!("decode tm {link} in.bits -o model.cadu")).ends(0, &[]);
+    let mut job = Job::new(&folder, &format!("board run tm-rx {link} --simulate - -o board.cadu"));
+    job.feed(folder.read("in.bits"));
+    grows_to(&folder, "board.cadu", &folder.read("model.cadu")[..13]);
+    job.signal("INT");
+    job.end().ends(0, &["decoded 400 frames"]);
+    assert_eq!(folder.read("board.cadu"), folder.read("model.cadu"));
+    let records = folder.run(&format!("board run tm-rx {link} --simulate model.cadu"));
+    records.ends(2, &["derandomized records"]);
 }

@@ -37,6 +37,11 @@ pub fn search(symbols: &[i8]) -> Search {
     search.offer(prox1::find(symbols, long_markers));
     search.offer(tc::find(symbols, long_markers));
     ch7::find(symbols, &mut search);
+    let clues = search.clues.len();
     telemetry.find(&mut search);
+    // What looks like a trace of telemetry in a stream that is explained is chance.
+    if search.is_barred() {
+        search.clues.truncate(clues);
+    }
     search
 }
