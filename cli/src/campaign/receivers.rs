@@ -133,7 +133,7 @@ fn receiver(link: &'static str, flags: &str, engine: Engine, inputs: u64) -> Tar
         let is_soft = rng.gen_ratio(if link == "ch7" { 1 } else { 4 }, 8);
         let (corpus, format) =
             if is_soft { (&soft, SymbolFormat::SoftI8) } else { (&hard, SymbolFormat::Bits) };
-        let mut reader = SymbolReader::new(input(corpus.draw(rng), rng), format)?;
+        let mut reader = SymbolReader::new(input(corpus.draw(rng), rng), format);
         let mut receiver = (links::find(link)?.receiving)(&options, engine)?.receiver;
         let (mut symbols, mut frames, mut more) = (Vec::new(), Vec::new(), true);
         while more {
