@@ -50,7 +50,8 @@ pub fn sealed(frames: &[Vec<u8>]) -> usize {
     frames.iter().filter(|frame| is_sealed(frame)).count()
 }
 
-fn is_sealed(frame: &[u8]) -> bool {
+/// Whether a frame ends with its Frame Error Control Field.
+pub fn is_sealed(frame: &[u8]) -> bool {
     frame.len() > 2 && FRAME_CRC.holds(frame)
 }
 
@@ -103,7 +104,7 @@ fn header(frame: &[u8]) -> Option<(Sender, u8, u8)> {
 }
 
 /// The frames whose header counts on from their channel's last, if most do, and a sender of theirs.
-fn counted_headers(frames: &[Vec<u8>]) -> Option<(Sender, usize)> {
+pub fn counted_headers(frames: &[Vec<u8>]) -> Option<(Sender, usize)> {
     let (mut last, mut steps, mut sender) = (HashMap::new(), 0, None);
     for (from, channel, count) in frames.iter().filter_map(|frame| header(frame)) {
         if last.insert((from, channel), count) == Some(count.wrapping_sub(1)) {

@@ -12,6 +12,7 @@ mod finding;
 mod inner_code;
 mod link;
 mod markers;
+mod mismatch;
 mod packing;
 mod prox1;
 mod repetition;
@@ -22,6 +23,7 @@ mod view;
 pub use advice::changes;
 pub use finding::{Finding, Grade, Search, Undetermined};
 pub use link::Link;
+pub use mismatch::{Mismatch, Watch};
 pub use packing::Packing;
 
 /// The most symbols that one [`search`] looks at. They hold two of the longest frames.

@@ -126,6 +126,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
             start.take();
         }
     }
+    let mismatch = job.mismatch();
     let Outcome { taken, cycles, remarks } = job.commit()?;
     let found = delivery.found();
     delivery.report.filter(|_| found > 0).map_or(Ok(()), Output::commit)?;
@@ -137,6 +138,11 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let kinds: String =
         kinds.iter().filter(|(n, _)| *n > 0).map(|(n, kind)| format!(", {n} {kind}")).collect();
     say(&format!("found {found} in {symbols}{kinds} ({})", on_engine(engine, cycles)));
+    if let Some(mismatch) = mismatch {
+        let earlier =
+            format!("\nthe {} already written cannot be trusted", counted(delivery.usable, noun));
+        return Err(failed(mismatch + if delivery.usable > 0 { &earlier } else { "" }));
+    }
     if delivery.usable == 0 {
         return Err(failed(no_frame(&request, format, &start.take().unwrap_or_default())));
     }

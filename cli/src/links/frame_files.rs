@@ -12,6 +12,7 @@ use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
+use super::tm::mismatch::Guard;
 use super::{Ends, Receiving, Sending, format_flag};
 use crate::commands::{counted, note_content, note_non_standard};
 use crate::flags;
@@ -137,6 +138,7 @@ struct FrameDecoding {
     /// The symbols and the clock cycles of earlier bursts.
     earlier: (u64, u64),
     writers: Vec<FrameWriter>,
+    guard: Guard,
 }
 
 fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box<dyn Decoding>> {
@@ -147,6 +149,7 @@ fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box
     let Receiving { receiver, non_standard } = (request.link.receiving)(&options, request.engine)?;
     note_non_standard(&non_standard);
     Ok(Box::new(FrameDecoding {
+        guard: Guard::new(request, &options, format)?,
         recipe: (request.link, options, request.engine),
         receiver,
         pause: input.pause.clone(),
@@ -194,6 +197,9 @@ impl Decoding for FrameDecoding {
             self.receiver.finish(out)?;
         }
         out[first..].iter_mut().for_each(|frame| frame.position += self.earlier.0);
+        if !self.guard.review(&self.soft, out, !more) {
+            return Ok(false);
+        }
         if more || !self.pause.resume() {
             return Ok(more);
         }
@@ -205,6 +211,10 @@ impl Decoding for FrameDecoding {
 
     fn write(&mut self, frame: &Frame) -> Result<bool> {
         self.writers.iter_mut().try_for_each(|writer| writer.write(frame)).map(|()| true)
+    }
+
+    fn mismatch(&self) -> Option<String> {
+        self.guard.complaint.clone()
     }
 
     fn commit(self: Box<Self>) -> Result<Outcome> {

@@ -93,6 +93,11 @@ pub trait Decoding {
     /// Writes a frame, and gives whether any output was for it.
     fn write(&mut self, frame: &Frame) -> Result<bool>;
 
+    /// What to say if the frames have proven a setting wrong, which ends the job.
+    fn mismatch(&self) -> Option<String> {
+        None
+    }
+
     /// Puts the files in place. One that would be empty does not replace an older one.
     fn commit(self: Box<Self>) -> Result<Outcome>;
 }

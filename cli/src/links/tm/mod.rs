@@ -1,6 +1,7 @@
 //! The telemetry link.
 
 pub mod ber;
+pub mod mismatch;
 pub mod receiver;
 
 use spacefec_model::links::tm::{self, Settings, TmTransmitter};

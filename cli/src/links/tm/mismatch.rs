@@ -1,0 +1,52 @@
+//! Stops `decode tm` at a wrong setting that passes the code, and says what to change.
+
+use anyhow::Result;
+use spacefec_identify::{Mismatch, Watch};
+use spacefec_model::options::Options;
+use spacefec_model::stream::Frame;
+
+use crate::formats::SymbolFormat;
+use crate::links::jobs::Request;
+
+/// The watch on a link's first frames. Only telemetry has one.
+pub struct Guard {
+    watch: Option<Watch>,
+    format: SymbolFormat,
+    /// What to tell the user, once a setting is proven wrong.
+    pub complaint: Option<String>,
+}
+
+impl Guard {
+    /// Guards the receiver that was built from `options`.
+    pub fn new(request: &Request, options: &Options, format: SymbolFormat) -> Result<Self> {
+        let watch = || Watch::new(options, !request.input.is_file());
+        Ok(Self {
+            watch: request.link.has_cadus().then(watch).transpose()?,
+            format,
+            complaint: None,
+        })
+    }
+
+    /// As [`Watch::review`]. Gives whether decoding may go on.
+    pub fn review(&mut self, symbols: &[i8], frames: &mut Vec<Frame>, ends: bool) -> bool {
+        if let Some(mismatch) = self.watch.as_mut().and_then(|w| w.review(symbols, frames, ends)) {
+            self.complaint = Some(complaint(&mismatch, self.format));
+        }
+        self.complaint.is_none()
+    }
+}
+
+fn complaint(Mismatch { changes, proof }: &Mismatch, format: SymbolFormat) -> String {
+    let advice = match (changes.text("randomizer"), format) {
+        // The link's randomizer does not apply to such records, so only the format can be wrong.
+        (Some(_), SymbolFormat::Cadu) => {
+            "the records are still randomized, so give --input-format bits".to_owned()
+        }
+        (Some("none"), SymbolFormat::Bits) => format!(
+            "give {changes}; if these are derandomized records, as SatDump writes them, \
+             --input-format cadu does as well"
+        ),
+        _ => format!("give {changes}"),
+    };
+    format!("a setting is wrong: {proof}; {advice}")
+}

@@ -1,0 +1,180 @@
+//! Finds that the given codeblock is only the start of the link's, as under too small a depth.
+//!
+//! The check symbols are then never read. A frame passes only if its start lies near a codeword by
+//! nature, as idle data does, and its header is "corrected" away.
+
+use spacefec_model::codes::reed_solomon::{Basis, DEPTHS, ReedSolomonCode, Strength};
+use spacefec_model::links::tm::{Coding, Period, Settings};
+use spacefec_model::options::{Choice, Options, word_or_none};
+use spacefec_model::stream::Frame;
+
+use super::{Check, Mismatch, Opinion, codewords, is_marked, is_witness};
+use crate::{Link, chance};
+
+/// The frames behind whose markers other codes are tried.
+const MOST_TRIALS: usize = 8;
+/// The symbols that are kept for a frame that the receiver has yet to give.
+const KEPT_SYMBOLS: usize = 1 << 17;
+/// The symbols that a trial takes before a marker and behind a codeblock, and those by which two
+/// receivers may differ on a marker's position.
+const MARGIN: u64 = 256;
+const SLACK: u64 = 8;
+/// The evidence that no trial reaches by chance.
+const SURE: f64 = 48.0;
+
+/// Decodes the symbols of doubtful frames with the other codes.
+pub struct Longer {
+    options: Options,
+    link: Settings,
+    code: ReedSolomonCode,
+    /// The newest symbols, and the position of the first of them.
+    kept: Vec<i8>,
+    kept_from: u64,
+    /// The positions of the frames that await their trial.
+    suspects: Vec<u64>,
+    trials_left: usize,
+    /// Where the given length puts the next marker.
+    due: Option<u64>,
+}
+
+impl Longer {
+    pub fn new(options: &Options, link: &Settings, code: ReedSolomonCode) -> Self {
+        Self {
+            options: options.clone(),
+            link: link.clone(),
+            code,
+            kept: Vec::new(),
+            kept_from: 0,
+            suspects: Vec::new(),
+            trials_left: MOST_TRIALS,
+            due: None,
+        }
+    }
+
+    /// The symbols of a CADU with so many bytes behind its marker.
+    fn symbols_for(&self, codeblock_bytes: usize) -> u64 {
+        let bits = 8 * (self.link.marker().len() + codeblock_bytes) as u64;
+        self.link.convolutional().map_or(bits, |code| code.symbols_for(bits))
+    }
+
+    /// The symbols from a marker on that a trial needs: the longest CADU, and a given one behind it.
+    pub fn reach(&self) -> u64 {
+        self.symbols_for(255 * DEPTHS[DEPTHS.len() - 1]) + self.link.symbols_for(1) + MARGIN
+    }
+
+    /// The model's frames under `options` in so many `symbols` from `position` on.
+    fn receive(&self, options: &Options, position: u64, symbols: u64) -> Vec<Frame> {
+        // An even start keeps I and Q in their places.
+        let start = (position.saturating_sub(MARGIN).max(self.kept_from) + 1) & !1;
+        let index = |at: u64| (at.saturating_sub(self.kept_from) as usize).min(self.kept.len());
+        let stretch = &self.kept[index(start)..index(start.max(position + symbols))];
+        let mut frames = Link::Tm.receive(options, stretch);
+        frames.iter_mut().for_each(|frame| frame.position += start);
+        frames
+    }
+
+    /// The longer codes that have no virtual fill, or that end at one of the markers `behind`.
+    fn rivals(&self, behind: &[u64]) -> Vec<ReedSolomonCode> {
+        let ends_at_marker = |code: &ReedSolomonCode| {
+            let symbols = self.symbols_for(code.codeblock_bytes());
+            behind.iter().any(|marker| marker.abs_diff(symbols) < SLACK / 2)
+        };
+        let shapes = Strength::ALL.iter().flat_map(|&strength| DEPTHS.map(|d| (strength, d)));
+        let shapes = shapes.flat_map(|shape| Basis::ALL.iter().map(move |&basis| (shape, basis)));
+        let lengths = |((strength, depth), basis): ((Strength, usize), Basis)| {
+            let code = move |length| ReedSolomonCode::new(strength, depth, basis, Some(length));
+            (depth..).step_by(depth).map_while(move |length| code(length).ok())
+        };
+        let is_rival = |code: &ReedSolomonCode| {
+            code.codeblock_bytes() > self.code.codeblock_bytes()
+                && (code.codeword_symbols() == 255 || ends_at_marker(code))
+        };
+        shapes.flat_map(lengths).filter(is_rival).collect()
+    }
+
+    /// Whether a codeblock that only an encoder of `code` can have made follows that marker.
+    fn follows(&self, position: u64, code: ReedSolomonCode, randomizer: Option<Period>) -> bool {
+        let options = self.options.clone().merged(Coding::ReedSolomon(code).options());
+        let options = options.with("randomizer", word_or_none(randomizer));
+        let proves = |frame: &Frame| {
+            let (errors, checks) =
+                (codewords::corrected(frame), code.check_symbols() * code.depth());
+            let evidence = 8.0 * (checks as f64 - errors as f64)
+                - chance::placing(errors, code.codeblock_bytes());
+            frame.position.abs_diff(position) <= SLACK
+                && is_witness(frame)
+                && evidence >= SURE
+                && codewords::is_crafted(code, frame)
+        };
+        // What follows the codeblock has no say.
+        let symbols = self.symbols_for(code.codeblock_bytes()) + 2 * SLACK;
+        self.receive(&options, position, symbols).iter().any(proves)
+    }
+
+    /// Tries the other codes behind the marker at `position`.
+    fn trial(&self, position: u64) -> Option<Mismatch> {
+        let mut later = self.receive(&self.options, position, self.reach());
+        later.retain(|frame| frame.position > position + SLACK && is_marked(frame));
+        let behind: Vec<u64> = later.iter().map(|frame| frame.position - position).collect();
+        // A codeword with virtual fill is still one amid zeros, so none may lie within a rival's.
+        let is_whole =
+            |frame: &&Frame| is_witness(frame) && codewords::is_crafted(self.code, frame);
+        let room = later.iter().find(is_whole).map_or(u64::MAX, |f| f.position - position + SLACK);
+        let mut rivals = self.rivals(&behind);
+        rivals.retain(|code| self.symbols_for(code.codeblock_bytes()) <= room);
+
+        // Idle data passes as well with the 255-bit sequence as without it.
+        let given = Period::new(&self.options).ok()?;
+        let other = if given.is_none() { Some(Period::Short) } else { None };
+        let mut tries = rivals.into_iter().flat_map(|code| [(code, given), (code, other)]);
+        let (right, randomizer) = tries.find(|&(code, with)| self.follows(position, code, with))?;
+        let mut changes = codewords::changes(self.code, right);
+        if randomizer != given {
+            changes.set("randomizer", word_or_none(randomizer));
+        }
+        let (long, short) = (right.codeblock_bytes(), self.code.codeblock_bytes());
+        Some(Mismatch { changes, proof: format!("the codeblocks have {long} bytes, not {short}") })
+    }
+
+    fn is_over(&self) -> bool {
+        self.trials_left == 0 && self.suspects.is_empty()
+    }
+}
+
+impl Check for Longer {
+    fn hear(&mut self, symbols: &[i8]) {
+        if self.is_over() {
+            return;
+        }
+        if self.suspects.is_empty() && self.kept.len() > 2 * KEPT_SYMBOLS {
+            self.kept_from += self.kept.drain(..self.kept.len() - KEPT_SYMBOLS).len() as u64;
+        }
+        self.kept.extend(symbols);
+    }
+
+    fn see(&mut self, frame: &Frame) {
+        if self.is_over() {
+            return;
+        }
+        // A marker where the given length has one, or check symbols that hold, confirm that length.
+        let due = self.due.replace(frame.position + self.link.symbols_for(1));
+        let is_in_step = due.is_some_and(|due| due.abs_diff(frame.position) < SLACK / 2);
+        if is_in_step || codewords::is_crafted(self.code, frame) {
+            (self.suspects, self.trials_left) = (Vec::new(), 0);
+        } else if self.trials_left > 0 {
+            self.suspects.push(frame.position);
+            self.trials_left -= 1;
+        }
+    }
+
+    fn opinion(&mut self, is_due: bool) -> Opinion {
+        let (heard, reach) = (self.kept_from + self.kept.len() as u64, self.reach());
+        let ripe = self.suspects.partition_point(|position| is_due || position + reach <= heard);
+        let ripe: Vec<u64> = self.suspects.drain(..ripe).collect();
+        match ripe.into_iter().find_map(|position| self.trial(position)) {
+            Some(mismatch) => Opinion::Proven(mismatch),
+            None if self.suspects.is_empty() => Opinion::Quiet,
+            None => Opinion::Suspicious,
+        }
+    }
+}
