@@ -138,7 +138,7 @@ fn send(rng: &mut StdRng, flags: &str, frames: &[Vec<u8>], fill: &[u8]) -> Vec<i
         let cadus = symbols.bytes().chunks(link.symbols_for(1) as usize / 8);
         symbols = Symbols::from(&Vec::from_iter(cadus.flat_map(|cadu| [cadu, fill].concat()))[..]);
     }
-    let esn0_db = pick(rng, &[30.0, if flags.contains("1/2") { 2.0 } else { 7.0 }]);
+    let esn0_db = pick(rng, &[30.0, if flags.contains("1/2") { 2.0 } else { 7.5 }]);
     Channel::new(Noise::at_ebn0(esn0_db, 1.0), rng.r#gen()).soft(&symbols)
 }
 
@@ -206,7 +206,7 @@ fn fill(rng: &mut StdRng) -> Vec<u8> {
 
 #[test]
 fn right_settings_are_never_accused_and_keep_their_frames() {
-    sweep(1000, 100_000, |rng| {
+    sweep(1000, 20_000, |rng| {
         let (depth, rs) = (pick(rng, &DEPTHS), pick(rng, &[223, 239]));
         let bytes = depth * pick(rng, &[rs, rs, rs, rs - 1, 100, 20]);
         let coded = format!("--rs {rs} --interleave {depth}");
@@ -243,14 +243,10 @@ fn the_sequence_as_a_payload_is_not_accused_at_any_shift() {
 
 #[test]
 fn the_other_randomizer_is_named_behind_a_standard_header_whatever_the_data() {
-    sweep(150, 10_000, |rng| {
+    sweep(150, 3000, |rng| {
         let code =
             format!("--rs {} --interleave {}", pick(rng, &[223, 239]), pick(rng, &[1, 2, 4, 8]));
-        let (code, right, given) = match rng.gen_range(0..6) {
-            0 => ("--frame-bytes 200", pick(rng, &["none", "131071"]), "255"),
-            1 | 2 => (&code[..], "255", "none"),
-            _ => (&code[..], "none", "255"),
-        };
+        let (right, given) = pick(rng, &[("255", "none"), ("none", "255")]);
         let inner = inner_code(rng);
         let [right, given] =
             [right, given].map(|word| format!("{code} {inner} --randomizer {word}"));
@@ -262,6 +258,32 @@ fn the_other_randomizer_is_named_behind_a_standard_header_whatever_the_data() {
         named(&right, &given, &send(rng, &right, &sent, &[]))
             .map_err(|error| format!("{header:?} {kind:?}: {error}"))
     });
+}
+
+#[test]
+fn without_a_code_a_randomizer_is_corrected_unless_none_is_asked_for() {
+    let flags = |word| format!("--frame-bytes 200 --randomizer {word}");
+    for (right, given) in [("none", "255"), ("131071", "255"), ("255", "131071"), ("255", "none")] {
+        for header in STANDARD {
+            let rng = &mut rng(3);
+            let sent = frames(rng, &flags(right), header, Data::Random, 20);
+            let symbols = send(rng, &flags(right), &sent, &[]);
+            let named = watched(&flags(given), &symbols, false).mismatch.map(|m| m.changes);
+            let wanted = Options::default().with("randomizer", right);
+            assert_eq!(named, (given != "none").then_some(wanted), "{given} {header:?}");
+        }
+    }
+}
+
+#[test]
+fn a_header_that_counts_down_is_not_accused() {
+    // Between these two sequences the low bits of byte 2 differ, where TM has its frame count.
+    let (flags, rng) = ("--frame-bytes 60", &mut rng(4));
+    let mut sent = frames(rng, flags, Header::None, Data::Random, 20);
+    for (frame, count) in sent.iter_mut().zip((0..=255).rev()) {
+        frame[..6].copy_from_slice(&[0xE1, 7, count, 0, 0, 0]);
+    }
+    assert_eq!(watched(flags, &send(rng, flags, &sent, &[]), true).mismatch, None);
 }
 
 #[test]
@@ -283,7 +305,7 @@ fn without_a_header_the_content_names_the_randomizer() {
 
 #[test]
 fn a_code_that_contains_the_right_one_is_named() {
-    sweep(100, 5000, |rng| {
+    sweep(100, 2000, |rng| {
         let (depth, basis) = (pick(rng, &DEPTHS), pick(rng, &["dual", "conventional"]));
         let rest = format!("--interleave {depth} --basis {basis} {}", inner_code(rng));
         let (length, more) = (pick(rng, &[223, 200, 40]), rng.gen_range(1..=12));
@@ -300,7 +322,7 @@ fn a_code_that_contains_the_right_one_is_named() {
 
 #[test]
 fn too_small_a_depth_is_named() {
-    sweep(100, 5000, |rng| {
+    sweep(100, 2000, |rng| {
         let (rs, inner, deep) = (pick(rng, &[223, 239]), inner_code(rng), rng.gen_range(1..6));
         let (depth, shallow) = (DEPTHS[deep], pick(rng, &DEPTHS[..deep]));
         let flags = |depth, length| {

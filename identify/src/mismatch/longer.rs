@@ -73,11 +73,12 @@ impl Longer {
         frames
     }
 
-    /// The longer codes that have no virtual fill, or that end at one of the markers `behind`.
-    fn rivals(&self, behind: &[u64]) -> Vec<ReedSolomonCode> {
+    /// The longer codes that have no virtual fill, or whose CADU spans one of the `distances`
+    /// to other markers.
+    fn rivals(&self, distances: &[u64]) -> Vec<ReedSolomonCode> {
         let ends_at_marker = |code: &ReedSolomonCode| {
             let symbols = self.symbols_for(code.codeblock_bytes());
-            behind.iter().any(|marker| marker.abs_diff(symbols) < SLACK / 2)
+            distances.iter().any(|distance| distance.abs_diff(symbols) < SLACK / 2)
         };
         let shapes = Strength::ALL.iter().flat_map(|&strength| DEPTHS.map(|d| (strength, d)));
         let shapes = shapes.flat_map(|shape| Basis::ALL.iter().map(move |&basis| (shape, basis)));
@@ -113,14 +114,15 @@ impl Longer {
 
     /// Tries the other codes behind the marker at `position`.
     fn trial(&self, position: u64) -> Option<Mismatch> {
-        let mut later = self.receive(&self.options, position, self.reach());
-        later.retain(|frame| frame.position > position + SLACK && is_marked(frame));
-        let behind: Vec<u64> = later.iter().map(|frame| frame.position - position).collect();
-        // A codeword with virtual fill is still one amid zeros, so none may lie within a rival's.
-        let is_whole =
-            |frame: &&Frame| is_witness(frame) && codewords::is_crafted(self.code, frame);
-        let room = later.iter().find(is_whole).map_or(u64::MAX, |f| f.position - position + SLACK);
-        let mut rivals = self.rivals(&behind);
+        let from = position.saturating_sub(self.reach());
+        let mut others = self.receive(&self.options, from, position - from + self.reach());
+        others.retain(|frame| frame.position.abs_diff(position) > SLACK && is_marked(frame));
+        let distances =
+            Vec::from_iter(others.iter().map(|frame| frame.position.abs_diff(position)));
+        // A codeword with virtual fill is still one amid zeros, so no rival may span a marker.
+        let next = others.iter().find(|frame| frame.position > position);
+        let room = next.map_or(u64::MAX, |frame| frame.position - position + SLACK);
+        let mut rivals = self.rivals(&distances);
         rivals.retain(|code| self.symbols_for(code.codeblock_bytes()) <= room);
 
         // Idle data passes as well with the 255-bit sequence as without it.

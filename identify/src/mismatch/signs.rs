@@ -11,6 +11,9 @@ const STRETCH_BYTES: usize = 223;
 /// So many blank bytes in a row are padding, and so many printable ones text.
 const PADDING_BYTES: usize = 16;
 const TEXT_BYTES: usize = 5;
+/// The steps that prove a counter, and those that do in a header whose other fields fit.
+const PROVING_STEPS: usize = 12;
+const PROVING_HEADER_STEPS: usize = 4;
 
 /// How much a sign says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,6 +102,7 @@ impl Reading {
         let is_text = self.noise_bits == 0 && 4 * self.printable >= 3 * frames;
         let crc_bits = 16.0 * sealed as f64 - chance::placing(sealed, frames);
         let steps = contents::counted_headers(&self.frames).map_or(0, |(_, steps)| steps);
+        let proving = if headed.is_some() { PROVING_HEADER_STEPS } else { PROVING_STEPS };
         let counter = (0..HEADER_BYTES).filter_map(|at| self.counter(rival, at)).max();
         // Of equal signs, the last is named.
         let signs = [
@@ -106,7 +110,7 @@ impl Reading {
             (headed, "the frames have a standard's header"),
             (self.uneven, "the frames' bytes are far from random"),
             (counter, "the frames count"),
-            (Weight::of(steps >= 2, steps >= 4), "the frames' headers count"),
+            (Weight::of(steps >= 2, steps >= proving), "the frames' headers count"),
             (Weight::of(sealed > 0, crc_bits > 30.0), "the frames' CRC holds"),
         ];
         let signs =
@@ -114,18 +118,27 @@ impl Reading {
         signs.max_by_key(|sign| sign.weight)
     }
 
-    /// Whether the byte `at` rises by one from frame to frame.
-    ///
-    /// A counter with a constant added bit by bit still takes many such steps, up or down, so some
-    /// must be among them that the `rival` does not take.
-    fn counter(&self, rival: &Self, at: usize) -> Option<Weight> {
+    /// The steps of the byte `at` from frame to frame, and the commonest of them.
+    fn steps(&self, at: usize) -> Option<(Vec<u8>, u8)> {
         let step = |two: &[Vec<u8>]| Some(two[1].get(at)?.wrapping_sub(two[0][at]));
-        let steps = self.frames.windows(2).map(step).zip(rival.frames.windows(2).map(step));
-        let rises = steps.filter(|(own, _)| *own == Some(1));
-        let alone = rises.clone().filter(|(_, other)| !matches!(other, Some(1 | u8::MAX))).count();
-        let rises = rises.count();
-        let is_counter = rises >= 2 && alone > 0 && 3 * rises >= 2 * (self.len() - 1);
-        Weight::of(is_counter, rises >= 12)
+        let steps: Vec<u8> = self.frames.windows(2).map_while(step).collect();
+        let commonest = *steps.iter().max_by_key(|&a| steps.iter().filter(|&b| a == b).count())?;
+        Some((steps, commonest))
+    }
+
+    /// Whether the byte `at` counts. Only steps of one are a proof.
+    ///
+    /// A counter with a constant added bit by bit still takes many equal steps, up or down, so
+    /// there must be one among them at which the `rival` stumbles.
+    fn counter(&self, rival: &Self, at: usize) -> Option<Weight> {
+        let ((steps, usual), (rival_steps, rival_usual)) = (self.steps(at)?, rival.steps(at)?);
+        let mut even = steps.iter().zip(&rival_steps).filter(|(step, _)| **step == usual);
+        let count = even.clone().count();
+        let is_counter = usual != 0
+            && count >= 3
+            && 3 * count >= 2 * steps.len()
+            && even.any(|(_, &step)| step != rival_usual);
+        Weight::of(is_counter, usual == 1 && count >= PROVING_STEPS)
     }
 }
 
