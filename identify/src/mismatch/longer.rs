@@ -15,7 +15,7 @@ use crate::{Link, chance};
 const MOST_TRIALS: usize = 8;
 /// The symbols that are kept for a frame that the receiver has yet to give.
 const KEPT_SYMBOLS: usize = 1 << 17;
-/// The symbols that a trial takes before a marker and behind a codeblock, and those by which two
+/// The symbols that a trial takes around what it decodes, and those by which two
 /// receivers may differ on a marker's position.
 const MARGIN: u64 = 256;
 const SLACK: u64 = 8;
