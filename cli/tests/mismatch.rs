@@ -51,6 +51,8 @@ fn records_on_a_pipe_are_told_from_the_channel_and_back() {
             folder.pipe(&decode(other), &stored).ends(1, &[&format!("--input-format {format}")]);
         assert!(run.stdout.is_empty());
         folder.pipe(&decode(format), &stored).ends(0, &["6 good"]);
+        let shallow = format!("{} --interleave 2", decode(format).replace(DEEP, "--rs 223"));
+        assert!(folder.pipe(&shallow, &stored).ends(1, &["--interleave 4"]).stdout.is_empty());
     }
 }
 

@@ -159,9 +159,11 @@ impl Cadu {
     }
 
     /// An input's records with the randomizer put back, since a receiver takes a constant
-    /// codeblock for a dead signal. What lies between records passes as it is.
+    /// codeblock for a dead signal. The sequence runs on to the next marker, so that records which
+    /// are longer than the settings say can be found out.
     pub fn randomized(self, input: Input) -> Input {
         let randomizer = Randomizer::new(Sequence::TM_255, self.block_bytes());
+        let (period, mut behind) = (Randomizer::new(Sequence::TM_255, 255), 0);
         let (marker_bytes, mut window, mut is_due) = (self.stored.marker().len(), Vec::new(), true);
         input.translated(move |source, out| {
             source.take((marker_bytes - window.len()) as u64).read_to_end(&mut window)?;
@@ -177,8 +179,10 @@ impl Cadu {
                 out.append(&mut window);
                 source.take(self.block_bytes() as u64).read_to_end(out)?;
                 randomizer.apply(&mut out[marker_bytes..]);
+                behind = self.block_bytes();
             } else {
-                out.push(window.remove(0));
+                out.push(window.remove(0) ^ period.pattern()[behind % 255]);
+                behind += 1;
             }
             Ok(true)
         })
