@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use spacefec_gateware::meanings;
 use spacefec_model::options::{Choice, Kind, Options, Setting};
 use spacefec_sim::Engine;
 
@@ -24,8 +25,12 @@ pub fn distinct(groups: &[&[Setting]]) -> Vec<Setting> {
 /// A command with a flag for each setting, `--config` and `--preset`.
 pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
     let flag = |setting: Setting| {
+        let heading = match meanings::has_effect(&setting) {
+            true => "Settings",
+            false => "Other settings of the link, taken so that one link file serves every core",
+        };
         let flag =
-            Arg::new(setting.name).long(setting.name).help(setting.help).help_heading("Settings");
+            Arg::new(setting.name).long(setting.name).help(setting.help).help_heading(heading);
         match setting.kind {
             // `--nrz-m=false` overrides a link file.
             Kind::Switch => flag
@@ -43,11 +48,13 @@ pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
         "FILE.toml",
         "A link file with settings under the flags' names; flags override it",
     );
+    let mut settings = distinct(groups);
+    settings.sort_by_key(|setting| !meanings::has_effect(setting));
     command
         .args_override_self(true)
         .arg(config.long("config"))
         .arg(presets::flag())
-        .args(distinct(groups).into_iter().map(flag))
+        .args(settings.into_iter().map(flag))
 }
 
 /// The settings of a command made by [`with_settings`]: the link file's, then the flags. In each,

@@ -9,4 +9,5 @@ pub mod codes;
 pub mod design;
 pub mod hdl;
 pub mod links;
+pub mod meanings;
 pub mod verilog;

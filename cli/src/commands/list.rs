@@ -47,6 +47,6 @@ fn core(entry: &Entry) -> Value {
         "link": entry.link,
         "module": entry.module(),
         "summary": entry.summary,
-        "settings": Value::from_iter(flags::distinct(entry.settings).into_iter().map(setting)),
+        "settings": Value::from_iter(flags::distinct(&[&entry.flags()]).into_iter().map(setting)),
     })
 }

@@ -151,7 +151,7 @@ fn on_core(
         let chosen = format!("{} {}", entry.name, example_settings(entry));
         let example = format!("Example: spacefec {name} {}{tail}", chosen.trim_end());
         let command = Command::new(entry.name).about(entry.summary).after_help(example);
-        flags::with_settings(own(command), entry.settings)
+        flags::with_settings(own(command), &[&entry.flags()])
     };
     choosing(Command::new(name).about(about), "CORE", catalogue::cores().map(of_core))
 }

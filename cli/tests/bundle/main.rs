@@ -5,6 +5,7 @@ mod common;
 mod datasheet;
 mod families;
 mod files;
+mod settings;
 mod test_bench;
 
 use std::path::Path;

@@ -1,8 +1,9 @@
 //! A core's datasheet: one page of Markdown, always in the same order.
 
 use spacefec_gateware::catalogue::Entry;
+use spacefec_gateware::meanings;
 use spacefec_model::links::bypass::BYPASS;
-use spacefec_model::options::Options;
+use spacefec_model::options::{Options, Setting};
 use spacefec_model::stream::Error;
 
 use super::constraints::CLOCK_MHZ;
@@ -19,6 +20,7 @@ pub(super) fn file(
     let sections = [
         format!("# {module}\n\n{}. {MARK} {version} with:\n", entry.summary),
         format!("```sh\n{command} -o .\n```\n"),
+        settings_table(entry, settings),
         ports(manifest),
         speed(manifest, timing),
         requirements(entry, settings, manifest)?,
@@ -27,6 +29,34 @@ pub(super) fn file(
     ];
     let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
     Ok(File { path: format!("{module}.md"), text: sections.join("\n") })
+}
+
+fn settings_table(entry: &Entry, settings: &Options) -> String {
+    let (effective, others): (Vec<Setting>, Vec<Setting>) =
+        entry.flags().into_iter().partition(meanings::has_effect);
+    let row = |Setting { name, help, .. }: &Setting| {
+        let value = match settings.text(name)? {
+            "true" => "on",
+            "false" => "off",
+            value => value,
+        };
+        Some(format!("| `--{name}` | {value} | {help} |\n"))
+    };
+    let rows: String = effective.iter().filter_map(row).collect();
+    let mut text = "## Settings\n".to_owned();
+    if !rows.is_empty() {
+        text +=
+            "\n| Setting | Value | In this core, with the default in brackets |\n|---|---|---|\n";
+        text += &rows;
+    }
+    if !others.is_empty() {
+        let names: Vec<String> = others.iter().map(|other| format!("`--{}`", other.name)).collect();
+        text += &format!(
+            "\nOf the link's settings, these have no effect in this core: {}.\n",
+            names.join(", ")
+        );
+    }
+    text
 }
 
 fn ports(manifest: &Manifest) -> String {

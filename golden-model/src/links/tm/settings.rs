@@ -82,7 +82,11 @@ pub const SETTINGS: &[Setting] = &[
         Kind::Switch,
         "NRZ-M on marker and codeblock, before the convolutional code",
     ),
-    Setting::new("fecf", Kind::Switch, "Frames end with a CRC-16, which is checked"),
+    Setting::new(
+        "fecf",
+        Kind::Switch,
+        "Frames end with a CRC-16, which is checked and never added",
+    ),
     Setting::new(
         "modulation",
         Kind::Choice(Modulation::WORDS),

@@ -50,6 +50,9 @@ impl Stamper {
     pub(super) fn new(link: &Settings) -> Self {
         let first_span = Code::between_blocks() + 8;
         let origin = (Code::Ldpc.symbols_through(8) as u32).wrapping_sub(first_span as u32);
+        // A time tag needs no frame's length.
+        let mut link = *link;
+        link.truncated_bytes = None;
         Self {
             clock: Signal::default(),
             off: Signal::default(),
@@ -71,7 +74,7 @@ impl Stamper {
             was_in_frame: Reg::cleared(),
             frame_valid: Reg::cleared(),
             frame_byte: Reg::default(),
-            header: HeaderReader::new(link),
+            header: HeaderReader::new(&link),
             port: TagPort::new(false),
             first_span: constant(first_span),
             ldpc_origin: constant(origin),
