@@ -11,7 +11,7 @@ use spacefec_model::stream::Error;
 
 use crate::export::print;
 use crate::route_log::{self, Usage};
-use crate::tools::{self, Tool, scratch_error};
+use crate::tools::{self, Tool, WRITE_JSON, scratch_error};
 
 const TOP: &str = "spacefec_measured";
 
@@ -120,8 +120,10 @@ pub fn measure(
 ) -> Result<Figures, Error> {
     let device = target.device();
     fs::write(folder.join("core.v"), verilog).map_err(scratch_error)?;
-    let script =
-        format!("read_verilog core.v; {} -top {TOP} -json core.json; stat", device.synthesis);
+    let script = format!(
+        "read_verilog core.v; {} -top {TOP}; {WRITE_JSON} core.json; stat",
+        device.synthesis
+    );
     let statistics = tools::YOSYS.run(folder, &["-l", "yosys.log", "-p", &script])?;
 
     let logs: Result<Vec<String>, Error> = std::thread::scope(|scope| {

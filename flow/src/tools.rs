@@ -20,6 +20,9 @@ pub struct Tool {
 
 /// Synthesis.
 pub const YOSYS: Tool = Tool::new(&["yosys"], "sudo apt-get install yosys").since("0.23");
+/// Has Yosys write a netlist for nextpnr. A new Yosys leaves cells that only name the modules it has
+/// flattened, and an old nextpnr tries to place them.
+pub const WRITE_JSON: &str = "delete t:$scopeinfo; write_json";
 /// Place and route for the iCE40.
 pub const NEXTPNR_ICE40: Tool = Tool::new(&["nextpnr-ice40"], "sudo apt-get install nextpnr-ice40");
 /// Place and route for the ECP5.

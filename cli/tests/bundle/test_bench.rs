@@ -70,6 +70,12 @@ fn every_cores_test_bench_passes_in_verilator_and_through_fusesoc() {
 }
 
 #[test]
+fn the_test_bench_with_two_clocks_passes_in_verilator() {
+    let folder = generated("cdc-fifo --depth 16");
+    shell(&folder, &command(&folder, "verilator")).ends(0, &["PASS: dut"]);
+}
+
+#[test]
 fn fusesoc_runs_each_tool_and_passes_a_failure_on() {
     let folder = generated("cdc-fifo --depth 16");
     let icarus = command(&folder, "fusesoc");
