@@ -113,6 +113,7 @@ impl Wiring {
     /// The default buffer of a core that sends: it outlasts the host's going back for a packet.
     pub const BUFFER: usize = 1024;
     const LEAST_BAUD: u64 = 9600;
+    const USUAL_BAUDS: [u64; 6] = [9600, 115_200, 1_000_000, 2_000_000, 4_000_000, 6_000_000];
 
     /// The defaults for a board.
     pub fn new(board: &'static Board) -> Self {
@@ -124,25 +125,51 @@ impl Wiring {
         board.clock_hz / LEAST_CLOCKS_A_BIT as u64
     }
 
-    /// The length of a bit. Sampling on a clock edge already uses up part of a short bit, so the
-    /// rate may be off by 2% at most, and not at all below eight clocks.
+    /// The length of a bit in the gateware, which is all that a simulation needs.
     pub fn clocks_a_bit(&self) -> Result<usize, SettingsError> {
-        let (clock, baud, top) = (self.board.clock_hz, self.baud, Self::top_baud(self.board));
-        if !(Self::LEAST_BAUD..=top).contains(&baud) {
-            refuse!("--baud cannot be {baud}: use {} to {top}", Self::LEAST_BAUD);
+        let (baud, top) = (self.baud, Self::top_baud(self.board));
+        match self.clocks_for(baud) {
+            Some(clocks) if (Self::LEAST_BAUD..=top).contains(&baud) => Ok(clocks as usize),
+            _ => Err(self.refusal()),
         }
-        let clocks = (clock + baud / 2) / baud;
+    }
+
+    /// Refuses a rate that the board's USB bridge cannot make, or the gateware cannot follow.
+    pub fn check_bridge(&self) -> Result<(), SettingsError> {
+        if self.crosses_bridge(self.baud) { Ok(()) } else { Err(self.refusal()) }
+    }
+
+    /// Sampling on a clock edge already uses up part of a short bit, so the rate may be off by 2%
+    /// at most, and not at all below eight clocks.
+    fn clocks_for(&self, baud: u64) -> Option<u64> {
+        let clock = self.board.clock_hz;
+        let clocks = (clock + baud / 2).checked_div(baud)?;
         let off = (clocks * baud).abs_diff(clock);
-        if off * 50 > clock || (clocks < 8 && off >= clocks) {
-            refuse!(
-                "--baud cannot be {baud}: the clock of {} does not divide to it; use a rate such \
-                 as {} or {}",
-                self.board.name,
-                clock / clocks,
-                Self::BAUD
-            );
+        (off * 50 <= clock && (clocks >= 8 || off < clocks)).then_some(clocks)
+    }
+
+    /// An FTDI bridge divides its highest rate by 1, by 1.5, or by 2 or more in steps of an eighth.
+    fn crosses_bridge(&self, baud: u64) -> bool {
+        let top = self.board.bridge_baud;
+        if !(Self::LEAST_BAUD..=top).contains(&baud) {
+            return false;
         }
-        Ok(clocks as usize)
+        let (eighths, clocks) = ((8 * top + baud / 2) / baud, self.clocks_for(baud));
+        matches!(eighths, 8 | 12 | 16..)
+            && clocks.is_some()
+            && clocks == self.clocks_for(8 * top / eighths)
+    }
+
+    fn refusal(&self) -> SettingsError {
+        let (baud, Board { name, bridge_baud, .. }) = (self.baud, self.board);
+        let cause = match baud {
+            ..Self::LEAST_BAUD => format!("the lowest rate is {}", Self::LEAST_BAUD),
+            _ if baud > *bridge_baud => format!("the USB bridge of {name} ends at {bridge_baud}"),
+            _ => format!("the clock of {name} or its USB bridge does not divide to it"),
+        };
+        let usual = Self::USUAL_BAUDS.into_iter().filter(|&rate| self.crosses_bridge(rate));
+        let usual = either(&Vec::from_iter(usual));
+        SettingsError(format!("--baud cannot be {baud}: {cause}; use a rate such as {usual}"))
     }
 
     /// What the phase of the symbol clock gains in a clock, of 2^32.

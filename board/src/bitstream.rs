@@ -12,7 +12,7 @@ use spacefec_model::stream::Error;
 use spacefec_sim::Verilog;
 
 use crate::boards::{ICE40, ICESTORM};
-use crate::{Assembly, BOARDS, Board};
+use crate::{Assembly, BOARDS, Board, pads};
 
 /// Twice the bitstream of the largest ECP5.
 pub const MOST_BYTES: u64 = 4 << 20;
@@ -67,11 +67,8 @@ pub fn unpack(assembly: &Assembly, bitstream: &[u8], constraints: &str) -> Resul
     let scratch = tempfile::tempdir().map_err(scratch_error)?;
     let folder = scratch.path();
     // icebox_vlog knows nothing of a line but `set_io NAME PIN`.
-    let pin = |line: &str| match Vec::from_iter(line.split('#').next()?.split_whitespace())[..] {
-        ["set_io", .., name, pin] => Some(format!("set_io {} {pin}\n", pad(name))),
-        _ => None,
-    };
-    let pins: String = constraints.lines().filter_map(pin).collect();
+    let line = |(name, site)| format!("set_io {} {site}\n", pad(name));
+    let pins: String = pads::placed(constraints).into_iter().map(line).collect();
     fs::write(folder.join("board.pcf"), pins).map_err(scratch_error)?;
     fs::write(folder.join("board.bin"), bitstream).map_err(scratch_error)?;
     ICEUNPACK.run(folder, &["board.bin", "board.asc"])?;
@@ -93,9 +90,10 @@ fn pad(pin: &str) -> String {
 }
 
 /// icebox_vlog declares each port twice, which Verilator refuses. This keeps them as inner nets,
-/// and joins them to the ports of a shell.
+/// and joins them to the ports of a shell. An output without a pin is 0.
 fn with_ports(chip: &str, ports: &[Port]) -> Option<String> {
     let body = chip.split_once("module chip (")?.1.split_once(");")?.1.rsplit_once("endmodule")?.0;
+    let is_used = |pad: &str| body.split([' ', ';', '\n']).any(|word| word == pad);
     let clocking = [("aclk", true, 1), ("aresetn", true, 1)];
     let others = ports.iter().map(|port| (port.name.as_str(), port.is_input, port.bits));
     let (mut header, mut joins) = (Vec::new(), String::new());
@@ -103,7 +101,11 @@ fn with_ports(chip: &str, ports: &[Port]) -> Option<String> {
         header.push(declaration(if is_input { "input" } else { "output" }, bits, name));
         for bit in 0..bits {
             let pin = if bits == 1 { name.to_owned() } else { format!("{name}[{bit}]") };
-            let (to, from) = if is_input { (pad(&pin), pin) } else { (pin.clone(), pad(&pin)) };
+            let (to, from) = match (is_input, pad(&pin)) {
+                (true, pad) => (pad, pin),
+                (false, pad) if is_used(&pad) => (pin, pad),
+                (false, _) => (pin, "1'b0".to_owned()),
+            };
             joins += &format!("assign {to} = {from};\n");
         }
     }

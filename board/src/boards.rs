@@ -56,31 +56,70 @@ pub struct Board {
     pub(crate) device: &'static str,
     /// Its oscillator, which clocks the whole design.
     pub clock_hz: u64,
+    /// The highest rate of its FTDI bridge, from which that divides the others.
+    pub(crate) bridge_baud: u64,
     /// Its pins.
     pub constraints: &'static str,
+    /// What to know before symbols go to its header.
+    pub header_warning: Option<&'static str>,
     /// Its usual programmer, and the flags that go before the bitstream.
     pub(crate) programmer: (Tool, &'static [&'static str]),
 }
 
-/// Every board; the first is the default.
+const CU: Board = Board {
+    name: "alchitry-cu",
+    family: &ICE40,
+    device: "--hx8k --package cb132",
+    clock_hz: 100_000_000,
+    bridge_baud: 12_000_000,
+    constraints: include_str!("../../constraints/alchitry-cu.pcf"),
+    header_warning: Some(
+        "the symbols go to M1 and L1, which are header pins A2 and A3 only on a Cu V1; build with \
+         --board alchitry-cu-v1 or --board alchitry-cu-v2",
+    ),
+    programmer: (Tool::new(&["iceprog"], ICESTORM), &[]),
+};
+
+/// The pins of a ULX3S, with the file for its ESP32.
+macro_rules! ulx3s_pins {
+    ($esp32:literal) => {
+        concat!(
+            include_str!("../../constraints/ulx3s-85f.lpf"),
+            include_str!(concat!("../../constraints/", $esp32))
+        )
+    };
+}
+
+const ULX3S: Board = Board {
+    name: "ulx3s-85f",
+    family: &ECP5,
+    device: "--85k --package CABGA381",
+    clock_hz: 25_000_000,
+    bridge_baud: 3_000_000,
+    constraints: ulx3s_pins!("ulx3s-esp32.lpf"),
+    header_warning: None,
+    programmer: (
+        Tool::new(&["openFPGALoader"], "sudo apt-get install openfpgaloader"),
+        &["--board", "ulx3s", "--write-flash"],
+    ),
+};
+
+/// Every board; the first is the default. A name without a version is safe on every version.
 pub const BOARDS: &[Board] = &[
+    CU,
     Board {
-        name: "alchitry-cu",
-        family: &ICE40,
-        device: "--hx8k --package cb132",
-        clock_hz: 100_000_000,
-        constraints: include_str!("../../constraints/alchitry-cu.pcf"),
-        programmer: (Tool::new(&["iceprog"], ICESTORM), &[]),
+        name: "alchitry-cu-v1",
+        constraints: include_str!("../../constraints/alchitry-cu-v1.pcf"),
+        header_warning: None,
+        ..CU
     },
     Board {
-        name: "ulx3s-85f",
-        family: &ECP5,
-        device: "--85k --package CABGA381",
-        clock_hz: 25_000_000,
-        constraints: include_str!("../../constraints/ulx3s-85f.lpf"),
-        programmer: (
-            Tool::new(&["openFPGALoader"], "sudo apt-get install openfpgaloader"),
-            &["--board", "ulx3s", "--write-flash"],
-        ),
+        name: "alchitry-cu-v2",
+        constraints: include_str!("../../constraints/alchitry-cu-v2.pcf"),
+        header_warning: None,
+        ..CU
     },
+    ULX3S,
+    Board { name: "ulx3s-85f-v3.0", constraints: ulx3s_pins!("ulx3s-esp32-v3.0.lpf"), ..ULX3S },
+    Board { name: "ulx3s-85f-v3.1", constraints: ulx3s_pins!("ulx3s-esp32-v3.1.lpf"), ..ULX3S },
 ];

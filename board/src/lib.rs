@@ -9,6 +9,7 @@ mod boards;
 pub mod check;
 pub mod gateware;
 pub mod host;
+pub mod pads;
 pub mod protocol;
 pub mod route;
 

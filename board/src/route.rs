@@ -4,10 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use spacefec_flow::route_log::{self, Usage};
-use spacefec_flow::tools::{YOSYS, scratch_error};
+use spacefec_flow::tools::{WRITE_JSON, YOSYS, scratch_error};
 use spacefec_model::stream::Error;
 
-use crate::{Assembly, Board};
+use crate::{Assembly, Board, pads};
 
 /// With its defaults the placer leaves a few nets of a nearly full chip far too long.
 const PLACER: &str = "--placer-heap-timingweight 30 --placer-heap-critexp 4";
@@ -44,10 +44,11 @@ pub fn route(
     family.packer.version()?;
     let (pins, routed) = (family.constraints, family.routed);
     let write = |name: &str, text: &str| fs::write(folder.join(name), text).map_err(scratch_error);
-    write("board.v", &assembly.verilog.text)?;
+    write("board.v", &pads::verilog(assembly, constraints))?;
     write(&format!("board.{pins}"), constraints)?;
-    let top = &assembly.verilog.module;
-    let script = format!("read_verilog board.v; {} -top {top} -json board.json", family.synthesis);
+    let top = pads::top(assembly);
+    let script =
+        format!("read_verilog board.v; {} -top {top}; {WRITE_JSON} board.json", family.synthesis);
     YOSYS.run(folder, &["-q", "-l", "yosys.log", "-p", &script])?;
 
     let clock_mhz = board.clock_hz as f64 / 1e6;

@@ -137,6 +137,31 @@ fn the_netlist_unpacked_from_the_bitstream_decodes_telecommands() {
     assert_eq!(folder.text("out.hex"), frames);
 }
 
+#[test]
+fn the_default_bitstream_of_a_transmitter_drives_the_header_only_on_demand() {
+    let folder = Folder::new();
+    let built =
+        folder.run("board build tc-tx -o out --keep logs --buffer 0 --baud 4e6").ends(0, &[]);
+    assert!(!built.stderr.contains("warning"), "{}", built.stderr);
+    let mut unpack = std::process::Command::new("icebox_vlog");
+    unpack.args(["-l", "-d", "cb132"]).arg(folder.path("logs/board.asc"));
+    let chip = finish(&mut unpack, &[]).ends(0, &[]).text();
+    let pins = chip.split_once("module chip (").unwrap().1.split_once(");").unwrap().0;
+    let mut driven = Vec::from_iter(pins.split(", ").filter(|pin| !pin.starts_with("input")));
+    driven.sort();
+    assert_eq!(driven.join(", ").replace("output pin_", ""), "J11, K11, K12, K14, L1, L14, M1, M9");
+    for pin in ["assign pin_L1 = ", "assign pin_M1 = "] {
+        assert!(chip.lines().any(|line| line.starts_with(pin) && line.ends_with(" : 1'bz;")));
+    }
+    folder.write("in.hex", hex_frames("", 7, 1));
+    let bitstream = "--simulate --bitstream out/spacefec_board_tc_tx.bin";
+    folder
+        .run(&format!("board run tc-tx --buffer 0 --baud 4e6 {bitstream} in.hex"))
+        .ends(0, &["all are the model's"]);
+    with_mocks(&folder, &[], "board build tc-tx -o out --symbol-rate 9600")
+        .ends(2, &["only on a Cu V1"]);
+}
+
 /// A pseudo-terminal: the board's end, and the host's with its path.
 fn terminal() -> (SerialPort, SerialPort, String) {
     let (board, host) = SerialPort::pair().unwrap();
@@ -265,7 +290,9 @@ fn bad_usage_is_refused_before_any_work() {
         ("build tc-tv -o out", "tc-self-test"),
         ("build cdc-fifo -o out", "joins two clocks"),
         ("build tc-rx -o out --baud 12e6", "does not divide"),
-        ("build tc-rx -o out --baud 300", "use 9600 to 25000000"),
+        ("build tc-rx -o out --baud 300", "the lowest rate is 9600"),
+        ("build tc-rx -o out --baud 25e6", "bridge of alchitry-cu ends at 12000000"),
+        ("run tc-self-test --port none --board ulx3s-85f --baud 3125000", "ends at 3000000"),
         ("build tc-tx -o out --symbol-rate 25000001", "use up to 25000000"),
         ("build tc-rx -o out --symbol-rate 9600", "unexpected argument"),
         ("build tm-self-test -o out --errors 33", "from 0 to 32"),

@@ -51,6 +51,8 @@ pub struct Shell {
     pub symbol_clock: Signal<Out, bool>,
     /// Likewise.
     pub symbol_data: Signal<Out, bool>,
+    /// Whether those two pins are driven: only while the symbol rate is other than 0.
+    pub header_on: Signal<Out, bool>,
     /// The domain of the serial link, and that of the core and its buffers.
     link: Signal<Local, Domain>,
     session: Signal<Local, Domain>,
@@ -93,6 +95,7 @@ impl Shell {
             leds: Signal::default(),
             symbol_clock: Signal::default(),
             symbol_data: Signal::default(),
+            header_on: Signal::default(),
             link: Signal::default(),
             session: Signal::default(),
             beat: Signal::default(),
@@ -164,6 +167,7 @@ impl Logic for Shell {
         self.outbox.s_axis_tuser.next = self.core.m_axis_tuser.val();
         self.symbol_clock.next = false;
         self.symbol_data.next = false;
+        self.header_on.next = false;
         self.sending.next = false;
         for i in 0..self.pins.len() {
             self.pins[i].clock.next = self.session.val();
@@ -172,6 +176,7 @@ impl Logic for Shell {
             Source::<32>::join(&mut self.pins[i].m_axis, &mut self.outbox.s_axis);
             self.symbol_clock.next = self.pins[i].symbol_clock.val();
             self.symbol_data.next = self.pins[i].symbol_data.val();
+            self.header_on.next = self.pins[i].on.val();
             self.sending.next = self.pins[i].busy.val();
         }
         for i in 0..self.echoes.len() {
@@ -222,8 +227,10 @@ pub mod pin {
     pub const SYMBOL_CLOCK: usize = 3;
     /// `symbol_data`.
     pub const SYMBOL_DATA: usize = 4;
+    /// `header_on`.
+    pub const HEADER_ON: usize = 5;
     /// Their number.
-    pub const COUNT: usize = 5;
+    pub const COUNT: usize = 6;
 }
 
 /// A shell has no streams at its pins, only side ports. As a core it prints like any other.
@@ -235,6 +242,7 @@ impl Core for Shell {
             Port::of("leds", &self.leds, "High for lit"),
             Port::of("symbol_clock", &self.symbol_clock, "Rises in the middle of each symbol"),
             Port::of("symbol_data", &self.symbol_data, "The symbol"),
+            Port::of("header_on", &self.header_on, "The symbol pins are driven"),
         ]
     }
 
@@ -256,6 +264,7 @@ impl Core for Shell {
             self.leds.val().value() as u64,
             self.symbol_clock.val().into(),
             self.symbol_data.val().into(),
+            self.header_on.val().into(),
         ]);
     }
 }

@@ -22,6 +22,8 @@ pub struct SymbolPins {
     pub m_axis: Source<32>,
     /// Whether symbols have yet to leave.
     pub busy: Signal<Out, bool>,
+    /// Whether the step is other than 0.
+    pub on: Signal<Out, bool>,
     /// The clock pin.
     pub symbol_clock: Signal<Out, bool>,
     /// The data pin.
@@ -59,6 +61,7 @@ impl SymbolPins {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             busy: Signal::default(),
+            on: Signal::default(),
             symbol_clock: Signal::default(),
             symbol_data: Signal::default(),
             taken: Signal::default(),
@@ -94,6 +97,7 @@ impl Logic for SymbolPins {
         self.m_axis.tdata.next = self.copy.q.val();
         self.m_axis.tlast.next = self.last.q.val();
         self.busy.next = self.loaded.q.val() | self.live.q.val();
+        self.on.next = self.running.q.val();
         self.symbol_clock.next = self.clock_pin.q.val();
         self.symbol_data.next = self.data_pin.q.val();
 

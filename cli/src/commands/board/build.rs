@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use serde_json::{Value, json};
 use spacefec_board::route::{self, Routed};
-use spacefec_board::{Assembly, Subject, Wiring};
+use spacefec_board::{Assembly, Subject, Wiring, pads};
 use spacefec_flow::export;
 
 use super::{chosen_design, constraints, on_subject, rate_flag};
@@ -53,8 +53,9 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     drop(spinner);
 
     let report = format!("{:#}\n", report(&assembly, &routed));
+    let verilog = pads::verilog(&assembly, &pins);
     let files = [
-        ("v", assembly.verilog.text.as_bytes()),
+        ("v", verilog.as_bytes()),
         (board.family.constraints, pins.as_bytes()),
         ("json", report.as_bytes()),
         (board.family.extension, &routed.bitstream),

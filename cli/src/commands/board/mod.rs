@@ -16,7 +16,7 @@ use spacefec_board::gateware::self_test::SelfTest;
 use spacefec_board::{Assembly, BOARDS, Board, Subject, Wiring, bitstream};
 use spacefec_model::options::Options;
 
-use super::{Subcommand, choosing, example_settings, note_non_standard};
+use super::{Subcommand, choosing, example_settings, note_non_standard, say};
 use crate::{flags, strict};
 
 /// Far more than the constraints of any board.
@@ -73,14 +73,17 @@ fn on_subject(
             .value_parser(value_parser!(u32).range(..=1 << 16))
             .help("Block RAM before the core [1024 for a transmitter or an encoder, else 0]");
         let pins = flags::path("constraints", "FILE", "Pins to use in place of the board's");
-        let command = Command::new(subject.name())
-            .about(subject.summary())
-            .arg(board_flag().default_value(BOARDS[0].name).help("The board"))
-            .args([buffer, pins.long("constraints")]);
+        let command =
+            Command::new(subject.name())
+                .about(subject.summary())
+                .arg(board_flag().default_value(BOARDS[0].name).help(
+                    "The board; without its version, only pins that are safe on every version",
+                ))
+                .args([buffer, pins.long("constraints")]);
         let (command, tail) = own(subject, command);
         let (command, settings) = match subject {
             Subject::Core(entry) => {
-                (flags::with_settings(command, entry.settings), example_settings(entry))
+                (flags::with_settings(command, &[&entry.flags()]), example_settings(entry))
             }
             Subject::SelfTest(_) => {
                 let errors = Arg::new(SelfTest::ERRORS.name).long(SelfTest::ERRORS.name);
@@ -120,6 +123,14 @@ fn chosen_design(
         buffer: matches.get_one::<u32>("buffer").map(|&beats| beats as usize),
         symbol_rate: matches.try_get_one("symbol-rate").ok().flatten().copied().unwrap_or(0),
     };
+    // Only a simulation has no USB bridge, and no header.
+    if !matches!(matches.try_get_one("simulate"), Ok(Some(true))) {
+        wiring.check_bridge()?;
+        let uses_header = wiring.symbol_rate > 0 && !matches.contains_id("constraints");
+        if let Some(warning) = board.header_warning.filter(|_| uses_header) {
+            say(&format!("warning: {warning}"));
+        }
+    }
     let assembly = Assembly::new(subject, &options, wiring)?;
     note_non_standard(&assembly.non_standard);
     Ok((assembly, matches))
