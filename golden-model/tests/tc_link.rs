@@ -198,6 +198,34 @@ fn splitting_marks_a_wrong_crc_a_cut_frame_and_an_impossible_length() {
 }
 
 #[test]
+fn only_a_frames_crc_makes_it_good() {
+    let frame = transfer_frame(64, &mut StdRng::seed_from_u64(3));
+    for code in ["bch", "ldpc128", "ldpc512"] {
+        let soft = send(&format!("--code {code}"), &[&frame]).to_soft(32);
+        for (flags, verdict) in [
+            ("", Verdict::Unchecked),
+            ("--split-frames", Verdict::Unchecked),
+            ("--fecf", Verdict::Good),
+        ] {
+            assert_eq!(decode(&format!("--code {code} {flags}"), &soft)[0].verdict, verdict);
+        }
+    }
+}
+
+/// Why the codes alone confirm nothing.
+#[test]
+fn noise_and_a_change_of_polarity_pass_the_codes() {
+    let of_noise = decode("", &noise_alone(100_000, 1));
+    assert!(of_noise.len() > 10 && of_noise.iter().all(|f| f.verdict == Verdict::Unchecked));
+    let frame = transfer_frame(64, &mut StdRng::seed_from_u64(3));
+    let mut soft = send("--code ldpc128", &[&frame]).to_soft(32);
+    soft[322..].iter_mut().for_each(|symbol| *symbol = -*symbol);
+    let flipped = &decode("--code ldpc128 --split-frames", &soft)[0];
+    assert!(flipped.data != frame && flipped.verdict == Verdict::Unchecked);
+    assert_eq!(decode("--code ldpc128 --fecf", &soft)[0].verdict, Verdict::Bad);
+}
+
+#[test]
 fn an_ldpc_cltu_ends_at_either_tail_at_idle_and_at_silence() {
     let rest = |flags| send(&format!("--code ldpc128 {flags}"), &[[0; 8]]).to_soft(32);
     for (soft, ending) in [

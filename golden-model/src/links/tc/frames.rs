@@ -150,7 +150,11 @@ impl Splitter {
             let mut details = cltu.details.clone();
             details.push(("offset", Detail::Count(offset as u64)));
             details.extend(fault.map(|fault| ("fault", Detail::Word(fault))));
-            let verdict = if fault.is_some() { Verdict::Bad } else { Verdict::Good };
+            let verdict = match fault {
+                Some(_) => Verdict::Bad,
+                None if self.framing.fecf => Verdict::Good,
+                None => Verdict::Unchecked,
+            };
             out.push(Frame { data: data.to_vec(), verdict, position: cltu.position, details });
             offset += data.len();
         }

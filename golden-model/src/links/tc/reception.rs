@@ -86,16 +86,21 @@ impl Cltu {
 
     /// The CLTU as it is delivered, unless no codeblock was accepted.
     ///
-    /// It is good however it ended: every codeblock in it passed, and the frames before a
-    /// rejection are to be used (6.5.1).
+    /// It is delivered however it ended, since the frames before a rejection are to be used
+    /// (6.5.1). It is unchecked: these codes are so short that noise, a slip or a change of
+    /// polarity often gives a codeblock that passes.
     pub fn end(self, ending: Ending) -> Option<Frame> {
         let details = vec![
             ("ending", Detail::Word(ending.word())),
             ("inverted", Detail::Flag(self.inverted)),
             ("corrected_codeblocks", Detail::Count(self.corrected.into())),
         ];
-        let frame =
-            Frame { data: self.data, verdict: Verdict::Good, position: self.position, details };
+        let frame = Frame {
+            data: self.data,
+            verdict: Verdict::Unchecked,
+            position: self.position,
+            details,
+        };
         (!frame.data.is_empty()).then_some(frame)
     }
 }
