@@ -2,7 +2,7 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_model::channel::noise_alone;
+use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::links::prox1::pltu::{IDLE, MARKER, Version, pltu};
 use spacefec_model::links::prox1::receiver::{ReceiverSettings, Reception};
 use spacefec_model::links::prox1::{Prox1Receiver, Prox1Transmitter, Settings};
@@ -151,5 +151,19 @@ fn a_frame_that_no_receiver_could_delimit_is_refused_with_the_cause() {
     ] {
         let error = link("--max-frame-bytes 8").check_frame(&hex::decode(frame).unwrap());
         assert!(error.clone().unwrap_err().to_string().contains(cause), "{error:?}");
+    }
+}
+
+/// Constant data is a codeword of the convolutional code in both pairings.
+#[test]
+fn long_constant_frames_keep_their_pairing_under_noise() {
+    for byte in [0x00, 0xFF] {
+        let mut constant = vec![byte; 2048];
+        Version::Three.stamp(&mut constant);
+        let frames = vec![constant; 30];
+        let soft = Channel::new(Noise::at_ebn0(4.5, 0.5), 1).soft(&sent("--code conv", &frames));
+        // Noise damages a frame now and then, and a wrong pairing hides the next markers.
+        let found = received("--code conv", &soft);
+        assert!(found.len() == 30 && good(&found).len() >= 28, "{byte}");
     }
 }

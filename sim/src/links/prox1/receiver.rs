@@ -102,6 +102,8 @@ fn troubled_frame(link: &Settings, rng: &mut StdRng) -> Vec<u8> {
                 frame[8..].copy_from_slice(pattern);
             }
         }
+        // Constant data says nothing of the pairing of convolutional symbols.
+        5 => frame.iter_mut().skip(6).for_each(|byte| *byte = 0),
         _ => {}
     }
     frame

@@ -1,7 +1,7 @@
 //! Finds symbol pairing and puncture phase from the code alone, before decoding.
 
 use spacefec_model::codes::convolutional::ConvolutionalCode;
-use spacefec_model::codes::convolutional::viterbi::ParityCheck;
+use spacefec_model::codes::convolutional::viterbi::{NodeSync as Rules, ParityCheck};
 
 use super::{PairsIn, PairsOut};
 use crate::hdl::*;
@@ -9,7 +9,9 @@ use crate::hdl::*;
 /// Gives each pair the slot at which the code's [`ParityCheck`] fails least.
 ///
 /// Every other phase scores a point when the present one fails and loses one, down to zero, when
-/// it fails itself. One that reaches the check's lead takes over.
+/// it fails itself. One that reaches the check's lead takes over, as does one that does not fail
+/// during a streak of the present one's failures. The scores rest while the pairs mostly repeat,
+/// since constant data passes the check at more than one phase.
 ///
 /// **Latency:** two clocks. **Throughput:** a pair a clock.
 #[derive(LogicBlock)]
@@ -31,6 +33,11 @@ pub struct NodeSync {
     failed_slots: Table<5, 8>,
     /// The score of each phase, by the slot that it takes for the last of a period.
     scores: Vec<Reg<Word<8>>>,
+    /// Likewise, the failures of the present phase since each last failed itself.
+    streaks: Vec<Reg<Word<8>>>,
+    /// Whether the pair repeats the last, and a count that goes up if so and down if not.
+    repeats: Reg<bool>,
+    steadiness: Reg<Word<8>>,
     /// The slots by which the winning phase is ahead, or 0.
     jump: Signal<Local, Word<3>>,
     jumps: Vec<Constant<Word<3>>>,
@@ -40,6 +47,9 @@ pub struct NodeSync {
     sum: Constant<bool>,
     last: Constant<Int>,
     lead_bit: Constant<Int>,
+    streak_bit: Constant<Int>,
+    steady_bit: Constant<Int>,
+    steadiest: Constant<Word<8>>,
 }
 
 impl NodeSync {
@@ -63,6 +73,9 @@ impl NodeSync {
             slot: Reg::cleared().sized(clog2(period)),
             failed_slots: Table::new((0..4 * period).map(failed_slots)),
             scores: (1..period).map(|_| Reg::cleared().sized(clog2(check.lead) + 1)).collect(),
+            streaks: (1..period).map(|_| Reg::cleared().sized(clog2(Rules::STREAK) + 1)).collect(),
+            repeats: Reg::default(),
+            steadiness: Reg::cleared().sized(clog2(Rules::STEADY) + 1),
             jump: Signal::default(),
             jumps: (1..period).rev().map(constant).collect(),
             next_slot: Table::new((0..8 * period).map(next_slot)),
@@ -70,6 +83,9 @@ impl NodeSync {
             sum: Constant::new(check.sum),
             last: int(period - 1),
             lead_bit: int(clog2(check.lead)),
+            streak_bit: int(clog2(Rules::STREAK)),
+            steady_bit: int(clog2(Rules::STEADY)),
+            steadiest: constant(2 * Rules::STEADY - 1),
         }
     }
 }
@@ -77,13 +93,15 @@ impl NodeSync {
 impl Logic for NodeSync {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, signs, failed, valid, symbols, slot);
+        dff_setup!(self, clock, signs, failed, valid, symbols, slot, repeats, steadiness);
         if self.pairs.valid.val() {
             self.signs.d.next = (self.signs.q.val() << 2) | bit_cast::<57>(self.pairs.ones.val());
         }
         self.failed.d.next =
             (bit_cast::<2>((self.signs.q.val() & self.taps.val()).xor() ^ self.sum.val()) << 1)
                 | (((self.signs.q.val() >> 1) & self.taps.val()).xor() ^ self.sum.val());
+        self.repeats.d.next =
+            self.signs.q.val().get_bits::<2>(0) == self.signs.q.val().get_bits::<2>(2);
         self.valid.d.next = (self.valid.q.val() << 1) | self.pairs.valid.val();
         self.symbols.d.next = (self.symbols.q.val() << 20)
             | (bit_cast::<40>(self.pairs.q.val()) << 10)
@@ -91,7 +109,9 @@ impl Logic for NodeSync {
 
         self.jump.next = 0.into();
         for k in 0..self.scores.len() {
-            if self.scores[k].q.val().get_bit(self.lead_bit.val().index()) & !self.jump.val().any()
+            if (self.scores[k].q.val().get_bit(self.lead_bit.val().index())
+                | self.streaks[k].q.val().get_bit(self.streak_bit.val().index()))
+                & !self.jump.val().any()
             {
                 self.jump.next = self.jumps[k].val();
             }
@@ -102,13 +122,27 @@ impl Logic for NodeSync {
             (bit_cast::<6>(self.slot.q.val()) << 3) | bit_cast::<6>(self.jump.val());
         if self.valid.q.val().get_bit(1) {
             self.slot.d.next = self.next_slot.y.val();
+            if self.repeats.q.val() & (self.steadiness.q.val() != self.steadiest.val()) {
+                self.steadiness.d.next = self.steadiness.q.val() + 1;
+            } else if !self.repeats.q.val() & self.steadiness.q.val().any() {
+                self.steadiness.d.next = self.steadiness.q.val() - 1;
+            }
         }
         for k in 0..self.scores.len() {
             self.scores[k].clock.next = self.clock.val();
             self.scores[k].d.next = self.scores[k].q.val();
+            self.streaks[k].clock.next = self.clock.val();
+            self.streaks[k].d.next = self.streaks[k].q.val();
             if self.valid.q.val().get_bit(1) {
+                if self.jump.val().any() | self.failed_slots.y.val().get_bit(k) {
+                    self.streaks[k].d.next = 0.into();
+                } else if self.failed_slots.y.val().get_bit(self.last.val().index()) {
+                    self.streaks[k].d.next = self.streaks[k].q.val() + 1;
+                }
                 if self.jump.val().any() {
                     self.scores[k].d.next = 0.into();
+                } else if self.steadiness.q.val().get_bit(self.steady_bit.val().index()) {
+                    self.scores[k].d.next = self.scores[k].q.val();
                 } else if self.failed_slots.y.val().get_bit(self.last.val().index()) {
                     if !self.failed_slots.y.val().get_bit(k) {
                         self.scores[k].d.next = self.scores[k].q.val() + 1;

@@ -52,6 +52,11 @@ impl ParityCheck {
 /// Every other phase scores a point when the present one fails and loses one, down to zero, when
 /// it fails itself. One that reaches [`ParityCheck::lead`] takes over. The stream is taken to start
 /// with a period, so an aligned stream is decoded from its first bit.
+///
+/// Constant data passes the check at more than one phase, and noise alone would then move the
+/// scores. So they rest while the pairs of symbols mostly repeat. A strong signal needs no long
+/// lead, which mostly constant frames would be slow to give: a phase also takes over once it has
+/// not failed during [`Self::STREAK`] failures of the present one.
 #[derive(Clone, Debug)]
 pub struct NodeSync {
     check: ParityCheck,
@@ -60,13 +65,29 @@ pub struct NodeSync {
     slot: usize,
     /// The score of each phase, by the slot that it takes for the last of a period.
     scores: Vec<usize>,
+    /// Likewise, the failures of the present phase since each last failed itself.
+    streaks: Vec<usize>,
+    /// Goes up with a pair that repeats the last, and down with any other.
+    steadiness: usize,
 }
 
 impl NodeSync {
+    /// The streak with which a phase takes over. Chance adds to one about one time in three.
+    pub const STREAK: usize = 32;
+    /// The steadiness from which the scores rest. It stays below twice this.
+    pub const STEADY: usize = 8;
+
     /// A synchronizer at the start of a stream.
     pub fn new(code: ConvolutionalCode) -> Self {
         let scores = vec![0; code.period_symbols() - 1];
-        Self { check: ParityCheck::new(code), signs: 0, slot: 0, scores }
+        Self {
+            check: ParityCheck::new(code),
+            signs: 0,
+            slot: 0,
+            streaks: scores.clone(),
+            scores,
+            steadiness: 0,
+        }
     }
 
     /// Takes the signs of two symbols, and gives their slots in the puncturing period.
@@ -80,14 +101,27 @@ impl NodeSync {
             failed_slots |= usize::from(sum != self.check.sum) << slot;
         }
         self.slot = (self.slot + 2) % period;
-        if let Some(winner) = self.scores.iter().position(|&score| score == self.check.lead) {
+        let wins = |(&score, &streak): (&usize, &usize)| {
+            score == self.check.lead || streak == Self::STREAK
+        };
+        if let Some(winner) = self.scores.iter().zip(&self.streaks).position(wins) {
             self.slot = (self.slot + last - winner) % period;
             self.scores.fill(0);
+            self.streaks.fill(0);
         } else {
-            for (slot, score) in self.scores.iter_mut().enumerate() {
-                *score = (*score + (failed_slots >> last)).saturating_sub(failed_slots >> slot & 1);
+            for (slot, (score, streak)) in self.scores.iter_mut().zip(&mut self.streaks).enumerate()
+            {
+                let (present_fails, fails) = (failed_slots >> last, failed_slots >> slot & 1);
+                *streak = if fails == 1 { 0 } else { *streak + present_fails };
+                if self.steadiness < Self::STEADY {
+                    *score = (*score + present_fails).saturating_sub(fails);
+                }
             }
         }
+        self.steadiness = match (self.signs ^ self.signs >> 2) & 3 {
+            0 => (self.steadiness + 1).min(2 * Self::STEADY - 1),
+            _ => self.steadiness.saturating_sub(1),
+        };
         slots
     }
 }
