@@ -25,6 +25,7 @@ fn send(link: &Settings, packets: &[Vec<u8>]) -> Symbols {
 fn receive(link: &Settings, stream: &[u8]) -> (Vec<Packet>, Counts) {
     let (mut receiver, mut packets) = (Ch7Receiver::new(link), Vec::new());
     stream.chunks(7).for_each(|bytes| receiver.push(bytes, &mut packets).unwrap());
+    receiver.finish(&mut packets).unwrap();
     (packets, receiver.counts())
 }
 
@@ -176,7 +177,7 @@ fn minor_frames_are_found_at_any_bit_offset_and_again_after_a_slip() {
             line.remove(offset + 3 * link.frame_bits() + 300);
             let found = receive(&line);
             assert!(found.ends_with(&packets[12..]), "{flags} at {offset}");
-            assert!(!flags.contains("crc") || found.iter().all(|packet| packets.contains(packet)));
+            assert!(found.iter().all(|packet| packets.contains(packet)));
         }
     }
 }

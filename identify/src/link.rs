@@ -100,6 +100,7 @@ pub(crate) fn receive_packets(options: &Options, bytes: &[u8]) -> (Vec<Packet>, 
     let Ok(link) = ch7::Settings::new(options) else { return Default::default() };
     let (mut receiver, mut packets) = (Ch7Receiver::new(&link), Vec::new());
     receiver.push(bytes, &mut packets).expect("the model never fails");
+    receiver.finish(&mut packets).expect("the model never fails");
     packets.retain(|packet| !packet.bad);
     (packets, receiver.counts())
 }

@@ -17,6 +17,9 @@ const SMALL: &str =
     "--tp-bytes 64 --max-ep-bytes 100 --max-packet-bytes 150 --ep-crc plain --test-counter 5";
 const UNEVEN: &str = "--tp-bytes 40 --content ip --stream-id 9 --max-ep-bytes 60 --max-packet-bytes 200 \
     --pcm 10,tp:163,5,tp --pcm-sync 1E6A0/17 --pcm-crc crc32 --pcm-crc-sync --rnrz-l";
+/// Without a CRC, each minor frame waits for the next sync pattern.
+const WAITING: &str =
+    "--tp-bytes 20 --content app --max-packet-bytes 100 --pcm tp,3 --pcm-sync EB90 --rnrz-l";
 /// The settings of the stated figures.
 const MEASURED: &str =
     "--tp-bytes 1024 --content ethernet --max-ep-bytes 2048 --max-packet-bytes 2048";
@@ -84,7 +87,7 @@ fn the_transmitter_mixes_both_lanes_as_the_model_does() {
 #[test]
 fn the_receiver_meets_every_fault_as_the_model_does() {
     let mut seen = Counts::default();
-    for flags in settings() {
+    for flags in settings().into_iter().chain([WAITING]) {
         let (link, mut rng) = (link(flags), StdRng::seed_from_u64(8));
         let far_end =
             link.options().with("content", "app,ch11,ip,tmns,ethernet").with("max-ep-bytes", 50);

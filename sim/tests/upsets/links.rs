@@ -254,7 +254,10 @@ pub fn ch7_rx(options: &Options, count: usize) -> Traffic {
     let link = ch7::Settings::new(options).unwrap();
     let offers = packets(&link, count).concat();
     let stream = stream_of(&link, &offers).unwrap();
-    let units = stream.bytes().chunks(link.tp_bytes()).map(|unit| Beat::frame(unit).collect());
+    // In minor frames, `tlast` ends the stream.
+    let framed = link.minor_frame().map_or(link.tp_bytes(), |_| stream.bytes().len());
+    let beats = Vec::from_iter(stream.bytes().chunks(framed).flat_map(Beat::frame));
+    let units = beats.chunks(link.tp_bytes()).map(<[Beat]>::to_vec);
     let traffic = Traffic::to_receive(units.collect(), restored(&link, &offers), u64::MAX);
     Traffic { paces: [70, 95], ..traffic }
 }

@@ -83,6 +83,8 @@ campaigns! {
     ch7_rx_plain: ch7_rx, 1, 4, CH7_PLAIN;
     #[ignore = "evidence"]
     ch7_rx_minor_frames: ch7_rx, 1, 4, CH7_FULL;
+    #[ignore = "evidence"]
+    ch7_rx_without_a_crc: ch7_rx, 1, 4, "--tp-bytes 128 --content ip --max-packet-bytes 256 --pcm 3,tp";
 }
 
 /// The failures of a sample of a core whose export has been edited.

@@ -47,12 +47,13 @@ pub fn to_frame(link: &Settings, packet: Packet) -> Frame {
         ("content", Detail::Word(packet.content.word())),
         ("low_latency", Detail::Flag(packet.lane == Lane::LowLatency)),
         ("crc", Detail::Flag(packet.has_crc)),
+        ("fragmented", Detail::Flag(packet.fragmented)),
     ];
     details.extend(fcs.map(|holds| ("fcs", Detail::Flag(holds))));
     details.extend(counter_of(&packet).map(|value| ("counter", Detail::Count(value.into()))));
     let verdict = match packet.bad {
         true => Verdict::Bad,
-        false if packet.has_crc || fcs == Some(true) => Verdict::Good,
+        false if packet.is_confirmed(link) || fcs == Some(true) => Verdict::Good,
         false => Verdict::Unchecked,
     };
     let position = packet.transport_packet * link.frame_bits() as u64;

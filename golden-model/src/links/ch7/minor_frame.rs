@@ -86,10 +86,12 @@ impl MinorFrame {
         };
         let (sync, sync_bits) = sync_pattern(options.text("pcm-sync").unwrap_or("FE6B2840"))?;
         let sync_errors = options.number("pcm-sync-errors", 0..=sync_bits / 4)?;
+        // RNRZ-L makes three wrong bits of each error on the line.
+        let usual_errors = if rnrz_l || sync_bits >= 24 { 3 } else { 2 };
         let frame = Self {
             sync,
             sync_bits,
-            sync_errors: sync_errors.unwrap_or((sync_bits / 8).min(3)),
+            sync_errors: sync_errors.unwrap_or(usual_errors),
             fields: fields(layout, tp_bytes)?,
             crc: options.choice_or_none("pcm-crc", None)?,
             crc_covers_sync,
@@ -102,6 +104,11 @@ impl MinorFrame {
             refuse!("--pcm gives a minor frame of {} bits: use at most {MOST_BITS}", frame.bits());
         }
         Ok(Some(frame))
+    }
+
+    /// The most wrong bits in a missed sync pattern that are put down to noise, and not to a fade.
+    pub fn noise_errors(&self) -> usize {
+        self.sync_bits / 4
     }
 
     /// The length of the CRC.

@@ -93,8 +93,15 @@ impl Reassembler {
             && (self.lane == Lane::Ordinary || header.fragment == Fragment::Complete)
         {
             let (data, lane) = (Vec::new(), self.lane);
-            let new =
-                Packet { data, content, lane, has_crc: true, bad: false, transport_packet: 0 };
+            let new = Packet {
+                data,
+                content,
+                lane,
+                has_crc: true,
+                fragmented: header.fragment != Fragment::Complete,
+                bad: false,
+                transport_packet: 0,
+            };
             if self.open.replace(new).is_some() {
                 counts.add(Count::Dropped);
             }

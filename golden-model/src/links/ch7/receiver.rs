@@ -3,7 +3,7 @@
 //! Transport packets are not numbered. What shows that one was lost is the offset of the next,
 //! so a packet that runs on from an earlier one counts only if it ends where the offset says.
 
-use super::pcm::Deframer;
+use super::pcm::{Deframer, Delivery};
 use super::reassembly::{Reached, Reassembler};
 use super::{ACRA_NO_OFFSET, Count, Counts, Lane, NO_OFFSET, Packet, Settings, TP_HEADER_BYTES};
 use crate::codes::golay;
@@ -67,6 +67,15 @@ impl Ch7Receiver {
     fn fault(&mut self, count: Count) {
         self.counts.add(count);
         self.mark_gap();
+    }
+
+    fn take(&mut self, packets: Vec<Delivery>, out: &mut Vec<Packet>) {
+        for (packet, after_gap) in packets {
+            if after_gap {
+                self.mark_gap();
+            }
+            self.transport_packet(&packet, out);
+        }
     }
 
     fn transport_packet(&mut self, packet: &[u8], out: &mut Vec<Packet>) {
@@ -151,16 +160,16 @@ impl PacketReceiver for Ch7Receiver {
             packets.extend(whole.map(|packet| (packet.to_vec(), false)));
             self.partial.drain(..packets.len() * self.link.tp_bytes());
         }
-        for (packet, after_gap) in packets {
-            if after_gap {
-                self.mark_gap();
-            }
-            self.transport_packet(&packet, out);
-        }
+        self.take(packets, out);
         Ok(())
     }
 
-    fn finish(&mut self, _: &mut Vec<Packet>) -> Result<(), Error> {
+    fn finish(&mut self, out: &mut Vec<Packet>) -> Result<(), Error> {
+        let mut packets = Vec::new();
+        if let Some(deframer) = &mut self.deframer {
+            deframer.finish(&mut packets);
+        }
+        self.take(packets, out);
         Ok(())
     }
 

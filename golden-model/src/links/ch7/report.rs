@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Content, Lane};
+use super::{Content, Lane, Settings};
 use crate::choices;
 use crate::options::Choice;
 
@@ -17,10 +17,24 @@ pub struct Packet {
     pub lane: Lane,
     /// Whether every piece of it had a CRC.
     pub has_crc: bool,
+    /// Whether it was joined from fragments.
+    pub fragmented: bool,
     /// Whether a CRC or a check of its header failed.
     pub bad: bool,
     /// The transport packet in which it ended, counted from 0.
     pub transport_packet: u64,
+}
+
+impl Packet {
+    /// Whether the CRCs of its pieces confirm the whole of it.
+    ///
+    /// They cannot show that whole fragments are missing. They also start at zero, so they hold
+    /// for the zeros that a fade leaves, which only the minor frame's CRC tells from data.
+    pub fn is_confirmed(&self, link: &Settings) -> bool {
+        let has_frame_crc = link.minor_frame().is_some_and(|frame| frame.crc.is_some());
+        let may_be_a_fade = !has_frame_crc && self.data.iter().all(|&byte| byte == 0);
+        self.has_crc && !self.bad && !self.fragmented && !may_be_a_fade
+    }
 }
 
 choices! {

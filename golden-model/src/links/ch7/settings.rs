@@ -89,7 +89,7 @@ pub const SETTINGS: &[Setting] = &[
     Setting::new(
         "pcm-sync-errors",
         Kind::Number,
-        "Wrong sync bits that keep the lock [3; 2 below 24 bits]",
+        "Wrong sync bits that keep the lock [3; 2 below 24 bits without --rnrz-l]",
     ),
     Setting::new(
         "pcm-crc",

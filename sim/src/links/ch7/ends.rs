@@ -166,7 +166,8 @@ pub struct CoreReceiver {
     link: Settings,
     /// The core, for tests that stall it.
     pub driver: Driver,
-    /// The bytes that do not yet make a transport packet.
+    /// The bytes that do not yet make a transport packet or, in minor frames, the last one, which
+    /// waits to learn whether it has `tlast`.
     partial: Vec<u8>,
     data: Vec<u8>,
     /// The ports that count packets and transport packets, the first as it was last read, and the
@@ -203,6 +204,7 @@ impl CoreReceiver {
                 content,
                 lane: if user & 16 == 0 { Lane::Ordinary } else { Lane::LowLatency },
                 has_crc: user & 32 != 0,
+                fragmented: self.driver.get("fragmented") == 1,
                 bad: user & 1 != 0,
                 transport_packet,
             });
@@ -214,9 +216,14 @@ impl CoreReceiver {
 impl PacketReceiver for CoreReceiver {
     fn push(&mut self, bytes: &[u8], out: &mut Vec<Packet>) -> Result<(), Error> {
         self.partial.extend(bytes);
-        let unit = if self.link.minor_frame().is_some() { 1 } else { self.link.tp_bytes() };
-        self.driver.offer(self.partial.chunks_exact(unit).flat_map(Beat::frame));
-        self.partial.drain(..self.partial.len() / unit * unit);
+        let (held, unit) = (self.partial.len(), self.link.tp_bytes());
+        if self.link.minor_frame().is_some() {
+            let bytes = self.partial.drain(..held.saturating_sub(1));
+            self.driver.offer(bytes.map(|byte| Beat { data: byte.into(), ..Beat::default() }));
+        } else {
+            self.driver.offer(self.partial.chunks_exact(unit).flat_map(Beat::frame));
+            self.partial.drain(..held / unit * unit);
+        }
         while self.driver.pending() > 0 {
             self.step(out)?;
         }
@@ -224,7 +231,10 @@ impl PacketReceiver for CoreReceiver {
     }
 
     fn finish(&mut self, out: &mut Vec<Packet>) -> Result<(), Error> {
-        while self.driver.silence() < patience(&self.link) {
+        if self.link.minor_frame().is_some() {
+            self.driver.offer(Beat::frame(&std::mem::take(&mut self.partial)));
+        }
+        while self.driver.pending() > 0 || self.driver.silence() < patience(&self.link) {
             self.step(out)?;
         }
         Ok(())

@@ -24,12 +24,19 @@ pub(super) fn workload(options: &Options, load: &Load) -> Result<Workload, Error
             None => traffic::damage_packets(&mut rng, &link, sent.bytes(), 4),
         }
     };
-    for unit in stream.chunks(link.tp_bytes()) {
+    // In minor frames `tlast` ends the stream, after which another may go on in step with it.
+    let unit_bytes = match link.minor_frame() {
+        Some(_) if load.full => stream.len(),
+        Some(_) => rng.gen_range(1..=link.frame_bits()),
+        None => link.tp_bytes(),
+    };
+    for unit in stream.chunks(unit_bytes) {
         let gap = !load.full && link.minor_frame().is_none() && rng.gen_ratio(1, 30);
         if gap {
             model.mark_gap();
         }
         model.push(unit, &mut packets)?;
+        model.finish(&mut packets)?;
         let first = input.len();
         input.extend(Beat::frame(unit));
         input[first].user = gap.into();

@@ -145,20 +145,38 @@ pub fn damage_packets(rng: &mut StdRng, link: &Settings, stream: &[u8], one_in: 
     damaged
 }
 
-/// Puts noise before a PCM stream, and gives one frame in `one_in` wrong bits or a slip.
+/// Puts noise around a PCM stream, and gives one frame in `one_in` wrong bits, a slip, a change of
+/// polarity, a fade or a copy of the sync pattern.
 pub fn damage_frames(rng: &mut StdRng, link: &Settings, stream: &Symbols, one_in: u32) -> Vec<u8> {
-    let lead = if rng.r#gen() { 0 } else { rng.gen_range(1..100) };
-    let mut damaged: Vec<bool> = (0..lead).map(|_| rng.r#gen()).collect();
-    for frame in stream.iter().collect::<Vec<bool>>().chunks(link.frame_bits()) {
-        let (mut frame, at) = (frame.to_vec(), rng.gen_range(0..link.frame_bits() - 12));
-        match rng.gen_range(0..4 * one_in) {
+    let length = link.frame_bits();
+    let sync_bits = link.minor_frame().map_or(0, |frame| frame.sync_bits);
+    let noise = |rng: &mut StdRng, most: usize| -> Vec<bool> {
+        let bits = if rng.r#gen() { 0 } else { rng.gen_range(1..most) };
+        (0..bits).map(|_| rng.r#gen()).collect()
+    };
+    let (mut damaged, mut inverted) = (noise(rng, 100), false);
+    for frame in stream.iter().collect::<Vec<bool>>().chunks(length) {
+        let (mut frame, at) = (frame.to_vec(), rng.gen_range(0..length - sync_bits));
+        frame.iter_mut().for_each(|bit| *bit ^= inverted);
+        match rng.gen_range(0..9 * one_in) {
             0 => frame[at] ^= true,
-            1 => (0..rng.gen_range(1..6)).for_each(|_| frame[rng.gen_range(0..16)] ^= true),
-            2 => drop(frame.drain(at..at + rng.gen_range(1..12))),
-            3 => drop(frame.splice(at..at, vec![true; rng.gen_range(1..12)])),
+            1 | 2 => (0..rng.gen_range(1..9)).for_each(|_| frame[rng.gen_range(0..16)] ^= true),
+            3 => drop(frame.drain(at..at + rng.gen_range(1..12))),
+            4 => drop(frame.splice(at..at, vec![true; rng.gen_range(1..12)])),
+            5 => {
+                frame[at..].iter_mut().for_each(|bit| *bit ^= true);
+                inverted = !inverted;
+            }
+            6 => frame[..at].fill(false),
+            7 => frame.extend(noise(rng, 2 * length)),
+            8 => {
+                frame.copy_within(..sync_bits, at);
+                frame[..8 * rng.gen_range(0..2)].fill(false);
+            }
             _ => {}
         }
         damaged.extend(frame);
     }
+    damaged.extend(noise(rng, 2 * length));
     damaged.into_iter().collect::<Symbols>().bytes().to_vec()
 }

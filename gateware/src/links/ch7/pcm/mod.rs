@@ -5,6 +5,8 @@
 mod deframer;
 mod framer;
 mod layout;
+mod lock;
+mod search;
 
 pub use deframer::Deframer;
 pub use framer::Framer;

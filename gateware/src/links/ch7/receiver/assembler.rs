@@ -52,7 +52,8 @@ pub struct Assembler {
     pub clock: Signal<In, Domain>,
     pub events: TakenEvents,
     pub roomy: Signal<Out, bool>,
-    /// Whether a packet is whole. Its descriptor is its `tuser`, and its length above that.
+    /// Whether a packet is whole. Its descriptor is its `tuser`, above that whether it was in
+    /// fragments, and then its length.
     pub whole: Signal<Out, bool>,
     pub descriptor: Signal<Out, Word<32>>,
     pub read: Signal<In, bool>,
@@ -84,6 +85,7 @@ pub struct Assembler {
     full: Reg<bool>,
     bad: Reg<bool>,
     has_crc: Reg<bool>,
+    fragmented: Reg<bool>,
     complete: Reg<bool>,
     had_kept: Reg<bool>,
     was_read: Reg<bool>,
@@ -146,7 +148,7 @@ impl Logic for Assembler {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, wanted, starts, same_content, ended, abandoned, open, taking);
-        dff_setup!(self, clock, content, length, empty, full, bad, has_crc, complete);
+        dff_setup!(self, clock, content, length, empty, full, bad, has_crc, fragmented, complete);
         clock!(self, clock, ring);
         dff_setup!(self, clock, had_kept, was_read);
         self.crc_holds.next = !self.events.kind.val().get_bit(11);
@@ -189,6 +191,7 @@ impl Logic for Assembler {
             self.full.d.next = false;
             self.bad.d.next = false;
             self.has_crc.d.next = true;
+            self.fragmented.d.next = self.events.kind.val().get_bit(4);
         }
 
         // Packets that are skipped, fill among them, may stand between two fragments.
@@ -232,7 +235,8 @@ impl Logic for Assembler {
         self.holds.next = self.had_kept.q.val();
         self.overdrawn.next = self.was_read.q.val() & !self.had_kept.q.val();
         self.whole.next = self.complete.q.val();
-        self.descriptor.next = (bit_cast::<32>(self.length.q.val()) << 6)
+        self.descriptor.next = (bit_cast::<32>(self.length.q.val()) << 7)
+            | (bit_cast::<32>(self.fragmented.q.val()) << 6)
             | (bit_cast::<32>(self.has_crc.q.val()) << 5)
             | (bit_cast::<32>(self.is_urgent.val()) << 4)
             | (bit_cast::<32>(self.content.q.val()) << 1)

@@ -52,7 +52,15 @@ pub fn build(options: &Options) -> Result<Design, SettingsError> {
         .describe("m_axis_tdata", "A byte of a packet")
         .describe("m_axis_tlast", "It ends the packet");
     Ok(match link.minor_frame() {
-        Some(_) => design.without(&["s_axis_tuser"]).describe("s_axis_tlast", "Ignored"),
+        Some(frame) => {
+            let last = match frame.crc {
+                Some(_) => "Ignored",
+                None => {
+                    "It ends the stream, so that the last frame need not wait for a sync pattern"
+                }
+            };
+            design.without(&["s_axis_tuser"]).describe("s_axis_tlast", last)
+        }
         None => design
             .without(&["locked", "bad_frames", "sync_losses"])
             .describe("s_axis_tlast", "It ends a transport packet; may be tied to 0"),
@@ -73,6 +81,7 @@ pub struct Ch7Rx {
     pub s_axis_tuser: Signal<In, bool>,
     pub m_axis: Source<8>,
     pub m_axis_tuser: Signal<Out, Word<6>>,
+    pub fragmented: Signal<Out, bool>,
     pub stream_id: Signal<Out, Word<4>>,
     pub test_counter: Signal<Out, Word<12>>,
     pub in_step: Signal<Out, bool>,
@@ -92,7 +101,7 @@ pub struct Ch7Rx {
     pub too_long: Signal<Out, Word<32>>,
     pub bad_frames: Signal<Out, Word<32>>,
     pub sync_losses: Signal<Out, Word<32>>,
-    beat: Signal<Local, Word<14>>,
+    beat: Signal<Local, Word<15>>,
     deframer: Vec<Deframer>,
     transport: Transport,
     follower: Follower,
@@ -192,7 +201,7 @@ impl Logic for Ch7Rx {
         for i in 0..self.restorer.len() {
             self.restorer[i].clock.next = self.clock.val();
             self.restorer[i].length.next = self.reader.length.val();
-            Source::<14>::join(&mut self.reader.m_axis, &mut self.restorer[i].s_axis);
+            Source::<15>::join(&mut self.reader.m_axis, &mut self.restorer[i].s_axis);
             self.beat.next = self.restorer[i].m_axis.tdata.val();
             self.m_axis.tvalid.next = self.restorer[i].m_axis.tvalid.val();
             self.m_axis.tlast.next = self.restorer[i].m_axis.tlast.val();
@@ -200,7 +209,7 @@ impl Logic for Ch7Rx {
         }
         for i in 0..self.header_check.len() {
             self.header_check[i].clock.next = self.clock.val();
-            Source::<14>::join(&mut self.restorer[i].m_axis, &mut self.header_check[i].s_axis);
+            Source::<15>::join(&mut self.restorer[i].m_axis, &mut self.header_check[i].s_axis);
             self.beat.next = self.header_check[i].m_axis.tdata.val();
             self.m_axis.tvalid.next = self.header_check[i].m_axis.tvalid.val();
             self.m_axis.tlast.next = self.header_check[i].m_axis.tlast.val();
@@ -212,6 +221,7 @@ impl Logic for Ch7Rx {
             self.m_axis_tuser.next = self.beat.val().get_bits::<6>(8);
         }
 
+        self.fragmented.next = self.m_axis.tvalid.val() & self.beat.val().get_bit(14);
         self.stream_id.next = self.transport.stream_id.val();
         self.test_counter.next = self.follower.test_counter.val();
         self.in_step.next = self.follower.in_step.val();
@@ -251,6 +261,7 @@ core_ports!(Ch7Rx,
     }
     outputs {
         m_axis_tuser: "With tlast, bit 0: the packet is bad. On every beat, bits 3..1: its type code; bit 4: it had low latency; bit 5: it had a CRC",
+        fragmented: "The packet on offer was joined from fragments, so its CRCs do not show that it is whole",
         stream_id: "The stream of the last transport packet that was taken",
         test_counter: "The last test counter, corrected",
         in_step: "The run of ordinary packets is being followed",

@@ -5,7 +5,7 @@ use spacefec_model::links::ch7::Settings;
 use crate::hdl::*;
 use crate::links::ch7::buffers::Queue;
 
-/// Gives each byte below its packet's `tuser`.
+/// Gives each byte below its packet's `tuser` and, on top, whether that was in fragments.
 ///
 /// **Throughput:** a byte a clock, and four clocks between packets: less than their header took.
 #[derive(LogicBlock, Default)]
@@ -18,7 +18,7 @@ pub struct Reader {
     pub read_urgent: Signal<Out, bool>,
     pub ordinary: Signal<In, Word<8>>,
     pub urgent: Signal<In, Word<8>>,
-    pub m_axis: Source<14>,
+    pub m_axis: Source<15>,
     /// The packet's length, from three clocks before its first byte until its last is taken.
     pub length: Signal<Out, Word<24>>,
     /// Empties the queue. A packet that is being read ends at once, marked bad.
@@ -29,7 +29,7 @@ pub struct Reader {
     queue: Queue<32>,
     idle: Reg<bool>,
     spoiled: Reg<bool>,
-    user: Reg<Word<6>>,
+    user: Reg<Word<7>>,
     total: Reg<Word<24>>,
     left: Reg<Word<24>>,
     /// Bit 0 says that a byte is to be read, and the bits above that one is on its way.
@@ -45,7 +45,7 @@ impl Reader {
         let bits = clog2(link.max_packet_bytes() + 1);
         Self {
             // While a longest packet leaves, the shortest ones may arrive.
-            queue: Queue::new((link.max_packet_bytes() / 9).min(4000), bits + 6),
+            queue: Queue::new((link.max_packet_bytes() / 9).min(4000), bits + 7),
             idle: Reg::reset_to(true),
             spoiled: Reg::cleared(),
             user: Reg::cleared(),
@@ -90,16 +90,16 @@ impl Logic for Reader {
         }
         self.queue.pop.next = self.idle.q.val();
         if self.idle.q.val() {
-            self.left.d.next = self.queue.head.val().get_bits::<24>(6);
+            self.left.d.next = self.queue.head.val().get_bits::<24>(7);
             // Never while a beat is on offer, which thus holds whatever the state.
             if self.queue.valid.val() & !self.out.m_axis.tvalid.val() {
-                self.user.d.next = self.queue.head.val().get_bits::<6>(0);
+                self.user.d.next = self.queue.head.val().get_bits::<7>(0);
             }
             if self.queue.valid.val() {
                 self.idle.d.next = false;
-                self.total.d.next = self.queue.head.val().get_bits::<24>(6);
+                self.total.d.next = self.queue.head.val().get_bits::<24>(7);
                 self.valid.d.next = 1.into();
-                self.last.d.next = bit_cast::<3>(!self.queue.head.val().get_bits::<23>(7).any());
+                self.last.d.next = bit_cast::<3>(!self.queue.head.val().get_bits::<23>(8).any());
             }
         } else {
             // An upset may have swallowed the last byte.
@@ -117,6 +117,6 @@ impl Logic for Reader {
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.m_axis.tdata.next =
-            (bit_cast::<14>(self.user.q.val()) << 8) | bit_cast::<14>(self.out.m_axis.tdata.val());
+            (bit_cast::<15>(self.user.q.val()) << 8) | bit_cast::<15>(self.out.m_axis.tdata.val());
     }
 }

@@ -26,10 +26,10 @@ enum State {
 #[derive(LogicBlock, Default)]
 pub struct Restorer {
     pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<14>,
+    pub s_axis: Sink<15>,
     /// The source packet's length, as a [`Reader`](super::reader::Reader) gives it.
     pub length: Signal<In, Word<24>>,
-    pub m_axis: Source<14>,
+    pub m_axis: Source<15>,
     is_tmns: Signal<Local, bool>,
     is_rewritten: Signal<Local, bool>,
     header: Signal<Local, Word<128>>,
@@ -51,7 +51,7 @@ pub struct Restorer {
     bad: Reg<bool>,
     next_byte: Reg<Word<8>>,
     tmns_header: XorMatrix<128, 128>,
-    out: Skid<14>,
+    out: Skid<15>,
     has_chapter_11: Fixed<bool>,
     has_tmns: Fixed<bool>,
     chapter_11_bytes: Fixed<Word<24>>,
@@ -87,8 +87,8 @@ impl Logic for Restorer {
         dff_setup!(self, clock, state, tmns, too_short, count, window, place, decoding, words);
         dff_setup!(self, clock, overhead, data_length, disagrees, bad, next_byte);
         clock!(self, clock, corrector, out);
-        Sink::<14>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<14>::link(&mut self.m_axis, &mut self.out.m_axis);
+        Sink::<15>::link(&mut self.s_axis, &mut self.out.s_axis);
+        Source::<15>::link(&mut self.m_axis, &mut self.out.m_axis);
         self.is_rewritten.next = (self.has_chapter_11.val()
             & (self.s_axis.tdata.val().get_bits::<3>(9) == 3))
             | (self.has_tmns.val() & (self.s_axis.tdata.val().get_bits::<3>(9) == 6));
@@ -176,7 +176,7 @@ impl Logic for Restorer {
                 self.out.s_axis.tvalid.next = true;
                 self.out.s_axis.tlast.next = false;
                 self.out.s_axis.tdata.next =
-                    (self.s_axis.tdata.val() & 0x3F00) | bit_cast::<14>(self.next_byte.q.val());
+                    (self.s_axis.tdata.val() & 0x7F00) | bit_cast::<15>(self.next_byte.q.val());
                 if self.out.s_axis.tready.val() {
                     self.count.d.next = self.count.q.val() + 1;
                     self.next_byte.d.next = (self.header.val()
@@ -192,7 +192,7 @@ impl Logic for Restorer {
             }
             State::Body => {
                 self.out.s_axis.tdata.next =
-                    self.s_axis.tdata.val() | (bit_cast::<14>(self.bad.q.val()) << 8);
+                    self.s_axis.tdata.val() | (bit_cast::<15>(self.bad.q.val()) << 8);
                 if self.s_axis.tvalid.val() & self.s_axis.tlast.val() & self.out.s_axis.tready.val()
                 {
                     self.state.d.next = State::Idle;
@@ -206,8 +206,8 @@ impl Logic for Restorer {
 #[derive(LogicBlock, Default)]
 pub struct HeaderCheck {
     pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<14>,
-    pub m_axis: Source<14>,
+    pub s_axis: Sink<15>,
+    pub m_axis: Source<15>,
     added: Signal<Local, Word<9>>,
     wrong: Signal<Local, bool>,
     /// The byte's index, up to 24.
@@ -217,7 +217,7 @@ pub struct HeaderCheck {
     sum: Reg<Word<16>>,
     carry: Reg<bool>,
     bad: Reg<bool>,
-    out: Skid<14>,
+    out: Skid<15>,
 }
 
 impl HeaderCheck {
@@ -238,13 +238,13 @@ impl Logic for HeaderCheck {
     fn update(&mut self) {
         dff_setup!(self, clock, position, at_checksum, sum, carry, bad);
         clock!(self, clock, out);
-        Sink::<14>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<14>::link(&mut self.m_axis, &mut self.out.m_axis);
+        Sink::<15>::link(&mut self.s_axis, &mut self.out.s_axis);
+        Source::<15>::link(&mut self.m_axis, &mut self.out.m_axis);
         self.wrong.next = self.bad.q.val()
             | (self.at_checksum.q.val()
                 & (self.s_axis.tdata.val().get_bits::<8>(0) != self.sum.q.val().get_bits::<8>(0)));
         self.out.s_axis.tdata.next =
-            self.s_axis.tdata.val() | (bit_cast::<14>(self.wrong.val()) << 8);
+            self.s_axis.tdata.val() | (bit_cast::<15>(self.wrong.val()) << 8);
         self.added.next = (self.s_axis.tdata.val().get_bits::<9>(0) & 0xFF)
             + (self.sum.q.val().get_bits::<9>(0) & 0xFF)
             + self.carry.q.val();

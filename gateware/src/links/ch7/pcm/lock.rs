@@ -1,0 +1,164 @@
+//! Decides where minor frames start, and which of them count.
+
+use spacefec_model::links::ch7::minor_frame::MinorFrame;
+
+use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
+
+/// What the deframer knows of the lock, and of the frame that waits in its ring.
+///
+/// With a CRC, a frame counts if the CRC holds. Without one it waits for the sync pattern behind
+/// it, and if that is missed, any pattern out of step shows that the frame has slipped.
+#[derive(LogicBlock, Default)]
+pub struct Lock {
+    pub clock: Signal<In, Domain>,
+    pub hunting: Signal<In, bool>,
+    /// A byte is taken, with what the search says of it.
+    pub takes: Signal<In, bool>,
+    pub sighted: Signal<In, bool>,
+    pub inverted: Signal<In, bool>,
+    pub opens: Signal<In, bool>,
+    pub paired: Signal<In, bool>,
+    /// A frame has been written.
+    pub frame_ends: Signal<In, bool>,
+    pub crc_holds: Signal<In, bool>,
+    pub ends_in_fill: Signal<In, bool>,
+    /// The pattern that is due has been read, with so many wrong bits.
+    pub judges: Signal<In, bool>,
+    pub errors: Signal<In, Word<6>>,
+    /// The stream has ended, and all of it has been read.
+    pub finishes: Signal<In, bool>,
+    /// While `hunting`: the pattern in the latest byte starts a frame.
+    pub acquires: Signal<Out, bool>,
+    /// With `judges`: the pattern is missed, and the lock ends for that or another reason.
+    pub missed: Signal<Out, bool>,
+    pub loses: Signal<Out, bool>,
+    /// Whether the frames are inverted.
+    pub polarity: Signal<Out, bool>,
+    /// What becomes of the frame in the ring, a clock after its cause.
+    pub keep: Signal<Out, bool>,
+    pub discard: Signal<Out, bool>,
+    /// The pattern in the latest byte, unless it starts the frame that is being followed, and
+    /// whether there was another since that frame began.
+    sighting: Reg<bool>,
+    sighting_inverted: Reg<bool>,
+    sighting_opens: Reg<bool>,
+    sighting_paired: Reg<bool>,
+    passed: Reg<bool>,
+    turned: Reg<bool>,
+    /// Whether the lock opened the stream, or has met a right CRC or, if there is none, a pattern.
+    confirmed: Reg<bool>,
+    /// Whether a frame waits, and whether nothing but a slip could still condemn it.
+    held: Reg<bool>,
+    sound: Reg<bool>,
+    /// Whether a false lock passed over patterns, so that the search takes only a paired one.
+    wary: Reg<bool>,
+    /// The bytes until the pattern behind a missed one is due, less two. The top bit is the sign.
+    until_due: Reg<Word<14>>,
+    keeping: Reg<bool>,
+    dropping: Reg<bool>,
+    has_crc: Fixed<bool>,
+    tolerance: Fixed<Word<6>>,
+    noise_errors: Fixed<Word<6>>,
+    whole_wait: Fixed<Word<14>>,
+    sign_at: Fixed<Int>,
+}
+
+impl Lock {
+    pub fn new(frame: &MinorFrame) -> Self {
+        let bytes = frame.bits() / 8;
+        Self {
+            sighting: Reg::cleared(),
+            sighting_inverted: Reg::cleared(),
+            sighting_opens: Reg::cleared(),
+            sighting_paired: Reg::cleared(),
+            passed: Reg::cleared(),
+            turned: Reg::cleared(),
+            confirmed: Reg::cleared(),
+            held: Reg::cleared(),
+            sound: Reg::cleared(),
+            wary: Reg::cleared(),
+            until_due: Reg::cleared().sized(clog2(bytes) + 1),
+            keeping: Reg::cleared(),
+            dropping: Reg::cleared(),
+            has_crc: Fixed::new(frame.crc.is_some()),
+            tolerance: Fixed::number(frame.sync_errors),
+            noise_errors: Fixed::number(frame.noise_errors()),
+            whole_wait: Fixed::number(bytes - 2),
+            sign_at: Fixed::position(clog2(bytes)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Lock {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, sighting, sighting_inverted, sighting_opens, sighting_paired);
+        dff_setup!(self, clock, passed, turned, confirmed, held, sound, wary, until_due);
+        dff_setup!(self, clock, keeping, dropping);
+        self.polarity.next = self.turned.q.val();
+        self.keep.next = self.keeping.q.val();
+        self.discard.next = self.dropping.q.val();
+        self.acquires.next = self.sighting.q.val()
+            & (self.sighting_opens.q.val()
+                | self.sighting_paired.q.val()
+                | !(self.sighting_inverted.q.val() | self.wary.q.val()));
+        self.missed.next = self.errors.val() > self.tolerance.val();
+        // Data can repeat the pattern in every frame. Then only the CRC tells it from the true one.
+        self.loses.next = self.missed.val()
+            | (self.has_crc.val() & self.passed.q.val() & !self.confirmed.q.val());
+        self.keeping.d.next = false;
+        self.dropping.d.next = false;
+
+        if self.frame_ends.val() {
+            self.held.d.next = !self.has_crc.val();
+            self.keeping.d.next = self.has_crc.val() & self.crc_holds.val();
+            self.dropping.d.next = self.has_crc.val() & !self.crc_holds.val();
+            self.confirmed.d.next =
+                self.confirmed.q.val() | (self.has_crc.val() & self.crc_holds.val());
+        } else if self.judges.val() {
+            self.until_due.d.next = self.whole_wait.val();
+            self.wary.d.next = self.passed.q.val() & !self.confirmed.q.val();
+            // Noise leaves most of the pattern, and a transmission ends with fill. A fade does neither.
+            self.sound.d.next =
+                (self.errors.val() <= self.noise_errors.val()) | self.ends_in_fill.val();
+            self.passed.d.next = false;
+            if !self.missed.val() {
+                self.sighting.d.next = false;
+                self.confirmed.d.next = self.confirmed.q.val() | !self.has_crc.val();
+                self.keeping.d.next = self.held.q.val();
+                self.held.d.next = false;
+            } else if self.passed.q.val() | !self.confirmed.q.val() {
+                self.dropping.d.next = true;
+                self.held.d.next = false;
+            }
+        } else if self.hunting.val() & self.sighting.q.val() {
+            self.sighting.d.next = false;
+            self.dropping.d.next = true;
+            self.held.d.next = false;
+            self.passed.d.next = false;
+            self.turned.d.next = self.sighting_inverted.q.val();
+            self.confirmed.d.next = self.sighting_opens.q.val();
+        } else if self.finishes.val() & self.confirmed.q.val() {
+            self.keeping.d.next = self.held.q.val();
+            self.held.d.next = false;
+        }
+
+        if self.takes.val() {
+            self.sighting.d.next = self.sighted.val();
+            self.sighting_inverted.d.next = self.inverted.val();
+            self.sighting_opens.d.next = self.opens.val();
+            self.sighting_paired.d.next = self.paired.val();
+            self.passed.d.next = self.passed.q.val() | self.sighting.q.val();
+            self.until_due.d.next = self.until_due.q.val() - 1;
+            if self.hunting.val() & self.until_due.q.val().get_bit(self.sign_at.val().index()) {
+                self.wary.d.next = false;
+                if self.sound.q.val() & !self.sighting.q.val() {
+                    self.keeping.d.next = self.held.q.val();
+                    self.held.d.next = false;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Sights the exact sync pattern at any bit offset, in either polarity.
+
+use spacefec_model::links::ch7::minor_frame::MinorFrame;
+
+use crate::hdl::*;
+use crate::links::ch7::fixed::Fixed;
+
+/// Remembers for the length of a frame which bytes had a sighting.
+#[derive(LogicBlock, Default)]
+struct History {
+    pub clock: Signal<In, Domain>,
+    /// Goes on to the next byte, and notes whether this one has a sighting.
+    pub step: Signal<In, bool>,
+    pub sighted: Signal<In, bool>,
+    /// Whether there was one a frame before this byte.
+    pub paired: Signal<Out, bool>,
+    earlier: Signal<Local, bool>,
+    ram: Ram<13, 1>,
+    /// This byte's address and the next one's, and whether every address has been written.
+    at: Reg<Word<13>>,
+    ahead: Reg<Word<13>>,
+    filled: Reg<bool>,
+    /// `earlier` of the last byte, which counts too unless a frame is whole bytes.
+    earliest: Reg<bool>,
+    last_address: Fixed<Word<13>>,
+    uneven: Fixed<bool>,
+}
+
+impl History {
+    fn new(frame: &MinorFrame) -> Self {
+        let bytes = frame.bits() / 8;
+        Self {
+            ram: Ram::new(bytes.next_power_of_two()),
+            at: Reg::cleared().sized(clog2(bytes)),
+            ahead: Reg::reset_to(1.into()).sized(clog2(bytes)),
+            filled: Reg::cleared(),
+            earliest: Reg::cleared(),
+            last_address: Fixed::number(bytes - 1),
+            uneven: Fixed::new(!frame.bits().is_multiple_of(8)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for History {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, at, ahead, filled, earliest);
+        clock!(self, clock, ram);
+        self.ram.write_enable.next = self.step.val();
+        self.ram.write_address.next = self.at.q.val();
+        self.ram.write_data.next = bit_cast::<1>(self.sighted.val());
+        self.ram.read_enable.next = self.step.val();
+        self.ram.read_address.next = self.ahead.q.val();
+        self.earlier.next = self.filled.q.val() & self.ram.read_data.val().any();
+        self.paired.next = self.earlier.val() | (self.uneven.val() & self.earliest.q.val());
+        if self.step.val() {
+            self.earliest.d.next = self.earlier.val();
+            self.filled.d.next = self.filled.q.val() | !self.ahead.q.val().any();
+            self.at.d.next = self.ahead.q.val();
+            self.ahead.d.next = self.ahead.q.val() + 1;
+            if (self.ahead.q.val() & self.last_address.val()) == self.last_address.val() {
+                self.ahead.d.next = 0.into();
+            }
+        }
+    }
+}
+
+/// Undoes RNRZ-L, and gives each byte with the first pattern that ends in it, an upright one by
+/// choice. The outputs beside `m_axis` belong to its beat.
+#[derive(LogicBlock, Default)]
+pub struct Search {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<8>,
+    pub m_axis: Source<8>,
+    /// Whether a pattern ends in the byte, and the bits behind it.
+    pub sighted: Signal<Out, bool>,
+    pub after: Signal<Out, Word<3>>,
+    pub inverted: Signal<Out, bool>,
+    /// Whether the stream starts with it, and whether there was another a frame before it.
+    pub opens: Signal<Out, bool>,
+    pub paired: Signal<Out, bool>,
+    exact: Signal<Local, Word<8>>,
+    opposite: Signal<Local, Word<8>>,
+    found: Signal<Local, Word<8>>,
+    /// The three stages. Bit `k` of `upright` or `turned`: a pattern ends `k` bits before `byte`.
+    line: Reg<Word<23>>,
+    window: Reg<Word<40>>,
+    byte: Reg<Word<8>>,
+    upright: Reg<Word<8>>,
+    turned: Reg<Word<8>>,
+    /// Whether each stage has a new byte, and its `tlast`.
+    valid: Reg<Word<3>>,
+    last: Reg<Word<3>>,
+    /// A one that moves up with each of the first bytes that reach `byte`.
+    opening: Reg<Word<6>>,
+    highest: Table<8, 3>,
+    history: History,
+    out: Skid<15>,
+    rnrz_l: Fixed<bool>,
+    sync: Fixed<Word<33>>,
+    complement: Fixed<Word<33>>,
+    sync_mask: Fixed<Word<33>>,
+    sync_bytes: Fixed<Int>,
+    sync_rest: Fixed<Int>,
+}
+
+impl Search {
+    pub fn new(frame: &MinorFrame) -> Self {
+        let mask = (1_u64 << frame.sync_bits) - 1;
+        Self {
+            line: Reg::cleared(),
+            window: Reg::cleared(),
+            valid: Reg::cleared(),
+            last: Reg::cleared(),
+            opening: Reg::reset_to(1.into()),
+            highest: Table::new((0..256_u32).map(|found| (found | 1).ilog2().into())),
+            history: History::new(frame),
+            rnrz_l: Fixed::new(frame.rnrz_l),
+            sync: Fixed::number(frame.sync),
+            complement: Fixed::number(frame.sync ^ mask),
+            sync_mask: Fixed::number(mask),
+            sync_bytes: Fixed::position(frame.sync_bits.div_ceil(8)),
+            sync_rest: Fixed::position(frame.sync_bits.wrapping_neg() % 8),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Search {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, line, window, byte, upright, turned, valid, last, opening);
+        clock!(self, clock, history, out);
+        self.exact.next = 0.into();
+        self.opposite.next = 0.into();
+        for i in 0..8 {
+            self.exact.next = self.exact.val().replace_bit(
+                i,
+                (self.window.q.val().get_bits::<33>(i) & self.sync_mask.val()) == self.sync.val(),
+            );
+            self.opposite.next = self.opposite.val().replace_bit(
+                i,
+                (self.window.q.val().get_bits::<33>(i) & self.sync_mask.val())
+                    == self.complement.val(),
+            );
+        }
+        self.s_axis.tready.next = self.out.s_axis.tready.val();
+        if self.out.s_axis.tready.val() {
+            self.valid.d.next = (self.valid.q.val() << 1) | self.s_axis.tvalid.val();
+            self.last.d.next =
+                (self.last.q.val() << 1) | (self.s_axis.tvalid.val() & self.s_axis.tlast.val());
+            if self.s_axis.tvalid.val() {
+                self.line.d.next =
+                    (self.line.q.val() << 8) | bit_cast::<23>(self.s_axis.tdata.val());
+            }
+            if self.valid.q.val().get_bit(0) {
+                self.window.d.next =
+                    (self.window.q.val() << 8) | (bit_cast::<40>(self.line.q.val()) & 0xFF);
+                if self.rnrz_l.val() {
+                    self.window.d.next = (self.window.q.val() << 8)
+                        | (bit_cast::<40>(
+                            self.line.q.val()
+                                ^ (self.line.q.val() >> 14)
+                                ^ (self.line.q.val() >> 15),
+                        ) & 0xFF);
+                }
+            }
+            if self.valid.q.val().get_bit(1) {
+                self.opening.d.next = self.opening.q.val() << 1;
+            }
+            self.byte.d.next = self.window.q.val().get_bits::<8>(0);
+            self.upright.d.next = self.exact.val();
+            self.turned.d.next = self.opposite.val();
+        }
+        self.found.next = self.turned.q.val();
+        if self.upright.q.val().any() {
+            self.found.next = self.upright.q.val();
+        }
+        self.highest.x.next = self.found.val();
+        self.history.step.next = self.out.s_axis.tready.val() & self.valid.q.val().get_bit(2);
+        self.history.sighted.next = self.upright.q.val().any() | self.turned.q.val().any();
+
+        self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(2);
+        self.out.s_axis.tlast.next = self.last.q.val().get_bit(2);
+        self.out.s_axis.tdata.next = (bit_cast::<15>(self.history.paired.val()) << 14)
+            | (bit_cast::<15>(
+                self.opening.q.val().get_bit(self.sync_bytes.val().index())
+                    & self.found.val().get_bit(self.sync_rest.val().index()),
+            ) << 13)
+            | (bit_cast::<15>(!self.upright.q.val().any()) << 12)
+            | (bit_cast::<15>(self.history.sighted.val()) << 11)
+            | (bit_cast::<15>(self.highest.y.val()) << 8)
+            | bit_cast::<15>(self.byte.q.val());
+        self.out.m_axis.tready.next = self.m_axis.tready.val();
+        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
+        self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<8>(0);
+        self.after.next = self.out.m_axis.tdata.val().get_bits::<3>(8);
+        self.sighted.next = self.out.m_axis.tdata.val().get_bit(11);
+        self.inverted.next = self.out.m_axis.tdata.val().get_bit(12);
+        self.opens.next = self.out.m_axis.tdata.val().get_bit(13);
+        self.paired.next = self.out.m_axis.tdata.val().get_bit(14);
+    }
+}
