@@ -338,6 +338,17 @@ fn too_small_a_depth_is_named() {
 }
 
 #[test]
+fn too_small_a_depth_is_named_where_only_the_flywheel_gives_frames() {
+    let (right, given, rng) = ("--rs 239 --interleave 4", "--rs 239", &mut rng(5));
+    // Some constants make the data behind a codeblock look like a damaged marker.
+    let streams = (0..=255).map(|constant| {
+        let frame = [random_bytes(rng, 12), vec![constant; 944]].concat();
+        send(rng, right, &vec![frame; 3], &[])
+    });
+    streams.for_each(|symbols| named(right, given, &symbols).unwrap());
+}
+
+#[test]
 fn live_frames_with_a_standard_header_are_not_held() {
     sweep(100, 2000, |rng| {
         let flags = format!("--rs {} --interleave {}", pick(rng, &[223, 239]), pick(rng, &DEPTHS));

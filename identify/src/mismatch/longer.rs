@@ -6,7 +6,7 @@
 use spacefec_model::codes::reed_solomon::{Basis, DEPTHS, ReedSolomonCode, Strength};
 use spacefec_model::links::tm::{Coding, Period, Settings};
 use spacefec_model::options::{Choice, Options, word_or_none};
-use spacefec_model::stream::Frame;
+use spacefec_model::stream::{Detail, Frame, Verdict};
 
 use super::{Check, Mismatch, Opinion, codewords, is_marked, is_witness};
 use crate::{Link, chance};
@@ -35,6 +35,8 @@ pub struct Longer {
     trials_left: usize,
     /// Where the given length puts the next marker.
     due: Option<u64>,
+    /// The position of the last marker, if the code failed behind it.
+    failed: Option<u64>,
 }
 
 impl Longer {
@@ -48,6 +50,7 @@ impl Longer {
             suspects: Vec::new(),
             trials_left: MOST_TRIALS,
             due: None,
+            failed: None,
         }
     }
 
@@ -116,7 +119,11 @@ impl Longer {
     fn trial(&self, position: u64) -> Option<Mismatch> {
         let from = position.saturating_sub(self.reach());
         let mut others = self.receive(&self.options, from, position - from + self.reach());
-        others.retain(|frame| frame.position.abs_diff(position) > SLACK && is_marked(frame));
+        let was_sent = |frame: &Frame| {
+            is_marked(frame)
+                || (frame.verdict != Verdict::Bad && codewords::is_crafted(self.code, frame))
+        };
+        others.retain(|frame| frame.position.abs_diff(position) > SLACK && was_sent(frame));
         let distances =
             Vec::from_iter(others.iter().map(|frame| frame.position.abs_diff(position)));
         // A codeword with virtual fill is still one amid zeros, so no rival may span a marker.
@@ -136,6 +143,13 @@ impl Longer {
         }
         let (long, short) = (right.codeblock_bytes(), self.code.codeblock_bytes());
         Some(Mismatch { changes, proof: format!("the codeblocks have {long} bytes, not {short}") })
+    }
+
+    fn suspect(&mut self, position: u64) {
+        if self.trials_left > 0 {
+            self.suspects.push(position);
+            self.trials_left -= 1;
+        }
     }
 
     fn is_over(&self) -> bool {
@@ -159,13 +173,23 @@ impl Check for Longer {
             return;
         }
         // A marker where the given length has one, or check symbols that hold, confirm that length.
+        self.failed = None;
         let due = self.due.replace(frame.position + self.link.symbols_for(1));
         let is_in_step = due.is_some_and(|due| due.abs_diff(frame.position) < SLACK / 2);
         if is_in_step || codewords::is_crafted(self.code, frame) {
             (self.suspects, self.trials_left) = (Vec::new(), 0);
-        } else if self.trials_left > 0 {
-            self.suspects.push(frame.position);
-            self.trials_left -= 1;
+        } else {
+            self.suspect(frame.position);
+        }
+    }
+
+    /// A header may be too long to be corrected away, while the flywheel takes the data behind it.
+    fn glance(&mut self, frame: &Frame) {
+        if is_marked(frame) {
+            let has_failed = frame.detail("fault") == Some(&Detail::Word("code"));
+            self.failed = has_failed.then_some(frame.position);
+        } else if let Some(position) = self.failed.take_if(|_| frame.verdict != Verdict::Bad) {
+            self.suspect(position);
         }
     }
 

@@ -15,6 +15,8 @@ use spacefec_model::stream::{Detail, Frame, Verdict};
 
 /// The frames that are looked at.
 const FIRST_FRAMES: usize = 32;
+/// The wrong bits with which a marker that was due is still a marker beyond doubt.
+const MARKER_ERRORS: u64 = 3;
 /// The most frames that are held, bad ones included.
 const MOST_HELD: usize = 256;
 /// On a live input a frame is held for at most the symbols of so many CADUs, or for those that
@@ -45,6 +47,9 @@ trait Check {
 
     /// Takes a frame that is not bad and has a marker of its own.
     fn see(&mut self, frame: &Frame);
+
+    /// Takes any other frame.
+    fn glance(&mut self, _frame: &Frame) {}
 
     /// Judges. With `is_due`, the frames cannot wait for more input.
     fn opinion(&mut self, is_due: bool) -> Opinion;
@@ -98,9 +103,13 @@ impl Watch {
         }
         self.symbols += symbols.len() as u64;
         self.checks.iter_mut().for_each(|check| check.hear(symbols));
-        for frame in frames.iter().filter(|f| is_witness(f)).take(FIRST_FRAMES - self.seen) {
-            self.checks.iter_mut().for_each(|check| check.see(frame));
-            self.seen += 1;
+        for frame in frames.iter() {
+            if !is_witness(frame) {
+                self.checks.iter_mut().for_each(|check| check.glance(frame));
+            } else if self.seen < FIRST_FRAMES {
+                self.checks.iter_mut().for_each(|check| check.see(frame));
+                self.seen += 1;
+            }
         }
         self.held.append(frames);
 
@@ -136,8 +145,10 @@ fn is_witness(frame: &Frame) -> bool {
     frame.verdict != Verdict::Bad && is_marked(frame)
 }
 
+/// Whether a frame's marker was more than due: idle data can come within the lock threshold.
 fn is_marked(frame: &Frame) -> bool {
-    frame.detail("sync") != Some(&Detail::Word("flywheel"))
+    frame.detail("sync") == Some(&Detail::Word("search"))
+        || matches!(frame.detail("marker_errors"), Some(Detail::Count(..=MARKER_ERRORS)))
 }
 
 fn condemn(frame: &mut Frame) {
