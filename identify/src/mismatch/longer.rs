@@ -8,7 +8,7 @@ use spacefec_model::links::tm::{Coding, Period, Settings};
 use spacefec_model::options::{Choice, Options, word_or_none};
 use spacefec_model::stream::{Detail, Frame, Verdict};
 
-use super::{Check, Mismatch, Opinion, codewords, is_marked, is_witness};
+use super::{Check, Mismatch, Opinion, codewords, is_witness};
 use crate::{Link, chance};
 
 /// The frames behind whose markers other codes are tried.
@@ -19,6 +19,8 @@ const KEPT_SYMBOLS: usize = 1 << 17;
 /// receivers may differ on a marker's position.
 const MARGIN: u64 = 256;
 const SLACK: u64 = 8;
+/// The wrong bits with which a marker is beyond doubt.
+const MARKER_ERRORS: u64 = 3;
 /// The evidence that no trial reaches by chance.
 const SURE: f64 = 48.0;
 
@@ -157,6 +159,11 @@ impl Longer {
     }
 }
 
+/// Whether a frame's marker was surely sent. Idle data can come near enough for a receiver to take it.
+fn is_marked(frame: &Frame) -> bool {
+    matches!(frame.detail("marker_errors"), Some(Detail::Count(..=MARKER_ERRORS)))
+}
+
 impl Check for Longer {
     fn hear(&mut self, symbols: &[i8]) {
         if self.is_over() {
@@ -173,12 +180,13 @@ impl Check for Longer {
             return;
         }
         // A marker where the given length has one, or check symbols that hold, confirm that length.
-        self.failed = None;
-        let due = self.due.replace(frame.position + self.link.symbols_for(1));
+        let next = frame.position + self.link.symbols_for(1);
+        let due = if is_marked(frame) { self.due.replace(next) } else { None };
         let is_in_step = due.is_some_and(|due| due.abs_diff(frame.position) < SLACK / 2);
         if is_in_step || codewords::is_crafted(self.code, frame) {
             (self.suspects, self.trials_left) = (Vec::new(), 0);
         } else {
+            self.glance(frame);
             self.suspect(frame.position);
         }
     }

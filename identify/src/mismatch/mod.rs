@@ -15,8 +15,6 @@ use spacefec_model::stream::{Detail, Frame, Verdict};
 
 /// The frames that are looked at.
 const FIRST_FRAMES: usize = 32;
-/// The wrong bits with which a marker that was due is still a marker beyond doubt.
-const MARKER_ERRORS: u64 = 3;
 /// The most frames that are held, bad ones included.
 const MOST_HELD: usize = 256;
 /// On a live input a frame is held for at most the symbols of so many CADUs, or for those that
@@ -142,13 +140,7 @@ impl Watch {
 
 /// Whether a frame passed the link's checks behind a marker of its own.
 fn is_witness(frame: &Frame) -> bool {
-    frame.verdict != Verdict::Bad && is_marked(frame)
-}
-
-/// Whether a frame's marker was more than due: idle data can come within the lock threshold.
-fn is_marked(frame: &Frame) -> bool {
-    frame.detail("sync") == Some(&Detail::Word("search"))
-        || matches!(frame.detail("marker_errors"), Some(Detail::Count(..=MARKER_ERRORS)))
+    frame.verdict != Verdict::Bad && frame.detail("sync") != Some(&Detail::Word("flywheel"))
 }
 
 fn condemn(frame: &mut Frame) {
