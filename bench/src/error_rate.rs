@@ -20,9 +20,9 @@ pub fn run(ebn0_db: f64, frames: usize) -> Result<()> {
         let pass = Pass::new("--rs 223 --interleave 5 --conv 1/2", BATCH + 2, batch as u64)?;
         let symbols = pass.received(ebn0_db);
         let mut model = TmReceiver::new(&ReceiverSettings::new(&pass.link, &Options::default())?);
-        let good =
-            receive(&mut model, &symbols)?.into_iter().filter(|f| f.verdict == Verdict::Good);
-        let by_model: Frames = good.map(|frame| frame.data).collect();
+        let delivered =
+            receive(&mut model, &symbols)?.into_iter().filter(|f| f.verdict != Verdict::Bad);
+        let by_model: Frames = delivered.map(|frame| frame.data).collect();
 
         let mut by_libfec = pass.codeblocks(&libfec.viterbi(&offset_binary(&symbols), usize::MAX));
         for block in &mut by_libfec {

@@ -78,7 +78,7 @@ fn of_core(name: &str) -> (Effective, &'static [Help]) {
                 ("ldpc", NOT_ITERATIVE),
                 (
                     "randomizer",
-                    "Whether the link has one, to tell dead input; codeblocks leave as they came [255]",
+                    "Whether the link has one, to tell dead input and markers in the data; codeblocks leave as they came [255]",
                 ),
                 UNDO_NRZ_M,
             ],

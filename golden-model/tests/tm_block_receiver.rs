@@ -59,6 +59,10 @@ impl Link {
         frames.map(|frame| number(frame).expect("a frame that was sent")).collect()
     }
 
+    fn verdicts(&self) -> Vec<Verdict> {
+        self.receive().iter().map(|frame| frame.verdict).collect()
+    }
+
     fn words(&self, detail: &str) -> Vec<&'static str> {
         let word = |frame: &Frame| match frame.detail(detail) {
             Some(Detail::Word(word)) => *word,
@@ -99,10 +103,7 @@ fn the_report_gives_position_polarity_and_marker_errors() {
 
 #[test]
 fn a_turbo_frame_is_good_only_if_its_crc_says_so() {
-    let verdicts = |flags: &str| {
-        let link = Link::edited(flags, 2, 3.0, |frames| frames[1][9] ^= 1);
-        link.receive().iter().map(|frame| frame.verdict).collect::<Vec<_>>()
-    };
+    let verdicts = |flags: &str| Link::edited(flags, 2, 3.0, |frames| frames[1][9] ^= 1).verdicts();
     assert_eq!(verdicts(TURBO), [Verdict::Unchecked; 2]);
     assert_eq!(verdicts(&format!("{TURBO} --fecf")), [Verdict::Good, Verdict::Bad]);
     assert_eq!(verdicts(LDPC), [Verdict::Good; 2]);
@@ -192,10 +193,71 @@ fn noise_and_dead_channels_give_no_frame() {
                 [noise_alone(60_000, 7), vec![0; 60_000], vec![-32; 60_000], vec![32; 60_000]]
             {
                 link.symbols = [&marker[..], &dead].concat();
-                assert_eq!(link.delivered(), [], "{flags} {randomizer}");
+                // Without a randomizer, a stuck level is how a constant frame is sent.
+                if randomizer == "none" && dead[..99].iter().all(|&s| s != 0 && s == dead[0]) {
+                    assert!(!link.verdicts().contains(&Verdict::Good), "{flags}");
+                } else {
+                    assert_eq!(link.delivered(), [], "{flags} {randomizer}");
+                }
             }
         }
     }
+}
+
+#[test]
+fn a_flip_at_the_edge_of_a_circulant_decodes_and_is_never_good() {
+    for circulant in [0, 1, 7, 15] {
+        let mut link = Link::new("--ldpc 7/8", 3, 8.0);
+        let place = link.period + 32 + (511_usize * circulant).saturating_sub(18);
+        link.symbols[place..].iter_mut().for_each(|symbol| *symbol = -*symbol);
+        assert_eq!(link.words("fault"), ["", "sync", ""]);
+        link.symbols.truncate(2 * link.period);
+        assert_eq!(link.verdicts(), [Verdict::Good, Verdict::Unchecked]);
+    }
+}
+
+#[test]
+fn a_fade_over_a_circulant_can_invert_it_and_is_never_good() {
+    for flags in ["--ldpc 7/8", "--ldpc 7/8 --slice-bytes 892 --frame-bytes 888"] {
+        let mut link = Link::new(flags, 3, 30.0);
+        // Little is left of the signal there, and that little has the wrong sign more often than not.
+        let circulant = &mut link.symbols[link.period + 32 + 5 * 511 - 18..][..511];
+        (0..)
+            .zip(circulant)
+            .for_each(|(index, s)| *s = if index % 5 < 2 { *s / 4 } else { -*s / 4 });
+        assert_ne!(link.receive()[1].data, link.sent[1]);
+        assert_eq!(link.verdicts(), [Verdict::Good, Verdict::Unchecked, Verdict::Good]);
+    }
+}
+
+#[test]
+fn without_a_randomizer_a_slipped_codeword_is_never_good_and_a_constant_one_is() {
+    let flags = format!("{LDPC} --randomizer none");
+    let mut link = Link::new(&flags, 3, 8.0);
+    link.symbols.insert(link.period + 64 + 40, 9);
+    assert_eq!(link.words("fault"), ["", "sync", ""]);
+    link.symbols.drain(..link.period);
+    link.symbols.truncate(link.period);
+    assert_eq!(link.verdicts(), [Verdict::Unchecked]);
+
+    let zeros = Link::edited(&flags, 3, 30.0, |frames| frames.fill(vec![0; 128]));
+    assert_eq!(zeros.verdicts(), [Verdict::Good, Verdict::Good, Verdict::Unchecked]);
+}
+
+#[test]
+fn a_frame_across_a_codeblock_that_left_no_gap_is_not_good() {
+    let mut link = Link::new(SLICED, 5, 4.0);
+    link.symbols.drain(3 * link.period..4 * link.period);
+    let good = link.receive().into_iter().filter(|frame| frame.verdict == Verdict::Good);
+    assert!(good.map(|frame| frame.data).eq([0, 3, 4].map(|index| link.sent[index].clone())));
+}
+
+#[test]
+fn fill_between_the_codeblocks_of_a_sliced_stream_costs_no_frame() {
+    let mut link = Link::new(SLICED, 5, 4.0);
+    link.symbols = link.symbols.chunks(link.period).flat_map(|b| [b, &[32; 64]].concat()).collect();
+    assert_eq!(link.delivered(), [0, 1, 2, 3, 4]);
+    assert_eq!(link.verdicts()[..4], [Verdict::Good; 4]);
 }
 
 #[test]
@@ -208,12 +270,12 @@ fn a_failed_slice_spoils_the_frames_it_overlaps_and_no_others() {
 }
 
 #[test]
-fn a_missing_slice_cuts_its_frame_short_and_the_next_marker_is_searched_for() {
+fn a_loss_of_lock_cuts_a_sliced_frame_short_and_the_next_marker_is_searched_for() {
     let mut link = Link::new(SLICED, 5, 4.0);
-    link.symbols.splice(3 * link.period..4 * link.period, noise_alone(333, 9));
+    link.symbols.splice(3 * link.period..4 * link.period, noise_alone(3333, 9));
     assert_eq!(link.delivered(), [0, 2, 3, 4]);
-    let verdicts: Vec<Verdict> = link.receive().iter().map(|frame| frame.verdict).collect();
-    assert_eq!(verdicts[..4], [Verdict::Good, Verdict::Bad, Verdict::Unchecked, Verdict::Good]);
+    assert_eq!(link.words("fault"), ["", "sync", "", "", ""]);
+    assert_eq!(link.words("sync"), ["lock", "lock", "search", "lock", "lock"]);
 }
 
 #[test]

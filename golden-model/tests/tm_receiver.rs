@@ -54,9 +54,22 @@ impl Link {
         receive(&mut TmReceiver::new(&self.settings), symbols).unwrap()
     }
 
+    fn verdicts(&self, symbols: &[i8]) -> Vec<Verdict> {
+        self.receive(symbols).iter().map(|frame| frame.verdict).collect()
+    }
+
     /// The index of each frame that is delivered, none of which may be wrong.
     fn delivered(&self, symbols: &[i8]) -> Vec<usize> {
-        let frames = self.receive(symbols).into_iter().filter(|f| f.verdict != Verdict::Bad);
+        self.indices(symbols, |verdict| verdict != Verdict::Bad)
+    }
+
+    /// The same for the good frames.
+    fn good(&self, symbols: &[i8]) -> Vec<usize> {
+        self.indices(symbols, |verdict| verdict == Verdict::Good)
+    }
+
+    fn indices(&self, symbols: &[i8], counts: fn(Verdict) -> bool) -> Vec<usize> {
+        let frames = self.receive(symbols).into_iter().filter(|frame| counts(frame.verdict));
         let index = |frame: Frame| self.frames.iter().position(|sent| *sent == frame.data);
         let wrong = || panic!("a frame that was never sent, with {}", self.flags);
         frames.map(|frame| index(frame).unwrap_or_else(wrong)).collect()
@@ -144,7 +157,7 @@ fn fill_between_frames_gives_no_frame_and_costs_none() {
     let link = Link::new("--rs 223", 4);
     let symbols = link.symbols();
     for pattern in [[-32, -32], [32, 32], [-32, 32], [0, 0]] {
-        for length in [5, 16, 64, 1216, 9000] {
+        for length in [1, 5, 8, 16, 64, 1216, 9000] {
             let fill: Vec<i8> = pattern.into_iter().cycle().take(length).collect();
             let bursts = symbols.chunks(link.at(1, -4)).flat_map(|cadu| [cadu, &fill].concat());
             let frames = link.receive(&bursts.collect::<Vec<i8>>());
@@ -164,8 +177,7 @@ fn only_a_code_or_a_crc_makes_a_frame_good() {
         let link = Link::new(flags, 2);
         let mut symbols = link.symbols();
         invert(&mut symbols[link.at(1, 7)..link.at(1, 8)]);
-        let verdicts: Vec<Verdict> = link.receive(&symbols).iter().map(|f| f.verdict).collect();
-        assert_eq!(verdicts, [clean, damaged], "{flags}");
+        assert_eq!(link.verdicts(&symbols), [clean, damaged], "{flags}");
     }
 }
 
@@ -200,6 +212,40 @@ fn a_marker_pattern_inside_a_frame_does_no_harm() {
 }
 
 #[test]
+fn a_due_marker_with_a_wrong_bit_keeps_the_lock_against_a_perfect_pattern() {
+    let mut link = Link::new("--rs 223 --randomizer none", 5);
+    for frame in &mut link.frames {
+        frame[90..94].copy_from_slice(&[0x1A, 0xCF, 0xFC, 0x1D]);
+    }
+    let mut symbols = link.symbols();
+    invert(&mut symbols[link.at(0, -4)..][..1]);
+    invert(&mut symbols[link.at(2, -4)..][..1]);
+    link.delivers_all(&symbols);
+}
+
+#[test]
+fn after_a_slip_the_marker_wins_against_a_pattern_that_every_frame_holds() {
+    let mut link = Link::new("--rs 223 --randomizer none", 9);
+    for frame in &mut link.frames {
+        frame[90..94].copy_from_slice(&[0x1A, 0xCF, 0xFC, 0x1D]);
+    }
+    let mut symbols = link.symbols();
+    symbols.drain(link.at(4, 150)..link.at(4, 200));
+    assert_eq!(link.delivered(&symbols), [0, 1, 2, 3, 6, 7, 8]);
+}
+
+#[test]
+fn lock_on_a_pattern_that_starts_every_frame_gives_no_good_frame() {
+    let mut link = Link::new("--rs 223 --randomizer none", 4);
+    for frame in &mut link.frames {
+        frame[..4].copy_from_slice(&[0x1A, 0xCF, 0xFC, 0x1D]);
+    }
+    let symbols = link.symbols();
+    link.delivers_all(&symbols);
+    assert_eq!(link.verdicts(&symbols[link.at(0, 0)..]), [Verdict::Unchecked; 3]);
+}
+
+#[test]
 fn a_slip_a_flip_or_a_dropout_costs_at_most_two_further_frames_and_fakes_none() {
     let codes = ["--rs 223", "--rs 223 --interleave 2 --randomizer none", "--rs 239 --nrz-m"];
     for (rate, code) in RATES.iter().flat_map(|rate| codes.map(|code| (rate, code))) {
@@ -216,9 +262,10 @@ fn a_slip_a_flip_or_a_dropout_costs_at_most_two_further_frames_and_fakes_none() 
                 streams.push([before, &vec![0; length], &after[length..]].concat());
             }
             for stream in streams {
-                let delivered = link.delivered(&stream);
-                let kept = delivered.starts_with(&[0]) && delivered.ends_with(&[5, 6]);
-                assert!(kept && delivered.len() >= 4, "{}: {delivered:?}", link.flags);
+                let good = link.good(&stream);
+                let kept = good.starts_with(&[0]) && good.contains(&5) && good.len() >= 3;
+                let last = link.receive(&stream).pop().is_some_and(|f| f.data == link.frames[6]);
+                assert!(kept && last, "{}: {good:?}", link.flags);
             }
         }
     }
@@ -238,12 +285,64 @@ fn a_block_that_decodes_though_slipped_or_inverted_is_bad() {
 }
 
 #[test]
-fn a_false_marker_just_behind_a_damaged_one_gives_no_frame() {
+fn a_lone_frame_is_unchecked_if_its_corrections_form_a_run_at_either_end() {
+    let link = Link::new("--rs 223", 1);
+    for (wrong, verdict) in [
+        (&[0, 1][..], Verdict::Unchecked),
+        (&[252, 254], Verdict::Unchecked),
+        (&[0, 4, 5, 6, 7, 8, 9, 10, 11, 100, 248, 249, 250, 254], Verdict::Good),
+    ] {
+        let mut symbols = link.symbols();
+        wrong.iter().for_each(|&byte| invert(&mut symbols[link.at(0, byte)..][..8]));
+        assert_eq!(link.verdicts(&symbols), [verdict], "{wrong:?}");
+        assert_eq!(link.delivered(&symbols), [0]);
+        let followed = [symbols, link.symbols()].concat();
+        assert_eq!(link.verdicts(&followed), [Verdict::Good; 2]);
+    }
+    let mut flipped = link.symbols();
+    invert(&mut flipped[link.at(0, 5)..]);
+    assert_eq!(link.verdicts(&flipped), [Verdict::Unchecked]);
+}
+
+#[test]
+fn a_right_crc_overrules_the_marker_behind() {
+    for (flags, verdict) in [("--rs 223", Verdict::Bad), ("--rs 223 --fecf", Verdict::Good)] {
+        let link = Link::new(flags, 3);
+        let mut symbols = link.symbols();
+        invert(&mut symbols[link.at(1, 252)..]);
+        assert_eq!(link.verdicts(&symbols), [Verdict::Good, verdict, Verdict::Good]);
+    }
+}
+
+#[test]
+fn a_marker_that_breaks_a_steady_stream_by_coming_late_costs_no_frame() {
+    let link = Link::new("--rs 223", 3);
+    for (bytes, verdict) in [(1, Verdict::Unchecked), (3, Verdict::Unchecked), (4, Verdict::Good)] {
+        let mut symbols = link.symbols();
+        symbols.splice(link.at(2, -4)..link.at(2, -4), vec![32; 8 * bytes]);
+        assert_eq!(link.verdicts(&symbols), [Verdict::Good, verdict, Verdict::Good]);
+        link.delivers_all(&symbols);
+    }
+}
+
+#[test]
+fn a_change_of_the_sign_of_q_alone_gives_no_wrong_frame() {
+    for rate in ["none", "5/6"] {
+        let link = Link::new(&format!("--rs 223 --modulation qpsk --conv {rate}"), 4);
+        let mut symbols = link.symbols();
+        symbols[link.at(1, 0) | 1..].iter_mut().step_by(2).for_each(|q| *q = -*q);
+        invert(&mut symbols[link.at(2, -2)..][..3]);
+        assert_eq!(link.delivered(&symbols), [0, 2, 3], "{rate}");
+    }
+}
+
+#[test]
+fn a_false_marker_just_behind_a_damaged_one_gives_no_good_frame() {
     let link = Link::new("--rs 223 --interleave 4", 2);
     let mut symbols = [link.symbols(), noise_alone(400, 5)].concat();
     invert(&mut symbols[link.at(1, -4)..][..12]);
     symbols.copy_within(..32, link.at(1, 35));
-    assert_eq!(link.delivered(&symbols), [0]);
+    assert_eq!(link.good(&symbols), [0]);
 }
 
 #[test]
@@ -254,21 +353,30 @@ fn a_dead_block_between_good_markers_is_bad() {
             for (level, from) in [(0, 0), (0, 9), (32, 0), (-32, 3)] {
                 let mut symbols = link.symbols();
                 symbols[link.at(1, from)..link.at(1, 253)].fill(level);
-                assert_eq!(link.delivered(&symbols), [0, 2], "{}", link.flags);
+                assert_eq!(link.good(&symbols), [0, 2], "{}", link.flags);
+                // Without a randomizer, a stuck level is how a constant frame is sent.
+                if level == 0 || link.settings.link().randomizer().is_some() {
+                    assert_eq!(link.delivered(&symbols), [0, 2], "{}", link.flags);
+                }
             }
         }
     }
 }
 
 #[test]
-fn constant_data_is_no_dead_block_while_its_symbols_change() {
-    for flags in ["--rs 223", "--rs 223 --randomizer none --conv 1/2", "--frame-bytes 2"] {
-        let link = Link::new(flags, 0);
-        let zeros = vec![vec![0x00; link.settings.link().frame_bytes()]; 2];
-        let frames = link.receive(&link.send(&zeros));
-        assert!(frames.iter().map(|frame| &frame.data).eq(&zeros), "{flags}");
-        assert!(frames.iter().all(|frame| frame.verdict != Verdict::Bad), "{flags}");
+fn constant_frames_between_sound_markers_are_good() {
+    for rate in ["none", "1/2", "3/4"] {
+        for framing in ["", "--randomizer none", "--randomizer none --nrz-m --modulation qpsk"] {
+            for byte in [0x00, 0x55, 0xFF] {
+                let mut link = Link::new(&format!("--rs 223 --conv {rate} {framing}"), 0);
+                link.frames = vec![vec![byte; 223]; 3];
+                assert_eq!(link.delivered(&link.symbols()), [0; 3], "{}", link.flags);
+                assert_eq!(link.verdicts(&link.symbols())[..2], [Verdict::Good; 2]);
+            }
+        }
     }
+    let link = Link::new("--frame-bytes 2", 0);
+    assert_eq!(link.verdicts(&link.send(&[vec![0; 2], vec![0; 2]])), [Verdict::Unchecked; 2]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use spacefec_gateware::catalogue;
 use spacefec_model::links::tm::{Settings, TmTransmitter};
 use spacefec_model::options::Options;
-use spacefec_model::stream::{SOFT_LEVEL, receive, transmit};
+use spacefec_model::stream::{SOFT_LEVEL, Verdict, receive, transmit};
 use spacefec_sim::links::tm::block_receiver::receiver;
 use spacefec_sim::{
     Beat, Driver, Engine, Load, Pace, Stalls, find_bench, info_bits_per_clock, regress, sample,
@@ -84,6 +84,28 @@ fn every_oqpsk_mapping_is_resolved_even_if_it_changes_between_bursts() {
     }
     let frames = receive(&mut receiver(&options, Engine::Verilator).unwrap(), &stream).unwrap();
     assert_eq!(frames.into_iter().map(|frame| frame.data).collect::<Vec<_>>(), sent);
+}
+
+#[test]
+fn at_rate_7_8_a_flip_or_a_fade_that_inverts_circulants_is_never_good() {
+    let whole = ["--ldpc 7/8 --iterations 20"];
+    let sliced = sample(["--ldpc 7/8 --slice-bytes 892 --frame-bytes 888 --iterations 20"], 0);
+    for flags in whole.into_iter().chain(sliced) {
+        let options = Options::from_flags(flags);
+        let link = Settings::new(&options).unwrap();
+        let sent: Vec<Vec<u8>> = (1..6).map(|number| vec![number; link.frame_bytes()]).collect();
+        let mut symbols = transmit(&mut TmTransmitter::new(&link), &sent).unwrap().to_soft(32);
+        let circulant = |frame: usize| 8192 * frame + 32 + 5 * 511 - 18;
+        for (index, symbol) in symbols[circulant(1)..][..511].iter_mut().enumerate() {
+            *symbol /= if index % 5 < 2 { 4 } else { -4 };
+        }
+        symbols[circulant(3)..].iter_mut().for_each(|symbol| *symbol = -*symbol);
+        let frames =
+            receive(&mut receiver(&options, Engine::Verilator).unwrap(), &symbols).unwrap();
+        let verdicts: Vec<Verdict> = frames.iter().map(|frame| frame.verdict).collect();
+        let [good, unchecked, bad] = [Verdict::Good, Verdict::Unchecked, Verdict::Bad];
+        assert_eq!(verdicts, [good, unchecked, good, bad, good], "{flags}");
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! `tm-rx` and `frame-sync` against the model, and against what real links do.
 
+use rand::SeedableRng;
 use rand::rngs::StdRng;
-use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
@@ -135,33 +135,6 @@ fn noise_zeros_and_ones_give_no_good_frame() {
             receiver.finish(&mut frames).unwrap();
             assert!(good(frames) == sent, "level {level:?}");
         }
-    }
-}
-
-#[test]
-fn a_slip_a_flip_or_a_dropout_costs_at_most_two_further_frames_and_fakes_none() {
-    // At depth 1 the randomizer's sequence is a codeword, so slipped blocks do decode.
-    const FLAGS: &str = "--rs 223 --conv 1/2";
-    const CADU: usize = 2 * 8 * 259;
-    let [mut core, _] = both_receivers(FLAGS);
-    let mut rng = StdRng::seed_from_u64(3);
-    for event in 0..scaled(12, 600) {
-        let (sent, mut symbols) = noisy(FLAGS, 7, 2.0, event as u64);
-        let reach = if event % 2 == 0 { 16 * 12 } else { CADU };
-        let place = 2 * CADU + rng.gen_range(0..reach);
-        let length = if rng.r#gen() { 16 * rng.gen_range(1..9) } else { rng.gen_range(1..CADU) };
-        let kind = rng.gen_range(0..4);
-        match kind {
-            0 => drop(symbols.drain(place..place + length)),
-            1 => symbols[place..place + length].fill(0),
-            2 => drop(symbols.splice(place..place, noise_alone(length, 4))),
-            _ => symbols[place..].iter_mut().for_each(|symbol| *symbol = -*symbol),
-        }
-        let last_hit = if kind < 2 { (place + length) / CADU } else { 2 };
-        let frames = good(receive(&mut *core, &symbols).unwrap());
-        assert!(frames.iter().all(|frame| sent.contains(frame)), "event {event}: a wrong frame");
-        let lost = (0..7).filter(|i| !(2..=last_hit).contains(i) && !frames.contains(&sent[*i]));
-        assert!(lost.count() <= 2, "event {event}");
     }
 }
 

@@ -151,7 +151,7 @@ pub fn decoder(core: &str, settings: &Options) -> Result<Option<Box<dyn Receiver
     Ok(match core {
         "frame-sync" => {
             let receiver = CoreSettings::of_frame_sync(settings)?.receiver;
-            Some(Box::new(TmReceiver::of_codeblocks(&receiver)))
+            Some(Box::new(TmReceiver::new(&receiver)))
         }
         "viterbi-decoder" => {
             let (code, precision, _) = cores::convolutional::viterbi::settings(settings)?;

@@ -2,4 +2,6 @@
 
 pub mod block_receiver;
 pub mod receiver;
+mod rivals;
 pub mod transmitter;
+mod verdict;

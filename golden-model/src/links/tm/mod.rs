@@ -5,9 +5,11 @@ mod coding;
 pub mod idle;
 pub mod marker;
 pub mod receiver;
+pub mod rivals;
 mod settings;
 mod transmitter;
 mod transmitter_settings;
+pub mod verdict;
 
 pub use coding::{Coding, convolutional_code, reed_solomon_code};
 pub use settings::{Modulation, Period, SETTINGS, Settings};

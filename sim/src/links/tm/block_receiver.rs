@@ -6,14 +6,13 @@ use spacefec_gateware::links::tm::block_receiver::{
     BlockCoreSettings, CONFIDENCE, ITERATIONS, design,
 };
 use spacefec_model::channel::{Channel, Noise};
-use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::ldpc::{Ar4jaRate, LdpcCode};
 use spacefec_model::links::tm::TmTransmitter;
-use spacefec_model::links::tm::block_receiver::{BlockReceiver, Decoded, Decoding};
+use spacefec_model::links::tm::block_receiver::{BlockReceiver, Decoding, Effort};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Detail, Error, Frame, SOFT_LEVEL, receive, transmit};
 
-use super::receiver::{CoreReceiver, Report, fault, frames_workload, impair, user_of};
+use super::receiver::{CoreReceiver, Report, frames_workload, impair, payload, user_of};
 use crate::codes::turbo::waterfall_db;
 use crate::{Beat, Engine, Load, Pace, Stalls, Step, Workload};
 
@@ -24,9 +23,9 @@ const FLUSH_CLOCKS: u64 = 24;
 pub fn receiver(options: &Options, engine: Engine) -> Result<CoreReceiver, Error> {
     let settings = BlockCoreSettings::new(options)?;
     let link = settings.receiver.link().clone();
-    let report: Report = Box::new(move |data, sighting, user| {
+    let report: Report = Box::new(move |frame, user| {
         let (iterations, confidence) = ((user >> ITERATIONS) as u8, (user >> CONFIDENCE) as u8);
-        Decoded { data, sighting, fault: fault(user), iterations, confidence }.report(&link)
+        Effort { iterations, confidence }.report(frame, &link)
     });
     CoreReceiver::new(design(options)?, engine, settings.longest_silence() as u64, report)
 }
@@ -80,10 +79,9 @@ fn stream(
     rng: &mut StdRng,
 ) -> Result<Vec<i8>, Error> {
     let link = settings.receiver.link();
-    let mut frames: Vec<Vec<u8>> =
-        (0..count).map(|_| Load::bytes(rng, link.frame_bytes())).collect();
-    for frame in frames.iter_mut().filter(|_| link.fecf() && rng.gen_ratio(4, 5)) {
-        FRAME_CRC.seal(frame);
+    let mut frames = payload(hardest, rng).frames(link, count, rng);
+    for frame in frames.iter_mut().filter(|_| link.fecf() && rng.gen_ratio(1, 5)) {
+        frame[0] ^= 1;
     }
     let sent = transmit(&mut TmTransmitter::new(link), &frames)?;
     let margin = if hardest { -2.0 } else { [0.0, 0.5, 2.0, 10.0][rng.gen_range(0..4)] };

@@ -3,6 +3,7 @@
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 
 use super::pipeline::Pipeline;
+use super::runs::Runs;
 use super::search::SEARCH_LATENCY;
 use super::solver::Folding;
 use super::weave::Weave;
@@ -46,7 +47,8 @@ pub struct Corrector {
     /// Their frames.
     pub m_axis: Source<8>,
     /// With `tlast`: in bit 0 whether any codeword failed, in bits 8 to 15 all corrections, and from
-    /// bit 16 up six bits for each codeword: its corrections, or 32 if it failed. Otherwise 0.
+    /// bit 16 up six bits for each codeword: its corrections, or 32 if it failed. At
+    /// [`Speed::BitAClock`], bit 1 is set by a run of corrections at either end. Otherwise 0.
     pub m_axis_tuser: Signal<Out, Word<64>>,
     /// Whether bytes are taken, and whether the next block has been given its room.
     ready: Reg<bool>,
@@ -68,6 +70,7 @@ pub struct Corrector {
     copy_rows: Vec<Table<6, 14>>,
     symbol: Reg<Word<8>>,
     pipeline: Pipeline,
+    runs: Vec<Runs>,
     errors: Ram<14, 8>,
     results: Ram<6, 15>,
     decoded: Reg<Word<4>>,
@@ -84,7 +87,8 @@ pub struct Corrector {
     /// The results of the latest bytes' codewords, the newest highest.
     outcomes: Reg<Word<48>>,
     corrected: Signal<Local, Word<8>>,
-    out: Skid<65>,
+    has_run: Signal<Local, bool>,
+    out: Skid<66>,
     /// The clock of all before `out`, and its reset if the decoder holds one codeblock.
     block_clock: Signal<Local, Domain>,
     restart: Reg<bool>,
@@ -149,6 +153,7 @@ impl Corrector {
             copy_rows: (0..copies).map(|_| Table::new((0..rows).map(copy_row))).collect(),
             symbol: Reg::default(),
             pipeline: Pipeline::new(code, folding, 1 + copies, blocks),
+            runs: Vec::from_iter((blocks == 1).then(|| Runs::new(code))),
             errors: Ram::new(256 * rows),
             results: Ram::new(rows),
             decoded: Reg::cleared().sized(clog2(blocks + 1)),
@@ -163,7 +168,8 @@ impl Corrector {
             summary: Reg::default(),
             outcomes: Reg::default().sized(6 * depth),
             corrected: Signal::default(),
-            out: Skid::sized(17 + 6 * depth),
+            has_run: Signal::default(),
+            out: Skid::sized(18 + 6 * depth),
             block_clock: Signal::default(),
             restart: Reg::reset_to(true),
             overdue: Vec::from_iter(
@@ -251,6 +257,14 @@ impl Logic for Corrector {
         self.results.write_enable.next = self.pipeline.result_valid.val();
         self.results.write_address.next = self.pipeline.result_row.val();
         self.results.write_data.next = self.pipeline.result.val();
+        self.has_run.next = false;
+        for k in 0..self.runs.len() {
+            self.runs[k].clock.next = self.block_clock.val();
+            self.runs[k].valid.next = self.pipeline.error_valid.val();
+            self.runs[k].address.next = self.pipeline.error_address.val();
+            self.runs[k].error.next = self.pipeline.error.val();
+            self.has_run.next = self.runs[k].found.val();
+        }
 
         self.errors.read_enable.next = self.out.s_axis.tready.val();
         self.errors.read_address.next =
@@ -306,18 +320,19 @@ impl Logic for Corrector {
         if self.outcomes.q.val().get_bit(self.newest.val().index() + 5) {
             self.corrected.next = self.data.q.val();
         }
-        self.out.s_axis.tdata.next = (bit_cast::<65>(self.outcomes.q.val()) << 17)
-            | (bit_cast::<65>(self.summary.q.val()) << 8)
-            | bit_cast::<65>(self.corrected.val());
+        self.out.s_axis.tdata.next = (bit_cast::<66>(self.outcomes.q.val()) << 18)
+            | (bit_cast::<66>(self.has_run.val()) << 17)
+            | (bit_cast::<66>(self.summary.q.val()) << 8)
+            | bit_cast::<66>(self.corrected.val());
         self.out.m_axis.tready.next = self.m_axis.tready.val();
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<8>(0);
         self.m_axis_tuser.next = 0.into();
         if self.out.m_axis.tlast.val() {
-            self.m_axis_tuser.next = (self.out.m_axis.tdata.val().get_bits::<64>(17) << 16)
+            self.m_axis_tuser.next = (self.out.m_axis.tdata.val().get_bits::<64>(18) << 16)
                 | (bit_cast::<64>(self.out.m_axis.tdata.val().get_bits::<8>(8)) << 8)
-                | self.out.m_axis.tdata.val().get_bit(16);
+                | bit_cast::<64>(self.out.m_axis.tdata.val().get_bits::<2>(16));
         }
     }
 }

@@ -3,6 +3,7 @@
 mod corrector;
 mod multiplier;
 mod pipeline;
+mod runs;
 mod search;
 mod solver;
 mod syndromes;
@@ -22,7 +23,7 @@ pub struct RsDecoder {
     pub s_axis: Sink<8>,
     /// Their frames.
     pub m_axis: Source<8>,
-    /// As [`Corrector::m_axis_tuser`].
+    /// As [`Corrector::m_axis_tuser`], without the bit for a run.
     pub m_axis_tuser: Signal<Out, Word<64>>,
     /// Whether any codeblock since reset had the wrong length.
     pub length_error: Signal<Out, bool>,

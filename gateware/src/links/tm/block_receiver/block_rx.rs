@@ -1,18 +1,21 @@
 //! The receiver of turbo and LDPC links.
 
 use spacefec_model::links::tm::Coding;
+use spacefec_model::links::tm::verdict::Judge;
 
 use super::decoder::BlockDecoder;
 use super::deframer::Deframer;
-use super::synchronizer::SoftSynchronizer;
+use super::edges::HeadRun;
+use super::synchronizer::{SoftSynchronizer, extra};
 use super::{BlockCoreSettings, CONFIDENCE, ITERATIONS};
 use crate::hdl::*;
 use crate::links::tm::receiver::{FrameOutput, OutputSettings};
+use crate::links::tm::verdict::EvidenceOut;
 
 /// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6, 4, 5 and 6).
 ///
 /// ```text
-/// s_axis -> synchronizer -+-> decoder -+-> deframer (sliced only) -> FECF -> buffer -> m_axis
+/// s_axis -> synchronizer -+-> decoder -+-> deframer (sliced only) -> verdict -> buffer -> m_axis
 ///                         +- reports --+
 /// ```
 ///
@@ -32,17 +35,34 @@ pub(super) struct BlockRx {
     pub good_frames: Signal<Out, Word<32>>,
     pub bad_frames: Signal<Out, Word<32>>,
     pub dropped_frames: Signal<Out, Word<32>>,
-    /// The `tuser` of the codeword that is leaving the decoder, then that of the frame; bit 0 is clear.
+    /// What the synchronizer says of the codeword that is leaving the decoder, and its `tuser` but
+    /// for the verdict.
+    sighting: Signal<Local, Word<88>>,
     report: Signal<Local, Word<64>>,
-    /// Whether neither a marker nor the code shows that this codeword was sent.
-    absent: Signal<Local, bool>,
+    /// Whether that is known, whether the flywheel stood in for its marker, and whether its bytes
+    /// are worthless.
+    known: Signal<Local, bool>,
+    coasted: Signal<Local, bool>,
+    spoiled: Signal<Local, bool>,
+    takes: Signal<Local, bool>,
     synchronizer: SoftSynchronizer,
     decoder: BlockDecoder,
+    head_run: Vec<HeadRun>,
     deframer: Vec<Deframer>,
     out: FrameOutput,
     whole_frames: Constant<bool>,
+    confirms: Constant<bool>,
+    slips_decode: Constant<bool>,
+    flips_decode: Constant<bool>,
     iterations_at: Constant<Int>,
     confidence_at: Constant<Int>,
+    in_step_at: Constant<Int>,
+    astray_at: Constant<Int>,
+    broken_at: Constant<Int>,
+    first_at: Constant<Int>,
+    after_loss_at: Constant<Int>,
+    ones_at: Constant<Int>,
+    head_at: Constant<Int>,
 }
 
 impl BlockRx {
@@ -50,6 +70,7 @@ impl BlockRx {
         let (receiver, never_stall) = (&settings.receiver, settings.never_stall);
         let (link, frame_bytes) = (receiver.link(), receiver.link().frame_bytes());
         let sliced = matches!(link.coding(), Coding::SlicedLdpc { .. });
+        let rules = receiver.rules();
         Self {
             clock: Signal::default(),
             s_axis: Sink::default(),
@@ -62,20 +83,35 @@ impl BlockRx {
             good_frames: Signal::default(),
             bad_frames: Signal::default(),
             dropped_frames: Signal::default(),
+            sighting: Signal::default(),
             report: Signal::default(),
-            absent: Signal::default(),
+            known: Signal::default(),
+            coasted: Signal::default(),
+            spoiled: Signal::default(),
+            takes: Signal::default(),
             synchronizer: SoftSynchronizer::new(receiver, settings.width, never_stall),
             decoder: BlockDecoder::new(receiver.decoding(), never_stall),
+            head_run: Vec::from_iter((rules.looks_behind && !sliced).then(HeadRun::new)),
             deframer: sliced.then(|| Deframer::new(frame_bytes)).into_iter().collect(),
             out: FrameOutput::new(OutputSettings {
                 frame_bytes,
-                fecf: link.fecf(),
-                checked: true,
+                judge: Judge::new(link),
+                coded: true,
                 never_stall,
             }),
             whole_frames: Constant::new(!sliced),
+            confirms: Constant::new(rules.looks_behind),
+            slips_decode: Constant::new(rules.slips_decode),
+            flips_decode: Constant::new(rules.flips_decode),
             iterations_at: int(ITERATIONS),
             confidence_at: int(CONFIDENCE),
+            in_step_at: int(extra::IN_STEP),
+            astray_at: int(extra::ASTRAY),
+            broken_at: int(extra::BROKEN),
+            first_at: int(extra::FIRST),
+            after_loss_at: int(extra::AFTER_LOSS),
+            ones_at: int(extra::ENDS_WITH_ONES),
+            head_at: int(extra::HEAD),
         }
     }
 }
@@ -88,40 +124,77 @@ impl Logic for BlockRx {
         Source::<8>::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
         self.synchronizer.decoder_idle.next = self.decoder.idle.val();
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
-        self.synchronizer.reports.tready.next = self.decoder.m_axis.tvalid.val()
-            & self.decoder.m_axis.tready.val()
-            & self.decoder.m_axis.tlast.val();
+        self.known.next =
+            self.synchronizer.reports.tvalid.val() | !self.synchronizer.owes_report.val();
+        self.takes.next = self.decoder.m_axis.tvalid.val() & self.decoder.m_axis.tready.val();
+        self.synchronizer.reports.tready.next = self.takes.val() & self.decoder.m_axis.tlast.val();
 
-        self.report.next = bit_cast::<64>(self.synchronizer.reports.tdata.val())
-            .replace_bit(0, false)
+        self.sighting.next = self.synchronizer.reports.tdata.val();
+        self.report.next = (bit_cast::<64>(self.sighting.val().get_bits::<32>(24)) << 24)
+            | (self.sighting.val().get_bits::<64>(0) & 65294)
             | (bit_cast::<64>(self.decoder.outcome.val().get_bits::<7>(1))
                 << self.iterations_at.val().index())
             | (self.decoder.outcome.val().get_bits::<64>(8) << self.confidence_at.val().index());
-        if self.synchronizer.reports.tdata.val().get_bit(0) {
-            self.report.next = self.report.val().replace_bit(5, true);
-        } else {
-            self.report.next =
-                self.report.val().replace_bit(4, self.decoder.outcome.val().get_bit(0));
-        }
-        self.absent.next = self.report.val().get_bit(3) & self.report.val().get_bits::<2>(4).any();
+        self.coasted.next = self.sighting.val().get_bit(3);
+        self.spoiled.next = self.decoder.outcome.val().get_bit(0)
+            | self.sighting.val().get_bit(0)
+            | self.sighting.val().get_bit(self.broken_at.val().index());
 
-        self.out.certain.next = !(self.whole_frames.val() & self.absent.val());
+        self.out.report.next = self.report.val();
+        self.out.evidence.in_step.next = self.sighting.val().get_bit(self.in_step_at.val().index());
+        self.out.evidence.certain.next =
+            !self.coasted.val() | self.sighting.val().get_bit(self.in_step_at.val().index());
+        self.out.evidence.unsure.next = self.sighting.val().get_bit(self.astray_at.val().index());
+        self.out.evidence.displaced.next =
+            self.sighting.val().get_bit(self.astray_at.val().index());
+        self.out.evidence.broken.next = self.sighting.val().get_bit(self.broken_at.val().index());
+        self.out.evidence.failed.next = self.decoder.outcome.val().get_bit(0);
+        self.out.evidence.strained.next = false;
+        self.out.evidence.unconfirmed.next = !self.confirms.val() | self.decoder.faded.val();
+        self.out.evidence.run.next = false;
+        self.out.evidence.dead.next = self.sighting.val().get_bit(0);
         if self.whole_frames.val() {
             Source::<8>::join(&mut self.decoder.m_axis, &mut self.out.s_axis);
+            self.out.s_axis.tvalid.next = self.decoder.m_axis.tvalid.val() & self.known.val();
+            self.decoder.m_axis.tready.next = self.out.s_axis.tready.val() & self.known.val();
+        }
+        for i in 0..self.head_run.len() {
+            self.head_run[i].clock.next = self.clock.val();
+            self.head_run[i].head.next =
+                self.sighting.val().get_bits::<32>(self.head_at.val().index());
+            self.head_run[i].takes.next = self.takes.val();
+            self.head_run[i].byte.next = self.decoder.m_axis.tdata.val();
+            self.head_run[i].last.next = self.decoder.m_axis.tlast.val();
+            self.out.evidence.run.next = self.head_run[i].found.val()
+                | (self.flips_decode.val()
+                    & self.sighting.val().get_bit(self.ones_at.val().index()));
         }
         for i in 0..self.deframer.len() {
             self.deframer[i].clock.next = self.clock.val();
             Source::<8>::join(&mut self.decoder.m_axis, &mut self.deframer[i].s_axis);
+            self.deframer[i].s_axis.tvalid.next =
+                self.decoder.m_axis.tvalid.val() & self.known.val();
             Source::<8>::join(&mut self.deframer[i].m_axis, &mut self.out.s_axis);
+            EvidenceOut::join(&mut self.deframer[i].evidence, &mut self.out.evidence);
+            self.out.report.next = self.deframer[i].frame_report.val();
             self.deframer[i].slice_report.next = self.report.val();
-            self.deframer[i].after_gap.next = self.synchronizer.reports.tlast.val();
-            self.deframer[i].absent.next = self.absent.val();
-            self.report.next = self.deframer[i].frame_report.val();
+            self.deframer[i].spoiled.next = self.spoiled.val();
+            self.deframer[i].unconfirmed.next = self.decoder.faded.val()
+                | (self.slips_decode.val()
+                    & (self.coasted.val()
+                        | self.sighting.val().get_bit(self.astray_at.val().index())));
+            // With neither a marker nor the code to show for it, nothing was sent here.
+            self.deframer[i].absent.next = self.coasted.val() & self.spoiled.val();
+            self.deframer[i].opens_block.next =
+                self.sighting.val().get_bit(self.first_at.val().index());
+            self.deframer[i].out_of_step.next = self.synchronizer.reports.tlast.val();
+            self.deframer[i].after_loss.next =
+                self.sighting.val().get_bit(self.after_loss_at.val().index());
+            self.deframer[i].quiet.next = !(self.synchronizer.state.val().any()
+                | self.synchronizer.reports.tvalid.val()
+                | self.synchronizer.owes_report.val());
         }
         self.out.reported.next = true;
-        self.out.report.next = self.report.val().replace_bit(4, false).replace_bit(5, false);
-        self.out.code_failed.next = self.report.val().get_bit(4);
-        self.out.sync_failed.next = self.report.val().get_bit(5);
         self.out.lost.next = self.synchronizer.lost.val();
 
         self.m_axis_tuser.next = self.out.m_axis_tuser.val();
@@ -138,12 +211,12 @@ impl Logic for BlockRx {
 core_ports!(
     BlockRx,
     outputs {
-        m_axis_tuser: "Bit 0: the frame is bad; above it polarity, sync state, fault, marker errors, iterations, position and, with --turbo, confidence",
+        m_axis_tuser: "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, fault, marker errors, iterations, position and, with --turbo, confidence",
         locked: "The synchronizer is in lock or on the flywheel",
         sync_state: "0 in search, 1 in check, 2 in lock, 3 on the flywheel",
         inverted: "The marker of the latest codeword came inverted",
         marker_errors: "Wrong symbols in that marker",
-        good_frames: "Frames sent without a fault; wraps",
+        good_frames: "Frames sent without a fault, unchecked ones included; wraps",
         bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
         dropped_frames: "Whole frames or codewords dropped for want of room; wraps",
     }

@@ -1,7 +1,9 @@
 //! The turbo or the LDPC decoder behind one set of ports.
 
+use spacefec_model::codes::ldpc::LdpcCode;
 use spacefec_model::links::tm::block_receiver::Decoding;
 
+use super::fades::Fades;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::turbo::TurboDecoder;
 use crate::hdl::*;
@@ -20,11 +22,14 @@ pub(super) struct BlockDecoder {
     /// On every beat: bit 0 if decoding failed, the iterations in bits 7 to 1 and the turbo
     /// decoder's confidence in bits 11 to 8.
     pub outcome: Signal<Out, Word<12>>,
+    /// Whether the bytes before this one show a fade that may have inverted a circulant.
+    pub faded: Signal<Out, bool>,
     /// Whether the decoder itself holds neither a whole codeword nor a message.
     pub idle: Signal<Out, bool>,
     waiting: Chain<8, 8>,
     turbo: Vec<TurboDecoder>,
     ldpc: Vec<LdpcDecoder>,
+    fades: Vec<Fades>,
 }
 
 impl BlockDecoder {
@@ -42,6 +47,7 @@ impl BlockDecoder {
             Decoding::Turbo(settings) => (vec![TurboDecoder::new(settings)], vec![]),
             Decoding::Ldpc(settings) => (vec![], vec![LdpcDecoder::new(&settings)]),
         };
+        let is_c2 = matches!(decoding, Decoding::Ldpc(settings) if settings.code() == LdpcCode::C2);
         let mut waiting = Chain::default();
         if buffered {
             waiting.push("fifo", Fifo::<8>::new(Self::slack(decoding)));
@@ -52,10 +58,12 @@ impl BlockDecoder {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             outcome: Signal::default(),
+            faded: Signal::default(),
             idle: Signal::default(),
             waiting,
             turbo,
             ldpc,
+            fades: Vec::from_iter(is_c2.then(Fades::new)),
         }
     }
 }
@@ -78,6 +86,18 @@ impl Logic for BlockDecoder {
             Source::<8>::link(&mut self.m_axis, &mut self.ldpc[i].m_axis);
             self.outcome.next = self.ldpc[i].m_axis_tuser.val().get_bits::<12>(0);
             self.idle.next = self.ldpc[i].idle.val();
+        }
+        self.faded.next = false;
+        for i in 0..self.fades.len() {
+            self.fades[i].clock.next = self.clock.val();
+            self.fades[i].loads.next =
+                self.waiting.m_axis.tvalid.val() & self.ldpc[i].s_axis.tready.val();
+            self.fades[i].symbol.next = self.waiting.m_axis.tdata.val();
+            self.fades[i].closes.next = self.waiting.m_axis.tlast.val();
+            self.fades[i].takes.next = self.ldpc[i].m_axis.tvalid.val() & self.m_axis.tready.val();
+            self.fades[i].byte.next = self.ldpc[i].m_axis.tdata.val();
+            self.fades[i].last.next = self.ldpc[i].m_axis.tlast.val();
+            self.faded.next = self.fades[i].found.val();
         }
     }
 }

@@ -23,6 +23,7 @@ pub(super) struct Extractor {
     pub old_decision: Signal<In, bool>,
     /// Whether to take the tracker's word on the last symbol shifted in, and that word.
     pub step: Signal<In, bool>,
+    pub inside: Signal<In, bool>,
     pub mapping: Signal<In, Mapping>,
     pub found: Signal<In, Word<2>>,
     pub opens_block: Signal<In, bool>,
@@ -33,7 +34,7 @@ pub(super) struct Extractor {
     pub symbol: Signal<Out, Word<8>>,
     /// The report of its codeblock's marker, laid out as [`tuser`].
     pub report: Signal<Out, Word<56>>,
-    /// Whether its codeword so far lacks one of the two signs.
+    /// Whether its codeword so far is erased, or constant where no data gives that.
     pub dead: Signal<Out, bool>,
     /// Whether its codeword is the first of a codeblock that was found by search.
     pub after_gap: Signal<Out, bool>,
@@ -68,6 +69,7 @@ pub(super) struct Extractor {
     cases: Vec<Constant<Word<4>>>,
     errors_at: Constant<Int>,
     two_rails: Constant<bool>,
+    may_be_constant: Constant<bool>,
     position_at: Constant<Int>,
 }
 
@@ -82,6 +84,7 @@ impl Extractor {
             symbol_in: Signal::default(),
             old_decision: Signal::default(),
             step: Signal::default(),
+            inside: Signal::default(),
             mapping: Signal::default(),
             found: Signal::default(),
             opens_block: Signal::default(),
@@ -120,6 +123,7 @@ impl Extractor {
             cases: (0..2 * rules.delays.len()).map(constant).collect(),
             errors_at: int(tuser::MARKER_ERRORS),
             two_rails: Constant::new(rules.two_rails),
+            may_be_constant: Constant::new(rules.may_be_constant),
             position_at: int(tuser::POSITION),
         }
     }
@@ -194,8 +198,10 @@ impl Logic for Extractor {
             self.count.d.next = self.count.q.val() + 1;
             self.raw.d.next = self.tapped.val().get_bits::<8>(1);
             self.negate.d.next = self.inverted.val() ^ self.flipped.val();
-            self.signs.d.next = self.signs.q.val() | self.sign.val();
-            if self.opens.val() {
+            if self.inside.val() {
+                self.signs.d.next = self.signs.q.val() | self.sign.val();
+            }
+            if self.inside.val() & self.opens.val() {
                 self.signs.d.next = self.sign.val();
                 self.gap.d.next = self.opens_block.val() & (self.found.val() == 0);
             }
@@ -218,7 +224,8 @@ impl Logic for Extractor {
             << self.position_at.val().index())
             | (bit_cast::<56>(self.errors.q.val()) << self.errors_at.val().index())
             | (bit_cast::<56>(self.sighting.q.val()) << 1);
-        self.dead.next = !self.signs.q.val().all();
+        self.dead.next =
+            !(self.signs.q.val().all() | (self.may_be_constant.val() & self.signs.q.val().any()));
         self.after_gap.next = self.gap.q.val();
     }
 }

@@ -3,10 +3,13 @@
 mod block_rx;
 mod decoder;
 mod deframer;
+mod edges;
 mod extractor;
+mod fades;
 mod feeder;
 mod rail;
 mod scorer;
+mod sequel;
 mod settings;
 mod synchronizer;
 mod thresholds;

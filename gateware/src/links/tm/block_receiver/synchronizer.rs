@@ -3,17 +3,34 @@
 use spacefec_model::links::tm::block_receiver::BlockReceiverSettings;
 
 use super::decoder::BlockDecoder;
+use super::edges::Edges;
 use super::extractor::Extractor;
 use super::feeder::Feeder;
 use super::scorer::Scorer;
+use super::sequel::Sequel;
 use super::tracker::Tracker;
 use crate::hdl::*;
+
+/// Where a report has what `tuser` lacks. Bit 0 is set if the codeword is dead.
+pub(super) mod extra {
+    /// One bit each: the marker behind its codeblock is in step, astray or broken.
+    pub const IN_STEP: usize = 4;
+    pub const ASTRAY: usize = 5;
+    pub const BROKEN: usize = 6;
+    /// One bit each: it is the first of its codeblock, and the first since lock was lost.
+    pub const FIRST: usize = 7;
+    pub const AFTER_LOSS: usize = 16;
+    /// One bit: its last two symbols look like ones.
+    pub const ENDS_WITH_ONES: usize = 17;
+    /// 32 bits: the hard decisions on its first symbols.
+    pub const HEAD: usize = 56;
+}
 
 /// Cuts a stream of soft symbols into codewords, exactly as the model's synchronizer does.
 ///
 /// A codeword whose marker is displaced ends with an early `tlast`, which makes a decoder drop it.
-/// Each whole codeword has one beat on `reports`. Where the receiver never stalls, a codeword that
-/// finds no room is cut short in the same way, or left out.
+/// Each whole codeword has one beat on `reports`, once the marker behind it has been found or
+/// missed. Where the receiver never stalls, a codeword that finds no room is cut short in the same way, or left out.
 ///
 /// **Latency:** 14 clocks. **Throughput:** a symbol a clock, and under 24 clocks after a stream's `tlast`.
 #[derive(LogicBlock)]
@@ -22,9 +39,11 @@ pub(crate) struct SoftSynchronizer {
     pub s_axis: Sink<16>,
     /// Codewords, upright and derandomized.
     pub m_axis: Source<8>,
-    /// A marker's report, laid out as `tuser`, with bit 0 set if the codeword's symbols were
-    /// constant; `tlast` if codewords are missing before it.
-    pub reports: Source<56>,
+    /// A codeword's report, laid out as `tuser` and [`extra`]; `tlast` if it does not follow the
+    /// last in step.
+    pub reports: Source<88>,
+    /// Whether a whole codeword has left whose report has not.
+    pub owes_report: Signal<Out, bool>,
     /// 0 in search, 1 in check, 2 in lock and 3 on the flywheel.
     pub state: Signal<Out, Word<2>>,
     /// The polarity and the errors of the marker of the latest whole codeword.
@@ -39,12 +58,15 @@ pub(crate) struct SoftSynchronizer {
     stream_clock: Signal<Local, Domain>,
     offered: Signal<Local, bool>,
     writes: Signal<Local, bool>,
+    owes: Signal<Local, bool>,
     moving: Reg<bool>,
     restart: Reg<bool>,
     feeder: Feeder,
     scorer: Scorer,
     tracker: Tracker,
     extractor: Extractor,
+    sequel: Sequel,
+    edges: Edges,
     /// Whether the tracker's outputs are for a new symbol, and whether that ends the stream.
     tracked: Reg<bool>,
     tracked_ends: Reg<bool>,
@@ -57,12 +79,14 @@ pub(crate) struct SoftSynchronizer {
     /// Whether a codeword is being written, and whether one was lost since the last report.
     open: Reg<bool>,
     missing: Reg<bool>,
+    owed: Reg<bool>,
     latest: Reg<Word<16>>,
     symbols: Skid<8>,
-    queue: Skid<56>,
+    queue: Skid<88>,
     stale: Watchdog,
     /// Restarts the stream if an upset has swallowed its end.
     unended: Watchdog,
+    looks_behind: Constant<bool>,
     never_stall: Constant<bool>,
 }
 
@@ -75,6 +99,7 @@ impl SoftSynchronizer {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             reports: Source::default(),
+            owes_report: Signal::default(),
             state: Signal::default(),
             inverted: Signal::default(),
             marker_errors: Signal::default(),
@@ -83,12 +108,15 @@ impl SoftSynchronizer {
             stream_clock: Signal::default(),
             offered: Signal::default(),
             writes: Signal::default(),
+            owes: Signal::default(),
             moving: Reg::reset_to(true),
             restart: Reg::cleared(),
             feeder: Feeder::new(width),
             scorer: Scorer::new(link.marker(), rules),
             tracker: Tracker::new(rules),
             extractor: Extractor::new(link, rules),
+            sequel: Sequel::new(rules),
+            edges: Edges::default(),
             tracked: Reg::cleared(),
             tracked_ends: Reg::default(),
             extracted: Reg::cleared(),
@@ -98,11 +126,13 @@ impl SoftSynchronizer {
             ends: Reg::cleared(),
             open: Reg::cleared(),
             missing: Reg::cleared(),
+            owed: Reg::cleared(),
             latest: Reg::cleared(),
             symbols: Skid::default(),
             queue: Skid::default(),
             stale: Watchdog::new(16 + 2 * slack),
             unended: Watchdog::new(32),
+            looks_behind: Constant::new(rules.looks_behind),
             never_stall: Constant::new(never_stall),
         }
     }
@@ -122,17 +152,18 @@ impl Logic for SoftSynchronizer {
             opens,
             completes
         );
-        dff_setup!(self, clock, closes, ends, open, missing, latest);
-        clock!(self, clock, symbols, queue, stale, unended);
+        dff_setup!(self, clock, closes, ends, open, missing, owed, latest);
+        clock!(self, clock, edges, symbols, queue, stale, unended);
         self.stream_clock.next = self.clock.val();
         self.stream_clock.next.rst = self.clock.val().rst | self.restart.q.val();
         self.feeder.clock.next = self.stream_clock.val();
         self.scorer.clock.next = self.stream_clock.val();
         self.tracker.clock.next = self.stream_clock.val();
         self.extractor.clock.next = self.stream_clock.val();
+        self.sequel.clock.next = self.stream_clock.val();
         Sink::<16>::link(&mut self.s_axis, &mut self.feeder.s_axis);
         Source::<8>::link(&mut self.m_axis, &mut self.symbols.m_axis);
-        Source::<56>::link(&mut self.reports, &mut self.queue.m_axis);
+        Source::<88>::link(&mut self.reports, &mut self.queue.m_axis);
         self.s_axis.tready.next = self.never_stall.val() | self.feeder.s_axis.tready.val();
         self.moving.d.next = self.never_stall.val()
             | (self.symbols.will_be_ready.val() & self.queue.will_be_ready.val());
@@ -164,12 +195,24 @@ impl Logic for SoftSynchronizer {
         self.extractor.symbol_in.next = self.scorer.symbol.val();
         self.extractor.old_decision.next = self.scorer.old_decision.val();
         self.extractor.step.next = self.moving.q.val() & self.tracked.q.val();
+        self.extractor.inside.next = self.tracker.inside.val();
         self.extractor.mapping.next = self.tracker.mapping.val();
         self.extractor.found.next = self.tracker.found.val();
         self.extractor.opens_block.next = self.tracker.opens_block.val();
         self.extractor.odd.next = self.tracker.odd.val();
         self.extractor.early.next = self.tracker.early.val();
         self.extractor.opens.next = self.tracker.opens.val();
+        self.sequel.moving.next = self.moving.q.val();
+        self.sequel.valid.next = self.tracked.q.val();
+        self.sequel.ends.next = self.tracked_ends.q.val();
+        self.sequel.idle.next = self.tracker.idle.val();
+        self.sequel.found.next = self.tracker.found.val();
+        self.sequel.opens_block.next = self.tracker.inside.val() & self.tracker.opens_block.val();
+        self.sequel.completes.next = self.tracker.inside.val() & self.tracker.completes.val();
+        self.sequel.completes_block.next = self.tracker.completes_block.val();
+        self.sequel.due.next = self.tracker.is_due.val();
+        self.sequel.sights.next = self.tracker.sights.val();
+        self.sequel.holds.next = self.tracker.holds.val();
         if self.moving.q.val() {
             self.tracked.d.next = self.scorer.valid.val();
             self.tracked_ends.d.next = self.scorer.ends.val();
@@ -191,16 +234,41 @@ impl Logic for SoftSynchronizer {
         self.symbols.s_axis.tdata.next = self.extractor.symbol.val();
         self.symbols.s_axis.tlast.next =
             self.closes.q.val() | (self.never_stall.val() & !self.symbols.will_be_ready.val());
-        self.queue.s_axis.tvalid.next = self.writes.val() & self.completes.q.val();
-        self.queue.s_axis.tdata.next = self.extractor.report.val() | self.extractor.dead.val();
+        self.edges.takes.next = self.offered.val();
+        self.edges.opens.next = self.opens.q.val();
+        self.edges.symbol.next = self.extractor.symbol.val();
+
+        self.owes.next = self.owed.q.val() | (self.writes.val() & self.completes.q.val());
+        self.queue.s_axis.tvalid.next =
+            self.owes.val() & self.moving.q.val() & self.sequel.settles.val();
+        // No report is owed once the next codeword or stream begins, so any upset heals.
+        self.owed.d.next = self.looks_behind.val()
+            & self.owes.val()
+            & !(self.queue.s_axis.tvalid.val() | self.restart.q.val())
+            & !(self.offered.val() & self.opens.q.val());
+        self.owes_report.next = self.owed.q.val();
+        self.queue.s_axis.tdata.next = bit_cast::<88>(self.extractor.report.val())
+            | self.extractor.dead.val()
+            | (bit_cast::<88>(self.sequel.in_step.val()) << 4)
+            | (bit_cast::<88>(self.sequel.astray.val()) << 5)
+            | (bit_cast::<88>(self.sequel.broken.val()) << 6)
+            | (bit_cast::<88>(self.sequel.first.val()) << 7)
+            | (bit_cast::<88>(self.sequel.after_loss.val() | self.missing.q.val()) << 16)
+            | (bit_cast::<88>(self.edges.ends_with_ones.val()) << 17)
+            | (bit_cast::<88>(self.edges.head.val()) << 56);
         self.queue.s_axis.tlast.next = self.extractor.after_gap.val() | self.missing.q.val();
         self.lost.next = false;
         if self.writes.val() {
             self.open.d.next = !self.closes.q.val() & self.symbols.will_be_ready.val();
         }
+        if self.queue.s_axis.tvalid.val() {
+            self.missing.d.next = false;
+        }
         if self.offered.val() & self.completes.q.val() {
             self.latest.d.next = self.extractor.report.val().get_bits::<16>(0);
-            self.missing.d.next = !self.writes.val();
+            if !self.writes.val() {
+                self.missing.d.next = true;
+            }
             self.lost.next = !self.writes.val() & !self.extractor.report.val().get_bit(3);
         }
     }

@@ -1,9 +1,11 @@
 //! Search, lock and flywheel: which marker starts a codeblock, and where each symbol belongs.
 
 use spacefec_model::links::tm::block_receiver::rules::{PROBATION, SyncRules};
+use spacefec_model::links::tm::rivals::LONGEST_GAP;
 
 use super::scorer::Mapping;
 use crate::hdl::*;
+use crate::links::tm::rivals::Rivals;
 
 /// Decides at each symbol as the model's synchronizer does. The outputs come a step later.
 #[derive(LogicBlock)]
@@ -34,9 +36,17 @@ pub(super) struct Tracker {
     pub opens: Signal<Out, bool>,
     pub completes: Signal<Out, bool>,
     pub closes: Signal<Out, bool>,
+    /// Whether it came with lock lost, whether it is a codeblock's last, and whether a marker is due.
+    pub idle: Signal<Out, bool>,
+    pub completes_block: Signal<Out, bool>,
+    pub is_due: Signal<Out, bool>,
+    /// Whether a marker starts a codeblock behind it, and whether that would be in lock.
+    pub sights: Signal<Out, bool>,
+    pub holds: Signal<Out, bool>,
     whole: Signal<Local, bool>,
     due: Signal<Local, bool>,
     held: Signal<Local, bool>,
+    is_marker: Signal<Local, bool>,
     sighted: Signal<Local, bool>,
     coasts: Signal<Local, bool>,
     collecting: Reg<bool>,
@@ -56,13 +66,16 @@ pub(super) struct Tracker {
     waiting: Reg<bool>,
     gap: Counter,
     last_mapping: Reg<Mapping>,
+    rivals: Vec<Rivals>,
     shown: Reg<Word<2>>,
     /// The outputs for the symbol, in their order from the top.
     place: Reg<Word<14>>,
+    events: Reg<Word<5>>,
     before_last: Constant<Word<16>>,
     last_codeword: Constant<Word<3>>,
     last_early: Constant<Word<8>>,
     last_on_probation: Constant<Word<8>>,
+    handicap: Constant<Word<12>>,
     flywheel: Constant<Word<4>>,
 }
 
@@ -88,9 +101,15 @@ impl Tracker {
             opens: Signal::default(),
             completes: Signal::default(),
             closes: Signal::default(),
+            idle: Signal::default(),
+            completes_block: Signal::default(),
+            is_due: Signal::default(),
+            sights: Signal::default(),
+            holds: Signal::default(),
             whole: Signal::default(),
             due: Signal::default(),
             held: Signal::default(),
+            is_marker: Signal::default(),
             sighted: Signal::default(),
             coasts: Signal::default(),
             collecting: Reg::cleared(),
@@ -107,12 +126,17 @@ impl Tracker {
             waiting: Reg::cleared(),
             gap: Counter::new(rules.marker_symbols),
             last_mapping: Reg::cleared(),
+            rivals: Vec::from_iter(
+                rules.shows_data.then(|| Rivals::new(rules.period(), LONGEST_GAP)),
+            ),
             shown: Reg::cleared(),
             place: Reg::cleared(),
+            events: Reg::cleared(),
             before_last: constant(rules.codeword_symbols - 2),
             last_codeword: constant(rules.codewords - 1),
             last_early: constant(rules.marker_symbols - 1),
             last_on_probation: constant(PROBATION - 2),
+            handicap: constant(rules.handicap()),
             flywheel: constant(rules.flywheel),
         }
     }
@@ -142,7 +166,8 @@ impl Logic for Tracker {
             waiting,
             last_mapping,
             shown,
-            place
+            place,
+            events
         );
         clock!(self, clock, gap);
         self.whole.next = self.collecting.q.val()
@@ -152,6 +177,11 @@ impl Logic for Tracker {
         self.due.next = self.gap.last.val();
         self.held.next = self.due.val() & self.lock_wins.val();
 
+        self.is_marker.next = self.filled.val() & !self.search_score.val().get_bit(11);
+        if self.held.val() {
+            self.is_marker.next = !self.lock_score.val().get_bit(11);
+        }
+        self.sighted.next = self.is_marker.val();
         if self.collecting.q.val() & !self.whole.val() {
             self.sighted.next =
                 self.bar.q.val().to_signed_bits() < self.search_score.val().to_signed_bits();
@@ -160,16 +190,30 @@ impl Logic for Tracker {
                     self.bar.q.val().to_signed_bits() < self.lock_score.val().to_signed_bits();
             }
             self.sighted.next = self.sighted.val() & !self.protected.q.val();
-        } else if self.held.val() {
-            self.sighted.next = !self.lock_score.val().get_bit(11);
-        } else {
-            self.sighted.next = self.filled.val() & !self.search_score.val().get_bit(11);
+            for k in 0..self.rivals.len() {
+                self.sighted.next = (self.sighted.val() & !self.rivals[k].yields.val())
+                    | (self.is_marker.val() & self.rivals[k].prevails.val());
+            }
         }
         self.coasts.next = self.due.val()
             & !self.collecting.q.val()
             & (self.missed.q.val() != self.flywheel.val());
+        for k in 0..self.rivals.len() {
+            self.rivals[k].clock.next = self.clock.val();
+            self.rivals[k].step.next = self.step.val();
+            self.rivals[k].is_marker.next = self.is_marker.val();
+            self.rivals[k].starts.next = self.sighted.val();
+            self.rivals[k].locks.next = self.sighted.val() & self.held.val();
+            self.rivals[k].coasts.next = self.coasts.val();
+        }
 
         if self.step.val() {
+            self.events.d.next = (bit_cast::<5>(!(self.collecting.q.val() | self.waiting.q.val()))
+                << 4)
+                | (bit_cast::<5>(self.whole.val()) << 3)
+                | (bit_cast::<5>(self.due.val()) << 2)
+                | (bit_cast::<5>(self.sighted.val()) << 1)
+                | self.held.val();
             self.place.d.next = (bit_cast::<14>(self.collecting.q.val()) << 13)
                 | (bit_cast::<14>(self.block_mapping.q.val()) << 8)
                 | (bit_cast::<14>(self.block_found.q.val()) << 6)
@@ -192,6 +236,9 @@ impl Logic for Tracker {
             }
             if self.symbols.q.val().get_bits::<8>(0) == self.last_on_probation.val() {
                 self.protected.d.next = self.block_found.q.val() == 1;
+                if self.young.q.val() & (self.block_found.q.val() == 0) {
+                    self.bar.d.next = self.bar.q.val() + self.handicap.val();
+                }
             }
             if self.due.val() {
                 self.waiting.d.next = false;
@@ -245,5 +292,10 @@ impl Logic for Tracker {
         self.opens.next = self.place.q.val().get_bit(2);
         self.completes.next = self.place.q.val().get_bit(1);
         self.closes.next = self.place.q.val().get_bit(0);
+        self.idle.next = self.events.q.val().get_bit(4);
+        self.completes_block.next = self.events.q.val().get_bit(3);
+        self.is_due.next = self.events.q.val().get_bit(2);
+        self.sights.next = self.events.q.val().get_bit(1);
+        self.holds.next = self.events.q.val().get_bit(0);
     }
 }

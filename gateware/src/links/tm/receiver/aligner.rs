@@ -21,18 +21,26 @@ pub(super) struct Aligner {
     pub aligned: PairsOut,
     marker_fit: MarkerFit,
     fit: Reg<Word<18>>,
-    /// Whether the fit is within the lock, the vouching, the likely and the weak threshold.
+    /// Whether the fit is within each of the thresholds, the first being that of lock.
     confirming: Reg<bool>,
     vouching: Reg<bool>,
+    clear: Reg<bool>,
     likely: Reg<bool>,
     weak: Reg<bool>,
     better: Less,
+    /// Whether the fit has the present alignment but for the sign of Q, and that sign.
+    same_place: Signal<Local, bool>,
+    same_sign: Signal<Local, bool>,
     confirms: Signal<Local, bool>,
     takes_over: Signal<Local, bool>,
+    noticed: Signal<Local, bool>,
     /// The alignment of the pair being decided, and of the last, as in a fit.
     alignment: Reg<Word<7>>,
     decided: Reg<Word<7>>,
+    /// A marker's polarity above its lead. A one above no lead tells of a change of alignment.
     notice: Reg<Word<4>>,
+    /// Whether that waits for a pair that has no other notice.
+    turned: Reg<bool>,
     next_slots: Vec<Table<3, 7>>,
     /// The fewest errors of a marker with this alignment.
     best: Reg<Word<7>>,
@@ -52,6 +60,7 @@ pub(super) struct Aligner {
     picked_alignment: Reg<Word<7>>,
     picked_notice: Reg<Word<4>>,
     positive: Signal<Local, Word<2>>,
+    lively: Signal<Local, Word<2>>,
     was_positive: Reg<bool>,
     valid: Reg<bool>,
     out_i: Reg<Word<10>>,
@@ -60,11 +69,13 @@ pub(super) struct Aligner {
     out_notice: Reg<Word<4>>,
     lock_errors: Constant<Word<7>>,
     vouching_errors: Constant<Word<7>>,
+    clear_errors: Constant<Word<7>>,
     likely_errors: Constant<Word<7>>,
     weak_errors: Constant<Word<7>>,
     before_due: Constant<Word<20>>,
     i_offset: Constant<Int>,
     skewed: Constant<bool>,
+    may_be_constant: Constant<bool>,
     level_mask: Constant<Word<10>>,
     sign: Constant<Int>,
 }
@@ -79,7 +90,7 @@ impl Aligner {
         MarkerFit::latency(search) + 2
     }
 
-    pub fn new(search: &MarkerSearch, level_bits: usize) -> Self {
+    pub fn new(search: &MarkerSearch, level_bits: usize, may_be_constant: bool) -> Self {
         const { assert!(MarkerSearch::EARLY == 2 && MarkerSearch::LATE == 1) };
         let (latency, period) = (Self::decision_latency(search), search.period);
         // The pipeline's first decisions come before the first pair, so age and slot start behind.
@@ -94,14 +105,19 @@ impl Aligner {
             fit: Reg::reset_to(Word::new(search.lock as u128 + 1)),
             confirming: Reg::cleared(),
             vouching: Reg::cleared(),
+            clear: Reg::cleared(),
             likely: Reg::cleared(),
             weak: Reg::cleared(),
             better: Less::default(),
+            same_place: Signal::default(),
+            same_sign: Signal::default(),
             confirms: Signal::default(),
             takes_over: Signal::default(),
+            noticed: Signal::default(),
             alignment: Reg::reset_to(first),
             decided: Reg::reset_to(first),
             notice: Reg::cleared(),
+            turned: Reg::cleared(),
             next_slots: vec![next_slot(), next_slot()],
             best: Reg::reset_to(Word::new(search.weak as u128 + 1)).sized(clog2(search.weak + 2)),
             age: Reg::reset_to(-Word::new(latency as u128))
@@ -118,6 +134,7 @@ impl Aligner {
             picked_alignment: Reg::default(),
             picked_notice: Reg::default(),
             positive: Signal::default(),
+            lively: Signal::default(),
             was_positive: Reg::cleared(),
             valid: Reg::cleared(),
             out_i: Reg::default(),
@@ -126,11 +143,13 @@ impl Aligner {
             out_notice: Reg::default(),
             lock_errors: constant(search.lock),
             vouching_errors: constant(search.vouching),
+            clear_errors: constant(search.clear),
             likely_errors: constant(search.likely),
             weak_errors: constant(search.weak),
             before_due: constant(search.spacing - MarkerSearch::EARLY - 2),
             i_offset: int(21 * search.skew),
             skewed: Constant::new(search.skew > 0),
+            may_be_constant: Constant::new(may_be_constant),
             level_mask: constant(((1 << level_bits) - 1) << 2),
             sign: int(level_bits + 1),
         }
@@ -155,7 +174,7 @@ impl Logic for Aligner {
             out_slot,
             out_notice
         );
-        dff_setup!(self, clock, vouching);
+        dff_setup!(self, clock, vouching, clear, turned);
         clock!(self, clock, marker_fit, delay);
         self.marker_fit.step.next = self.pairs.valid.val();
         self.marker_fit.ones.next = self.pairs.ones.val();
@@ -166,12 +185,25 @@ impl Logic for Aligner {
 
         self.better.a.next = self.fit.q.val().get_bits::<8>(0) & 127;
         self.better.b.next = bit_cast::<8>(self.best.q.val());
+        self.same_place.next =
+            self.fit.q.val().get_bits::<6>(7) == self.alignment.q.val().get_bits::<6>(0);
+        self.same_sign.next = !self.skewed.val()
+            | (self.fit.q.val().get_bit(13) == self.alignment.q.val().get_bit(6));
+        // A change of Q's sign alone can add a codeword to a frame, so it must not go unnoticed.
         self.confirms.next = self.due.q.val()
-            & self.confirming.q.val()
-            & (self.fit.q.val().get_bits::<7>(7) == self.alignment.q.val());
+            & self.same_place.val()
+            & (self.vouching.q.val() | (self.confirming.q.val() & self.same_sign.val()));
         self.takes_over.next = self.better.holds.val()
-            | (self.likely.q.val() & (self.due.q.val() | self.missed.q.val().get_bit(0)))
+            | (self.clear.q.val() & self.due.q.val())
+            | (self.likely.q.val() & self.missed.q.val().get_bit(0))
             | (self.weak.q.val() & self.missed.q.val().get_bit(1));
+        // Behind a gap, a marker comes late with the alignment unchanged.
+        self.noticed.next = self.takes_over.val()
+            | (self.confirms.val() & self.vouching.q.val())
+            | (self.weak.q.val()
+                & self.missed.q.val().get_bit(0)
+                & self.same_place.val()
+                & self.same_sign.val());
         self.next_slots[0].x.next = self.alignment.q.val().get_bits::<3>(0);
         self.next_slots[1].x.next = self.fit.q.val().get_bits::<3>(7);
         if self.pairs.valid.val() {
@@ -180,23 +212,32 @@ impl Logic for Aligner {
                 self.marker_fit.best.val().get_bits::<7>(0) <= self.lock_errors.val();
             self.vouching.d.next =
                 self.marker_fit.best.val().get_bits::<7>(0) <= self.vouching_errors.val();
+            self.clear.d.next =
+                self.marker_fit.best.val().get_bits::<7>(0) <= self.clear_errors.val();
             self.likely.d.next =
                 self.marker_fit.best.val().get_bits::<7>(0) <= self.likely_errors.val();
             self.weak.d.next =
                 self.marker_fit.best.val().get_bits::<7>(0) <= self.weak_errors.val();
 
-            // A fit that confirms has the present alignment, so taking that over changes nothing.
+            // A fit that confirms has the present place, so taking that over changes nothing.
             self.decided.d.next = self.alignment.q.val();
             self.alignment.d.next = (self.alignment.q.val() & 120) | self.next_slots[0].y.val();
-            self.notice.d.next = self.fit.q.val().get_bits::<4>(14);
+            if self.confirms.val() & !self.same_sign.val() {
+                self.decided.d.next = self.alignment.q.val() ^ 64;
+                self.alignment.d.next =
+                    ((self.alignment.q.val() ^ 64) & 120) | self.next_slots[0].y.val();
+            }
             if self.takes_over.val() {
                 self.decided.d.next = self.fit.q.val().get_bits::<7>(7);
                 self.alignment.d.next =
                     (self.fit.q.val().get_bits::<7>(7) & 120) | self.next_slots[1].y.val();
             }
-            if !(self.takes_over.val() | (self.confirms.val() & self.vouching.q.val())) {
-                self.notice.d.next = self.fit.q.val().get_bits::<4>(14) & 8;
+            self.notice.d.next = bit_cast::<4>(self.turned.q.val()) << 3;
+            if self.noticed.val() {
+                self.notice.d.next = self.fit.q.val().get_bits::<4>(14);
             }
+            self.turned.d.next = self.noticed.val()
+                & (self.turned.q.val() | !(self.same_place.val() & self.same_sign.val()));
 
             if self.confirms.val() & !self.weak.q.val() {
                 // A poor match may be a side lobe that comes with every frame: let the true one in.
@@ -255,21 +296,24 @@ impl Logic for Aligner {
             (self.i.q.val() >> 2).any() & !self.i.q.val().get_bit(self.sign.val().index()),
         ) << 1)
             | ((self.q.q.val() >> 2).any() & !self.q.q.val().get_bit(self.sign.val().index()));
+        self.lively.next =
+            (bit_cast::<2>(self.positive.val().get_bit(1) ^ self.was_positive.q.val()) << 1)
+                | self.positive.val().xor();
+        if self.may_be_constant.val() {
+            self.lively.next =
+                (bit_cast::<2>((self.i.q.val() >> 2).any()) << 1) | (self.q.q.val() >> 2).any();
+        }
         if self.picked.q.val() {
             self.was_positive.d.next = self.positive.val().get_bit(0);
         }
         self.valid.d.next = self.picked.q.val();
-        self.out_i.d.next = self
-            .i
-            .q
-            .val()
-            .replace_bit(1, self.positive.val().get_bit(1) ^ self.was_positive.q.val());
-        self.out_q.d.next = self.q.q.val().replace_bit(1, self.positive.val().xor());
+        self.out_i.d.next = self.i.q.val().replace_bit(1, self.lively.val().get_bit(1));
+        self.out_q.d.next = self.q.q.val().replace_bit(1, self.lively.val().get_bit(0));
         if self.picked_alignment.q.val().get_bit(6) {
             self.out_q.d.next = ((-(self.q.q.val() & self.level_mask.val())
                 & self.level_mask.val())
                 | self.q.q.val().get_bit(0))
-            .replace_bit(1, self.positive.val().xor());
+            .replace_bit(1, self.lively.val().get_bit(0));
         }
         self.out_slot.d.next = self.picked_alignment.q.val().get_bits::<3>(0);
         self.out_notice.d.next = self.picked_notice.q.val();

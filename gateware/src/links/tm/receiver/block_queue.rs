@@ -3,13 +3,14 @@
 use spacefec_model::links::tm::receiver::SyncRules;
 
 use super::FrameBuffer;
-use super::synchronizer::{BlocksIn, limit_bits};
+use super::synchronizer::BlocksIn;
 use crate::hdl::*;
+use crate::links::tm::verdict::EvidenceOut;
 
 /// More codeblocks than the stages between the buffer and the output can hold.
 const BLOCKS_BEYOND_BUFFER: usize = 12;
-/// The bits of a sighting's position, sync state and polarity.
-const FIXED_BITS: usize = 35;
+/// The bits of a sighting's position, sync state and polarity, and that for a dead codeblock.
+const FIXED_BITS: usize = 36;
 
 /// Sends on each codeblock once it is whole, and later joins its frame with its report.
 ///
@@ -31,17 +32,13 @@ pub(super) struct BlockQueue {
     pub pop: Signal<In, bool>,
     /// Whether nothing is offered or held between `m_axis` and the frame that is judged.
     pub vacant: Signal<In, bool>,
-    /// The corrections that it needed.
-    pub corrected: Signal<In, Word<8>>,
-    /// Its `tuser` but for the fault.
+    /// Its `tuser` but for what decoding adds, and its evidence as it stands without a code.
     pub report: Signal<Out, Word<64>>,
-    pub certain: Signal<Out, bool>,
-    /// Whether the corrections, as they were a clock ago, reach one of its limits.
-    pub sync_failed: Signal<Out, bool>,
+    pub evidence: EvidenceOut,
     buffer: FrameBuffer,
     /// Two rings with one read position. Their fields are packed to save block RAM.
-    sightings: Ram<10, 51>,
-    verdicts: Ram<10, 17>,
+    sightings: Ram<10, 44>,
+    verdicts: Ram<10, 5>,
     sighted: Reg<Word<10>>,
     judged: Reg<Word<10>>,
     read: Reg<Word<10>>,
@@ -50,14 +47,11 @@ pub(super) struct BlockQueue {
     waiting_spoiled: Reg<bool>,
     /// A release, delayed as much as the completion before it.
     released: Reg<bool>,
-    verdict: Reg<Word<17>>,
+    verdict: Reg<Word<5>>,
     is_judged: Reg<bool>,
     /// Whether no codeblock has been sighted that is not popped.
     unsighted: Reg<bool>,
     stale: Watchdog,
-    reached: Reg<Word<3>>,
-    limit_bits: Constant<Int>,
-    limit_mask: Constant<Word<8>>,
     never_stall: Constant<bool>,
 }
 
@@ -66,7 +60,7 @@ impl BlockQueue {
         let bytes = rules.codeblock_bytes;
         let blocks =
             (FrameBuffer::capacity(bytes) / bytes + BLOCKS_BEYOND_BUFFER).next_power_of_two();
-        let (limit_bits, position) = (limit_bits(rules), || Reg::cleared().sized(clog2(blocks)));
+        let position = || Reg::cleared().sized(clog2(blocks));
         Self {
             clock: Signal::default(),
             blocks: BlocksIn::default(),
@@ -76,14 +70,11 @@ impl BlockQueue {
             known: Signal::default(),
             pop: Signal::default(),
             vacant: Signal::default(),
-            corrected: Signal::default(),
             report: Signal::default(),
-            certain: Signal::default(),
-            sync_failed: Signal::default(),
+            evidence: EvidenceOut::default(),
             buffer: FrameBuffer::new(bytes),
-            sightings: Ram::new(blocks)
-                .sized(FIXED_BITS + limit_bits + clog2(rules.marker_bits + 1)),
-            verdicts: Ram::new(blocks).sized(1 + 2 * limit_bits),
+            sightings: Ram::new(blocks).sized(FIXED_BITS + clog2(rules.marker_bits + 1)),
+            verdicts: Ram::new(blocks),
             sighted: position(),
             judged: position(),
             read: position(),
@@ -94,9 +85,6 @@ impl BlockQueue {
             is_judged: Reg::cleared(),
             unsighted: Reg::cleared(),
             stale: Watchdog::new(8),
-            reached: Reg::default(),
-            limit_bits: int(limit_bits),
-            limit_mask: constant((1 << limit_bits) - 1),
             never_stall: Constant::new(never_stall),
         }
     }
@@ -106,7 +94,7 @@ impl Logic for BlockQueue {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, sighted, judged, read, spoiled, waiting_spoiled, released, verdict);
-        dff_setup!(self, clock, is_judged, unsighted, reached);
+        dff_setup!(self, clock, is_judged, unsighted);
         clock!(self, clock, buffer, sightings, verdicts, stale);
         Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
         self.room.next = self.buffer.room.val();
@@ -122,18 +110,17 @@ impl Logic for BlockQueue {
 
         self.sightings.write_enable.next = self.blocks.completed.val();
         self.sightings.write_address.next = self.sighted.q.val();
-        self.sightings.write_data.next = bit_cast::<51>(self.blocks.position.val())
-            | (bit_cast::<51>(self.blocks.found.val()) << 32)
-            | (bit_cast::<51>(self.blocks.dead_limit.val()) << 35)
-            | (bit_cast::<51>(self.blocks.errors.val()) << (35 + self.limit_bits.val().index()));
+        self.sightings.write_data.next = bit_cast::<44>(self.blocks.position.val())
+            | (bit_cast::<44>(self.blocks.found.val()) << 32)
+            | (bit_cast::<44>(self.blocks.dead.val()) << 35)
+            | (bit_cast::<44>(self.blocks.errors.val()) << 36);
         if self.blocks.completed.val() {
             self.sighted.d.next = self.sighted.q.val() + !self.spoiled.q.val();
             self.waiting_spoiled.d.next = self.spoiled.q.val();
         }
         self.released.d.next = self.blocks.released.val();
-        self.verdict.d.next = bit_cast::<17>(self.blocks.certain.val())
-            | (bit_cast::<17>(self.blocks.limit.val()) << 1)
-            | (bit_cast::<17>(self.blocks.doubt.val()) << (1 + self.limit_bits.val().index()));
+        self.verdict.d.next =
+            (bit_cast::<5>(self.blocks.behind.val()) << 1) | self.blocks.certain.val();
         self.verdicts.write_enable.next = self.released.q.val();
         self.verdicts.write_address.next = self.judged.q.val();
         self.verdicts.write_data.next = self.verdict.q.val();
@@ -154,22 +141,21 @@ impl Logic for BlockQueue {
         }
         self.is_judged.d.next = self.judged.q.val() != self.read.q.val();
         self.known.next = self.is_judged.q.val() | self.unsighted.q.val();
-        self.reached.d.next = (bit_cast::<3>(
-            self.corrected.val()
-                >= (self.sightings.read_data.val().get_bits::<8>(35) & self.limit_mask.val()),
-        ) << 2)
-            | (bit_cast::<3>(
-                self.corrected.val()
-                    >= (self.verdicts.read_data.val().get_bits::<8>(1) & self.limit_mask.val()),
-            ) << 1)
-            | (self.corrected.val()
-                >= self.verdicts.read_data.val().get_bits::<8>(1 + self.limit_bits.val().index()));
-        self.sync_failed.next = self.reached.q.val().any() | self.unsighted.q.val();
-        self.certain.next = self.verdicts.read_data.val().get_bit(0) & !self.unsighted.q.val();
         self.report.next = (bit_cast::<64>(self.sightings.read_data.val().get_bits::<32>(0)) << 24)
-            | (bit_cast::<64>(self.corrected.val()) << 16)
-            | (self.sightings.read_data.val().get_bits::<64>(35 + self.limit_bits.val().index())
-                << 8)
+            | (self.sightings.read_data.val().get_bits::<64>(36) << 8)
             | (bit_cast::<64>(self.sightings.read_data.val().get_bits::<3>(32)) << 1);
+        self.evidence.certain.next =
+            self.verdicts.read_data.val().get_bit(0) & !self.unsighted.q.val();
+        self.evidence.unsure.next = self.verdicts.read_data.val().get_bit(1);
+        self.evidence.displaced.next = self.verdicts.read_data.val().get_bit(2);
+        self.evidence.broken.next = self.verdicts.read_data.val().get_bit(3);
+        self.evidence.in_step.next = self.verdicts.read_data.val().get_bit(4);
+        self.evidence.dead.next =
+            self.sightings.read_data.val().get_bit(35) | self.unsighted.q.val();
+        // Without a code, nothing shows that a slip left no trace.
+        self.evidence.run.next = true;
+        self.evidence.unconfirmed.next = true;
+        self.evidence.failed.next = false;
+        self.evidence.strained.next = false;
     }
 }

@@ -11,21 +11,21 @@ use crate::hdl::*;
 #[derive(LogicBlock)]
 pub(super) struct Collector {
     pub clock: Signal<In, Domain>,
-    /// Whether there is a bit, its value, and whether one of its symbols changed sign.
+    /// Whether there is a bit, its value, and whether one of its symbols carries a signal.
     pub step: Signal<In, bool>,
     pub one: Signal<In, bool>,
     pub lively: Signal<In, bool>,
     /// Whether that bit ends a marker, and whether one did in the last clock.
     pub starts: Signal<In, bool>,
     pub started: Signal<In, bool>,
-    /// Whether the bit ends a byte, one of those that a slip can reach, and the codeblock.
+    /// Whether the bit ends a byte, lies in those that a slip can reach, and ends the codeblock.
     pub ends_byte: Signal<Out, bool>,
     pub near_end: Signal<Out, bool>,
     pub ends_block: Signal<Out, bool>,
     /// The last eight bits, as they came.
     pub byte: Signal<Out, Word<8>>,
-    /// The corrections that would show the codeblock to be dead, in the second clock after its end.
-    pub dead_limit: Signal<Out, Word<8>>,
+    /// Whether too few bytes carried a signal, in the second clock after the last.
+    pub dead: Signal<Out, bool>,
     history: Reg<Word<8>>,
     /// One bit for each place in a byte, the first lowest.
     place: Reg<Word<8>>,
@@ -34,24 +34,24 @@ pub(super) struct Collector {
     counted_byte: Reg<bool>,
     /// The bytes after the present one. The two flags follow it well before the next byte ends.
     left: Reg<Word<16>>,
-    in_tail: Reg<bool>,
+    before_tail: Reg<bool>,
     in_last: Reg<bool>,
-    /// Whether the present byte has changed sign, and has differed from the last.
+    in_tail: Reg<bool>,
+    /// Whether the present byte has had a lively bit, and has differed from the last.
     changed: Reg<bool>,
     differed: Reg<bool>,
     is_live: Signal<Local, Word<2>>,
     /// The live bytes, until there are too many for a dead block.
-    live: Reg<Word<9>>,
+    live: Reg<Word<16>>,
     alive: Reg<bool>,
     bytes_after_first: Constant<Word<16>>,
     tail_bytes: Constant<Word<16>>,
-    most_live: Constant<Word<9>>,
-    no_limit: Constant<Word<8>>,
+    least_live: Constant<Word<16>>,
     randomized: Constant<bool>,
 }
 
 impl Collector {
-    pub fn new(settings: &ReceiverSettings, no_limit: usize) -> Self {
+    pub fn new(settings: &ReceiverSettings) -> Self {
         let rules = settings.rules();
         Self {
             clock: Signal::default(),
@@ -64,23 +64,23 @@ impl Collector {
             near_end: Signal::default(),
             ends_block: Signal::default(),
             byte: Signal::default(),
-            dead_limit: Signal::default(),
+            dead: Signal::default(),
             history: Reg::cleared(),
             place: Reg::cleared(),
             fresh: Reg::cleared(),
             counted_byte: Reg::cleared(),
             left: Reg::cleared().sized(clog2(rules.codeblock_bytes)),
+            before_tail: Reg::cleared(),
             in_tail: Reg::cleared(),
             in_last: Reg::cleared(),
             changed: Reg::cleared(),
             differed: Reg::cleared(),
             is_live: Signal::default(),
-            live: Reg::cleared().sized(clog2(2 * rules.correctable + 2)),
+            live: Reg::cleared().sized(clog2(rules.least_live + 1)),
             alive: Reg::cleared(),
             bytes_after_first: constant(rules.codeblock_bytes - 1),
             tail_bytes: constant(rules.correctable),
-            most_live: constant(2 * rules.correctable),
-            no_limit: constant(no_limit),
+            least_live: constant(rules.least_live),
             randomized: Constant::new(settings.link().randomizer().is_some()),
         }
     }
@@ -90,7 +90,7 @@ impl Logic for Collector {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, history, place, counted_byte, left, in_tail, in_last, changed);
-        dff_setup!(self, clock, differed, live, fresh, alive);
+        dff_setup!(self, clock, differed, live, fresh, alive, before_tail);
         // The change of sign into the first bit belongs to the marker.
         self.is_live.next = (bit_cast::<2>(
             (self.changed.q.val() & !self.place.q.val().get_bit(0))
@@ -108,6 +108,9 @@ impl Logic for Collector {
             if self.starts.val() {
                 self.place.d.next = 1.into();
             }
+            self.in_tail.d.next = !self.fresh.q.val()
+                & (self.in_tail.q.val()
+                    | (self.place.q.val().get_bit(7) & self.before_tail.q.val()));
             self.changed.d.next = self.is_live.val().get_bit(1);
             self.differed.d.next = self.is_live.val().get_bit(0);
         }
@@ -121,17 +124,14 @@ impl Logic for Collector {
             self.live.d.next = self.live.q.val()
                 + (self.changed.q.val() & self.differed.q.val() & !self.alive.q.val());
         }
-        self.alive.d.next = self.live.q.val() > self.most_live.val();
-        self.in_tail.d.next = self.left.q.val() < self.tail_bytes.val();
+        self.alive.d.next = self.live.q.val() >= self.least_live.val();
+        self.before_tail.d.next = self.left.q.val() == self.tail_bytes.val();
         self.in_last.d.next = !self.left.q.val().any();
 
         self.ends_byte.next = self.place.q.val().get_bit(7);
-        self.near_end.next = self.place.q.val().get_bit(7) & self.in_tail.q.val();
+        self.near_end.next = self.in_tail.q.val() & !self.fresh.q.val();
         self.ends_block.next = self.place.q.val().get_bit(7) & self.in_last.q.val();
         self.byte.next = self.history.q.val();
-        self.dead_limit.next = self.live.q.val().get_bits::<8>(2);
-        if self.live.q.val() > self.most_live.val() {
-            self.dead_limit.next = self.no_limit.val();
-        }
+        self.dead.next = self.live.q.val() < self.least_live.val();
     }
 }

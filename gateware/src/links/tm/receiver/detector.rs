@@ -26,6 +26,7 @@ pub(super) struct Detector {
     depuncturer: Depuncturer,
     viterbi: Vec<Decoder>,
     was_positive: Reg<bool>,
+    may_be_constant: Constant<bool>,
 }
 
 impl Detector {
@@ -51,8 +52,9 @@ impl Detector {
             never_stall: settings.never_stall,
         };
         let queued = settings.width == 2 && code.is_some_and(|code| code.rate() != Rate::Half);
-        let aligner = MarkerSearch::new(link).map(|s| Aligner::new(&s, intake.level_bits()));
-        let tag_bits = if settings.receiver.rules().trusts_aligner { 8 } else { 4 };
+        let may_be_constant = settings.receiver.rules().may_be_constant;
+        let aligner = MarkerSearch::new(link)
+            .map(|search| Aligner::new(&search, intake.level_bits(), may_be_constant));
         Self {
             clock: Signal::default(),
             s_axis: Sink::default(),
@@ -64,8 +66,9 @@ impl Detector {
                 &code.map_or(vec![Slot::OnlyFirst], Slot::period),
                 queued,
             ),
-            viterbi: code.map(|code| Decoder::new(code, precision, tag_bits)).into_iter().collect(),
+            viterbi: code.map(|code| Decoder::new(code, precision, 8)).into_iter().collect(),
             was_positive: Reg::cleared(),
+            may_be_constant: Constant::new(may_be_constant),
         }
     }
 }
@@ -79,7 +82,7 @@ impl Logic for Detector {
         self.depuncturer.room.next = self.room.val();
         self.intake.room.next = self.depuncturer.ready.val();
 
-        // Uncoded BPSK has no aligner to note the changes of sign.
+        // Uncoded BPSK has no aligner to note which symbols carry a signal.
         PairsOut::join(&mut self.intake.pairs, &mut self.depuncturer.pairs);
         self.was_positive.clock.next = self.intake.stream_clock.val();
         self.was_positive.d.next = self.was_positive.q.val();
@@ -93,6 +96,12 @@ impl Logic for Detector {
             );
         self.depuncturer.pairs.q.next =
             self.intake.pairs.q.val().replace_bit(1, self.intake.pairs.ones.val().xor());
+        if self.may_be_constant.val() {
+            self.depuncturer.pairs.i.next =
+                self.intake.pairs.i.val().replace_bit(1, (self.intake.pairs.i.val() >> 2).any());
+            self.depuncturer.pairs.q.next =
+                self.intake.pairs.q.val().replace_bit(1, (self.intake.pairs.q.val() >> 2).any());
+        }
         for k in 0..self.aligner.len() {
             self.aligner[k].clock.next = self.intake.stream_clock.val();
             PairsOut::join(&mut self.intake.pairs, &mut self.aligner[k].pairs);

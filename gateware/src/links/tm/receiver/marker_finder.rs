@@ -31,6 +31,8 @@ pub(super) struct MarkerFinder {
     pub noticed: Signal<Out, bool>,
     /// Whether that is so, or the errors are within the search threshold.
     pub is_marker: Signal<Out, bool>,
+    /// Whether the aligner has just changed the alignment.
+    pub turn: Signal<Out, bool>,
     valid: Reg<bool>,
     level: Reg<bool>,
     /// A bit in bit 8, above its tag.
@@ -41,6 +43,8 @@ pub(super) struct MarkerFinder {
     /// The bits to the end of a noticed marker, its last included, and its polarity.
     to_notice: Reg<Word<8>>,
     notice_inverted: Reg<bool>,
+    /// The notices of a turn among the last three entries.
+    turns: Reg<Word<3>>,
     /// The first stage picks the polarity and the second grades the errors.
     first_wrong: Reg<Word<8>>,
     first_inverted: Reg<bool>,
@@ -90,6 +94,7 @@ impl MarkerFinder {
             near: Signal::default(),
             noticed: Signal::default(),
             is_marker: Signal::default(),
+            turn: Signal::default(),
             valid: Reg::cleared(),
             level: Reg::cleared(),
             entry: Reg::default(),
@@ -97,6 +102,7 @@ impl MarkerFinder {
             correlator: Correlator::new(&marker),
             to_notice: Reg::cleared().sized(clog2(length + 7)),
             notice_inverted: Reg::cleared(),
+            turns: Reg::cleared(),
             first_wrong: count(),
             first_inverted: Reg::cleared(),
             first_noticed: Reg::cleared(),
@@ -119,7 +125,7 @@ impl Logic for MarkerFinder {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, valid, level, entry, entries, to_notice, notice_inverted, grade);
-        dff_setup!(self, clock, first_wrong, first_inverted, first_noticed);
+        dff_setup!(self, clock, first_wrong, first_inverted, first_noticed, turns);
         dff_setup!(self, clock, second_wrong, second_inverted, second_noticed);
         clock!(self, clock, correlator);
 
@@ -150,6 +156,8 @@ impl Logic for MarkerFinder {
             } else if self.to_notice.q.val().any() {
                 self.to_notice.d.next = self.to_notice.q.val() - 1;
             }
+            self.turns.d.next = (self.turns.q.val() << 1)
+                | (self.entries.q.val().get_bits::<4>(self.uncounted.val().index() + 4) == 8);
 
             self.first_wrong.d.next = self.correlator.wrong.val();
             self.first_noticed.d.next = self.trusts_aligner.val() & (self.to_notice.q.val() == 1);
@@ -180,6 +188,7 @@ impl Logic for MarkerFinder {
         self.certain.next = self.grade.q.val().get_bit(0);
         self.near.next = self.grade.q.val().get_bit(1);
         self.is_marker.next = self.grade.q.val().get_bit(2);
+        self.turn.next = self.turns.q.val().get_bit(2);
         self.errors.next = self.grade.q.val().get_bits::<8>(3);
     }
 }

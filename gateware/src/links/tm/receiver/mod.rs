@@ -5,7 +5,7 @@ mod block_queue;
 mod collector;
 mod correlator;
 mod detector;
-mod echo;
+mod follower;
 mod frame_buffer;
 mod less;
 mod marker_finder;
@@ -16,7 +16,8 @@ mod synchronizer;
 mod tm_rx;
 
 pub use frame_buffer::FrameBuffer;
-pub use output::{FrameOutput, NEVER_STALL, OutputSettings, tuser};
+pub(super) use output::{FrameOutput, OutputSettings};
+pub use output::{NEVER_STALL, tuser};
 pub use settings::CoreSettings;
 use spacefec_model::links::tm::{self, block_receiver, receiver};
 use spacefec_model::options::{Options, SettingsError};

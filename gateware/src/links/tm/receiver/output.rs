@@ -1,11 +1,13 @@
 //! The frame side of every telemetry receiver: FECF, verdict, counters and `tuser`.
 
 use spacefec_model::codes::crc::FECF;
+use spacefec_model::links::tm::verdict;
 use spacefec_model::options::{Kind, Setting};
 
 use super::FrameBuffer;
 use crate::codes::crc::crc_step;
 use crate::hdl::*;
+use crate::links::tm::verdict::{EvidenceIn, Judge};
 
 /// The flag that [`OutputSettings::never_stall`] follows.
 pub const NEVER_STALL: Setting = Setting::new(
@@ -22,6 +24,8 @@ pub mod tuser {
     pub const SYNC: usize = 2;
     /// Two bits: 0, or 1 if its code failed, 2 if it was slipped, inverted or dead, 3 if its FECF failed.
     pub const FAULT: usize = 4;
+    /// One bit: it is not bad, but nothing confirms it.
+    pub const UNCHECKED: usize = 6;
     /// Eight bits: the wrong bits of its marker.
     pub const MARKER_ERRORS: usize = 8;
     /// Eight bits: the symbols that Reed-Solomon corrected.
@@ -34,13 +38,12 @@ pub mod tuser {
 
 /// How a [`FrameOutput`] works.
 #[derive(Clone, Copy, Debug)]
-pub struct OutputSettings {
+pub(in crate::links::tm) struct OutputSettings {
     /// The length of a frame.
     pub frame_bytes: usize,
-    /// Whether a frame ends with a CRC to check.
-    pub fecf: bool,
-    /// Whether a code or that CRC confirms a frame that has no fault.
-    pub checked: bool,
+    /// What the verdict needs to know of the link, and whether the frames were decoded.
+    pub judge: verdict::Judge,
+    pub coded: bool,
     /// Whether to drop frames rather than hold up the input.
     pub never_stall: bool,
 }
@@ -66,23 +69,19 @@ enum State {
 ///
 /// **Throughput:** a byte a clock, and five clocks more for each frame.
 #[derive(LogicBlock)]
-pub struct FrameOutput {
+pub(in crate::links::tm) struct FrameOutput {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Frames of the set length.
     pub s_axis: Sink<8>,
-    /// Whether the four side inputs are known. The last beat waits for that.
+    /// Whether the report and the evidence are known. The last beat waits for that.
     pub reported: Signal<In, bool>,
     /// High in the clock in which the last beat is taken.
     pub closes: Signal<Out, bool>,
-    /// The frame's [`tuser`], with bit 0 and the fault left 0.
+    /// The frame's [`tuser`], with the verdict and the fault left 0.
     pub report: Signal<In, Word<64>>,
-    /// Whether its code failed.
-    pub code_failed: Signal<In, bool>,
-    /// Whether it is slipped, inverted or dead.
-    pub sync_failed: Signal<In, bool>,
-    /// Whether the markers show that a frame was sent here.
-    pub certain: Signal<In, bool>,
+    /// What else is known of it.
+    pub evidence: EvidenceIn,
     /// Counts a frame that was dropped on its way here; at most every other clock.
     pub lost: Signal<In, bool>,
     /// The frames.
@@ -108,8 +107,10 @@ pub struct FrameOutput {
     spoiled: Reg<bool>,
     crc: Reg<Word<16>>,
     crc_step: XorMatrix<64, 32>,
-    crc_failed: Reg<bool>,
+    crc_holds: Reg<bool>,
+    judge: Judge,
     fault: Reg<Word<2>>,
+    unchecked: Reg<bool>,
     is_frame: Reg<bool>,
     /// Whether a frame is committed and not yet all taken.
     occupied: Reg<bool>,
@@ -124,7 +125,6 @@ pub struct FrameOutput {
     drops: Tally,
     preset: Constant<Word<16>>,
     fecf: Constant<bool>,
-    checked: Constant<bool>,
     never_stall: Constant<bool>,
 }
 
@@ -137,9 +137,7 @@ impl FrameOutput {
             reported: Signal::default(),
             closes: Signal::default(),
             report: Signal::default(),
-            code_failed: Signal::default(),
-            sync_failed: Signal::default(),
-            certain: Signal::default(),
+            evidence: EvidenceIn::default(),
             lost: Signal::default(),
             m_axis: Source::default(),
             m_axis_tuser: Signal::default(),
@@ -156,8 +154,10 @@ impl FrameOutput {
             spoiled: Reg::cleared(),
             crc: Reg::reset_to(Word::new(FECF.preset.into())),
             crc_step: crc_step(FECF, 8),
-            crc_failed: Reg::default(),
+            crc_holds: Reg::default(),
+            judge: Judge::new(settings.judge, settings.coded),
             fault: Reg::cleared(),
+            unchecked: Reg::cleared(),
             is_frame: Reg::default(),
             occupied: Reg::cleared(),
             commit: Reg::cleared(),
@@ -170,8 +170,7 @@ impl FrameOutput {
             bad: Tally::default(),
             drops: Tally::default(),
             preset: constant(FECF.preset),
-            fecf: Constant::new(settings.fecf),
-            checked: Constant::new(settings.checked),
+            fecf: Constant::new(settings.judge.fecf),
             never_stall: Constant::new(settings.never_stall),
         }
     }
@@ -180,9 +179,10 @@ impl FrameOutput {
 impl Logic for FrameOutput {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, open, closing, seen, byte, spoiled, crc, crc_failed, fault);
+        dff_setup!(self, clock, state, open, closing, seen, byte, spoiled, crc, crc_holds, fault);
         dff_setup!(self, clock, is_frame, occupied, commit, dropped, lost_uncounted, passing, user);
-        clock!(self, clock, buffer, good, bad, drops);
+        dff_setup!(self, clock, unchecked);
+        clock!(self, clock, judge, buffer, good, bad, drops);
         Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
 
         // The last beat is written at once but taken only after the verdict, so that the side
@@ -202,7 +202,13 @@ impl Logic for FrameOutput {
         if self.seen.q.val() {
             self.crc.d.next = self.crc_step.y.val().get_bits::<16>(0);
         }
-        self.crc_failed.d.next = self.fecf.val() & self.crc.q.val().any();
+        self.crc_holds.d.next = self.fecf.val() & !self.crc.q.val().any();
+        EvidenceIn::link(&mut self.evidence, &mut self.judge.evidence);
+        self.judge.coasted.next = self.report.val().get_bit(3);
+        self.judge.crc_holds.next = self.crc_holds.q.val();
+        self.judge.takes.next = self.seen.q.val();
+        self.judge.byte.next = self.byte.q.val();
+        self.judge.closes.next = self.closing.q.val();
 
         self.open.d.next = false;
         self.closing.d.next = false;
@@ -223,17 +229,9 @@ impl Logic for FrameOutput {
             }
             State::Summing => self.state.d.next = State::Judging,
             State::Judging => {
-                self.is_frame.d.next = self.certain.val();
-                if self.code_failed.val() {
-                    self.fault.d.next = 1.into();
-                } else if self.sync_failed.val() {
-                    self.fault.d.next = 2.into();
-                } else if self.crc_failed.q.val() {
-                    self.fault.d.next = 3.into();
-                } else {
-                    self.fault.d.next = 0.into();
-                    self.is_frame.d.next = self.certain.val() | self.checked.val();
-                }
+                self.is_frame.d.next = self.judge.is_frame.val();
+                self.fault.d.next = self.judge.fault.val();
+                self.unchecked.d.next = self.judge.unchecked.val();
                 self.state.d.next = State::Deciding;
             }
             State::Deciding => {
@@ -263,6 +261,7 @@ impl Logic for FrameOutput {
         // Never while a beat is on offer, which thus holds whatever the state.
         if self.commit.q.val() & !self.m_axis.tvalid.val() {
             self.user.d.next = self.report.val()
+                | (bit_cast::<64>(self.unchecked.q.val()) << 6)
                 | (bit_cast::<64>(self.fault.q.val()) << 4)
                 | self.fault.q.val().any();
         }

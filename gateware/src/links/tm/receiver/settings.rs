@@ -19,8 +19,6 @@ pub struct CoreSettings {
     pub width: usize,
     /// Whether `s_axis_tready` stays high.
     pub never_stall: bool,
-    /// Whether codeblocks become frames, or leave as they are.
-    pub decodes: bool,
 }
 
 impl CoreSettings {
@@ -37,7 +35,7 @@ impl CoreSettings {
             );
         }
         let receiver = ReceiverSettings::for_hardware(&link, options)?;
-        Ok(Self { receiver, width, never_stall, decodes: true })
+        Ok(Self { receiver, width, never_stall })
     }
 
     /// Reads the flags of `frame-sync`, whose input has no convolutional code, or no longer.
@@ -46,28 +44,18 @@ impl CoreSettings {
             refuse!("the marker of a turbo or LDPC link is found among soft symbols: use tm-rx");
         }
         let options = options.clone().with("conv", "none").with("conv-order", "ccsds");
-        Ok(Self { decodes: false, ..Self::new(&options)? })
+        let whole = Self::new(&options)?;
+        Ok(Self { receiver: whole.receiver.of_codeblocks(), ..whole })
     }
 
     /// The Reed-Solomon code that the core decodes.
     pub fn reed_solomon(&self) -> Option<ReedSolomonCode> {
-        self.receiver.reed_solomon().filter(|_| self.decodes)
-    }
-
-    /// Whether the core checks the FECF.
-    pub fn fecf(&self) -> bool {
-        self.decodes && self.receiver.link().fecf()
-    }
-
-    /// Whether anything in the core can confirm a frame.
-    pub fn is_checked(&self) -> bool {
-        self.fecf() || self.reed_solomon().is_some()
+        self.receiver.reed_solomon()
     }
 
     /// The length of what comes out.
     pub fn frame_bytes(&self) -> usize {
-        let receiver = &self.receiver;
-        if self.decodes { receiver.link().frame_bytes() } else { receiver.rules().codeblock_bytes }
+        self.receiver.frame_bytes()
     }
 
     /// The flags that give these settings, defaults included.

@@ -1,17 +1,15 @@
 //! The frame synchronizer (CCSDS 101.0-B-6, section 5): search, check, lock and flywheel.
 
-use spacefec_model::links::tm::receiver::{ReceiverSettings, SyncRules};
+use spacefec_model::links::tm::receiver::ReceiverSettings;
+use spacefec_model::links::tm::rivals::LONGEST_GAP;
 
 use super::collector::Collector;
+use super::follower::Follower;
 use super::less::Less;
 use super::marker_finder::MarkerFinder;
 use crate::codes::convolutional::viterbi::DecodedIn;
 use crate::hdl::*;
-
-/// The bits of a limit on a codeblock's corrections. All ones is more than it can have: no limit.
-pub(super) fn limit_bits(rules: SyncRules) -> usize {
-    clog2(rules.correctable + 2)
-}
+use crate::links::tm::rivals::Rivals;
 
 /// The side that reports codeblocks as they are collected and judged.
 #[derive(LogicInterface, Default)]
@@ -23,18 +21,16 @@ pub(super) struct BlocksOut {
     pub byte: Signal<Out, Word<8>>,
     /// The byte written in the last clock completed the codeblock.
     pub completed: Signal<Out, bool>,
-    /// Then its marker, `found` holding the sync state above the polarity, and the corrections
-    /// that would show it to be dead.
+    /// Then its marker, `found` holding the sync state above the polarity, and whether it is dead.
     pub position: Signal<Out, Word<32>>,
     pub found: Signal<Out, Word<3>>,
     pub errors: Signal<Out, Word<8>>,
-    pub dead_limit: Signal<Out, Word<8>>,
+    pub dead: Signal<Out, bool>,
     /// The markers have spoken of the oldest codeblock, before the next is completed.
     pub released: Signal<Out, bool>,
-    /// Then whether a frame was surely sent, and two more limits on its corrections.
+    /// Then whether a frame was surely sent, and [`Follower::behind`].
     pub certain: Signal<Out, bool>,
-    pub limit: Signal<Out, Word<8>>,
-    pub doubt: Signal<Out, Word<8>>,
+    pub behind: Signal<Out, Word<4>>,
 }
 
 /// The side that takes [`BlocksOut`].
@@ -47,18 +43,16 @@ pub(super) struct BlocksIn {
     pub position: Signal<In, Word<32>>,
     pub found: Signal<In, Word<3>>,
     pub errors: Signal<In, Word<8>>,
-    pub dead_limit: Signal<In, Word<8>>,
+    pub dead: Signal<In, bool>,
     pub released: Signal<In, bool>,
     pub certain: Signal<In, bool>,
-    pub limit: Signal<In, Word<8>>,
-    pub doubt: Signal<In, Word<8>>,
+    pub behind: Signal<In, Word<4>>,
 }
 
 /// Cuts a stream of bits into codeblocks.
 ///
-/// One codeblock is collected at a time, and only a better marker than its own displaces it. A
-/// whole one then waits for the next marker, which sets the corrections that would show it to be
-/// slipped or inverted. `docs/telemetry-receiver.md` gives the rules.
+/// One codeblock is collected at a time. A marker that comes where it is due keeps the lock, and
+/// any other gives way to a better one. A whole codeblock then waits for the marker behind it.
 ///
 /// **Throughput:** a bit a clock.
 #[derive(LogicBlock)]
@@ -73,6 +67,9 @@ pub(super) struct Synchronizer {
     pub marker_errors: Signal<Out, Word<8>>,
     finder: MarkerFinder,
     collector: Collector,
+    follower: Follower,
+    /// Without a randomizer, the data may hold the marker.
+    rivals: Vec<Rivals>,
     better: Less,
     /// What this bit does.
     ended: Signal<Local, bool>,
@@ -81,7 +78,6 @@ pub(super) struct Synchronizer {
     coasts: Signal<Local, bool>,
     starts: Signal<Local, bool>,
     completes: Signal<Local, bool>,
-    slipped: Signal<Local, bool>,
     /// The index of the symbol at which a marker that ended with the last bit would start.
     symbols: Reg<Word<32>>,
 
@@ -100,56 +96,38 @@ pub(super) struct Synchronizer {
     open: Reg<bool>,
     missed: Reg<Word<4>>,
     may_coast: Reg<bool>,
-    /// The limit that holds unless the next marker confirms it.
-    doubt: Reg<Word<8>>,
-    implausible: Reg<bool>,
-    early_marker: Reg<bool>,
+    /// The evidence's `displaced` and `unsure` if no marker comes behind it, before this bit and with it.
+    doubts: Reg<Word<2>>,
+    doubts_now: Signal<Local, Word<2>>,
+    /// Whether it holds a marker where it would if its own were a pattern among a frame's first bytes.
+    rotated: Reg<bool>,
+    rotates: Signal<Local, bool>,
+    /// Whether the aligner has changed the alignment since it started.
+    turned: Reg<bool>,
 
-    /// The codeblock that waits for the next marker.
-    waiting: Reg<bool>,
-    /// How late a marker that ended with this bit would be; negative while it would be early.
-    late: Reg<Word<12>>,
-    due: Reg<bool>,
-    expires: Reg<bool>,
-    waiting_polarity: Reg<bool>,
-    waiting_certain: Reg<bool>,
-    waiting_doubt: Reg<Word<8>>,
-    waiting_early_marker: Reg<bool>,
-
+    /// The clock, with a reset that also acts after each stream.
+    stream_clock: Signal<Local, Domain>,
+    over: Reg<bool>,
     started: Reg<bool>,
     write: Reg<bool>,
     /// The completion of a codeblock, one and two clocks later.
     completed: Reg<Word<2>>,
     reported: Reg<Word<3>>,
-    released: Reg<bool>,
-    limit: Reg<Word<8>>,
-    final_doubt: Reg<Word<8>>,
-    final_certain: Reg<bool>,
 
     marker_bits: Constant<Word<8>>,
     first_position: Constant<Word<32>>,
     open_bar: Constant<Word<8>>,
-    lock_bar: Constant<Word<8>>,
-    plausible: Constant<Word<8>>,
+    handicap: Constant<Word<8>>,
     flywheel: Constant<Word<4>>,
-    first_late: Constant<Word<12>>,
-    before_due: Constant<Word<12>>,
-    before_expiry: Constant<Word<12>>,
-    late_sign: Constant<Int>,
-    no_limit: Constant<Word<8>>,
-    lone_limit: Constant<Word<8>>,
-    reed_solomon: Constant<bool>,
+    hides_long_slips: Constant<bool>,
 }
 
 impl Synchronizer {
     pub fn new(settings: &ReceiverSettings) -> Self {
         let rules = settings.rules();
-        let limit_bits = limit_bits(rules);
-        let no_limit = (1 << limit_bits) - 1;
-        let limit = || Reg::cleared().sized(limit_bits);
         let count = || Reg::cleared().sized(clog2(rules.marker_bits + 1));
-        let late_bits = clog2(rules.marker_bits.max(rules.slip_bits + 1)) + 1;
-        let late = |bits: isize| constant(bits.rem_euclid(1 << late_bits));
+        let period = rules.marker_bits + 8 * rules.codeblock_bytes;
+        let shows_data = settings.link().randomizer().is_none();
         let first_position = -Word::<32>::new(rules.marker_symbols as u128);
         let open_bar = rules.search + 1;
         Self {
@@ -160,7 +138,9 @@ impl Synchronizer {
             inverted: Signal::default(),
             marker_errors: Signal::default(),
             finder: MarkerFinder::new(settings),
-            collector: Collector::new(settings, no_limit),
+            collector: Collector::new(settings),
+            follower: Follower::new(rules),
+            rivals: Vec::from_iter(shows_data.then(|| Rivals::new(period, LONGEST_GAP))),
             better: Less::default(),
             ended: Signal::default(),
             locks: Signal::default(),
@@ -168,7 +148,6 @@ impl Synchronizer {
             coasts: Signal::default(),
             starts: Signal::default(),
             completes: Signal::default(),
-            slipped: Signal::default(),
             symbols: Reg::default(),
             collecting: Reg::cleared(),
             status: Reg::cleared(),
@@ -182,38 +161,23 @@ impl Synchronizer {
             open: Reg::reset_to(true),
             missed: Reg::cleared().sized(clog2(rules.flywheel + 1)),
             may_coast: Reg::cleared(),
-            doubt: limit(),
-            implausible: Reg::cleared(),
-            early_marker: Reg::cleared(),
-            waiting: Reg::cleared(),
-            late: Reg::cleared().sized(late_bits),
-            due: Reg::cleared(),
-            expires: Reg::cleared(),
-            waiting_polarity: Reg::cleared(),
-            waiting_certain: Reg::cleared(),
-            waiting_doubt: limit(),
-            waiting_early_marker: Reg::cleared(),
+            doubts: Reg::cleared(),
+            rotated: Reg::cleared(),
+            doubts_now: Signal::default(),
+            rotates: Signal::default(),
+            turned: Reg::cleared(),
+            stream_clock: Signal::default(),
+            over: Reg::cleared(),
             started: Reg::cleared(),
             write: Reg::cleared(),
             completed: Reg::cleared(),
             reported: Reg::default(),
-            released: Reg::cleared(),
-            limit: limit(),
-            final_doubt: limit(),
-            final_certain: Reg::default(),
             marker_bits: constant(rules.marker_bits),
             first_position: Constant::new(first_position),
             open_bar: constant(open_bar),
-            lock_bar: constant(rules.certain + 1),
-            plausible: constant(rules.plausible),
+            handicap: constant(rules.handicap),
             flywheel: constant(rules.flywheel),
-            first_late: late(1 - rules.marker_bits as isize),
-            before_due: late(-1),
-            before_expiry: late(rules.slip_bits as isize - 1),
-            late_sign: int(late_bits - 1),
-            no_limit: constant(no_limit),
-            lone_limit: constant(rules.lone_limit.unwrap_or(no_limit)),
-            reed_solomon: Constant::new(rules.correctable > 0),
+            hides_long_slips: Constant::new(rules.hides_long_slips),
         }
     }
 }
@@ -221,119 +185,108 @@ impl Synchronizer {
 impl Logic for Synchronizer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, symbols, collecting, status, found, polarity, wrong, errors, position
-        );
-        dff_setup!(
-            self,
-            clock,
-            certain,
-            bar,
-            open,
-            missed,
-            may_coast,
-            doubt,
-            implausible,
-            early_marker
-        );
-        dff_setup!(self, clock, waiting, late, due, expires, waiting_polarity, waiting_certain);
-        dff_setup!(self, clock, waiting_doubt, waiting_early_marker, started, write, completed);
-        dff_setup!(self, clock, reported, released, limit, final_doubt, final_certain);
-        clock!(self, clock, finder, collector);
+        dff_setup!(self, clock, symbols, collecting, status, found, polarity, wrong, errors);
+        dff_setup!(self, clock, position, certain, bar, open, missed, may_coast, doubts, rotated);
+        dff_setup!(self, clock, turned, over, started, write, completed, reported);
+        clock!(self, clock, finder, collector, follower);
         DecodedIn::link(&mut self.bits, &mut self.finder.bits);
 
         self.ended.next = self.finder.tag.val().get_bit(0);
-        self.locks.next = self.due.q.val() & self.finder.near.val();
+        self.locks.next = self.follower.due.val() & self.finder.near.val();
         self.better.a.next = self.finder.errors.val();
         self.better.b.next = self.bar.q.val();
         self.displaces.next =
             self.better.holds.val() | (self.finder.noticed.val() & self.open.q.val());
-        self.coasts.next = self.due.q.val()
+        self.coasts.next = self.follower.due.val()
             & self.may_coast.q.val()
             & !self.collecting.q.val()
             & !self.ended.val();
+        self.over.d.next = self.finder.step.val() & self.ended.val();
+        self.stream_clock.next = self.clock.val();
+        self.stream_clock.next.rst = self.clock.val().rst | self.over.q.val();
+        for k in 0..self.rivals.len() {
+            if self.collecting.q.val() {
+                self.displaces.next = (self.displaces.val() & !self.rivals[k].yields.val())
+                    | (self.finder.is_marker.val() & self.rivals[k].prevails.val());
+            }
+            self.rivals[k].clock.next = self.stream_clock.val();
+            self.rivals[k].step.next = self.finder.step.val();
+            self.rivals[k].is_marker.next = self.finder.is_marker.val();
+            self.rivals[k].starts.next = self.locks.val() | self.displaces.val();
+            self.rivals[k].locks.next = self.locks.val();
+            self.rivals[k].coasts.next = self.coasts.val();
+        }
         self.starts.next = self.locks.val() | self.displaces.val() | self.coasts.val();
         self.completes.next = self.collecting.q.val()
             & self.collector.ends_block.val()
             & !(self.locks.val() | self.displaces.val() | self.ended.val());
-        // Only a slip by whole bytes can turn one Reed-Solomon codeword into another.
-        self.slipped.next = self.waiting.q.val()
+        self.doubts_now.next = self.doubts.q.val();
+        if self.finder.is_marker.val() & self.collector.near_end.val() {
+            self.doubts_now.next = 3.into();
+        } else if self.finder.is_marker.val() {
+            self.doubts_now.next = self.doubts.q.val() | self.hides_long_slips.val();
+        }
+        self.rotates.next = self.hides_long_slips.val()
             & self.finder.is_marker.val()
-            & !self.due.q.val()
-            & !(self.reed_solomon.val() & self.late.q.val().get_bits::<3>(0).any());
+            & self.collector.near_end.val()
+            & self.collector.ends_byte.val();
+
         self.collector.step.next = self.finder.step.val();
         self.collector.one.next = self.finder.one.val();
         self.collector.lively.next = self.finder.tag.val().get_bit(1);
         self.collector.starts.next = self.starts.val();
         self.collector.started.next = self.started.q.val();
+        self.follower.step.next = self.finder.step.val();
+        self.follower.ended.next = self.ended.val();
+        self.follower.near.next = self.finder.near.val();
+        self.follower.is_marker.next = self.finder.is_marker.val();
+        self.follower.is_clear.next = self.finder.errors.val() != self.open_bar.val();
+        self.follower.inverted.next = self.finder.inverted.val();
+        self.follower.turned.next = self.turned.q.val();
+        self.follower.completes.next = self.completes.val();
+        self.follower.was_inverted.next = self.polarity.q.val();
+        self.follower.was_due.next = self.found.q.val().get_bit(0);
+        self.follower.was_certain.next = self.certain.q.val();
+        self.follower.doubts.next = self.doubts_now.val();
+        self.follower.is_rotated.next = self.rotated.q.val() | self.rotates.val();
 
         self.started.d.next = self.finder.step.val() & self.starts.val();
         self.write.d.next =
             self.finder.step.val() & self.collecting.q.val() & self.collector.ends_byte.val();
         self.completed.d.next =
             (self.completed.q.val() << 1) | (self.finder.step.val() & self.completes.val());
-        self.released.d.next = false;
         if self.finder.step.val() {
             self.symbols.d.next = self.symbols.q.val() + self.finder.tag.val().get_bits::<32>(2);
             if self.ended.val() {
                 self.symbols.d.next = self.first_position.val();
             }
-
-            // The waiting codeblock.
-            self.late.d.next = self.late.q.val() + 1;
-            self.due.d.next = self.waiting.q.val() & (self.late.q.val() == self.before_due.val());
-            self.expires.d.next = self.late.q.val() == self.before_expiry.val();
-            if self.slipped.val() & self.late.q.val().get_bit(self.late_sign.val().index()) {
-                self.waiting_early_marker.d.next = true;
-            }
-            if self.locks.val()
-                | self.expires.q.val()
-                | self.completes.val()
-                | self.ended.val()
-                | (self.slipped.val() & !self.late.q.val().get_bit(self.late_sign.val().index()))
-            {
-                self.released.d.next = self.waiting.q.val();
-                self.waiting.d.next = false;
-                self.due.d.next = false;
-            }
-            if self.completes.val() {
-                self.waiting.d.next = true;
-                self.late.d.next = self.first_late.val();
-                self.expires.d.next = false;
-                self.waiting_polarity.d.next = self.polarity.q.val();
-                self.waiting_certain.d.next = self.certain.q.val();
-                self.waiting_early_marker.d.next = self.early_marker.q.val()
-                    | (self.collector.near_end.val() & self.finder.is_marker.val());
-                self.waiting_doubt.d.next = self.doubt.q.val();
-                if self.implausible.q.val() {
-                    self.waiting_doubt.d.next = 0.into();
-                }
-            }
-
-            // The codeblock being collected.
-            if self.collector.near_end.val() & self.finder.is_marker.val() {
-                self.early_marker.d.next = true;
-            }
+            self.turned.d.next =
+                self.finder.turn.val() | (self.turned.q.val() & !self.starts.val());
+            self.doubts.d.next = self.doubts_now.val();
+            self.rotated.d.next = self.rotated.q.val() | self.rotates.val();
             if self.starts.val() {
                 self.collecting.d.next = true;
-                self.early_marker.d.next = false;
+                self.doubts.d.next = 0.into();
+                self.rotated.d.next = false;
                 self.wrong.d.next = self.finder.wrong.val();
                 self.polarity.d.next = self.finder.inverted.val();
                 self.bar.d.next = self.finder.errors.val();
                 self.open.d.next = self.finder.errors.val() == self.open_bar.val();
+                if self.finder.errors.val().any() & self.follower.is_clear.val() {
+                    self.bar.d.next = self.finder.errors.val() - self.handicap.val();
+                }
                 self.certain.d.next = self.finder.certain.val();
                 self.missed.d.next = 0.into();
                 self.found.d.next = 0.into();
                 if self.locks.val() {
                     self.found.d.next = 1.into();
                     self.certain.d.next = true;
-                    if !self.finder.certain.val() {
-                        self.bar.d.next = self.lock_bar.val();
-                        self.open.d.next = self.lock_bar.val() == self.open_bar.val();
-                    }
+                    self.bar.d.next = 0.into();
+                    self.open.d.next = false;
                 } else if !self.displaces.val() {
                     // The marker is beyond the lock threshold, so the bar is open as it stands.
                     self.found.d.next = 2.into();
+                    self.doubts.d.next = 3.into();
                     self.polarity.d.next = self.polarity.q.val();
                     self.missed.d.next = self.missed.q.val() + 1;
                 }
@@ -342,27 +295,10 @@ impl Logic for Synchronizer {
                 self.bar.d.next = self.open_bar.val();
                 self.open.d.next = true;
             }
-            if self.ended.val() | (self.due.q.val() & !self.collecting.q.val() & !self.starts.val())
+            if self.ended.val()
+                | (self.follower.due.val() & !self.collecting.q.val() & !self.starts.val())
             {
                 self.status.d.next = 0.into();
-            }
-        }
-
-        // The verdict, which counts in the clock after a release.
-        self.limit.d.next = self.no_limit.val();
-        self.final_doubt.d.next = self.waiting_doubt.q.val();
-        self.final_certain.d.next = self.waiting_certain.q.val() | self.locks.val();
-        if self.locks.val() {
-            self.final_doubt.d.next = self.no_limit.val();
-            if self.finder.inverted.val() ^ self.waiting_polarity.q.val() {
-                self.limit.d.next = 0.into();
-            }
-        } else if !self.late.q.val().get_bit(self.late_sign.val().index()) {
-            if self.slipped.val() {
-                self.limit.d.next = self.late.q.val().get_bits::<8>(4);
-            }
-            if self.waiting_early_marker.q.val() & !(self.due.q.val() & self.ended.val()) {
-                self.final_doubt.d.next = 0.into();
             }
         }
 
@@ -371,22 +307,11 @@ impl Logic for Synchronizer {
         if self.polarity.q.val() {
             self.errors.d.next = self.marker_bits.val() - self.wrong.q.val();
         }
-        self.implausible.d.next =
-            self.found.q.val().get_bit(1) & (self.errors.q.val() > self.plausible.val());
         self.may_coast.d.next = (self.certain.q.val() | self.missed.q.val().any())
             & (self.missed.q.val() < self.flywheel.val());
         if self.started.q.val() {
             self.position.d.next = self.symbols.q.val();
             self.status.d.next = self.found.q.val() + 1;
-            self.doubt.d.next = self.no_limit.val();
-            if self.reed_solomon.val()
-                & !self.found.q.val().any()
-                & (self.limit.q.val() != self.no_limit.val())
-            {
-                self.doubt.d.next = self.limit.q.val();
-            } else if !self.certain.q.val() {
-                self.doubt.d.next = self.lone_limit.val();
-            }
         }
 
         self.reported.d.next = (bit_cast::<3>(self.found.q.val()) << 1) | self.polarity.q.val();
@@ -397,11 +322,10 @@ impl Logic for Synchronizer {
         self.blocks.position.next = self.position.q.val();
         self.blocks.found.next = self.reported.q.val();
         self.blocks.errors.next = self.errors.q.val();
-        self.blocks.dead_limit.next = self.collector.dead_limit.val();
-        self.blocks.released.next = self.released.q.val();
-        self.blocks.certain.next = self.final_certain.q.val();
-        self.blocks.limit.next = self.limit.q.val();
-        self.blocks.doubt.next = self.final_doubt.q.val();
+        self.blocks.dead.next = self.collector.dead.val();
+        self.blocks.released.next = self.follower.released.val();
+        self.blocks.certain.next = self.follower.certain.val();
+        self.blocks.behind.next = self.follower.behind.val();
         self.state.next = self.status.q.val();
         self.inverted.next = self.polarity.q.val();
         self.marker_errors.next = self.errors.q.val();

@@ -2,20 +2,20 @@
 
 use super::block_queue::BlockQueue;
 use super::detector::Detector;
-use super::echo::Echo;
 use super::synchronizer::{BlocksOut, Synchronizer};
 use super::{CoreSettings, FrameOutput, OutputSettings};
 use crate::codes::convolutional::viterbi::DecodedOut;
 use crate::codes::randomizer::Randomizer;
 use crate::codes::reed_solomon::{Corrector, Speed};
 use crate::hdl::*;
+use crate::links::tm::verdict::EvidenceOut;
 
 /// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6, 2, 3, 5 and 6).
 ///
 /// ```text
 /// s_axis -> aligner -> Viterbi -> NRZ-M -> synchronizer -> buffer -+
 ///                                                                  |
-/// m_axis <- buffer <- FECF <- Reed-Solomon <- derandomizer <-------+
+/// m_axis <- buffer <- verdict <- Reed-Solomon <- derandomizer <----+
 /// ```
 ///
 /// Nothing feeds back, so the frames do not depend on stalls.
@@ -52,10 +52,10 @@ pub struct TmRx {
     queue: BlockQueue,
     derandomizer: Chain<8, 8>,
     corrector: Vec<Corrector>,
-    echo: Vec<Echo>,
     out: FrameOutput,
-
     corrected: Reg<Word<32>>,
+    may_strain: Constant<bool>,
+    strain: Constant<Word<8>>,
 }
 
 impl TmRx {
@@ -73,7 +73,7 @@ impl TmRx {
     pub fn new(settings: &CoreSettings) -> Self {
         let (receiver, never_stall) = (&settings.receiver, settings.never_stall);
         let mut derandomizer = Chain::default();
-        if let Some(sequence) = receiver.link().randomizer().filter(|_| settings.decodes) {
+        if let Some(sequence) = receiver.randomizer() {
             derandomizer.push("lfsr", Randomizer::new(sequence, 8));
         }
         Self {
@@ -98,15 +98,15 @@ impl TmRx {
                 .map(|code| Corrector::new(code, Speed::BitAClock))
                 .into_iter()
                 .collect(),
-            echo: Vec::from_iter((settings.decodes && receiver.may_echo()).then(Echo::new)),
             out: FrameOutput::new(OutputSettings {
                 frame_bytes: settings.frame_bytes(),
-                fecf: settings.fecf(),
-                checked: settings.is_checked(),
+                judge: receiver.judge(),
+                coded: settings.reed_solomon().is_some(),
                 never_stall,
             }),
-
             corrected: Reg::cleared(),
+            may_strain: Constant::new(receiver.strain().is_some()),
+            strain: constant(receiver.strain().unwrap_or(0)),
         }
     }
 }
@@ -122,26 +122,20 @@ impl Logic for TmRx {
         BlocksOut::join(&mut self.synchronizer.blocks, &mut self.queue.blocks);
         Source::<8>::join(&mut self.queue.m_axis, &mut self.derandomizer.s_axis);
         Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.out.s_axis);
-        self.queue.corrected.next = 0.into();
-        self.out.code_failed.next = false;
+        self.out.reported.next = self.queue.known.val();
+        self.out.report.next = self.queue.report.val();
+        EvidenceOut::join(&mut self.queue.evidence, &mut self.out.evidence);
         for k in 0..self.corrector.len() {
             self.corrector[k].clock.next = self.clock.val();
             Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.corrector[k].s_axis);
             Source::<8>::join(&mut self.corrector[k].m_axis, &mut self.out.s_axis);
-            self.queue.corrected.next = self.corrector[k].m_axis_tuser.val().get_bits::<8>(8);
-            self.out.code_failed.next = self.corrector[k].m_axis_tuser.val().get_bit(0);
-        }
-
-        self.out.reported.next = self.queue.known.val();
-        self.out.report.next = self.queue.report.val();
-        self.out.certain.next = self.queue.certain.val();
-        self.out.sync_failed.next = self.queue.sync_failed.val();
-        for k in 0..self.echo.len() {
-            self.echo[k].clock.next = self.clock.val();
-            self.echo[k].data.next = self.out.s_axis.tdata.val();
-            self.echo[k].taken.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
-            self.echo[k].last.next = self.out.s_axis.tlast.val();
-            self.out.sync_failed.next = self.queue.sync_failed.val() | self.echo[k].found.val();
+            self.out.report.next =
+                self.queue.report.val() | ((self.corrector[k].m_axis_tuser.val() & 65280) << 8);
+            self.out.evidence.failed.next = self.corrector[k].m_axis_tuser.val().get_bit(0);
+            self.out.evidence.run.next = self.corrector[k].m_axis_tuser.val().get_bit(1);
+            self.out.evidence.strained.next = self.may_strain.val()
+                & (self.corrector[k].m_axis_tuser.val().get_bits::<8>(8) == self.strain.val());
+            self.out.evidence.unconfirmed.next = false;
         }
         self.out.lost.next = self.queue.lost.val();
         self.queue.pop.next = self.out.closes.val();
@@ -169,13 +163,13 @@ impl Logic for TmRx {
 core_ports!(
     TmRx,
     outputs {
-        m_axis_tuser: "Bit 0: the frame is bad; above it polarity, sync state, fault, marker errors, corrections, position",
+        m_axis_tuser: "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, fault, marker errors, corrections, position",
         locked: "The synchronizer is in lock or on the flywheel",
         sync_state: "0 in search, 1 in check, 2 in lock, 3 on the flywheel",
         inverted: "The latest marker came inverted",
         marker_errors: "Wrong bits in the latest marker",
         corrected_symbols: "Reed-Solomon symbols corrected in good frames; wraps",
-        good_frames: "Frames sent without a fault; wraps",
+        good_frames: "Frames sent without a fault, unchecked ones included; wraps",
         bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
         dropped_frames: "Whole frames dropped for want of room; wraps",
     }

@@ -16,8 +16,8 @@ pub use settings::{Decoding, ReceiverSettings, SETTINGS, codeword_link};
 use super::pltu::CODEWORD_MARKER;
 use crate::codes::ldpc::{self, LdpcCode};
 use crate::codes::randomizer::{Randomizer, Sequence};
-use crate::links::tm::block_receiver::Synchronizer;
 use crate::links::tm::block_receiver::rules::MOST_DELAY;
+use crate::links::tm::block_receiver::{Joint, Synchronizer};
 use crate::stream::{Error, Frame, Receiver};
 use crate::symbols::Symbols;
 use delimiter::Delimiter;
@@ -88,7 +88,7 @@ impl Prox1Receiver {
                 let mut codewords = Vec::new();
                 synchronizer.push_all(symbols, &mut codewords);
                 for mut codeword in codewords {
-                    if codeword.after_gap {
+                    if matches!(codeword.joint, Joint::OutOfStep | Joint::AfterLoss) {
                         self.delimiter.restart(codeword.sighting.inverted, out);
                     }
                     randomizer.apply_soft(&mut codeword.symbols);

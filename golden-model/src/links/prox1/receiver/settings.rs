@@ -113,4 +113,5 @@ pub fn codeword_link() -> BlockReceiverSettings {
     tm::Settings::new(&options)
         .and_then(|link| BlockReceiverSettings::for_hardware(&link, &options))
         .expect("these settings are legal")
+        .for_codewords_alone()
 }

@@ -1,7 +1,7 @@
 //! The receiving end of turbo and LDPC links.
 //!
 //! ```text
-//! symbols -> soft synchronizer -> derandomizer -> decoder -> deframer (sliced only) -> FECF
+//! symbols -> soft synchronizer -> derandomizer -> decoder -> deframer (sliced only) -> verdict
 //! ```
 
 mod correlator;
@@ -10,18 +10,21 @@ mod report;
 pub mod rules;
 mod settings;
 mod synchronizer;
+mod traces;
 
-pub use report::Decoded;
+pub use report::Effort;
 pub use settings::{BlockReceiverSettings, Decoding, SETTINGS};
 
 use super::Coding;
-use super::receiver::report::{Fault, Found};
-use crate::codes::crc::FRAME_CRC;
+use super::receiver::report::Found;
+use super::verdict::{Behind, Code, Evidence};
 use crate::codes::{ldpc, turbo};
 use crate::stream::{Error, Frame, Receiver};
 use deframer::Deframer;
+use report::Decoded;
+use rules::SyncRules;
 use synchronizer::Codeword;
-pub(crate) use synchronizer::Synchronizer;
+pub(crate) use synchronizer::{Joint, Synchronizer};
 
 /// Symbols synchronized at once, which bounds the codewords that wait.
 const BATCH: usize = 8192;
@@ -41,20 +44,32 @@ impl Decoder {
         }
     }
 
-    fn decode(&mut self, codeword: &Codeword) -> Decoded {
+    fn decode(&mut self, codeword: &Codeword, rules: SyncRules) -> Decoded {
         let mut data = Vec::new();
-        let (ok, iterations, confidence) = match self {
+        let (passed, effort) = match self {
             Self::Turbo(decoder) => {
                 let outcome = decoder.decode(&codeword.symbols, &mut data);
-                (outcome.converged(), outcome.iterations, outcome.confidence)
+                let effort =
+                    Effort { iterations: outcome.iterations, confidence: outcome.confidence };
+                (outcome.converged().then_some(Code::Plausible), effort)
             }
             Self::Ldpc(decoder) => {
                 let outcome = decoder.decode(&codeword.symbols, &mut data);
-                (outcome.ok, outcome.iterations, 0)
+                let effort = Effort { iterations: outcome.iterations, confidence: 0 };
+                (outcome.ok.then_some(Code::Passed), effort)
             }
         };
-        let fault = codeword.dead.then_some(Fault::Sync).or((!ok).then_some(Fault::Code));
-        Decoded { data, sighting: codeword.sighting, fault, iterations, confidence }
+        let Codeword { sighting, behind, dead, .. } = *codeword;
+        let confirmed = traces::before_fade(rules, &codeword.symbols, &data);
+        let evidence = Evidence {
+            found: sighting.found,
+            certain: sighting.found != Found::Flywheel || behind == Behind::InStep,
+            behind,
+            code: passed.unwrap_or(Code::Failed),
+            run: traces::has_run(rules, &codeword.symbols, &data),
+            dead,
+        };
+        Decoded { data, sighting, evidence, effort, confirmed }
     }
 }
 
@@ -88,28 +103,29 @@ impl BlockReceiver {
     }
 
     fn take(&mut self, codeword: &Codeword, out: &mut Vec<Frame>) {
-        let decoded = self.decoder.decode(codeword);
-        // With neither a marker nor the code to show for it, nothing was sent here.
-        let absent = decoded.sighting.found == Found::Flywheel && decoded.fault.is_some();
-        let mut frames = Vec::new();
+        let rules = self.settings.rules();
+        let (mut decoded, mut frames) = (self.decoder.decode(codeword, rules), Vec::new());
+        let coasted = codeword.sighting.found == Found::Flywheel;
         match &mut self.deframer {
+            // With neither a marker nor the code to show for it, nothing was sent here.
+            Some(deframer) if coasted && decoded.is_spoiled() => deframer.gap(&mut frames),
             Some(deframer) => {
-                if absent || codeword.after_gap {
-                    deframer.gap(&mut frames);
+                let unsure = coasted || codeword.behind == Behind::Astray;
+                if unsure && rules.slips_decode {
+                    decoded.confirmed = 0;
                 }
-                if !absent {
-                    deframer.push(&decoded, &mut frames);
-                }
+                deframer.push(&decoded, codeword.joint, &mut frames);
             }
-            None => frames.extend((!absent).then_some(decoded)),
-        }
-        let link = self.settings.link();
-        for mut frame in frames {
-            if frame.fault.is_none() && link.fecf() && !FRAME_CRC.holds(&frame.data) {
-                frame.fault = Some(Fault::Fecf);
+            None => {
+                decoded.evidence.code = decoded.code_at(decoded.data.len() - 1);
+                frames.push(decoded);
             }
-            out.push(frame.report(link));
         }
+        self.deliver(frames, out);
+    }
+
+    fn deliver(&self, frames: Vec<Decoded>, out: &mut Vec<Frame>) {
+        out.extend(frames.into_iter().filter_map(|frame| frame.judged(self.settings.link())));
     }
 }
 
@@ -128,7 +144,13 @@ impl Receiver for BlockReceiver {
 
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
         self.push(&[0; rules::MOST_DELAY], out)?;
-        self.synchronizer = Synchronizer::new(self.settings.link(), self.settings.rules());
+        let fresh = Synchronizer::new(self.settings.link(), self.settings.rules());
+        if let Some(codeword) = std::mem::replace(&mut self.synchronizer, fresh).finish() {
+            self.take(&codeword, out);
+        }
+        let mut frames = Vec::new();
+        self.deframer.iter_mut().for_each(|deframer| deframer.finish(&mut frames));
+        self.deliver(frames, out);
         Ok(())
     }
 }

@@ -1,39 +1,59 @@
 //! What the receiver of a turbo or LDPC link says of each frame, on every engine.
 
-use crate::links::tm::receiver::report::{self, Fault, Found, Sighting};
+use crate::links::tm::receiver::report::{self, Sighting};
+use crate::links::tm::verdict::{Behind, Code, Evidence, Judge};
 use crate::links::tm::{Coding, Settings};
 use crate::stream::{Detail, Frame};
 
-/// A decoded codeword or frame.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Decoded {
-    /// Its bytes.
-    pub data: Vec<u8>,
-    /// Its marker.
-    pub sighting: Sighting,
-    /// The first check that it failed.
-    pub fault: Option<Fault>,
+/// How a codeword was decoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort {
     /// The iterations that the decoder began.
     pub iterations: u8,
     /// The turbo decoder's confidence.
     pub confidence: u8,
 }
 
-impl Decoded {
-    /// The frame as it is reported on `link`.
-    pub fn report(self, link: &Settings) -> Frame {
-        let confirmed_by_code = match link.coding() {
-            Coding::Ldpc(_) => true,
-            // A marker that had to be searched for may be a pattern inside another frame.
-            Coding::SlicedLdpc { .. } => self.sighting.found != Found::Search,
-            _ => false,
-        };
-        let checked = confirmed_by_code || link.fecf();
-        let mut frame = report::frame(self.data, self.sighting, checked, self.fault);
+impl Effort {
+    /// Adds it to the report of a frame of `link`.
+    pub fn report(self, mut frame: Frame, link: &Settings) -> Frame {
         frame.details.push(("iterations", Detail::Count(self.iterations.into())));
         if let Coding::Turbo(_) = link.coding() {
             frame.details.push(("confidence", Detail::Count(self.confidence.into())));
         }
         frame
+    }
+}
+
+/// A decoded codeword or frame.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Decoded {
+    pub data: Vec<u8>,
+    pub sighting: Sighting,
+    pub evidence: Evidence,
+    pub effort: Effort,
+    /// The bytes of a codeword that its code confirms, if it passes.
+    pub confirmed: usize,
+}
+
+impl Decoded {
+    /// Whether its bytes are known to be worthless.
+    pub fn is_spoiled(&self) -> bool {
+        let Evidence { code, behind, dead, .. } = self.evidence;
+        code == Code::Failed || behind == Behind::Broken || dead
+    }
+
+    /// What the code says of the byte at `index`.
+    pub fn code_at(&self, index: usize) -> Code {
+        match self.evidence.code {
+            Code::Passed if index >= self.confirmed => Code::Plausible,
+            code => code,
+        }
+    }
+
+    /// The frame as it is reported on `link`, unless nothing shows that one was sent.
+    pub fn judged(self, link: &Settings) -> Option<Frame> {
+        let (verdict, fault) = Judge::new(link).judge(&self.data, self.evidence)?;
+        Some(self.effort.report(report::frame(self.data, self.sighting, verdict, fault), link))
     }
 }

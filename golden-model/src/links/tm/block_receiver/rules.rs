@@ -1,5 +1,7 @@
 //! The lengths, thresholds and number formats that the soft synchronizer and its core share.
 
+use crate::codes::ldpc::LdpcCode;
+use crate::codes::randomizer::Sequence;
 use crate::links::tm::{Coding, Modulation, Settings};
 use crate::options::{Options, SettingsError};
 use crate::refuse;
@@ -12,6 +14,11 @@ pub const MOST_WEIGHT: i16 = 7;
 pub const SHARE_BITS: usize = 5;
 /// A marker that came where it was due can be displaced during this many symbols, and no later.
 pub const PROBATION: usize = 16;
+/// A byte of an LDPC message counts as corrected if this many of its bits are. Noise leaves fewer.
+pub const CORRECTED_BITS: u32 = 4;
+/// So many corrected bytes show a fade that may have spanned a circulant of the (8160,7136) code,
+/// which then decodes as well inverted as upright. Noise leaves none, and such a fade about 40.
+pub const FADED_BYTES: usize = 16;
 /// The longest delay of a rail. As many erasures end a stream.
 pub const MOST_DELAY: usize = 4;
 
@@ -47,6 +54,17 @@ pub struct SyncRules {
     pub delays: &'static [[usize; 2]],
     /// Whether each rail has a polarity of its own.
     pub two_rails: bool,
+    /// Whether a codeword waits for the marker behind it. Nothing but its CRC confirms a turbo frame.
+    pub looks_behind: bool,
+    /// Whether a slipped codeword can decode as another.
+    pub slips_decode: bool,
+    /// Whether a codeword that is inverted from some place on can. In the (8160,7136) code, all the
+    /// bits of any one circulant are a codeword.
+    pub flips_decode: bool,
+    /// Whether the data can be read in the symbols, and so can hold the marker.
+    pub shows_data: bool,
+    /// Whether constant data is sent as constant symbols. If not, those are a dead signal.
+    pub may_be_constant: bool,
 }
 
 impl SyncRules {
@@ -70,6 +88,16 @@ impl SyncRules {
             Coding::SlicedLdpc { codewords, .. } => codewords,
             _ => 1,
         };
+        let ldpc = match link.coding() {
+            Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => Some(code),
+            _ => None,
+        };
+        // A slip spoils about half as many symbols in each circulant, and a randomizer all the
+        // others unless the slip is a whole period of it.
+        let slips_decode = ldpc.is_some_and(|code| match link.randomizer() {
+            Some(sequence) => sequence == Sequence::TM_255 && code.circulant_size() >= 8 * 255,
+            None => true,
+        });
         Ok(Self {
             marker_symbols: length,
             codeword_symbols: link.coding().codeblock_bits() / codewords,
@@ -83,7 +111,23 @@ impl SyncRules {
                 Modulation::Oqpsk => &DELAYS,
             },
             two_rails: link.modulation() != Modulation::Bpsk,
+            looks_behind: ldpc.is_some(),
+            slips_decode,
+            flips_decode: ldpc == Some(LdpcCode::C2),
+            shows_data: ldpc.is_some() && link.randomizer().is_none(),
+            may_be_constant: link.randomizer().is_none(),
         })
+    }
+
+    /// What a marker's score counts for more once it is past [`PROBATION`]. Where the data can hold
+    /// the marker, noise alone must not decide between the two.
+    pub fn handicap(&self) -> i16 {
+        if self.shows_data { self.marker_symbols as i16 / 2 } else { 0 }
+    }
+
+    /// The symbols from one marker to the next.
+    pub fn period(&self) -> usize {
+        self.marker_symbols + self.codewords * self.codeword_symbols
     }
 
     /// The correlation that a marker with `errors` has, as a share of the weight under it.

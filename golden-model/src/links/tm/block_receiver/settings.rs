@@ -65,8 +65,8 @@ impl BlockReceiverSettings {
                 (Decoding::Turbo(turbo::DecoderSettings::new(code, options)?), "lanes")
             }
             Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => {
-                let plain = ldpc::DecoderSettings::from_options(code, options)?;
-                let decoder = link.randomizer().map_or(plain, |_| plain.derandomized());
+                // The synchronizer tells a dead signal from a constant message.
+                let decoder = ldpc::DecoderSettings::from_options(code, options)?.derandomized();
                 (Decoding::Ldpc(decoder), "all-iterations")
             }
             _ => refuse!("this receiver decodes a block code: give --turbo or --ldpc"),
@@ -78,6 +78,13 @@ impl BlockReceiverSettings {
         }
         let rules = SyncRules::new(link, options)?;
         Ok(Self { link: link.clone(), decoding, fixed_point: true, rules })
+    }
+
+    /// The same for a link that randomizes its codewords and judges its frames itself.
+    #[must_use]
+    pub fn for_codewords_alone(mut self) -> Self {
+        (self.rules.looks_behind, self.rules.shows_data) = (false, false);
+        self
     }
 
     /// The link.

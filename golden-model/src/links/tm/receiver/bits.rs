@@ -7,7 +7,7 @@ use super::aligner::Notice;
 pub(super) struct Bit {
     /// Its value.
     pub one: bool,
-    /// Whether one of its symbols differs in sign from the symbol before.
+    /// Whether one of its symbols carries a signal, as [`super::SyncRules::may_be_constant`] says.
     pub lively: bool,
     /// The symbols up to its end.
     pub end: u64,

@@ -59,9 +59,11 @@ pub struct MarkerSearch {
     pub lock: usize,
     /// The most in such a marker of which the frame synchronizer is given notice.
     pub vouching: usize,
-    /// The most in one that changes the alignment after a single missing marker.
+    /// The most in one that changes the alignment where a marker is due. A side lobe must not.
+    pub clear: usize,
+    /// The most in one that changes it after a single missing marker.
     pub likely: usize,
-    /// The most in one that changes it at all.
+    /// The most in one that changes it after two, or that is noticed though it comes late.
     pub weak: usize,
 }
 
@@ -134,7 +136,8 @@ impl MarkerSearch {
             spacing: (cadu_bits * period + phases) / (2 * phases),
             lock: most_errors(2 * rail_symbols, 5e-3),
             vouching: most_errors(2 * rail_symbols, 3e-4),
-            likely: most_errors(2 * rail_symbols, 1e-6 / tries),
+            clear: most_errors(2 * rail_symbols, 1e-6 / tries),
+            likely: most_errors(2 * rail_symbols, 2e-6 / tries),
             weak: most_errors(2 * rail_symbols, 5e-5 / tries),
         })
     }
@@ -172,6 +175,6 @@ mod tests {
         let pairs =
             (0..search.rail_symbols).map(|i| ((even >> i & 1) << 1 | odd >> i & 1) << (2 * i));
         assert_eq!(pairs.sum::<u64>(), 0x5608_1C97_1AA7_3D3E & ((1 << 52) - 1));
-        assert_eq!([search.likely, search.weak, search.lock], [8, 11, 16]);
+        assert_eq!([search.clear, search.likely, search.weak, search.lock], [8, 8, 11, 16]);
     }
 }

@@ -1,7 +1,7 @@
 //! The receiving end of uncoded, convolutional, Reed-Solomon and concatenated links.
 //!
 //! ```text
-//! symbols -> aligner -> Viterbi -> NRZ-M -> synchronizer -> derandomizer -> Reed-Solomon -> FECF
+//! symbols -> aligner -> Viterbi -> NRZ-M -> synchronizer -> derandomizer -> Reed-Solomon -> verdict
 //! ```
 //!
 //! Nothing feeds back: the aligner finds pairing, puncture phase and QPSK mapping from the encoded
@@ -66,12 +66,6 @@ impl TmReceiver {
             bits: Bits::default(),
             codeblocks: Vec::new(),
         }
-    }
-
-    /// A receiver that stops after the synchronizer: its frames are the codeblocks as they were
-    /// sent, upright but neither derandomized nor corrected.
-    pub fn of_codeblocks(settings: &ReceiverSettings) -> Self {
-        Self { checker: Checker::default(), ..Self::new(settings) }
     }
 
     fn deliver(&mut self, out: &mut Vec<Frame>) {

@@ -42,9 +42,7 @@ pub struct Sighting {
 }
 
 /// A frame with the details that every telemetry receiver reports.
-///
-/// `checked` says whether the link has a code or a CRC that can confirm a frame.
-pub fn frame(data: Vec<u8>, sighting: Sighting, checked: bool, fault: Option<Fault>) -> Frame {
+pub fn frame(data: Vec<u8>, sighting: Sighting, verdict: Verdict, fault: Option<Fault>) -> Frame {
     // With room for a fault and what the decoder adds.
     let mut details = Vec::with_capacity(6);
     details.extend([
@@ -53,11 +51,6 @@ pub fn frame(data: Vec<u8>, sighting: Sighting, checked: bool, fault: Option<Fau
         ("marker_errors", Detail::Count(sighting.errors as u64)),
     ]);
     details.extend(fault.map(|fault| ("fault", Detail::Word(Fault::WORDS[fault as usize]))));
-    let verdict = match fault {
-        Some(_) => Verdict::Bad,
-        None if checked => Verdict::Good,
-        None => Verdict::Unchecked,
-    };
     Frame { data, verdict, position: sighting.position, details }
 }
 

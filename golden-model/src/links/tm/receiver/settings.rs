@@ -4,9 +4,15 @@ use crate::codes::convolutional::ConvolutionalCode;
 use crate::codes::convolutional::viterbi::{self, Precision};
 use crate::codes::randomizer::Sequence;
 use crate::codes::reed_solomon::{ReedSolomonCode, Strength};
-use crate::links::tm::{Coding, Settings};
+use crate::links::tm::verdict::{EDGE_BYTES, Judge};
+use crate::links::tm::{Coding, Modulation, Settings};
 use crate::options::{Kind, Options, Setting, SettingsError};
 use crate::refuse;
+
+/// Without a code to ask, a marker that is late by at most this many bits shows a slip.
+const PART_OF_A_BYTE: usize = 7;
+/// A shorter codeblock can be constant on the channel by chance.
+const FEWEST_JUDGED_BYTES: usize = 8;
 
 /// The flags of the frame synchronizer.
 pub const SYNC_SETTINGS: &[Setting] = &[
@@ -38,6 +44,8 @@ pub struct ReceiverSettings {
     link: Settings,
     precision: Precision,
     rules: SyncRules,
+    /// Whether codeblocks become frames, or leave as they are.
+    decodes: bool,
 }
 
 impl ReceiverSettings {
@@ -58,7 +66,15 @@ impl ReceiverSettings {
         precision: Precision,
     ) -> Result<Self, SettingsError> {
         let (precision, rules) = (precision.with(options)?, SyncRules::new(link, options)?);
-        Ok(Self { link: link.clone(), precision, rules })
+        Ok(Self { link: link.clone(), precision, rules, decodes: true })
+    }
+
+    /// The same receiver, stopping after the synchronizer: its frames are the codeblocks as they
+    /// were sent, upright but neither derandomized nor corrected.
+    #[must_use]
+    pub fn of_codeblocks(self) -> Self {
+        let rules = SyncRules { late_bits: PART_OF_A_BYTE, ..self.rules };
+        Self { rules, decodes: false, ..self }
     }
 
     /// The link.
@@ -76,16 +92,31 @@ impl ReceiverSettings {
         self.rules
     }
 
-    /// The link's Reed-Solomon code.
-    pub fn reed_solomon(&self) -> Option<ReedSolomonCode> {
-        reed_solomon(&self.link)
+    /// The length of what is delivered.
+    pub fn frame_bytes(&self) -> usize {
+        if self.decodes { self.link.frame_bytes() } else { self.rules.codeblock_bytes }
     }
 
-    /// Whether the randomizer's sequence can be a codeblock, at any shift. A constant frame that
-    /// slips by any number of bits then decodes to that sequence.
-    pub fn may_echo(&self) -> bool {
-        let is_cyclic = self.reed_solomon().is_some_and(|code| code.codeword_symbols() == 255);
-        is_cyclic && self.link.randomizer() == Some(Sequence::TM_255)
+    /// The sequence that is removed from each codeblock.
+    pub fn randomizer(&self) -> Option<Sequence> {
+        self.link.randomizer().filter(|_| self.decodes)
+    }
+
+    /// The Reed-Solomon code that is decoded.
+    pub fn reed_solomon(&self) -> Option<ReedSolomonCode> {
+        reed_solomon(&self.link).filter(|_| self.decodes)
+    }
+
+    /// The corrections that strain that code: one random word in 50,000 lies 8 symbols from a
+    /// codeword at E = 8.
+    pub fn strain(&self) -> Option<usize> {
+        let code = self.reed_solomon()?;
+        (code.strength() == Strength::E8 && code.depth() == 1).then(|| code.correctable())
+    }
+
+    /// What judges the frames.
+    pub fn judge(&self) -> Judge {
+        if self.decodes { Judge::new(&self.link) } else { Judge::default() }
     }
 
     /// The flags that give these settings, those of the link and defaults included.
@@ -114,20 +145,31 @@ pub struct SyncRules {
     pub search: usize,
     /// With at most this many, a marker counts where one is due.
     pub lock: usize,
-    /// With more than this many where one is due, a codeblock needs the next marker as well as its code.
-    pub plausible: usize,
     /// Whether a marker found among the channel symbols counts, however it decodes. The Viterbi
     /// decoder errs in bursts, above all at the start of a lone frame, and can spoil a whole marker.
     pub trusts_aligner: bool,
     /// The missing markers in a row that lock outlasts.
     pub flywheel: usize,
     /// The symbols that Reed-Solomon can correct in a codeblock, which is also the longest slip in
-    /// bytes that it can hide. Zero without that code.
+    /// bytes that it hides in randomized data. Zero without that code.
     pub correctable: usize,
-    /// A marker that is at most this many bits late shows a slip; a later one, fill.
-    pub slip_bits: usize,
-    /// The corrections that condemn a codeblock with nothing but its code to vouch for it.
-    pub lone_limit: Option<usize>,
+    /// Whether it can hide a slip of any length, as in sparse data that is not randomized.
+    pub hides_long_slips: bool,
+    /// A marker that is at most this many bits late may show a slip; a later one shows fill.
+    pub late_bits: usize,
+    /// A slip of fewer bits than this may leave no run of corrections.
+    pub traceless_bits: usize,
+    /// Whether a slip can put the Viterbi decoder out of phase, so that it hides the next marker
+    /// and turns constant data into a pattern that is a codeword.
+    pub hides_markers: bool,
+    /// The errors that a marker must have fewer than one which it displaces, beyond the first. Where
+    /// the data can hold the marker, one wrong bit says little against a true one.
+    pub handicap: usize,
+    /// Whether constant data can come as constant symbols. If so, a symbol carries a signal
+    /// unless it is erased; if not, only if its sign differs from the last.
+    pub may_be_constant: bool,
+    /// A codeblock in which fewer bytes carry a signal is dead.
+    pub least_live: usize,
 }
 
 impl SyncRules {
@@ -145,29 +187,38 @@ impl SyncRules {
 
         let code = reed_solomon(link);
         let correctable = code.map_or(0, |code| code.correctable() * code.depth());
+        let (codeblock_bytes, randomized) =
+            (link.coding().codeblock_bits() / 8, link.randomizer().is_some());
+        let inverts = |code: ConvolutionalCode| code.outputs().iter().any(|output| output.inverted);
+        let alternates =
+            link.convolutional().is_some_and(inverts) && link.modulation() == Modulation::Bpsk;
+        let late_bits = if code.is_some() { 8 * correctable } else { PART_OF_A_BYTE };
         let (bits, symbols) =
             link.convolutional().map_or((1, 1), |c| (c.period_bits(), c.period_symbols()));
         Ok(Self {
             marker_bits,
             marker_symbols: (marker_bits * symbols + bits / 2) / bits,
-            codeblock_bytes: link.coding().codeblock_bits() / 8,
+            codeblock_bytes,
             // Under NRZ-M a marker's first bit depends on the level before it.
             certain: by_chance(1e-9).max(link.nrz_m().into()).min(search),
             search,
             lock,
-            plausible: by_chance(0.03).max(lock),
             trusts_aligner: code.is_some() && link.convolutional().is_some(),
             flywheel: options.number("flywheel", 0..=15)?.unwrap_or(3),
             correctable,
-            slip_bits: match code {
-                Some(_) => 8 * correctable,
-                None if link.fecf() => 0,
-                None => 7,
+            hides_long_slips: !randomized && code.is_some(),
+            late_bits,
+            traceless_bits: if randomized { 8 * EDGE_BYTES } else { late_bits + 1 },
+            hides_markers: !randomized && link.convolutional().is_some(),
+            handicap: usize::from(!randomized),
+            may_be_constant: !randomized && !alternates,
+            least_live: match code {
+                None => usize::from(codeblock_bytes >= FEWEST_JUDGED_BYTES),
+                // Each correction of a constant block makes two bytes differ from the one before.
+                Some(_) if randomized => (2 * correctable).min(codeblock_bytes / 2) + 1,
+                // Erasures are read as zeros, so more of them can turn sparse data into a constant.
+                Some(_) => codeblock_bytes - correctable,
             },
-            // One random word in 50,000 lies 8 symbols from a codeword of the E = 8 code.
-            lone_limit: code
-                .filter(|code| code.strength() == Strength::E8 && code.depth() == 1)
-                .map(|code| code.correctable()),
         })
     }
 }
@@ -203,11 +254,11 @@ mod tests {
 
     #[test]
     fn thresholds_follow_the_length_of_the_marker() {
-        let thresholds = |flags| rules(flags).map(|r| [r.certain, r.search, r.lock, r.plausible]);
-        assert_eq!(thresholds("--rs 223"), Ok([0, 3, 6, 10]));
-        assert_eq!(thresholds("--rs 223 --asm EB90"), Ok([0, 0, 1, 3]));
-        assert_eq!(thresholds("--rs 223 --search-errors 8"), Ok([0, 8, 8, 10]));
-        assert_eq!(thresholds("--rs 223 --lock-errors 1"), Ok([0, 1, 1, 10]));
+        let thresholds = |flags| rules(flags).map(|r| [r.certain, r.search, r.lock]);
+        assert_eq!(thresholds("--rs 223"), Ok([0, 3, 6]));
+        assert_eq!(thresholds("--rs 223 --asm EB90"), Ok([0, 0, 1]));
+        assert_eq!(thresholds("--rs 223 --search-errors 8"), Ok([0, 8, 8]));
+        assert_eq!(thresholds("--rs 223 --lock-errors 1"), Ok([0, 1, 1]));
     }
 
     #[test]

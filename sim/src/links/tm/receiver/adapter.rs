@@ -2,26 +2,31 @@
 
 use spacefec_gateware::design::Design;
 use spacefec_gateware::links::tm::receiver::tuser;
-use spacefec_model::links::tm::receiver::report::{Fault, Found, Sighting};
+use spacefec_model::links::tm::receiver::report::{self, Fault, Found, Sighting};
 use spacefec_model::options::Choice;
-use spacefec_model::stream::{Error, Frame, Receiver};
+use spacefec_model::stream::{Error, Frame, Receiver, Verdict};
 
 use crate::{Beat, Driver, Engine, Taken};
 
 /// Beats queued at once, which bounds the driver's memory.
 const BATCH: usize = 1 << 14;
 
-/// Makes a frame of its bytes, its marker and the whole of its `tuser`.
-pub type Report = Box<dyn Fn(Vec<u8>, Sighting, u64) -> Frame>;
+/// Adds to a frame what the decoder says in its `tuser`.
+pub type Report = Box<dyn Fn(Frame, u64) -> Frame>;
 
-/// The fault in a frame's `tuser`.
-pub fn fault(user: u64) -> Option<Fault> {
-    (user as usize >> tuser::FAULT & 3).checked_sub(1).map(|code| Fault::ALL[code])
+/// A frame with what the `tuser` of every receiver says of it, when `symbols` have gone in.
+fn frame(data: Vec<u8>, user: u64, symbols: u64) -> Frame {
+    let fault = (user as usize >> tuser::FAULT & 3).checked_sub(1).map(|code| Fault::ALL[code]);
+    let verdict = match (user & 1, user >> tuser::UNCHECKED & 1) {
+        (1, _) => Verdict::Bad,
+        (_, 1) => Verdict::Unchecked,
+        _ => Verdict::Good,
+    };
+    report::frame(data, sighting(user, symbols), verdict, fault)
 }
 
-/// The marker in a frame's `tuser`, when `symbols` have gone in: they tell how often its position
-/// has wrapped.
-pub fn sighting(user: u64, symbols: u64) -> Sighting {
+/// The marker in a frame's `tuser`. The `symbols` so far tell how often its position has wrapped.
+fn sighting(user: u64, symbols: u64) -> Sighting {
     let since = (symbols as u32).wrapping_sub((user >> tuser::POSITION) as u32);
     Sighting {
         position: symbols.saturating_sub(since.into()),
@@ -69,9 +74,8 @@ impl CoreReceiver {
         for Taken { beat, .. } in beats {
             self.bytes.push(beat.data as u8);
             if beat.last {
-                let (bytes, marker) =
-                    (std::mem::take(&mut self.bytes), sighting(beat.user, self.symbols));
-                out.push((self.report)(bytes, marker, beat.user));
+                let frame = frame(std::mem::take(&mut self.bytes), beat.user, self.symbols);
+                out.push((self.report)(frame, beat.user));
             }
         }
     }

@@ -4,7 +4,6 @@ use rand::Rng;
 use rand::rngs::StdRng;
 use spacefec_gateware::links::tm::receiver::{CoreSettings, TmRx, tuser};
 use spacefec_model::channel::{Channel, Noise};
-use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::reed_solomon;
 use spacefec_model::links::tm::receiver::TmReceiver;
 use spacefec_model::links::tm::receiver::report::{CORRECTED, Fault, Found};
@@ -12,7 +11,7 @@ use spacefec_model::links::tm::{Coding, Settings, TmTransmitter};
 use spacefec_model::options::Choice;
 use spacefec_model::stream::{Detail, Error, Frame, SOFT_LEVEL, Verdict, receive, transmit};
 
-use super::{impair, threshold_db};
+use super::{impair, payload, threshold_db};
 use crate::{Beat, Driver, Expect, Load, Step, Taken, Workload};
 
 /// At full load, one stream in which every codeword has all the errors that it can bear. Otherwise
@@ -20,14 +19,11 @@ use crate::{Beat, Driver, Expect, Load, Step, Taken, Workload};
 pub(super) fn workload(settings: &CoreSettings, load: &Load) -> Result<Workload, Error> {
     let (link, mut rng) = (settings.receiver.link(), load.rng());
     let silence = TmRx::longest_silence(settings) as u64;
-    let mut model = match settings.decodes {
-        true => TmReceiver::new(&settings.receiver),
-        false => TmReceiver::of_codeblocks(&settings.receiver),
-    };
+    let mut model = TmReceiver::new(&settings.receiver);
     let first = if load.full || rng.gen_ratio(2, 3) { load.frames } else { load.frames / 2 };
     let (mut input, mut frames) = (Vec::<Step>::new(), Vec::new());
     for count in [first, load.frames - first].into_iter().filter(|&count| count > 0) {
-        let sent: Vec<Vec<u8>> = (0..count).map(|_| random_frame(link, &mut rng)).collect();
+        let sent = payload(load.full, &mut rng).frames(link, count, &mut rng);
         let mut symbols = if load.full {
             hardest(link, sent, &mut rng)?
         } else {
@@ -45,8 +41,8 @@ pub(super) fn workload(settings: &CoreSettings, load: &Load) -> Result<Workload,
     let mut workload = frames_workload(input, beats, settings.never_stall, silence);
     workload.info_bits = 8 * load.frames * settings.frame_bytes();
     if settings.reed_solomon().is_some() && !settings.never_stall {
-        let good = frames.iter().filter(|frame| frame.verdict == Verdict::Good);
-        workload.status.push(("corrected_symbols", good.map(corrected).sum()));
+        let sound = frames.iter().filter(|frame| frame.verdict != Verdict::Bad);
+        workload.status.push(("corrected_symbols", sound.map(corrected).sum()));
     }
     workload.status.push(("sync_state", 0));
     Ok(workload)
@@ -108,20 +104,13 @@ pub fn user_of(frame: &Frame) -> u64 {
         | u64::from(frame.detail("inverted") == Some(&Detail::Flag(true))) << tuser::INVERTED
         | code("sync", Found::WORDS).map_or(0, |code| code as u64) << tuser::SYNC
         | code("fault", Fault::WORDS).map_or(0, |code| code as u64 + 1) << tuser::FAULT
+        | u64::from(frame.verdict == Verdict::Unchecked) << tuser::UNCHECKED
         | count(frame, "marker_errors") << tuser::MARKER_ERRORS
         | u64::from(frame.position as u32) << tuser::POSITION
 }
 
 fn count(frame: &Frame, name: &str) -> u64 {
     if let Some(&Detail::Count(count)) = frame.detail(name) { count } else { 0 }
-}
-
-fn random_frame(link: &Settings, rng: &mut StdRng) -> Vec<u8> {
-    let mut frame = Load::bytes(rng, link.frame_bytes());
-    if link.fecf() {
-        FRAME_CRC.seal(&mut frame);
-    }
-    frame
 }
 
 fn impaired(link: &Settings, frames: &[Vec<u8>], rng: &mut StdRng) -> Result<Vec<i8>, Error> {

@@ -4,9 +4,9 @@ mod adapter;
 mod bench;
 mod scenario;
 
-pub use adapter::{CoreReceiver, Report, fault, sighting};
+pub use adapter::{CoreReceiver, Report};
 pub use bench::{frames_workload, user_of};
-pub use scenario::{impair, threshold_db};
+pub use scenario::{impair, payload, threshold_db};
 use spacefec_gateware::catalogue;
 use spacefec_gateware::links::tm::receiver::{CoreSettings, TmRx, tuser};
 use spacefec_model::links::tm::Settings;
@@ -41,9 +41,8 @@ pub fn receiver(options: &Options, engine: Engine) -> Result<CoreReceiver, Error
     let convolutional = CoreSettings::new(options)?.receiver.link().convolutional();
     let options = options.clone().or("width", if convolutional.is_some() { 2 } else { 1 });
     let settings = CoreSettings::new(&options)?;
-    let (checked, coded) = (settings.is_checked(), settings.reed_solomon().is_some());
-    let report: Report = Box::new(move |data, sighting, user| {
-        let mut frame = report::frame(data, sighting, checked, fault(user));
+    let coded = settings.reed_solomon().is_some();
+    let report: Report = Box::new(move |mut frame, user| {
         let corrected = Detail::Count(user >> tuser::CORRECTED & 0xFF);
         frame.details.extend(coded.then_some((report::CORRECTED, corrected)));
         frame

@@ -6,6 +6,8 @@ use spacefec_model::channel::noise_alone;
 use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::links::tm::{Coding, Modulation, Settings};
 
+use crate::links::tm::campaign::Payload;
+
 /// The Eb/N0 in dB at which some frames fail, on a link without turbo or LDPC code.
 pub fn threshold_db(link: &Settings) -> f64 {
     let concatenated = match link.convolutional().map(|code| code.rate()) {
@@ -26,12 +28,20 @@ pub fn threshold_db(link: &Settings) -> f64 {
     }
 }
 
+/// What the frames of a stream hold: at full load random bytes, and otherwise anything.
+pub fn payload(full_load: bool, rng: &mut StdRng) -> Payload {
+    if full_load { Payload::Random } else { Payload::ALL[rng.gen_range(0..Payload::ALL.len())] }
+}
+
 /// Joins CADUs into a stream behind some noise, in any polarity and mapping. About every other one
-/// suffers a slip, a flip, a dropout, a damaged or false marker, or fill before it.
+/// suffers a slip, a flip, a turn of one rail, a dropout, a damaged or false marker, fill before it,
+/// or is lost.
 pub fn impair(cadus: Vec<Vec<i8>>, link: &Settings, rng: &mut StdRng) -> Vec<i8> {
     let bits = 8 * link.marker().len() + link.coding().codeblock_bits();
     let mut stream = noise_alone(rng.gen_range(8..300), rng.r#gen());
     let mut sign = if rng.r#gen() { 1 } else { -1 };
+    // The rail whose sign has changed, if one has.
+    let mut turned_rail = None;
     for mut cadu in cadus {
         let length = cadu.len();
         let bytes = |count: usize| (8 * count * length / bits).min(length);
@@ -42,7 +52,11 @@ pub fn impair(cadus: Vec<Vec<i8>>, link: &Settings, rng: &mut StdRng) -> Vec<i8>
         let span = if rng.r#gen() { bytes(rng.gen_range(1..6)) } else { rng.gen_range(1..40) };
         let end = length.min(place + span);
         cadu.iter_mut().for_each(|symbol| *symbol = symbol.saturating_mul(sign));
-        match rng.gen_range(0..18) {
+        if let Some(rail) = turned_rail {
+            let first = (stream.len() + rail) % 2;
+            cadu[first..].iter_mut().step_by(2).for_each(|s| *s = s.saturating_neg());
+        }
+        match rng.gen_range(0..22) {
             0 => drop(cadu.drain(place..end)),
             1 => drop(cadu.splice(place..place, noise_alone(span, rng.r#gen()))),
             2 => {
@@ -54,6 +68,11 @@ pub fn impair(cadus: Vec<Vec<i8>>, link: &Settings, rng: &mut StdRng) -> Vec<i8>
             5 => cadu.copy_within(..marker, place.min(length - marker)),
             6 => stream.extend(noise_alone(span, rng.r#gen())),
             7 => stream.extend(noise_alone(rng.gen_range(0..2 * length), rng.r#gen())),
+            8 if link.modulation() != Modulation::Bpsk => {
+                cadu[place..].iter_mut().step_by(2).for_each(|s| *s = s.saturating_neg());
+                turned_rail = Some((stream.len() + place) % 2).filter(|_| turned_rail.is_none());
+            }
+            9 if stream.len() > length => cadu.clear(),
             _ => {}
         }
         stream.extend(cadu);

@@ -2,11 +2,28 @@
 
 mod skim;
 
+use std::cmp::Ordering;
+
 use super::correlator::{Correlator, Mapping};
 use super::rules::{PROBATION, SyncRules};
 use crate::codes::randomizer::Lfsr;
 use crate::links::tm::Settings;
 use crate::links::tm::receiver::report::{Found, Sighting};
+use crate::links::tm::rivals::{LONGEST_GAP, Rivals};
+use crate::links::tm::verdict::Behind;
+
+/// How a codeword follows the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Joint {
+    /// In the same codeblock.
+    Within,
+    /// Its codeblock came where it was due.
+    InStep,
+    /// Its codeblock was found by search, but lock was not yet lost: fill, or a slip.
+    OutOfStep,
+    /// Its codeblock is the first since lock was lost.
+    AfterLoss,
+}
 
 /// The soft symbols of one codeword, upright and derandomized.
 #[derive(Clone, Debug)]
@@ -14,9 +31,10 @@ pub(crate) struct Codeword {
     pub symbols: Vec<i8>,
     /// The marker of its codeblock.
     pub sighting: Sighting,
-    /// Whether it is the first of a codeblock that was found where none was due.
-    pub after_gap: bool,
-    /// Whether its channel symbols lacked one of the two signs.
+    /// The marker behind its codeblock, if it is the last there.
+    pub behind: Behind,
+    pub joint: Joint,
+    /// Whether its channel symbols were all erased, or constant where no data gives that.
     pub dead: bool,
 }
 
@@ -67,6 +85,11 @@ pub(crate) struct Synchronizer {
     collecting: Option<Codeblock>,
     /// The start of the last whole codeblock, and the count at which the next marker is due.
     expected: Option<(Start, u64)>,
+    /// That codeblock's last codeword, until a marker is found or due.
+    waiting: Option<Codeword>,
+    /// Whether lock has been lost since the last codeword.
+    lost: bool,
+    rivals: Option<Rivals>,
 }
 
 impl Synchronizer {
@@ -80,17 +103,36 @@ impl Synchronizer {
             count: 0,
             collecting: None,
             expected: None,
+            waiting: None,
+            lost: true,
+            rivals: rules.shows_data.then(|| Rivals::new(rules.period(), LONGEST_GAP)),
         }
     }
 
-    /// Takes a symbol, and returns the codeword that it completes.
+    /// Takes a symbol, and returns the codeword that it completes or judges.
     pub(crate) fn push(&mut self, symbol: i8) -> Option<Codeword> {
         self.correlator.push(symbol);
         self.count += 1;
-        let codeword = self.collect();
+        let mut codeword = self.collect();
         // Rails in order are delayed by one symbol.
         let position = self.count.checked_sub(self.rules.marker_symbols as u64 + 1)?;
-        if let Some(start) = self.choose() {
+        let due = self.expected.take_if(|(_, count)| *count == self.count).map(|(last, _)| last);
+        let start = self.choose(due);
+        if let Some(mut waiting) = self.waiting.take_if(|_| due.is_some() || start.is_some()) {
+            let steady = waiting.sighting.found != Found::Search;
+            let decodes = self.rules.flips_decode || self.rules.slips_decode;
+            waiting.behind = match start {
+                Some(Start { found: Found::Lock, .. }) => Behind::InStep,
+                Some(Start { found: Found::Search, .. }) if due.is_some() && decodes => {
+                    Behind::Broken
+                }
+                _ if self.rules.slips_decode && (steady || due.is_none()) => Behind::Astray,
+                _ => Behind::Missing,
+            };
+            codeword = Some(waiting);
+        }
+        self.lost |= start.is_none() && self.collecting.is_none() && self.expected.is_none();
+        if let Some(start) = start {
             let (found, inverted) = (start.found, start.mapping.inverted[0]);
             let errors = self.correlator.errors(start.mapping);
             self.collecting = Some(Codeblock {
@@ -104,7 +146,12 @@ impl Synchronizer {
         codeword
     }
 
-    /// Adds the newest symbol to the codeblock.
+    /// Ends the stream, and returns the codeword that still waited for the marker behind it.
+    pub(crate) fn finish(self) -> Option<Codeword> {
+        self.waiting
+    }
+
+    /// Adds the newest symbol to the codeblock, and returns a codeword that need not wait.
     fn collect(&mut self) -> Option<Codeword> {
         let block = self.collecting.as_mut()?;
         let symbol = self.correlator.upright(block.start.mapping, block.length % 2);
@@ -116,15 +163,31 @@ impl Synchronizer {
         if block.codeword.len() < codeword_symbols {
             return None;
         }
+        let is_last = block.length == codewords * codeword_symbols;
+        let signs = std::mem::take(&mut block.signs);
         let codeword = Codeword {
             symbols: std::mem::take(&mut block.codeword),
             sighting: block.sighting,
-            after_gap: block.start.found == Found::Search && block.length == codeword_symbols,
-            dead: std::mem::take(&mut block.signs) != [true; 2],
+            behind: if !is_last && self.rules.slips_decode {
+                Behind::Astray
+            } else {
+                Behind::Missing
+            },
+            joint: match block.start.found {
+                _ if block.length > codeword_symbols => Joint::Within,
+                _ if std::mem::take(&mut self.lost) => Joint::AfterLoss,
+                Found::Search => Joint::OutOfStep,
+                Found::Lock | Found::Flywheel => Joint::InStep,
+            },
+            dead: signs == [false; 2] || (signs != [true; 2] && !self.rules.may_be_constant),
         };
-        if block.length == codewords * codeword_symbols {
+        if is_last {
             self.expected = Some((block.start, self.count + marker_symbols as u64));
             self.collecting = None;
+        }
+        if is_last && self.rules.looks_behind {
+            self.waiting = Some(codeword);
+            return None;
         }
         Some(codeword)
     }
@@ -132,31 +195,53 @@ impl Synchronizer {
     /// The score that a marker must exceed to start a codeblock, if any can.
     fn bar(&self) -> Option<i16> {
         match &self.collecting {
-            Some(block) => (block.probation() != Some(0)).then_some(block.start.score),
+            Some(block) if block.length < PROBATION => Some(block.start.score),
+            Some(Codeblock { start, .. }) => match start.found {
+                Found::Search => Some(start.score + self.rules.handicap()),
+                Found::Lock => None,
+                Found::Flywheel => Some(start.score),
+            },
             None => Some(-1),
         }
     }
 
-    /// The codeblock that starts after the newest symbol, if one does.
-    fn choose(&mut self) -> Option<Start> {
-        let bar = self.bar()?;
+    /// The score that a marker must exceed to matter, if any does. Each one counts as a rival.
+    fn least_heard(&self) -> Option<i16> {
+        if self.rivals.is_some() { Some(-1) } else { self.bar() }
+    }
+
+    /// The codeblock that starts after the newest symbol, if one does. `due` is the start of the
+    /// last, if the marker behind that is due.
+    fn choose(&mut self, due: Option<Start>) -> Option<Start> {
+        self.least_heard()?;
         let (mapping, correlation) = self.correlator.best();
         let score = correlation - self.correlator.threshold(self.rules.search);
-        let mut start = Start { mapping, found: Found::Search, score, missed: 0 };
-
-        let due = self.expected.take_if(|(_, count)| *count == self.count).map(|(last, _)| last);
+        let mut marker = Start { mapping, found: Found::Search, score, missed: 0 };
         if let Some(Start { mapping, .. }) = due {
             let score =
                 self.correlator.correlation(mapping) - self.correlator.threshold(self.rules.lock);
-            if score >= start.score {
-                start = Start { mapping, found: Found::Lock, score, missed: 0 };
+            if score >= marker.score {
+                marker = Start { mapping, found: Found::Lock, score, missed: 0 };
             }
         }
-        if start.score > bar {
-            return Some(start);
-        }
+
+        let rivals = self.rivals.as_ref().filter(|_| self.collecting.is_some());
+        let starts = match rivals.map_or(Ordering::Equal, |rivals| rivals.compare(self.count)) {
+            Ordering::Equal => self.bar().is_some_and(|bar| marker.score > bar),
+            rank => rank == Ordering::Greater && marker.score >= 0,
+        };
         let last =
-            due.filter(|last| self.collecting.is_none() && last.missed < self.rules.flywheel)?;
-        Some(Start { found: Found::Flywheel, score: -1, missed: last.missed + 1, ..last })
+            due.filter(|last| self.collecting.is_none() && last.missed < self.rules.flywheel);
+        let coast = |last: Start| Start {
+            found: Found::Flywheel,
+            score: -1,
+            missed: last.missed + 1,
+            ..last
+        };
+        let start = starts.then_some(marker).or(last.map(coast));
+        if let Some(rivals) = &mut self.rivals {
+            rivals.step(self.count, marker.score >= 0, start.map(|start| start.found));
+        }
+        start
     }
 }

@@ -13,7 +13,7 @@ impl Synchronizer {
             let mut run = &symbols[..symbols.len().min(self.symbols_before_event())];
             if run.len() < FEWEST_SYMBOLS {
                 run = &[];
-            } else if let Some(bar) = self.bar() {
+            } else if let Some(bar) = self.least_heard() {
                 run = &run[..self.correlator.before_score_over(run, bar)];
             }
             if !run.is_empty() {

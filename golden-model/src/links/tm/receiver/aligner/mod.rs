@@ -18,19 +18,19 @@ pub(super) struct Alignment {
     pub slot: usize,
 }
 
-/// Word of a marker that the aligner has found, sent ahead of it through the Viterbi decoder.
+/// Word from the aligner, sent ahead of a marker through the Viterbi decoder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Notice {
-    /// The bits until the marker's first.
-    pub lead: u8,
-    pub inverted: bool,
+pub(super) enum Notice {
+    /// It has found a marker, whose first bit comes after `lead` others.
+    Marker { lead: u8, inverted: bool },
+    /// That marker has changed the alignment.
+    Turn,
 }
 
 /// A pair on its way out.
 pub(super) struct Aligned<T> {
     pub pair: [T; 2],
     pub alignment: Alignment,
-    /// The marker that has just been found.
     pub notice: Option<Notice>,
 }
 
@@ -51,6 +51,8 @@ pub(super) struct Aligner<T> {
     /// The pairs since the last marker, or since it was due.
     age: usize,
     missed: usize,
+    /// Whether a [`Notice::Turn`] waits for a pair that has no other.
+    turned: bool,
 }
 
 impl<T: Copy + Default> Aligner<T> {
@@ -63,6 +65,7 @@ impl<T: Copy + Default> Aligner<T> {
             best: search.weak + 1,
             age: 0,
             missed: 2,
+            turned: false,
             search,
         }
     }
@@ -76,6 +79,7 @@ impl<T: Copy + Default> Aligner<T> {
         let due = self.age + MarkerSearch::EARLY >= self.search.spacing;
         // Nothing beats a perfect marker until the next is due.
         let notice = if due || self.missed > 0 || self.best > 0 { self.look(due) } else { None };
+        let notice = notice.or_else(|| std::mem::take(&mut self.turned).then_some(Notice::Turn));
 
         let (alignment, search) = (self.alignment, &self.search);
         let earlier =
@@ -88,26 +92,35 @@ impl<T: Copy + Default> Aligner<T> {
         (self.pairs > search.delay + search.skew).then_some(Aligned { pair, alignment, notice })
     }
 
-    /// Gives notice of a marker that takes over, or that confirms the alignment well.
+    /// Gives notice of a marker that takes over, or that fits the alignment well.
     fn look(&mut self, due: bool) -> Option<Notice> {
         let (errors, hypothesis) = self.best_fit();
         let search = &self.search;
+        let (alignment, notice) = self.finding(&hypothesis);
         let takes_over = errors < self.best
-            || (errors <= search.likely && (due || self.missed > 0))
+            || (errors <= search.clear && due)
+            || (errors <= search.likely && self.missed > 0)
             || (errors <= search.weak && self.missed > 1);
-        if due && errors <= search.lock && self.finding(&hypothesis).0 == self.alignment {
+        // A change of Q's sign alone can add a codeword to a frame, so it must not go unnoticed.
+        let same_place = Alignment { inverts_q: self.alignment.inverts_q, ..alignment };
+        let most = if alignment == self.alignment { search.lock } else { search.vouching };
+        if due && errors <= most && same_place == self.alignment {
             // A poor match may be a side lobe that comes with every frame: let the true one in.
             let best = if errors > search.weak { self.best + 1 } else { self.best.min(errors) };
             (self.best, self.age, self.missed) = (best.min(search.weak + 1), 0, 0);
-            return (errors <= search.vouching).then(|| self.finding(&hypothesis).1);
+            self.turned |= std::mem::replace(&mut self.alignment, alignment) != alignment;
+            return (errors <= search.vouching).then_some(notice);
         } else if takes_over {
-            let (alignment, notice) = self.finding(&hypothesis);
-            (self.alignment, self.best, self.age, self.missed) = (alignment, errors, 0, 0);
+            (self.best, self.age, self.missed) = (errors, 0, 0);
+            self.turned |= std::mem::replace(&mut self.alignment, alignment) != alignment;
             return Some(notice);
-        } else if self.age == search.spacing + MarkerSearch::LATE {
+        }
+        // Behind a gap, a marker comes late with the alignment unchanged.
+        let is_late = errors <= search.weak && self.missed > 0 && alignment == self.alignment;
+        if self.age == search.spacing + MarkerSearch::LATE {
             (self.age, self.missed) = (MarkerSearch::LATE, 2.min(self.missed + 1));
         }
-        None
+        is_late.then_some(notice)
     }
 
     /// The wrong symbols and the alignment of the hypothesis that fits the newest symbols best.
@@ -144,7 +157,7 @@ impl<T: Copy + Default> Aligner<T> {
             (i, q) => (2 * i > length, (2 * i > length) != (2 * q > length)),
         };
         let alignment = Alignment { lag: hypothesis.lag, inverts_q, slot: hypothesis.slot };
-        (alignment, Notice { lead: hypothesis.lead as u8, inverted })
+        (alignment, Notice::Marker { lead: hypothesis.lead as u8, inverted })
     }
 }
 

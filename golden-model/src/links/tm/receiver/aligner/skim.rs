@@ -73,11 +73,10 @@ impl<T: Copy + Default> Aligner<T> {
         let search = &self.search;
         let bar = match self.missed {
             0 => self.best,
-            1 => self.best.max(search.likely + 1),
             _ => self.best.max(search.likely.max(search.weak) + 1),
         };
         let until_due = search.spacing.saturating_sub(self.age + MarkerSearch::EARLY + 1);
-        let most = until_due.min(pairs.len());
+        let most = if self.turned { 0 } else { until_due.min(pairs.len()) };
         if bar == 0 || most == 0 {
             return most;
         }

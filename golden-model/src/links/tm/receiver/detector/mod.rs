@@ -29,7 +29,8 @@ pub(super) struct Detector {
     /// Under NRZ-M, the level of the last bit.
     nrz_m: Option<bool>,
     previous: Symbol,
-    previous_changed: bool,
+    previous_lively: bool,
+    may_be_constant: bool,
     /// The aligned symbols so far.
     symbols: u64,
     notice: Option<Notice>,
@@ -56,7 +57,8 @@ impl Detector {
             viterbi: code.map(|code| decoder(code, precision)),
             nrz_m: link.nrz_m().then_some(false),
             previous: Symbol::default(),
-            previous_changed: false,
+            previous_lively: false,
+            may_be_constant: settings.rules().may_be_constant,
             symbols: 0,
             notice: None,
             ended: false,
@@ -103,7 +105,10 @@ impl Detector {
             #[inline(always)]
             || {
                 ones.extend(symbols.iter().map(|&symbol| symbol > 0));
-                changes(before, ones, lively);
+                match self.may_be_constant {
+                    true => lively.extend(symbols.iter().map(|&symbol| symbol != 0)),
+                    false => changes(before, ones, lively),
+                }
             },
         );
         self.symbols += symbols.len() as u64;
@@ -127,8 +132,11 @@ impl Detector {
     #[inline(always)]
     fn symbol(&mut self, symbol: Symbol, inverted: bool, slot: Slot) {
         let previous = std::mem::replace(&mut self.previous, symbol);
-        let changed = (symbol.level > 0) != (previous.level > 0);
-        let previous_changed = std::mem::replace(&mut self.previous_changed, changed);
+        let lively = match self.may_be_constant {
+            true => symbol.level != 0,
+            false => (symbol.level > 0) != (previous.level > 0),
+        };
+        let previous_lively = std::mem::replace(&mut self.previous_lively, lively);
         self.symbols += 1;
         let level = if inverted { -symbol.level } else { symbol.level };
         let Some(step) = self.depuncturer.push(level, slot) else { return };
@@ -138,7 +146,7 @@ impl Detector {
         self.ended |= symbol.after_end && (previous.after_end || !both);
         if !self.ended {
             self.bits.begin_span(self.symbols, notice);
-            self.bits.lively.push(changed || (both && previous_changed));
+            self.bits.lively.push(lively || (both && previous_lively));
         }
         self.steps.push(step);
     }

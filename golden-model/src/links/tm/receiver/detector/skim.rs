@@ -88,6 +88,7 @@ impl Detector {
         self.bits.lively.resize(held + count, false);
         let periods = Periods {
             slots: &self.slots,
+            may_be_constant: self.may_be_constant,
             line: &line[start - 1..end],
             upright: &upright[start..end],
             lively: &mut self.bits.lively[held..],
@@ -117,6 +118,7 @@ fn merged(i: [i8; 2], q: [i8; 2]) -> [i8; 2] {
 /// Whole puncturing periods, and the room for their bits.
 struct Periods<'a> {
     slots: &'a [Slot],
+    may_be_constant: bool,
     /// The symbol before them, then theirs.
     line: &'a [i8],
     upright: &'a [i8],
@@ -133,9 +135,16 @@ impl Periods<'_> {
         let periods = self.line[1..].as_chunks::<SYMBOLS>().0;
         let earlier = self.line.as_chunks::<SYMBOLS>().0;
         let lively = self.lively.as_chunks_mut::<BITS>().0;
-        for ((lively, symbols), earlier) in lively.iter_mut().zip(periods).zip(earlier) {
-            let changed = |slot: usize| (symbols[slot] > 0) != (earlier[slot] > 0);
-            *lively = from_fn(|bit| changed(bit + extra) | (bit == 0 && changed(0)));
+        if self.may_be_constant {
+            for (lively, symbols) in lively.iter_mut().zip(periods) {
+                *lively =
+                    from_fn(|bit| (symbols[bit + extra] != 0) | (bit == 0 && symbols[0] != 0));
+            }
+        } else {
+            for ((lively, symbols), earlier) in lively.iter_mut().zip(periods).zip(earlier) {
+                let changed = |slot: usize| (symbols[slot] > 0) != (earlier[slot] > 0);
+                *lively = from_fn(|bit| changed(bit + extra) | (bit == 0 && changed(0)));
+            }
         }
 
         if SYMBOLS == 2 {

@@ -2,10 +2,15 @@
 
 mod skim;
 
+use std::cmp::Ordering;
+
+use super::aligner::Notice;
 use super::bits::{Bit, Bits};
 use super::report::{Found, Sighting};
 use super::{ReceiverSettings, SyncRules};
 use crate::links::tm::marker::MOST_BYTES;
+use crate::links::tm::rivals::{LONGEST_GAP, Rivals};
+use crate::links::tm::verdict::Behind;
 use skim::Skimmer;
 
 /// The bits before the newest, in words, the newest lowest.
@@ -18,12 +23,12 @@ pub(super) struct Codeblock {
     pub bytes: Vec<u8>,
     /// Its marker.
     pub sighting: Sighting,
-    /// Whether the markers show that a frame was sent here. If not, only a code can.
+    /// Whether the markers show that a frame was sent here.
     pub certain: bool,
-    /// If it needs this many corrections or more, it is slipped, inverted or dead, though it
-    /// decodes. Turning such a block into a codeword takes a correction for each byte of the slip
-    /// or each byte with signal, while a sound block before some fill needs none.
-    pub limit: usize,
+    /// The marker behind it: until it is released, what holds if none comes.
+    pub behind: Behind,
+    /// Whether too few of its bytes carry a signal.
+    pub dead: bool,
 }
 
 /// A codeblock that is being collected, or that waits for the next marker.
@@ -36,10 +41,8 @@ struct Candidate {
     bar: usize,
     /// The markers missing in a row, its own included.
     missed: usize,
-    /// The limit that holds unless the next marker confirms it.
-    doubt: usize,
-    /// Whether a marker came shortly before the next was due.
-    early_marker: bool,
+    /// Whether it ends as it would if its marker were a pattern among a frame's first bytes.
+    rotated: bool,
     /// The bytes that carry a signal, and whether the present one does so far.
     live_bytes: usize,
     lively: bool,
@@ -47,9 +50,9 @@ struct Candidate {
 
 /// Cuts a stream of bits into codeblocks.
 ///
-/// One codeblock is collected at a time. Only a better marker than its own displaces it, so
-/// neither a false marker in noise nor the flywheel hides a true one, and a marker pattern inside
-/// a frame does no harm. A whole codeblock then waits for the next marker to speak for or against it.
+/// One codeblock is collected at a time. A marker that comes where it is due keeps the lock, and
+/// any other gives way to a better one, so neither a false marker in noise nor the flywheel hides
+/// a true one. A whole codeblock then waits for the marker behind it.
 #[derive(Clone, Debug)]
 pub(super) struct Synchronizer {
     rules: SyncRules,
@@ -58,7 +61,13 @@ pub(super) struct Synchronizer {
     /// NRZ-M has removed the polarity already.
     either_polarity: bool,
     randomized: bool,
+    /// Without a randomizer, the data may hold the marker.
+    rivals: Option<Rivals>,
+    /// The bits so far, and the latest of them.
+    count: u64,
     window: Window,
+    /// Whether the aligner has changed the alignment since the last codeblock started.
+    turned: bool,
     /// The bits to the end of a marker that the aligner found, its last included, and its polarity.
     noticed: (usize, bool),
     collecting: Option<Candidate>,
@@ -75,13 +84,18 @@ impl Synchronizer {
             shift(&mut marker, byte, 8);
             shift(&mut mask, 0xFF, 8);
         }
+        let (rules, randomized) = (settings.rules(), link.randomizer().is_some());
+        let period = rules.marker_bits + 8 * rules.codeblock_bytes;
         Self {
-            rules: settings.rules(),
+            rules,
             marker,
             mask,
             either_polarity: !link.nrz_m(),
-            randomized: link.randomizer().is_some(),
+            randomized,
+            rivals: (!randomized).then(|| Rivals::new(period, LONGEST_GAP)),
+            count: 0,
             window: Window::default(),
+            turned: false,
             noticed: (0, false),
             collecting: None,
             waiting: None,
@@ -98,14 +112,7 @@ impl Synchronizer {
 
     /// Ends the stream. A whole codeblock is appended, and part of one is dropped.
     pub fn finish(mut self, out: &mut Vec<Codeblock>) {
-        self.release(usize::MAX, out);
-    }
-
-    fn count(&mut self, bit: Bit) {
-        self.noticed = match bit.notice.filter(|_| self.rules.trusts_aligner) {
-            Some(notice) => (usize::from(notice.lead) + self.rules.marker_bits, notice.inverted),
-            None => (self.noticed.0.saturating_sub(1), self.noticed.1),
-        };
+        self.release(out);
     }
 
     /// Whether the newest bits are near enough to the marker to count where none is due.
@@ -114,150 +121,171 @@ impl Synchronizer {
     }
 
     fn bit(&mut self, bit: Bit, out: &mut Vec<Codeblock>) {
+        let nearest = self.sight(bit);
+        let is_marker = self.is_marker(nearest);
+        let start = match self.judge(nearest, out) {
+            Some((sighting, 0)) => Some((sighting, 0)),
+            _ if is_marker && self.displaces(nearest) => Some((nearest, 0)),
+            coasting => coasting.filter(|_| self.collecting.is_none()),
+        };
+        if let Some(rivals) = &mut self.rivals {
+            rivals.step(self.count, is_marker, start.map(|(sighting, _)| sighting.found));
+        }
+        match start {
+            Some((sighting, missed)) => self.start(sighting, missed),
+            None => self.collect(bit, is_marker, out),
+        }
+        self.turned |= bit.notice == Some(Notice::Turn);
+    }
+
+    /// Takes a bit into the window, and gives the marker that would end with it.
+    fn sight(&mut self, bit: Bit) -> Sighting {
         shift(&mut self.window, bit.one.into(), 1);
-        self.count(bit);
+        self.count += 1;
+        self.noticed = match bit.notice {
+            Some(Notice::Marker { lead, inverted }) if self.rules.trusts_aligner => {
+                (usize::from(lead) + self.rules.marker_bits, inverted)
+            }
+            _ => (self.noticed.0.saturating_sub(1), self.noticed.1),
+        };
         let words = self.window.iter().zip(&self.marker).zip(&self.mask).take_while(|w| *w.1 != 0);
         let wrong = words.map(|((bits, marker), mask)| ((bits ^ marker) & mask).count_ones());
         let wrong = wrong.sum::<u32>() as usize;
         let inverted =
             if self.noticed.0 == 1 { self.noticed.1 } else { 2 * wrong > self.rules.marker_bits };
         let inverted = inverted && self.either_polarity;
-        let nearest = Sighting {
+        Sighting {
             position: bit.end.saturating_sub(self.rules.marker_symbols as u64),
             found: Found::Search,
             inverted,
             errors: if inverted { self.rules.marker_bits - wrong } else { wrong },
-        };
-
-        let (due, doubt) = self.judge(nearest, out);
-        let bar = self.collecting.as_ref().map_or(self.rules.search + 1, |c| c.bar);
-        let displaces = nearest.errors < bar || (self.noticed.0 == 1 && bar > self.rules.search);
-        match due {
-            Some((sighting, 0)) => self.start(sighting, 0, usize::MAX),
-            _ if displaces => self.start(nearest, 0, doubt),
-            Some((sighting, missed)) if self.collecting.is_none() => {
-                self.start(sighting, missed, usize::MAX);
-            }
-            _ => self.collect(bit, nearest, out),
         }
     }
 
-    /// Looks for the marker after the waiting codeblock.
-    ///
-    /// Where that marker is due, gives it with the number missing in a row. Also gives the limit
-    /// that a late marker puts on the codeblock behind it, as on the one before.
-    fn judge(
-        &mut self,
-        nearest: Sighting,
-        out: &mut Vec<Codeblock>,
-    ) -> (Option<(Sighting, usize)>, usize) {
-        let (rules, is_marker) = (self.rules, self.is_marker(nearest));
-        let Some(waiting) = &mut self.waiting else { return (None, usize::MAX) };
-        waiting.bits += 1;
-        // Only a slip by whole bytes can turn one Reed-Solomon codeword into another.
-        let slipped = is_marker && (rules.correctable == 0 || waiting.bits.is_multiple_of(8));
-        let Some(late) = waiting.bits.checked_sub(rules.marker_bits) else {
-            waiting.early_marker |= slipped;
-            return (None, usize::MAX);
-        };
-        if late > 0 && slipped {
-            let limit = late / 16;
-            self.release(limit, out);
-            return (None, if rules.correctable > 0 { limit } else { usize::MAX });
+    /// Whether a marker that is not due starts a codeblock.
+    fn displaces(&self, marker: Sighting) -> bool {
+        let Some(Candidate { bar, .. }) = self.collecting else { return true };
+        match self.rivals.as_ref().map_or(Ordering::Equal, |rivals| rivals.compare(self.count)) {
+            Ordering::Equal => marker.errors < bar || bar > self.rules.search,
+            rank => rank == Ordering::Greater,
         }
+    }
 
-        let mut due = None;
-        if late == 0 {
-            let inverted = waiting.block.sighting.inverted;
-            let flipped = nearest.inverted != inverted;
-            if nearest.errors <= rules.lock || self.noticed.0 == 1 {
-                (waiting.block.certain, waiting.doubt) = (true, usize::MAX);
-                self.release(if flipped { 0 } else { usize::MAX }, out);
-                return (Some((Sighting { found: Found::Lock, ..nearest }, 0)), usize::MAX);
+    /// Looks for the marker behind the waiting codeblock.
+    ///
+    /// Where that marker is due, gives it with the number missing in a row.
+    fn judge(&mut self, nearest: Sighting, out: &mut Vec<Codeblock>) -> Option<(Sighting, usize)> {
+        let (rules, is_marker) = (self.rules, self.is_marker(nearest));
+        let Candidate { block, bits, missed, rotated, .. } = self.waiting.as_mut()?;
+        *bits += 1;
+        let inverted = block.sighting.inverted;
+        let (flipped, steady) = (nearest.inverted != inverted, block.sighting.found == Found::Lock);
+        match bits.checked_sub(rules.marker_bits) {
+            None if nearest.errors <= rules.search => block.behind = Behind::Broken,
+            None if is_marker => block.behind = block.behind.max(Behind::Astray),
+            None => {}
+            Some(0) if nearest.errors <= rules.lock || self.noticed.0 == 1 => {
+                block.behind = match (flipped || self.turned, *rotated) {
+                    (true, _) => Behind::Broken,
+                    (false, true) => Behind::Unsure,
+                    (false, false) => Behind::InStep,
+                };
+                block.certain = true;
+                self.release(out);
+                return Some((Sighting { found: Found::Lock, ..nearest }, 0));
             }
-            if (waiting.block.certain || waiting.missed > 0) && waiting.missed < rules.flywheel {
+            Some(0) => {
+                if steady && rules.hides_markers {
+                    block.behind = block.behind.max(Behind::Unsure);
+                }
                 let errors =
                     if flipped { rules.marker_bits - nearest.errors } else { nearest.errors };
                 let sighting = Sighting { found: Found::Flywheel, inverted, errors, ..nearest };
-                due = Some((sighting, waiting.missed + 1));
+                let coasts = (block.certain || *missed > 0) && *missed < rules.flywheel;
+                return coasts.then_some((sighting, *missed + 1));
             }
-            if waiting.early_marker {
-                waiting.doubt = 0;
+            Some(late) if is_marker => {
+                if flipped || (steady && late < rules.traceless_bits) {
+                    block.behind = block.behind.max(Behind::Astray);
+                } else if steady {
+                    block.behind = block.behind.max(Behind::Late);
+                }
+                self.release(out);
             }
+            Some(late) if late == rules.late_bits => self.release(out),
+            Some(_) => {}
         }
-        if late == rules.slip_bits {
-            self.release(usize::MAX, out);
-        }
-        (due, usize::MAX)
+        None
     }
 
-    fn start(&mut self, sighting: Sighting, missed: usize, doubt: usize) {
+    fn start(&mut self, sighting: Sighting, missed: usize) {
         let rules = &self.rules;
-        let (bar, certain) = match sighting.found {
-            Found::Search => {
-                (sighting.errors.min(rules.search + 1), sighting.errors <= rules.certain)
+        let (bar, certain, behind) = match sighting.found {
+            Found::Search if sighting.errors > rules.search => {
+                (rules.search + 1, false, Behind::Missing)
             }
-            Found::Lock => (sighting.errors.min(rules.certain + 1), true),
-            Found::Flywheel => (rules.search + 1, false),
-        };
-        let doubt = match rules.lone_limit {
-            _ if missed > 0 && sighting.errors > rules.plausible => 0,
-            Some(limit) if !certain => doubt.min(limit),
-            _ => doubt,
+            Found::Search => {
+                let bar = sighting.errors.saturating_sub(rules.handicap);
+                (bar, sighting.errors <= rules.certain, Behind::Missing)
+            }
+            Found::Lock => (0, true, Behind::Missing),
+            // With neither marker, nothing shows its place or its polarity.
+            Found::Flywheel => (rules.search + 1, false, Behind::Astray),
         };
         let bytes = Vec::with_capacity(rules.codeblock_bytes);
+        self.turned = false;
         self.collecting = Some(Candidate {
-            block: Codeblock { bytes, sighting, certain, limit: usize::MAX },
+            block: Codeblock { bytes, sighting, certain, behind, dead: false },
             bits: 0,
             bar,
             missed,
-            doubt,
-            early_marker: false,
+            rotated: false,
             live_bytes: 0,
             lively: false,
         });
     }
 
-    fn collect(&mut self, bit: Bit, nearest: Sighting, out: &mut Vec<Codeblock>) {
-        let is_marker = self.is_marker(nearest);
+    fn collect(&mut self, bit: Bit, is_marker: bool, out: &mut Vec<Codeblock>) {
         let Some(candidate) = &mut self.collecting else { return };
-        if !candidate.take(self.window[0], bit.lively, self.randomized) {
-            return;
+        let SyncRules { codeblock_bytes, correctable, hides_long_slips, least_live, .. } =
+            self.rules;
+        let near_end = candidate.bits >= 8 * (codeblock_bytes - correctable);
+        candidate.take(self.window[0], bit.lively, self.randomized);
+        if is_marker && near_end {
+            candidate.block.behind = Behind::Astray;
+            candidate.rotated |= hides_long_slips && candidate.bits.is_multiple_of(8);
+        } else if is_marker && hides_long_slips {
+            candidate.block.behind = candidate.block.behind.max(Behind::Unsure);
         }
-        let left = self.rules.codeblock_bytes - candidate.bits / 8;
-        candidate.early_marker |= left < self.rules.correctable && is_marker;
-        if left == 0 {
-            self.release(usize::MAX, out);
+        if candidate.bits == 8 * codeblock_bytes {
+            candidate.block.dead = candidate.live_bytes < least_live;
+            self.release(out);
             self.waiting = self.collecting.take().map(|whole| Candidate { bits: 0, ..whole });
         }
     }
 
-    /// Hands on the waiting codeblock, with the strictest of `limit` and its own.
-    fn release(&mut self, limit: usize, out: &mut Vec<Codeblock>) {
-        let Some(Candidate { block, doubt, live_bytes, .. }) = self.waiting.take() else { return };
-        let dead = live_bytes <= 2 * self.rules.correctable;
-        let limit = limit.min(doubt).min(if dead { live_bytes / 4 } else { usize::MAX });
-        out.push(Codeblock { limit, ..block });
+    /// Hands on the waiting codeblock.
+    fn release(&mut self, out: &mut Vec<Codeblock>) {
+        out.extend(self.waiting.take().map(|waiting| waiting.block));
     }
 }
 
 impl Candidate {
-    /// Takes the bit that ends `window`, and says whether it ends a byte.
+    /// Takes the bit that ends `window`.
     ///
     /// Randomized data does not repeat itself, so there a byte equal to the last is as dead as one
     /// whose symbols are constant.
-    fn take(&mut self, window: u64, lively: bool, randomized: bool) -> bool {
+    fn take(&mut self, window: u64, lively: bool, randomized: bool) {
         // The change of sign into the first bit belongs to the marker.
         self.lively |= lively && self.bits > 0;
         self.bits += 1;
         if !self.bits.is_multiple_of(8) {
-            return false;
+            return;
         }
         let [.., before, byte] = window.to_be_bytes();
         self.block.bytes.push(if self.block.sighting.inverted { !byte } else { byte });
         let live = std::mem::take(&mut self.lively) && !(randomized && byte == before);
         self.live_bytes += usize::from(live);
-        true
     }
 }
 

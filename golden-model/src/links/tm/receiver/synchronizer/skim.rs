@@ -84,10 +84,11 @@ impl Synchronizer {
         );
     }
 
-    /// The next bits at which even a marker would not matter: nothing displaces a perfect one.
+    /// The next bits at which even a marker would not matter: nothing displaces one in lock.
     fn deaf_bits(&self) -> usize {
         let safe = 8 * (self.rules.codeblock_bytes - self.rules.correctable);
-        let collecting = self.collecting.as_ref().filter(|c| c.bar == 0 && self.waiting.is_none());
+        let is_quiet = self.waiting.is_none() && self.rivals.is_none();
+        let collecting = self.collecting.as_ref().filter(|c| c.bar == 0 && is_quiet);
         collecting.map_or(0, |candidate| safe.saturating_sub(candidate.bits))
     }
 
@@ -97,7 +98,7 @@ impl Synchronizer {
         let noticed = self.noticed.0.checked_sub(2);
         let ends = self.collecting.as_ref().map(|c| 8 * rules.codeblock_bytes - c.bits - 1);
         let judged = self.waiting.as_ref().map(|waiting| {
-            let late = if waiting.bits < rules.marker_bits { 0 } else { rules.slip_bits };
+            let late = if waiting.bits < rules.marker_bits { 0 } else { rules.late_bits };
             rules.marker_bits + late - waiting.bits - 1
         });
         let or_never = |bits: Option<usize>| bits.unwrap_or(usize::MAX);
@@ -107,6 +108,7 @@ impl Synchronizer {
     /// Takes bits at which nothing happens.
     fn pass(&mut self, bits: &Bits, range: Range<usize>, room: &mut Vec<u8>) {
         let (ones, lively) = (&bits.ones[range.clone()], &bits.lively[range]);
+        self.count += ones.len() as u64;
         self.noticed.0 = self.noticed.0.saturating_sub(ones.len());
         if let Some(waiting) = &mut self.waiting {
             waiting.bits += ones.len();

@@ -1,0 +1,5 @@
+#!/usr/bin/env bash
+# Runs the whole campaign of docs/verdicts.md and prints its figures.
+set -euo pipefail
+
+SPACEFEC_EVIDENCE=1 cargo test --locked --test tm_verdicts -- --nocapture

@@ -1,0 +1,136 @@
+//! What lies before and behind a codeword.
+
+use spacefec_model::links::tm::block_receiver::rules::SyncRules;
+
+use crate::hdl::*;
+
+/// Follows the tracker until it has found or missed the marker behind a codeword. The outputs
+/// belong to the symbol of the last step.
+#[derive(LogicBlock)]
+pub(super) struct Sequel {
+    pub clock: Signal<In, Domain>,
+    /// Whether to move at the next edge, whether there is a symbol, and whether it ends the stream.
+    pub moving: Signal<In, bool>,
+    pub valid: Signal<In, bool>,
+    pub ends: Signal<In, bool>,
+    /// The tracker's word on that symbol.
+    pub idle: Signal<In, bool>,
+    pub found: Signal<In, Word<2>>,
+    pub opens_block: Signal<In, bool>,
+    pub completes: Signal<In, bool>,
+    pub completes_block: Signal<In, bool>,
+    pub due: Signal<In, bool>,
+    pub sights: Signal<In, bool>,
+    pub holds: Signal<In, bool>,
+    /// Whether all is now known of the last whole codeword.
+    pub settles: Signal<Out, bool>,
+    /// Then whether the marker behind it is in step, astray or broken.
+    pub in_step: Signal<Out, bool>,
+    pub astray: Signal<Out, bool>,
+    pub broken: Signal<Out, bool>,
+    /// Whether it is the first of its codeblock, and the first since lock was lost.
+    pub first: Signal<Out, bool>,
+    pub after_loss: Signal<Out, bool>,
+    waits: Signal<Local, bool>,
+    answered: Signal<Local, bool>,
+    turned: Signal<Local, bool>,
+    waiting: Reg<bool>,
+    opened: Reg<bool>,
+    lost: Reg<bool>,
+    settled: Reg<bool>,
+    was_in_step: Reg<bool>,
+    was_astray: Reg<bool>,
+    was_broken: Reg<bool>,
+    was_first: Reg<bool>,
+    was_lost: Reg<bool>,
+    looks_behind: Constant<bool>,
+    slips_decode: Constant<bool>,
+    flips_decode: Constant<bool>,
+}
+
+impl Sequel {
+    pub(super) fn new(rules: SyncRules) -> Self {
+        Self {
+            clock: Signal::default(),
+            moving: Signal::default(),
+            valid: Signal::default(),
+            ends: Signal::default(),
+            idle: Signal::default(),
+            found: Signal::default(),
+            opens_block: Signal::default(),
+            completes: Signal::default(),
+            completes_block: Signal::default(),
+            due: Signal::default(),
+            sights: Signal::default(),
+            holds: Signal::default(),
+            settles: Signal::default(),
+            in_step: Signal::default(),
+            astray: Signal::default(),
+            broken: Signal::default(),
+            first: Signal::default(),
+            after_loss: Signal::default(),
+            waits: Signal::default(),
+            answered: Signal::default(),
+            turned: Signal::default(),
+            waiting: Reg::cleared(),
+            opened: Reg::cleared(),
+            lost: Reg::reset_to(true),
+            settled: Reg::cleared(),
+            was_in_step: Reg::cleared(),
+            was_astray: Reg::cleared(),
+            was_broken: Reg::cleared(),
+            was_first: Reg::cleared(),
+            was_lost: Reg::cleared(),
+            looks_behind: Constant::new(rules.looks_behind),
+            slips_decode: Constant::new(rules.slips_decode),
+            flips_decode: Constant::new(rules.flips_decode),
+        }
+    }
+}
+
+impl Logic for Sequel {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, waiting, opened, lost, settled, was_first, was_lost);
+        dff_setup!(self, clock, was_in_step, was_astray, was_broken);
+        self.waits.next =
+            self.looks_behind.val() & (self.waiting.q.val() | self.completes_block.val());
+        self.answered.next = self.due.val() | self.sights.val();
+        self.turned.next = self.due.val() & self.sights.val() & !self.holds.val();
+        if self.moving.val() {
+            self.settled.d.next = false;
+        }
+        if self.moving.val() & self.valid.val() {
+            self.waiting.d.next = self.waits.val() & !(self.answered.val() | self.ends.val());
+            self.was_in_step.d.next = false;
+            self.was_broken.d.next = false;
+            if self.waits.val() {
+                self.settled.d.next = self.answered.val() | self.ends.val();
+                self.was_in_step.d.next = self.sights.val() & self.holds.val();
+                self.was_broken.d.next =
+                    self.turned.val() & (self.slips_decode.val() | self.flips_decode.val());
+                self.was_astray.d.next = self.slips_decode.val()
+                    & (self.due.val() ^ self.sights.val())
+                    & (self.sights.val() | self.found.val().any());
+            } else {
+                self.settled.d.next = self.completes.val();
+                self.was_astray.d.next = self.slips_decode.val();
+            }
+
+            self.opened.d.next = self.opened.q.val() | self.opens_block.val();
+            self.lost.d.next = self.lost.q.val() | self.idle.val();
+            if self.completes.val() {
+                self.was_first.d.next = self.opened.q.val();
+                self.was_lost.d.next = self.lost.q.val();
+                self.opened.d.next = false;
+                self.lost.d.next = false;
+            }
+        }
+        self.settles.next = self.settled.q.val();
+        self.in_step.next = self.was_in_step.q.val();
+        self.astray.next = self.was_astray.q.val();
+        self.broken.next = self.was_broken.q.val();
+        self.first.next = self.was_first.q.val();
+        self.after_loss.next = self.was_lost.q.val();
+    }
+}

@@ -1,0 +1,106 @@
+//! The one rule by which every telemetry receiver judges a frame.
+//!
+//! A code that passes does not prove that its block was aligned: Reed-Solomon codes are cyclic, LDPC
+//! codes quasi-cyclic, and constant blocks are codewords. So the marker behind the block, and where
+//! the corrections lie, have a say too. `docs/verdicts.md` gives the reasons.
+
+use super::Settings;
+use super::receiver::report::{Fault, Found};
+use crate::codes::crc::FRAME_CRC;
+use crate::stream::Verdict;
+
+/// The bytes at either end of a codeblock in which a run of corrections is looked for.
+pub const EDGE_BYTES: usize = 4;
+/// So many of them make a run.
+pub const RUN_BYTES: usize = 2;
+
+/// What the marker behind a codeblock says of it, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Behind {
+    /// It came where it was due, with the same polarity and mapping.
+    InStep,
+    /// None came that a slip could explain: the frame is alone, the last, or in a stream with gaps.
+    Missing,
+    /// It broke a steady stream by coming late, and so late that a slip would have left a run.
+    Late,
+    /// It may be a pattern in the data, or a slip may have hidden it, and neither leaves a run.
+    Unsure,
+    /// It came out of step in a way that a slip can bring about without leaving a run.
+    Astray,
+    /// It overlaps the codeblock's end, or came where it was due in another polarity or mapping.
+    Broken,
+}
+
+/// What a link's block code says of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    /// There is none.
+    Absent,
+    /// It could not decode the frame.
+    Failed,
+    /// It shows that a frame was sent, but cannot show that this one is right.
+    Plausible,
+    /// It passed with all the corrections that it can make, as some random blocks do.
+    Strained,
+    /// It passed.
+    Passed,
+}
+
+/// All that is known of a frame besides its bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Evidence {
+    /// How its own marker was found.
+    pub found: Found,
+    /// Whether the markers show that a frame was sent here.
+    pub certain: bool,
+    /// The marker behind it.
+    pub behind: Behind,
+    /// Its code.
+    pub code: Code,
+    /// Whether it has the trace that a slip or a flip leaves: a run of corrections at one end.
+    pub run: bool,
+    /// Whether too few of its symbols carried a signal.
+    pub dead: bool,
+}
+
+/// What the rule needs to know of a link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Judge {
+    /// Whether frames end with a CRC to check.
+    pub fecf: bool,
+    /// Whether a signal that is stuck at one level decodes to a constant frame.
+    pub doubts_constant: bool,
+}
+
+impl Judge {
+    /// The judge of the frames of `link`.
+    pub fn new(link: &Settings) -> Self {
+        Self { fecf: link.fecf(), doubts_constant: link.randomizer().is_none() }
+    }
+
+    /// The verdict on a frame and the fault of a bad one, unless nothing shows that one was sent.
+    pub fn judge(self, frame: &[u8], evidence: Evidence) -> Option<(Verdict, Option<Fault>)> {
+        let Evidence { found, certain, behind, code, run, dead } = evidence;
+        let constant = self.doubts_constant && frame.iter().all(|&byte| byte == frame[0]);
+        let (coasted, strained) = (found == Found::Flywheel, code == Code::Strained);
+        let (slipped, doubted) = match behind {
+            Behind::InStep => (false, constant && (run || coasted)),
+            Behind::Missing => (false, run || constant || strained),
+            Behind::Late => (run, constant || strained),
+            Behind::Unsure => (false, true),
+            Behind::Astray => (run, true),
+            Behind::Broken => (true, true),
+        };
+        let judgement = match code {
+            Code::Failed => (Verdict::Bad, Some(Fault::Code)),
+            _ if self.fecf && FRAME_CRC.holds(frame) => return Some((Verdict::Good, None)),
+            _ if slipped || dead => (Verdict::Bad, Some(Fault::Sync)),
+            _ if self.fecf => (Verdict::Bad, Some(Fault::Fecf)),
+            Code::Passed | Code::Strained if !doubted => (Verdict::Good, None),
+            _ => (Verdict::Unchecked, None),
+        };
+        let telling = matches!(code, Code::Passed | Code::Plausible) && !(constant && coasted);
+        let decoded = telling && judgement.1.is_none();
+        (certain || decoded).then_some(judgement)
+    }
+}
