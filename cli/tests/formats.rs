@@ -65,6 +65,13 @@ fn a_record_holds_the_parity_as_sent_and_a_bad_frame_stays_bad() {
     let from_records = "tm --rs 223 - -o - --input-format cadu";
     folder.pipe(&format!("decode {from_records}"), &records).ends(0, &["3 good, 1 bad"]);
 
+    for wrong in [0x01, 0x3F, 0xFF] {
+        let mut damaged = plain.clone();
+        damaged[2 * 259] ^= wrong;
+        let run = folder.pipe(&format!("decode {from_records}"), &damaged).ends(0, &["4 good"]);
+        assert_eq!(run.stdout, sent);
+    }
+
     let gapped = [&plain[..518], &[7; 99], &plain[518..1000]].concat();
     assert_eq!(folder.pipe(&format!("decode {from_records}"), &gapped).stdout, sent[..669]);
     folder.pipe(&format!("encode {from_records}"), &gapped).ends(2, &["byte 518 lacks its marker"]);
@@ -89,7 +96,9 @@ fn a_cadu_file_is_read_as_its_content_shows_wherever_it_starts_and_whatever_lies
         };
         let (channel, records) = (encode("bits"), encode("cadu"));
         for file in [&channel, &records] {
-            assert_eq!(decode(file, "").ends(0, &["4 good"]).stdout, sent, "{flags}");
+            // A constant record needs a marker behind it.
+            let good = if file == &records && sent[0] == sent[1] { "3 good" } else { "4 good" };
+            assert_eq!(decode(file, "").ends(0, &[good]).stdout, sent, "{flags}");
             for lost in [3, 4, 99] {
                 assert_eq!(decode(&file[lost..], "").stdout, sent[bytes..], "{flags}");
             }

@@ -191,8 +191,7 @@ fn detection() -> Target {
             samples::hint(path, &start).is_some(),
             cadu.judge(path, &start).is_some(),
         ];
-        let passed =
-            io::copy(&mut cadu.clone().randomized(input(start, rng)).reader, &mut io::sink());
+        let passed = io::copy(&mut cadu.clone().upright(input(start, rng)).reader, &mut io::sink());
         assert_eq!(passed.ok(), Some(length));
         Ok(found.into_iter().filter(|&found| found).count())
     };

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use spacefec_model::codes::crc::FRAME_CRC;
-use spacefec_model::codes::randomizer::{Randomizer, Sequence};
+use spacefec_model::codes::randomizer::Randomizer;
 use spacefec_model::links::tm::{Coding, Settings, TmTransmitter};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::stream::{Frame, Transmitter, Verdict};
@@ -63,11 +63,6 @@ impl Cadu {
     /// The link whose `bits` are the records.
     pub fn link(&self) -> Options {
         self.stored.options()
-    }
-
-    /// The link whose `bits` are those of [`Self::randomized`].
-    pub fn randomized_link(&self) -> Options {
-        self.link().with("randomizer", 255)
     }
 
     fn block_bytes(&self) -> usize {
@@ -158,31 +153,23 @@ impl Cadu {
         })
     }
 
-    /// An input's records with the randomizer put back, since a receiver takes a constant
-    /// codeblock for a dead signal. The sequence runs on to the next marker, so that records which
-    /// are longer than the settings say can be found out.
-    pub fn randomized(self, input: Input) -> Input {
-        let randomizer = Randomizer::new(Sequence::TM_255, self.block_bytes());
-        let (period, mut behind) = (Randomizer::new(Sequence::TM_255, 255), 0);
-        let (marker_bytes, mut window, mut is_due) = (self.stored.marker().len(), Vec::new(), true);
+    /// An input's records with their markers in the order in which they are sent.
+    pub fn upright(self, input: Input) -> Input {
+        let [marker, backwards] = &self.markers[..] else { return input };
+        let (marker, backwards, mut window) = (marker.clone(), backwards.clone(), Vec::new());
+        let block_bytes = self.block_bytes() as u64;
         input.translated(move |source, out| {
-            source.take((marker_bytes - window.len()) as u64).read_to_end(&mut window)?;
-            if window.len() < marker_bytes {
+            source.take((marker.len() - window.len()) as u64).read_to_end(&mut window)?;
+            if window.len() < marker.len() {
                 out.append(&mut window);
                 return Ok(false);
             }
-            is_due = self.marker_errors(&window) == 0 || (is_due && self.is_marked(&window));
-            if is_due {
-                if window.iter().ne(self.stored.marker()) && self.marker_errors(&window) == 0 {
-                    window.reverse();
-                }
-                out.append(&mut window);
-                source.take(self.block_bytes() as u64).read_to_end(out)?;
-                randomizer.apply(&mut out[marker_bytes..]);
-                behind = self.block_bytes();
+            if window == marker || window == backwards {
+                window.clear();
+                out.extend(&marker);
+                source.take(block_bytes).read_to_end(out)?;
             } else {
-                out.push(window.remove(0) ^ period.pattern()[behind % 255]);
-                behind += 1;
+                out.push(window.remove(0));
             }
             Ok(true)
         })

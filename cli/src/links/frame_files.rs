@@ -143,7 +143,7 @@ struct FrameDecoding {
 
 fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box<dyn Decoding>> {
     let (options, input) = match request.cadu()?.filter(|_| format == SymbolFormat::Cadu) {
-        Some(cadu) => (cadu.randomized_link(), cadu.randomized(input)),
+        Some(cadu) => (cadu.link(), cadu.upright(input)),
         None => (request.options.clone(), input),
     };
     let Receiving { receiver, non_standard } = (request.link.receiving)(&options, request.engine)?;
