@@ -184,6 +184,14 @@ fn a_marker_inside_a_frame_does_not_break_lock() {
 }
 
 #[test]
+fn a_likeness_of_the_marker_in_every_idle_frame_does_not_hold_the_lock() {
+    // Randomized, this frame is within five bits of the marker at its bit 204.
+    let mut link = Link::edited("--ldpc 7/8", 8, 30.0, |frames| frames.fill(vec![0x55; 892]));
+    link.symbols.drain(2 * link.period + 999..2 * link.period + 999 + 32 + 204);
+    assert_eq!(link.delivered().len(), 5);
+}
+
+#[test]
 fn noise_and_dead_channels_give_no_frame() {
     for flags in [TURBO, LDPC, "--ldpc 7/8", "--turbo 1/6 --frame-bytes 223"] {
         for randomizer in ["255", "none"] {
@@ -214,6 +222,23 @@ fn a_flip_at_the_edge_of_a_circulant_decodes_and_is_never_good() {
         link.symbols.truncate(2 * link.period);
         assert_eq!(link.verdicts(), [Verdict::Good, Verdict::Unchecked]);
     }
+}
+
+#[test]
+fn a_flip_between_two_frames_costs_neither() {
+    let mut link = Link::new("--ldpc 7/8", 3, 8.0);
+    link.symbols[2 * link.period..].iter_mut().for_each(|symbol| *symbol = -*symbol);
+    assert_eq!(link.delivered(), [0, 1, 2]);
+}
+
+#[test]
+fn a_flip_in_a_sliced_stream_with_fill_gives_no_wrong_good_frame() {
+    let mut link = Link::new("--ldpc 7/8 --slice-bytes 892 --frame-bytes 1115", 4, 8.0);
+    link.symbols[link.period + 32 + 9 * 511 - 18..].iter_mut().for_each(|s| *s = -*s);
+    link.symbols = link.symbols.chunks(link.period).flat_map(|b| [b, &[32; 32]].concat()).collect();
+    let good: Vec<Frame> =
+        link.receive().into_iter().filter(|f| f.verdict == Verdict::Good).collect();
+    assert!(!good.is_empty() && good.iter().all(|frame| link.sent.contains(&frame.data)));
 }
 
 #[test]

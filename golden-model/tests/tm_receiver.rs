@@ -235,6 +235,16 @@ fn after_a_slip_the_marker_wins_against_a_pattern_that_every_frame_holds() {
 }
 
 #[test]
+fn a_likeness_of_the_marker_in_every_idle_frame_does_not_hold_the_lock() {
+    // Randomized, this frame is within five bits of the marker at its bit 204.
+    let mut link = Link::new("--rs 223", 0);
+    link.frames = vec![vec![0x55; 223]; 8];
+    let mut symbols = link.symbols();
+    symbols.drain(link.at(2, 100)..link.at(2, 100) + 32 + 204);
+    assert_eq!(link.delivered(&symbols).len(), 5);
+}
+
+#[test]
 fn lock_on_a_pattern_that_starts_every_frame_gives_no_good_frame() {
     let mut link = Link::new("--rs 223 --randomizer none", 4);
     for frame in &mut link.frames {
@@ -302,6 +312,38 @@ fn a_lone_frame_is_unchecked_if_its_corrections_form_a_run_at_either_end() {
     let mut flipped = link.symbols();
     invert(&mut flipped[link.at(0, 5)..]);
     assert_eq!(link.verdicts(&flipped), [Verdict::Unchecked]);
+}
+
+#[test]
+fn a_lone_constant_frame_that_slips_without_a_correction_is_not_good() {
+    for byte in [0x00, 0x55] {
+        let link = Link::new("--rs 223", 0);
+        let mut symbols = [link.send(&[vec![byte; 223]]), vec![32; 99]].concat();
+        assert_eq!(link.verdicts(&symbols), [Verdict::Good]);
+        symbols.remove(link.at(0, 0));
+        assert_eq!(link.verdicts(&symbols), [Verdict::Unchecked]);
+    }
+}
+
+#[test]
+fn sparse_data_whose_check_symbols_are_stuck_is_not_taken_for_a_constant() {
+    let mut link = Link::new("--rs 223 --randomizer none", 3);
+    link.frames[1].fill(0);
+    link.frames[1][9] = 1;
+    let mut symbols = link.symbols();
+    symbols[link.at(1, 100)..link.at(1, 255)].fill(-32);
+    assert_eq!(link.good(&symbols), [0, 2]);
+}
+
+#[test]
+fn patterns_that_lie_a_cadu_apart_do_not_win_in_a_stream_with_gaps() {
+    let mut link = Link::new("--rs 223 --randomizer none", 8);
+    for (index, frame) in link.frames.iter_mut().enumerate() {
+        frame[200 - 8 * index..][..4].copy_from_slice(&[0x1A, 0xCF, 0xFC, 0x1D]);
+    }
+    let symbols = link.symbols();
+    let gapped = symbols.chunks(link.at(1, -4)).flat_map(|cadu| [cadu, &[32; 64]].concat());
+    link.delivers_all(&gapped.collect::<Vec<i8>>());
 }
 
 #[test]

@@ -109,6 +109,7 @@ impl Longer {
                 - chance::placing(errors, code.codeblock_bytes());
             frame.position.abs_diff(position) <= SLACK
                 && is_witness(frame)
+                && frame.verdict != Verdict::Bad
                 && evidence >= SURE
                 && codewords::is_crafted(code, frame)
         };

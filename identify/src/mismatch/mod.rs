@@ -43,7 +43,7 @@ trait Check {
     /// Takes the symbols that the receiver took, ahead of the frames that they gave.
     fn hear(&mut self, _symbols: &[i8]) {}
 
-    /// Takes a frame that is not bad and has a marker of its own.
+    /// Takes a frame that passed the code and has a marker of its own.
     fn see(&mut self, frame: &Frame);
 
     /// Takes any other frame.
@@ -111,7 +111,7 @@ impl Watch {
         }
         self.held.append(frames);
 
-        let oldest = self.held.iter().find(|frame| frame.verdict != Verdict::Bad);
+        let oldest = self.held.iter().find(|frame| has_passed(frame));
         let waited = oldest.map(|frame| self.symbols.saturating_sub(frame.position));
         let is_due = ends
             || self.held.len() >= MOST_HELD
@@ -138,13 +138,19 @@ impl Watch {
     }
 }
 
-/// Whether a frame passed the link's checks behind a marker of its own.
+/// Whether a frame passed the link's code. Idle data under the wrong randomizer does, and may look
+/// like a dead signal.
+fn has_passed(frame: &Frame) -> bool {
+    frame.verdict != Verdict::Bad || frame.detail("fault") == Some(&Detail::Word("sync"))
+}
+
+/// Whether it did so behind a marker of its own.
 fn is_witness(frame: &Frame) -> bool {
-    frame.verdict != Verdict::Bad && frame.detail("sync") != Some(&Detail::Word("flywheel"))
+    has_passed(frame) && frame.detail("sync") != Some(&Detail::Word("flywheel"))
 }
 
 fn condemn(frame: &mut Frame) {
-    if frame.verdict != Verdict::Bad {
+    if has_passed(frame) {
         frame.verdict = Verdict::Bad;
         frame.details.retain(|(name, _)| *name != "fault");
         frame.details.push(("fault", Detail::Word("settings")));

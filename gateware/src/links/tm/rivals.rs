@@ -6,7 +6,7 @@ use crate::hdl::*;
 
 /// Ranks each marker by where it lies among the others: 1 if it follows the last codeblock closely,
 /// 2 if it lies whole periods behind one of the latest markers, and 3 if it lies as far behind the
-/// last pattern as the markers did in lock.
+/// last pattern as the markers did in lock. Until the stream has been in lock, 2 counts as 1.
 #[derive(LogicBlock)]
 pub(super) struct Rivals {
     pub clock: Signal<In, Domain>,
@@ -26,6 +26,7 @@ pub(super) struct Rivals {
     recurs: Signal<Local, bool>,
     rank: Signal<Local, Word<2>>,
     own: Reg<Word<2>>,
+    has_locked: Reg<bool>,
     /// The steps since each of the latest markers, which of them count, and which is the oldest.
     ages: Vec<Counter>,
     counting: Reg<Word<REMEMBERED>>,
@@ -63,6 +64,7 @@ impl Rivals {
             recurs: Signal::default(),
             rank: Signal::default(),
             own: Reg::cleared(),
+            has_locked: Reg::cleared(),
             ages: (0..REMEMBERED).map(|_| Counter::new(period)).collect(),
             counting: Reg::cleared(),
             oldest: Reg::reset_to(1.into()),
@@ -84,7 +86,7 @@ impl Logic for Rivals {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, own, counting, oldest, distance, left, at_distance, trust);
-        dff_setup!(self, clock, started, watching, follows);
+        dff_setup!(self, clock, started, watching, follows, has_locked);
         self.noted.next = self.step.val() & (self.is_marker.val() | self.locks.val());
         self.recurs.next = false;
         for i in 0..self.ages.len() {
@@ -100,10 +102,10 @@ impl Logic for Rivals {
         self.since.clock.next.rst = self.clock.val().rst | self.noted.val();
         self.since.step.next = self.step.val();
 
-        self.rank.next = bit_cast::<2>(self.follows.q.val());
+        self.rank.next = bit_cast::<2>(self.follows.q.val() | self.recurs.val());
         if self.at_distance.q.val() & self.trust.q.val().any() {
             self.rank.next = 3.into();
-        } else if self.recurs.val() {
+        } else if self.recurs.val() & self.has_locked.q.val() {
             self.rank.next = 2.into();
         }
         self.prevails.next = self.rank.val() > self.own.q.val();
@@ -138,6 +140,7 @@ impl Logic for Rivals {
         }
         if self.step.val() & self.locks.val() {
             self.own.d.next = bit_cast::<2>(self.rank.val() == 3) | 2;
+            self.has_locked.d.next = true;
             self.trust.d.next = self.trust.q.val() >> 1;
             if self.at_distance.q.val() {
                 self.trust.d.next = 3.into();

@@ -18,7 +18,8 @@ pub(super) struct EvidenceOut {
     pub failed: Signal<Out, bool>,
     pub strained: Signal<Out, bool>,
     pub unconfirmed: Signal<Out, bool>,
-    /// Whether it has a run of corrections at one end.
+    /// Whether it is known to have corrections, and a run of them at one end.
+    pub corrected: Signal<Out, bool>,
     pub run: Signal<Out, bool>,
     /// Whether too few of its symbols carried a signal.
     pub dead: Signal<Out, bool>,
@@ -35,6 +36,7 @@ pub(super) struct EvidenceIn {
     pub failed: Signal<In, bool>,
     pub strained: Signal<In, bool>,
     pub unconfirmed: Signal<In, bool>,
+    pub corrected: Signal<In, bool>,
     pub run: Signal<In, bool>,
     pub dead: Signal<In, bool>,
 }
@@ -116,19 +118,18 @@ impl Logic for Judge {
         self.constant.next = self.doubts_constant.val() & !self.varied.q.val();
 
         self.slipped.d.next = self.evidence.dead.val()
+            | (self.constant.val() & self.coasted.val())
             | self.evidence.broken.val()
             | (self.evidence.displaced.val() & self.evidence.run.val());
         if self.evidence.unsure.val() | self.evidence.unconfirmed.val() {
             self.doubted.d.next = true;
         } else if self.evidence.in_step.val() {
-            self.doubted.d.next =
-                self.constant.val() & (self.evidence.run.val() | self.coasted.val());
+            self.doubted.d.next = self.constant.val() & self.evidence.corrected.val();
         } else {
             self.doubted.d.next =
                 self.evidence.run.val() | self.constant.val() | self.evidence.strained.val();
         }
-        self.telling.d.next = self.coded.val()
-            & !(self.evidence.strained.val() | (self.constant.val() & self.coasted.val()));
+        self.telling.d.next = self.coded.val() & !self.evidence.strained.val();
 
         self.fault.next = 0.into();
         self.unchecked.next = false;

@@ -15,9 +15,9 @@ const TRUST: u8 = 2;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     Nothing,
-    /// It follows the last codeblock closely.
+    /// It follows the last codeblock closely, or recurs in a stream that may have gaps.
     Follows,
-    /// It lies a whole number of periods behind a remembered marker.
+    /// It lies a whole number of periods behind a remembered marker, in a stream that has been in lock.
     Recurs,
     /// It lies as far behind the last pattern as the markers did in lock. Only this tells them from
     /// a pattern that every frame holds at one place.
@@ -34,6 +34,7 @@ pub struct Rivals {
     /// The time of the last marker that started a codeblock, and the rank of the present one's.
     started: Option<u64>,
     own: Rank,
+    has_locked: bool,
     /// The steps between a marker in lock and the one before, and how far that is trusted.
     distance: u64,
     trust: u8,
@@ -48,6 +49,7 @@ impl Rivals {
             seen: [None; REMEMBERED],
             started: None,
             own: Rank::Nothing,
+            has_locked: false,
             distance: 0,
             trust: 0,
         }
@@ -66,6 +68,7 @@ impl Rivals {
             Some(Found::Search) => (self.own, self.started) = (self.rank(now), Some(now)),
             Some(Found::Lock) => {
                 (self.own, self.started) = (self.rank(now).max(Rank::Recurs), Some(now));
+                self.has_locked = true;
                 self.learn(now);
             }
         }
@@ -77,11 +80,13 @@ impl Rivals {
 
     fn rank(&self, now: u64) -> Rank {
         let close = self.period..=self.period + self.longest_gap;
+        let recurs =
+            self.seen.iter().flatten().any(|then| (now - then).is_multiple_of(self.period));
         if self.trust > 0 && self.is_at_distance(now) {
             Rank::Learnt
-        } else if self.seen.iter().flatten().any(|then| (now - then).is_multiple_of(self.period)) {
+        } else if recurs && self.has_locked {
             Rank::Recurs
-        } else if self.started.is_some_and(|then| close.contains(&(now - then))) {
+        } else if recurs || self.started.is_some_and(|then| close.contains(&(now - then))) {
             Rank::Follows
         } else {
             Rank::Nothing

@@ -57,6 +57,8 @@ pub struct Evidence {
     pub behind: Behind,
     /// Its code.
     pub code: Code,
+    /// Whether its code is known to have corrected anything.
+    pub corrected: bool,
     /// Whether it has the trace that a slip or a flip leaves: a run of corrections at one end.
     pub run: bool,
     /// Whether too few of its symbols carried a signal.
@@ -80,11 +82,13 @@ impl Judge {
 
     /// The verdict on a frame and the fault of a bad one, unless nothing shows that one was sent.
     pub fn judge(self, frame: &[u8], evidence: Evidence) -> Option<(Verdict, Option<Fault>)> {
-        let Evidence { found, certain, behind, code, run, dead } = evidence;
+        let Evidence { found, certain, behind, code, corrected, run, dead } = evidence;
         let constant = self.doubts_constant && frame.iter().all(|&byte| byte == frame[0]);
-        let (coasted, strained) = (found == Found::Flywheel, code == Code::Strained);
+        // With no marker before it either, a constant frame is a stuck signal.
+        let dead = dead || (constant && found == Found::Flywheel);
+        let strained = code == Code::Strained;
         let (slipped, doubted) = match behind {
-            Behind::InStep => (false, constant && (run || coasted)),
+            Behind::InStep => (false, constant && corrected),
             Behind::Missing => (false, run || constant || strained),
             Behind::Late => (run, constant || strained),
             Behind::Unsure => (false, true),
@@ -99,8 +103,7 @@ impl Judge {
             Code::Passed | Code::Strained if !doubted => (Verdict::Good, None),
             _ => (Verdict::Unchecked, None),
         };
-        let telling = matches!(code, Code::Passed | Code::Plausible) && !(constant && coasted);
-        let decoded = telling && judgement.1.is_none();
+        let decoded = matches!(code, Code::Passed | Code::Plausible) && judgement.1.is_none();
         (certain || decoded).then_some(judgement)
     }
 }

@@ -5,7 +5,6 @@ use spacefec_model::links::tm::verdict::Judge;
 
 use super::decoder::BlockDecoder;
 use super::deframer::Deframer;
-use super::edges::HeadRun;
 use super::synchronizer::{SoftSynchronizer, extra};
 use super::{BlockCoreSettings, CONFIDENCE, ITERATIONS};
 use crate::hdl::*;
@@ -37,32 +36,27 @@ pub(super) struct BlockRx {
     pub dropped_frames: Signal<Out, Word<32>>,
     /// What the synchronizer says of the codeword that is leaving the decoder, and its `tuser` but
     /// for the verdict.
-    sighting: Signal<Local, Word<88>>,
+    sighting: Signal<Local, Word<56>>,
     report: Signal<Local, Word<64>>,
     /// Whether that is known, whether the flywheel stood in for its marker, and whether its bytes
     /// are worthless.
     known: Signal<Local, bool>,
     coasted: Signal<Local, bool>,
     spoiled: Signal<Local, bool>,
-    takes: Signal<Local, bool>,
     synchronizer: SoftSynchronizer,
     decoder: BlockDecoder,
-    head_run: Vec<HeadRun>,
     deframer: Vec<Deframer>,
     out: FrameOutput,
     whole_frames: Constant<bool>,
     confirms: Constant<bool>,
     slips_decode: Constant<bool>,
-    flips_decode: Constant<bool>,
     iterations_at: Constant<Int>,
     confidence_at: Constant<Int>,
     in_step_at: Constant<Int>,
     astray_at: Constant<Int>,
-    broken_at: Constant<Int>,
+    unsure_at: Constant<Int>,
     first_at: Constant<Int>,
     after_loss_at: Constant<Int>,
-    ones_at: Constant<Int>,
-    head_at: Constant<Int>,
 }
 
 impl BlockRx {
@@ -88,10 +82,8 @@ impl BlockRx {
             known: Signal::default(),
             coasted: Signal::default(),
             spoiled: Signal::default(),
-            takes: Signal::default(),
             synchronizer: SoftSynchronizer::new(receiver, settings.width, never_stall),
             decoder: BlockDecoder::new(receiver.decoding(), never_stall),
-            head_run: Vec::from_iter((rules.looks_behind && !sliced).then(HeadRun::new)),
             deframer: sliced.then(|| Deframer::new(frame_bytes)).into_iter().collect(),
             out: FrameOutput::new(OutputSettings {
                 frame_bytes,
@@ -102,16 +94,13 @@ impl BlockRx {
             whole_frames: Constant::new(!sliced),
             confirms: Constant::new(rules.looks_behind),
             slips_decode: Constant::new(rules.slips_decode),
-            flips_decode: Constant::new(rules.flips_decode),
             iterations_at: int(ITERATIONS),
             confidence_at: int(CONFIDENCE),
             in_step_at: int(extra::IN_STEP),
             astray_at: int(extra::ASTRAY),
-            broken_at: int(extra::BROKEN),
+            unsure_at: int(extra::UNSURE),
             first_at: int(extra::FIRST),
             after_loss_at: int(extra::AFTER_LOSS),
-            ones_at: int(extra::ENDS_WITH_ONES),
-            head_at: int(extra::HEAD),
         }
     }
 }
@@ -126,8 +115,9 @@ impl Logic for BlockRx {
         Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
         self.known.next =
             self.synchronizer.reports.tvalid.val() | !self.synchronizer.owes_report.val();
-        self.takes.next = self.decoder.m_axis.tvalid.val() & self.decoder.m_axis.tready.val();
-        self.synchronizer.reports.tready.next = self.takes.val() & self.decoder.m_axis.tlast.val();
+        self.synchronizer.reports.tready.next = self.decoder.m_axis.tvalid.val()
+            & self.decoder.m_axis.tready.val()
+            & self.decoder.m_axis.tlast.val();
 
         self.sighting.next = self.synchronizer.reports.tdata.val();
         self.report.next = (bit_cast::<64>(self.sighting.val().get_bits::<32>(24)) << 24)
@@ -138,36 +128,27 @@ impl Logic for BlockRx {
         self.coasted.next = self.sighting.val().get_bit(3);
         self.spoiled.next = self.decoder.outcome.val().get_bit(0)
             | self.sighting.val().get_bit(0)
-            | self.sighting.val().get_bit(self.broken_at.val().index());
+            | (self.sighting.val().get_bit(self.astray_at.val().index())
+                & self.decoder.inverted.val());
 
         self.out.report.next = self.report.val();
         self.out.evidence.in_step.next = self.sighting.val().get_bit(self.in_step_at.val().index());
         self.out.evidence.certain.next =
             !self.coasted.val() | self.sighting.val().get_bit(self.in_step_at.val().index());
-        self.out.evidence.unsure.next = self.sighting.val().get_bit(self.astray_at.val().index());
+        self.out.evidence.unsure.next = self.sighting.val().get_bit(self.unsure_at.val().index());
         self.out.evidence.displaced.next =
             self.sighting.val().get_bit(self.astray_at.val().index());
-        self.out.evidence.broken.next = self.sighting.val().get_bit(self.broken_at.val().index());
+        self.out.evidence.broken.next = false;
         self.out.evidence.failed.next = self.decoder.outcome.val().get_bit(0);
         self.out.evidence.strained.next = false;
         self.out.evidence.unconfirmed.next = !self.confirms.val() | self.decoder.faded.val();
-        self.out.evidence.run.next = false;
+        self.out.evidence.run.next = self.decoder.run.val() | self.decoder.inverted.val();
+        self.out.evidence.corrected.next = self.decoder.run.val() | self.decoder.inverted.val();
         self.out.evidence.dead.next = self.sighting.val().get_bit(0);
         if self.whole_frames.val() {
             Source::<8>::join(&mut self.decoder.m_axis, &mut self.out.s_axis);
             self.out.s_axis.tvalid.next = self.decoder.m_axis.tvalid.val() & self.known.val();
             self.decoder.m_axis.tready.next = self.out.s_axis.tready.val() & self.known.val();
-        }
-        for i in 0..self.head_run.len() {
-            self.head_run[i].clock.next = self.clock.val();
-            self.head_run[i].head.next =
-                self.sighting.val().get_bits::<32>(self.head_at.val().index());
-            self.head_run[i].takes.next = self.takes.val();
-            self.head_run[i].byte.next = self.decoder.m_axis.tdata.val();
-            self.head_run[i].last.next = self.decoder.m_axis.tlast.val();
-            self.out.evidence.run.next = self.head_run[i].found.val()
-                | (self.flips_decode.val()
-                    & self.sighting.val().get_bit(self.ones_at.val().index()));
         }
         for i in 0..self.deframer.len() {
             self.deframer[i].clock.next = self.clock.val();
@@ -180,9 +161,10 @@ impl Logic for BlockRx {
             self.deframer[i].slice_report.next = self.report.val();
             self.deframer[i].spoiled.next = self.spoiled.val();
             self.deframer[i].unconfirmed.next = self.decoder.faded.val()
-                | (self.slips_decode.val()
-                    & (self.coasted.val()
-                        | self.sighting.val().get_bit(self.astray_at.val().index())));
+                | self.sighting.val().get_bit(self.unsure_at.val().index())
+                | (self.slips_decode.val() & self.coasted.val())
+                | (self.decoder.inverted.val()
+                    & !self.sighting.val().get_bit(self.in_step_at.val().index()));
             // With neither a marker nor the code to show for it, nothing was sent here.
             self.deframer[i].absent.next = self.coasted.val() & self.spoiled.val();
             self.deframer[i].opens_block.next =

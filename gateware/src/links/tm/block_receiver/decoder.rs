@@ -1,9 +1,8 @@
 //! The turbo or the LDPC decoder behind one set of ports.
 
-use spacefec_model::codes::ldpc::LdpcCode;
 use spacefec_model::links::tm::block_receiver::Decoding;
 
-use super::fades::Fades;
+use super::traces::Traces;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::turbo::TurboDecoder;
 use crate::hdl::*;
@@ -22,14 +21,16 @@ pub(super) struct BlockDecoder {
     /// On every beat: bit 0 if decoding failed, the iterations in bits 7 to 1 and the turbo
     /// decoder's confidence in bits 11 to 8.
     pub outcome: Signal<Out, Word<12>>,
-    /// Whether the bytes before this one show a fade that may have inverted a circulant.
+    /// What the LDPC decoder's [`Traces`] say before this byte.
+    pub run: Signal<Out, bool>,
     pub faded: Signal<Out, bool>,
+    pub inverted: Signal<Out, bool>,
     /// Whether the decoder itself holds neither a whole codeword nor a message.
     pub idle: Signal<Out, bool>,
     waiting: Chain<8, 8>,
     turbo: Vec<TurboDecoder>,
     ldpc: Vec<LdpcDecoder>,
-    fades: Vec<Fades>,
+    traces: Vec<Traces>,
 }
 
 impl BlockDecoder {
@@ -43,11 +44,12 @@ impl BlockDecoder {
 
     /// With `buffered`, a whole codeword can come in while the one before is decoded.
     pub(super) fn new(decoding: Decoding, buffered: bool) -> Self {
-        let (turbo, ldpc) = match decoding {
-            Decoding::Turbo(settings) => (vec![TurboDecoder::new(settings)], vec![]),
-            Decoding::Ldpc(settings) => (vec![], vec![LdpcDecoder::new(&settings)]),
+        let (turbo, ldpc, traces) = match decoding {
+            Decoding::Turbo(settings) => (vec![TurboDecoder::new(settings)], vec![], vec![]),
+            Decoding::Ldpc(settings) => {
+                (vec![], vec![LdpcDecoder::new(&settings)], vec![Traces::new(settings.code())])
+            }
         };
-        let is_c2 = matches!(decoding, Decoding::Ldpc(settings) if settings.code() == LdpcCode::C2);
         let mut waiting = Chain::default();
         if buffered {
             waiting.push("fifo", Fifo::<8>::new(Self::slack(decoding)));
@@ -58,12 +60,14 @@ impl BlockDecoder {
             s_axis: Sink::default(),
             m_axis: Source::default(),
             outcome: Signal::default(),
+            run: Signal::default(),
             faded: Signal::default(),
+            inverted: Signal::default(),
             idle: Signal::default(),
             waiting,
             turbo,
             ldpc,
-            fades: Vec::from_iter(is_c2.then(Fades::new)),
+            traces,
         }
     }
 }
@@ -87,17 +91,21 @@ impl Logic for BlockDecoder {
             self.outcome.next = self.ldpc[i].m_axis_tuser.val().get_bits::<12>(0);
             self.idle.next = self.ldpc[i].idle.val();
         }
+        self.run.next = false;
         self.faded.next = false;
-        for i in 0..self.fades.len() {
-            self.fades[i].clock.next = self.clock.val();
-            self.fades[i].loads.next =
+        self.inverted.next = false;
+        for i in 0..self.traces.len() {
+            self.traces[i].clock.next = self.clock.val();
+            self.traces[i].loads.next =
                 self.waiting.m_axis.tvalid.val() & self.ldpc[i].s_axis.tready.val();
-            self.fades[i].symbol.next = self.waiting.m_axis.tdata.val();
-            self.fades[i].closes.next = self.waiting.m_axis.tlast.val();
-            self.fades[i].takes.next = self.ldpc[i].m_axis.tvalid.val() & self.m_axis.tready.val();
-            self.fades[i].byte.next = self.ldpc[i].m_axis.tdata.val();
-            self.fades[i].last.next = self.ldpc[i].m_axis.tlast.val();
-            self.faded.next = self.fades[i].found.val();
+            self.traces[i].symbol.next = self.waiting.m_axis.tdata.val();
+            self.traces[i].closes.next = self.waiting.m_axis.tlast.val();
+            self.traces[i].takes.next = self.ldpc[i].m_axis.tvalid.val() & self.m_axis.tready.val();
+            self.traces[i].byte.next = self.ldpc[i].m_axis.tdata.val();
+            self.traces[i].last.next = self.ldpc[i].m_axis.tlast.val();
+            self.run.next = self.traces[i].run.val();
+            self.faded.next = self.traces[i].faded.val();
+            self.inverted.next = self.traces[i].inverted.val();
         }
     }
 }

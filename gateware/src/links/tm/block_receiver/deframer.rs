@@ -248,6 +248,7 @@ impl Logic for Deframer {
         self.evidence.failed.next = self.failed.q.val();
         self.evidence.strained.next = false;
         self.evidence.unconfirmed.next = self.doubted.q.val();
+        self.evidence.corrected.next = false;
         self.evidence.run.next = self.crossed.q.val();
         self.evidence.dead.next = false;
     }

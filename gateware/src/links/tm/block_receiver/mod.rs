@@ -3,9 +3,7 @@
 mod block_rx;
 mod decoder;
 mod deframer;
-mod edges;
 mod extractor;
-mod fades;
 mod feeder;
 mod rail;
 mod scorer;
@@ -13,6 +11,7 @@ mod sequel;
 mod settings;
 mod synchronizer;
 mod thresholds;
+mod traces;
 mod tracker;
 
 use spacefec_model::links::tm::block_receiver::Decoding;

@@ -24,10 +24,10 @@ pub(super) struct Sequel {
     pub holds: Signal<In, bool>,
     /// Whether all is now known of the last whole codeword.
     pub settles: Signal<Out, bool>,
-    /// Then whether the marker behind it is in step, astray or broken.
+    /// Then whether the marker behind it is in step, leaves it in doubt, and is astray.
     pub in_step: Signal<Out, bool>,
+    pub unsure: Signal<Out, bool>,
     pub astray: Signal<Out, bool>,
-    pub broken: Signal<Out, bool>,
     /// Whether it is the first of its codeblock, and the first since lock was lost.
     pub first: Signal<Out, bool>,
     pub after_loss: Signal<Out, bool>,
@@ -40,7 +40,7 @@ pub(super) struct Sequel {
     settled: Reg<bool>,
     was_in_step: Reg<bool>,
     was_astray: Reg<bool>,
-    was_broken: Reg<bool>,
+    was_unsure: Reg<bool>,
     was_first: Reg<bool>,
     was_lost: Reg<bool>,
     looks_behind: Constant<bool>,
@@ -66,7 +66,7 @@ impl Sequel {
             settles: Signal::default(),
             in_step: Signal::default(),
             astray: Signal::default(),
-            broken: Signal::default(),
+            unsure: Signal::default(),
             first: Signal::default(),
             after_loss: Signal::default(),
             waits: Signal::default(),
@@ -78,7 +78,7 @@ impl Sequel {
             settled: Reg::cleared(),
             was_in_step: Reg::cleared(),
             was_astray: Reg::cleared(),
-            was_broken: Reg::cleared(),
+            was_unsure: Reg::cleared(),
             was_first: Reg::cleared(),
             was_lost: Reg::cleared(),
             looks_behind: Constant::new(rules.looks_behind),
@@ -92,7 +92,7 @@ impl Logic for Sequel {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, waiting, opened, lost, settled, was_first, was_lost);
-        dff_setup!(self, clock, was_in_step, was_astray, was_broken);
+        dff_setup!(self, clock, was_in_step, was_astray, was_unsure);
         self.waits.next =
             self.looks_behind.val() & (self.waiting.q.val() | self.completes_block.val());
         self.answered.next = self.due.val() | self.sights.val();
@@ -103,18 +103,21 @@ impl Logic for Sequel {
         if self.moving.val() & self.valid.val() {
             self.waiting.d.next = self.waits.val() & !(self.answered.val() | self.ends.val());
             self.was_in_step.d.next = false;
-            self.was_broken.d.next = false;
+            self.was_astray.d.next = false;
             if self.waits.val() {
                 self.settled.d.next = self.answered.val() | self.ends.val();
                 self.was_in_step.d.next = self.sights.val() & self.holds.val();
-                self.was_broken.d.next =
-                    self.turned.val() & (self.slips_decode.val() | self.flips_decode.val());
-                self.was_astray.d.next = self.slips_decode.val()
-                    & (self.due.val() ^ self.sights.val())
-                    & (self.sights.val() | self.found.val().any());
+                self.was_astray.d.next = (self.flips_decode.val() & self.turned.val())
+                    | (self.slips_decode.val()
+                        & self.answered.val()
+                        & !(self.sights.val() & self.holds.val())
+                        & (self.sights.val() | self.found.val().any()));
+                self.was_unsure.d.next = self.slips_decode.val()
+                    & self.answered.val()
+                    & !(self.sights.val() & self.holds.val());
             } else {
                 self.settled.d.next = self.completes.val();
-                self.was_astray.d.next = self.slips_decode.val();
+                self.was_unsure.d.next = self.slips_decode.val();
             }
 
             self.opened.d.next = self.opened.q.val() | self.opens_block.val();
@@ -129,7 +132,7 @@ impl Logic for Sequel {
         self.settles.next = self.settled.q.val();
         self.in_step.next = self.was_in_step.q.val();
         self.astray.next = self.was_astray.q.val();
-        self.broken.next = self.was_broken.q.val();
+        self.unsure.next = self.was_unsure.q.val() | self.was_astray.q.val();
         self.first.next = self.was_first.q.val();
         self.after_loss.next = self.was_lost.q.val();
     }

@@ -3,7 +3,6 @@
 use spacefec_model::links::tm::block_receiver::BlockReceiverSettings;
 
 use super::decoder::BlockDecoder;
-use super::edges::Edges;
 use super::extractor::Extractor;
 use super::feeder::Feeder;
 use super::scorer::Scorer;
@@ -13,17 +12,13 @@ use crate::hdl::*;
 
 /// Where a report has what `tuser` lacks. Bit 0 is set if the codeword is dead.
 pub(super) mod extra {
-    /// One bit each: the marker behind its codeblock is in step, astray or broken.
+    /// One bit each: the marker behind its codeblock is in step, is astray, and leaves it in doubt.
     pub const IN_STEP: usize = 4;
     pub const ASTRAY: usize = 5;
-    pub const BROKEN: usize = 6;
+    pub const UNSURE: usize = 6;
     /// One bit each: it is the first of its codeblock, and the first since lock was lost.
     pub const FIRST: usize = 7;
     pub const AFTER_LOSS: usize = 16;
-    /// One bit: its last two symbols look like ones.
-    pub const ENDS_WITH_ONES: usize = 17;
-    /// 32 bits: the hard decisions on its first symbols.
-    pub const HEAD: usize = 56;
 }
 
 /// Cuts a stream of soft symbols into codewords, exactly as the model's synchronizer does.
@@ -41,7 +36,7 @@ pub(crate) struct SoftSynchronizer {
     pub m_axis: Source<8>,
     /// A codeword's report, laid out as `tuser` and [`extra`]; `tlast` if it does not follow the
     /// last in step.
-    pub reports: Source<88>,
+    pub reports: Source<56>,
     /// Whether a whole codeword has left whose report has not.
     pub owes_report: Signal<Out, bool>,
     /// 0 in search, 1 in check, 2 in lock and 3 on the flywheel.
@@ -66,7 +61,6 @@ pub(crate) struct SoftSynchronizer {
     tracker: Tracker,
     extractor: Extractor,
     sequel: Sequel,
-    edges: Edges,
     /// Whether the tracker's outputs are for a new symbol, and whether that ends the stream.
     tracked: Reg<bool>,
     tracked_ends: Reg<bool>,
@@ -82,7 +76,7 @@ pub(crate) struct SoftSynchronizer {
     owed: Reg<bool>,
     latest: Reg<Word<16>>,
     symbols: Skid<8>,
-    queue: Skid<88>,
+    queue: Skid<56>,
     stale: Watchdog,
     /// Restarts the stream if an upset has swallowed its end.
     unended: Watchdog,
@@ -116,7 +110,6 @@ impl SoftSynchronizer {
             tracker: Tracker::new(rules),
             extractor: Extractor::new(link, rules),
             sequel: Sequel::new(rules),
-            edges: Edges::default(),
             tracked: Reg::cleared(),
             tracked_ends: Reg::default(),
             extracted: Reg::cleared(),
@@ -153,7 +146,7 @@ impl Logic for SoftSynchronizer {
             completes
         );
         dff_setup!(self, clock, closes, ends, open, missing, owed, latest);
-        clock!(self, clock, edges, symbols, queue, stale, unended);
+        clock!(self, clock, symbols, queue, stale, unended);
         self.stream_clock.next = self.clock.val();
         self.stream_clock.next.rst = self.clock.val().rst | self.restart.q.val();
         self.feeder.clock.next = self.stream_clock.val();
@@ -163,7 +156,7 @@ impl Logic for SoftSynchronizer {
         self.sequel.clock.next = self.stream_clock.val();
         Sink::<16>::link(&mut self.s_axis, &mut self.feeder.s_axis);
         Source::<8>::link(&mut self.m_axis, &mut self.symbols.m_axis);
-        Source::<88>::link(&mut self.reports, &mut self.queue.m_axis);
+        Source::<56>::link(&mut self.reports, &mut self.queue.m_axis);
         self.s_axis.tready.next = self.never_stall.val() | self.feeder.s_axis.tready.val();
         self.moving.d.next = self.never_stall.val()
             | (self.symbols.will_be_ready.val() & self.queue.will_be_ready.val());
@@ -234,9 +227,6 @@ impl Logic for SoftSynchronizer {
         self.symbols.s_axis.tdata.next = self.extractor.symbol.val();
         self.symbols.s_axis.tlast.next =
             self.closes.q.val() | (self.never_stall.val() & !self.symbols.will_be_ready.val());
-        self.edges.takes.next = self.offered.val();
-        self.edges.opens.next = self.opens.q.val();
-        self.edges.symbol.next = self.extractor.symbol.val();
 
         self.owes.next = self.owed.q.val() | (self.writes.val() & self.completes.q.val());
         self.queue.s_axis.tvalid.next =
@@ -247,15 +237,13 @@ impl Logic for SoftSynchronizer {
             & !(self.queue.s_axis.tvalid.val() | self.restart.q.val())
             & !(self.offered.val() & self.opens.q.val());
         self.owes_report.next = self.owed.q.val();
-        self.queue.s_axis.tdata.next = bit_cast::<88>(self.extractor.report.val())
+        self.queue.s_axis.tdata.next = self.extractor.report.val()
             | self.extractor.dead.val()
-            | (bit_cast::<88>(self.sequel.in_step.val()) << 4)
-            | (bit_cast::<88>(self.sequel.astray.val()) << 5)
-            | (bit_cast::<88>(self.sequel.broken.val()) << 6)
-            | (bit_cast::<88>(self.sequel.first.val()) << 7)
-            | (bit_cast::<88>(self.sequel.after_loss.val() | self.missing.q.val()) << 16)
-            | (bit_cast::<88>(self.edges.ends_with_ones.val()) << 17)
-            | (bit_cast::<88>(self.edges.head.val()) << 56);
+            | (bit_cast::<56>(self.sequel.in_step.val()) << 4)
+            | (bit_cast::<56>(self.sequel.astray.val()) << 5)
+            | (bit_cast::<56>(self.sequel.unsure.val()) << 6)
+            | (bit_cast::<56>(self.sequel.first.val()) << 7)
+            | (bit_cast::<56>(self.sequel.after_loss.val() | self.missing.q.val()) << 16);
         self.queue.s_axis.tlast.next = self.extractor.after_gap.val() | self.missing.q.val();
         self.lost.next = false;
         if self.writes.val() {

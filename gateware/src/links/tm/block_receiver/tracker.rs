@@ -55,6 +55,8 @@ pub(super) struct Tracker {
     /// The score that a marker must pass to displace the codeblock's.
     bar: Reg<Word<12>>,
     missed: Reg<Word<4>>,
+    /// Whether its marker is beyond the search threshold.
+    poor: Reg<bool>,
     /// The codeblock's symbols within its codeword, and its whole codewords.
     symbols: Reg<Word<16>>,
     codewords: Reg<Word<3>>,
@@ -117,6 +119,7 @@ impl Tracker {
             block_found: Reg::cleared(),
             bar: Reg::default(),
             missed: Reg::cleared(),
+            poor: Reg::cleared(),
             symbols: Reg::default().sized(clog2(rules.codeword_symbols)),
             codewords: Reg::default(),
             at_first: Reg::default(),
@@ -153,6 +156,7 @@ impl Logic for Tracker {
             block_found,
             bar,
             missed,
+            poor,
             symbols,
             codewords
         );
@@ -235,7 +239,8 @@ impl Logic for Tracker {
                 self.young.d.next = false;
             }
             if self.symbols.q.val().get_bits::<8>(0) == self.last_on_probation.val() {
-                self.protected.d.next = self.block_found.q.val() == 1;
+                self.protected.d.next =
+                    (self.block_found.q.val() == 1) & !self.bar.q.val().get_bit(11);
                 if self.young.q.val() & (self.block_found.q.val() == 0) {
                     self.bar.d.next = self.bar.q.val() + self.handicap.val();
                 }
@@ -259,6 +264,7 @@ impl Logic for Tracker {
                 self.protected.d.next = false;
                 self.block_mapping.d.next = self.last_mapping.q.val();
                 self.missed.d.next = 0.into();
+                self.poor.d.next = self.search_score.val().get_bit(11);
                 if !self.sighted.val() {
                     self.block_found.d.next = 2.into();
                     self.bar.d.next = 4095.into();
@@ -266,6 +272,10 @@ impl Logic for Tracker {
                 } else if self.held.val() {
                     self.block_found.d.next = 1.into();
                     self.bar.d.next = self.lock_score.val();
+                    // Two poor markers in a row may be a likeness that comes with every idle frame.
+                    if self.poor.q.val() & self.search_score.val().get_bit(11) {
+                        self.bar.d.next = 4095.into();
+                    }
                 } else {
                     self.block_found.d.next = 0.into();
                     self.bar.d.next = self.search_score.val();

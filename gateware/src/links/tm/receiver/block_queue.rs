@@ -156,6 +156,7 @@ impl Logic for BlockQueue {
         self.evidence.run.next = true;
         self.evidence.unconfirmed.next = true;
         self.evidence.failed.next = false;
+        self.evidence.corrected.next = false;
         self.evidence.strained.next = false;
     }
 }

@@ -5,6 +5,7 @@ mod block_queue;
 mod collector;
 mod correlator;
 mod detector;
+mod echo;
 mod follower;
 mod frame_buffer;
 mod less;

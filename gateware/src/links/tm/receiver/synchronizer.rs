@@ -104,6 +104,8 @@ pub(super) struct Synchronizer {
     rotates: Signal<Local, bool>,
     /// Whether the aligner has changed the alignment since it started.
     turned: Reg<bool>,
+    /// Whether its marker is beyond the search threshold.
+    poor: Reg<bool>,
 
     /// The clock, with a reset that also acts after each stream.
     stream_clock: Signal<Local, Domain>,
@@ -120,6 +122,7 @@ pub(super) struct Synchronizer {
     handicap: Constant<Word<8>>,
     flywheel: Constant<Word<4>>,
     hides_long_slips: Constant<bool>,
+    hides_markers: Constant<bool>,
 }
 
 impl Synchronizer {
@@ -166,6 +169,7 @@ impl Synchronizer {
             doubts_now: Signal::default(),
             rotates: Signal::default(),
             turned: Reg::cleared(),
+            poor: Reg::cleared(),
             stream_clock: Signal::default(),
             over: Reg::cleared(),
             started: Reg::cleared(),
@@ -177,6 +181,7 @@ impl Synchronizer {
             open_bar: constant(open_bar),
             handicap: constant(rules.handicap),
             flywheel: constant(rules.flywheel),
+            hides_markers: Constant::new(rules.hides_markers),
             hides_long_slips: Constant::new(rules.hides_long_slips),
         }
     }
@@ -187,7 +192,7 @@ impl Logic for Synchronizer {
     fn update(&mut self) {
         dff_setup!(self, clock, symbols, collecting, status, found, polarity, wrong, errors);
         dff_setup!(self, clock, position, certain, bar, open, missed, may_coast, doubts, rotated);
-        dff_setup!(self, clock, turned, over, started, write, completed, reported);
+        dff_setup!(self, clock, turned, poor, over, started, write, completed, reported);
         clock!(self, clock, finder, collector, follower);
         DecodedIn::link(&mut self.bits, &mut self.finder.bits);
 
@@ -266,8 +271,11 @@ impl Logic for Synchronizer {
             self.rotated.d.next = self.rotated.q.val() | self.rotates.val();
             if self.starts.val() {
                 self.collecting.d.next = true;
-                self.doubts.d.next = 0.into();
+                self.doubts.d.next = bit_cast::<2>(
+                    self.hides_markers.val() & !(self.follower.is_clear.val() | self.locks.val()),
+                );
                 self.rotated.d.next = false;
+                self.poor.d.next = !self.follower.is_clear.val();
                 self.wrong.d.next = self.finder.wrong.val();
                 self.polarity.d.next = self.finder.inverted.val();
                 self.bar.d.next = self.finder.errors.val();
@@ -281,8 +289,12 @@ impl Logic for Synchronizer {
                 if self.locks.val() {
                     self.found.d.next = 1.into();
                     self.certain.d.next = true;
-                    self.bar.d.next = 0.into();
-                    self.open.d.next = false;
+                    // Two poor markers in a row may be a likeness that comes with every idle frame.
+                    self.bar.d.next =
+                        bit_cast::<8>(self.poor.q.val() & !self.follower.is_clear.val());
+                    self.open.d.next = self.poor.q.val()
+                        & !self.follower.is_clear.val()
+                        & (self.open_bar.val() == 1);
                 } else if !self.displaces.val() {
                     // The marker is beyond the lock threshold, so the bar is open as it stands.
                     self.found.d.next = 2.into();

@@ -2,6 +2,7 @@
 
 use super::block_queue::BlockQueue;
 use super::detector::Detector;
+use super::echo::Echo;
 use super::synchronizer::{BlocksOut, Synchronizer};
 use super::{CoreSettings, FrameOutput, OutputSettings};
 use crate::codes::convolutional::viterbi::DecodedOut;
@@ -52,6 +53,7 @@ pub struct TmRx {
     queue: BlockQueue,
     derandomizer: Chain<8, 8>,
     corrector: Vec<Corrector>,
+    echo: Vec<Echo>,
     out: FrameOutput,
     corrected: Reg<Word<32>>,
     may_strain: Constant<bool>,
@@ -98,6 +100,7 @@ impl TmRx {
                 .map(|code| Corrector::new(code, Speed::BitAClock))
                 .into_iter()
                 .collect(),
+            echo: Vec::from_iter(receiver.may_echo().then(Echo::new)),
             out: FrameOutput::new(OutputSettings {
                 frame_bytes: settings.frame_bytes(),
                 judge: receiver.judge(),
@@ -135,7 +138,17 @@ impl Logic for TmRx {
             self.out.evidence.run.next = self.corrector[k].m_axis_tuser.val().get_bit(1);
             self.out.evidence.strained.next = self.may_strain.val()
                 & (self.corrector[k].m_axis_tuser.val().get_bits::<8>(8) == self.strain.val());
+            self.out.evidence.corrected.next =
+                self.corrector[k].m_axis_tuser.val().get_bits::<8>(8).any();
             self.out.evidence.unconfirmed.next = false;
+        }
+        for k in 0..self.echo.len() {
+            self.echo[k].clock.next = self.clock.val();
+            self.echo[k].data.next = self.out.s_axis.tdata.val();
+            self.echo[k].taken.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
+            self.echo[k].last.next = self.out.s_axis.tlast.val();
+            self.out.evidence.run.next =
+                self.corrector[k].m_axis_tuser.val().get_bit(1) | self.echo[k].found.val();
         }
         self.out.lost.next = self.queue.lost.val();
         self.queue.pop.next = self.out.closes.val();

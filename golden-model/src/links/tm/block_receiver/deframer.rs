@@ -117,7 +117,8 @@ impl Deframer {
         self.release(behind, out);
         self.proven &= found != Found::Search;
         let code = if self.damaged != 0 { Code::Failed } else { code };
-        let evidence = Evidence { found, certain: true, behind, code, run: false, dead: false };
+        let (certain, [corrected, run, dead]) = (true, [false; 3]);
+        let evidence = Evidence { found, certain, behind, code, corrected, run, dead };
         let mut frame = Decoded { data: Vec::new(), evidence, ..*slice };
         frame.sighting.found = found;
         self.collecting = Some(Candidate { frame, holds_marker: false });

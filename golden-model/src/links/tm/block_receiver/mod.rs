@@ -22,16 +22,16 @@ use crate::codes::{ldpc, turbo};
 use crate::stream::{Error, Frame, Receiver};
 use deframer::Deframer;
 use report::Decoded;
-use rules::SyncRules;
 use synchronizer::Codeword;
 pub(crate) use synchronizer::{Joint, Synchronizer};
+use traces::Traces;
 
 /// Symbols synchronized at once, which bounds the codewords that wait.
 const BATCH: usize = 8192;
 
 enum Decoder {
     Turbo(turbo::Decoder),
-    Ldpc(ldpc::Decoder),
+    Ldpc(ldpc::Decoder, ldpc::LdpcCode),
 }
 
 impl Decoder {
@@ -39,37 +39,43 @@ impl Decoder {
         match (settings.decoding(), settings.is_fixed_point()) {
             (Decoding::Turbo(decoder), false) => Self::Turbo(turbo::Decoder::new(decoder)),
             (Decoding::Turbo(decoder), true) => Self::Turbo(turbo::Decoder::fixed_point(decoder)),
-            (Decoding::Ldpc(decoder), false) => Self::Ldpc(ldpc::Decoder::new(decoder)),
-            (Decoding::Ldpc(decoder), true) => Self::Ldpc(ldpc::Decoder::fixed_point(decoder)),
+            (Decoding::Ldpc(decoder), false) => {
+                Self::Ldpc(ldpc::Decoder::new(decoder), decoder.code())
+            }
+            (Decoding::Ldpc(decoder), true) => {
+                Self::Ldpc(ldpc::Decoder::fixed_point(decoder), decoder.code())
+            }
         }
     }
 
-    fn decode(&mut self, codeword: &Codeword, rules: SyncRules) -> Decoded {
+    fn decode(&mut self, codeword: &Codeword) -> Decoded {
         let mut data = Vec::new();
-        let (passed, effort) = match self {
+        let (passed, effort, traces) = match self {
             Self::Turbo(decoder) => {
                 let outcome = decoder.decode(&codeword.symbols, &mut data);
                 let effort =
                     Effort { iterations: outcome.iterations, confidence: outcome.confidence };
-                (outcome.converged().then_some(Code::Plausible), effort)
+                (outcome.converged().then_some(Code::Plausible), effort, Traces::default())
             }
-            Self::Ldpc(decoder) => {
+            Self::Ldpc(decoder, code) => {
                 let outcome = decoder.decode(&codeword.symbols, &mut data);
                 let effort = Effort { iterations: outcome.iterations, confidence: 0 };
-                (outcome.ok.then_some(Code::Passed), effort)
+                let traces = Traces::new(*code, &codeword.symbols, &data);
+                (outcome.ok.then_some(Code::Passed), effort, traces)
             }
         };
         let Codeword { sighting, behind, dead, .. } = *codeword;
-        let confirmed = traces::before_fade(rules, &codeword.symbols, &data);
+        let run = traces.run || traces.inverted;
         let evidence = Evidence {
             found: sighting.found,
             certain: sighting.found != Found::Flywheel || behind == Behind::InStep,
             behind,
             code: passed.unwrap_or(Code::Failed),
-            run: traces::has_run(rules, &codeword.symbols, &data),
+            corrected: run,
+            run,
             dead,
         };
-        Decoded { data, sighting, evidence, effort, confirmed }
+        Decoded { data, sighting, evidence, effort, traces }
     }
 }
 
@@ -103,16 +109,20 @@ impl BlockReceiver {
     }
 
     fn take(&mut self, codeword: &Codeword, out: &mut Vec<Frame>) {
-        let rules = self.settings.rules();
-        let (mut decoded, mut frames) = (self.decoder.decode(codeword, rules), Vec::new());
+        let (mut decoded, mut frames) = (self.decoder.decode(codeword), Vec::new());
         let coasted = codeword.sighting.found == Found::Flywheel;
         match &mut self.deframer {
             // With neither a marker nor the code to show for it, nothing was sent here.
             Some(deframer) if coasted && decoded.is_spoiled() => deframer.gap(&mut frames),
             Some(deframer) => {
-                let unsure = coasted || codeword.behind == Behind::Astray;
-                if unsure && rules.slips_decode {
-                    decoded.confirmed = 0;
+                let unsure = match codeword.behind {
+                    Behind::InStep => false,
+                    Behind::Missing => decoded.traces.inverted,
+                    _ => true,
+                };
+                let slipped = coasted && self.settings.rules().slips_decode;
+                if (unsure || slipped) && !decoded.is_spoiled() {
+                    decoded.evidence.code = Code::Plausible;
                 }
                 deframer.push(&decoded, codeword.joint, &mut frames);
             }

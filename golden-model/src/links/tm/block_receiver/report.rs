@@ -1,5 +1,6 @@
 //! What the receiver of a turbo or LDPC link says of each frame, on every engine.
 
+use super::traces::Traces;
 use crate::links::tm::receiver::report::{self, Sighting};
 use crate::links::tm::verdict::{Behind, Code, Evidence, Judge};
 use crate::links::tm::{Coding, Settings};
@@ -32,21 +33,20 @@ pub(super) struct Decoded {
     pub sighting: Sighting,
     pub evidence: Evidence,
     pub effort: Effort,
-    /// The bytes of a codeword that its code confirms, if it passes.
-    pub confirmed: usize,
+    pub traces: Traces,
 }
 
 impl Decoded {
     /// Whether its bytes are known to be worthless.
     pub fn is_spoiled(&self) -> bool {
         let Evidence { code, behind, dead, .. } = self.evidence;
-        code == Code::Failed || behind == Behind::Broken || dead
+        code == Code::Failed || dead || (behind == Behind::Astray && self.traces.inverted)
     }
 
     /// What the code says of the byte at `index`.
     pub fn code_at(&self, index: usize) -> Code {
         match self.evidence.code {
-            Code::Passed if index >= self.confirmed => Code::Plausible,
+            Code::Passed if self.traces.fade.is_some_and(|fade| index > fade) => Code::Plausible,
             code => code,
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::codes::ldpc::LdpcCode;
 use crate::codes::randomizer::Sequence;
+use crate::links::tm::verdict::RUN_BYTES;
 use crate::links::tm::{Coding, Modulation, Settings};
 use crate::options::{Options, SettingsError};
 use crate::refuse;
@@ -16,9 +17,6 @@ pub const SHARE_BITS: usize = 5;
 pub const PROBATION: usize = 16;
 /// A byte of an LDPC message counts as corrected if this many of its bits are. Noise leaves fewer.
 pub const CORRECTED_BITS: u32 = 4;
-/// So many corrected bytes show a fade that may have spanned a circulant of the (8160,7136) code,
-/// which then decodes as well inverted as upright. Noise leaves none, and such a fade about 40.
-pub const FADED_BYTES: usize = 16;
 /// The longest delay of a rail. As many erasures end a stream.
 pub const MOST_DELAY: usize = 4;
 
@@ -31,6 +29,13 @@ const DELAYS: [[usize; 2]; 5] = [[1, 1], [0, 2], [3, 1], [0, MOST_DELAY], [MOST_
 pub fn weight(symbol: i8) -> i16 {
     let rounded = (i16::from(symbol).abs() + (1 << (WEIGHT_SHIFT - 1))) >> WEIGHT_SHIFT;
     i16::from(symbol.signum()) * rounded.min(MOST_WEIGHT)
+}
+
+/// The corrected bytes of a message that show a fade, after which a decoder can settle on another
+/// codeword. Noise leaves far fewer. It is a power of two: a quarter of the bytes in a block column
+/// of an AR4JA code, and a mere run in the (8160,7136) code, where any circulant may come inverted.
+pub fn faded_bytes(code: LdpcCode) -> usize {
+    (code.punctured_bits() / 32).max(RUN_BYTES)
 }
 
 /// What the synchronizer accepts. Errors count the wrong symbols of a marker, each by its

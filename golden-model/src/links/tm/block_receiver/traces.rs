@@ -1,21 +1,31 @@
 //! What a slip, a flip or a fade leaves among the corrections of an LDPC codeword.
 
-use super::rules::{CORRECTED_BITS, FADED_BYTES, SyncRules};
+use super::rules::{CORRECTED_BITS, faded_bytes};
+use crate::codes::ldpc::LdpcCode;
 use crate::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
 use crate::symbols::pack;
 
-/// Whether the decoder corrected a run of bytes at the start, or the two zeros that end a codeword
-/// of the (8160,7136) code came inverted.
-pub(super) fn has_run(rules: SyncRules, symbols: &[i8], message: &[u8]) -> bool {
-    let at_start = corrected(symbols, &message[..EDGE_BYTES]).count() >= RUN_BYTES;
-    let padding: i16 = symbols.iter().rev().take(2).map(|&symbol| i16::from(symbol)).sum();
-    rules.looks_behind && (at_start || (rules.flips_decode && padding >= 0))
+/// The traces in one codeword.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Traces {
+    /// Whether the decoder corrected a run of bytes at its start.
+    pub run: bool,
+    /// Whether its padding, which only the (8160,7136) code has, came inverted.
+    pub inverted: bool,
+    /// The byte of its message with which the corrections show a fade.
+    pub fade: Option<usize>,
 }
 
-/// The bytes of the message until its corrections show a fade that may have inverted a circulant.
-pub(super) fn before_fade(rules: SyncRules, symbols: &[i8], message: &[u8]) -> usize {
-    let shown = rules.flips_decode.then(|| corrected(symbols, message).nth(FADED_BYTES - 1));
-    shown.flatten().map_or(message.len(), |index| index + 1)
+impl Traces {
+    pub fn new(code: LdpcCode, symbols: &[i8], message: &[u8]) -> Self {
+        let padding = &symbols[symbols.len() - code.padding_bits()..];
+        let sum: i16 = padding.iter().map(|&symbol| i16::from(symbol)).sum();
+        Self {
+            run: corrected(symbols, &message[..EDGE_BYTES]).count() >= RUN_BYTES,
+            inverted: !padding.is_empty() && sum >= 0,
+            fade: corrected(symbols, message).nth(faded_bytes(code) - 1),
+        }
+    }
 }
 
 /// The indices of the bytes that count as corrected. The code is systematic.

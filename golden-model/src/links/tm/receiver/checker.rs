@@ -1,8 +1,10 @@
 //! From a codeblock to a frame: derandomizer, Reed-Solomon decoder and verdict.
 
+use std::sync::LazyLock;
+
 use super::report;
 use super::{Codeblock, ReceiverSettings};
-use crate::codes::randomizer::Randomizer;
+use crate::codes::randomizer::{Lfsr, Randomizer, Sequence};
 use crate::codes::reed_solomon::Decoder;
 use crate::links::tm::verdict::{Code, EDGE_BYTES, Evidence, Judge, RUN_BYTES};
 use crate::stream::{Detail, Frame};
@@ -14,6 +16,7 @@ pub(super) struct Checker {
     /// The decoder and the length of its frames.
     reed_solomon: Option<(Decoder, usize)>,
     strain: Option<usize>,
+    may_echo: bool,
     judge: Judge,
 }
 
@@ -24,6 +27,7 @@ impl Checker {
             randomizer: settings.randomizer().map(|sequence| Randomizer::new(sequence, bytes)),
             reed_solomon: settings.reed_solomon().map(|c| (Decoder::new(c), c.frame_bytes())),
             strain: settings.strain(),
+            may_echo: settings.may_echo(),
             judge: settings.judge(),
         }
     }
@@ -47,13 +51,30 @@ impl Checker {
                 false => Code::Passed,
             };
             bytes.truncate(*frame_bytes);
+            run |= self.may_echo && is_echo(&bytes);
         }
-        let evidence = Evidence { found: sighting.found, certain, behind, code, run, dead };
+        let (found, any) = (sighting.found, corrected > Some(0));
+        let evidence = Evidence { found, certain, behind, code, corrected: any, run, dead };
         let (verdict, fault) = self.judge.judge(&bytes, evidence)?;
         let mut frame = report::frame(bytes, sighting, verdict, fault);
         frame.details.extend(corrected.map(|n| (report::CORRECTED, Detail::Count(n as u64))));
         Some(frame)
     }
+}
+
+/// Whether a frame, but for its last byte, is the 255-bit sequence at any shift plus a constant.
+/// That is the trace of a slip in a constant frame, however near its start.
+fn is_echo(frame: &[u8]) -> bool {
+    static SUCCESSORS: LazyLock<[u8; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|byte| {
+            let mut lfsr = Lfsr::new(Sequence { start: byte as u32, ..Sequence::TM_255 });
+            lfsr.next_byte();
+            lfsr.next_byte()
+        })
+    });
+    let residue = |pair: &[u8]| pair[1] ^ SUCCESSORS[usize::from(pair[0])];
+    let follows = |pair: &[u8]| pair[0] != pair[1] && residue(pair) == residue(frame);
+    frame[..frame.len() - 1].windows(2).all(follows)
 }
 
 fn edges(codeblock: &[u8]) -> [[u8; EDGE_BYTES]; 2] {

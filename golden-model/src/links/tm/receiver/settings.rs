@@ -107,6 +107,13 @@ impl ReceiverSettings {
         reed_solomon(&self.link).filter(|_| self.decodes)
     }
 
+    /// Whether the randomizer's sequence can be a codeblock, at any shift. A constant frame that
+    /// slips by any number of bits then decodes to that sequence plus a constant.
+    pub fn may_echo(&self) -> bool {
+        let is_cyclic = self.reed_solomon().is_some_and(|code| code.codeword_symbols() == 255);
+        is_cyclic && self.link.randomizer() == Some(Sequence::TM_255)
+    }
+
     /// The corrections that strain that code: one random word in 50,000 lies 8 symbols from a
     /// codeword at E = 8.
     pub fn strain(&self) -> Option<usize> {

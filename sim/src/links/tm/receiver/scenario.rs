@@ -64,7 +64,9 @@ pub fn impair(cadus: Vec<Vec<i8>>, link: &Settings, rng: &mut StdRng) -> Vec<i8>
                 sign = -sign;
             }
             3 => cadu[place..].fill([0, 32, -32][rng.gen_range(0..3)]),
-            4 => cadu[..marker].iter_mut().step_by(rng.gen_range(2..9)).for_each(|s| *s = !*s),
+            4 | 10 | 11 => {
+                cadu[..marker].iter_mut().step_by(rng.gen_range(2..9)).for_each(|s| *s = !*s)
+            }
             5 => cadu.copy_within(..marker, place.min(length - marker)),
             6 => stream.extend(noise_alone(span, rng.r#gen())),
             7 => stream.extend(noise_alone(rng.gen_range(0..2 * length), rng.r#gen())),

@@ -43,7 +43,7 @@ pub(crate) struct Codeword {
 struct Start {
     mapping: Mapping,
     found: Found,
-    /// How far its correlation is above its threshold; -1 if it was not seen.
+    /// How far its correlation is above its threshold; -1 if any marker is better.
     score: i16,
     /// The markers missing in a row, itself included.
     missed: usize,
@@ -89,6 +89,8 @@ pub(crate) struct Synchronizer {
     waiting: Option<Codeword>,
     /// Whether lock has been lost since the last codeword.
     lost: bool,
+    /// Whether the last codeblock's marker was beyond the search threshold.
+    poor: bool,
     rivals: Option<Rivals>,
 }
 
@@ -105,6 +107,7 @@ impl Synchronizer {
             expected: None,
             waiting: None,
             lost: true,
+            poor: false,
             rivals: rules.shows_data.then(|| Rivals::new(rules.period(), LONGEST_GAP)),
         }
     }
@@ -120,13 +123,14 @@ impl Synchronizer {
         let start = self.choose(due);
         if let Some(mut waiting) = self.waiting.take_if(|_| due.is_some() || start.is_some()) {
             let steady = waiting.sighting.found != Found::Search;
-            let decodes = self.rules.flips_decode || self.rules.slips_decode;
-            waiting.behind = match start {
-                Some(Start { found: Found::Lock, .. }) => Behind::InStep,
-                Some(Start { found: Found::Search, .. }) if due.is_some() && decodes => {
-                    Behind::Broken
+            let SyncRules { slips_decode, flips_decode, .. } = self.rules;
+            waiting.behind = match start.map(|start| start.found) {
+                Some(Found::Lock) => Behind::InStep,
+                Some(Found::Search) if slips_decode || (flips_decode && due.is_some()) => {
+                    Behind::Astray
                 }
-                _ if self.rules.slips_decode && (steady || due.is_none()) => Behind::Astray,
+                _ if slips_decode && steady => Behind::Astray,
+                _ if slips_decode => Behind::Unsure,
                 _ => Behind::Missing,
             };
             codeword = Some(waiting);
@@ -169,7 +173,7 @@ impl Synchronizer {
             symbols: std::mem::take(&mut block.codeword),
             sighting: block.sighting,
             behind: if !is_last && self.rules.slips_decode {
-                Behind::Astray
+                Behind::Unsure
             } else {
                 Behind::Missing
             },
@@ -198,8 +202,7 @@ impl Synchronizer {
             Some(block) if block.length < PROBATION => Some(block.start.score),
             Some(Codeblock { start, .. }) => match start.found {
                 Found::Search => Some(start.score + self.rules.handicap()),
-                Found::Lock => None,
-                Found::Flywheel => Some(start.score),
+                Found::Lock | Found::Flywheel => (start.score < 0).then_some(start.score),
             },
             None => Some(-1),
         }
@@ -217,6 +220,7 @@ impl Synchronizer {
         let (mapping, correlation) = self.correlator.best();
         let score = correlation - self.correlator.threshold(self.rules.search);
         let mut marker = Start { mapping, found: Found::Search, score, missed: 0 };
+        let is_poor = score < 0;
         if let Some(Start { mapping, .. }) = due {
             let score =
                 self.correlator.correlation(mapping) - self.correlator.threshold(self.rules.lock);
@@ -238,7 +242,13 @@ impl Synchronizer {
             missed: last.missed + 1,
             ..last
         };
-        let start = starts.then_some(marker).or(last.map(coast));
+        let mut start = starts.then_some(marker).or(last.map(coast));
+        if let Some(start) = &mut start {
+            // Two poor markers in a row may be a likeness that comes with every idle frame.
+            if std::mem::replace(&mut self.poor, is_poor) && is_poor {
+                start.score = -1;
+            }
+        }
         if let Some(rivals) = &mut self.rivals {
             rivals.step(self.count, marker.score >= 0, start.map(|start| start.found));
         }

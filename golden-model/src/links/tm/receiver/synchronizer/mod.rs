@@ -68,6 +68,8 @@ pub(super) struct Synchronizer {
     window: Window,
     /// Whether the aligner has changed the alignment since the last codeblock started.
     turned: bool,
+    /// Whether that codeblock's marker was beyond the search threshold.
+    poor: bool,
     /// The bits to the end of a marker that the aligner found, its last included, and its polarity.
     noticed: (usize, bool),
     collecting: Option<Candidate>,
@@ -96,6 +98,7 @@ impl Synchronizer {
             count: 0,
             window: Window::default(),
             turned: false,
+            poor: false,
             noticed: (0, false),
             collecting: None,
             waiting: None,
@@ -220,15 +223,18 @@ impl Synchronizer {
 
     fn start(&mut self, sighting: Sighting, missed: usize) {
         let rules = &self.rules;
+        let was_poor = std::mem::replace(&mut self.poor, sighting.errors > rules.search);
         let (bar, certain, behind) = match sighting.found {
             Found::Search if sighting.errors > rules.search => {
-                (rules.search + 1, false, Behind::Missing)
+                let behind = if rules.hides_markers { Behind::Unsure } else { Behind::Missing };
+                (rules.search + 1, false, behind)
             }
             Found::Search => {
                 let bar = sighting.errors.saturating_sub(rules.handicap);
                 (bar, sighting.errors <= rules.certain, Behind::Missing)
             }
-            Found::Lock => (0, true, Behind::Missing),
+            // Two poor markers in a row may be a likeness that comes with every idle frame.
+            Found::Lock => (usize::from(was_poor && self.poor), true, Behind::Missing),
             // With neither marker, nothing shows its place or its polarity.
             Found::Flywheel => (rules.search + 1, false, Behind::Astray),
         };
