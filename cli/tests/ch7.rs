@@ -186,7 +186,9 @@ fn streams_pass_both_ways_with_acranetwork() {
     folder.write("ordinary.hex", lines(&ordinary));
     folder.write("urgent.hex", lines(&urgent));
     // In the longer transport packets, its offset of 3FF could be a real one.
-    for (tp_bytes, crc, verdict) in [("200", "0", "60 unchecked"), ("1200", "1", "60 good")] {
+    for (tp_bytes, crc, verdict) in
+        [("200", "0", "60 unchecked"), ("1200", "1", "34 good, 26 unchecked")]
+    {
         let flags = if crc == "1" { "--ep-crc reflected" } else { "" };
         let link = format!("ch7 --tp-bytes {tp_bytes} --content app --max-ep-bytes 2048 {flags}");
         let theirs = peer(&["acra-encode", tp_bytes, crc], tagged(&ordinary, 0).as_bytes());

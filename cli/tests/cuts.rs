@@ -64,9 +64,12 @@ fn frames_that_stop_anywhere_in_the_last_give_those_before() {
 fn what_may_be_a_mistake_is_not_taken_for_a_cut() {
     let folder = Folder::new();
     let wrong_length = hex::decode("802a380601deadbeef802a380801deadbeef").unwrap();
+    let mut swallowing = hex::decode(FRAME.trim().repeat(4)).unwrap();
+    swallowing[9 + 3] ^= 0x40;
     for (arguments, input, words) in [
         ("tc", &b"301b000700004c\n301b0"[..], "odd number of digits"),
         ("prox1 --input-format frames", &wrong_length, "at byte 7"),
+        ("prox1 --input-format frames", &swallowing, "at byte 9"),
         ("tm --frame-bytes 2 --input-format hex", b"0102\n01\n", "line 2"),
         ("tm --frame-bytes 2", &[1, 2, 1], "not a whole number of frames"),
         ("tc --input-format kiss", &[0xC0, 0, 1, 2], "cut off"),

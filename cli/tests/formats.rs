@@ -113,13 +113,14 @@ fn a_cadu_file_is_read_as_its_content_shows_wherever_it_starts_and_whatever_lies
 }
 
 #[test]
-fn records_that_prove_nothing_give_no_good_frame() {
+fn records_that_prove_nothing_need_their_format_named() {
     let (folder, sent) = (Folder::new(), random(12 * 223));
     folder.pipe("encode tm --rs 223 - -o satdump.cadu", &sent).ends(0, &[]);
     folder.pipe("encode tm --rs 223 - -o sent.cadu --output-format bits", &sent).ends(0, &[]);
     let decode = |rest: &str| folder.run(&format!("decode tm --rs 223 -o - {rest}"));
-    assert_eq!(decode("satdump.cadu").ends(0, &["12 unchecked"]).stdout, sent);
-    decode("sent.cadu").ends(0, &["12 unchecked", "or else bits"]);
+    for file in ["satdump.cadu", "sent.cadu"] {
+        assert!(decode(file).ends(2, &["--input-format bits", "or cadu"]).stdout.is_empty());
+    }
     assert_eq!(decode("satdump.cadu --input-format cadu").ends(0, &["12 good"]).stdout, sent);
     assert_eq!(decode("sent.cadu --input-format bits").ends(0, &["12 good"]).stdout, sent);
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use spacefec_model::stream::{Frame, Verdict};
 
@@ -61,8 +61,6 @@ fn describe() -> Command {
 struct Delivery {
     report: Option<Output>,
     keep_bad: bool,
-    /// Whether the input's format is a guess that the link's code cannot check.
-    is_guessed: bool,
     good: u64,
     unchecked: u64,
     bad: u64,
@@ -76,10 +74,7 @@ impl Delivery {
     }
 
     /// Every received frame passes through here before it is written.
-    fn take(&mut self, mut frame: Frame, job: &mut dyn Decoding) -> Result<()> {
-        if self.is_guessed && frame.verdict == Verdict::Good {
-            frame.verdict = Verdict::Unchecked;
-        }
+    fn take(&mut self, frame: Frame, job: &mut dyn Decoding) -> Result<()> {
         let number = self.found();
         if let Some(report) = &mut self.report {
             write_report_line(report, number, &frame)?;
@@ -105,7 +100,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let (input, output) = files(matches, report)?;
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
-    let (format, is_guessed) = input_format(&request)?;
+    let format = input_format(&request)?;
     let pause = matches.try_get_one("pause").ok().flatten().copied().map(Duration::from_millis);
     let input = Input::open_in_bursts(&input, pause.map(|silence| Bursts { silence, format }))?;
     let (input, start) = input.keeping_start(KEPT_BYTES);
@@ -114,7 +109,6 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let mut delivery = Delivery {
         report: report.map(|path| Output::lasting(path)).transpose()?,
         keep_bad: matches.get_flag("keep-bad"),
-        is_guessed,
         ..Delivery::default()
     };
     let mut frames = Vec::new();
@@ -149,11 +143,17 @@ fn run(matches: &ArgMatches) -> Result<()> {
     Ok(())
 }
 
-/// The format that the flag or the extension names, or that the content proves, or the default;
-/// and whether it is only a guess between the two kinds of record.
-fn input_format(request: &Request) -> Result<(SymbolFormat, bool)> {
+/// The format that the flag or the extension names, or that the content proves, or the default.
+fn input_format(request: &Request) -> Result<SymbolFormat> {
     let (path, name) = (request.input, request.input.display());
     let named = SymbolFormat::of_input(path, request.link.has_cadus());
+    let unclear = format!(
+        "nothing shows whether {name} is still randomized, and the wrong guess would give wrong \
+         frames; give --input-format bits for CADUs as they were sent, or cadu for SatDump's records"
+    );
+    if named == Some(SymbolFormat::Cadu) && !request.matches.contains_id("input-format") {
+        bail!(unclear);
+    }
     let named = request.matches.get_one("input-format").copied().or(named);
     let records = |start: &[u8]| request.cadu().map(|cadu| cadu?.judge(path, start));
     if let Some(format) = named {
@@ -162,7 +162,7 @@ fn input_format(request: &Request) -> Result<(SymbolFormat, bool)> {
                 "warning: {name} is still randomized; to undo that, give --input-format bits"
             ));
         }
-        return Ok((format, false));
+        return Ok(format);
     }
     let start = start_of(path);
     if samples::are_evident(&start) {
@@ -172,17 +172,11 @@ fn input_format(request: &Request) -> Result<(SymbolFormat, bool)> {
     }
     let found = match records(&start)? {
         Some(Records::Derandomized) => Some(SymbolFormat::Cadu),
-        Some(Records::Unclear) => {
-            say(&format!(
-                "warning: nothing shows whether {name} is still randomized, so its frames are \
-                 unchecked; give --input-format cadu if it is not, as is assumed, or else bits"
-            ));
-            return Ok((SymbolFormat::Cadu, true));
-        }
+        Some(Records::Unclear) => bail!(unclear),
         _ => symbol_format(path, &start),
     };
     let found = found.inspect(|format| note_content(name, format));
-    Ok((found.unwrap_or(request.link.formats.1), false))
+    Ok(found.unwrap_or(request.link.formats.1))
 }
 
 /// What to say when an input that begins with `start` gave nothing.

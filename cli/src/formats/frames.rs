@@ -56,6 +56,8 @@ pub struct FrameReader {
     bytes: u64,
     /// The bytes that whole frames have started with.
     first_bytes: BTreeSet<u8>,
+    /// The length of the longest frame so far.
+    longest: usize,
 }
 
 impl FrameReader {
@@ -75,7 +77,16 @@ impl FrameReader {
             FrameFormat::Kiss => Source::Kiss(kiss::Reader::new(input.reader)),
             FrameFormat::Hex => Source::Hex(HexText::new(input.reader)),
         };
-        Ok(Self { source, framing, name, cuts, frames: 0, bytes: 0, first_bytes: BTreeSet::new() })
+        Ok(Self {
+            source,
+            framing,
+            name,
+            cuts,
+            frames: 0,
+            bytes: 0,
+            first_bytes: BTreeSet::new(),
+            longest: 0,
+        })
     }
 
     /// Where the last frame stands, for a message about it.
@@ -102,6 +113,7 @@ impl FrameReader {
             frame.clear();
         }
         self.bytes += frame.len() as u64;
+        self.longest = self.longest.max(frame.len());
         self.first_bytes.extend(frame.first());
         Ok(!frame.is_empty())
     }
@@ -109,8 +121,11 @@ impl FrameReader {
     /// Whether an unfinished last `frame` shows a cut, and not a mistake that must not be sent.
     fn may_be_cut(&self, frame: &[u8]) -> bool {
         let is_evident = match (&self.source, self.framing) {
-            // Behind a wrong length field the next frame seems to start anywhere.
-            (Source::Binary(_), _) => frame.first().is_some_and(|b| self.first_bytes.contains(b)),
+            // A wrong length field swallows later frames, or makes the next seem to start anywhere.
+            (Source::Binary(_), _) => {
+                frame.len() < self.longest
+                    && frame.first().is_some_and(|b| self.first_bytes.contains(b))
+            }
             (Source::Hex(_), Framing::Variable { .. }) => false,
             _ => true,
         };

@@ -15,8 +15,10 @@ const FCS_BYTES: usize = 4;
 const SHORTEST_FRAME: usize = 60;
 /// The longest packet that Wireshark reads.
 const SNAP_LENGTH: usize = 262_144;
-/// The longest block that Wireshark reads. A greater length is damage, and no cut.
+/// The longest block that Wireshark reads.
 const MOST_RECORD_BYTES: usize = 16 << 20;
+/// The longest record of an IP packet. One that claims more than is left is damage, and no cut.
+const MOST_CUT_BYTES: usize = 66_000;
 const USER0: Linktype = Linktype(147);
 /// Above a pcap file's link type: the frames end with a check sequence of two 16-bit words.
 const HAS_FCS: i32 = 0x2400_0000;
@@ -208,7 +210,11 @@ impl CaptureReader {
                 Err(Some(lacking)) if bytes.len() + lacking <= MOST_RECORD_BYTES => lacking,
                 Err(_) => break,
             };
+            let claimed = bytes.len() + lacking;
             if self.reader.by_ref().take(lacking as u64).read_to_end(&mut bytes)? < lacking {
+                if claimed > MOST_CUT_BYTES {
+                    bail!("a record claims {claimed} bytes, which is more than is left; repair it");
+                }
                 let cut =
                     Cut(format!("the capture is cut off {} bytes into a record", bytes.len()));
                 return if bytes.is_empty() { Ok(None) } else { Err(cut.into()) };

@@ -112,6 +112,9 @@ impl Parser {
     fn finish(&mut self, out: &mut Vec<u8>) -> Result<()> {
         match self.state {
             State::BlockComment { .. } => bail!("a comment is still open; close it with */"),
+            State::Number { digits: 1, is_address: false, .. } => {
+                bail!("the file stops in mid-word; complete the word, or end its line")
+            }
             _ => self.take(b'\r', out),
         }
     }
@@ -142,6 +145,7 @@ mod tests {
             ("00\n1acf", "line 2: a word has more than two digits"),
             ("00\nxx\n", "line 2: a word has x or z"),
             ("00 @5 01", "line 1: the address @5 is not the next, @1"),
+            ("00\n1", "line 2: the file stops in mid-word"),
             ("00, 01", "line 1: ',' is not"),
             ("00 /* 01", "line 1: a comment is still open"),
         ] {

@@ -14,7 +14,8 @@ pub fn check_distinct(inputs: &[&Path], outputs: &[&Path]) -> Result<()> {
     for (index, output) in outputs.iter().enumerate() {
         let (file, stream) = (resolved(spelt_out(output)), descriptor(output));
         let is_same_file = |other: &Path| is_file(other) && resolved(other) == file;
-        if inputs.iter().any(|input| is_same_file(input)) {
+        let source = |input| if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+        if inputs.iter().any(|input| is_same_file(source(*input))) {
             bail!("{} is an input too; write to another file", output.display());
         }
         let is_same = |other: &&Path| {
