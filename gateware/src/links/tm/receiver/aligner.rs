@@ -92,6 +92,7 @@ impl Aligner {
 
     pub fn new(search: &MarkerSearch, level_bits: usize, may_be_constant: bool) -> Self {
         const { assert!(MarkerSearch::EARLY == 2 && MarkerSearch::LATE == 1) };
+        const { assert!(MarkerSearch::GAP == 1 << 11) };
         let (latency, period) = (Self::decision_latency(search), search.period);
         // The pipeline's first decisions come before the first pair, so age and slot start behind.
         let slot = (search.first_slot() + period - 2 * latency % period) % period;
@@ -202,6 +203,7 @@ impl Logic for Aligner {
             | (self.confirms.val() & self.vouching.q.val())
             | (self.weak.q.val()
                 & self.missed.q.val().get_bit(0)
+                & !(self.age.q.val() >> 11).any()
                 & self.same_place.val()
                 & self.same_sign.val());
         self.next_slots[0].x.next = self.alignment.q.val().get_bits::<3>(0);

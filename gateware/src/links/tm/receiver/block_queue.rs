@@ -52,6 +52,8 @@ pub(super) struct BlockQueue {
     /// Whether no codeblock has been sighted that is not popped.
     unsighted: Reg<bool>,
     stale: Watchdog,
+    /// Gives up waiting for a marker for which an upset has left no room.
+    blocked: Watchdog,
     never_stall: Constant<bool>,
 }
 
@@ -85,6 +87,7 @@ impl BlockQueue {
             is_judged: Reg::cleared(),
             unsighted: Reg::cleared(),
             stale: Watchdog::new(8),
+            blocked: Watchdog::default(),
             never_stall: Constant::new(never_stall),
         }
     }
@@ -95,7 +98,7 @@ impl Logic for BlockQueue {
     fn update(&mut self) {
         dff_setup!(self, clock, sighted, judged, read, spoiled, waiting_spoiled, released, verdict);
         dff_setup!(self, clock, is_judged, unsighted);
-        clock!(self, clock, buffer, sightings, verdicts, stale);
+        clock!(self, clock, buffer, sightings, verdicts, stale, blocked);
         Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
         self.room.next = self.buffer.room.val();
         if self.blocks.started.val() {
@@ -124,7 +127,9 @@ impl Logic for BlockQueue {
         self.verdicts.write_enable.next = self.released.q.val();
         self.verdicts.write_address.next = self.judged.q.val();
         self.verdicts.write_data.next = self.verdict.q.val();
-        if self.released.q.val() & !self.waiting_spoiled.q.val() {
+        self.blocked.suspect.next =
+            !(self.is_judged.q.val() | self.unsighted.q.val() | self.buffer.room.val());
+        if (self.released.q.val() & !self.waiting_spoiled.q.val()) | self.blocked.expired.val() {
             self.judged.d.next = self.sighted.q.val();
         }
         self.lost.next =

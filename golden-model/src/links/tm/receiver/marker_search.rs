@@ -72,6 +72,9 @@ impl MarkerSearch {
     pub const EARLY: usize = 2;
     /// The pairs after its due place at which a marker is missing.
     pub const LATE: usize = 1;
+    /// The pairs after that in which a weak marker is still noticed. Any later, it would more likely
+    /// be a false one that displaces the flywheel.
+    pub const GAP: usize = 2048;
 
     /// The search that `link` needs: none for BPSK without a convolutional code.
     pub fn new(link: &Settings) -> Option<Self> {

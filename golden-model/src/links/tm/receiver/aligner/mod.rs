@@ -116,7 +116,10 @@ impl<T: Copy + Default> Aligner<T> {
             return Some(notice);
         }
         // Behind a gap, a marker comes late with the alignment unchanged.
-        let is_late = errors <= search.weak && self.missed > 0 && alignment == self.alignment;
+        let is_late = errors <= search.weak
+            && self.missed > 0
+            && self.age <= MarkerSearch::GAP
+            && alignment == self.alignment;
         if self.age == search.spacing + MarkerSearch::LATE {
             (self.age, self.missed) = (MarkerSearch::LATE, 2.min(self.missed + 1));
         }
