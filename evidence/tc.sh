@@ -5,7 +5,7 @@
 set -euo pipefail
 
 spacefec=${SPACEFEC:-spacefec}
-printed=golden-model/tests/tc_performance.txt
+printed=golden-model/tests/model/tc_performance.txt
 
 # Prints a point's frame errors, from the table that `ber` prints.
 frame_errors() {

@@ -2,6 +2,7 @@
 //! interleaving 5 and rate 1/2. libfec is given perfect synchronization and the model finds its own.
 
 use anyhow::Result;
+use spacefec_fast::Fast;
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Verdict, receive};
@@ -19,7 +20,8 @@ pub fn run(ebn0_db: f64, frames: usize) -> Result<()> {
     for batch in 0..batches {
         let pass = Pass::new("--rs 223 --interleave 5 --conv 1/2", BATCH + 2, batch as u64)?;
         let symbols = pass.received(ebn0_db);
-        let mut model = TmReceiver::new(&ReceiverSettings::new(&pass.link, &Options::default())?);
+        let mut model =
+            TmReceiver::with(&ReceiverSettings::new(&pass.link, &Options::default())?, &Fast);
         let delivered =
             receive(&mut model, &symbols)?.into_iter().filter(|f| f.verdict != Verdict::Bad);
         let by_model: Frames = delivered.map(|frame| frame.data).collect();

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use spacefec_fast::Fast;
 use spacefec_gateware::catalogue;
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::soft::Scaler;
@@ -139,7 +140,7 @@ impl Decoder {
     pub fn new(link: Link, settings: &Settings) -> Result<Self, Error> {
         let receiving =
             (link.ends(settings)?.receiving)(&settings.0, Engine::Model).map_err(Error)?;
-        Ok(Self { receiver: receiving.receiver, scaler: Scaler::default() })
+        Ok(Self { receiver: receiving.receiver, scaler: Scaler::new(&Fast) })
     }
 
     /// Takes soft symbols of any scale, positive for 1 and zero for an erasure, and gives the

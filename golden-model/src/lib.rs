@@ -3,12 +3,13 @@
 //! [`codes`] holds each code once and [`links`] wires codes together as the standards do. Nothing
 //! here knows of hardware. This crate is internal: the stable interface is the `spacefec` crate.
 
+#![forbid(unsafe_code)]
+
 pub mod channel;
 pub mod codes;
 pub mod links;
-pub mod matching;
 pub mod options;
+pub mod parts;
 pub mod soft;
 pub mod stream;
 pub mod symbols;
-pub mod vector;

@@ -1,14 +1,14 @@
 //! Brings soft symbols of any scale to the level that receivers take.
 
 use std::array::from_fn;
+use std::fmt::Debug;
 use std::sync::LazyLock;
 
 use crate::stream::SOFT_LEVEL;
-use crate::symbols::pack_all;
-use crate::vector::{self, Avx2};
+use crate::symbols::pack;
 
 /// The symbols that share one gain.
-pub(crate) const BLOCK: usize = 256;
+pub const BLOCK: usize = 256;
 /// The significant bits of a gain: few enough for bytes to be scaled exactly in 16-bit integers.
 const GAIN_BITS: u32 = 13;
 /// The part of the running mean that outlives a block.
@@ -24,11 +24,40 @@ const PEAK: f64 = 6.0;
 
 /// How a byte stands for a symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Bytes {
+pub enum Bytes {
     /// In two's complement. The unit is 1.
     Signed,
     /// About 127.5. The unit is 0.5.
     Offset,
+}
+
+impl Bytes {
+    #[inline]
+    fn value(self, byte: u8) -> f32 {
+        match self {
+            Self::Signed => f32::from(byte as i8),
+            Self::Offset => f32::from(byte) - 127.5,
+        }
+    }
+}
+
+/// The scaling of whole blocks. Whatever replaces these methods must give the same symbols.
+pub trait Scaling: Debug + Sync {
+    /// Scales a block, whose impulses are levelled if it came as floats.
+    fn floats(&self, mean: &mut Mean, block: &mut [f32; BLOCK], as_floats: bool) -> [i8; BLOCK] {
+        let gain = mean.measure(block, as_floats);
+        block.map(|x| {
+            let magnitude = (f64::from(x.abs()) * gain + 0.5).clamp(1.0, 127.0) as i8;
+            magnitude * (i8::from(x > 0.0) - i8::from(x < 0.0))
+        })
+    }
+
+    /// Scales blocks of bytes, and appends them.
+    fn bytes(&self, mean: &mut Mean, blocks: &[[u8; BLOCK]], format: Bytes, out: &mut Vec<i8>) {
+        for block in blocks {
+            out.extend(self.floats(mean, &mut block.map(|byte| format.value(byte)), false));
+        }
+    }
 }
 
 /// Scales symbols by a running mean of the magnitudes of those that are not zero.
@@ -40,21 +69,14 @@ pub(crate) enum Bytes {
 pub struct Scaler {
     block: Vec<f32>,
     takes_floats: bool,
-    sum: f64,
-    count: f64,
-    avx2: Option<Avx2>,
-}
-
-impl Default for Scaler {
-    fn default() -> Self {
-        Self { avx2: Avx2::detect(), ..Self::plain() }
-    }
+    mean: Mean,
+    scaling: &'static dyn Scaling,
 }
 
 impl Scaler {
-    /// A scaler without vector instructions.
-    pub fn plain() -> Self {
-        Self { block: Vec::new(), takes_floats: false, sum: 0.0, count: 0.0, avx2: None }
+    /// A scaler at the start of a stream.
+    pub fn new(scaling: &'static dyn Scaling) -> Self {
+        Self { block: Vec::new(), takes_floats: false, mean: Mean::default(), scaling }
     }
 
     /// Takes symbols and appends those whose block is complete.
@@ -71,60 +93,22 @@ impl Scaler {
 
     /// The same for bytes in two's complement.
     pub fn push_i8(&mut self, symbols: &[u8], out: &mut Vec<i8>) {
-        self.push_bytes(symbols, Bytes::Signed, |byte| f32::from(byte as i8), out);
+        self.push_bytes(symbols, Bytes::Signed, out);
     }
 
     /// The same for bytes about 127.5.
     pub fn push_u8(&mut self, symbols: &[u8], out: &mut Vec<i8>) {
-        self.push_bytes(symbols, Bytes::Offset, |byte| f32::from(byte) - 127.5, out);
+        self.push_bytes(symbols, Bytes::Offset, out);
     }
 
     /// Appends the symbols still held.
     pub fn finish(&mut self, out: &mut Vec<i8>) {
-        let (mut sums, mut received, mut peak) = ([0.0; 16], 0, 0);
-        self.block.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
         let length = self.block.len();
         self.block.resize(BLOCK, 0.0);
-        vector::widest(
-            #[inline(always)]
-            || {
-                for symbols in self.block.as_chunks::<16>().0 {
-                    sums = from_fn(|lane| sums[lane] + f64::from(symbols[lane].abs()));
-                }
-                received = count(&self.block, |x| x != 0.0);
-                // Magnitudes are ordered as their bits are, and integers are compared faster.
-                peak = self.block.iter().fold(0, |peak: u32, x| peak.max(x.abs().to_bits()));
-            },
-        );
-        let mut sum = sums.iter().sum();
-        if self.takes_floats && f64::from(f32::from_bits(peak)) * received as f64 > PEAK * sum {
-            sum = level_impulses(&mut self.block);
-        }
-        let gain = self.gain(sum, received as u32);
-        let mut scaled = [0; BLOCK];
-        match self.avx2 {
-            Some(avx2) => avx2.scale_floats(&self.block, gain, &mut scaled),
-            None => scaled.iter_mut().zip(&self.block).for_each(|(scaled, &x)| {
-                let magnitude = (f64::from(x.abs()) * gain + 0.5).clamp(1.0, 127.0) as i8;
-                *scaled = magnitude * (i8::from(x > 0.0) - i8::from(x < 0.0));
-            }),
-        }
+        let block = &mut self.block.as_chunks_mut().0[0];
+        let scaled = self.scaling.floats(&mut self.mean, block, self.takes_floats);
         out.extend_from_slice(&scaled[..length]);
         self.block.clear();
-    }
-
-    /// The gain for a block, given the sum and the number of its magnitudes that are not zero.
-    #[inline(always)]
-    fn gain(&mut self, sum: f64, count: u32) -> f64 {
-        if count > 0 {
-            let count = f64::from(count);
-            // The two means, each times both counts: a division here would hold up the next block.
-            let (new, old) = (sum * self.count, self.sum * count);
-            let memory = if (old / STEP..=old * STEP).contains(&new) { MEMORY } else { 0.0 };
-            (self.sum, self.count) = (self.sum * memory + sum, self.count * memory + count);
-        }
-        let (gain, dropped) = (f64::from(SOFT_LEVEL) * self.count / self.sum, 53 - GAIN_BITS);
-        f64::from_bits(((gain.to_bits() >> (dropped - 1)) + 1) >> 1 << dropped)
     }
 
     fn push_as<T: Copy>(&mut self, mut symbols: &[T], value: impl Fn(T) -> f32, out: &mut Vec<i8>) {
@@ -138,36 +122,53 @@ impl Scaler {
         }
     }
 
-    /// Whole blocks of bytes need not become floats first.
-    fn push_bytes(
-        &mut self,
-        symbols: &[u8],
-        format: Bytes,
-        value: impl Fn(u8) -> f32 + Copy,
-        out: &mut Vec<i8>,
-    ) {
-        let Some(avx2) = self.avx2 else { return self.push_as(symbols, value, out) };
-        let unit = if format == Bytes::Signed { 1.0 } else { 0.5 };
+    fn push_bytes(&mut self, symbols: &[u8], format: Bytes, out: &mut Vec<i8>) {
         let (head, rest) = symbols.split_at(symbols.len().min((BLOCK - self.block.len()) % BLOCK));
-        let (blocks, tail) = rest.as_chunks::<BLOCK>();
-        self.push_as(head, value, out);
-        avx2.run(
-            #[inline(always)]
-            || {
-                // Measuring some blocks before scaling any lets their divisions overlap.
-                for blocks in blocks.chunks(16) {
-                    let mut gains = [0.0; 16];
-                    for (gain, block) in gains.iter_mut().zip(blocks) {
-                        let (sum, count) = avx2.measure_bytes(block, format);
-                        *gain = unit * self.gain(unit * f64::from(sum), count);
-                    }
-                    for (block, gain) in blocks.iter().zip(gains) {
-                        avx2.scale_bytes(block, format, gain, out);
-                    }
-                }
-            },
-        );
-        self.push_as(tail, value, out);
+        let (blocks, tail) = rest.as_chunks();
+        self.push_as(head, |byte| format.value(byte), out);
+        self.scaling.bytes(&mut self.mean, blocks, format, out);
+        self.push_as(tail, |byte| format.value(byte), out);
+    }
+}
+
+/// The running mean of the magnitudes that are not zero.
+#[derive(Clone, Debug, Default)]
+pub struct Mean {
+    sum: f64,
+    count: f64,
+}
+
+impl Mean {
+    /// Erases what is not finite in a block, levels its impulses if it came as floats, and gives its
+    /// gain.
+    #[inline(always)]
+    pub fn measure(&mut self, block: &mut [f32; BLOCK], as_floats: bool) -> f64 {
+        block.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
+        let mut sums = [0.0; 16];
+        for symbols in block.as_chunks::<16>().0 {
+            sums = from_fn(|lane| sums[lane] + f64::from(symbols[lane].abs()));
+        }
+        let (mut sum, received) = (sums.iter().sum(), count(block, |x| x != 0.0));
+        // Magnitudes are ordered as their bits are, and integers are compared faster.
+        let peak = block.iter().fold(0, |peak: u32, x| peak.max(x.abs().to_bits()));
+        if as_floats && f64::from(f32::from_bits(peak)) * received as f64 > PEAK * sum {
+            sum = level_impulses(block);
+        }
+        self.gain(sum, received as u32)
+    }
+
+    /// The gain for a block, given the sum and the number of its magnitudes that are not zero.
+    #[inline(always)]
+    pub fn gain(&mut self, sum: f64, count: u32) -> f64 {
+        if count > 0 {
+            let count = f64::from(count);
+            // The two means, each times both counts: a division here would hold up the next block.
+            let (new, old) = (sum * self.count, self.sum * count);
+            let memory = if (old / STEP..=old * STEP).contains(&new) { MEMORY } else { 0.0 };
+            (self.sum, self.count) = (self.sum * memory + sum, self.count * memory + count);
+        }
+        let (gain, dropped) = (f64::from(SOFT_LEVEL) * self.count / self.sum, 53 - GAIN_BITS);
+        f64::from_bits(((gain.to_bits() >> (dropped - 1)) + 1) >> 1 << dropped)
     }
 }
 
@@ -185,17 +186,12 @@ fn level_impulses(block: &mut [f32]) -> f64 {
 }
 
 /// Appends eight symbols at the receivers' level for each byte, the top bit first.
-pub fn unpack(mut bytes: &[u8], out: &mut Vec<i8>) {
+pub fn unpack(bytes: &[u8], out: &mut Vec<i8>) {
     static SYMBOLS: LazyLock<[[i8; 8]; 256]> = LazyLock::new(|| {
         from_fn(|byte| {
             from_fn(|bit| if byte << bit & 0x80 != 0 { SOFT_LEVEL } else { -SOFT_LEVEL })
         })
     });
-    if let Some(avx2) = Avx2::detect() {
-        let (parts, rest) = bytes.as_chunks();
-        avx2.unpack(parts, out);
-        bytes = rest;
-    }
     let symbols = &*SYMBOLS;
     out.extend(bytes.iter().flat_map(|&byte| symbols[usize::from(byte)]));
 }
@@ -211,16 +207,18 @@ pub fn from_bits(bytes: &[u8], out: &mut Vec<i8>) -> bool {
 
 /// Packs a one for each positive symbol. The last byte is padded with zeros.
 pub fn signs(symbols: &[i8]) -> Vec<u8> {
-    let mut ones: Vec<bool> = symbols.iter().map(|&symbol| symbol > 0).collect();
-    ones.resize(symbols.len().next_multiple_of(8), false);
-    let mut bytes = Vec::new();
-    pack_all(&ones, &mut bytes);
+    let signs = |byte: &[i8; 8]| pack(byte.map(|symbol| symbol > 0));
+    let (whole, rest) = symbols.as_chunks();
+    let mut bytes: Vec<u8> = whole.iter().map(signs).collect();
+    if !rest.is_empty() {
+        bytes.push(signs(&from_fn(|index| rest.get(index).copied().unwrap_or(0))));
+    }
     bytes
 }
 
 /// The number of `symbols` that pass a test. It counts in bytes, many of which fit a register.
 #[inline(always)]
-pub(crate) fn count<T: Copy>(symbols: &[T], passes: impl Fn(T) -> bool) -> usize {
+pub fn count<T: Copy>(symbols: &[T], passes: impl Fn(T) -> bool) -> usize {
     let mut total = 0;
     for part in symbols.chunks(128) {
         total += usize::from(part.iter().fold(0_u8, |n, &x| n.wrapping_add(passes(x).into())));
@@ -231,9 +229,10 @@ pub(crate) fn count<T: Copy>(symbols: &[T], passes: impl Fn(T) -> bool) -> usize
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::parts::Plain;
 
     fn scaled(symbols: &[f32], piece: usize) -> Vec<i8> {
-        let (mut scaler, mut out) = (Scaler::default(), Vec::new());
+        let (mut scaler, mut out) = (Scaler::new(&Plain), Vec::new());
         symbols.chunks(piece).for_each(|piece| scaler.push(piece, &mut out));
         scaler.finish(&mut out);
         out

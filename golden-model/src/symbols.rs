@@ -1,7 +1,5 @@
 //! Channel symbols, packed eight to a byte.
 
-use crate::vector::Avx2;
-
 /// A run of hard symbols, the first in the top bit of the first byte.
 ///
 /// It also keeps where each unit ends: a CADU, a CLTU or a codeblock, as `tlast` does in a core.
@@ -116,18 +114,6 @@ impl Symbols {
 pub fn pack(bits: [bool; 8]) -> u8 {
     // The product brings the lowest bit of each byte to its place in the top byte, without a carry.
     (u64::from_le_bytes(bits.map(u8::from)).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
-}
-
-/// Appends a byte for each whole eight of `bits`.
-#[inline]
-pub fn pack_all(mut bits: &[bool], out: &mut Vec<u8>) {
-    if let Some(avx2) = Avx2::detect() {
-        let (start, words) = (out.len(), bits.len() / 32);
-        out.resize(start + 4 * words, 0);
-        avx2.pack(bits, out[start..].as_chunks_mut().0);
-        bits = &bits[32 * words..];
-    }
-    out.extend(bits.as_chunks().0.iter().map(|&byte| pack(byte)));
 }
 
 impl From<&[u8]> for Symbols {

@@ -1,5 +1,6 @@
 //! The four links, and trials of their settings with the model's receivers.
 
+use spacefec_fast::Fast;
 use spacefec_model::choices;
 use spacefec_model::links::ch7::{self, Ch7Receiver, Counts, Packet, PacketReceiver};
 use spacefec_model::links::prox1::{self, Prox1Receiver};
@@ -81,15 +82,17 @@ impl Link {
     fn receiver(self, options: &Options) -> Result<Box<dyn Receiver>, Error> {
         Ok(match self {
             Self::Tm => match tm::Settings::new(options)? {
-                link if link.coding().is_iterative() => {
-                    Box::new(BlockReceiver::new(&BlockReceiverSettings::new(&link, options)?))
-                }
-                link => Box::new(TmReceiver::new(&ReceiverSettings::new(&link, options)?)),
+                link if link.coding().is_iterative() => Box::new(BlockReceiver::with(
+                    &BlockReceiverSettings::new(&link, options)?,
+                    &Fast,
+                )),
+                link => Box::new(TmReceiver::with(&ReceiverSettings::new(&link, options)?, &Fast)),
             },
-            Self::Tc => Box::new(TcReceiver::new(&tc::Settings::new(options)?)),
-            Self::Prox1 => {
-                Box::new(Prox1Receiver::new(&prox1::receiver::ReceiverSettings::new(options)?))
-            }
+            Self::Tc => Box::new(TcReceiver::with(&tc::Settings::new(options)?, &Fast)),
+            Self::Prox1 => Box::new(Prox1Receiver::with(
+                &prox1::receiver::ReceiverSettings::new(options)?,
+                &Fast,
+            )),
             Self::Ch7 => return Err(Error::Input("chapter 7 carries packets".to_owned())),
         })
     }

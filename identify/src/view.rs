@@ -1,9 +1,11 @@
 //! A recording with the layers under the marker undone: rails, convolutional code and NRZ-M.
 
-use spacefec_model::codes::convolutional::viterbi::{Decoder, Depuncturer, Precision, Slot};
+use spacefec_fast::Fast;
+use spacefec_model::codes::convolutional::viterbi::{Depuncturer, Precision, Slot};
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Order, Rate};
 use spacefec_model::links::tm::Modulation;
 use spacefec_model::options::Options;
+use spacefec_model::parts::Parts;
 use spacefec_model::stream::SOFT_LEVEL;
 
 /// How the odd symbols, Q, lie against the even ones, I. Every turn or mirror image of QPSK and
@@ -153,7 +155,7 @@ pub fn level(one: bool) -> i8 {
 fn viterbi(symbols: &[i8], InnerCode { code, phase }: InnerCode) -> Vec<i8> {
     let (slots, mut depuncturer) = (Slot::period(code), Depuncturer::default());
     let placed = symbols.iter().zip(slots.iter().cycle().skip(slots.len() - phase));
-    let (mut decoder, mut bits) = (Decoder::new(code, Precision::FULL), Vec::new());
+    let (mut decoder, mut bits) = (Fast.viterbi(code, Precision::FULL), Vec::new());
     let steps =
         Vec::from_iter(placed.filter_map(|(&symbol, &slot)| depuncturer.push(symbol, slot)));
     decoder.steps(&steps, &mut bits);

@@ -1,6 +1,7 @@
 //! The campaign of `docs/verdicts.md`: slips, flips, turns, fades and gaps on every kind of
 //! telemetry link, judged against what was sent.
 
+use spacefec_fast::Fast;
 use spacefec_model::links::tm::block_receiver::{BlockReceiver, BlockReceiverSettings};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Coding, Settings};
@@ -64,10 +65,13 @@ fn model(options: &Options, as_core: bool) -> Box<dyn Receiver> {
     let link = Settings::new(options).unwrap();
     if link.coding().is_iterative() {
         let read = [BlockReceiverSettings::new, BlockReceiverSettings::for_hardware];
-        return Box::new(BlockReceiver::new(&read[usize::from(as_core)](&link, options).unwrap()));
+        return Box::new(BlockReceiver::with(
+            &read[usize::from(as_core)](&link, options).unwrap(),
+            &Fast,
+        ));
     }
     let read = [ReceiverSettings::new, ReceiverSettings::for_hardware];
-    Box::new(TmReceiver::new(&read[usize::from(as_core)](&link, options).unwrap()))
+    Box::new(TmReceiver::with(&read[usize::from(as_core)](&link, options).unwrap(), &Fast))
 }
 
 /// A core that must also give the model's frames and reports.

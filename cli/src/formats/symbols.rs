@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, bail};
+use spacefec_fast::Fast;
 use spacefec_model::soft::{self, Scaler};
 use spacefec_model::stream::SOFT_LEVEL;
 
@@ -48,7 +49,7 @@ impl SymbolReader {
             _ => Source::Binary(input.reader),
         };
         let buffer = vec![0; if is_packed(format) { PACKED_BATCH } else { BATCH }];
-        let (name, cuts, scaler) = (input.name, input.cuts, Scaler::default());
+        let (name, cuts, scaler) = (input.name, input.cuts, Scaler::new(&Fast));
         Self { source, format, name, cuts, buffer, filled: 0, offset: 0, scaler }
     }
 
@@ -145,7 +146,7 @@ fn level(one: bool) -> i8 {
 }
 
 fn unpack(bytes: &[u8], ends_input: bool, soft: &mut Vec<i8>) {
-    soft::unpack(bytes, soft);
+    spacefec_fast::symbols::unpack(bytes, soft);
     if let Some(last) = bytes.last().filter(|_| ends_input) {
         let padding = soft.len() - last.trailing_zeros().min(7) as usize;
         soft[padding..].fill(-PADDING_LEVEL);

@@ -1,5 +1,6 @@
 //! The Proximity-1 link.
 
+use spacefec_fast::Fast;
 use spacefec_gateware::codes::convolutional::viterbi::WIDTH;
 use spacefec_model::channel::Noise;
 use spacefec_model::links::prox1::pltu::{
@@ -63,7 +64,7 @@ fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
 fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> {
     let settings = ReceiverSettings::new(options)?;
     let receiver: Box<dyn Receiver> = match engine {
-        Engine::Model => Box::new(Prox1Receiver::new(&settings)),
+        Engine::Model => Box::new(Prox1Receiver::with(&settings, &Fast)),
         _ => Box::new(CoreReceiver::new(options, engine)?),
     };
     Ok(Receiving { receiver, non_standard: settings.link.non_standard() })

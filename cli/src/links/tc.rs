@@ -1,5 +1,6 @@
 //! The telecommand link.
 
+use spacefec_fast::Fast;
 use spacefec_model::channel::Noise;
 use spacefec_model::codes::ldpc::DecoderSettings;
 use spacefec_model::links::tc::frames::{self, FrameSettings};
@@ -71,7 +72,7 @@ fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> {
     let fixed_point = ["soft-bits", "lanes"].iter().any(|name| options.text(name).is_some());
     let cltus: Box<dyn Receiver> = match engine {
         Engine::Model if fixed_point => Box::new(TcReceiver::fixed_point(&link)),
-        Engine::Model => Box::new(TcReceiver::new(&link)),
+        Engine::Model => Box::new(TcReceiver::with(&link, &Fast)),
         _ => Box::new(CoreReceiver::new(&link, engine)?),
     };
     Ok(Receiving { receiver: frames.receiver(cltus), non_standard: link.non_standard() })

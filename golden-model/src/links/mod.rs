@@ -4,10 +4,12 @@ pub mod bypass;
 pub mod ch7;
 mod channel_side;
 pub mod prox1;
+mod stage;
 pub mod tc;
 pub mod tm;
 
 pub use channel_side::{ChannelSide, SPLIT_PHASE};
+pub use stage::Stage;
 
 use crate::options::{Kind, Options, Setting, SettingsError};
 

@@ -1,11 +1,13 @@
 //! Finds the turbo or LDPC code behind a marker, and the frames of a sliced stream.
 
+use spacefec_fast::Fast;
 use spacefec_model::codes::ldpc::{self, LdpcCode};
 use spacefec_model::codes::randomizer::Randomizer;
 use spacefec_model::codes::turbo::{self, TurboCode};
 use spacefec_model::links::tm::marker::STANDARD;
 use spacefec_model::links::tm::{Coding, Period};
 use spacefec_model::options::{Choice, Options};
+use spacefec_model::parts::Parts;
 use spacefec_model::symbols::Symbols;
 
 use super::{RANDOMIZERS, Sighting, link};
@@ -60,12 +62,12 @@ impl<'a> Reader<'a> {
         let decoder = match coding {
             Coding::Turbo(code) => {
                 let settings = turbo::DecoderSettings::new(code, &Options::default()).ok()?;
-                Decoder::Turbo(turbo::Decoder::new(settings))
+                Decoder::Turbo(Fast.turbo(settings))
             }
             Coding::Ldpc(code) => {
                 let options = Options::default().with("iterations", LDPC_ITERATIONS);
                 let settings = ldpc::DecoderSettings::from_options(code, &options).ok()?;
-                Decoder::Ldpc(ldpc::Decoder::new(settings.derandomized()))
+                Decoder::Ldpc(Fast.ldpc(settings.derandomized()))
             }
             _ => return None,
         };

@@ -3,10 +3,12 @@
 use std::cmp::Reverse;
 use std::sync::LazyLock;
 
+use spacefec_fast::Fast;
 use spacefec_model::codes::randomizer::{Randomizer, Sequence};
-use spacefec_model::codes::reed_solomon::{Basis, DEPTHS, Decoder, ReedSolomonCode, Strength};
+use spacefec_model::codes::reed_solomon::{Basis, Correct, DEPTHS, ReedSolomonCode, Strength};
 use spacefec_model::links::tm::{Coding, Period};
 use spacefec_model::options::Choice;
+use spacefec_model::parts::Parts;
 
 use super::{RANDOMIZERS, Sighting, link};
 use crate::markers::Hit;
@@ -24,8 +26,9 @@ const SWEPT_BLOCKS: usize = 3;
 const LENGTH_STEP: usize = 3;
 
 /// The decoders of whole codewords of field elements, by [`Strength`].
-static DECODERS: LazyLock<[Decoder; 2]> =
-    LazyLock::new(|| [Strength::E16, Strength::E8].map(|strength| Decoder::new(whole(strength))));
+static DECODERS: LazyLock<[Box<dyn Correct>; 2]> = LazyLock::new(|| {
+    [Strength::E16, Strength::E8].map(|strength| Fast.reed_solomon(whole(strength)))
+});
 /// The sequences, by [`Period`].
 static SEQUENCES: LazyLock<[Randomizer; 2]> = LazyLock::new(|| {
     [Period::Short, Period::Long].map(|period| Randomizer::new(period.sequence(), MOST_BYTES))

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use rand::Rng;
 use rand::rngs::StdRng;
 use rand::seq::index;
+use spacefec_fast::Fast;
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::links::ch7::{self, Ch7Receiver, Content, Lane, Packet, PacketReceiver};
 use spacefec_model::links::prox1::pltu::{CRC_BYTES, MARKER, Version};
@@ -64,7 +65,7 @@ fn send_tc(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
 fn receive_tc(options: &Options, engine: Engine, soft: &[i8]) -> Received {
     let link = tc::Settings::new(options).unwrap();
     let cltus: Box<dyn Receiver> = match engine {
-        Engine::Model => Box::new(TcReceiver::new(&link)),
+        Engine::Model => Box::new(TcReceiver::with(&link, &Fast)),
         _ => Box::new(links::tc::CoreReceiver::new(&link, engine).unwrap()),
     };
     frames_of(FrameSettings::new(&link, options).unwrap().receiver(cltus), soft)
@@ -90,7 +91,9 @@ fn send_prox1(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
 
 fn receive_prox1(options: &Options, engine: Engine, soft: &[i8]) -> Received {
     let receiver: Box<dyn Receiver> = match engine {
-        Engine::Model => Box::new(Prox1Receiver::new(&ReceiverSettings::new(options).unwrap())),
+        Engine::Model => {
+            Box::new(Prox1Receiver::with(&ReceiverSettings::new(options).unwrap(), &Fast))
+        }
         _ => Box::new(links::prox1::CoreReceiver::new(options, engine).unwrap()),
     };
     frames_of(receiver, soft)

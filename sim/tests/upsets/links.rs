@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_fast::Fast;
 use spacefec_gateware::links::prox1::receiver::tuser as prox1_tuser;
 use spacefec_gateware::links::tm::receiver::tuser as tm_tuser;
 use spacefec_model::channel::{Channel, Noise};
@@ -96,7 +97,7 @@ pub fn tm_tx(options: &Options, count: usize) -> Traffic {
                 let plain = delivery(frame);
                 Delivery { report: plain.report ^ digest(sent), ..plain }
             };
-            receive(&mut BlockReceiver::new(&settings), &soft)
+            receive(&mut BlockReceiver::with(&settings, &Fast), &soft)
                 .unwrap()
                 .into_iter()
                 .map(exact)
@@ -104,7 +105,7 @@ pub fn tm_tx(options: &Options, count: usize) -> Traffic {
         })
     } else {
         let settings = ReceiverSettings::new(&link, &Options::default()).unwrap();
-        far_end(options, move || TmReceiver::new(&settings))
+        far_end(options, move || TmReceiver::with(&settings, &Fast))
     };
     // Idle frames are told by the first bytes of their header, and the last is cut off.
     let read: Reader = match endless {
@@ -177,7 +178,7 @@ fn pltus(link: &prox1::Settings, count: usize) -> Vec<Vec<u8>> {
 pub fn prox1_tx(options: &Options, count: usize) -> Traffic {
     let link = prox1::Settings::new(options).unwrap();
     let settings = prox1::receiver::ReceiverSettings::for_hardware(&link.options()).unwrap();
-    let read = far_end(options, move || Prox1Receiver::new(&settings));
+    let read = far_end(options, move || Prox1Receiver::with(&settings, &Fast));
     Traffic { ending: Some("standby"), ..Traffic::to_send(pltus(&link, count), read) }
 }
 

@@ -1,5 +1,6 @@
 //! The telemetry receiver that the settings and the engine call for.
 
+use spacefec_fast::Fast;
 use spacefec_model::links::tm::block_receiver::{self, BlockReceiver, BlockReceiverSettings};
 use spacefec_model::links::tm::receiver::{self, ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{self, Settings};
@@ -18,9 +19,9 @@ pub fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> 
     let link = Settings::new(options)?;
     let receiver: Box<dyn Receiver> = match engine {
         Engine::Model if link.coding().is_iterative() => {
-            Box::new(BlockReceiver::new(&BlockReceiverSettings::new(&link, options)?))
+            Box::new(BlockReceiver::with(&BlockReceiverSettings::new(&link, options)?, &Fast))
         }
-        Engine::Model => Box::new(TmReceiver::new(&ReceiverSettings::new(&link, options)?)),
+        Engine::Model => Box::new(TmReceiver::with(&ReceiverSettings::new(&link, options)?, &Fast)),
         _ => Box::new(spacefec_sim::links::tm::receiver::receiver(options, engine)?),
     };
     Ok(Receiving { receiver, non_standard: link.non_standard() })

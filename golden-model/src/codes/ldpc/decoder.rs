@@ -1,8 +1,8 @@
 //! What the two decoders have in common: the iteration limit, dead input and the message's bytes.
 
-use super::DecoderSettings;
 use super::fixed_point::FixedPoint;
-use super::sum_product::SumProduct;
+use super::sum_product::{Layers, Propagation, SumProduct};
+use super::{DecoderSettings, ParityChecks};
 use crate::soft::count;
 use crate::symbols::pack;
 
@@ -21,13 +21,13 @@ pub struct Outcome {
 /// Dead input fails even where it satisfies the checks: a block with fewer than k symbols that
 /// are not erasures, or one in which all of those have the same sign (but see
 /// [`DecoderSettings::derandomized`]).
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Decoder {
     settings: DecoderSettings,
     arithmetic: Arithmetic,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Arithmetic {
     Full(Box<SumProduct>),
     Fixed(Box<FixedPoint>),
@@ -36,12 +36,13 @@ enum Arithmetic {
 impl Decoder {
     /// A decoder at full precision, for symbols of any level.
     pub fn new(settings: DecoderSettings) -> Self {
-        Self { settings, arithmetic: Arithmetic::Full(Box::new(SumProduct::new(settings))) }
+        Self::with(settings, Box::new(Layers::new(ParityChecks::new(settings.code()))))
     }
 
-    /// The same, without vector instructions.
-    pub fn plain(settings: DecoderSettings) -> Self {
-        Self { settings, arithmetic: Arithmetic::Full(Box::new(SumProduct::plain(settings))) }
+    /// The same, with another way to run the iterations.
+    pub fn with(settings: DecoderSettings, propagation: Box<dyn Propagation>) -> Self {
+        let decoder = SumProduct::new(settings, propagation);
+        Self { settings, arithmetic: Arithmetic::Full(Box::new(decoder)) }
     }
 
     /// The decoder that `ldpc-decoder` equals bit for bit, for a mean magnitude of about 32.

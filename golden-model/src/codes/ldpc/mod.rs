@@ -24,7 +24,7 @@ mod generator;
 pub mod quantization;
 mod ring;
 mod settings;
-pub(crate) mod sum_product;
+pub mod sum_product;
 mod tables;
 
 pub use checks::{Circulant, ParityChecks};

@@ -2,23 +2,23 @@
 //!
 //! Beliefs are kept as P(0)/P(1), not as logarithms. Sums of log-likelihood ratios become
 //! products, and tanh(LLR/2) becomes (ratio - 1)/(ratio + 1), so the exact algorithm needs no
-//! transcendental function, and the compiler turns its loops into vector instructions.
+//! transcendental function.
 
 use std::array::from_fn;
+use std::fmt::Debug;
 
 use super::checks::Circulant;
 use super::{DecoderSettings, ParityChecks};
 use crate::soft::count;
-use crate::vector;
 
 /// The rows of a layer that are updated together. No circulant is smaller.
-pub(crate) const ROWS: usize = 16;
+pub const ROWS: usize = 16;
 
 /// One value for each of those rows.
 type Column = [f32; ROWS];
 
 /// Keeps a message's ratio within 1e±5, so that a bit's seven factors stay within an `f32`.
-pub(crate) const MOST_CERTAIN: f32 = 1.0 - 2e-5;
+pub const MOST_CERTAIN: f32 = 1.0 - 2e-5;
 
 /// The largest log-likelihood ratio of a symbol: less than a single check can overturn.
 const LARGEST_LLR: f32 = 11.0;
@@ -32,39 +32,27 @@ struct Edge {
     before: Column,
 }
 
-#[derive(Clone, Debug)]
+/// The iterations of the decoder.
+pub trait Propagation: Debug + Send {
+    /// Improves the belief in each column of H at most `limit` times, and gives the iteration after
+    /// which all checks hold.
+    fn settle(&mut self, ratios: &mut [f32], limit: u8) -> Option<u8>;
+}
+
+#[derive(Debug)]
 pub(super) struct SumProduct {
     settings: DecoderSettings,
-    checks: ParityChecks,
     /// The belief in each bit.
     ratios: Vec<f32>,
-    /// The last message from each check to each of its bits.
-    messages: Vec<Column>,
-    edges: Vec<Edge>,
     /// Each symbol as `--soft-bits` leaves it.
     values: [i8; 256],
-    /// Runs the iterations instead, where it can.
-    vector: Option<vector::ldpc::Decoder>,
+    propagation: Box<dyn Propagation>,
 }
 
 impl SumProduct {
-    pub fn new(settings: DecoderSettings) -> Self {
-        let plain = Self::plain(settings);
-        Self { vector: vector::ldpc::Decoder::new(&plain.checks), ..plain }
-    }
-
-    pub fn plain(settings: DecoderSettings) -> Self {
-        let checks = ParityChecks::new(settings.code());
-        let columns = checks.edges() / checks.size * checks.size.div_ceil(ROWS);
-        Self {
-            settings,
-            ratios: Vec::with_capacity(checks.bits()),
-            messages: vec![[1.0; ROWS]; columns],
-            edges: vec![Edge::default(); checks.largest_degree()],
-            checks,
-            values: from_fn(|symbol| settings.coarsened(symbol as i8)),
-            vector: None,
-        }
+    pub fn new(settings: DecoderSettings, propagation: Box<dyn Propagation>) -> Self {
+        let values = from_fn(|symbol| settings.coarsened(symbol as i8));
+        Self { settings, ratios: Vec::new(), values, propagation }
     }
 
     /// Starts on a block. Its own mean magnitude sets the scale, so the level does not matter.
@@ -78,47 +66,64 @@ impl SumProduct {
         self.ratios.clear();
         self.ratios.resize(self.settings.code().fill_bits(), LARGEST_LLR.exp());
         self.ratios.extend(soft.iter().map(|&symbol| ratio[usize::from(symbol as u8)]));
-        self.ratios.resize(self.checks.bits(), 1.0);
+        self.ratios.resize(self.ratios.len() + self.settings.code().punctured_bits(), 1.0);
     }
 
     /// Iterates at most `limit` times, and gives the iteration after which all checks hold.
     pub fn settle(&mut self, limit: u8) -> Option<u8> {
-        let Some(vector) = &mut self.vector else {
-            self.messages.fill([1.0; ROWS]);
-            return (1..=limit).find(|_| self.iterate());
-        };
-        vector.load(&self.ratios);
-        let settled_at = (1..=limit).find(|_| vector.iterate());
-        vector.unload(&mut self.ratios);
-        settled_at
-    }
-
-    /// Updates every check once, and says whether all of them then hold.
-    fn iterate(&mut self) -> bool {
-        let size = self.checks.size;
-        let mut rest = &mut self.messages[..];
-        for layer in &self.checks.layers {
-            for first in (0..size).step_by(ROWS) {
-                let (messages, later) = rest.split_at_mut(layer.len());
-                update(&mut self.ratios, Rows { size, first }, layer, messages, &mut self.edges);
-                rest = later;
-            }
-        }
-        self.checks_hold()
+        self.propagation.settle(&mut self.ratios, limit)
     }
 
     /// The belief in each column of H: under 1 for a one.
     pub fn ratios(&self) -> &[f32] {
         &self.ratios
     }
+}
+
+/// The parity checks, which are updated layer by layer.
+#[derive(Debug)]
+pub(super) struct Layers {
+    checks: ParityChecks,
+    /// The last message from each check to each of its bits.
+    messages: Vec<Column>,
+    edges: Vec<Edge>,
+}
+
+impl Propagation for Layers {
+    fn settle(&mut self, ratios: &mut [f32], limit: u8) -> Option<u8> {
+        self.messages.fill([1.0; ROWS]);
+        (1..=limit).find(|_| self.iterate(ratios))
+    }
+}
+
+impl Layers {
+    pub fn new(checks: ParityChecks) -> Self {
+        let columns = checks.edges() / checks.size * checks.size.div_ceil(ROWS);
+        let edges = vec![Edge::default(); checks.largest_degree()];
+        Self { checks, messages: vec![[1.0; ROWS]; columns], edges }
+    }
+
+    /// Updates every check once, and says whether all of them then hold.
+    fn iterate(&mut self, ratios: &mut [f32]) -> bool {
+        let size = self.checks.size;
+        let mut rest = &mut self.messages[..];
+        for layer in &self.checks.layers {
+            for first in (0..size).step_by(ROWS) {
+                let (messages, later) = rest.split_at_mut(layer.len());
+                update(ratios, Rows { size, first }, layer, messages, &mut self.edges);
+                rest = later;
+            }
+        }
+        self.checks_hold(ratios)
+    }
 
     /// A bit that is still undecided fails its checks.
-    fn checks_hold(&self) -> bool {
+    fn checks_hold(&self, ratios: &[f32]) -> bool {
         let size = self.checks.size;
         let rows_hold = |layer: &[Circulant], rows: Rows| {
             let mut odd = [false; ROWS];
             for &circulant in layer {
-                let ratios = rows.gather(&self.ratios, circulant);
+                let ratios = rows.gather(ratios, circulant);
                 odd = from_fn(|row| odd[row] ^ (ratios[row] < 1.0));
             }
             !odd.contains(&true)
@@ -126,7 +131,7 @@ impl SumProduct {
         let layer_holds = |layer: &Vec<Circulant>| {
             (0..size).step_by(ROWS).all(|first| rows_hold(layer, Rows { size, first }))
         };
-        self.checks.layers.iter().all(layer_holds) && !self.ratios.contains(&1.0)
+        self.checks.layers.iter().all(layer_holds) && !ratios.contains(&1.0)
     }
 }
 

@@ -1,8 +1,15 @@
 //! The errors-only Reed-Solomon decoder: Berlekamp-Massey, Chien search and Forney's formula.
 
+use std::fmt::Debug;
+
 use super::field::{beta, evaluate, inverse, multiply};
 use super::{Encoder, ReedSolomonCode};
-use crate::vector;
+
+/// A decoder of one Reed-Solomon code.
+pub trait Correct: Debug + Send + Sync {
+    /// Does what [`Decoder::decode`] does.
+    fn decode(&self, codeblock: &mut [u8]) -> Vec<Option<usize>>;
+}
 
 /// Corrects interleaved codewords.
 ///
@@ -12,19 +19,18 @@ use crate::vector;
 pub struct Decoder {
     code: ReedSolomonCode,
     encoder: Encoder,
-    /// Does the work instead, where it can.
-    vector: Option<vector::reed_solomon::Decoder>,
+}
+
+impl Correct for Decoder {
+    fn decode(&self, codeblock: &mut [u8]) -> Vec<Option<usize>> {
+        Decoder::decode(self, codeblock)
+    }
 }
 
 impl Decoder {
     /// A decoder for `code`.
     pub fn new(code: ReedSolomonCode) -> Self {
-        Self { vector: vector::reed_solomon::Decoder::new(code), ..Self::plain(code) }
-    }
-
-    /// The same, without vector instructions.
-    pub fn plain(code: ReedSolomonCode) -> Self {
-        Self { code, encoder: Encoder::new(code), vector: None }
+        Self { code, encoder: Encoder::new(code) }
     }
 
     /// Corrects a transmitted codeblock in place.
@@ -33,9 +39,6 @@ impl Decoder {
     /// codeword is left as it was received.
     pub fn decode(&self, codeblock: &mut [u8]) -> Vec<Option<usize>> {
         assert_eq!(codeblock.len(), self.code.codeblock_bytes());
-        if let Some(vector) = &self.vector {
-            return vector.decode(codeblock);
-        }
         let (depth, basis) = (self.code.depth(), self.code.basis());
         let (frame, received) = codeblock.split_at(self.code.frame_bytes());
         let mut difference = self.encoder.check_symbols(frame);

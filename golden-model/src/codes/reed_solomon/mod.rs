@@ -6,5 +6,5 @@ mod encoder;
 pub mod field;
 
 pub use code::{Basis, DEPTHS, ReedSolomonCode, Strength};
-pub use decoder::Decoder;
+pub use decoder::{Correct, Decoder};
 pub use encoder::Encoder;

@@ -94,7 +94,7 @@ impl Outcome {
 }
 
 /// The arithmetic of both component decoders.
-pub(super) trait Components: Send {
+pub trait Components: Send {
     /// Starts on a codeblock.
     fn load(&mut self, symbols: &[i8], permutation: &[usize]);
 
@@ -123,7 +123,8 @@ impl Decoder {
         Self::with(settings, Box::new(MaxLog::new(settings.fixed_point())))
     }
 
-    fn with(settings: DecoderSettings, components: Box<dyn Components>) -> Self {
+    /// A decoder with other arithmetic.
+    pub fn with(settings: DecoderSettings, components: Box<dyn Components>) -> Self {
         let bits = settings.code.frame_bits();
         let orders = [(0..bits).collect(), permutation(bits)];
         Self { settings, components, orders, decisions: vec![false; bits] }

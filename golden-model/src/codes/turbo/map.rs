@@ -8,7 +8,6 @@ use std::array::from_fn;
 use super::Rate;
 use super::decoder::{Components, MOST_CONFIDENT};
 use super::trellis::{BUTTERFLIES, Component, Lanes, STATES, STRAIGHT, TAIL, demultiplex};
-use crate::vector::widest;
 
 /// The largest log-likelihood ratio that one symbol is trusted with.
 const SYMBOL_LIMIT: f32 = 8.0;
@@ -57,7 +56,7 @@ fn reliability(rate: Rate) -> f32 {
 }
 
 /// Both component decoders at full precision.
-pub(super) struct Map {
+pub struct Map {
     rate: Rate,
     /// Likelihood ratios of the channel symbols.
     channel: [Vec<[f32; 4]>; 2],
@@ -70,7 +69,8 @@ pub(super) struct Map {
 }
 
 impl Map {
-    pub(super) fn new(rate: Rate) -> Self {
+    /// The components of the code of that rate.
+    pub fn new(rate: Rate) -> Self {
         Self {
             rate,
             channel: Default::default(),
@@ -109,24 +109,9 @@ impl Components for Map {
         self.extrinsic.resize(permutation.len(), 1.0);
     }
 
-    fn pass(&mut self, component: Component, order: &[usize], decisions: &mut [bool]) -> u8 {
-        let mut confidence = 0;
-        widest(
-            #[inline(always)]
-            || confidence = self.forward_and_back(component, order, decisions),
-        );
-        confidence
-    }
-}
-
-impl Map {
+    // Inlined whole, so that a caller can compile it for the processor at hand.
     #[inline(always)]
-    fn forward_and_back(
-        &mut self,
-        component: Component,
-        order: &[usize],
-        decisions: &mut [bool],
-    ) -> u8 {
+    fn pass(&mut self, component: Component, order: &[usize], decisions: &mut [bool]) -> u8 {
         let (channel, parity) =
             (&self.channel[component as usize], &self.parity[component as usize]);
         let state_zero: States = from_fn(|state| if state == 0 { 1.0 } else { FLOOR });

@@ -11,6 +11,8 @@ pub mod trellis;
 
 pub use code::{Rate, TurboCode};
 pub use decoder::{
-    CONVERGED, DECODER_SETTINGS, Decoder, DecoderSettings, MOST_CONFIDENT, MOST_ITERATIONS, Outcome,
+    CONVERGED, Components, DECODER_SETTINGS, Decoder, DecoderSettings, MOST_CONFIDENT,
+    MOST_ITERATIONS, Outcome,
 };
 pub use encoder::Encoder;
+pub use map::Map;

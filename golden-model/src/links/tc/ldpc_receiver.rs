@@ -18,7 +18,7 @@ struct Marked {
 /// A CLTU need not have a tail, so the codeword that fails may hold the next start sequence.
 /// Start sequences are therefore marked as symbols arrive, and after a failure the search resumes
 /// at the first symbol of the failed codeword.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct LdpcReceiver {
     coding: LdpcCoding,
     max_data_bytes: usize,

@@ -4,6 +4,7 @@ use super::bch_receiver::BchReceiver;
 use super::ldpc_receiver::LdpcReceiver;
 use super::{Coding, Settings};
 use crate::codes::ldpc::{Decoder, DecoderSettings};
+use crate::parts::{Parts, Plain};
 use crate::stream::{Detail, Error, Frame, Receiver, Verdict};
 
 /// The count of corrected codeblocks in a CLTU's report stops here, as it does in a core.
@@ -108,10 +109,10 @@ impl Cltu {
 /// Finds CLTUs and delivers the data of each as one [`Frame`].
 ///
 /// [`Receiver::finish`] is the loss of the channel (event E2); more symbols may follow it.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct TcReceiver(Procedure);
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Procedure {
     Bch(BchReceiver),
     Ldpc(Box<LdpcReceiver>),
@@ -120,12 +121,17 @@ enum Procedure {
 impl TcReceiver {
     /// A receiver in the INACTIVE state, which decodes LDPC codewords at full precision.
     pub fn new(settings: &Settings) -> Self {
-        Self::with(settings, Decoder::new)
+        Self::with(settings, &Plain)
+    }
+
+    /// The same, built from other parts.
+    pub fn with(settings: &Settings, parts: &dyn Parts) -> Self {
+        Self::build(settings, |decoder| parts.ldpc(decoder))
     }
 
     /// The receiver that `tc-rx` equals bit for bit. With BCH it is that of [`Self::new`].
     pub fn fixed_point(settings: &Settings) -> Self {
-        Self::with(settings, Decoder::fixed_point)
+        Self::build(settings, Decoder::fixed_point)
     }
 
     /// The counts so far.
@@ -136,7 +142,7 @@ impl TcReceiver {
         }
     }
 
-    fn with(settings: &Settings, decoder: fn(DecoderSettings) -> Decoder) -> Self {
+    fn build(settings: &Settings, decoder: impl FnOnce(DecoderSettings) -> Decoder) -> Self {
         Self(match settings.coding() {
             Coding::Bch(bch) => Procedure::Bch(BchReceiver::new(settings, bch)),
             Coding::Ldpc(ldpc) => {

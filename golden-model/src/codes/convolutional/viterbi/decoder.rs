@@ -1,8 +1,9 @@
 //! Add, compare, select, and trace back.
 
+use std::fmt::Debug;
+
 use super::Precision;
 use crate::codes::convolutional::{ConvolutionalCode, MEMORY};
-use crate::vector;
 
 const STATES: usize = 1 << MEMORY;
 const BUTTERFLIES: usize = STATES / 2;
@@ -12,76 +13,47 @@ const STEPS_BETWEEN_LEVELLINGS: usize = 64;
 /// For each newest bit and each five bits before it, the oldest bit of the surviving path.
 type Decisions = [[u8; BUTTERFLIES]; 2];
 
+/// The search of the trellis.
+pub trait Trellis: Debug + Send {
+    /// Does the work of [`Decoder::steps`].
+    fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>);
+}
+
 /// Decodes without end, from an unknown state.
 ///
 /// A state is the last six bits, the newest lowest. After each T steps, T being the traceback
 /// depth, the decoder follows the survivor of state 0 back through 2T steps and gives the older T.
 /// Of two equal paths, the one whose oldest bit is 0 survives.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Decoder {
-    traceback: usize,
-    /// For each symbol and butterfly, 1 if the branch between its lowest states sends 0, else -1.
-    signs: [[i16; BUTTERFLIES]; 2],
-    costs: [i16; STATES],
-    decisions: Vec<Decisions>,
-    steps: u64,
-    decided: u64,
-    /// Does the work instead, where it can.
-    vector: Option<Box<vector::viterbi::Decoder>>,
+    trellis: Box<dyn Trellis>,
+    /// The steps whose bits have yet to be given.
+    undecided: usize,
 }
 
 impl Decoder {
     /// A decoder at the start of a stream.
     pub fn new(code: ConvolutionalCode, precision: Precision) -> Self {
-        let plain = Self::plain(code, precision);
-        let vector = vector::viterbi::Decoder::new(&plain.signs, plain.traceback);
-        Self { vector: vector.map(Box::new), ..plain }
+        Self::with(Box::new(Survivors {
+            traceback: precision.traceback(),
+            signs: branch_signs(code),
+            costs: [0; STATES],
+            decisions: Vec::new(),
+            steps: 0,
+        }))
     }
 
-    /// The same, without vector instructions.
-    pub fn plain(code: ConvolutionalCode, precision: Precision) -> Self {
-        let signs = code.outputs().map(|output| {
-            std::array::from_fn(|butterfly| {
-                // The taps list the newest bit first, and a state lists it last.
-                let window = ((butterfly as u8) << 1).reverse_bits() >> 1;
-                let one = ((window & output.taps).count_ones() % 2 == 1) != output.inverted;
-                if one { -1 } else { 1 }
-            })
-        });
-        let traceback = precision.traceback();
-        let decisions = Vec::with_capacity(2 * traceback);
-        Self { traceback, signs, costs: [0; STATES], decisions, steps: 0, decided: 0, vector: None }
+    /// The same, with another search of the trellis.
+    pub fn with(trellis: Box<dyn Trellis>) -> Self {
+        Self { trellis, undecided: 0 }
     }
 
-    /// Takes the two quantized symbols of one bit, in sending order and zero where punctured, and
-    /// appends the bits that are now decided. -128 counts as -127.
-    #[inline]
-    pub fn step(&mut self, symbols: [i8; 2], out: &mut Vec<bool>) {
-        self.steps(&[symbols], out);
-    }
-
-    /// Takes a [`Self::step`] for each of many bits, which is faster than one by one.
-    #[inline]
+    /// Takes the two quantized symbols of each of some bits, in sending order and zero where
+    /// punctured, and appends the bits that are now decided. -128 counts as -127.
     pub fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>) {
-        let Some(vector) = &mut self.vector else {
-            return symbols.iter().for_each(|&symbols| self.plain_step(symbols, out));
-        };
         let before = out.len();
-        vector.steps(symbols, out);
-        self.steps += symbols.len() as u64;
-        self.decided += (out.len() - before) as u64;
-    }
-
-    fn plain_step(&mut self, symbols: [i8; 2], out: &mut Vec<bool>) {
-        self.add_compare_select(symbols);
-        self.steps += 1;
-        if self.steps.is_multiple_of(STEPS_BETWEEN_LEVELLINGS as u64) {
-            let level = self.costs[0];
-            self.costs.iter_mut().for_each(|cost| *cost -= level);
-        }
-        if self.decisions.len() == 2 * self.traceback {
-            self.trace_back(out);
-        }
+        self.trellis.steps(symbols, out);
+        self.undecided = self.undecided + symbols.len() - (out.len() - before);
     }
 
     /// Ends the stream and appends the remaining bits, one for each step taken.
@@ -89,15 +61,55 @@ impl Decoder {
     /// Erasures follow the last symbol. After six of them every survivor leads back through the
     /// best state.
     pub fn finish(mut self, out: &mut Vec<bool>) {
-        let steps = self.steps;
-        while self.decided < steps {
-            self.step([0, 0], out);
+        let end = out.len() + self.undecided;
+        while out.len() < end {
+            self.trellis.steps(&[[0, 0]], out);
         }
-        out.truncate(out.len() - (self.decided - steps) as usize);
+        out.truncate(end);
     }
+}
 
+/// For each symbol and butterfly, 1 if the branch between its lowest states sends 0, else -1.
+pub fn branch_signs(code: ConvolutionalCode) -> [[i16; BUTTERFLIES]; 2] {
+    code.outputs().map(|output| {
+        std::array::from_fn(|butterfly| {
+            // The taps list the newest bit first, and a state lists it last.
+            let window = ((butterfly as u8) << 1).reverse_bits() >> 1;
+            let one = ((window & output.taps).count_ones() % 2 == 1) != output.inverted;
+            if one { -1 } else { 1 }
+        })
+    })
+}
+
+/// The best path into each state.
+#[derive(Debug)]
+struct Survivors {
+    traceback: usize,
+    signs: [[i16; BUTTERFLIES]; 2],
+    costs: [i16; STATES],
+    decisions: Vec<Decisions>,
+    steps: u64,
+}
+
+impl Trellis for Survivors {
+    fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>) {
+        for &symbols in symbols {
+            self.add_compare_select(symbols);
+            self.steps += 1;
+            if self.steps.is_multiple_of(STEPS_BETWEEN_LEVELLINGS as u64) {
+                let level = self.costs[0];
+                self.costs.iter_mut().for_each(|cost| *cost -= level);
+            }
+            if self.decisions.len() == 2 * self.traceback {
+                self.trace_back(out);
+            }
+        }
+    }
+}
+
+impl Survivors {
     /// Both generators tap the newest and the oldest bit, so the four branches of a butterfly cost
-    /// one amount or its negative. The loops have a fixed length and no branch, and so vectorize.
+    /// one amount or its negative.
     fn add_compare_select(&mut self, symbols: [i8; 2]) {
         let [first, second] = symbols.map(|symbol| i16::from(symbol.max(-i8::MAX)));
         let mut costs = [[0_i16; BUTTERFLIES]; 2];
@@ -131,11 +143,10 @@ impl Decoder {
             back(decisions);
         }
         // A decision is the bit of six steps before, so the first six precede the stream.
-        let before_stream = if self.decided == 0 { MEMORY } else { 0 };
+        let before_stream = if self.steps == 2 * self.traceback as u64 { MEMORY } else { 0 };
         let start = out.len();
         out.extend(older[before_stream..].iter().rev().map(back));
         out[start..].reverse();
-        self.decided += (out.len() - start) as u64;
         self.decisions.drain(..self.traceback);
     }
 }

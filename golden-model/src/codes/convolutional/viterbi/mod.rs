@@ -10,7 +10,7 @@ mod node_sync;
 mod precision;
 mod stream;
 
-pub use decoder::Decoder;
+pub use decoder::{Decoder, Trellis, branch_signs};
 pub use depuncturer::{Depuncturer, Slot};
 pub use node_sync::{NodeSync, ParityCheck};
 pub use precision::{Precision, SETTINGS};

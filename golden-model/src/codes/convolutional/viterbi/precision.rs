@@ -2,7 +2,7 @@
 
 use crate::codes::convolutional::{ConvolutionalCode, Rate};
 use crate::options::{Kind, Options, Setting, SettingsError};
-use crate::{refuse, vector};
+use crate::refuse;
 
 /// The flags that [`Precision::with`] reads.
 pub const SETTINGS: &[Setting] = &[
@@ -78,17 +78,6 @@ impl Precision {
         let (dropped, limit) = (self.dropped_bits(), i16::from(self.limit()));
         let rounded = i16::from(symbol).wrapping_add(1 << dropped >> 1) >> dropped;
         rounded.max(-limit).min(limit) as i8
-    }
-
-    /// Quantizes symbols in place.
-    pub fn quantize_all(self, symbols: &mut [i8]) {
-        vector::widest(
-            #[inline(always)]
-            move || match self.soft_bits {
-                8 => symbols.iter_mut().for_each(|symbol| *symbol = (*symbol).max(-i8::MAX)),
-                _ => symbols.iter_mut().for_each(|symbol| *symbol = self.quantize(*symbol)),
-            },
-        );
     }
 }
 

@@ -4,7 +4,7 @@ use super::{Decoder, Depuncturer, NodeSync, Precision, Slot};
 use crate::codes::convolutional::ConvolutionalCode;
 
 /// Decodes soft symbols of unknown pairing and puncture phase. Inverted symbols give inverted bits.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct StreamDecoder {
     precision: Precision,
     slots: Vec<Slot>,
@@ -52,7 +52,7 @@ impl StreamDecoder {
         for (index, slot) in slots.map(|slot| self.slots[slot]).into_iter().enumerate() {
             let came = index < symbols.len() + usize::from(slot == Slot::Closes);
             match self.depuncturer.push(self.precision.quantize(pair[index]), slot) {
-                Some(step) if came => self.decoder.step(step, out),
+                Some(step) if came => self.decoder.steps(&[step], out),
                 _ => {}
             }
         }

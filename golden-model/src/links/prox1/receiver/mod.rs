@@ -16,8 +16,10 @@ pub use settings::{Decoding, ReceiverSettings, SETTINGS, codeword_link};
 use super::pltu::CODEWORD_MARKER;
 use crate::codes::ldpc::{self, LdpcCode};
 use crate::codes::randomizer::{Randomizer, Sequence};
+use crate::links::Stage;
 use crate::links::tm::block_receiver::rules::MOST_DELAY;
-use crate::links::tm::block_receiver::{Joint, Synchronizer};
+use crate::links::tm::block_receiver::synchronizer::{Codeword, Joint, Synchronizer};
+use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
 use crate::symbols::Symbols;
 use delimiter::Delimiter;
@@ -27,24 +29,33 @@ use viterbi::TimedViterbi;
 const PIECE: usize = 4096;
 
 enum Front {
-    None { symbols: u64 },
+    None {
+        symbols: u64,
+    },
     Viterbi(Box<TimedViterbi>),
-    Ldpc { synchronizer: Box<Synchronizer>, randomizer: Randomizer, decoder: ldpc::Decoder },
+    Ldpc {
+        synchronizer: Box<dyn Stage<[i8], Vec<Codeword>>>,
+        randomizer: Randomizer,
+        decoder: ldpc::Decoder,
+    },
 }
 
 impl Front {
-    fn new(decoding: Decoding) -> Self {
+    fn new(decoding: Decoding, parts: &dyn Parts) -> Self {
         match decoding {
             Decoding::None => Self::None { symbols: 0 },
-            Decoding::Viterbi(precision) => Self::Viterbi(Box::new(TimedViterbi::new(precision))),
+            Decoding::Viterbi(precision) => {
+                Self::Viterbi(Box::new(TimedViterbi::new(precision, parts)))
+            }
             Decoding::Ldpc(settings, fixed_point) => {
                 let (link, symbols) = (codeword_link(), LdpcCode::PROXIMITY_1.codeword_symbols());
                 Self::Ldpc {
-                    synchronizer: Box::new(Synchronizer::new(link.link(), link.rules())),
+                    synchronizer: parts
+                        .soft_synchronizer(Synchronizer::new(link.link(), link.rules())),
                     randomizer: Randomizer::new(Sequence::TC_255, symbols / 8),
                     decoder: match fixed_point {
                         true => ldpc::Decoder::fixed_point(settings),
-                        false => ldpc::Decoder::new(settings),
+                        false => parts.ldpc(settings),
                     },
                 }
             }
@@ -55,6 +66,7 @@ impl Front {
 /// Turns soft symbols of unknown offset and polarity into checked, time-tagged frames.
 pub struct Prox1Receiver {
     settings: ReceiverSettings,
+    parts: &'static dyn Parts,
     front: Front,
     delimiter: Delimiter,
 }
@@ -62,9 +74,15 @@ pub struct Prox1Receiver {
 impl Prox1Receiver {
     /// A receiver at the start of a stream.
     pub fn new(settings: &ReceiverSettings) -> Self {
+        Self::with(settings, &Plain)
+    }
+
+    /// The same, built from other parts.
+    pub fn with(settings: &ReceiverSettings, parts: &'static dyn Parts) -> Self {
         Self {
             settings: *settings,
-            front: Front::new(settings.decoding),
+            parts,
+            front: Front::new(settings.decoding, parts),
             delimiter: Delimiter::new(settings.link, false),
         }
     }
@@ -86,7 +104,7 @@ impl Prox1Receiver {
             Front::Viterbi(decoder) => self.delimiter.push(decoder.push(symbols), out),
             Front::Ldpc { synchronizer, randomizer, decoder } => {
                 let mut codewords = Vec::new();
-                synchronizer.push_all(symbols, &mut codewords);
+                synchronizer.push(symbols, &mut codewords);
                 for mut codeword in codewords {
                     if matches!(codeword.joint, Joint::OutOfStep | Joint::AfterLoss) {
                         self.delimiter.restart(codeword.sighting.inverted, out);
@@ -106,7 +124,7 @@ impl Prox1Receiver {
         if let Front::Ldpc { .. } = self.front {
             self.decode(&[0; MOST_DELAY], out);
         }
-        let fresh = Front::new(self.settings.decoding);
+        let fresh = Front::new(self.settings.decoding, self.parts);
         if let Front::Viterbi(decoder) = std::mem::replace(&mut self.front, fresh) {
             self.delimiter.push(decoder.finish(), out);
         }

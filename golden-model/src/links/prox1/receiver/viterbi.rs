@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use crate::codes::convolutional::ConvolutionalCode;
 use crate::codes::convolutional::viterbi::{Decoder, Depuncturer, NodeSync, Precision, Slot};
+use crate::parts::Parts;
 
 const SLOTS: [Slot; 2] = [Slot::Opens, Slot::Closes];
 
@@ -15,6 +16,8 @@ pub(super) struct TimedViterbi {
     symbols: u64,
     node_sync: NodeSync,
     depuncturer: Depuncturer,
+    /// The two symbols of each bit that the decoder has yet to see.
+    steps: Vec<[i8; 2]>,
     decoder: Decoder,
     decided: Vec<bool>,
     /// The clock at the end of each bit that has yet to be given out.
@@ -22,14 +25,15 @@ pub(super) struct TimedViterbi {
 }
 
 impl TimedViterbi {
-    pub fn new(precision: Precision) -> Self {
+    pub fn new(precision: Precision, parts: &dyn Parts) -> Self {
         Self {
             precision,
             held: None,
             symbols: 0,
             node_sync: NodeSync::new(ConvolutionalCode::BASIC),
             depuncturer: Depuncturer::default(),
-            decoder: Decoder::new(ConvolutionalCode::BASIC, precision),
+            steps: Vec::new(),
+            decoder: parts.viterbi(ConvolutionalCode::BASIC, precision),
             decided: Vec::new(),
             clocks: VecDeque::new(),
         }
@@ -43,6 +47,8 @@ impl TimedViterbi {
                 None => self.held = Some(symbol),
             }
         }
+        self.decoder.steps(&self.steps, &mut self.decided);
+        self.steps.clear();
         let clocks = self.clocks.drain(..self.decided.len());
         self.decided.drain(..).zip(clocks)
     }
@@ -51,6 +57,7 @@ impl TimedViterbi {
     pub fn finish(mut self) -> impl Iterator<Item = (bool, u64)> {
         let held = self.held.take();
         self.pair(held.as_slice());
+        self.decoder.steps(&self.steps, &mut self.decided);
         self.decoder.finish(&mut self.decided);
         self.decided.into_iter().zip(self.clocks)
     }
@@ -63,7 +70,7 @@ impl TimedViterbi {
             let step = self.depuncturer.push(self.precision.quantize(pair[index]), SLOTS[slot]);
             if let Some(step) = step.filter(|_| index <= symbols.len()) {
                 self.clocks.push_back(self.symbols);
-                self.decoder.step(step, &mut self.decided);
+                self.steps.push(step);
             }
         }
     }

@@ -4,12 +4,12 @@
 //! symbols -> soft synchronizer -> derandomizer -> decoder -> deframer (sliced only) -> verdict
 //! ```
 
-mod correlator;
+pub mod correlator;
 mod deframer;
 mod report;
 pub mod rules;
 mod settings;
-mod synchronizer;
+pub mod synchronizer;
 mod traces;
 
 pub use report::Effort;
@@ -19,11 +19,12 @@ use super::Coding;
 use super::receiver::report::Found;
 use super::verdict::{Behind, Code, Evidence};
 use crate::codes::{ldpc, turbo};
+use crate::links::Stage;
+use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
 use deframer::Deframer;
 use report::Decoded;
-use synchronizer::Codeword;
-pub(crate) use synchronizer::{Joint, Synchronizer};
+use synchronizer::{Codeword, Synchronizer};
 use traces::Traces;
 
 /// Symbols synchronized at once, which bounds the codewords that wait.
@@ -35,13 +36,11 @@ enum Decoder {
 }
 
 impl Decoder {
-    fn new(settings: &BlockReceiverSettings) -> Self {
+    fn new(settings: &BlockReceiverSettings, parts: &dyn Parts) -> Self {
         match (settings.decoding(), settings.is_fixed_point()) {
-            (Decoding::Turbo(decoder), false) => Self::Turbo(turbo::Decoder::new(decoder)),
+            (Decoding::Turbo(decoder), false) => Self::Turbo(parts.turbo(decoder)),
             (Decoding::Turbo(decoder), true) => Self::Turbo(turbo::Decoder::fixed_point(decoder)),
-            (Decoding::Ldpc(decoder), false) => {
-                Self::Ldpc(ldpc::Decoder::new(decoder), decoder.code())
-            }
+            (Decoding::Ldpc(decoder), false) => Self::Ldpc(parts.ldpc(decoder), decoder.code()),
             (Decoding::Ldpc(decoder), true) => {
                 Self::Ldpc(ldpc::Decoder::fixed_point(decoder), decoder.code())
             }
@@ -82,30 +81,31 @@ impl Decoder {
 /// Turns soft channel symbols into transfer frames.
 pub struct BlockReceiver {
     settings: BlockReceiverSettings,
-    synchronizer: Synchronizer,
+    parts: &'static dyn Parts,
+    synchronizer: Box<dyn Stage<[i8], Vec<Codeword>>>,
     decoder: Decoder,
     deframer: Option<Deframer>,
-    plain: bool,
 }
 
 impl BlockReceiver {
     /// A receiver at the start of a stream.
     pub fn new(settings: &BlockReceiverSettings) -> Self {
+        Self::with(settings, &Plain)
+    }
+
+    /// The same, built from other parts.
+    pub fn with(settings: &BlockReceiverSettings, parts: &'static dyn Parts) -> Self {
         Self {
             settings: settings.clone(),
-            synchronizer: Synchronizer::new(settings.link(), settings.rules()),
-            decoder: Decoder::new(settings),
+            parts,
+            synchronizer: parts
+                .soft_synchronizer(Synchronizer::new(settings.link(), settings.rules())),
+            decoder: Decoder::new(settings, parts),
             deframer: match settings.link().coding() {
                 Coding::SlicedLdpc { frame_bytes, .. } => Some(Deframer::new(frame_bytes)),
                 _ => None,
             },
-            plain: false,
         }
-    }
-
-    /// The same, taking every symbol singly: the reference for the fast one.
-    pub fn plain(settings: &BlockReceiverSettings) -> Self {
-        Self { plain: true, ..Self::new(settings) }
     }
 
     fn take(&mut self, codeword: &Codeword, out: &mut Vec<Frame>) {
@@ -143,10 +143,7 @@ impl Receiver for BlockReceiver {
     fn push(&mut self, symbols: &[i8], out: &mut Vec<Frame>) -> Result<(), Error> {
         let mut codewords = Vec::new();
         for batch in symbols.chunks(BATCH) {
-            match self.plain {
-                true => codewords.extend(batch.iter().filter_map(|&s| self.synchronizer.push(s))),
-                false => self.synchronizer.push_all(batch, &mut codewords),
-            }
+            self.synchronizer.push(batch, &mut codewords);
             codewords.drain(..).for_each(|codeword| self.take(&codeword, out));
         }
         Ok(())
@@ -154,10 +151,11 @@ impl Receiver for BlockReceiver {
 
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
         self.push(&[0; rules::MOST_DELAY], out)?;
+        let mut codewords = Vec::new();
+        self.synchronizer.finish(&mut codewords);
+        codewords.iter().for_each(|codeword| self.take(codeword, out));
         let fresh = Synchronizer::new(self.settings.link(), self.settings.rules());
-        if let Some(codeword) = std::mem::replace(&mut self.synchronizer, fresh).finish() {
-            self.take(&codeword, out);
-        }
+        self.synchronizer = self.parts.soft_synchronizer(fresh);
         let mut frames = Vec::new();
         self.deframer.iter_mut().for_each(|deframer| deframer.finish(&mut frames));
         self.deliver(frames, out);

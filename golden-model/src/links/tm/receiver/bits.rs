@@ -4,13 +4,14 @@ use super::aligner::Notice;
 
 /// A bit for the synchronizer, with what it needs to know of the symbols behind it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Bit {
+pub struct Bit {
     /// Its value.
     pub one: bool,
     /// Whether one of its symbols carries a signal, as [`super::SyncRules::may_be_constant`] says.
     pub lively: bool,
     /// The symbols up to its end.
     pub end: u64,
+    /// What the aligner says at this bit.
     pub notice: Option<Notice>,
 }
 
@@ -27,8 +28,10 @@ struct Span {
 ///
 /// Within the detector, `ones` ends early: the Viterbi decoder gives the values late.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Bits {
+pub struct Bits {
+    /// Each [`Bit::one`].
     pub ones: Vec<bool>,
+    /// Each [`Bit::lively`].
     pub lively: Vec<bool>,
     spans: Vec<Span>,
     /// The number of the first bit in the stream.
@@ -38,14 +41,22 @@ pub(super) struct Bits {
 }
 
 impl Bits {
-    pub fn new(period_bits: usize) -> Self {
+    pub(super) fn new(period_bits: usize) -> Self {
         Self { period_bits: period_bits as u64, ..Self::default() }
     }
 
+    /// The number of bits.
+    #[inline]
     pub fn len(&self) -> usize {
         self.lively.len()
     }
 
+    /// Whether there is no bit.
+    pub fn is_empty(&self) -> bool {
+        self.lively.is_empty()
+    }
+
+    /// The bit at `index`.
     pub fn get(&self, index: usize) -> Bit {
         let span = self.spans[self.span_of(index)];
         let later = self.first + index as u64 - span.first;
@@ -73,7 +84,7 @@ impl Bits {
     }
 
     /// Replaces `out` with the bits that have their values, and keeps the others.
-    pub fn move_decided(&mut self, out: &mut Self) {
+    pub(super) fn move_decided(&mut self, out: &mut Self) {
         let count = self.ones.len().min(self.len());
         std::mem::swap(self, out);
         (self.first, self.period_bits) = (out.first + count as u64, out.period_bits);

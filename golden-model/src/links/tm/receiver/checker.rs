@@ -5,27 +5,28 @@ use std::sync::LazyLock;
 use super::report;
 use super::{Codeblock, ReceiverSettings};
 use crate::codes::randomizer::{Lfsr, Randomizer, Sequence};
-use crate::codes::reed_solomon::Decoder;
+use crate::codes::reed_solomon::Correct;
 use crate::links::tm::verdict::{Code, EDGE_BYTES, Evidence, Judge, RUN_BYTES};
+use crate::parts::Parts;
 use crate::stream::{Detail, Frame};
 
 /// Decodes and judges codeblocks.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Checker {
     randomizer: Option<Randomizer>,
     /// The decoder and the length of its frames.
-    reed_solomon: Option<(Decoder, usize)>,
+    reed_solomon: Option<(Box<dyn Correct>, usize)>,
     strain: Option<usize>,
     may_echo: bool,
     judge: Judge,
 }
 
 impl Checker {
-    pub fn new(settings: &ReceiverSettings) -> Self {
+    pub fn new(settings: &ReceiverSettings, parts: &dyn Parts) -> Self {
         let bytes = settings.rules().codeblock_bytes;
         Self {
             randomizer: settings.randomizer().map(|sequence| Randomizer::new(sequence, bytes)),
-            reed_solomon: settings.reed_solomon().map(|c| (Decoder::new(c), c.frame_bytes())),
+            reed_solomon: settings.reed_solomon().map(|c| (parts.reed_solomon(c), c.frame_bytes())),
             strain: settings.strain(),
             may_echo: settings.may_echo(),
             judge: settings.judge(),

@@ -7,21 +7,23 @@
 //! Nothing feeds back: the aligner finds pairing, puncture phase and QPSK mapping from the encoded
 //! marker before decoding, so one Viterbi decoder serves, and a lone frame is not missed.
 //!
-//! Each stage is written for one symbol or one bit. Its `skim` module has the same effect on a whole
-//! run of them in which no marker is near, and [`TmReceiver::plain`] does without.
+//! Each stage is written for one symbol or one bit. Its state is public so that other [`Parts`] can
+//! take it over many at once.
 
-mod aligner;
-mod bits;
+pub mod aligner;
+pub mod bits;
 mod checker;
-mod detector;
+pub mod detector;
 mod marker_search;
 pub mod report;
 mod settings;
-mod synchronizer;
+pub mod synchronizer;
 
 pub use marker_search::{Hypothesis, MarkerSearch, Pattern};
 pub use settings::{ReceiverSettings, SETTINGS, SYNC_SETTINGS, SyncRules};
 
+use crate::links::Stage;
+use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
 use bits::Bits;
 use checker::Checker;
@@ -34,12 +36,12 @@ const BATCH: usize = 8192;
 const VITERBI_BATCH: usize = 65536;
 
 /// Turns soft channel symbols into transfer frames.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct TmReceiver {
     settings: ReceiverSettings,
-    plain: bool,
-    detector: Detector,
-    synchronizer: Synchronizer,
+    parts: &'static dyn Parts,
+    detector: Box<dyn Stage<[i8], Bits>>,
+    synchronizer: Box<dyn Stage<Bits, Vec<Codeblock>>>,
     checker: Checker,
     bits: Bits,
     codeblocks: Vec<Codeblock>,
@@ -48,21 +50,17 @@ pub struct TmReceiver {
 impl TmReceiver {
     /// A receiver at the start of a stream.
     pub fn new(settings: &ReceiverSettings) -> Self {
-        Self::with(settings, false)
+        Self::with(settings, &Plain)
     }
 
-    /// The same, taking every symbol singly: the reference for the fast one.
-    pub fn plain(settings: &ReceiverSettings) -> Self {
-        Self::with(settings, true)
-    }
-
-    fn with(settings: &ReceiverSettings, plain: bool) -> Self {
+    /// The same, built from other parts.
+    pub fn with(settings: &ReceiverSettings, parts: &'static dyn Parts) -> Self {
         Self {
             settings: settings.clone(),
-            plain,
-            detector: Detector::new(settings, plain),
-            synchronizer: Synchronizer::new(settings, plain),
-            checker: Checker::new(settings),
+            parts,
+            detector: parts.detector(Detector::new(settings, parts)),
+            synchronizer: parts.bit_synchronizer(Synchronizer::new(settings)),
+            checker: Checker::new(settings, parts),
             bits: Bits::default(),
             codeblocks: Vec::new(),
         }
@@ -85,13 +83,11 @@ impl Receiver for TmReceiver {
     }
 
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
-        let (settings, plain) = (&self.settings, self.plain);
-        std::mem::replace(&mut self.detector, Detector::new(settings, plain))
-            .finish(&mut self.bits);
+        self.detector.finish(&mut self.bits);
         self.synchronizer.push(&self.bits, &mut self.codeblocks);
-        std::mem::replace(&mut self.synchronizer, Synchronizer::new(settings, plain))
-            .finish(&mut self.codeblocks);
+        self.synchronizer.finish(&mut self.codeblocks);
         self.deliver(out);
+        *self = Self::with(&self.settings, self.parts);
         Ok(())
     }
 }
