@@ -105,6 +105,10 @@ pub(crate) struct Decoder {
 }
 
 impl Trellis for Decoder {
+    fn boxed_clone(&self) -> Box<dyn Trellis> {
+        Box::new(self.clone())
+    }
+
     fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>) {
         match symbols.split_at_checked(self.traceback - self.held.len()) {
             Some((first, rest)) => self.blocks(first, rest, out),

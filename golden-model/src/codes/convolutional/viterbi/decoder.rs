@@ -17,6 +17,15 @@ type Decisions = [[u8; BUTTERFLIES]; 2];
 pub trait Trellis: Debug + Send {
     /// Does the work of [`Decoder::steps`].
     fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>);
+
+    /// A copy, at the same place in the stream.
+    fn boxed_clone(&self) -> Box<dyn Trellis>;
+}
+
+impl Clone for Box<dyn Trellis> {
+    fn clone(&self) -> Self {
+        self.boxed_clone()
+    }
 }
 
 /// Decodes without end, from an unknown state.
@@ -24,7 +33,7 @@ pub trait Trellis: Debug + Send {
 /// A state is the last six bits, the newest lowest. After each T steps, T being the traceback
 /// depth, the decoder follows the survivor of state 0 back through 2T steps and gives the older T.
 /// Of two equal paths, the one whose oldest bit is 0 survives.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Decoder {
     trellis: Box<dyn Trellis>,
     /// The steps whose bits have yet to be given.
@@ -82,7 +91,7 @@ pub fn branch_signs(code: ConvolutionalCode) -> [[i16; BUTTERFLIES]; 2] {
 }
 
 /// The best path into each state.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Survivors {
     traceback: usize,
     signs: [[i16; BUTTERFLIES]; 2],
@@ -92,6 +101,10 @@ struct Survivors {
 }
 
 impl Trellis for Survivors {
+    fn boxed_clone(&self) -> Box<dyn Trellis> {
+        Box::new(self.clone())
+    }
+
     fn steps(&mut self, symbols: &[[i8; 2]], out: &mut Vec<bool>) {
         for &symbols in symbols {
             self.add_compare_select(symbols);

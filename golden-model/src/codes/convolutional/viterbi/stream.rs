@@ -4,7 +4,7 @@ use super::{Decoder, Depuncturer, NodeSync, Precision, Slot};
 use crate::codes::convolutional::ConvolutionalCode;
 
 /// Decodes soft symbols of unknown pairing and puncture phase. Inverted symbols give inverted bits.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct StreamDecoder {
     precision: Precision,
     slots: Vec<Slot>,
