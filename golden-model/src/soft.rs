@@ -43,7 +43,7 @@ impl Bytes {
 
 /// The scaling of whole blocks. Whatever replaces these methods must give the same symbols.
 pub trait Scaling: Debug + Sync {
-    /// Scales a block, whose impulses are levelled if it came as floats.
+    /// Scales a block of finite symbols, whose impulses are levelled if it came as floats.
     fn floats(&self, mean: &mut Mean, block: &mut [f32; BLOCK], as_floats: bool) -> [i8; BLOCK] {
         let gain = mean.measure(block, as_floats);
         block.map(|x| {
@@ -103,6 +103,7 @@ impl Scaler {
 
     /// Appends the symbols still held.
     pub fn finish(&mut self, out: &mut Vec<i8>) {
+        self.block.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
         let length = self.block.len();
         self.block.resize(BLOCK, 0.0);
         let block = &mut self.block.as_chunks_mut().0[0];
@@ -139,11 +140,9 @@ pub struct Mean {
 }
 
 impl Mean {
-    /// Erases what is not finite in a block, levels its impulses if it came as floats, and gives its
-    /// gain.
+    /// Gives the gain for a block of finite symbols, and levels its impulses if it came as floats.
     #[inline(always)]
     pub fn measure(&mut self, block: &mut [f32; BLOCK], as_floats: bool) -> f64 {
-        block.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
         let mut sums = [0.0; 16];
         for symbols in block.as_chunks::<16>().0 {
             sums = from_fn(|lane| sums[lane] + f64::from(symbols[lane].abs()));
