@@ -6,8 +6,8 @@ use std::path::Path;
 
 use spacefec_flow::netlist::cell_models;
 use spacefec_flow::tools::{Tool, scratch_error};
-use spacefec_gateware::design::Port;
-use spacefec_gateware::verilog::declaration;
+use spacefec_hdl::port::Port;
+use spacefec_hdl::verilog::declaration;
 use spacefec_model::stream::Error;
 use spacefec_sim::Verilog;
 

@@ -3,8 +3,10 @@
 use serde_json::{Map, Value, json};
 use spacefec_gateware::catalogue::Entry;
 use spacefec_gateware::design::Design;
-use spacefec_gateware::verilog;
-use spacefec_model::options::{Kind, Options};
+use spacefec_hdl::netlist::Netlist;
+use spacefec_hdl::port::Port;
+use spacefec_hdl::verilog;
+use spacefec_model::options::{Kind, Options, SettingsError};
 use spacefec_model::stream::Error;
 
 /// The version of the manifest's layout. Fields may be added without changing it.
@@ -25,7 +27,8 @@ impl Export {
     /// Exports a design under the name `module`, or under its default name.
     pub fn new(entry: &Entry, design: &Design, module: Option<&str>) -> Result<Self, Error> {
         let module = module.map_or_else(|| entry.module(), str::to_owned);
-        verilog::check_module_name(&module)?;
+        verilog::check_module_name(&module)
+            .map_err(|cause| SettingsError(format!("--name cannot be {cause}")))?;
         let version = env!("CARGO_PKG_VERSION");
         let command =
             format!("spacefec generate {} {} --name {module}", entry.name, design.settings);
@@ -37,11 +40,20 @@ impl Export {
         }
         header += "// SPDX-License-Identifier: MIT\n//\n";
         let ports = ports(design);
-        for (name, direction, bits, meaning) in &ports {
-            header += &format!("// {name:<20} {direction:<6} {bits:>2}  {meaning}\n");
+        let direction = |port: &Port| if port.is_input { "input" } else { "output" };
+        for port @ Port { name, bits, meaning, .. } in &ports {
+            header += &format!("// {name:<20} {:<6} {bits:>2}  {meaning}\n", direction(port));
         }
 
-        let port = |(name, direction, width, meaning): &(&str, &str, usize, &str)| json!({ "name": name, "direction": direction, "width": width, "meaning": meaning });
+        let port = |port: &Port| {
+            json!({
+                "name": port.name,
+                "direction": direction(port),
+                "width": port.bits,
+                "meaning": port.meaning,
+                "kind": format!("{:?}", port.kind).to_lowercase(),
+            })
+        };
         let manifest = json!({
             "format": MANIFEST_FORMAT,
             "version": version,
@@ -59,7 +71,16 @@ impl Export {
 
 /// The Verilog of a design, without a header.
 pub fn print(design: &Design, module: &str) -> Result<String, Error> {
-    verilog::print(design, module).map_err(|error| Error::Engine(error.to_string()))
+    print_after(design, module, |_| {})
+}
+
+/// Like [`print()`], after a pass over its netlist.
+pub fn print_after(design: &Design, module: &str, pass: fn(&mut Netlist)) -> Result<String, Error> {
+    let text = design.netlist().and_then(|mut netlist| {
+        pass(&mut netlist);
+        verilog::print(&netlist, module)
+    });
+    text.map_err(|error| Error::Engine(error.to_string()))
 }
 
 /// Settings as a JSON object, with switches and numbers in their own types.
@@ -73,20 +94,22 @@ pub fn settings(entry: &Entry, options: &Options) -> Map<String, Value> {
     options.iter().map(|(name, text)| (name.to_owned(), value(name, text))).collect()
 }
 
-/// The name, direction, width and meaning of every port.
-fn ports(design: &Design) -> Vec<(&str, &str, usize, &str)> {
-    let mut ports = vec![
-        ("aclk", "input", 1, "The clock; everything happens at its rising edge"),
-        ("aresetn", "input", 1, "Synchronous reset, active low, for four clocks or more"),
-    ];
-    if design.core.has_output_clock() {
-        ports[0].3 = "The clock of s_axis and aresetn";
-        ports[1].3 = "Synchronous reset, active low, for six periods of the slower clock or more";
-        ports.push(("m_aclk", "input", 1, "The clock of m_axis, at any rate and phase"));
-    }
-    ports.extend(design.ports.iter().map(|port| {
-        let direction = if port.is_input { "input" } else { "output" };
-        (port.name.as_str(), direction, port.bits, port.meaning.as_str())
-    }));
-    ports
+/// Every port, the clocks and the reset included.
+fn ports(design: &Design) -> Vec<Port> {
+    let clocks: &[(&str, &str)] = match design.core.has_output_clock() {
+        false => &[
+            ("aclk", "The clock; everything happens at its rising edge"),
+            ("aresetn", "Synchronous reset, active low, for four clocks or more"),
+        ],
+        true => &[
+            ("aclk", "The clock of s_axis and aresetn"),
+            (
+                "aresetn",
+                "Synchronous reset, active low, for six periods of the slower clock or more",
+            ),
+            ("m_aclk", "The clock of m_axis, at any rate and phase"),
+        ],
+    };
+    let clocks = clocks.iter().map(|(name, meaning)| Port::clock(name, meaning));
+    clocks.chain(design.ports.iter().cloned()).collect()
 }

@@ -4,8 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use spacefec_gateware::design::{Design, Port};
-use spacefec_gateware::verilog::declaration;
+use spacefec_gateware::design::Design;
+use spacefec_hdl::port::{Kind, Port};
+use spacefec_hdl::verilog::declaration;
 use spacefec_model::choices;
 use spacefec_model::stream::Error;
 
@@ -90,7 +91,7 @@ pub struct Figures {
 /// tied to 0 and their status outputs open.
 pub fn measured_verilog(mut designs: Vec<Design>) -> Result<String, Error> {
     for design in &mut designs {
-        design.ports.retain(|port| port.name.contains("_axis_"));
+        design.ports.retain(|port| port.kind == Kind::Stream);
     }
     if let [only] = &designs[..] {
         return print(only, TOP);

@@ -1,10 +1,10 @@
 //! `cdc-fifo`: carries a stream from one clock to another.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 
 use crate::catalogue::Entry;
 use crate::design::Design;
-use crate::hdl::*;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[Entry {
@@ -62,21 +62,21 @@ fn build(options: &Options) -> Result<Design, SettingsError> {
 /// six periods of the slower clock, for the output side's position to be cleared too.
 ///
 /// **Latency:** five clocks of the output side. **Throughput:** a beat in each slower clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct CdcFifo {
     /// The input side's clock, and the reset.
     pub clock: Signal<In, Domain>,
     /// The output side's clock. Its reset is not used.
     pub m_clock: Signal<In, Domain>,
     /// Beats in.
-    pub s_axis: Sink<64>,
-    /// Their `tuser`.
-    pub s_axis_tuser: Signal<In, Word<16>>,
+    ///
+    /// `tuser`: Travels with its beat.
+    pub s_axis: Sink<64, 16>,
     /// The same beats out.
-    pub m_axis: Source<64>,
-    /// Their `tuser`.
-    pub m_axis_tuser: Signal<Out, Word<16>>,
-    /// The reset as the output side has it, active low.
+    ///
+    /// `tuser`: That of the beat on offer.
+    pub m_axis: Source<64, 16>,
+    /// aresetn, brought over to m_aclk for the logic on that side.
     pub m_aresetn: Signal<Out, bool>,
     output_side: Signal<Local, Domain>,
     next_written: Signal<Local, Word<16>>,
@@ -94,8 +94,8 @@ pub struct CdcFifo {
     read_synced: Reg<Word<16>>,
 
     // The output side.
-    reset_caught: Reg<bool>,
-    reset_synced: Reg<bool>,
+    reset_caught: DataReg<bool>,
+    reset_synced: DataReg<bool>,
     written_caught: Reg<Word<16>>,
     written_synced: Reg<Word<16>>,
     read: Reg<Word<16>>,
@@ -113,50 +113,35 @@ pub struct CdcFifo {
 impl CdcFifo {
     /// A FIFO of this shape.
     pub fn new(Shape { data_bits, user_bits, depth }: Shape) -> Self {
-        let position = || Reg::cleared().sized(clog2(depth) + 1);
-        let address = || Reg::cleared().sized(clog2(depth));
-        Self {
-            clock: Signal::default(),
-            m_clock: Signal::default(),
-            s_axis: Sink::default(),
-            s_axis_tuser: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            m_aresetn: Signal::default(),
-            output_side: Signal::default(),
-            next_written: Signal::default(),
-            next_read: Signal::default(),
-            has_beat: Signal::default(),
+        let position = || Reg::sized(clog2(depth) + 1);
+        let address = || Reg::sized(clog2(depth));
+        parts!(CdcFifo {
             ram: DualClockRam::new(depth, data_bits + user_bits + 1),
             resetting: Reg::reset_to(true),
             written: address(),
             written_gray: position(),
             read_caught: position(),
             read_synced: position(),
-            reset_caught: Reg::default(),
-            reset_synced: Reg::default(),
             written_caught: position(),
             written_synced: position(),
             read: address(),
             read_gray: position(),
-            valid: Reg::cleared(),
             out: Skid::sized(data_bits + user_bits),
             positions: constant(2 * depth - 1),
             top_bit: constant(depth),
             full: constant(depth | depth >> 1),
             data_bits: int(data_bits),
-        }
+        })
     }
 }
 
 impl Logic for CdcFifo {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, resetting, written, written_gray, read_caught, read_synced);
-        dff_setup!(self, m_clock, reset_caught, reset_synced);
+        clock!(self, m_clock, reset_caught, reset_synced);
         self.output_side.next = self.m_clock.val();
         self.output_side.next.rst = self.reset_synced.q.val();
-        dff_setup!(self, output_side, written_caught, written_synced, read, read_gray, valid);
+        clock!(self, output_side, written_caught, written_synced, read, read_gray, valid);
         clock!(self, output_side, out);
 
         self.resetting.d.next = false;
@@ -173,7 +158,7 @@ impl Logic for CdcFifo {
         self.ram.write_clock.next = self.clock.val();
         self.ram.write_enable.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.ram.write_address.next = self.written.q.val();
-        self.ram.write_data.next = (((bit_cast::<81>(self.s_axis_tuser.val())
+        self.ram.write_data.next = (((bit_cast::<81>(self.s_axis.tuser.val())
             << self.data_bits.val().index())
             | bit_cast::<81>(self.s_axis.tdata.val()))
             << 1)
@@ -208,18 +193,10 @@ impl Logic for CdcFifo {
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<64>(0);
-        self.m_axis_tuser.next = 0.into();
+        self.m_axis.tuser.next = 0.into();
         if self.out.m_axis.tvalid.val() {
-            self.m_axis_tuser.next =
+            self.m_axis.tuser.next =
                 self.out.m_axis.tdata.val().get_bits::<16>(self.data_bits.val().index());
         }
     }
 }
-
-core_ports!(CdcFifo,
-output_clock { m_clock }
-inputs { s_axis_tuser: "Travels with its beat" }
-outputs {
-    m_axis_tuser: "That of the beat on offer",
-    m_aresetn: "aresetn, brought over to m_aclk for the logic on that side",
-});

@@ -1,142 +1,8 @@
 //! A built core, seen from its pins.
 
-use rust_hdl_core::prelude::{Atom, AtomKind, Block};
+use spacefec_hdl::netlist::{Error, Netlist};
+use spacefec_hdl::port::{self, Core, Port};
 use spacefec_model::options::Options;
-
-use crate::hdl::Domain;
-
-/// The stream wires that enter a block, or those that leave it.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Wires {
-    /// `tdata`.
-    pub data: u128,
-    /// `tvalid`.
-    pub valid: bool,
-    /// `tlast`.
-    pub last: bool,
-    /// `tready` of the other stream.
-    pub ready: bool,
-}
-
-/// One port of a core.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Port {
-    /// Its name in Verilog.
-    pub name: String,
-    /// Whether the core reads it.
-    pub is_input: bool,
-    /// Its width, up to 64.
-    pub bits: usize,
-    /// What it means, in a line.
-    pub meaning: String,
-}
-
-impl Port {
-    /// The port of a signal, which [`core_ports!`](crate::core_ports) names by its field.
-    pub fn of(field: &str, signal: &dyn Atom, meaning: &str) -> Self {
-        Self {
-            name: field.replace(char::is_whitespace, "").replace('.', "_"),
-            is_input: signal.kind() == AtomKind::InputParameter,
-            bits: signal.bits(),
-            meaning: meaning.to_owned(),
-        }
-    }
-}
-
-/// A block with `clock`, `s_axis` and `m_axis`. Implement it with [`core_ports!`](crate::core_ports).
-pub trait Core: Block + Send {
-    /// The stream ports, then the side inputs, then the side outputs.
-    fn ports(&self) -> Vec<Port>;
-    /// Whether `m_axis` has a clock of its own, `m_clock`.
-    fn has_output_clock(&self) -> bool {
-        false
-    }
-    /// Sets the clock, or both alike, and the stream inputs.
-    fn drive(&mut self, clock: Domain, wires: Wires);
-    /// Reads the stream outputs.
-    fn sample(&self) -> Wires;
-    /// Sets the side inputs, in the order of [`Self::ports`].
-    fn drive_side(&mut self, values: &[u64]);
-    /// Reads the side outputs, in the order of [`Self::ports`].
-    fn sample_side(&self, values: &mut [u64]);
-}
-
-/// Implements [`Core`], naming the ports beside `clock`, `s_axis` and `m_axis`.
-///
-/// ```text
-/// core_ports!(TmTx,
-///     inputs { flush: "Completes the last beat" }
-///     outputs { frames: "Frames sent" });
-/// ```
-///
-/// A generic block starts with its parameters: `core_ports!([const D: usize] Skid<D>)`. A block
-/// with two clocks names the second ahead of its inputs: `output_clock { m_clock }`.
-#[macro_export]
-macro_rules! core_ports {
-    ([$($generics:tt)*] $core:ty $(,
-        $(output_clock { $second:ident })?
-        $(inputs { $($($input:ident).+: $input_meaning:expr),* $(,)? })?
-        $(outputs { $($($output:ident).+: $output_meaning:expr),* $(,)? })?
-    )?) => {
-        impl<$($generics)*> $crate::design::Core for $core {
-            fn ports(&self) -> Vec<$crate::design::Port> {
-                use $crate::design::Port;
-                vec![
-                    Port::of("s_axis.tdata", &self.s_axis.tdata, "The input beat"),
-                    Port::of("s_axis.tvalid", &self.s_axis.tvalid, "An input beat is offered"),
-                    Port::of("s_axis.tready", &self.s_axis.tready, "The core takes it"),
-                    Port::of("s_axis.tlast", &self.s_axis.tlast, "It ends a frame or a block"),
-                    Port::of("m_axis.tdata", &self.m_axis.tdata, "The output beat"),
-                    Port::of("m_axis.tvalid", &self.m_axis.tvalid, "An output beat is offered"),
-                    Port::of("m_axis.tready", &self.m_axis.tready, "The consumer takes it"),
-                    Port::of("m_axis.tlast", &self.m_axis.tlast, "It ends a frame or a block"),
-                    $($($(Port::of(stringify!($($input).+), &self.$($input).+, $input_meaning),)*)?
-                    $($(Port::of(stringify!($($output).+), &self.$($output).+, $output_meaning),)*)?)?
-                ]
-            }
-
-            $($(fn has_output_clock(&self) -> bool {
-                let _: &$crate::hdl::Signal<_, $crate::hdl::Domain> = &self.$second;
-                true
-            })?)?
-
-            fn drive(&mut self, clock: $crate::hdl::Domain, wires: $crate::design::Wires) {
-                $($(self.$second.next = clock;)?)?
-                self.clock.next = clock;
-                self.s_axis.tdata.next = $crate::hdl::Word::new(wires.data);
-                self.s_axis.tvalid.next = wires.valid;
-                self.s_axis.tlast.next = wires.last;
-                self.m_axis.tready.next = wires.ready;
-            }
-
-            fn sample(&self) -> $crate::design::Wires {
-                $crate::design::Wires {
-                    data: self.m_axis.tdata.val().value(),
-                    valid: self.m_axis.tvalid.val(),
-                    last: self.m_axis.tlast.val(),
-                    ready: self.s_axis.tready.val(),
-                }
-            }
-
-            fn drive_side(&mut self, values: &[u64]) {
-                let mut _values = values.iter();
-                $($($(if let Some(&value) = _values.next() {
-                    self.$($input).+.next = $crate::hdl::Pin::from_number(value.into());
-                })*)?)?
-            }
-
-            fn sample_side(&self, values: &mut [u64]) {
-                let mut _values = values.iter_mut();
-                $($($(if let Some(value) = _values.next() {
-                    *value = $crate::hdl::Pin::to_number(self.$($output).+.val()) as u64;
-                })*)?)?
-            }
-        }
-    };
-    ($core:ty $(, $($ports:tt)*)?) => {
-        $crate::core_ports!([] $core $(, $($ports)*)?);
-    };
-}
 
 /// A core built for its settings, with the ports that its export shows.
 pub struct Design {
@@ -153,7 +19,8 @@ pub struct Design {
 impl Design {
     /// A design that shows every port of `core`.
     pub fn new(core: impl Core + 'static, settings: Options) -> Self {
-        Self { ports: core.ports(), core: Box::new(core), settings, non_standard: Vec::new() }
+        let ports = port::in_export_order(&core);
+        Self { ports, core: Box::new(core), settings, non_standard: Vec::new() }
     }
 
     /// Names the settings that lie outside the standard.
@@ -184,6 +51,11 @@ impl Design {
     pub fn describe(mut self, name: &str, meaning: &str) -> Self {
         meaning.clone_into(&mut self.port_mut(name).meaning);
         self
+    }
+
+    /// Its netlist.
+    pub fn netlist(&self) -> Result<Netlist, Error> {
+        Netlist::new(self.core.as_ref(), &self.ports)
     }
 
     /// The clock inputs of its export, which [`Self::ports`] leaves out. `m_axis` runs on the last.

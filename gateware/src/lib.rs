@@ -7,7 +7,5 @@ pub mod catalogue;
 pub mod cdc_fifo;
 pub mod codes;
 pub mod design;
-pub mod hdl;
 pub mod links;
 pub mod meanings;
-pub mod verilog;

@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::design::{Design, Port};
+use spacefec_gateware::design::Design;
+use spacefec_hdl::port::{Port, pin};
 use spacefec_model::stream::Error;
 
 use crate::beats::{Beat, Step, Taken};
-use crate::engines::{self, Device, Engine, Verilog, pin};
+use crate::engines::{self, Device, Engine, Verilog};
 use crate::stalls::{Pacer, Stalls};
 
 /// The clocks of reset that every core must be content with.
@@ -26,7 +27,7 @@ pub(crate) struct Trace {
     /// A digest of the outputs in each clock since this was last emptied.
     pub digests: Vec<u64>,
     /// The first clocks whole: whether reset was high, and every pin.
-    pub clocks: Vec<(bool, Vec<u64>)>,
+    pub clocks: Vec<(bool, Vec<u128>)>,
     pub most_clocks: usize,
 }
 
@@ -35,7 +36,7 @@ pub struct Driver {
     device: Box<dyn Device>,
     ports: Vec<Port>,
     /// The value of each port in the last clock.
-    pins: Vec<u64>,
+    pins: Vec<u128>,
     tuser: [Option<PortId>; 2],
     steps: VecDeque<Step>,
     stalls: Stalls,
@@ -125,7 +126,7 @@ impl Driver {
 
     /// A port's value in the last clock.
     pub fn read(&self, port: PortId) -> u64 {
-        self.pins[port.0]
+        u64::try_from(self.pins[port.0]).expect("only a stream's wires are wider than 64 bits")
     }
 
     /// [`Self::read`] by name.
@@ -136,7 +137,7 @@ impl Driver {
     /// Gives a side input its value from the next clock on.
     pub fn set(&mut self, name: &str, value: u64) {
         let PortId(index) = self.port(name);
-        self.pins[index] = value;
+        self.pins[index] = value.into();
     }
 
     /// Queues steps behind those that are left.
@@ -184,7 +185,7 @@ impl Driver {
             (self.offering, self.last_input, self.silence) = (false, cycle, 0);
         }
         let offered = (self.pins[pin::M_VALID] == 1).then(|| Beat {
-            data: self.pins[pin::M_DATA],
+            data: self.pins[pin::M_DATA] as u64,
             last: self.pins[pin::M_LAST] == 1,
             user: self.tuser[1].map_or(0, |port| self.read(port)),
         });
@@ -279,7 +280,7 @@ impl Driver {
         self.pins[pin::S_LAST] = last.into();
         for (port, value) in [(Some(PortId(pin::S_DATA)), data), (self.tuser[0], user)] {
             if let Some(PortId(index)) = port {
-                self.pins[index] = value & engines::mask(&self.ports[index]);
+                self.pins[index] = u128::from(value) & self.ports[index].mask();
             }
         }
         !self.offering && !self.steps.is_empty()
@@ -291,7 +292,7 @@ impl Driver {
             self.device.sample(&mut self.pins);
             self.digest()
         });
-        self.device.apply(reset, &self.pins)?;
+        self.device.apply(reset, &self.pins);
         self.device.sample(&mut self.pins);
         if before.is_some() {
             let digest = if reset { 0 } else { self.digest() };
@@ -309,7 +310,8 @@ impl Driver {
             }
         }
         self.cycle += 1;
-        self.device.edge()
+        self.device.edge();
+        Ok(())
     }
 
     /// One number for all outputs. `tdata` counts only with `tvalid`.
@@ -318,7 +320,8 @@ impl Driver {
             !self.ports[index].is_input && (index != pin::M_DATA || self.pins[pin::M_VALID] == 1)
         };
         let mix = |sum: u64, index: usize| {
-            (sum.rotate_left(23) ^ self.pins[index]).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            let folded = self.pins[index] ^ (self.pins[index] >> 64).wrapping_mul(3);
+            (sum.rotate_left(23) ^ folded as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
         };
         (0..self.pins.len()).filter(counts).fold(1, mix)
     }

@@ -3,8 +3,8 @@
 use std::fs;
 
 use spacefec_flow::tools::{IVERILOG, VERILATOR, VVP, scratch_error};
-use spacefec_gateware::design::Port;
-use spacefec_gateware::verilog::declaration;
+use spacefec_hdl::port::Port;
+use spacefec_hdl::verilog::declaration;
 use spacefec_model::stream::Error;
 use tempfile::TempDir;
 
@@ -30,10 +30,10 @@ pub(crate) fn replay_in_icarus(
     verilog: &Verilog,
     clock_pins: &[&str],
     ports: &[Port],
-    clocks: &[(bool, Vec<u64>)],
+    clocks: &[(bool, Vec<u128>)],
 ) -> Result<(), Error> {
     let folder = folder_with(verilog)?;
-    let line = |(reset, pins): &(bool, Vec<u64>)| {
+    let line = |(reset, pins): &(bool, Vec<u128>)| {
         let values: Vec<String> = pins.iter().map(|value| format!("{value:x}")).collect();
         format!("{} {}\n", u8::from(!reset), values.join(" "))
     };
@@ -70,12 +70,12 @@ fn test_bench(module: &str, clock_pins: &[&str], ports: &[Port], clocks: usize) 
     let columns = ports.len() + 1;
     format!(
         "`timescale 1ns / 1ps\nmodule replay;\nreg aclk, aresetn;\n{nets}\
-         reg [63:0] pins [0:{columns} * {clocks} - 1];\ninteger cycle, at;\n\
+         reg [127:0] pins [0:{columns} * {clocks} - 1];\ninteger cycle, at;\n\
          {module} core (.aresetn(aresetn){connections});\n\
          initial begin\n$readmemh(\"pins.hex\", pins);\n\
          for (cycle = 0; cycle < {clocks}; cycle = cycle + 1) begin\n\
          at = cycle * {columns};\naclk = 0;\naresetn = pins[at];\n{drive}\
-         if (!s_axis_tvalid) s_axis_tdata = 64'bx;\n#5;\n{check}aclk = 1;\n#5;\nend\n\
+         if (!s_axis_tvalid) s_axis_tdata = 128'bx;\n#5;\n{check}aclk = 1;\n#5;\nend\n\
          $display(\"PASS\");\nend\nendmodule\n"
     )
 }

@@ -24,7 +24,7 @@ mod verify;
 pub use beats::{Beat, Step, Taken};
 pub use bench::{Bench, Expect, Judge, Load, Workload, find_bench};
 pub use driver::{Driver, PortId};
-pub use engines::{Device, Engine, Register, Snapshot, Upsettable, Verilog, compile};
+pub use engines::{Device, Engine, Register, Snapshot, Upsettable, Verilog, compile, open};
 pub use frames::GuardedFrames;
 pub use proofs::prove;
 pub use regression::{pairwise, regress, sample, whole_sweep};

@@ -4,8 +4,7 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_gateware::design::Design;
-use spacefec_gateware::hdl::*;
-use spacefec_gateware::verilog;
+use spacefec_hdl::prelude::*;
 use spacefec_model::options::Options;
 use spacefec_sim::{Beat, Driver, Engine};
 
@@ -19,11 +18,11 @@ enum State {
 }
 
 /// Gives 16 results for each beat of two bytes, one after the other.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts, Core, Default)]
 struct Expressions {
-    clock: Signal<In, Domain>,
-    s_axis: Sink<16>,
-    m_axis: Source<12>,
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<16>,
+    pub m_axis: Source<12>,
     a: Signal<Local, Word<8>>,
     b: Signal<Local, Word<8>>,
     results: [Signal<Local, Word<12>>; RESULTS],
@@ -34,7 +33,6 @@ struct Expressions {
 impl Logic for Expressions {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, place);
         self.a.next = self.s_axis.tdata.val().get_bits::<8>(8);
         self.b.next = self.s_axis.tdata.val().get_bits::<8>(0);
         self.results[0].next = bit_cast::<12>(self.a.val() + self.b.val());
@@ -89,8 +87,6 @@ impl Logic for Expressions {
     }
 }
 
-core_ports!(Expressions);
-
 #[test]
 fn expressions_keep_their_rust_widths_and_precedence() {
     let mut rng = StdRng::seed_from_u64(1);
@@ -98,8 +94,7 @@ fn expressions_keep_their_rust_widths_and_precedence() {
     let pairs = corners.iter().flat_map(|a| corners.map(|b| a << 8 | b));
     let data: Vec<u64> = pairs.chain((0..500).map(|_| rng.gen_range(0..1 << 16))).collect();
     let run = |engine| {
-        let core =
-            Expressions { place: Reg::cleared(), state: Reg::cleared(), ..Expressions::default() };
+        let core = Expressions::default();
         let mut driver = Driver::new(Design::new(core, Options::default()), engine).unwrap();
         let mut out = Vec::new();
         driver
@@ -113,46 +108,4 @@ fn expressions_keep_their_rust_widths_and_precedence() {
     // 0xFF + 0xFF wraps at 8 bits, and 0xFF + 200 does so before it is halved.
     let last_corner = &simulated[24 * RESULTS..];
     assert_eq!((last_corner[0].beat.data, last_corner[3].beat.data), (0xFE, 99));
-}
-
-/// A block with one of the faults that the printer must refuse.
-#[derive(LogicBlock)]
-struct Faulty {
-    clock: Signal<In, Domain>,
-    s_axis: Sink<8>,
-    m_axis: Source<8>,
-    fault: Constant<Word<2>>,
-}
-
-impl Logic for Faulty {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.s_axis.tready.next = true;
-        self.m_axis.tvalid.next = true;
-        if self.s_axis.tvalid.val() | (self.fault.val() != 0) {
-            self.m_axis.tdata.next = self.s_axis.tdata.val();
-        }
-        if self.fault.val() != 1 {
-            self.m_axis.tlast.next = true;
-        }
-        if self.fault.val() == 2 {
-            self.m_axis.tlast.next = self.s_axis.tdata.val() == 256;
-        }
-    }
-}
-
-core_ports!(Faulty);
-
-#[test]
-fn a_latch_an_open_output_and_a_wide_literal_are_errors() {
-    let print = |fault: usize| {
-        let (clock, s_axis, m_axis) = Default::default();
-        let core = Faulty { clock, s_axis, m_axis, fault: constant(fault) };
-        verilog::print(&Design::new(core, Options::default()), "faulty")
-            .map_err(|error| error.to_string())
-    };
-    assert!(print(0).unwrap_err().contains("m_axis_tdata depends on itself, or is not assigned"));
-    assert!(print(1).unwrap_err().contains("nothing drives m_axis$tlast"));
-    assert!(print(2).unwrap_err().contains("256 does not fit 8 bits"));
-    assert!(print(3).is_ok());
 }

@@ -1,11 +1,11 @@
 //! The packets' check, a bit at a time.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 use crate::protocol::CRC;
 
 /// The register of [`CRC`]. Fed with its own top bit, it shifts the check out.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct SerialCrc {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -17,30 +17,20 @@ pub struct SerialCrc {
     pub value: Signal<In, bool>,
     /// The check of the bits so far.
     pub remainder: Signal<Out, Word<16>>,
-    state: Reg<Word<16>>,
+    state: DataReg<Word<16>>,
     polynomial: Constant<Word<16>>,
     start: Constant<Word<16>>,
 }
 
 impl Default for SerialCrc {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            preset: Signal::default(),
-            step: Signal::default(),
-            value: Signal::default(),
-            remainder: Signal::default(),
-            state: Reg::default(),
-            polynomial: constant(CRC.polynomial),
-            start: constant(CRC.preset),
-        }
+        parts!(SerialCrc { polynomial: constant(CRC.polynomial), start: constant(CRC.preset) })
     }
 }
 
 impl Logic for SerialCrc {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state);
         self.remainder.next = self.state.q.val();
         if self.preset.val() {
             self.state.d.next = self.start.val();

@@ -1,6 +1,6 @@
 //! Takes the host's packets, and gives their beats once they are checked.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 use super::crc::SerialCrc;
 use super::uart::LineIn;
@@ -13,7 +13,7 @@ use crate::protocol::{CRC, HEAD_BITS, REQUEST_BITS};
 /// expected one. That is both the flow control and the recovery from errors on the line.
 ///
 /// **Throughput:** a beat in three clocks, which empties a packet before the next needs the room.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Inbox {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -38,38 +38,38 @@ pub struct Inbox {
     port: LineIn,
     crc: SerialCrc,
     /// The bits of this packet so far, and the part that the next one belongs to.
-    count: Reg<Word<7>>,
+    count: DataReg<Word<7>>,
     receiving: Reg<bool>,
-    in_head: Reg<bool>,
-    in_body: Reg<bool>,
-    at_end: Reg<bool>,
-    head: Reg<Word<8>>,
-    beats: Reg<Word<4>>,
+    in_head: DataReg<bool>,
+    in_body: DataReg<bool>,
+    at_end: DataReg<bool>,
+    head: DataReg<Word<8>>,
+    beats: DataReg<Word<4>>,
     /// `tlast` in bit 0 and `flush` in bit 1.
-    ending: Reg<Word<2>>,
-    payload: Reg<Word<96>>,
+    ending: DataReg<Word<2>>,
+    payload: DataReg<Word<96>>,
     /// Whether the payload shifts in this clock: by a beat if `advances`, else by a bit.
-    shifts: Reg<bool>,
-    advances: Reg<bool>,
-    settles: Reg<bool>,
+    shifts: DataReg<bool>,
+    advances: DataReg<bool>,
+    settles: DataReg<bool>,
     /// Whether a bit of this packet found no room.
-    crowded: Reg<bool>,
-    in_turn: Reg<bool>,
-    clean: Reg<bool>,
-    ended: Reg<bool>,
-    judged: Reg<bool>,
-    accepts: Reg<bool>,
-    restarts: Reg<bool>,
-    failed: Reg<bool>,
-    opened: Reg<bool>,
+    crowded: DataReg<bool>,
+    in_turn: DataReg<bool>,
+    clean: DataReg<bool>,
+    ended: DataReg<bool>,
+    judged: DataReg<bool>,
+    accepts: DataReg<bool>,
+    restarts: DataReg<bool>,
+    failed: DataReg<bool>,
+    opened: DataReg<bool>,
     next_number: Reg<Word<7>>,
     is_waiting: Reg<bool>,
     is_holding: Reg<bool>,
     has_missed: Reg<bool>,
     valid: Reg<bool>,
-    at_final: Reg<bool>,
-    last: Reg<bool>,
-    flush: Reg<bool>,
+    at_final: DataReg<bool>,
+    last: DataReg<bool>,
+    flush: DataReg<bool>,
     head_end: Constant<Word<7>>,
     body_end: Constant<Word<7>>,
     final_bit: Constant<Word<7>>,
@@ -80,65 +80,20 @@ pub struct Inbox {
 impl Inbox {
     /// An inbox for beats of up to 31 bits.
     pub fn new(clocks_a_bit: usize, beat_bits: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            line: Signal::default(),
-            m_axis: Source::default(),
-            expected: Signal::default(),
-            waiting: Signal::default(),
-            holding: Signal::default(),
-            missed: Signal::default(),
-            damaged: Signal::default(),
-            opens: Signal::default(),
-            setup: Signal::default(),
+        parts!(Inbox {
             port: LineIn::new(clocks_a_bit),
-            crc: SerialCrc::default(),
-            count: Reg::default(),
-            receiving: Reg::cleared(),
-            in_head: Reg::default(),
-            in_body: Reg::default(),
-            at_end: Reg::default(),
-            head: Reg::default(),
-            beats: Reg::default(),
-            ending: Reg::default(),
-            payload: Reg::default(),
-            shifts: Reg::default(),
-            advances: Reg::default(),
-            settles: Reg::default(),
-            crowded: Reg::default(),
-            in_turn: Reg::default(),
-            clean: Reg::default(),
-            ended: Reg::default(),
-            judged: Reg::default(),
-            accepts: Reg::default(),
-            restarts: Reg::default(),
-            failed: Reg::default(),
-            opened: Reg::default(),
-            next_number: Reg::cleared(),
-            is_waiting: Reg::cleared(),
-            is_holding: Reg::cleared(),
-            has_missed: Reg::cleared(),
-            valid: Reg::cleared(),
-            at_final: Reg::default(),
-            last: Reg::default(),
-            flush: Reg::default(),
             head_end: constant(HEAD_BITS),
             body_end: constant(REQUEST_BITS - CRC.bits),
             final_bit: constant(REQUEST_BITS - 1),
             beat_bits: int(beat_bits),
             beat_mask: constant((1u64 << beat_bits) - 1),
-        }
+        })
     }
 }
 
 impl Logic for Inbox {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, count, receiving, in_head, in_body, at_end, head, beats, ending);
-        dff_setup!(self, clock, payload, shifts, advances, settles, crowded, in_turn, clean, ended);
-        dff_setup!(self, clock, judged, accepts, restarts, failed, opened, next_number);
-        dff_setup!(self, clock, is_waiting, is_holding, has_missed, valid, at_final, last, flush);
-        clock!(self, clock, port, crc);
         self.port.line.next = self.line.val();
         self.expected.next = self.next_number.q.val();
         self.waiting.next = self.is_waiting.q.val();

@@ -1,6 +1,6 @@
 //! The eight LEDs.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// An event lights its LED for one or two ticks.
 const TICKS_A_SECOND: u64 = 20;
@@ -17,7 +17,7 @@ const PRESCALE: usize = 1 << 12;
 /// | 5 | A bad frame has ended since the last restart |
 /// | 6 | A damaged packet has come since the last restart |
 /// | 7 | The output goes to the host |
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Lamps {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -35,43 +35,28 @@ pub struct Lamps {
     pub leds: Signal<Out, Word<8>>,
     prescaler: Counter,
     divider: Counter,
-    tick: Reg<bool>,
+    tick: DataReg<bool>,
     blink: Reg<Word<4>>,
     /// The events since the last tick, and those of the period before it.
     seen: Reg<Word<3>>,
     earlier: Reg<Word<3>>,
     failed: Reg<Word<2>>,
-    lit: Reg<Word<8>>,
+    lit: DataReg<Word<8>>,
 }
 
 impl Lamps {
     /// Lamps on a clock of this rate.
     pub fn new(clock_hz: u64) -> Self {
-        Self {
-            clock: Signal::default(),
-            events: Signal::default(),
-            locked: Signal::default(),
-            faults: Signal::default(),
-            forget: Signal::default(),
-            echo: Signal::default(),
-            leds: Signal::default(),
+        parts!(Lamps {
             prescaler: Counter::new(PRESCALE),
             divider: Counter::new((clock_hz / TICKS_A_SECOND) as usize / PRESCALE),
-            tick: Reg::default(),
-            blink: Reg::cleared(),
-            seen: Reg::cleared(),
-            earlier: Reg::cleared(),
-            failed: Reg::cleared(),
-            lit: Reg::default(),
-        }
+        })
     }
 }
 
 impl Logic for Lamps {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, tick, blink, seen, earlier, failed, lit);
-        clock!(self, clock, prescaler, divider);
         self.prescaler.step.next = true;
         self.divider.step.next = self.prescaler.last.val();
         self.tick.d.next = self.prescaler.last.val() & self.divider.last.val();

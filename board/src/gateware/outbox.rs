@@ -1,6 +1,6 @@
 //! Sends the core's beats and the link's status to the host.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 use super::crc::SerialCrc;
 use super::uart::LineOut;
@@ -20,14 +20,14 @@ enum Part {
 ///
 /// The host's only clock is the bytes that it gets, so the board needs no timer. Nothing is kept
 /// for sending again: the host finds a lost packet by its number, and fails.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Outbox {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// The beats.
-    pub s_axis: Sink<32>,
-    /// Their `tuser`.
-    pub s_axis_tuser: Signal<In, Word<64>>,
+    ///
+    /// `tuser`: Their `tuser`.
+    pub s_axis: Sink<32, 64>,
     /// Whether to send beats. Otherwise they are taken and dropped.
     pub echo: Signal<In, bool>,
     /// The inbox's number of the next packet.
@@ -52,20 +52,20 @@ pub struct Outbox {
     /// The bits of a record that have yet to leave, with zeros above them, and their number.
     record: Reg<Word<128>>,
     left: Reg<Word<7>>,
-    at_final: Reg<bool>,
+    at_final: DataReg<bool>,
     /// The four clocks of a bit: it is read, the record shifts, the next is chosen, and is loaded.
-    shifts: Reg<bool>,
+    shifts: DataReg<bool>,
     chooses: Reg<bool>,
-    loads_beat: Reg<bool>,
-    loads_last: Reg<bool>,
-    loads_status: Reg<bool>,
-    loads_check: Reg<bool>,
-    changes: Reg<bool>,
-    ready: Reg<bool>,
-    begins: Reg<bool>,
-    first: Reg<bool>,
-    beats: Reg<Word<7>>,
-    has_beats: Reg<bool>,
+    loads_beat: DataReg<bool>,
+    loads_last: DataReg<bool>,
+    loads_status: DataReg<bool>,
+    loads_check: DataReg<bool>,
+    changes: DataReg<bool>,
+    ready: DataReg<bool>,
+    begins: DataReg<bool>,
+    first: DataReg<bool>,
+    beats: DataReg<Word<7>>,
+    has_beats: DataReg<bool>,
     packets: Reg<Word<7>>,
     active: Reg<bool>,
     output_bits: Constant<Int>,
@@ -83,41 +83,9 @@ impl Outbox {
     /// An outbox for the beats of this layout.
     pub fn new(clocks_a_bit: usize, layout: &Layout) -> Self {
         let (beat, last) = (layout.reply_bits(false), layout.reply_bits(true));
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            s_axis_tuser: Signal::default(),
-            echo: Signal::default(),
-            expected: Signal::default(),
-            waiting: Signal::default(),
-            holding: Signal::default(),
-            missed: Signal::default(),
-            at_work: Signal::default(),
-            line: Signal::default(),
-            offered: Signal::default(),
-            beat: Signal::default(),
-            status: Signal::default(),
-            loaded: Signal::default(),
+        parts!(Outbox {
             port: LineOut::new(clocks_a_bit),
-            crc: SerialCrc::default(),
-            part: Reg::cleared(),
-            record: Reg::cleared().sized(2 + last.max(STATUS_BITS)),
-            left: Reg::cleared(),
-            at_final: Reg::default(),
-            shifts: Reg::default(),
-            chooses: Reg::cleared(),
-            loads_beat: Reg::default(),
-            loads_last: Reg::default(),
-            loads_status: Reg::default(),
-            loads_check: Reg::default(),
-            changes: Reg::default(),
-            ready: Reg::default(),
-            begins: Reg::default(),
-            first: Reg::default(),
-            beats: Reg::default(),
-            has_beats: Reg::default(),
-            packets: Reg::cleared(),
-            active: Reg::cleared(),
+            record: Reg::sized(2 + last.max(STATUS_BITS)),
             output_bits: int(layout.output_bits),
             beat_mask: constant((1u128 << beat) - 1),
             last_mask: constant((1u128 << last) - 1),
@@ -127,17 +95,13 @@ impl Outbox {
             check_length: constant(CRC.bits),
             most_beats: constant(MOST_REPLY_BEATS),
             fingerprint: constant(layout.fingerprint),
-        }
+        })
     }
 }
 
 impl Logic for Outbox {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, part, record, left, at_final, shifts, chooses, loads_beat);
-        dff_setup!(self, clock, loads_last, loads_status, loads_check, changes, ready, begins);
-        dff_setup!(self, clock, first, beats, has_beats, packets, active);
-        clock!(self, clock, port, crc);
         self.line.next = self.port.line.val();
         self.port.first.next = self.first.q.val();
         self.port.silent.next = self.part.q.val() == Part::Gap;
@@ -187,7 +151,7 @@ impl Logic for Outbox {
 
         // Load it. The last one has shifted out, so there are only zeros beside it.
         self.beat.next = bit_cast::<128>(self.s_axis.tdata.val())
-            | (bit_cast::<128>(self.s_axis_tuser.val()) << self.output_bits.val().index());
+            | (bit_cast::<128>(self.s_axis.tuser.val()) << self.output_bits.val().index());
         self.status.next = bit_cast::<128>(self.expected.val())
             | (bit_cast::<128>(self.packets.q.val()) << 7)
             | (bit_cast::<128>(self.waiting.val()) << 14)

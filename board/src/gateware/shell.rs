@@ -1,7 +1,6 @@
 //! The whole design of a board.
 
-use spacefec_gateware::design::{Core, Port, Wires};
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 use super::inbox::Inbox;
 use super::lamps::Lamps;
@@ -37,7 +36,7 @@ pub struct ShellSettings {
 ///
 /// From power-up the core runs and its output is dropped. A host's restart holds it in reset until
 /// the packet that opens a session.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Shell {
     /// The board's clock, and its reset button.
     pub clock: Signal<In, Domain>,
@@ -69,17 +68,17 @@ pub struct Shell {
     echoed: Vec<Skid<32>>,
     outbox: Outbox,
     lamps: Lamps,
-    session_reset: Reg<bool>,
+    session_reset: DataReg<bool>,
     step: Reg<Word<32>>,
     echo: Reg<bool>,
     /// What happened at the core's ports in the last clock.
-    entered: Reg<bool>,
-    left: Reg<bool>,
-    asked_flush: Reg<bool>,
-    ended: Reg<bool>,
-    was_bad: Reg<bool>,
-    flush: Reg<bool>,
-    at_work: Reg<bool>,
+    entered: DataReg<bool>,
+    left: DataReg<bool>,
+    asked_flush: DataReg<bool>,
+    ended: DataReg<bool>,
+    was_bad: DataReg<bool>,
+    flush: DataReg<bool>,
+    at_work: DataReg<bool>,
     has_verdict: Constant<bool>,
 }
 
@@ -88,19 +87,7 @@ impl Shell {
     pub fn new(core: Socket, settings: &ShellSettings) -> Self {
         let ShellSettings { clock_hz, clocks_a_bit, layout, buffer, step } = *settings;
         let (buffers, echoes) = (buffer > 0, buffer > 0 && step.is_some());
-        Self {
-            clock: Signal::default(),
-            serial_rx: Signal::default(),
-            serial_tx: Signal::default(),
-            leds: Signal::default(),
-            symbol_clock: Signal::default(),
-            symbol_data: Signal::default(),
-            header_on: Signal::default(),
-            link: Signal::default(),
-            session: Signal::default(),
-            beat: Signal::default(),
-            sending: Signal::default(),
-            reset: Reset::default(),
+        parts!(Shell {
             inbox: Inbox::new(clocks_a_bit, layout.input_bits),
             buffer: Vec::from_iter(buffers.then(|| Fifo::new(buffer))),
             buffered: Vec::from_iter(buffers.then(|| Skid::sized(layout.input_bits + 1))),
@@ -110,29 +97,19 @@ impl Shell {
             echoed: Vec::from_iter(echoes.then(|| Skid::sized(layout.output_bits))),
             outbox: Outbox::new(clocks_a_bit, &layout),
             lamps: Lamps::new(clock_hz),
-            session_reset: Reg::default(),
             step: Reg::reset_to(Word::new(step.unwrap_or(0).into())),
-            echo: Reg::cleared(),
-            entered: Reg::default(),
-            left: Reg::default(),
-            asked_flush: Reg::default(),
-            ended: Reg::default(),
-            was_bad: Reg::default(),
-            flush: Reg::default(),
-            at_work: Reg::default(),
             has_verdict: Constant::new(layout.user_bits > 0),
-        }
+        })
     }
 }
 
 impl Logic for Shell {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, reset);
         self.link.next = self.clock.val();
         self.link.next.rst = self.reset.active.val();
-        dff_setup!(self, link, session_reset, step, echo, entered, left, asked_flush, ended);
-        dff_setup!(self, link, was_bad, flush, at_work);
+        clock!(self, link, session_reset, step, echo, entered, left, asked_flush, ended);
+        clock!(self, link, was_bad, flush, at_work);
         clock!(self, link, inbox, outbox, lamps);
         self.session_reset.d.next = self.reset.active.val() | self.inbox.waiting.val();
         self.session.next = self.clock.val();
@@ -147,14 +124,14 @@ impl Logic for Shell {
             self.echo.d.next = false;
         }
 
-        Source::<32>::join(&mut self.inbox.m_axis, &mut self.core.s_axis);
+        axis::join(&mut self.inbox.m_axis, &mut self.core.s_axis);
         self.beat.next = self.inbox.m_axis.tdata.val();
         for i in 0..self.buffer.len() {
             self.buffer[i].clock.next = self.session.val();
             self.buffered[i].clock.next = self.session.val();
-            Source::<32>::join(&mut self.inbox.m_axis, &mut self.buffer[i].s_axis);
-            Source::<32>::join(&mut self.buffer[i].m_axis, &mut self.buffered[i].s_axis);
-            Source::<32>::join(&mut self.buffered[i].m_axis, &mut self.core.s_axis);
+            axis::join(&mut self.inbox.m_axis, &mut self.buffer[i].s_axis);
+            axis::join(&mut self.buffer[i].m_axis, &mut self.buffered[i].s_axis);
+            axis::join(&mut self.buffered[i].m_axis, &mut self.core.s_axis);
             self.beat.next = self.buffered[i].m_axis.tdata.val();
         }
         self.core.s_axis.tdata.next = self.beat.val() >> 1;
@@ -163,8 +140,8 @@ impl Logic for Shell {
         self.flush.d.next = self.entered.q.val() & self.asked_flush.q.val();
         self.core.flush.next = self.flush.q.val();
 
-        Source::<32>::join(&mut self.core.m_axis, &mut self.outbox.s_axis);
-        self.outbox.s_axis_tuser.next = self.core.m_axis_tuser.val();
+        axis::join(&mut self.core.m_axis, &mut self.outbox.s_axis);
+        self.outbox.s_axis.tuser.next = self.core.m_axis.tuser.val();
         self.symbol_clock.next = false;
         self.symbol_data.next = false;
         self.header_on.next = false;
@@ -172,8 +149,8 @@ impl Logic for Shell {
         for i in 0..self.pins.len() {
             self.pins[i].clock.next = self.session.val();
             self.pins[i].step.next = self.step.q.val();
-            Source::<32>::join(&mut self.core.m_axis, &mut self.pins[i].s_axis);
-            Source::<32>::join(&mut self.pins[i].m_axis, &mut self.outbox.s_axis);
+            axis::join(&mut self.core.m_axis, &mut self.pins[i].s_axis);
+            axis::join(&mut self.pins[i].m_axis, &mut self.outbox.s_axis);
             self.symbol_clock.next = self.pins[i].symbol_clock.val();
             self.symbol_data.next = self.pins[i].symbol_data.val();
             self.header_on.next = self.pins[i].on.val();
@@ -182,13 +159,13 @@ impl Logic for Shell {
         for i in 0..self.echoes.len() {
             self.echoes[i].clock.next = self.session.val();
             self.echoed[i].clock.next = self.session.val();
-            Source::<32>::join(&mut self.pins[i].m_axis, &mut self.echoes[i].s_axis);
-            Source::<32>::join(&mut self.echoes[i].m_axis, &mut self.echoed[i].s_axis);
-            Source::<32>::join(&mut self.echoed[i].m_axis, &mut self.outbox.s_axis);
+            axis::join(&mut self.pins[i].m_axis, &mut self.echoes[i].s_axis);
+            axis::join(&mut self.echoes[i].m_axis, &mut self.echoed[i].s_axis);
+            axis::join(&mut self.echoed[i].m_axis, &mut self.outbox.s_axis);
         }
         self.left.d.next = self.core.m_axis.tvalid.val() & self.core.m_axis.tready.val();
         self.ended.d.next = self.core.m_axis.tlast.val();
-        self.was_bad.d.next = self.has_verdict.val() & self.core.m_axis_tuser.val().get_bit(0);
+        self.was_bad.d.next = self.has_verdict.val() & self.core.m_axis.tuser.val().get_bit(0);
 
         self.at_work.d.next = self.entered.q.val()
             | self.left.q.val()
@@ -231,40 +208,4 @@ pub mod pin {
     pub const HEADER_ON: usize = 5;
     /// Their number.
     pub const COUNT: usize = 6;
-}
-
-/// A shell has no streams at its pins, only side ports. As a core it prints like any other.
-impl Core for Shell {
-    fn ports(&self) -> Vec<Port> {
-        vec![
-            Port::of("serial_rx", &self.serial_rx, "From the host"),
-            Port::of("serial_tx", &self.serial_tx, "To the host"),
-            Port::of("leds", &self.leds, "High for lit"),
-            Port::of("symbol_clock", &self.symbol_clock, "Rises in the middle of each symbol"),
-            Port::of("symbol_data", &self.symbol_data, "The symbol"),
-            Port::of("header_on", &self.header_on, "The symbol pins are driven"),
-        ]
-    }
-
-    fn drive(&mut self, clock: Domain, _: Wires) {
-        self.clock.next = clock;
-    }
-
-    fn sample(&self) -> Wires {
-        Wires::default()
-    }
-
-    fn drive_side(&mut self, values: &[u64]) {
-        self.serial_rx.next = values[pin::SERIAL_RX] == 1;
-    }
-
-    fn sample_side(&self, values: &mut [u64]) {
-        values.copy_from_slice(&[
-            self.serial_tx.val().into(),
-            self.leds.val().value() as u64,
-            self.symbol_clock.val().into(),
-            self.symbol_data.val().into(),
-            self.header_on.val().into(),
-        ]);
-    }
 }

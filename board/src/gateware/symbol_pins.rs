@@ -1,6 +1,6 @@
 //! A transmitter's symbols on two header pins.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// The stage takes this many clocks to hand a symbol on.
 pub const LEAST_CLOCKS_A_SYMBOL: u64 = 4;
@@ -10,7 +10,7 @@ pub const LEAST_CLOCKS_A_SYMBOL: u64 = 4;
 /// The data changes as the symbol clock falls, and is to be read as it rises. In a period without a
 /// symbol the clock stays low, so a modulator never sees a false one. With a step of 0 the pins
 /// rest, and beats pass at once.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct SymbolPins {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -35,14 +35,14 @@ pub struct SymbolPins {
     /// The phase's top bit a clock ago, and whether it has just fallen.
     high: Reg<bool>,
     tick: Reg<bool>,
-    running: Reg<bool>,
+    running: DataReg<bool>,
     ready: Reg<bool>,
     valid: Reg<bool>,
-    copy: Reg<Word<32>>,
-    last: Reg<bool>,
+    copy: DataReg<Word<32>>,
+    last: DataReg<bool>,
     /// The symbols in the order of sending, the next at `top`, and their number.
-    symbols: Reg<Word<32>>,
-    left: Reg<Word<6>>,
+    symbols: DataReg<Word<32>>,
+    left: DataReg<Word<6>>,
     loaded: Reg<bool>,
     live: Reg<bool>,
     clock_pin: Reg<bool>,
@@ -55,43 +55,20 @@ pub struct SymbolPins {
 impl SymbolPins {
     /// Pins for beats of `width` symbols.
     pub fn new(width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            busy: Signal::default(),
-            on: Signal::default(),
-            symbol_clock: Signal::default(),
-            symbol_data: Signal::default(),
-            taken: Signal::default(),
-            fine: Reg::cleared(),
-            coarse: Reg::cleared(),
-            high: Reg::cleared(),
-            tick: Reg::cleared(),
-            running: Reg::default(),
-            ready: Reg::cleared(),
-            valid: Reg::cleared(),
-            copy: Reg::default().sized(width),
-            last: Reg::default(),
-            symbols: Reg::default().sized(width),
-            left: Reg::default().sized(clog2(width + 1)),
-            loaded: Reg::cleared(),
-            live: Reg::cleared(),
-            clock_pin: Reg::cleared(),
-            data_pin: Reg::cleared(),
+        parts!(SymbolPins {
+            copy: DataReg::sized(width),
+            symbols: DataReg::sized(width),
+            left: DataReg::sized(clog2(width + 1)),
             width: constant(width),
             top: int(width - 1),
             two_lanes: Constant::new(width == 16),
-        }
+        })
     }
 }
 
 impl Logic for SymbolPins {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, fine, coarse, high, tick, running, ready, valid, copy, last);
-        dff_setup!(self, clock, symbols, left, loaded, live, clock_pin, data_pin);
         self.s_axis.tready.next = self.ready.q.val();
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tdata.next = self.copy.q.val();

@@ -3,13 +3,13 @@
 //! Both hand over single bits as they pass, and treat bit 0 of a byte as the flag of
 //! [`crate::protocol`]. A bit lasts [`LEAST_CLOCKS_A_BIT`] clocks or more.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// The pipelines behind the port take this many clocks for a bit.
 pub const LEAST_CLOCKS_A_BIT: usize = 4;
 
 /// Samples each bit in its middle.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct LineIn {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -21,48 +21,33 @@ pub struct LineIn {
     pub strobe: Signal<Out, bool>,
     /// The bit, in that clock and the next two.
     pub value: Signal<Out, bool>,
-    caught: Reg<bool>,
-    level: Reg<bool>,
+    caught: DataReg<bool>,
+    level: DataReg<bool>,
     busy: Reg<bool>,
     /// The clocks of this bit so far. It counts up: on the iCE40 a long count down is slow.
     timer: Counter,
     tick: Reg<bool>,
-    sample: Reg<bool>,
+    sample: DataReg<bool>,
     /// 0 for the start bit, 1 for the flag, 9 for the stop bit.
-    phase: Reg<Word<4>>,
-    started: Reg<bool>,
-    strobed: Reg<bool>,
+    phase: DataReg<Word<4>>,
+    started: DataReg<bool>,
+    strobed: DataReg<bool>,
     middle: Constant<Word<20>>,
 }
 
 impl LineIn {
     /// A receiver for bits of this many clocks.
     pub fn new(clocks_a_bit: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            line: Signal::default(),
-            starts: Signal::default(),
-            strobe: Signal::default(),
-            value: Signal::default(),
-            caught: Reg::default(),
-            level: Reg::default(),
-            busy: Reg::cleared(),
+        parts!(LineIn {
             timer: Counter::new(clocks_a_bit),
-            tick: Reg::cleared(),
-            sample: Reg::default(),
-            phase: Reg::default(),
-            started: Reg::default(),
-            strobed: Reg::default(),
             middle: constant((clocks_a_bit - 1) / 2 - 1),
-        }
+        })
     }
 }
 
 impl Logic for LineIn {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, caught, level, busy, tick, sample, phase, started, strobed);
-        clock!(self, clock, timer);
         self.caught.d.next = self.line.val();
         self.level.d.next = self.caught.q.val();
         self.starts.next = self.started.q.val();
@@ -92,7 +77,7 @@ impl Logic for LineIn {
 }
 
 /// Sends bytes without a pause, and asks for each bit as it is due.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct LineOut {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -111,36 +96,21 @@ pub struct LineOut {
     divider: Counter,
     /// 0 for the start bit, 1 for the flag, 9 for the stop bit.
     phase: Reg<Word<4>>,
-    in_data: Reg<bool>,
+    in_data: DataReg<bool>,
     level: Reg<bool>,
-    stopped: Reg<bool>,
+    stopped: DataReg<bool>,
 }
 
 impl LineOut {
     /// A transmitter for bits of this many clocks.
     pub fn new(clocks_a_bit: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            value: Signal::default(),
-            first: Signal::default(),
-            silent: Signal::default(),
-            reads: Signal::default(),
-            stops: Signal::default(),
-            line: Signal::default(),
-            divider: Counter::new(clocks_a_bit),
-            phase: Reg::cleared(),
-            in_data: Reg::default(),
-            level: Reg::reset_to(true),
-            stopped: Reg::default(),
-        }
+        parts!(LineOut { divider: Counter::new(clocks_a_bit), level: Reg::reset_to(true) })
     }
 }
 
 impl Logic for LineOut {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, in_data, level, stopped);
-        clock!(self, clock, divider);
         self.divider.step.next = true;
         self.line.next = self.level.q.val();
         self.stops.next = self.stopped.q.val();

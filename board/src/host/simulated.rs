@@ -2,10 +2,8 @@
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::design::{Core, Wires};
-use spacefec_gateware::hdl::Domain;
 use spacefec_model::stream::Error;
-use spacefec_sim::{Device, Verilog};
+use spacefec_sim::{Device, Engine, Verilog};
 
 use super::Port;
 use crate::Assembly;
@@ -18,7 +16,7 @@ const BURST_BYTES: usize = 16;
 const SILENT_BITS: u64 = 2000;
 
 /// Looks at the pins in every clock; [`pin`] gives their places.
-pub type Probe = Box<dyn FnMut(&[u64]) + Send>;
+pub type Probe = Box<dyn FnMut(&[u128]) + Send>;
 
 /// The whole design from power-up, with the host's UART on its serial pins.
 pub struct Simulated {
@@ -29,7 +27,7 @@ pub struct Simulated {
     /// What looks at the pins, if anything does.
     pub probe: Option<Probe>,
     device: Box<dyn Device>,
-    pins: [u64; pin::COUNT],
+    pins: [u128; pin::COUNT],
     cycles: u64,
     outgoing: VecDeque<u8>,
     /// The bits of the byte that is being sent, below a 1, and the clocks until the next of them.
@@ -52,8 +50,8 @@ impl Simulated {
 
     /// The design in rust-hdl's own simulator.
     pub fn rust_hdl(assembly: Assembly) -> Result<Self, Error> {
-        let device = RustHdl { shell: assembly.design.core, clock: Domain::default() };
-        Ok(Self::new(Box::new(device), assembly.wiring.clocks_a_bit()?))
+        let clocks_a_bit = assembly.wiring.clocks_a_bit()?;
+        Ok(Self::new(spacefec_sim::open(assembly.design, Engine::RustHdl)?, clocks_a_bit))
     }
 
     fn new(device: Box<dyn Device>, clocks_a_bit: usize) -> Self {
@@ -83,16 +81,16 @@ impl Simulated {
     }
 
     /// Runs one clock, and gives the byte that the host's UART completed in it.
-    pub fn clock(&mut self) -> Result<Option<u8>, Error> {
+    pub fn clock(&mut self) -> Option<u8> {
         self.transmit();
-        self.device.apply(self.pressed, &self.pins)?;
-        self.device.edge()?;
+        self.device.apply(self.pressed, &self.pins);
+        self.device.edge();
         self.device.sample(&mut self.pins);
         self.cycles += 1;
         if let Some(probe) = &mut self.probe {
             probe(&self.pins);
         }
-        Ok(self.listen())
+        self.listen()
     }
 
     fn transmit(&mut self) {
@@ -105,7 +103,7 @@ impl Simulated {
             let Some(byte) = self.outgoing.pop_front() else { return *due = 1.0 };
             *bits = 0b11 << 9 | u32::from(byte) << 1;
         }
-        self.pins[pin::SERIAL_RX] = u64::from(*bits & 1);
+        self.pins[pin::SERIAL_RX] = u128::from(*bits & 1);
         *bits >>= 1;
         *due += self.bit_clocks;
     }
@@ -142,41 +140,8 @@ impl Port for Simulated {
             if self.cycles > deadline {
                 return Err(Error::Engine("the simulated board sends nothing".to_owned()));
             }
-            bytes.extend(self.clock()?);
+            bytes.extend(self.clock());
         }
         Ok(())
-    }
-}
-
-struct RustHdl {
-    shell: Box<dyn Core>,
-    clock: Domain,
-}
-
-impl RustHdl {
-    fn settle(&mut self) -> Result<(), Error> {
-        self.shell.drive(self.clock, Wires::default());
-        self.shell.update_all();
-        while self.shell.has_changed() {
-            self.shell.update_all();
-        }
-        Ok(())
-    }
-}
-
-impl Device for RustHdl {
-    fn apply(&mut self, reset: bool, pins: &[u64]) -> Result<(), Error> {
-        self.clock = Domain { clk: false, rst: reset };
-        self.shell.drive_side(pins);
-        self.settle()
-    }
-
-    fn sample(&mut self, pins: &mut [u64]) {
-        self.shell.sample_side(&mut pins[pin::SERIAL_TX..]);
-    }
-
-    fn edge(&mut self) -> Result<(), Error> {
-        self.clock.clk = true;
-        self.settle()
     }
 }

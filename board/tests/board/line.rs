@@ -188,7 +188,7 @@ impl Port for Pressing {
     fn receive(&mut self, bytes: &mut Vec<u8>) -> Result<(), Error> {
         self.1 += 1;
         self.0.pressed = self.1 == 60;
-        self.0.clock()?;
+        self.0.clock();
         self.0.pressed = false;
         self.0.receive(bytes)
     }

@@ -8,7 +8,7 @@ use spacefec_board::{Assembly, Wiring};
 
 use crate::{assemble, fastest, frames, send, wait};
 
-type Trace = Arc<Mutex<Vec<[u64; pin::COUNT]>>>;
+type Trace = Arc<Mutex<Vec<[u128; pin::COUNT]>>>;
 
 fn watch(board: &mut Simulated) -> Trace {
     let trace = Trace::default();
@@ -44,7 +44,7 @@ fn the_pins_carry_every_symbol_without_a_gap_at_the_rate_that_the_host_sets() {
         let trace = watch(&mut board);
         let (symbols, traffic) = send(&mut board, &transmitter(rate), &sent).unwrap();
         let edges = edges(&trace);
-        assert_eq!(trace.lock().unwrap().last().unwrap()[pin::HEADER_ON], u64::from(rate > 0));
+        assert_eq!(trace.lock().unwrap().last().unwrap()[pin::HEADER_ON], u128::from(rate > 0));
         if rate == 0 {
             assert_eq!(edges, []);
             continue;

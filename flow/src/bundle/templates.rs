@@ -1,6 +1,6 @@
 //! Instantiation templates. Their nets carry the module's name, so several fit in one design.
 
-use spacefec_gateware::verilog::declaration;
+use spacefec_hdl::verilog::declaration;
 
 use super::{File, Manifest, Port};
 

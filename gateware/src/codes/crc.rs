@@ -1,8 +1,7 @@
 //! The cyclic redundancy checks, as the linear maps that a core needs.
 
+use spacefec_hdl::prelude::XorMatrix;
 use spacefec_model::codes::crc::CrcCode;
-
-use crate::hdl::XorMatrix;
 
 /// One step of a CRC register over `width` bits, up to 32, the first of them highest.
 ///

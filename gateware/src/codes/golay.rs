@@ -1,12 +1,12 @@
 //! The extended Golay code (24,12) of IRIG 106 chapter 7, appendix 7-A, in logic alone.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::golay::PARITY_ROWS;
 use spacefec_model::links::ch7;
 use spacefec_model::options::Options;
 
 use crate::catalogue::Entry;
 use crate::design::Design;
-use crate::hdl::*;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[
@@ -54,7 +54,7 @@ pub fn generator() -> XorMatrix<12, 24> {
 /// Golay encoder (A.2).
 ///
 /// **Latency:** one clock. **Throughput:** a word a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct GolayEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -68,16 +68,14 @@ pub struct GolayEncoder {
 
 impl Default for GolayEncoder {
     fn default() -> Self {
-        let (clock, s_axis, m_axis, out) = Default::default();
-        Self { clock, s_axis, m_axis, generator: generator(), out }
+        parts!(GolayEncoder { generator: generator() })
     }
 }
 
 impl Logic for GolayEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, out);
-        Source::<24>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.generator.x.next = self.s_axis.tdata.val();
         self.out.s_axis.tdata.next = self.generator.y.val();
         self.out.s_axis.tvalid.next = self.s_axis.tvalid.val();
@@ -86,13 +84,11 @@ impl Logic for GolayEncoder {
     }
 }
 
-core_ports!(GolayEncoder);
-
 /// Measures a syndrome against zero and against the twelve rows of a matrix, all at once.
 ///
 /// Each nibble's distance is counted up to 3, in two bits. In the words below, bit `i` belongs to
 /// row `i` and bit 12 to zero.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 struct Distances {
     pub syndrome: Signal<In, Word<12>>,
     /// The rows that are at most two bits away.
@@ -117,7 +113,7 @@ impl Distances {
             (0..13).map(|row| (count(row) >> 1 << 13 | count(row) & 1) << row).sum()
         };
         let table = |nibble: usize| Table::new((0..16).map(|value| entry(nibble, value)));
-        Self { nibbles: (0..3).map(table).collect(), ..Self::default() }
+        parts!(Distances { nibbles: (0..3).map(table).collect() })
     }
 }
 
@@ -153,7 +149,7 @@ impl Logic for Distances {
 ///
 /// Of three errors, one half of the codeword has at most one. Both halves are tried: with no
 /// error, and with one in each of twelve places. The half that is then right gives the word.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Corrector {
     /// The clock; reset does nothing.
     pub clock: Signal<In, Domain>,
@@ -173,46 +169,44 @@ pub struct Corrector {
     in_parity: Distances,
     in_data: Distances,
     inverse: XorMatrix<12, 12>,
-    received: Reg<Word<24>>,
-    syndrome: Reg<Word<24>>,
-    odd: Reg<bool>,
-    weighed: Reg<Word<24>>,
+    received: DataReg<Word<24>>,
+    syndrome: DataReg<Word<24>>,
+    odd: DataReg<bool>,
+    weighed: DataReg<Word<24>>,
     /// The single error of each half, where the other half then has at most two.
-    single: Reg<Word<24>>,
-    parity_is_right: Reg<bool>,
+    single: DataReg<Word<24>>,
+    parity_is_right: DataReg<bool>,
     /// Whether the errors are few enough, unless the parity turns out to explain them.
-    plausible: Reg<bool>,
-    weight: Reg<Word<2>>,
-    corrected: Reg<Word<12>>,
-    failed: Reg<bool>,
-    count: Reg<Word<2>>,
+    plausible: DataReg<bool>,
+    weight: DataReg<Word<2>>,
+    corrected: DataReg<Word<12>>,
+    failed: DataReg<bool>,
+    count: DataReg<Word<2>>,
 }
 
 impl Corrector {
     /// The moves from `codeword` to `word`.
     pub const LATENCY: usize = 3;
+}
 
-    /// The pipeline.
-    pub fn new() -> Self {
+impl Default for Corrector {
+    fn default() -> Self {
         let syndromes = |codeword: u128| {
             let syndrome = parity_of(codeword >> 12) ^ codeword & 0xFFF;
             word_of(syndrome) << 12 | syndrome
         };
-        Self {
+        parts!(Corrector {
             syndromes: XorMatrix::new(syndromes),
             in_parity: Distances::new(parity_of),
             in_data: Distances::new(word_of),
             inverse: XorMatrix::new(word_of),
-            ..Self::default()
-        }
+        })
     }
 }
 
 impl Logic for Corrector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, received, syndrome, odd, weighed, single, parity_is_right);
-        dff_setup!(self, clock, plausible, weight, corrected, failed, count);
         self.word.next = self.corrected.q.val();
         self.bad.next = self.failed.q.val();
         self.errors.next = self.count.q.val();
@@ -252,35 +246,25 @@ impl Logic for Corrector {
 /// Golay decoder (A.3): corrects three errors and detects four.
 ///
 /// **Latency:** four clocks. **Throughput:** a word a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core, Default)]
 pub struct GolayDecoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Codewords.
     pub s_axis: Sink<24>,
     /// Words; `tlast` is kept.
-    pub m_axis: Source<12>,
-    /// On every beat: bit 0 for a bad word, and above it the errors that were corrected.
-    pub m_axis_tuser: Signal<Out, Word<3>>,
+    ///
+    /// `tuser`: On every beat: bit 0 if the word is bad, bits 2..1 the errors corrected.
+    pub m_axis: Source<12, 3>,
     corrector: Corrector,
     valid: Reg<Word<3>>,
-    last: Reg<Word<3>>,
+    last: DataReg<Word<3>>,
     out: Skid<15>,
-}
-
-impl Default for GolayDecoder {
-    fn default() -> Self {
-        let (clock, s_axis, m_axis, m_axis_tuser, last, out) = Default::default();
-        let (corrector, valid) = (Corrector::new(), Reg::cleared());
-        Self { clock, s_axis, m_axis, m_axis_tuser, corrector, valid, last, out }
-    }
 }
 
 impl Logic for GolayDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, valid, last);
-        clock!(self, clock, corrector, out);
         self.s_axis.tready.next = self.out.s_axis.tready.val();
         self.corrector.advance.next = self.out.s_axis.tready.val();
         self.corrector.codeword.next = self.s_axis.tdata.val();
@@ -300,16 +284,9 @@ impl Logic for GolayDecoder {
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<12>(0);
-        self.m_axis_tuser.next = 0.into();
+        self.m_axis.tuser.next = 0.into();
         if self.out.m_axis.tvalid.val() {
-            self.m_axis_tuser.next = self.out.m_axis.tdata.val().get_bits::<3>(12);
+            self.m_axis.tuser.next = self.out.m_axis.tdata.val().get_bits::<3>(12);
         }
     }
 }
-
-core_ports!(
-    GolayDecoder,
-    outputs {
-        m_axis_tuser: "On every beat: bit 0 if the word is bad, bits 2..1 the errors corrected"
-    }
-);

@@ -1,11 +1,11 @@
 //! NRZ-M: a 1 changes the level and a 0 keeps it (CCSDS 101.0-B-6, note to 2.1.2).
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Turns data into levels, from level 0 at reset and on across frames.
 ///
 /// **Latency:** one clock. **Throughput:** a beat a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct NrzMEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -22,24 +22,18 @@ pub struct NrzMEncoder {
 impl NrzMEncoder {
     /// An encoder for beats of `width` bits.
     pub fn new(width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
+        parts!(NrzMEncoder {
             sums: XorMatrix::new(|bit| if bit >> width == 0 { 2 * bit - 1 } else { 0 }),
-            level: Reg::cleared(),
             out: Skid::sized(width),
-        }
+        })
     }
 }
 
 impl Logic for NrzMEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, level);
-        clock!(self, clock, out);
-        Sink::<16>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.sums.x.next = self.s_axis.tdata.val();
         self.out.s_axis.tdata.next = self.sums.y.val();
         if self.level.q.val() {
@@ -50,5 +44,3 @@ impl Logic for NrzMEncoder {
         }
     }
 }
-
-core_ports!(NrzMEncoder);

@@ -1,5 +1,6 @@
 //! The pseudo-randomizer (CCSDS 101.0-B-6, section 6), and the shift register behind every sequence.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::links::tm;
 use spacefec_model::options::{Options, SettingsError};
@@ -7,7 +8,6 @@ use spacefec_model::refuse;
 
 use crate::catalogue::Entry;
 use crate::design::Design;
-use crate::hdl::*;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[Entry {
@@ -34,7 +34,7 @@ pub(crate) fn advanced(sequence: Sequence, window: u128, bits: usize) -> u128 {
 }
 
 /// Produces a [`Sequence`], up to 16 bits a step.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Lfsr {
     /// The clock; reset goes to the start of the sequence.
     pub clock: Signal<In, Domain>,
@@ -57,23 +57,18 @@ impl Lfsr {
         let length = sequence.degree().max(width);
         let extend = |window: u128, bits: usize| advanced(sequence, window, bits) % (1 << length);
         let start = extend(sequence.start.into(), length - sequence.degree());
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            restart: Signal::default(),
-            bits: Signal::default(),
-            window: Reg::reset_to(start.into()).sized(length),
+        parts!(Lfsr {
+            window: Reg::reset_to(start.into()).cut_to(length),
             advance: XorMatrix::new(|window| extend(window, width)),
             start: constant(start),
             beyond_step: int(length - width),
-        }
+        })
     }
 }
 
 impl Logic for Lfsr {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, window);
         self.bits.next = self.window.q.val().get_bits::<16>(self.beyond_step.val().index());
         self.advance.x.next = self.window.q.val();
         if self.restart.val() {
@@ -87,7 +82,7 @@ impl Logic for Lfsr {
 /// Adds a sequence to a stream, starting it afresh after each `tlast` (6.3).
 ///
 /// **Latency:** one clock. **Throughput:** a beat a clock, with no gap between blocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Randomizer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -102,26 +97,17 @@ pub struct Randomizer {
 impl Randomizer {
     /// A randomizer for beats of `width` symbols.
     pub fn new(sequence: Sequence, width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            lfsr: Lfsr::new(sequence, width),
-            out: Skid::sized(width),
-        }
+        parts!(Randomizer { lfsr: Lfsr::new(sequence, width), out: Skid::sized(width) })
     }
 }
 
 impl Logic for Randomizer {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, lfsr, out);
-        Sink::<16>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.out.s_axis.tdata.next = self.s_axis.tdata.val() ^ self.lfsr.bits.val();
         self.lfsr.step.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.lfsr.restart.next = self.lfsr.step.val() & self.s_axis.tlast.val();
     }
 }
-
-core_ports!(Randomizer);

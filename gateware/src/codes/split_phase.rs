@@ -1,13 +1,12 @@
 //! Split-phase level (SP-L, bi-phase-L, Manchester): a 1 is high then low, a 0 low then high.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ChannelSide;
-
-use crate::hdl::*;
 
 /// Turns symbols into two chips each. It stores nothing, so its input must come from registers.
 ///
 /// **Latency:** none. **Throughput:** a beat a clock out.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct SplitPhase {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -42,17 +41,11 @@ impl SplitPhase {
         };
         let mut chain = Chain::default();
         if side.split_phase {
-            let (clock, s_axis, m_axis, completes) = Default::default();
-            let stage = Self {
-                clock,
-                s_axis,
-                m_axis,
-                completes,
+            let stage = parts!(SplitPhase {
                 doubled: XorMatrix::new(both_chips),
-                second: Reg::cleared(),
                 inverted: constant(inverted),
                 serial: Constant::new(side.width == 1),
-            };
+            });
             chain.push("split_phase", stage);
         }
         chain
@@ -62,7 +55,6 @@ impl SplitPhase {
 impl Logic for SplitPhase {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, second);
         self.completes.next = !self.serial.val() | self.second.q.val();
         self.doubled.x.next = self.s_axis.tdata.val();
         self.m_axis.tdata.next = self.doubled.y.val();
@@ -77,5 +69,3 @@ impl Logic for SplitPhase {
             self.s_axis.tvalid.val() & (self.second.q.val() ^ self.m_axis.tready.val());
     }
 }
-
-core_ports!(SplitPhase);

@@ -1,13 +1,12 @@
 //! A stage of a transmitter with a way around it.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::bypass::Stage;
-
-use crate::hdl::*;
 
 /// Sends a stream through a stage or around it. Change the way only while both are empty.
 ///
 /// **Latency:** one clock more than the way taken. **Throughput:** that of the way taken.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Detour {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -27,22 +26,20 @@ pub struct Detour {
 impl Detour {
     /// Both ways must give beats of `bits` bits.
     pub fn new(stage: Stage, through: Chain<16, 16>, around: Chain<16, 16>, bits: usize) -> Self {
-        let (clock, bypassed, s_axis, m_axis, skips) = Default::default();
         let (out, stage) = (Skid::sized(bits), int(stage as usize));
-        Self { clock, bypassed, s_axis, m_axis, skips, through, around, out, stage }
+        parts!(Detour { through, around, out, stage })
     }
 }
 
 impl Logic for Detour {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, through, around, out);
         self.skips.next = self.bypassed.val().get_bit(self.stage.val().index());
-        Sink::<16>::link(&mut self.s_axis, &mut self.around.s_axis);
-        Sink::<16>::link(&mut self.s_axis, &mut self.through.s_axis);
-        Source::<16>::join(&mut self.around.m_axis, &mut self.out.s_axis);
-        Source::<16>::join(&mut self.through.m_axis, &mut self.out.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.around.s_axis);
+        axis::link(&mut self.s_axis, &mut self.through.s_axis);
+        axis::join(&mut self.around.m_axis, &mut self.out.s_axis);
+        axis::join(&mut self.through.m_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.through.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.skips.val();
         self.around.s_axis.tvalid.next = self.s_axis.tvalid.val() & self.skips.val();
         if self.skips.val() {

@@ -1,6 +1,6 @@
 //! Knows whether a pipeline is empty, so that `flush` never pads the middle of a stream.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// More clocks than any pipeline takes from a unit's last beat in to its next beat out.
 const LONGEST_SILENCE: usize = 64;
@@ -8,7 +8,7 @@ const LONGEST_SILENCE: usize = 64;
 /// Counts the units between two points of a stream: from a first beat in to a last beat out.
 ///
 /// The count would keep an upset for ever, so it is also cleared by a long enough silence.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct InFlight {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -32,28 +32,17 @@ pub struct InFlight {
 
 impl Default for InFlight {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            enters: Signal::default(),
-            is_last: Signal::default(),
-            leaves: Signal::default(),
-            held_up: Signal::default(),
-            any: Signal::default(),
-            within_unit: Reg::cleared(),
-            began: Reg::cleared(),
-            ended: Reg::cleared(),
+        parts!(InFlight {
             // Units of a single byte can fill every register of a pipeline, but never 32.
-            units: Reg::cleared().sized(5),
+            units: Reg::sized(5),
             miscounted: Watchdog::new(LONGEST_SILENCE),
-        }
+        })
     }
 }
 
 impl Logic for InFlight {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, within_unit, began, ended, units);
-        clock!(self, clock, miscounted);
         if self.enters.val() {
             self.within_unit.d.next = !self.is_last.val();
         }

@@ -1,13 +1,13 @@
 //! Attaches a sync marker.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Puts a marker before each block (CCSDS 101.0-B-6, 5.4).
 ///
 /// The marker starts only once the block's first beat is there, so nothing is sent for no block.
 ///
 /// **Latency:** one clock. **Throughput:** a beat a clock out, with no gap.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Marker {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -29,25 +29,19 @@ impl Marker {
         let bit = |index: usize| u128::from(marker[index / 8] >> (7 - index % 8) & 1);
         let beat =
             |beat: usize| (0..width).fold(0, |data, index| data << 1 | bit(beat * width + index));
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            in_block: Reg::cleared(),
+        parts!(Marker {
             place: Counter::new(beats),
             pattern: Table::new((0..beats).map(beat)),
             out: Skid::sized(width),
-        }
+        })
     }
 }
 
 impl Logic for Marker {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_block);
-        clock!(self, clock, place, out);
-        Sink::<16>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.s_axis.tready.next = self.out.s_axis.tready.val() & self.in_block.q.val();
         self.out.s_axis.tlast.next = self.s_axis.tlast.val() & self.in_block.q.val();
         self.pattern.x.next = self.place.count.val();
@@ -65,5 +59,3 @@ impl Logic for Marker {
         }
     }
 }
-
-core_ports!(Marker);

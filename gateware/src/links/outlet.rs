@@ -1,11 +1,11 @@
 //! The channel side of a transmitter.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
 use spacefec_model::links::ChannelSide;
 
 use crate::codes::convolutional::ConvEncoder;
 use crate::design::Design;
-use crate::hdl::*;
 
 /// Applies the convolutional code, if there is one, and sends `--width` symbols a beat.
 ///
@@ -17,7 +17,7 @@ use crate::hdl::*;
 /// ```
 ///
 /// **Throughput:** a beat a clock out, as far as a beat a clock in can fill them.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Outlet {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -25,9 +25,9 @@ pub struct Outlet {
     pub s_axis: Sink<16>,
     /// Symbols. Of 16, the first byte is in lane 0.
     pub m_axis: Source<16>,
-    /// Asks, for a clock or longer, that the last beat be completed once nothing else is on its way.
+    /// Once all that was taken has left, completes the last beat with zeros.
     pub flush: Signal<In, bool>,
-    /// Whether the stages before this one hold data that will reach it.
+    /// Data is on its way to this block.
     pub more_coming: Signal<In, bool>,
     /// The stream between the stages.
     data: Signal<Local, Word<16>>,
@@ -61,24 +61,12 @@ impl Outlet {
             (symbols, true) => (symbols != width).then(|| Gearbox::new(symbols, width)),
             (most, false) => Some(Gearbox::variable(most, width)),
         };
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            flush: Signal::default(),
-            more_coming: Signal::default(),
-            data: Signal::default(),
-            missing: Signal::default(),
-            valid: Signal::default(),
-            last: Signal::default(),
-            ready: Signal::default(),
-            busy: Signal::default(),
+        parts!(Outlet {
             narrow: Vec::from_iter((encoded != bits).then(|| Gearbox::new(bits, encoded))),
             encoder: Vec::from_iter(encoder),
             pack: Vec::from_iter(pack),
-            flushing: Reg::cleared(),
             two_lanes: Constant::new(width == 16),
-        }
+        })
     }
 
     /// Gives a design that ends in an outlet the width and the meaning of its output.
@@ -103,15 +91,13 @@ impl Outlet {
 impl Logic for Outlet {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, flushing);
         self.data.next = self.s_axis.tdata.val();
         self.missing.next = 0.into();
         self.valid.next = self.s_axis.tvalid.val();
         self.last.next = self.s_axis.tlast.val();
         self.busy.next = self.more_coming.val() | self.valid.val();
         for i in 0..self.narrow.len() {
-            self.narrow[i].clock.next = self.clock.val();
-            Sink::<16>::link(&mut self.s_axis, &mut self.narrow[i].s_axis);
+            axis::link(&mut self.s_axis, &mut self.narrow[i].s_axis);
             self.narrow[i].missing.next = 0.into();
             self.narrow[i].flush.next = false;
             self.data.next = self.narrow[i].m_axis.tdata.val();
@@ -120,7 +106,6 @@ impl Logic for Outlet {
             self.busy.next = self.busy.val() | self.narrow[i].holding.val() | self.valid.val();
         }
         for i in 0..self.encoder.len() {
-            self.encoder[i].clock.next = self.clock.val();
             self.encoder[i].s_axis.tdata.next = self.data.val();
             self.encoder[i].s_axis.tvalid.next = self.valid.val();
             self.encoder[i].s_axis.tlast.next = self.last.val();
@@ -131,7 +116,6 @@ impl Logic for Outlet {
             self.busy.next = self.busy.val() | self.valid.val();
         }
         for i in 0..self.pack.len() {
-            self.pack[i].clock.next = self.clock.val();
             self.pack[i].s_axis.tdata.next = self.data.val();
             self.pack[i].missing.next = self.missing.val();
             self.pack[i].s_axis.tvalid.next = self.valid.val();
@@ -166,8 +150,3 @@ impl Logic for Outlet {
         self.s_axis.tready.next = self.ready.val();
     }
 }
-
-core_ports!(
-    Outlet,
-    inputs { flush: Outlet::FLUSH, more_coming: "Data is on its way to this block" }
-);

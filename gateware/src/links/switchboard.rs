@@ -1,5 +1,6 @@
 //! A transmitter's stages, each of which can be bypassed while it runs.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::bypass::{Stage, TAIL};
@@ -10,7 +11,6 @@ use super::in_flight::InFlight;
 use super::outlet::Outlet;
 use crate::codes::split_phase::SplitPhase;
 use crate::design::Design;
-use crate::hdl::*;
 
 /// The steps of a change of mode.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -34,7 +34,7 @@ enum Phase {
 /// When `bypass` changes, the gate holds the next unit back until those before it have left, with
 /// the [`TAIL`] behind them if they were convolutionally coded, and the last beat completed as by
 /// `flush`. A bypassed stage keeps its state.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Switchboard {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -57,7 +57,7 @@ pub struct Switchboard {
     valid: Signal<Local, bool>,
     last: Signal<Local, bool>,
     ready: Signal<Local, bool>,
-    wanted: Reg<Word<6>>,
+    wanted: DataReg<Word<6>>,
     mode: Reg<Word<6>>,
     phase: Reg<Phase>,
     within_unit: Reg<bool>,
@@ -88,39 +88,17 @@ impl Switchboard {
         side: ChannelSide,
     ) -> Self {
         let (split, plain) = (SplitPhase::line(side), SplitPhase::bypassed(side));
-        Self {
-            clock: Signal::default(),
-            bypass: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            flush: Signal::default(),
-            more_coming: Signal::default(),
-            changing: Signal::default(),
-            enters: Signal::default(),
-            plain: Signal::default(),
-            in_tail: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            last: Signal::default(),
-            ready: Signal::default(),
-            wanted: Reg::default(),
-            mode: Reg::cleared(),
-            phase: Reg::cleared(),
-            within_unit: Reg::cleared(),
-            owes_tail: Reg::cleared(),
+        parts!(Switchboard {
             tail: Counter::new(TAIL.len()),
-            flushing: Reg::cleared(),
             gate: Skid::sized(8),
             last_stage: int(stages.len() - 1),
             stages,
             outlet: Outlet::new(bits, code, side.symbols()),
             plain_outlet: code.iter().map(|_| Outlet::new(bits, None, side.symbols())).collect(),
             line: Detour::new(Stage::SplitPhase, split, plain, side.width),
-            in_stages: InFlight::default(),
-            silence: Watchdog::default(),
             tail_byte: constant(u32::from(TAIL[0])),
             convolutional: int(Stage::Convolutional as usize),
-        }
+        })
     }
 
     /// Leaves a design with the bypass inputs of these stages only.
@@ -135,8 +113,6 @@ impl Switchboard {
 impl Logic for Switchboard {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, wanted, mode, phase, within_unit, owes_tail, flushing);
-        clock!(self, clock, gate, outlet, line, in_stages, tail, silence);
         self.wanted.d.next = self.bypass.val();
         self.changing.next = !self.within_unit.q.val()
             & ((self.wanted.q.val() != self.mode.q.val()) | (self.phase.q.val() != Phase::Running));
@@ -181,7 +157,7 @@ impl Logic for Switchboard {
             self.phase.d.next = Phase::Running;
         }
 
-        Sink::<16>::link(&mut self.s_axis, &mut self.gate.s_axis);
+        axis::link(&mut self.s_axis, &mut self.gate.s_axis);
         self.gate.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.changing.val();
         self.s_axis.tready.next = self.gate.s_axis.tready.val() & !self.changing.val();
         self.enters.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
@@ -193,7 +169,6 @@ impl Logic for Switchboard {
         self.valid.next = self.gate.m_axis.tvalid.val();
         self.last.next = self.gate.m_axis.tlast.val();
         for i in 0..self.stages.len() {
-            self.stages[i].clock.next = self.clock.val();
             self.stages[i].bypassed.next = self.mode.q.val();
             self.stages[i].s_axis.tdata.next = self.data.val();
             self.stages[i].s_axis.tvalid.next = self.valid.val();
@@ -212,9 +187,8 @@ impl Logic for Switchboard {
         self.outlet.s_axis.tvalid.next = self.valid.val();
         self.outlet.s_axis.tlast.next = self.last.val();
         self.ready.next = self.outlet.s_axis.tready.val();
-        Source::<16>::join(&mut self.outlet.m_axis, &mut self.line.s_axis);
+        axis::join(&mut self.outlet.m_axis, &mut self.line.s_axis);
         for i in 0..self.plain_outlet.len() {
-            self.plain_outlet[i].clock.next = self.clock.val();
             self.plain_outlet[i].flush.next = self.outlet.flush.val();
             self.plain_outlet[i].more_coming.next = self.outlet.more_coming.val();
             self.plain_outlet[i].s_axis.tdata.next = self.data.val();
@@ -238,7 +212,7 @@ impl Logic for Switchboard {
         }
         self.stages[self.last_stage.val().index()].m_axis.tready.next = self.ready.val();
         self.line.bypassed.next = self.mode.q.val();
-        Source::<16>::link(&mut self.m_axis, &mut self.line.m_axis);
+        axis::link(&mut self.m_axis, &mut self.line.m_axis);
 
         self.in_stages.enters.next = self.enters.val();
         self.in_stages.is_last.next = self.s_axis.tlast.val();

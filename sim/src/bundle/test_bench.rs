@@ -1,7 +1,7 @@
 //! Fits `test_bench.v` to a core's ports.
 
 use spacefec_flow::bundle::{File, Manifest, Port};
-use spacefec_gateware::verilog::declaration;
+use spacefec_hdl::verilog::declaration;
 
 use super::vectors::Vectors;
 

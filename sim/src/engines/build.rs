@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use spacefec_flow::tools::{CXX, VERILATOR, scratch_error};
-use spacefec_gateware::design::Port;
+use spacefec_hdl::port::Port;
 use spacefec_model::stream::Error;
 
 use super::Verilog;
@@ -111,9 +111,13 @@ fn pins_header(ports: &[Port]) -> String {
     let (mut apply, mut sample) = (String::new(), String::new());
     for (index, port) in ports.iter().enumerate() {
         if port.is_input {
-            apply += &format!(" core.{} = pins[{index}] & {}ULL;", port.name, super::mask(port));
+            apply += &format!(
+                " put(core.{}, pins[{index}] & ~Pin{{0}} >> {});",
+                port.name,
+                128 - port.bits
+            );
         } else {
-            sample += &format!(" pins[{index}] = core.{};", port.name);
+            sample += &format!(" pins[{index}] = get(core.{});", port.name);
         }
     }
     format!("#define APPLY_PINS{apply}\n#define SAMPLE_PINS{sample}\n")

@@ -6,7 +6,29 @@
 #include "verilated_vcd_c.h"
 #endif
 
+using Pin = unsigned __int128;
+
 namespace {
+
+// Verilator keeps a port of more than 64 bits as words of 32.
+template <typename Port>
+void put(Port& port, Pin value) {
+    port = value;
+}
+
+template <std::size_t Words>
+void put(VlWide<Words>& port, Pin value) {
+    for (std::size_t word = 0; word < Words; ++word) port[word] = value >> 32 * word;
+}
+
+Pin get(uint64_t port) { return port; }
+
+template <std::size_t Words>
+Pin get(const VlWide<Words>& port) {
+    Pin value = 0;
+    for (std::size_t word = 0; word < Words; ++word) value |= Pin{port[word]} << 32 * word;
+    return value;
+}
 
 // A core with a second clock gets the same on both; the compiler picks the function that fits.
 template <typename Core>
@@ -67,7 +89,7 @@ extern "C" {
 
 void* core_open(const char* waveform) { return new Harness{waveform}; }
 
-void core_apply(void* handle, bool reset, const uint64_t* pins) {
+void core_apply(void* handle, bool reset, const Pin* pins) {
     auto* harness = static_cast<Harness*>(handle);
     Vcore& core = harness->core;
     core.aresetn = !reset;
@@ -75,7 +97,7 @@ void core_apply(void* handle, bool reset, const uint64_t* pins) {
     harness->halfClock(false);
 }
 
-void core_sample(void* handle, uint64_t* pins) {
+void core_sample(void* handle, Pin* pins) {
     const Vcore& core = static_cast<Harness*>(handle)->core;
     SAMPLE_PINS
 }

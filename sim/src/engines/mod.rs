@@ -8,7 +8,10 @@ mod verilator;
 
 use std::path::PathBuf;
 
-use spacefec_gateware::design::{Design, Port};
+use spacefec_flow::export::print_after;
+use spacefec_gateware::design::Design;
+use spacefec_hdl::netlist::Netlist;
+use spacefec_hdl::port::Port;
 use spacefec_model::choices;
 use spacefec_model::stream::Error;
 pub use upsettable::{Register, Snapshot, Upsettable};
@@ -25,27 +28,14 @@ choices! {
     }
 }
 
-/// The places of the stream wires among the ports of every core.
-pub(crate) mod pin {
-    pub const S_DATA: usize = 0;
-    pub const S_VALID: usize = 1;
-    pub const S_READY: usize = 2;
-    pub const S_LAST: usize = 3;
-    pub const M_DATA: usize = 4;
-    pub const M_VALID: usize = 5;
-    pub const M_READY: usize = 6;
-    pub const M_LAST: usize = 7;
-    pub const FIRST_SIDE: usize = 8;
-}
-
 /// A core in a simulator. `pins` has one value for each port of its design.
 pub trait Device: Send {
     /// Lowers the clock and applies the inputs.
-    fn apply(&mut self, reset: bool, pins: &[u64]) -> Result<(), Error>;
+    fn apply(&mut self, reset: bool, pins: &[u128]);
     /// Reads the outputs.
-    fn sample(&mut self, pins: &mut [u64]);
+    fn sample(&mut self, pins: &mut [u128]);
     /// Raises the clock.
-    fn edge(&mut self) -> Result<(), Error>;
+    fn edge(&mut self);
 }
 
 /// Verilog to simulate.
@@ -62,20 +52,20 @@ pub struct Verilog {
 impl Verilog {
     /// The export of a design.
     pub fn of(design: &Design) -> Result<Self, Error> {
+        Self::after(design, |_| {})
+    }
+
+    /// The same after a pass over its netlist.
+    pub fn after(design: &Design, pass: fn(&mut Netlist)) -> Result<Self, Error> {
         let module = "spacefec_simulated".to_owned();
-        Ok(Self { text: spacefec_flow::export::print(design, &module)?, module, waveform: None })
+        Ok(Self { text: print_after(design, &module, pass)?, module, waveform: None })
     }
 }
 
-/// The bits that a port has.
-pub(crate) fn mask(port: &Port) -> u64 {
-    u64::MAX >> (64 - port.bits)
-}
-
 /// Powers a design up in a hardware engine.
-pub(crate) fn open(design: Design, engine: Engine) -> Result<Box<dyn Device>, Error> {
+pub fn open(design: Design, engine: Engine) -> Result<Box<dyn Device>, Error> {
     match engine {
-        Engine::RustHdl => Ok(Box::new(rust_hdl::Simulation::new(design))),
+        Engine::RustHdl => Ok(Box::new(rust_hdl::RustHdl::new(design))),
         Engine::Verilator => compile(&design.ports, &Verilog::of(&design)?),
         Engine::Model => Err(Error::Engine("the model has no pins to drive".to_owned())),
     }

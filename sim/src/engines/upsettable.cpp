@@ -20,7 +20,7 @@ void core_variables(void* handle, Visit visit, void* list) {
 }
 
 // One whole clock. Verilator works every wire out again, since a public variable may have changed.
-void core_clock(void* handle, uint64_t* pins) {
+void core_clock(void* handle, Pin* pins) {
     core_apply(handle, false, pins);
     core_sample(handle, pins);
     core_edge(handle);

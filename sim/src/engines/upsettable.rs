@@ -5,7 +5,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 
 use libloading::Library;
-use spacefec_gateware::design::Port;
+use spacefec_hdl::port::Port;
 use spacefec_model::stream::Error;
 
 use super::{Verilog, build};
@@ -14,9 +14,9 @@ const EXTENSION: &str = include_str!("upsettable.cpp");
 const RESET_CLOCKS: usize = 4;
 
 type Open = unsafe extern "C" fn(waveform: *const c_char) -> *mut c_void;
-type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u64);
+type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u128);
 type Call = unsafe extern "C" fn(core: *mut c_void);
-type Clock = unsafe extern "C" fn(core: *mut c_void, pins: *mut u64);
+type Clock = unsafe extern "C" fn(core: *mut c_void, pins: *mut u128);
 type List = Vec<Register>;
 type Visit = unsafe extern "C" fn(*mut List, *const c_char, *const c_char, c_int, *mut u8, usize);
 type Variables = unsafe extern "C" fn(core: *mut c_void, visit: Visit, list: *mut List);
@@ -47,11 +47,9 @@ pub struct Upsettable {
 }
 
 impl Upsettable {
-    /// Compiles Verilog with these ports.
+    /// Compiles Verilog with these ports, whose state `Netlist::expose_state` has marked.
     pub fn new(ports: &[Port], verilog: &Verilog) -> Result<Self, Error> {
-        let text: String = verilog.text.split_inclusive(';').map(exposed).collect();
-        let exposed = Verilog { text, module: verilog.module.clone(), waveform: None };
-        let path = build::extended_library(ports, &exposed, EXTENSION)?;
+        let path = build::extended_library(ports, verilog, EXTENSION)?;
         let failed = |error: libloading::Error| {
             Error::Engine(format!(
                 "cannot load the compiled core: {error}; delete {}",
@@ -89,7 +87,7 @@ impl Upsettable {
     }
 
     /// Applies the inputs among `pins`, reads the outputs into it, and gives the clock its edge.
-    pub fn clock(&mut self, pins: &mut [u64]) {
+    pub fn clock(&mut self, pins: &mut [u128]) {
         // SAFETY: the core is open, and the slice has a value for each port.
         unsafe { (self.clock)(self.core, pins[..self.ports].as_mut_ptr()) }
     }
@@ -129,17 +127,6 @@ impl Drop for Upsettable {
     fn drop(&mut self) {
         // SAFETY: the core is open, and is not used again.
         unsafe { (self.close)(self.core) }
-    }
-}
-
-/// A statement, with a comment that makes a register or a memory that it declares public.
-fn exposed(statement: &str) -> String {
-    match statement
-        .strip_suffix(';')
-        .filter(|text| text.split_whitespace().any(|word| word == "reg"))
-    {
-        Some(declaration) => format!("{declaration} /*verilator public_flat_rw*/;"),
-        None => statement.to_owned(),
     }
 }
 

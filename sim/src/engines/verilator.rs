@@ -11,8 +11,8 @@ use spacefec_model::stream::Error;
 use super::Device;
 
 type Open = unsafe extern "C" fn(waveform: *const c_char) -> *mut c_void;
-type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u64);
-type Sample = unsafe extern "C" fn(core: *mut c_void, pins: *mut u64);
+type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u128);
+type Sample = unsafe extern "C" fn(core: *mut c_void, pins: *mut u128);
 type Call = unsafe extern "C" fn(core: *mut c_void);
 
 pub(super) struct Simulation {
@@ -56,21 +56,19 @@ impl Simulation {
 }
 
 impl Device for Simulation {
-    fn apply(&mut self, reset: bool, pins: &[u64]) -> Result<(), Error> {
+    fn apply(&mut self, reset: bool, pins: &[u128]) {
         // SAFETY: the core is open, and the slice has a value for each port.
-        unsafe { (self.apply)(self.core, reset, pins[..self.ports].as_ptr()) };
-        Ok(())
+        unsafe { (self.apply)(self.core, reset, pins[..self.ports].as_ptr()) }
     }
 
-    fn sample(&mut self, pins: &mut [u64]) {
+    fn sample(&mut self, pins: &mut [u128]) {
         // SAFETY: as in `apply`.
         unsafe { (self.sample)(self.core, pins[..self.ports].as_mut_ptr()) }
     }
 
-    fn edge(&mut self) -> Result<(), Error> {
+    fn edge(&mut self) {
         // SAFETY: the core is open.
-        unsafe { (self.edge)(self.core) };
-        Ok(())
+        unsafe { (self.edge)(self.core) }
     }
 }
 

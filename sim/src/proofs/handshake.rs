@@ -1,7 +1,8 @@
 //! The rules of AXI4-Stream, for any inputs at all. A producer need not even keep them itself.
 
-use spacefec_gateware::design::{Design, Port};
-use spacefec_gateware::verilog::declaration;
+use spacefec_gateware::design::Design;
+use spacefec_hdl::port::Port;
+use spacefec_hdl::verilog::declaration;
 use spacefec_model::stream::Error;
 
 use super::prover::{Method, Prover};

@@ -7,7 +7,8 @@ use rand::rngs::StdRng;
 use rand::seq::index;
 use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue;
-use spacefec_gateware::design::Port;
+use spacefec_hdl::netlist::Netlist;
+use spacefec_hdl::port::Port;
 use spacefec_model::options::Options;
 use spacefec_sim::{Upsettable, Verilog};
 
@@ -93,7 +94,7 @@ pub fn run(
 ) -> Report {
     let options = Options::from_flags(flags);
     let design = (catalogue::find(core).unwrap().build)(&options).unwrap();
-    let mut verilog = Verilog::of(&design).unwrap();
+    let mut verilog = Verilog::after(&design, Netlist::expose_state).unwrap();
     verilog.text = edit(&verilog.text);
     let (ports, core) = (&design.ports, &mut Upsettable::new(&design.ports, &verilog).unwrap());
     let registers = core.registers().to_vec();

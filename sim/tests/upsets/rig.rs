@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use spacefec_gateware::design::Port;
+use spacefec_hdl::port::Port;
 use spacefec_sim::{Beat, Snapshot, Upsettable};
 
 use crate::traffic::Traffic;
@@ -82,7 +82,7 @@ pub struct Rig {
     ending: Option<usize>,
     paces: [u64; 2],
     run_on: Option<u64>,
-    pins: Vec<u64>,
+    pins: Vec<u128>,
     /// The clocks of silence that end a run, and the clock at which it is given up.
     patience: u64,
     deadline: u64,
@@ -215,7 +215,7 @@ impl Rig {
         let [offers, takes] = [0, 1].map(|side| dice(2 * clock + side as u64) < self.paces[side]);
         let mut moves = clock < progress.stalled_until;
         let pins = &mut self.pins;
-        pins[self.output.ready] = u64::from(takes && !moves);
+        pins[self.output.ready] = u128::from(takes && !moves);
         for ((wires, cues), producer) in self.scripts.iter().zip(&mut progress.producers) {
             let paused = clock < producer.paused_until;
             let mut beat = Beat::default();
@@ -231,9 +231,9 @@ impl Rig {
                 }
                 None => moves |= paused,
             }
-            (pins[wires.data], pins[wires.last]) = (beat.data, beat.last.into());
+            (pins[wires.data], pins[wires.last]) = (beat.data.into(), beat.last.into());
             pins[wires.valid] = producer.offering.into();
-            wires.user.into_iter().for_each(|user| pins[user] = beat.user);
+            wires.user.into_iter().for_each(|user| pins[user] = beat.user.into());
         }
         self.ending.into_iter().for_each(|port| pins[port] = fed.into());
 
@@ -246,8 +246,8 @@ impl Rig {
         }
         let Wires { data, valid, ready, last, user } = self.output;
         if pins[valid] & pins[ready] == 1 {
-            let user = user.map_or(0, |user| pins[user]);
-            out.push(Beat { data: pins[data], last: pins[last] == 1, user });
+            let user = user.map_or(0, |user| pins[user] as u64);
+            out.push(Beat { data: pins[data] as u64, last: pins[last] == 1, user });
             moves = true;
         }
         if moves {

@@ -14,7 +14,13 @@ fn synthesized(verilog: &str) -> String {
     let script = "read_verilog core.v; synth -flatten -auto-top -noalumacc -run :fine; \
         opt_clean -purge; simplemap t:$*dff*; write_verilog -noattr out.v";
     YOSYS.run(folder.path(), &["-q", "-p", script]).unwrap();
-    fs::read_to_string(folder.path().join("out.v")).unwrap()
+    let text = fs::read_to_string(folder.path().join("out.v")).unwrap();
+    // Yosys drops the marks that let the campaign at the flip-flops.
+    let marked = |line: &str| match line.trim_start().starts_with("reg ") {
+        true => line.replace(';', " /*verilator public_flat_rw*/;"),
+        false => line.to_owned(),
+    };
+    text.split_inclusive('\n').map(marked).collect()
 }
 
 fn failures(edit: fn(&str) -> String) -> String {

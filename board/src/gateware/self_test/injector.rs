@@ -1,6 +1,6 @@
 //! The channel of a self-test.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 use spacefec_model::stream::SOFT_LEVEL;
 
 /// Where the errors of a CADU or a CLTU go. Places count the code's symbols, from its start.
@@ -27,7 +27,7 @@ pub struct Damage {
 /// wrong symbol's bits the last is always flipped, and the others at random.
 ///
 /// **Throughput:** a bit in three clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Injector {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -38,8 +38,8 @@ pub struct Injector {
     ready: Reg<bool>,
     taken: Reg<bool>,
     valid: Reg<bool>,
-    one: Reg<bool>,
-    ends: Reg<bool>,
+    one: DataReg<bool>,
+    ends: DataReg<bool>,
     within: Counter,
     place: Reg<Word<12>>,
     exposed: Reg<bool>,
@@ -61,19 +61,8 @@ impl Injector {
     pub fn new(damage: &Damage) -> Self {
         let Damage { symbol_bits, first, codewords, length, filler, errors } = *damage;
         let period = length + usize::from(filler);
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            ready: Reg::cleared(),
-            taken: Reg::cleared(),
-            valid: Reg::cleared(),
-            one: Reg::default(),
-            ends: Reg::default(),
+        parts!(Injector {
             within: Counter::new(symbol_bits),
-            place: Reg::cleared(),
-            exposed: Reg::cleared(),
-            credit: Reg::cleared(),
             noise: Reg::reset_to(1.into()),
             first: constant(first),
             end: constant(first + codewords * period),
@@ -82,15 +71,13 @@ impl Injector {
             spent: constant(errors),
             refunded: constant(length - errors),
             level: constant(SOFT_LEVEL),
-        }
+        })
     }
 }
 
 impl Logic for Injector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ready, taken, valid, one, ends, place, exposed, credit, noise);
-        clock!(self, clock, within);
         self.s_axis.tready.next = self.ready.q.val();
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tlast.next = false;

@@ -1,6 +1,6 @@
 //! Both ends of a link on one chip, with a channel between them and a judge behind them.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 use super::injector::{Damage, Injector};
 use super::pattern::Pattern;
@@ -22,17 +22,17 @@ pub struct Corrections {
 /// It is a core itself, so it sits in the same shell as any other. It gives one beat for each
 /// received frame, with the receiver's count of corrections. `tuser` is 0 only if the frame came
 /// whole and in its turn, was not flagged, and had exactly as many corrections as errors.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Loopback {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Taken and ignored.
     pub s_axis: Sink<8>,
     /// A beat a frame.
-    pub m_axis: Source<8>,
-    /// Whether the frame failed.
-    pub m_axis_tuser: Signal<Out, bool>,
-    /// The receiver's.
+    ///
+    /// `tuser`: The frame failed.
+    pub m_axis: Source<8, 1>,
+    /// The receiver is in lock.
     pub locked: Signal<Out, bool>,
     sent: Pattern,
     offered: Skid<32>,
@@ -42,10 +42,10 @@ pub struct Loopback {
     expected: Pattern,
     ready: Reg<bool>,
     taken: Reg<bool>,
-    ends: Reg<bool>,
-    differs: Reg<bool>,
-    flagged: Reg<bool>,
-    corrected: Reg<Word<8>>,
+    ends: DataReg<bool>,
+    differs: DataReg<bool>,
+    flagged: DataReg<bool>,
+    corrected: DataReg<Word<8>>,
     failed: Reg<bool>,
     valid: Reg<bool>,
     count_place: Constant<Int>,
@@ -60,37 +60,23 @@ impl Loopback {
         damage: &Damage,
         corrections: Corrections,
     ) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            locked: Signal::default(),
+        parts!(Loopback {
             sent: Pattern::new(frame_bytes),
             offered: Skid::sized(8),
             transmitter,
             channel: Injector::new(damage),
             receiver,
             expected: Pattern::new(frame_bytes),
-            ready: Reg::cleared(),
-            taken: Reg::cleared(),
-            ends: Reg::default(),
-            differs: Reg::default(),
-            flagged: Reg::default(),
-            corrected: Reg::default().sized(corrections.bits),
-            failed: Reg::cleared(),
-            valid: Reg::cleared(),
+            corrected: DataReg::sized(corrections.bits),
             count_place: int(corrections.place),
             count_wanted: constant(corrections.expected),
-        }
+        })
     }
 }
 
 impl Logic for Loopback {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ready, taken, ends, differs, flagged, corrected, failed, valid);
-        clock!(self, clock, sent, offered, transmitter, channel, receiver, expected);
         self.s_axis.tready.next = true;
         self.locked.next = self.receiver.locked.val();
 
@@ -98,9 +84,9 @@ impl Logic for Loopback {
         self.offered.s_axis.tvalid.next = true;
         self.offered.s_axis.tdata.next = bit_cast::<32>(self.sent.data.val());
         self.offered.s_axis.tlast.next = self.sent.last.val();
-        Source::<32>::join(&mut self.offered.m_axis, &mut self.transmitter.s_axis);
-        Source::<32>::join(&mut self.transmitter.m_axis, &mut self.channel.s_axis);
-        Source::<32>::join(&mut self.channel.m_axis, &mut self.receiver.s_axis);
+        axis::join(&mut self.offered.m_axis, &mut self.transmitter.s_axis);
+        axis::join(&mut self.transmitter.m_axis, &mut self.channel.s_axis);
+        axis::join(&mut self.channel.m_axis, &mut self.receiver.s_axis);
         self.transmitter.flush.next = false;
         self.receiver.flush.next = false;
 
@@ -113,9 +99,9 @@ impl Logic for Loopback {
             self.differs.d.next = (self.receiver.m_axis.tdata.val().get_bits::<8>(0)
                 != self.expected.data.val())
                 | (self.receiver.m_axis.tlast.val() != self.expected.last.val());
-            self.flagged.d.next = self.receiver.m_axis_tuser.val().get_bit(0);
+            self.flagged.d.next = self.receiver.m_axis.tuser.val().get_bit(0);
             self.corrected.d.next =
-                self.receiver.m_axis_tuser.val().get_bits::<8>(self.count_place.val().index());
+                self.receiver.m_axis.tuser.val().get_bits::<8>(self.count_place.val().index());
         }
         if self.taken.q.val() {
             self.valid.d.next = self.ends.q.val();
@@ -131,11 +117,6 @@ impl Logic for Loopback {
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tlast.next = self.valid.q.val();
         self.m_axis.tdata.next = self.corrected.q.val();
-        self.m_axis_tuser.next = self.failed.q.val();
+        self.m_axis.tuser.next = self.failed.q.val().into();
     }
 }
-
-core_ports!(
-    Loopback,
-    outputs { m_axis_tuser: "The frame failed", locked: "The receiver is in lock" }
-);

@@ -1,11 +1,11 @@
 //! The frames of a self-test.
 
-use spacefec_gateware::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Pseudo-random bytes, cut into frames. Two of these make the same frames.
 ///
 /// The register is that of x^31 + x^28 + 1, moved on by eight bits a step.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Pattern {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -22,22 +22,16 @@ pub struct Pattern {
 impl Pattern {
     /// Frames of this length.
     pub fn new(frame_bytes: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            data: Signal::default(),
-            last: Signal::default(),
+        parts!(Pattern {
             state: Reg::reset_to(0x2F1D_63A5.into()),
             place: Counter::new(frame_bytes),
-        }
+        })
     }
 }
 
 impl Logic for Pattern {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state);
-        clock!(self, clock, place);
         self.place.step.next = self.step.val();
         self.data.next = self.state.q.val().get_bits::<8>(0);
         self.last.next = self.place.last.val();

@@ -1,15 +1,15 @@
 //! Breaks a CLTU's data into information fields (CCSDS 230.1-G-1, 3.4 and 7.2.1).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::links::tc::cltu::FILL;
 
 use crate::codes::randomizer::Lfsr;
-use crate::hdl::*;
 
 /// Cuts data into fields of a fixed length, and completes the last with fill octets.
 ///
 /// **Latency:** one clock. **Throughput:** an octet a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Blocker {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -40,27 +40,15 @@ pub struct Blocker {
 impl Blocker {
     /// A blocker for fields of `octets` octets, two or more.
     pub fn new(octets: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            cut: Signal::default(),
-            moved: Signal::default(),
-            data_ends: Signal::default(),
-            cltu_ends: Signal::default(),
-            octet: Signal::default(),
-            filling: Reg::cleared(),
-            dropping: Reg::cleared(),
-            field_ended: Reg::cleared(),
+        parts!(Blocker {
             cltu_ended: Reg::reset_to(true),
             octets: Counter::new(octets),
             fields: Counter::new(1),
             lfsr: Vec::new(),
-            out: Skid::default(),
             fill: constant(FILL),
             limited: Constant::new(false),
             fill_randomized: Constant::new(false),
-        }
+        })
     }
 
     /// Ends a CLTU after this many fields, and discards the rest of its data.
@@ -79,9 +67,7 @@ impl Blocker {
 impl Logic for Blocker {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, filling, dropping, field_ended, cltu_ended);
-        clock!(self, clock, octets, fields, out);
-        Source::<9>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
 
         self.s_axis.tready.next =
             self.dropping.q.val() | (self.out.s_axis.tready.val() & !self.filling.q.val());
@@ -97,7 +83,6 @@ impl Logic for Blocker {
             self.octet.next = self.fill.val();
         }
         for i in 0..self.lfsr.len() {
-            self.lfsr[i].clock.next = self.clock.val();
             self.lfsr[i].step.next = self.moved.val();
             self.lfsr[i].restart.next = self.moved.val() & self.cltu_ends.val();
             if self.fill_randomized.val() | !self.filling.q.val() {
@@ -124,5 +109,3 @@ impl Logic for Blocker {
         }
     }
 }
-
-core_ports!(Blocker);

@@ -1,8 +1,7 @@
 //! The shift-register decoder of CCSDS 230.1-G-1, figure 6-3, in TED and SEC modes.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::bch::{Bch, Checks, HAMMING_GENERATOR, Mode};
-
-use crate::hdl::*;
 
 /// How far from a codeblock's end `stall` can rise. It covers the symbols that are on their way.
 const STALL_MARGIN: usize = 12;
@@ -21,7 +20,7 @@ const STALL_MARGIN: usize = 12;
 ///
 /// **Latency:** `decided` three clocks after the filler bit, and the first octet in the next.
 /// **Throughput:** a bit a clock, with no gap between codeblocks; an octet in three clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct CodeblockDecoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -58,14 +57,14 @@ pub struct CodeblockDecoder {
     near_end: Reg<bool>,
 
     // One clock after a bit: what to do with it.
-    coded_bit: Reg<bool>,
-    is_information: Reg<bool>,
+    coded_bit: DataReg<bool>,
+    is_information: DataReg<bool>,
     is_filler: Reg<bool>,
-    divide: Reg<bool>,
-    clear: Reg<bool>,
-    buffer: Reg<Word<56>>,
-    syndrome: Reg<Word<6>>,
-    even_odd: Reg<bool>,
+    divide: DataReg<bool>,
+    clear: DataReg<bool>,
+    buffer: DataReg<Word<56>>,
+    syndrome: DataReg<Word<6>>,
+    even_odd: DataReg<bool>,
     /// Whether each syndrome is that of a single error in a codeblock of this length.
     locates: Table<6, 1>,
 
@@ -73,24 +72,24 @@ pub struct CodeblockDecoder {
     judging: Reg<bool>,
     odd: Reg<bool>,
     nonzero: Reg<bool>,
-    located: Reg<bool>,
-    like_tail: Reg<bool>,
+    located: DataReg<bool>,
+    like_tail: DataReg<bool>,
 
     // Three clocks after: the decision.
     judged: Reg<bool>,
     delivering: Reg<bool>,
-    good: Reg<bool>,
-    correcting: Reg<bool>,
+    good: DataReg<bool>,
+    correcting: DataReg<bool>,
 
     /// The enable of `held`, straight from a register because it has 56 loads.
-    advance: Reg<bool>,
-    held: Reg<Word<56>>,
-    location: Reg<Word<6>>,
+    advance: DataReg<bool>,
+    held: DataReg<Word<56>>,
+    location: DataReg<Word<6>>,
     eight_places: XorMatrix<6, 6>,
     /// For each bit of the octet on offer, the value of `location` that points at it.
     places: Vec<Constant<Word<6>>>,
     pointed_at: Signal<Local, Word<8>>,
-    correction: Reg<Word<8>>,
+    correction: DataReg<Word<8>>,
     /// A one for each octet that has yet to leave.
     remaining: Reg<Word<7>>,
     shifting: Reg<bool>,
@@ -116,54 +115,14 @@ impl CodeblockDecoder {
             |value: u128, _| (value << 1) ^ ((value >> 5) * u128::from(HAMMING_GENERATOR));
         let power = |degree: usize| (0..degree).fold(1, times_x);
         let singles: Vec<u128> = (0..bits - 1).map(power).collect();
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            bit: Signal::default(),
-            restart: Signal::default(),
-            veto: Signal::default(),
-            position: Signal::default(),
-            late: Signal::default(),
-            busy: Signal::default(),
-            decided: Signal::default(),
-            passed: Signal::default(),
-            corrected: Signal::default(),
-            checks: Signal::default(),
-            tail: Signal::default(),
-            m_axis: Source::default(),
-            correctable: Signal::default(),
-            passes: Signal::default(),
+        parts!(CodeblockDecoder {
             bits: Counter::new(bits),
-            in_error_control: Reg::cleared(),
-            near_end: Reg::cleared(),
-            coded_bit: Reg::default(),
-            is_information: Reg::default(),
-            is_filler: Reg::cleared(),
-            divide: Reg::default(),
-            clear: Reg::default(),
-            buffer: Reg::default().sized(8 * octets),
-            syndrome: Reg::default(),
-            even_odd: Reg::default(),
+            buffer: DataReg::sized(8 * octets),
             locates: Table::new((0..64).map(|value| singles.contains(&value).into())),
-            judging: Reg::cleared(),
-            odd: Reg::cleared(),
-            nonzero: Reg::cleared(),
-            located: Reg::default(),
-            like_tail: Reg::default(),
-            judged: Reg::cleared(),
-            delivering: Reg::cleared(),
-            good: Reg::default(),
-            correcting: Reg::default(),
-            advance: Reg::default(),
-            held: Reg::default().sized(8 * octets),
-            location: Reg::default(),
+            held: DataReg::sized(8 * octets),
             eight_places: XorMatrix::new(|value| (0..8).fold(value, times_x)),
             places: singles[bits - 9..].iter().copied().map(constant).collect(),
-            pointed_at: Signal::default(),
-            correction: Reg::default(),
-            remaining: Reg::cleared().sized(octets),
-            shifting: Reg::cleared(),
-            valid: Reg::cleared(),
+            remaining: Reg::sized(octets),
             last_information: constant(bits - 9),
             late_from: constant(bits - STALL_MARGIN - 1),
             top_octet: int(8 * (octets - 1)),
@@ -173,20 +132,13 @@ impl CodeblockDecoder {
             corrects: Constant::new(code.mode.corrects()),
             augmented: Constant::new(code.mode == Mode::SecWithFillerAugmentation),
             delivers_rejected: Constant::new(tail.is_none()),
-        }
+        })
     }
 }
 
 impl Logic for CodeblockDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_error_control, near_end, coded_bit, is_information, is_filler);
-        dff_setup!(self, clock, divide, clear, buffer, syndrome, even_odd);
-        dff_setup!(self, clock, judging, odd, nonzero, located, like_tail);
-        dff_setup!(self, clock, judged, delivering, good, correcting);
-        dff_setup!(self, clock, advance, held, location, correction, remaining, shifting, valid);
-        clock!(self, clock, bits);
-
         // The place in the codeblock. The first count that has all of a number's bits is that number.
         self.bits.step.next = self.step.val();
         self.bits.clock.next.rst = self.restart.val();

@@ -1,9 +1,9 @@
 //! The BCH decoder as a core of its own.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::bch::Bch;
 
 use super::{CodeblockDecoder, SymbolPort};
-use crate::hdl::*;
 
 /// Decodes codeblocks that start at reset or after a `tlast` (CCSDS 230.1-G-1, 6.5).
 ///
@@ -11,16 +11,17 @@ use crate::hdl::*;
 ///
 /// **Latency:** five clocks from the filler bit to the first octet. **Throughput:** a symbol a
 /// clock, with no gap between codeblocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct BchDecoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Soft symbols, of which only the signs are used.
     pub s_axis: Sink<16>,
     /// Information octets.
-    pub m_axis: Source<8>,
-    /// From bit 0 up: rejected, corrected, PAR, and SYND is not zero.
-    pub m_axis_tuser: Signal<Out, Word<4>>,
+    ///
+    /// `tuser`: Bit 0: rejected. Bit 1: corrected. Bit 2: odd parity. Bit 3: the syndrome is not
+    /// zero.
+    pub m_axis: Source<8, 4>,
     port: SymbolPort,
     decoder: CodeblockDecoder,
 }
@@ -28,38 +29,26 @@ pub struct BchDecoder {
 impl BchDecoder {
     /// A decoder for beats of `width` symbols.
     pub fn new(code: Bch, width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
+        parts!(BchDecoder {
             port: SymbolPort::new(width),
             decoder: CodeblockDecoder::new(code, None),
-        }
+        })
     }
 }
 
 impl Logic for BchDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, port, decoder);
-        Sink::<16>::link(&mut self.s_axis, &mut self.port.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.decoder.m_axis);
+        axis::link(&mut self.s_axis, &mut self.port.s_axis);
+        axis::link(&mut self.m_axis, &mut self.decoder.m_axis);
         self.port.channel_lost.next = false;
         self.port.stall.next = self.decoder.late.val() & self.decoder.busy.val();
         self.decoder.step.next = self.port.valid.val();
         self.decoder.bit.next = self.port.one.val();
         self.decoder.restart.next = self.port.end.val();
         self.decoder.veto.next = false;
-        self.m_axis_tuser.next = (bit_cast::<4>(self.decoder.checks.val()) << 2)
+        self.m_axis.tuser.next = (bit_cast::<4>(self.decoder.checks.val()) << 2)
             | (bit_cast::<4>(self.decoder.corrected.val()) << 1)
             | !self.decoder.passed.val();
     }
 }
-
-core_ports!(
-    BchDecoder,
-    outputs {
-        m_axis_tuser: "Bit 0: rejected. Bit 1: corrected. Bit 2: odd parity. Bit 3: the syndrome is not zero",
-    }
-);

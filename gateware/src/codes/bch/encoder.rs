@@ -1,14 +1,13 @@
 //! The BCH encoder (CCSDS 230.1-G-1, 3.3 and 3.6).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::bch::GENERATOR;
-
-use crate::hdl::*;
 
 /// Follows each information field with its error control octet: the seven parity bits
 /// complemented, and the filler bit. The field may have any length, so it serves every codeblock.
 ///
 /// **Latency:** one clock. **Throughput:** an output octet a clock, with no gap between codeblocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct BchEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -27,24 +26,14 @@ pub struct BchEncoder {
 impl Default for BchEncoder {
     fn default() -> Self {
         let step = |register: u128, _| (register ^ ((register >> 7) * u128::from(GENERATOR))) << 1;
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            parity: Reg::cleared(),
-            sending_parity: Reg::cleared(),
-            divide: XorMatrix::new(|octet| (0..8).fold(octet, step)),
-            out: Skid::default(),
-        }
+        parts!(BchEncoder { divide: XorMatrix::new(|octet| (0..8).fold(octet, step)) })
     }
 }
 
 impl Logic for BchEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, parity, sending_parity);
-        clock!(self, clock, out);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.s_axis.tready.next = self.out.s_axis.tready.val() & !self.sending_parity.q.val();
         self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.sending_parity.q.val();
         self.out.s_axis.tlast.next = self.sending_parity.q.val();
@@ -62,5 +51,3 @@ impl Logic for BchEncoder {
         }
     }
 }
-
-core_ports!(BchEncoder);

@@ -6,20 +6,19 @@ mod decoder;
 mod encoder;
 mod symbol_port;
 
-use spacefec_model::codes::bch::{Bch, CodeblockLength, Mode};
-use spacefec_model::links::tc;
-use spacefec_model::options::{Options, SettingsError};
-use spacefec_model::refuse;
-
 pub use blocker::Blocker;
 pub use codeblock_decoder::CodeblockDecoder;
 pub use decoder::BchDecoder;
 pub use encoder::BchEncoder;
+use spacefec_hdl::prelude::Chain;
+use spacefec_model::codes::bch::{Bch, CodeblockLength, Mode};
+use spacefec_model::links::tc;
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::refuse;
 pub use symbol_port::SymbolPort;
 
 use crate::catalogue::Entry;
 use crate::design::Design;
-use crate::hdl::Chain;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[

@@ -1,9 +1,9 @@
 //! The channel side of the telecommand decoders.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 
 use crate::design::Design;
-use crate::hdl::*;
 
 /// Turns beats of one or two soft symbols into one symbol a clock, for a pipeline that never stalls.
 ///
@@ -11,7 +11,7 @@ use crate::hdl::*;
 /// enable runs through it.
 ///
 /// **Latency:** one clock. After `stall` rises, `valid` may be high in three more clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct SymbolPort {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -33,12 +33,12 @@ pub struct SymbolPort {
     chosen: Signal<Local, Word<8>>,
     ready: Reg<bool>,
     has_symbol: Reg<bool>,
-    soft: Reg<Word<8>>,
-    hard: Reg<bool>,
+    soft: DataReg<Word<8>>,
+    hard: DataReg<bool>,
     ended: Reg<bool>,
     has_second: Reg<bool>,
-    second: Reg<Word<8>>,
-    second_is_last: Reg<bool>,
+    second: DataReg<Word<8>>,
+    second_is_last: DataReg<bool>,
     wide: Constant<bool>,
 }
 
@@ -60,45 +60,17 @@ impl SymbolPort {
 
     /// A port for beats of `width` symbols.
     pub fn new(width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            channel_lost: Signal::default(),
-            stall: Signal::default(),
-            valid: Signal::default(),
-            symbol: Signal::default(),
-            one: Signal::default(),
-            end: Signal::default(),
-            taken: Signal::default(),
-            chosen: Signal::default(),
+        parts!(SymbolPort {
             ready: Reg::reset_to(true),
-            has_symbol: Reg::cleared(),
-            soft: Reg::default(),
-            hard: Reg::default(),
             ended: Reg::reset_to(true),
-            has_second: Reg::cleared(),
-            second: Reg::default(),
-            second_is_last: Reg::default(),
             wide: Constant::new(width == 2),
-        }
+        })
     }
 }
 
 impl Logic for SymbolPort {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            ready,
-            has_symbol,
-            soft,
-            hard,
-            ended,
-            has_second,
-            second,
-            second_is_last
-        );
         self.s_axis.tready.next = self.ready.q.val();
         self.valid.next = self.has_symbol.q.val();
         self.symbol.next = self.soft.q.val();

@@ -1,8 +1,7 @@
 //! The convolutional encoder.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, MEMORY};
-
-use crate::hdl::*;
 
 /// Convolutional encoder with puncturing, for 1, 2, 4 or 8 bits a beat (CCSDS 101.0-B-6, 2.1, 2.2).
 ///
@@ -10,7 +9,7 @@ use crate::hdl::*;
 /// beat can start has a matrix of its own, from the bits to the symbols that are kept.
 ///
 /// **Latency:** one clock. **Throughput:** a beat a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct ConvEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -71,15 +70,8 @@ impl ConvEncoder {
                 ((most - symbols.len()) as u128) << 16 | word(symbols, &|_, inverted| inverted),
             )
         };
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            missing: Signal::default(),
-            window: Signal::default(),
-            beat: Signal::default(),
-            history: Reg::cleared(),
-            phase: Reg::reset_to(1.into()).sized(phases),
+        parts!(ConvEncoder {
+            phase: Reg::reset_to(1.into()).cut_to(phases),
             symbols: sent
                 .iter()
                 .map(|s| XorMatrix::new(|one| word(s, &|taps, _| taps & one != 0)))
@@ -89,7 +81,7 @@ impl ConvEncoder {
             bits: int(bits),
             last_phase: int(phases - 1),
             _most: most,
-        }
+        })
     }
 
     /// The most symbols in a beat.
@@ -106,8 +98,6 @@ impl ConvEncoder {
 impl Logic for ConvEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, history, phase);
-        clock!(self, clock, out);
         self.window.next = (bit_cast::<16>(self.history.q.val()) << self.bits.val().index())
             | self.s_axis.tdata.val();
         for i in 0..self.symbols.len() {

@@ -1,8 +1,7 @@
 //! The Reed-Solomon encoder.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::{ReedSolomonCode, field};
-
-use crate::hdl::*;
 
 /// Systematic, interleaving Reed-Solomon encoder (CCSDS 101.0-B-6, 3.2).
 ///
@@ -23,7 +22,7 @@ use crate::hdl::*;
 ///
 /// **Latency:** [`Self::LATENCY`] clocks. **Throughput:** a byte a clock out, with no gap between
 /// codeblocks. With block RAM the core takes nothing for I clocks after a reset, while it clears it.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct RsEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -31,10 +30,10 @@ pub struct RsEncoder {
     pub s_axis: Sink<8>,
     /// Transmitted codeblocks.
     pub m_axis: Source<8>,
-    /// Whether any frame had the wrong length.
+    /// Set, until reset, by a frame whose tlast came early or late.
     pub length_error: Signal<Out, bool>,
-    /// The frames that had the wrong length.
-    pub length_errors: Signal<Out, Word<32>>,
+    /// Such frames: a short one is completed with zeros, a long one cut.
+    pub length_errors: EventCount,
     /// Whether the RAM is still being cleared.
     starting: Signal<Local, bool>,
     /// The symbol that shifts from one group into the next, and the sum in the highest group.
@@ -46,7 +45,7 @@ pub struct RsEncoder {
     /// A one for each clock of clearing that is left.
     clearing: Reg<Word<16>>,
     nibbles: XorMatrix<8, 32>,
-    feedback: Reg<Word<32>>,
+    feedback: DataReg<Word<32>>,
     /// The state in groups of 16 symbols, the lowest coefficient first.
     products: Vec<XorMatrix<32, 128>>,
     state: Vec<Delay<128>>,
@@ -68,23 +67,14 @@ impl RsEncoder {
             if in_ram { Delay::in_ram(depth, bits) } else { Delay::in_registers(depth, bits) }
         };
         let clearing = if in_ram { depth + 1 } else { 1 };
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            length_error: Signal::default(),
-            length_errors: Signal::default(),
-            starting: Signal::default(),
-            carried: Signal::default(),
-            sum: Signal::default(),
+        parts!(RsEncoder {
             guard: FrameGuard::new(code.frame_bytes(), code.check_symbols() * depth),
             step: Reg::reset_to(true),
-            clearing: Reg::reset_to(Word::new(u128::MAX)).sized(clearing),
+            clearing: Reg::reset_to(Word::new(u128::MAX)).cut_to(clearing),
             nibbles: XorMatrix::new(|byte| {
                 let sum = |index: usize| u128::from((byte & nibble_sum(index)).count_ones() & 1);
                 (0..32).map(|index| sum(index) << index).sum()
             }),
-            feedback: Reg::default(),
             products: code
                 .generator()
                 .chunks_exact(16)
@@ -92,8 +82,7 @@ impl RsEncoder {
                 .collect(),
             state: (0..groups).map(state).collect(),
             highest: Delay::in_registers(depth - 1, 8),
-            out: Skid::default(),
-        }
+        })
     }
 }
 
@@ -119,14 +108,12 @@ fn products(code: ReedSolomonCode, coefficients: &[u8]) -> XorMatrix<32, 128> {
 impl Logic for RsEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, clearing, feedback);
-        clock!(self, clock, guard, highest, out);
         self.clearing.d.next = self.clearing.q.val() >> 1;
         self.starting.next = self.clearing.q.val().get_bit(1);
 
-        Sink::<8>::link(&mut self.s_axis, &mut self.guard.s_axis);
-        Source::<8>::join(&mut self.guard.m_axis, &mut self.out.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.guard.s_axis);
+        axis::join(&mut self.guard.m_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.guard.clock.next.rst = self.clock.val().rst | self.starting.val();
         self.s_axis.tready.next = self.guard.s_axis.tready.val() & !self.starting.val();
         self.length_error.next = self.guard.length_error.val();
@@ -140,7 +127,6 @@ impl Logic for RsEncoder {
             self.sum.next = ((self.state[i].y.val() << 8) | self.carried.val().get_bits::<128>(0))
                 ^ self.products[i].y.val();
             self.carried.next = self.state[i].y.val().get_bits::<8>(120);
-            self.state[i].clock.next = self.clock.val();
             self.state[i].step.next = self.step.q.val();
             self.state[i].clear.next = self.clearing.q.val().get_bit(0);
             self.state[i].x.next = self.sum.val();
@@ -162,8 +148,3 @@ impl Logic for RsEncoder {
         }
     }
 }
-
-core_ports!(
-    RsEncoder,
-    outputs { length_error: FrameGuard::FLAG, length_errors: FrameGuard::COUNT }
-);

@@ -1,12 +1,12 @@
 //! The bookkeeping of a memory with two banks: one block comes in while another is worked on.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Says which bank to write and which to read.
 ///
 /// A block ends by count. One whose `tlast` comes early is dropped, so a block of the wrong length
 /// never shifts those after it. `ready` falls for a clock after each block.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Banks {
     pub clock: Signal<In, Domain>,
     /// The input stream's `tvalid` and `tlast`.
@@ -35,30 +35,13 @@ pub(super) struct Banks {
 
 impl Default for Banks {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            valid: Signal::default(),
-            last: Signal::default(),
-            completes: Signal::default(),
-            release: Signal::default(),
-            ready: Signal::default(),
-            taken: Signal::default(),
-            block_clock: Signal::default(),
-            write_bank: Signal::default(),
-            read_bank: Signal::default(),
-            filled: Signal::default(),
-            open: Reg::cleared(),
-            between: Reg::reset_to(true),
-            written: Reg::cleared(),
-            read: Reg::cleared(),
-        }
+        parts!(Banks { between: Reg::reset_to(true) })
     }
 }
 
 impl Logic for Banks {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, open, between, written, read);
         self.ready.next = self.open.q.val();
         self.block_clock.next = self.clock.val();
         self.block_clock.next.rst = self.between.q.val();

@@ -1,11 +1,11 @@
 //! The turbo encoder (CCSDS 101.0-B-6, figure 4-2).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::TurboCode;
 use spacefec_model::codes::turbo::trellis::{CONNECTIONS, lines, output};
 
 use super::banks::Banks;
 use super::permutation::Permutation;
-use crate::hdl::*;
 
 /// Turns frames into codeblocks, termination included.
 ///
@@ -17,7 +17,7 @@ use crate::hdl::*;
 ///
 /// **Latency:** a whole frame, then 8 clocks. **Throughput:** a bit time a clock, and one clock
 /// between codeblocks; the next frame comes in meanwhile.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct TurboEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -41,18 +41,18 @@ pub struct TurboEncoder {
     terminating: Reg<bool>,
     steps: Counter,
     permutation: Permutation,
-    addresses: Vec<Reg<Word<12>>>,
-    nibbles: Vec<Reg<Word<4>>>,
-    bits: Vec<Reg<bool>>,
+    addresses: Vec<DataReg<Word<12>>>,
+    nibbles: Vec<DataReg<Word<4>>>,
+    bits: Vec<DataReg<bool>>,
     /// Each component's adder output and delays.
     registers: Vec<Reg<Word<5>>>,
     /// What goes with the bit time in each stage, the newest in bit 0.
     valid: Reg<Word<5>>,
-    odd: Reg<Word<5>>,
-    last: Reg<Word<5>>,
-    tail: Reg<Word<4>>,
+    odd: DataReg<Word<5>>,
+    last: DataReg<Word<5>>,
+    tail: DataReg<Word<4>>,
     /// Which bit of its nibble each component takes: four bits a stage.
-    picks: Reg<Word<12>>,
+    picks: DataReg<Word<12>>,
     /// The symbols of an even and of an odd bit time.
     symbols: Vec<XorMatrix<10, 16>>,
     feedback_taps: Constant<Word<5>>,
@@ -74,45 +74,28 @@ impl TurboEncoder {
         let split = |byte: u128| {
             (0..8).map(|place| (byte >> (7 - place) & 1) << (place % 2 * 4 + place / 2)).sum()
         };
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            step: Signal::default(),
-            in_order: Signal::default(),
-            permuted: Signal::default(),
-            nibble: Signal::default(),
-            banks: Banks::default(),
+        parts!(TurboEncoder {
             written: Counter::new(code.frame_bytes()),
             split: XorMatrix::new(split),
             memories: vec![Ram::new(words), Ram::new(words)],
             moving: Reg::reset_to(true),
-            active: Reg::cleared(),
-            terminating: Reg::cleared(),
             steps: Counter::new(code.steps()),
             permutation: Permutation::new(code),
-            addresses: (0..2).map(|_| Reg::default().sized(clog2(words))).collect(),
-            nibbles: vec![Reg::default(), Reg::default()],
-            bits: vec![Reg::default(), Reg::default()],
-            registers: vec![Reg::cleared(), Reg::cleared()],
-            valid: Reg::cleared(),
-            odd: Reg::default(),
-            last: Reg::default(),
-            tail: Reg::default(),
-            picks: Reg::default(),
+            addresses: (0..2).map(|_| DataReg::sized(clog2(words))).collect(),
+            nibbles: vec![DataReg::default(), DataReg::default()],
+            bits: vec![DataReg::default(), DataReg::default()],
+            registers: vec![Reg::default(), Reg::default()],
             symbols: vec![symbols(0), symbols(1)],
             feedback_taps: constant(CONNECTIONS[0]),
             out: Skid::sized(code.symbols_per_bit()),
-        }
+        })
     }
 }
 
 impl Logic for TurboEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, moving, active, terminating, valid, odd, last, tail, picks);
-        clock!(self, clock, banks, steps, permutation, out);
-        Source::<16>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
 
         self.banks.valid.next = self.s_axis.tvalid.val();
         self.banks.last.next = self.s_axis.tlast.val();
@@ -136,7 +119,6 @@ impl Logic for TurboEncoder {
 
         self.nibble.next = 0.into();
         for i in 0..2 {
-            self.memories[i].clock.next = self.clock.val();
             // A free bank may take anything: only a beat that moves is kept.
             self.memories[i].write_enable.next = self.banks.ready.val();
             self.memories[i].write_address.next =
@@ -145,10 +127,6 @@ impl Logic for TurboEncoder {
             self.memories[i].read_enable.next = self.moving.q.val();
             self.memories[i].read_address.next = self.addresses[i].q.val();
 
-            self.addresses[i].clock.next = self.clock.val();
-            self.nibbles[i].clock.next = self.clock.val();
-            self.bits[i].clock.next = self.clock.val();
-            self.registers[i].clock.next = self.clock.val();
             self.addresses[i].d.next = self.addresses[i].q.val();
             self.nibbles[i].d.next = self.nibbles[i].q.val();
             self.bits[i].d.next = self.bits[i].q.val();
@@ -208,5 +186,3 @@ impl Logic for TurboEncoder {
         }
     }
 }
-
-core_ports!(TurboEncoder);

@@ -6,18 +6,17 @@ mod encoder;
 mod packed;
 mod permutation;
 
+pub use decoder::TurboDecoder;
+pub use encoder::TurboEncoder;
+use packed::PackedEncoder;
 use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, TurboCode};
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::{self, tm};
 use spacefec_model::options::{Options, SettingsError};
 
-pub use decoder::TurboDecoder;
-pub use encoder::TurboEncoder;
-
 use crate::catalogue::Entry;
 use crate::design::Design;
 use crate::links::outlet::Outlet;
-use packed::PackedEncoder;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[

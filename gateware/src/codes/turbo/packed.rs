@@ -1,21 +1,24 @@
 //! The turbo encoder with a transmitter's ports.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::TurboCode;
 
 use super::TurboEncoder;
-use crate::hdl::*;
 use crate::links::in_flight::InFlight;
 use crate::links::outlet::Outlet;
 
 /// A [`TurboEncoder`] that holds frames to their length and gives `width` symbols a beat.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub(super) struct PackedEncoder {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
     pub m_axis: Source<16>,
+    /// Once all that was taken has left, completes the last beat with zeros.
     pub flush: Signal<In, bool>,
+    /// Set, until reset, by a frame whose tlast came early or late.
     pub length_error: Signal<Out, bool>,
-    pub length_errors: Signal<Out, Word<32>>,
+    /// Such frames: a short one is completed with zeros, a long one cut.
+    pub length_errors: EventCount,
     guard: FrameGuard,
     encoder: TurboEncoder,
     in_flight: InFlight,
@@ -24,29 +27,21 @@ pub(super) struct PackedEncoder {
 
 impl PackedEncoder {
     pub(super) fn new(code: TurboCode, width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            flush: Signal::default(),
-            length_error: Signal::default(),
-            length_errors: Signal::default(),
+        parts!(PackedEncoder {
             guard: FrameGuard::new(code.frame_bytes(), 0),
             encoder: TurboEncoder::new(code),
-            in_flight: InFlight::default(),
             outlet: Outlet::new(code.symbols_per_bit(), None, width),
-        }
+        })
     }
 }
 
 impl Logic for PackedEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, guard, encoder, in_flight, outlet);
-        Sink::<8>::link(&mut self.s_axis, &mut self.guard.s_axis);
-        Source::<8>::join(&mut self.guard.m_axis, &mut self.encoder.s_axis);
-        Source::<16>::join(&mut self.encoder.m_axis, &mut self.outlet.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.outlet.m_axis);
+        axis::link(&mut self.s_axis, &mut self.guard.s_axis);
+        axis::join(&mut self.guard.m_axis, &mut self.encoder.s_axis);
+        axis::join(&mut self.encoder.m_axis, &mut self.outlet.s_axis);
+        axis::link(&mut self.m_axis, &mut self.outlet.m_axis);
         self.length_error.next = self.guard.length_error.val();
         self.length_errors.next = self.guard.length_errors.val();
 
@@ -60,9 +55,3 @@ impl Logic for PackedEncoder {
         self.outlet.flush.next = self.flush.val();
     }
 }
-
-core_ports!(
-    PackedEncoder,
-    inputs { flush: Outlet::FLUSH }
-    outputs { length_error: FrameGuard::FLAG, length_errors: FrameGuard::COUNT }
-);

@@ -1,15 +1,14 @@
 //! The turbo code permutation, computed on the fly (CCSDS 101.0-B-6, 4.2 (7)).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::TurboCode;
 use spacefec_model::codes::turbo::permutation::{ODD_LEAD, quarter};
-
-use crate::hdl::*;
 
 /// Gives the place in the frame of each bit that component b reads, and starts over after the last.
 ///
 /// In the standard's terms the place is bit 2t + 1 - m of byte c, and c grows by a prime, modulo
 /// k2, every other step. So the addition has two clocks, and serves both values of m in turn.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Permutation {
     pub clock: Signal<In, Domain>,
     /// Whether to move on at the next edge.
@@ -36,29 +35,22 @@ impl Permutation {
         let bits = clog2(k2);
         let less_k2 = |value: usize| ((2 << bits) + value - k2) as u128;
         let quarters = || (0..4).map(quarter);
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            place: Signal::default(),
-            last: Signal::default(),
+        parts!(Permutation {
             within: Counter::new(2 * k2),
-            quarter: Reg::cleared(),
-            c: Reg::cleared().sized(bits),
-            sum: Reg::reset_to(Word::new(ODD_LEAD as u128)).sized(bits),
-            wrapped: Reg::reset_to(Word::new(less_k2(ODD_LEAD))).sized(bits + 1),
+            c: Reg::sized(bits),
+            sum: Reg::reset_to(Word::new(ODD_LEAD as u128)).cut_to(bits),
+            wrapped: Reg::reset_to(Word::new(less_k2(ODD_LEAD))).cut_to(bits + 1),
             t: Table::new(quarters().map(|(t, _)| t as u128)),
             prime: Table::new(quarters().map(|(_, prime)| prime as u128)),
             prime_less_k2: Table::new(quarters().map(|(_, prime)| less_k2(prime))),
             sign: int(bits),
-        }
+        })
     }
 }
 
 impl Logic for Permutation {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, quarter, c, sum, wrapped);
-        clock!(self, clock, within);
         self.t.x.next = self.quarter.q.val();
         self.prime.x.next = self.quarter.q.val();
         self.prime_less_k2.x.next = self.quarter.q.val();

@@ -1,12 +1,11 @@
 //! The memories of both ends. All their flags come from registers, a few clocks late.
 
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
+use spacefec_hdl::prelude::*;
 
 /// A ring of `D`-bit words whose writer can take back what it has not yet kept.
 ///
 /// Nothing stops a write to a full ring or a read of an empty one: that is up to its users.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Ring<const D: usize> {
     pub clock: Signal<In, Domain>,
     pub write: Signal<In, bool>,
@@ -34,8 +33,8 @@ pub struct Ring<const D: usize> {
     level: Reg<Word<24>>,
     has_room: Reg<bool>,
     has_word: Reg<bool>,
-    threshold: Fixed<Word<24>>,
-    positions: Fixed<Word<24>>,
+    threshold: Constant<Word<24>>,
+    positions: Constant<Word<24>>,
 }
 
 impl<const D: usize> Ring<D> {
@@ -43,18 +42,15 @@ impl<const D: usize> Ring<D> {
     pub fn new(words: usize, slack: usize) -> Self {
         let capacity = (words + slack + 2).next_power_of_two();
         let bits = clog2(capacity);
-        Self {
+        parts!(Ring {
             ram: Ram::new(capacity),
-            written: Reg::cleared().sized(bits),
-            kept: Reg::cleared().sized(bits),
-            unread: Reg::reset_to((capacity as u128 - 1).into()).sized(bits),
-            level: Reg::cleared().sized(bits),
-            has_room: Reg::cleared(),
-            has_word: Reg::cleared(),
-            threshold: Fixed::number(capacity - slack - 1),
-            positions: Fixed::number(capacity - 1),
-            ..Self::default()
-        }
+            written: Reg::sized(bits),
+            kept: Reg::sized(bits),
+            unread: Reg::reset_to((capacity as u128 - 1).into()).cut_to(bits),
+            level: Reg::sized(bits),
+            threshold: constant(capacity - slack - 1),
+            positions: constant(capacity - 1),
+        })
     }
 
     /// The bits of an address.
@@ -72,8 +68,6 @@ impl<const D: usize> Ring<D> {
 impl<const D: usize> Logic for Ring<D> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, written, kept, unread, level, has_room, has_word);
-        clock!(self, clock, ram);
         self.ram.write_enable.next = self.write.val();
         self.ram.write_address.next = self.written.q.val();
         self.ram.write_data.next = self.write_data.val();
@@ -105,7 +99,7 @@ impl<const D: usize> Logic for Ring<D> {
 /// A queue of packet descriptors, whose first stands in a register.
 ///
 /// The next one is there three clocks after a `pop`.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Queue<const D: usize> {
     pub clock: Signal<In, Domain>,
     pub push: Signal<In, bool>,
@@ -117,7 +111,7 @@ pub struct Queue<const D: usize> {
     ring: Ring<D>,
     fetched: Reg<bool>,
     loaded: Reg<bool>,
-    first: Reg<Word<D>>,
+    first: DataReg<Word<D>>,
 }
 
 impl<const D: usize> Queue<D> {
@@ -126,22 +120,17 @@ impl<const D: usize> Queue<D> {
 
     /// A queue for `entries` descriptors of `bits` bits, and for those that are on their way.
     pub fn new(entries: usize, bits: usize) -> Self {
-        Self {
+        parts!(Queue {
             // No block RAM is shallower than 256 words.
             ring: Ring::new(entries.max(128), 6).sized(bits),
-            fetched: Reg::cleared(),
-            loaded: Reg::cleared(),
-            first: Reg::default().sized(bits),
-            ..Self::default()
-        }
+            first: DataReg::sized(bits),
+        })
     }
 }
 
 impl<const D: usize> Logic for Queue<D> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, fetched, loaded, first);
-        clock!(self, clock, ring);
         self.ring.write.next = self.push.val();
         self.ring.write_data.next = self.descriptor.val();
         self.ring.keep.next = false;

@@ -1,17 +1,16 @@
 //! IRIG 106 chapter 7: packets over a PCM downlink.
 
 mod buffers;
-mod fixed;
 mod pcm;
 mod receiver;
 mod transmitter;
 
+use spacefec_hdl::prelude::XorMatrix;
 use spacefec_model::codes::crc::ANSI_16;
 use spacefec_model::links::ch7::{self, EpCrc};
 
 use crate::catalogue::Entry;
 use crate::codes::crc;
-use crate::hdl::XorMatrix;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[

@@ -1,12 +1,11 @@
 //! What the sublayer reads in the header of a version-3 or version-4 frame.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::Settings;
 use spacefec_model::links::prox1::pltu::{VERSION_3_HEADER, VERSION_4_HEADER};
 
-use crate::hdl::*;
-
 /// Picks the length, the sequence number and the QOS indicator out of a frame's bytes.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct HeaderReader {
     /// The clock; reset goes to the start of a frame.
     pub clock: Signal<In, Domain>,
@@ -21,12 +20,12 @@ pub(super) struct HeaderReader {
     pub expedited: Signal<Out, bool>,
     /// A 1 in the place of the next byte, for the first seven.
     place: Reg<Word<7>>,
-    version_3: Reg<bool>,
+    version_3: DataReg<bool>,
     /// From the fourth byte on, a truncated frame is not version 4.
-    version_4: Reg<bool>,
+    version_4: DataReg<bool>,
     truncated: Reg<bool>,
-    field: Reg<Word<16>>,
-    plausible: Reg<bool>,
+    field: DataReg<Word<16>>,
+    plausible: DataReg<bool>,
     /// The octets of a version-4 frame count that are yet to come.
     count_left: Reg<Word<3>>,
     number: Reg<Word<8>>,
@@ -40,38 +39,20 @@ pub(super) struct HeaderReader {
 
 impl HeaderReader {
     pub(super) fn new(link: &Settings) -> Self {
-        Self {
-            clock: Signal::default(),
-            valid: Signal::default(),
-            byte: Signal::default(),
-            at_length: Signal::default(),
-            length_field: Signal::default(),
-            is_frame: Signal::default(),
-            sequence: Signal::default(),
-            expedited: Signal::default(),
+        parts!(HeaderReader {
             place: Reg::reset_to(1.into()),
-            version_3: Reg::default(),
-            version_4: Reg::default(),
-            truncated: Reg::cleared(),
-            field: Reg::default(),
-            plausible: Reg::default(),
-            count_left: Reg::cleared(),
-            number: Reg::cleared(),
-            qos: Reg::cleared(),
             least_3: constant(VERSION_3_HEADER - 1),
             least_4: constant(VERSION_4_HEADER - 1),
             most: constant(link.max_frame_bytes - 1),
             has_truncated: Constant::new(link.truncated_bytes.is_some()),
             truncated_field: constant(link.truncated_bytes.map_or(0, |bytes| bytes - 1)),
-        }
+        })
     }
 }
 
 impl Logic for HeaderReader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, place, version_3, version_4, truncated, field, plausible);
-        dff_setup!(self, clock, count_left, number, qos);
         if self.valid.val() {
             self.place.d.next = self.place.q.val() << 1;
             if self.place.q.val().get_bit(0) {

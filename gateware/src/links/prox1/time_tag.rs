@@ -1,28 +1,24 @@
 //! The side port for time tags (3.5.6, 3.6.8), and the clock that they capture.
 
-use crate::hdl::*;
-
-/// What each signal of a [`TagOut`] means, for a core's list of ports.
-pub(super) mod meaning {
-    pub const CLOCK: &str = "Latest time tag: symbol_clock at the end of the marker's last bit";
-    pub const SEQUENCE: &str = "Its sequence number, or the low octet of a version-4 frame count";
-    pub const QOS: &str = "Its QOS indicator: 1 for expedited";
-    pub const DIRECTION: &str = "Its direction: 0 for egress, 1 for ingress";
-    pub const COUNT: &str = "Time tags so far, which steps two clocks after each; wraps";
-}
+use spacefec_hdl::prelude::*;
 
 /// The latest time tag.
-#[derive(LogicInterface, Default)]
+#[derive(LogicInterface, Ports, Default)]
 pub(super) struct TagOut {
+    /// Latest time tag: `symbol_clock` at the end of the marker's last bit.
     pub clock: Signal<Out, Word<32>>,
+    /// Its sequence number, or the low octet of a version-4 frame count.
     pub sequence: Signal<Out, Word<8>>,
+    /// Its QOS indicator: 1 for expedited.
     pub qos: Signal<Out, bool>,
+    /// Its direction: 0 for egress, 1 for ingress.
     pub direction: Signal<Out, bool>,
-    pub count: Signal<Out, Word<32>>,
+    /// Time tags so far, which steps two clocks after each; wraps.
+    pub count: EventCount,
 }
 
 /// Holds each tag until the next.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct TagPort {
     pub clock: Signal<In, Domain>,
     /// Whether to take these three at the next edge.
@@ -40,27 +36,13 @@ pub(super) struct TagPort {
 
 impl TagPort {
     pub(super) fn new(ingress: bool) -> Self {
-        Self {
-            clock: Signal::default(),
-            capture: Signal::default(),
-            stamp: Signal::default(),
-            sequence: Signal::default(),
-            expedited: Signal::default(),
-            tag: TagOut::default(),
-            held_stamp: Reg::cleared(),
-            held_sequence: Reg::cleared(),
-            held_qos: Reg::cleared(),
-            tags: Tally::default(),
-            ingress: Constant::new(ingress),
-        }
+        parts!(TagPort { ingress: Constant::new(ingress) })
     }
 }
 
 impl Logic for TagPort {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held_stamp, held_sequence, held_qos);
-        clock!(self, clock, tags);
         self.tags.hit.next = self.capture.val();
         if self.capture.val() {
             self.held_stamp.d.next = self.stamp.val();
@@ -76,7 +58,7 @@ impl Logic for TagPort {
 }
 
 /// Counts the symbols that cross a core's channel side, and shows a beat two clocks after it.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct SymbolClock {
     pub clock: Signal<In, Domain>,
     pub beat_moves: Signal<In, bool>,
@@ -87,15 +69,13 @@ pub(super) struct SymbolClock {
 
 impl SymbolClock {
     pub(super) fn new(width: usize) -> Self {
-        let (clock, beat_moves, symbols, beats) = Default::default();
-        Self { clock, beat_moves, symbols, beats, width_bits: int(clog2(width)) }
+        parts!(SymbolClock { width_bits: int(clog2(width)) })
     }
 }
 
 impl Logic for SymbolClock {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, beats);
         self.beats.hit.next = self.beat_moves.val();
         self.symbols.next = self.beats.count.val() << self.width_bits.val().index();
     }

@@ -1,13 +1,12 @@
 //! Tells a stream's markers from the same pattern in its data, which no randomizer hides.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::rivals::REMEMBERED;
-
-use crate::hdl::*;
 
 /// Ranks each marker by where it lies among the others: 1 if it follows the last codeblock closely,
 /// 2 if it lies whole periods behind one of the latest markers, and 3 if it lies as far behind the
 /// last pattern as the markers did in lock. Until the stream has been in lock, 2 counts as 1.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Rivals {
     pub clock: Signal<In, Domain>,
     /// Whether there is a step, and whether a marker ends with it.
@@ -50,43 +49,22 @@ impl Rivals {
     /// For markers that lie `period` steps apart, or up to `longest_gap` more.
     pub fn new(period: usize, longest_gap: usize) -> Self {
         const { assert!(REMEMBERED == 3) };
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            is_marker: Signal::default(),
-            starts: Signal::default(),
-            locks: Signal::default(),
-            coasts: Signal::default(),
-            prevails: Signal::default(),
-            yields: Signal::default(),
-            noted: Signal::default(),
-            age_clock: Signal::default(),
-            recurs: Signal::default(),
-            rank: Signal::default(),
-            own: Reg::cleared(),
-            has_locked: Reg::cleared(),
+        parts!(Rivals {
             ages: (0..REMEMBERED).map(|_| Counter::new(period)).collect(),
-            counting: Reg::cleared(),
             oldest: Reg::reset_to(1.into()),
             since: Counter::new(period),
-            distance: Reg::cleared().sized(clog2(period)),
-            left: Reg::cleared().sized(clog2(period)),
-            at_distance: Reg::cleared(),
-            trust: Reg::cleared(),
-            started: Reg::cleared().sized(clog2(period + longest_gap)),
-            watching: Reg::cleared(),
-            follows: Reg::cleared(),
+            distance: Reg::sized(clog2(period)),
+            left: Reg::sized(clog2(period)),
+            started: Reg::sized(clog2(period + longest_gap)),
             before_close: constant(period - 2),
             last_close: constant(period + longest_gap - 1),
-        }
+        })
     }
 }
 
 impl Logic for Rivals {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, own, counting, oldest, distance, left, at_distance, trust);
-        dff_setup!(self, clock, started, watching, follows, has_locked);
         self.noted.next = self.step.val() & (self.is_marker.val() | self.locks.val());
         self.recurs.next = false;
         for i in 0..self.ages.len() {
@@ -98,7 +76,6 @@ impl Logic for Rivals {
             self.recurs.next =
                 self.recurs.val() | (self.counting.q.val().get_bit(i) & self.ages[i].last.val());
         }
-        self.since.clock.next = self.clock.val();
         self.since.clock.next.rst = self.clock.val().rst | self.noted.val();
         self.since.step.next = self.step.val();
 

@@ -1,6 +1,6 @@
 //! The one rule by which every telemetry receiver judges a frame. `docs/verdicts.md` states it.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// The side that says all that is known of a frame besides its bytes and its report.
 #[derive(LogicInterface, Default)]
@@ -44,7 +44,7 @@ pub(super) struct EvidenceIn {
 /// Weighs a frame's evidence and its CRC.
 ///
 /// **Latency:** one clock from the evidence, two from the last byte, and none from the CRC.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Judge {
     pub clock: Signal<In, Domain>,
     pub evidence: EvidenceIn,
@@ -63,12 +63,12 @@ pub(super) struct Judge {
     pub is_frame: Signal<Out, bool>,
     constant: Signal<Local, bool>,
     begun: Reg<bool>,
-    previous: Reg<Word<8>>,
+    previous: DataReg<Word<8>>,
     varied: Reg<bool>,
-    slipped: Reg<bool>,
-    doubted: Reg<bool>,
+    slipped: DataReg<bool>,
+    doubted: DataReg<bool>,
     /// Whether decoding would show that it was sent.
-    telling: Reg<bool>,
+    telling: DataReg<bool>,
     coded: Constant<bool>,
     fecf: Constant<bool>,
     doubts_constant: Constant<bool>,
@@ -77,35 +77,17 @@ pub(super) struct Judge {
 impl Judge {
     /// A judge of frames that have a block code if `coded`.
     pub fn new(rules: spacefec_model::links::tm::verdict::Judge, coded: bool) -> Self {
-        Self {
-            clock: Signal::default(),
-            evidence: EvidenceIn::default(),
-            coasted: Signal::default(),
-            crc_holds: Signal::default(),
-            takes: Signal::default(),
-            byte: Signal::default(),
-            closes: Signal::default(),
-            fault: Signal::default(),
-            unchecked: Signal::default(),
-            is_frame: Signal::default(),
-            constant: Signal::default(),
-            begun: Reg::cleared(),
-            previous: Reg::default(),
-            varied: Reg::cleared(),
-            slipped: Reg::default(),
-            doubted: Reg::default(),
-            telling: Reg::default(),
+        parts!(Judge {
             coded: Constant::new(coded),
             fecf: Constant::new(rules.fecf),
             doubts_constant: Constant::new(rules.doubts_constant),
-        }
+        })
     }
 }
 
 impl Logic for Judge {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, begun, previous, varied, slipped, doubted, telling);
         if self.takes.val() {
             self.begun.d.next = true;
             self.previous.d.next = self.byte.val();

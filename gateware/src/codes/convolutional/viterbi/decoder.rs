@@ -1,12 +1,12 @@
 //! The Viterbi decoder proper.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::convolutional::viterbi::Precision;
 
 use super::traceback::Traceback;
 use super::trellis::Trellis;
 use super::{DecodedOut, LongDelay, StepsIn};
-use crate::hdl::*;
 
 /// Decodes a bit for each step, from an unknown state (CCSDS 101.0-B-6, 2.1.1).
 ///
@@ -14,7 +14,7 @@ use crate::hdl::*;
 /// out with its bit.
 ///
 /// **Latency:** [`Self::latency`] steps. **Throughput:** a bit a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Decoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -36,23 +36,17 @@ impl Decoder {
 
     /// A decoder that carries the low `tag_bits` bits of each tag.
     pub fn new(code: ConvolutionalCode, precision: Precision, tag_bits: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            steps: StepsIn::default(),
-            bits: DecodedOut::default(),
+        parts!(Decoder {
             trellis: Trellis::new(code, precision),
             traceback: Traceback::new(precision.traceback()),
             tags: LongDelay::new(Self::latency(precision), tag_bits),
-            stepped: Reg::cleared(),
-        }
+        })
     }
 }
 
 impl Logic for Decoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, stepped);
-        clock!(self, clock, trellis, traceback, tags);
         self.trellis.step.next = self.steps.valid.val();
         self.trellis.first.next = self.steps.first.val();
         self.trellis.second.next = self.steps.second.val();

@@ -1,9 +1,9 @@
 //! A delay line in block RAM, of any length, that knows when it has filled.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Gives each word back a fixed number of steps later.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct LongDelay {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -24,25 +24,17 @@ pub struct LongDelay {
 impl LongDelay {
     /// A line for words of `bits` bits, each of which is out `latency` steps after its own.
     pub fn new(latency: usize, bits: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            word: Signal::default(),
-            delayed: Signal::default(),
-            primed: Signal::default(),
+        parts!(LongDelay {
             ram: Ram::new(latency + 1).sized(bits),
             ahead: Counter::new(latency + 1),
-            behind: Reg::reset_to(Word::new(latency as u128)).sized(clog2(latency + 1)),
-            wrapped: Reg::cleared(),
-        }
+            behind: Reg::reset_to(Word::new(latency as u128)).cut_to(clog2(latency + 1)),
+        })
     }
 }
 
 impl Logic for LongDelay {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, behind, wrapped);
-        clock!(self, clock, ram, ahead);
         self.ahead.step.next = self.step.val();
         self.ram.write_enable.next = self.step.val();
         self.ram.write_address.next = self.behind.q.val();

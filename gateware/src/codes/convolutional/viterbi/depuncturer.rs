@@ -1,9 +1,9 @@
 //! From pairs of channel symbols to the two symbols of each bit (CCSDS 101.0-B-6, table 2-1).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::Slot;
 
 use super::{PairsIn, StepsOut};
-use crate::hdl::*;
 
 /// Enough for the pairs between `ready` and its effect on the input.
 const QUEUED_PAIRS: usize = 32;
@@ -14,7 +14,7 @@ const QUEUED_PAIRS: usize = 32;
 /// faster than that, or they wait in a queue, which `ready` keeps from overflowing.
 ///
 /// **Latency:** two clocks without a queue. **Throughput:** a step a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Depuncturer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -34,23 +34,23 @@ pub struct Depuncturer {
     /// Whether a step is made in this clock, whether from the second symbol, and whether another
     /// follows from the same pair.
     busy: Reg<bool>,
-    at_q: Reg<bool>,
+    at_q: DataReg<bool>,
     more: Reg<bool>,
     loads: Signal<Local, bool>,
     pops: Reg<bool>,
-    i: Reg<Word<10>>,
+    i: DataReg<Word<10>>,
     q: Reg<Word<10>>,
-    previous: Reg<Word<10>>,
-    notice: Reg<Word<4>>,
+    previous: DataReg<Word<10>>,
+    notice: DataReg<Word<4>>,
     /// The symbols that the step takes: more than it uses if the slot has jumped.
-    symbols: Reg<Word<2>>,
+    symbols: DataReg<Word<2>>,
     kind: Signal<Local, Word<2>>,
     this: Signal<Local, Word<10>>,
     before: Signal<Local, Word<10>>,
     valid: Reg<bool>,
-    first: Reg<Word<8>>,
-    second: Reg<Word<8>>,
-    tag: Reg<Word<8>>,
+    first: DataReg<Word<8>>,
+    second: DataReg<Word<8>>,
+    tag: DataReg<Word<8>>,
     punctured: Constant<bool>,
 }
 
@@ -66,43 +66,18 @@ impl Depuncturer {
             Slot::OnlyFirst => 2,
             Slot::OnlySecond => 3,
         };
-        Self {
-            clock: Signal::default(),
-            pairs: PairsIn::default(),
-            room: Signal::default(),
-            ready: Signal::default(),
-            steps: StepsOut::default(),
+        parts!(Depuncturer {
             queue: queued.then(|| Fifo::new(QUEUED_PAIRS)).into_iter().collect(),
-            arriving: Signal::default(),
             kinds_of: Table::new((0..slots.len().max(2)).map(|s| kind(s + 1) << 2 | kind(s))),
             kinds: Reg::reset_to(0b0100.into()),
-            busy: Reg::cleared(),
-            at_q: Reg::default(),
-            more: Reg::cleared(),
-            loads: Signal::default(),
-            pops: Reg::cleared(),
-            i: Reg::default(),
-            q: Reg::cleared(),
-            previous: Reg::default(),
-            notice: Reg::default(),
-            symbols: Reg::default(),
-            kind: Signal::default(),
-            this: Signal::default(),
-            before: Signal::default(),
-            valid: Reg::cleared(),
-            first: Reg::default(),
-            second: Reg::default(),
-            tag: Reg::default(),
             punctured: Constant::new(slots != [Slot::Opens, Slot::Closes]),
-        }
+        })
     }
 }
 
 impl Logic for Depuncturer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, kinds, busy, at_q, more, pops, i, q, previous, notice, symbols);
-        dff_setup!(self, clock, valid, first, second, tag);
         self.arriving.next = (bit_cast::<27>(self.pairs.notice.val()) << 23)
             | (bit_cast::<27>(self.pairs.q.val()) << 13)
             | (bit_cast::<27>(self.pairs.i.val()) << 3)
@@ -111,7 +86,6 @@ impl Logic for Depuncturer {
         self.ready.next = self.room.val();
         self.pops.d.next = self.room.val();
         for k in 0..self.queue.len() {
-            self.queue[k].clock.next = self.clock.val();
             self.queue[k].s_axis.tdata.next = self.arriving.val();
             self.queue[k].s_axis.tvalid.next = self.pairs.valid.val();
             self.queue[k].s_axis.tlast.next = false;

@@ -1,10 +1,10 @@
 //! A receiver's channel side: from beats of soft symbols to quantized pairs.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::Precision;
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 
 use super::PairsOut;
-use crate::hdl::*;
 
 /// The flag that [`IntakeSettings::width`] reads.
 pub const WIDTH: Setting =
@@ -44,7 +44,7 @@ impl IntakeSettings {
 /// count as a gap in one stream.
 ///
 /// **Latency:** two clocks. After `room` falls, at most three more pairs come.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Intake {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -61,14 +61,14 @@ pub struct Intake {
     /// Whether an erasure may be made in this clock.
     may_pad: Reg<bool>,
     /// Counts the erasures down, and ends when its top bit is set.
-    to_pad: Reg<Word<16>>,
+    to_pad: DataReg<Word<16>>,
     taken: Signal<Local, bool>,
     pads: Signal<Local, bool>,
     ends: Signal<Local, bool>,
     may_go_on: Signal<Local, bool>,
     beat_valid: Reg<bool>,
-    beat: Reg<Word<16>>,
-    beat_is_pad: Reg<bool>,
+    beat: DataReg<Word<16>>,
+    beat_is_pad: DataReg<bool>,
     /// The end of the erasures, one and two clocks later.
     ended: Reg<Word<2>>,
     quantizers: Vec<Table<8, 9>>,
@@ -76,8 +76,8 @@ pub struct Intake {
     lanes: Vec<Signal<Local, Word<11>>>,
     half_full: Reg<bool>,
     valid: Reg<bool>,
-    i: Reg<Word<11>>,
-    q: Reg<Word<11>>,
+    i: DataReg<Word<11>>,
+    q: DataReg<Word<11>>,
     pad_beats: Constant<Word<16>>,
     pad_sign: Constant<Int>,
     wide: Constant<bool>,
@@ -94,44 +94,22 @@ impl Intake {
             u128::from(symbol > 0) << 8 | level as u128 & ((1 << settings.level_bits()) - 1)
         };
         let pad_beats = 2 * settings.flush_pairs / settings.width + 1;
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            room: Signal::default(),
-            pairs: PairsOut::default(),
-            stream_clock: Signal::default(),
-            ready: Reg::cleared(),
-            flushing: Reg::cleared(),
-            may_pad: Reg::cleared(),
-            to_pad: Reg::default().sized(clog2(pad_beats + 1) + 1),
-            taken: Signal::default(),
-            pads: Signal::default(),
-            ends: Signal::default(),
-            may_go_on: Signal::default(),
-            beat_valid: Reg::cleared(),
-            beat: Reg::default(),
-            beat_is_pad: Reg::default(),
-            ended: Reg::cleared(),
+        parts!(Intake {
+            to_pad: DataReg::sized(clog2(pad_beats + 1) + 1),
             quantizers: (0..2).map(|_| Table::new((0..=255).map(entry))).collect(),
             lanes: (0..2).map(|_| Signal::default()).collect(),
-            half_full: Reg::cleared(),
-            valid: Reg::cleared(),
-            i: Reg::default(),
-            q: Reg::default(),
             pad_beats: constant(pad_beats),
             pad_sign: int(clog2(pad_beats + 1)),
             wide: Constant::new(settings.width == 2),
             paced: Constant::new(settings.paced && settings.width == 2),
             never_stall: Constant::new(settings.never_stall),
-        }
+        })
     }
 }
 
 impl Logic for Intake {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ready, flushing, may_pad, to_pad, beat_valid, beat, beat_is_pad);
-        dff_setup!(self, clock, ended, half_full, valid, i, q);
         self.s_axis.tready.next = self.ready.q.val() | self.never_stall.val();
         self.taken.next = self.s_axis.tvalid.val() & (self.ready.q.val() | self.never_stall.val());
         self.ends.next =

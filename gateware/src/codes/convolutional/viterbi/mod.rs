@@ -19,6 +19,7 @@ pub use depuncturer::Depuncturer;
 pub use intake::{Intake, IntakeSettings, WIDTH};
 pub use node_sync::NodeSync;
 use packer::Packer;
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::{self, Precision, Slot};
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
 use spacefec_model::links::tm;
@@ -28,7 +29,6 @@ pub use strobes::{DecodedIn, DecodedOut, PairsIn, PairsOut, StepsIn, StepsOut};
 
 use crate::catalogue::Entry;
 use crate::design::Design;
-use crate::hdl::*;
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[Entry {
@@ -67,7 +67,7 @@ fn build(options: &Options) -> Result<Design, SettingsError> {
 ///
 /// **Latency:** [`Decoder::latency`] bits. **Throughput:** a bit a clock at width 2, and a symbol
 /// a clock at width 1.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct ViterbiDecoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -93,35 +93,28 @@ impl ViterbiDecoder {
             never_stall: false,
         };
         let queued = width == 2 && code.rate() != Rate::Half;
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
+        parts!(ViterbiDecoder {
             intake: Intake::new(intake),
             node_sync: NodeSync::new(code),
             depuncturer: Depuncturer::new(&Slot::period(code), queued),
             decoder: Decoder::new(code, precision, 1),
-            packer: Packer::default(),
-        }
+        })
     }
 }
 
 impl Logic for ViterbiDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, intake, packer);
         self.node_sync.clock.next = self.intake.stream_clock.val();
         self.depuncturer.clock.next = self.intake.stream_clock.val();
         self.decoder.clock.next = self.intake.stream_clock.val();
-        Sink::<16>::link(&mut self.s_axis, &mut self.intake.s_axis);
+        axis::link(&mut self.s_axis, &mut self.intake.s_axis);
         PairsOut::join(&mut self.intake.pairs, &mut self.node_sync.pairs);
         PairsOut::join(&mut self.node_sync.aligned, &mut self.depuncturer.pairs);
         StepsOut::join(&mut self.depuncturer.steps, &mut self.decoder.steps);
         DecodedOut::join(&mut self.decoder.bits, &mut self.packer.bits);
-        Source::<8>::link(&mut self.m_axis, &mut self.packer.m_axis);
+        axis::link(&mut self.m_axis, &mut self.packer.m_axis);
         self.depuncturer.room.next = self.packer.room.val();
         self.intake.room.next = self.depuncturer.ready.val();
     }
 }
-
-core_ports!(ViterbiDecoder);

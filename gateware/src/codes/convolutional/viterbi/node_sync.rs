@@ -1,10 +1,10 @@
 //! Finds symbol pairing and puncture phase from the code alone, before decoding.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::convolutional::viterbi::{NodeSync as Rules, ParityCheck};
 
 use super::{PairsIn, PairsOut};
-use crate::hdl::*;
 
 /// Gives each pair the slot at which the code's [`ParityCheck`] fails least.
 ///
@@ -14,7 +14,7 @@ use crate::hdl::*;
 /// since constant data passes the check at more than one phase.
 ///
 /// **Latency:** two clocks. **Throughput:** a pair a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct NodeSync {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -24,10 +24,10 @@ pub struct NodeSync {
     pub aligned: PairsOut,
     signs: Reg<Word<57>>,
     /// Whether the check fails at the first symbol of a pair, in bit 0, and at the second.
-    failed: Reg<Word<2>>,
+    failed: DataReg<Word<2>>,
     valid: Reg<Word<2>>,
     /// The pair of each stage, the later one higher.
-    symbols: Reg<Word<40>>,
+    symbols: DataReg<Word<40>>,
     slot: Reg<Word<3>>,
     /// From a slot and `failed`, the slots at which the check failed.
     failed_slots: Table<5, 8>,
@@ -36,7 +36,7 @@ pub struct NodeSync {
     /// Likewise, the failures of the present phase since each last failed itself.
     streaks: Vec<Reg<Word<8>>>,
     /// Whether the pair repeats the last, and a count that goes up if so and down if not.
-    repeats: Reg<bool>,
+    repeats: DataReg<bool>,
     steadiness: Reg<Word<8>>,
     /// The slots by which the winning phase is ahead, or 0.
     jump: Signal<Local, Word<3>>,
@@ -62,21 +62,13 @@ impl NodeSync {
             ((index & 1) << (slot % period) | (index >> 1 & 1) << ((slot + 1) % period)) as u128
         };
         let next_slot = |index: usize| (((index >> 3) + 2 + (index & 7)) % period) as u128;
-        Self {
-            clock: Signal::default(),
-            pairs: PairsIn::default(),
-            aligned: PairsOut::default(),
-            signs: Reg::cleared().sized(check.taps.ilog2() as usize + 2),
-            failed: Reg::default(),
-            valid: Reg::cleared(),
-            symbols: Reg::default(),
-            slot: Reg::cleared().sized(clog2(period)),
+        parts!(NodeSync {
+            signs: Reg::sized(check.taps.ilog2() as usize + 2),
+            slot: Reg::sized(clog2(period)),
             failed_slots: Table::new((0..4 * period).map(failed_slots)),
-            scores: (1..period).map(|_| Reg::cleared().sized(clog2(check.lead) + 1)).collect(),
-            streaks: (1..period).map(|_| Reg::cleared().sized(clog2(Rules::STREAK) + 1)).collect(),
-            repeats: Reg::default(),
-            steadiness: Reg::cleared().sized(clog2(Rules::STEADY) + 1),
-            jump: Signal::default(),
+            scores: (1..period).map(|_| Reg::sized(clog2(check.lead) + 1)).collect(),
+            streaks: (1..period).map(|_| Reg::sized(clog2(Rules::STREAK) + 1)).collect(),
+            steadiness: Reg::sized(clog2(Rules::STEADY) + 1),
             jumps: (1..period).rev().map(constant).collect(),
             next_slot: Table::new((0..8 * period).map(next_slot)),
             taps: constant(check.taps),
@@ -86,14 +78,13 @@ impl NodeSync {
             streak_bit: int(clog2(Rules::STREAK)),
             steady_bit: int(clog2(Rules::STEADY)),
             steadiest: constant(2 * Rules::STEADY - 1),
-        }
+        })
     }
 }
 
 impl Logic for NodeSync {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, signs, failed, valid, symbols, slot, repeats, steadiness);
         if self.pairs.valid.val() {
             self.signs.d.next = (self.signs.q.val() << 2) | bit_cast::<57>(self.pairs.ones.val());
         }
@@ -129,10 +120,6 @@ impl Logic for NodeSync {
             }
         }
         for k in 0..self.scores.len() {
-            self.scores[k].clock.next = self.clock.val();
-            self.scores[k].d.next = self.scores[k].q.val();
-            self.streaks[k].clock.next = self.clock.val();
-            self.streaks[k].d.next = self.streaks[k].q.val();
             if self.valid.q.val().get_bit(1) {
                 if self.jump.val().any() | self.failed_slots.y.val().get_bit(k) {
                     self.streaks[k].d.next = 0.into();

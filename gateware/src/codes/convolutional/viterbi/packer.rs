@@ -1,13 +1,14 @@
 //! From decoded bits to a stream of bytes.
 
+use spacefec_hdl::prelude::*;
+
 use super::DecodedIn;
-use crate::hdl::*;
 
 /// Packs bits, the first in the top of a byte, and ends the stream with `tlast`.
 ///
 /// A byte leaves when the bit after it comes, since only that shows whether it is the last. The
 /// last is completed with zeros, so the bits after the end must number eight or more.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Packer {
     pub clock: Signal<In, Domain>,
     pub bits: DecodedIn,
@@ -15,10 +16,10 @@ pub(super) struct Packer {
     pub room: Signal<Out, bool>,
     pub m_axis: Source<8>,
     valid: Reg<bool>,
-    one: Reg<bool>,
-    after_end: Reg<bool>,
+    one: DataReg<bool>,
+    after_end: DataReg<bool>,
     /// The bits so far, below a 1 that reaches bit 8 when the byte is whole.
-    byte: Reg<Word<9>>,
+    byte: DataReg<Word<9>>,
     queue: Fifo<8>,
     out: Skid<8>,
     /// Whether the byte holds no bit of the stream.
@@ -27,29 +28,15 @@ pub(super) struct Packer {
 
 impl Default for Packer {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bits: DecodedIn::default(),
-            room: Signal::default(),
-            m_axis: Source::default(),
-            valid: Reg::cleared(),
-            one: Reg::default(),
-            after_end: Reg::default(),
-            byte: Reg::default(),
-            queue: Fifo::new(16),
-            out: Skid::default(),
-            empty: Reg::reset_to(true),
-        }
+        parts!(Packer { queue: Fifo::new(16), empty: Reg::reset_to(true) })
     }
 }
 
 impl Logic for Packer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, valid, one, after_end, byte, empty);
-        clock!(self, clock, queue, out);
-        Source::<8>::join(&mut self.queue.m_axis, &mut self.out.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::join(&mut self.queue.m_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         // Each clock that could take a byte out lets one more pair in.
         self.room.next = self.out.s_axis.tready.val();
 

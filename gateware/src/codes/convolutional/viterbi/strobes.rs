@@ -10,7 +10,7 @@
 
 #![expect(missing_docs, reason = "`LogicInterface` derives an undocumented `join`")]
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// The side that gives pairs of channel symbols.
 #[derive(LogicInterface, Default)]

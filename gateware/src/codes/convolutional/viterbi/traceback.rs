@@ -1,9 +1,9 @@
 //! The survivor memory.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::MEMORY;
 
 use super::trellis::Trellis;
-use crate::hdl::*;
 
 /// Follows the survivor of state 0 back through 2T decisions every T steps, and gives the older T.
 ///
@@ -13,7 +13,7 @@ use crate::hdl::*;
 /// bits. A small RAM turns the bits round again.
 ///
 /// **Latency:** [`Self::latency`] steps.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Traceback {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
@@ -26,25 +26,25 @@ pub(super) struct Traceback {
     block: Counter,
     /// Bit k is set k steps after a block of T steps began.
     began: Reg<Word<7>>,
-    pointer: Reg<Word<11>>,
+    pointer: DataReg<Word<11>>,
     /// The two latest decisions, as the first, second and third stage see them: the state's low,
     /// middle and high bits. Each is held at 0 until its stage has left the start of a block.
-    low: Reg<Word<2>>,
-    middle: Reg<Word<2>>,
-    high: Reg<Word<2>>,
-    odd_of_16: Reg<Word<16>>,
-    even_of_32: Reg<Word<32>>,
-    odd_of_4: Reg<Word<4>>,
-    even_of_8: Reg<Word<8>>,
+    low: DataReg<Word<2>>,
+    middle: DataReg<Word<2>>,
+    high: DataReg<Word<2>>,
+    odd_of_16: DataReg<Word<16>>,
+    even_of_32: DataReg<Word<32>>,
+    odd_of_4: DataReg<Word<4>>,
+    even_of_8: DataReg<Word<8>>,
     picked: Signal<Local, Word<32>>,
     /// The decision of the odd step in bit 0, and of the even step before it in bit 1.
     latest: Signal<Local, Word<2>>,
-    result: Reg<Word<2>>,
-    result_address: Reg<Word<11>>,
+    result: DataReg<Word<2>>,
+    result_address: DataReg<Word<11>>,
     /// Results from the newer T steps are written too, and overwritten before they are read.
     results: Ram<11, 2>,
     read: Reg<Word<12>>,
-    out: Reg<bool>,
+    out: DataReg<bool>,
     /// From `written` to the next `read`, which thus cannot drift from it.
     to_read: Constant<Word<12>>,
 }
@@ -57,45 +57,26 @@ impl Traceback {
 
     pub fn new(depth: usize) -> Self {
         let words = (3 * depth / 2 + 1).next_power_of_two();
-        let address = || Reg::default().sized(clog2(words));
+        let address = || DataReg::sized(clog2(words));
         let behind =
-            |steps: usize| Reg::reset_to(-Word::new(steps as u128)).sized(clog2(words) + 1);
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            decisions: Signal::default(),
-            one: Signal::default(),
+            |steps: usize| Reg::reset_to(-Word::new(steps as u128)).cut_to(clog2(words) + 1);
+        parts!(Traceback {
             written: behind(Trellis::LATENCY + 1),
             even: Ram::new(words),
             odd: Ram::new(words),
             block: Counter::new(depth),
-            began: Reg::cleared(),
             pointer: address(),
-            low: Reg::default(),
-            middle: Reg::default(),
-            high: Reg::default(),
-            odd_of_16: Reg::default(),
-            even_of_32: Reg::default(),
-            odd_of_4: Reg::default(),
-            even_of_8: Reg::default(),
-            picked: Signal::default(),
-            latest: Signal::default(),
-            result: Reg::default(),
             result_address: address(),
             results: Ram::new(words),
             read: behind(3 * depth + Trellis::LATENCY + 1),
-            out: Reg::default(),
             to_read: Constant::new(-Word::new(3 * depth as u128 - 1)),
-        }
+        })
     }
 }
 
 impl Logic for Traceback {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, written, began, pointer, low, middle, high, odd_of_16, even_of_32);
-        dff_setup!(self, clock, odd_of_4, even_of_8, result, result_address, read, out);
-        clock!(self, clock, even, odd, block, results);
         self.one.next = self.out.q.val();
         // A block ends on an even step. After an upset it waits for one.
         self.block.step.next =

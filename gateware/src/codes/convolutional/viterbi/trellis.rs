@@ -1,9 +1,8 @@
 //! The 64 add-compare-select units.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::Precision;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, MEMORY};
-
-use crate::hdl::*;
 
 const STATES: usize = 1 << MEMORY;
 /// No two paths into one state differ by more than this many symbols' worth.
@@ -19,7 +18,7 @@ const FREE_DISTANCE: usize = 10;
 /// - The upper 32 states keep their costs inverted, so each comparison is a bare carry chain.
 ///
 /// **Latency:** [`Self::LATENCY`] steps.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Trellis {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
@@ -34,7 +33,7 @@ pub(super) struct Trellis {
     gains: Vec<Reg<Word<12>>>,
     losses: Vec<Reg<Word<12>>>,
     costs: Vec<Reg<Word<12>>>,
-    decided: Reg<Word<64>>,
+    decided: DataReg<Word<64>>,
     /// The same by label, at the width of a cost.
     gain: Vec<Signal<Local, Word<12>>>,
     loss: Vec<Signal<Local, Word<12>>>,
@@ -67,52 +66,33 @@ impl Trellis {
             int(2 * usize::from(sent[0]) + usize::from(sent[1]))
         };
         let inversion = |state: usize| if state < STATES / 2 { 0 } else { 0xFFF };
-        let sums = || (1..4).map(|_| Reg::cleared().sized(sum_bits)).collect();
+        let sums = || (1..4).map(|_| Reg::sized(sum_bits)).collect();
         let by_label = || (0..4).map(|_| Signal::default()).collect();
-        let cost = |state| Reg::reset_to(Word::new(inversion(state))).sized(cost_bits);
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            first: Signal::default(),
-            second: Signal::default(),
-            decisions: Signal::default(),
+        let cost = |state| Reg::reset_to(Word::new(inversion(state))).cut_to(cost_bits);
+        parts!(Trellis {
             sums: sums(),
             gains: sums(),
             losses: sums(),
             costs: (0..STATES).map(cost).collect(),
-            decided: Reg::default(),
             gain: by_label(),
             loss: by_label(),
-            wide_first: Signal::default(),
-            wide_second: Signal::default(),
-            from_low: Signal::default(),
-            from_high: Signal::default(),
-            high_wins: Signal::default(),
-            choices: Signal::default(),
             labels: (0..STATES).map(label).collect(),
             inversions: (0..STATES).map(|state| constant(inversion(state))).collect(),
             sign: int(cost_bits - 1),
             above_symbol: int(8 - precision.soft_bits()),
             above_sum: int(12 - sum_bits),
-        }
+        })
     }
 }
 
 impl Logic for Trellis {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, decided);
         self.decisions.next = self.decided.q.val();
 
         self.gain[0].next = 0.into();
         self.loss[0].next = 0.into();
         for i in 0..3 {
-            self.sums[i].clock.next = self.clock.val();
-            self.gains[i].clock.next = self.clock.val();
-            self.losses[i].clock.next = self.clock.val();
-            self.sums[i].d.next = self.sums[i].q.val();
-            self.gains[i].d.next = self.gains[i].q.val();
-            self.losses[i].d.next = self.losses[i].q.val();
             if self.step.val() {
                 self.gains[i].d.next = self.sums[i].q.val();
                 self.losses[i].d.next = -self.sums[i].q.val();
@@ -146,7 +126,6 @@ impl Logic for Trellis {
             self.high_wins.next =
                 !(self.from_low.val() + self.from_high.val()).get_bit(self.sign.val().index());
             self.choices.next = self.choices.val().replace_bit(state, self.high_wins.val());
-            self.costs[state].clock.next = self.clock.val();
             if !self.step.val() {
                 self.costs[state].d.next = self.costs[state].q.val();
             } else if self.high_wins.val() {

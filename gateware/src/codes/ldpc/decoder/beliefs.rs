@@ -1,13 +1,14 @@
 //! The memory of the beliefs.
 
+use spacefec_hdl::prelude::*;
+
 use super::layout::Layout;
 use super::rotator::Rotator;
-use crate::hdl::*;
 
 /// One RAM for each lane, with a rotator on either side.
 ///
 /// **Latency:** three clocks from an address to `read_data`. A write is in the RAM at the third edge.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Beliefs {
     pub clock: Signal<In, Domain>,
     pub read_address: Signal<In, Word<16>>,
@@ -21,47 +22,30 @@ pub struct Beliefs {
     pub write_rotation: Signal<In, Word<4>>,
     pub write_data: Signal<In, Word<128>>,
     words: Signal<Local, Word<128>>,
-    rotation: Reg<Word<4>>,
+    rotation: DataReg<Word<4>>,
     forward: Rotator,
     backward: Rotator,
     /// The write's address and enables, which keep pace with the rotator.
-    addresses: Vec<Reg<Word<16>>>,
-    enables: Vec<Reg<Word<16>>>,
+    addresses: Vec<DataReg<Word<16>>>,
+    enables: Vec<DataReg<Word<16>>>,
     rams: Vec<Ram<16, 8>>,
 }
 
 impl Beliefs {
     pub fn new(layout: Layout) -> Self {
-        Self {
-            clock: Signal::default(),
-            read_address: Signal::default(),
-            read_rotation: Signal::default(),
-            read_data: Signal::default(),
-            write_all: Signal::default(),
-            write_one: Signal::default(),
-            write_address: Signal::default(),
-            write_rotation: Signal::default(),
-            write_data: Signal::default(),
-            words: Signal::default(),
-            rotation: Reg::default(),
+        parts!(Beliefs {
             forward: Rotator::forward(layout.lanes),
             backward: Rotator::backward(layout.lanes),
-            addresses: (0..2).map(|_| Reg::default().sized(layout.address_bits())).collect(),
-            enables: (0..2).map(|_| Reg::default().sized(layout.lanes)).collect(),
+            addresses: (0..2).map(|_| DataReg::sized(layout.address_bits())).collect(),
+            enables: (0..2).map(|_| DataReg::sized(layout.lanes)).collect(),
             rams: (0..layout.lanes).map(|_| Ram::new(layout.depth())).collect(),
-        }
+        })
     }
 }
 
 impl Logic for Beliefs {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, rotation);
-        clock!(self, clock, forward, backward);
-        for i in 0..2 {
-            self.addresses[i].clock.next = self.clock.val();
-            self.enables[i].clock.next = self.clock.val();
-        }
         self.backward.bytes.next = self.write_data.val();
         self.backward.amount.next = self.write_rotation.val();
         self.addresses[0].d.next = self.write_address.val();
@@ -76,7 +60,6 @@ impl Logic for Beliefs {
 
         self.words.next = 0.into();
         for i in 0..self.rams.len() {
-            self.rams[i].clock.next = self.clock.val();
             self.rams[i].write_enable.next = self.enables[1].q.val().get_bit(i);
             self.rams[i].write_address.next = self.addresses[1].q.val();
             self.rams[i].write_data.next = self.backward.rotated.val().get_bits::<8>(8 * i);

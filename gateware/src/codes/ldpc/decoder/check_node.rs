@@ -1,15 +1,14 @@
 //! One lane's arithmetic: the sum-product update of a parity check, a bit each clock.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::quantization::{DOUBT_BITS, DOUBTS, LEVELS};
-
-use crate::hdl::*;
 
 /// Takes a check's bits one by one, and then gives each its new message and belief.
 ///
 /// The ports and registers are marked with the stage of the
 /// [pipeline](super::datapath::Datapath) in which they hold a bit's value. A message is coded as
 /// its sign above the index of its level.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct CheckNode {
     pub clock: Signal<In, Domain>,
     /// Whether this is the first iteration, in which the old messages are 0.
@@ -39,31 +38,31 @@ pub struct CheckNode {
     folded: Signal<Local, Word<8>>,
     sum: Signal<Local, Word<10>>,
     /// 3, negated.
-    old: Reg<Word<5>>,
+    old: DataReg<Word<5>>,
     /// 4.
-    without_old: Reg<Word<8>>,
-    parity: Reg<bool>,
+    without_old: DataReg<Word<8>>,
+    parity: DataReg<bool>,
     /// 5.
-    size: Reg<Word<4>>,
-    signs: Reg<bool>,
+    size: DataReg<Word<4>>,
+    signs: DataReg<bool>,
     /// 6.
-    doubt: Reg<Word<8>>,
+    doubt: DataReg<Word<8>>,
     /// 7. The top bit stays once it is set: from 512 on, every message is 0.
-    total: Reg<Word<10>>,
+    total: DataReg<Word<10>>,
     /// d + 5 to d + 9: the product of the check's signs.
-    check_sign: Reg<Word<5>>,
+    check_sign: DataReg<Word<5>>,
     /// d + 7: the check's total, and this bit's share of it, negated.
-    check_total: Reg<Word<10>>,
-    own_doubt: Reg<Word<9>>,
+    check_total: DataReg<Word<10>>,
+    own_doubt: DataReg<Word<9>>,
     /// d + 8.
-    others: Reg<Word<10>>,
+    others: DataReg<Word<10>>,
     /// d + 9.
-    level: Reg<Word<3>>,
+    level: DataReg<Word<3>>,
     /// d + 10.
-    kept: Reg<Word<8>>,
-    new: Reg<Word<5>>,
+    kept: DataReg<Word<8>>,
+    new: DataReg<Word<5>>,
     /// d + 11.
-    with_new: Reg<Word<8>>,
+    with_new: DataReg<Word<8>>,
     negated_value: Table<4, 5>,
     value: Table<4, 5>,
     doubts: Table<4, 8>,
@@ -80,66 +79,20 @@ impl Default for CheckNode {
                 [sign, -sign].into_iter().flat_map(|sign| LEVELS.map(|level| sign * level));
             Table::new(signed.map(|value| value as u128 % 32))
         };
-        Self {
-            clock: Signal::default(),
-            fresh: Signal::default(),
-            loading: Signal::default(),
-            symbol: Signal::default(),
-            starts: Signal::default(),
-            completes: Signal::default(),
-            old_message: Signal::default(),
-            belief: Signal::default(),
-            extrinsic: Signal::default(),
-            extrinsic_again: Signal::default(),
-            magnitude: Signal::default(),
-            magnitude_again: Signal::default(),
-            odd: Signal::default(),
-            new_message: Signal::default(),
-            updated: Signal::default(),
-            folded: Signal::default(),
-            sum: Signal::default(),
-            old: Reg::default(),
-            without_old: Reg::default(),
-            parity: Reg::default(),
-            size: Reg::default(),
-            signs: Reg::default(),
-            doubt: Reg::default(),
-            total: Reg::default(),
-            check_sign: Reg::default(),
-            check_total: Reg::default(),
-            own_doubt: Reg::default(),
-            others: Reg::default(),
-            level: Reg::default(),
-            kept: Reg::default(),
-            new: Reg::default(),
-            with_new: Reg::default(),
+        parts!(CheckNode {
             negated_value: values(-1),
             value: values(1),
             doubts: Table::new(DOUBTS.map(u128::from)),
             negated_doubts: Table::new(DOUBTS.map(|doubt| (512 - u128::from(doubt)) % 512)),
             levels: (1..LEVELS.len()).map(constant).collect(),
             doubt_bits: DOUBT_BITS.iter().map(|&bits| int(bits as usize)).collect(),
-        }
+        })
     }
 }
 
 impl Logic for CheckNode {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, old, without_old, parity, size, signs, doubt, total);
-        dff_setup!(
-            self,
-            clock,
-            check_sign,
-            check_total,
-            own_doubt,
-            others,
-            level,
-            kept,
-            new,
-            with_new
-        );
-
         // Reading: take the old message out, and sum the signs and the doubts.
         self.negated_value.x.next = self.old_message.val();
         self.old.d.next = self.negated_value.y.val();

@@ -1,10 +1,11 @@
 //! Walks through the bits of a codeword in the order in which they are sent.
 
+use spacefec_hdl::prelude::*;
+
 use super::layout::Layout;
-use crate::hdl::*;
 
 /// The place of a bit: its block column, its word and its lane.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Cursor {
     pub clock: Signal<In, Domain>,
     /// Goes to the first bit.
@@ -16,12 +17,12 @@ pub struct Cursor {
     pub column: Signal<Out, Word<6>>,
     /// Whether the next step leaves the column.
     pub ends_column: Signal<Out, bool>,
-    word: Reg<Word<11>>,
-    lane: Reg<Word<4>>,
-    columns: Reg<Word<6>>,
-    last_word: Reg<bool>,
+    word: DataReg<Word<11>>,
+    lane: DataReg<Word<4>>,
+    columns: DataReg<Word<6>>,
+    last_word: DataReg<bool>,
     /// It lags by a clock, which is soon enough: a stretch has two words or more.
-    last_lane: Reg<bool>,
+    last_lane: DataReg<bool>,
     first_word: Constant<Word<11>>,
     before_last_word: Constant<Word<11>>,
     top_lane: Constant<Word<4>>,
@@ -34,33 +35,23 @@ impl Cursor {
     /// A cursor that starts at bit `first`, which lies early in the first stretch.
     pub fn new(layout: Layout, first: usize) -> Self {
         assert!(first + 2 <= layout.words);
-        Self {
-            clock: Signal::default(),
-            restart: Signal::default(),
-            step: Signal::default(),
-            all_lanes: Signal::default(),
-            place: Signal::default(),
-            column: Signal::default(),
-            ends_column: Signal::default(),
-            word: Reg::default().sized(layout.word_bits()),
-            lane: Reg::default().sized(layout.lane_bits()),
-            columns: Reg::default().sized(layout.column_bits()),
-            last_word: Reg::default(),
-            last_lane: Reg::default(),
+        parts!(Cursor {
+            word: DataReg::sized(layout.word_bits()),
+            lane: DataReg::sized(layout.lane_bits()),
+            columns: DataReg::sized(layout.column_bits()),
             first_word: constant(first),
             before_last_word: constant(layout.words - 2),
             top_lane: constant(layout.lanes - 1),
             word_bits: int(layout.word_bits()),
             lane_bits: int(layout.lane_bits()),
             lane_mask: constant((1 << layout.lane_bits()) - 1),
-        }
+        })
     }
 }
 
 impl Logic for Cursor {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, word, lane, columns, last_word, last_lane);
         self.column.next = self.columns.q.val();
         self.ends_column.next = self.last_word.q.val() & self.last_lane.q.val();
         self.place.next = (((bit_cast::<20>(self.columns.q.val())

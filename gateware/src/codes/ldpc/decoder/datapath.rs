@@ -1,12 +1,12 @@
 //! The pipeline from the beliefs through the check nodes and back.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::ParityChecks;
 
 use super::beliefs::Beliefs;
 use super::check_node::CheckNode;
 use super::layout::Layout;
 use super::queue::Queue;
-use crate::hdl::*;
 
 /// Updates one bit of each lane's check a clock. For a check of degree d, a bit goes through:
 ///
@@ -23,7 +23,7 @@ use crate::hdl::*;
 ///
 /// What a late stage needs from an early one waits in a [`Queue`]. A *place* is an address with a
 /// rotation or a lane below it.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Datapath {
     pub clock: Signal<In, Domain>,
     /// Comes before each iteration, while the pipeline is empty.
@@ -55,22 +55,22 @@ pub struct Datapath {
     new_decisions: Signal<Local, Word<16>>,
     /// Bit s of these three is about stage s.
     reading: Reg<Word<8>>,
-    starts: Reg<Word<8>>,
+    starts: DataReg<Word<8>>,
     completes: Reg<Word<8>>,
     /// Bit s is about stage d + 5 + s.
     writing: Reg<Word<7>>,
     /// A 1 for each bit of the check that has passed stage 5, and for each yet to reach d + 5.
-    counted: Reg<Word<32>>,
+    counted: DataReg<Word<32>>,
     owed: Reg<Word<32>>,
     /// Stages 0 to 3.
-    places: Vec<Reg<Word<20>>>,
+    places: Vec<DataReg<Word<20>>>,
     /// Stage d + 11.
-    write_place: Reg<Word<20>>,
+    write_place: DataReg<Word<20>>,
     write_all: Reg<bool>,
     write_one: Reg<bool>,
-    old_decisions: Reg<Word<16>>,
-    unsettled_lanes: Reg<Word<16>>,
-    any_unsettled: Reg<bool>,
+    old_decisions: DataReg<Word<16>>,
+    unsettled_lanes: DataReg<Word<16>>,
+    any_unsettled: DataReg<bool>,
     beliefs: Beliefs,
     nodes: Vec<CheckNode>,
     messages: Queue,
@@ -88,40 +88,13 @@ impl Datapath {
         let (lanes, degree) = (layout.lanes, checks.largest_degree());
         let place_bits = layout.address_bits() + layout.lane_bits();
         let waiting = |bits: usize| Queue::new((degree + 8).next_power_of_two(), bits);
-        Self {
-            clock: Signal::default(),
-            begin: Signal::default(),
-            fresh: Signal::default(),
-            read_place: Signal::default(),
-            read: Signal::default(),
-            read_completes: Signal::default(),
-            decision: Signal::default(),
-            unsettled: Signal::default(),
-            loading: Signal::default(),
-            symbol: Signal::default(),
-            load_place: Signal::default(),
-            load_one: Signal::default(),
-            load_all: Signal::default(),
-            decisions: Signal::default(),
-            odd: Signal::default(),
-            extrinsics: Signal::default(),
-            magnitudes: Signal::default(),
-            new_messages: Signal::default(),
-            updated: Signal::default(),
-            new_decisions: Signal::default(),
-            reading: Reg::cleared(),
-            starts: Reg::default(),
-            completes: Reg::cleared(),
-            writing: Reg::cleared(),
-            counted: Reg::default().sized(degree - 1),
-            owed: Reg::cleared().sized(degree - 1),
-            places: (0..4).map(|_| Reg::default().sized(place_bits)).collect(),
-            write_place: Reg::default().sized(place_bits),
-            write_all: Reg::cleared(),
-            write_one: Reg::cleared(),
-            old_decisions: Reg::default().sized(lanes),
-            unsettled_lanes: Reg::default().sized(lanes),
-            any_unsettled: Reg::default(),
+        parts!(Datapath {
+            counted: DataReg::sized(degree - 1),
+            owed: Reg::sized(degree - 1),
+            places: (0..4).map(|_| DataReg::sized(place_bits)).collect(),
+            write_place: DataReg::sized(place_bits),
+            old_decisions: DataReg::sized(lanes),
+            unsettled_lanes: DataReg::sized(lanes),
             beliefs: Beliefs::new(layout),
             nodes: (0..lanes).map(|_| CheckNode::default()).collect(),
             messages: Queue::new(checks.edges() / lanes, 4 * lanes),
@@ -131,34 +104,13 @@ impl Datapath {
             lane_bits: int(layout.lane_bits()),
             place_bits: int(place_bits),
             lane_mask: constant((1 << layout.lane_bits()) - 1),
-        }
+        })
     }
 }
 
 impl Logic for Datapath {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, reading, starts, completes, writing, counted, owed);
-        dff_setup!(
-            self,
-            clock,
-            write_place,
-            write_all,
-            write_one,
-            old_decisions,
-            unsettled_lanes,
-            any_unsettled
-        );
-        clock!(
-            self,
-            clock,
-            beliefs,
-            messages,
-            waiting_extrinsics,
-            waiting_magnitudes,
-            waiting_places
-        );
-
         // Which stages hold what. A check's bits leave the queues as they came, d clocks later.
         self.reading.d.next = (self.reading.q.val() << 1) | self.read.val();
         self.completes.d.next = (self.completes.q.val() << 1) | self.read_completes.val();
@@ -176,9 +128,6 @@ impl Logic for Datapath {
             | (self.completes.q.val().get_bit(5) | self.owed.q.val().get_bit(0));
 
         self.places[0].d.next = self.read_place.val();
-        for i in 0..4 {
-            self.places[i].clock.next = self.clock.val();
-        }
         for i in 0..3 {
             self.places[i + 1].d.next = self.places[i].q.val();
         }
@@ -196,7 +145,6 @@ impl Logic for Datapath {
         self.updated.next = 0.into();
         self.new_decisions.next = 0.into();
         for i in 0..self.nodes.len() {
-            self.nodes[i].clock.next = self.clock.val();
             self.nodes[i].fresh.next = self.fresh.val();
             self.nodes[i].loading.next = self.loading.val();
             self.nodes[i].symbol.next = self.symbol.val();

@@ -1,14 +1,13 @@
 //! Tells a block that carries no signal, whatever the parity checks make of it.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::DecoderSettings;
-
-use crate::hdl::*;
 
 /// A block is dead if fewer than k of its symbols are not erasures or, unless they have been
 /// derandomized, if all of those have one sign.
 ///
 /// **Latency:** three clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct DeadInput {
     /// Reset starts a block.
     pub clock: Signal<In, Domain>,
@@ -16,39 +15,27 @@ pub struct DeadInput {
     pub symbol: Signal<In, Word<8>>,
     pub dead: Signal<Out, bool>,
     received: Reg<bool>,
-    negative: Reg<bool>,
+    negative: DataReg<bool>,
     count: Counter,
     enough: Reg<bool>,
     any_one: Reg<bool>,
     any_zero: Reg<bool>,
-    verdict: Reg<bool>,
+    verdict: DataReg<bool>,
     derandomized: Constant<bool>,
 }
 
 impl DeadInput {
     pub fn new(settings: &DecoderSettings) -> Self {
-        Self {
-            clock: Signal::default(),
-            valid: Signal::default(),
-            symbol: Signal::default(),
-            dead: Signal::default(),
-            received: Reg::cleared(),
-            negative: Reg::default(),
+        parts!(DeadInput {
             count: Counter::new(settings.code().message_bits()),
-            enough: Reg::cleared(),
-            any_one: Reg::cleared(),
-            any_zero: Reg::cleared(),
-            verdict: Reg::default(),
             derandomized: Constant::new(settings.is_derandomized()),
-        }
+        })
     }
 }
 
 impl Logic for DeadInput {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, received, negative, enough, any_one, any_zero, verdict);
-        clock!(self, clock, count);
         self.received.d.next = self.valid.val() & self.symbol.val().any();
         self.negative.d.next = self.symbol.val().get_bit(7);
         self.count.step.next = self.received.q.val();

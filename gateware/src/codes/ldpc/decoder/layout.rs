@@ -1,8 +1,7 @@
 //! Where the decoder keeps each bit's belief.
 
+use spacefec_hdl::prelude::clog2;
 use spacefec_model::codes::ldpc::{DecoderSettings, ParityChecks};
-
-use crate::hdl::clog2;
 
 /// A block column of Z bits is cut into one stretch for each lane: bit `lane * words + word` is
 /// in that lane's RAM, at the address made of the column and the word.

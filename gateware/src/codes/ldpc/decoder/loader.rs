@@ -1,18 +1,18 @@
 //! Writes a block's symbols into the beliefs.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::DecoderSettings;
 use spacefec_model::codes::ldpc::quantization::{LARGEST_SYMBOL, belief};
 
 use super::cursor::Cursor;
 use super::dead_input::DeadInput;
 use super::layout::Layout;
-use crate::hdl::*;
 
 /// Writes the fill, the symbols and zeros for the punctured bits, and skips the padding.
 ///
 /// It follows the [`Unloader`](super::unloader::Unloader) through the columns, so that a block
 /// comes in while the last one's message leaves.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Loader {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -44,18 +44,18 @@ pub struct Loader {
     restart: Reg<bool>,
     short: Reg<bool>,
     /// The phases, of which one at most is on. The two that count hold a 1 for each bit left.
-    filling: Reg<Word<32>>,
-    receiving: Reg<bool>,
-    padding: Reg<Word<2>>,
-    puncturing: Reg<bool>,
-    complete: Reg<Word<3>>,
+    filling: DataReg<Word<32>>,
+    receiving: DataReg<bool>,
+    padding: DataReg<Word<2>>,
+    puncturing: DataReg<bool>,
+    complete: DataReg<Word<3>>,
     /// The cursor's column may not be written yet, or that is not yet known.
-    blocked: Reg<bool>,
-    in_last_sent_column: Reg<bool>,
-    in_last_column: Reg<bool>,
-    value: Reg<Word<5>>,
-    early_place: Reg<Word<20>>,
-    late_place: Reg<Word<20>>,
+    blocked: DataReg<bool>,
+    in_last_sent_column: DataReg<bool>,
+    in_last_column: DataReg<bool>,
+    value: DataReg<Word<5>>,
+    early_place: DataReg<Word<20>>,
+    late_place: DataReg<Word<20>>,
     ones: Reg<Word<2>>,
     alls: Reg<Word<2>>,
     input: Skid<8>,
@@ -74,42 +74,9 @@ impl Loader {
     pub fn new(settings: &DecoderSettings, layout: Layout) -> Self {
         let code = settings.code();
         let punctured_columns = code.punctured_bits() / code.circulant_size();
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            release: Signal::default(),
-            unloading: Signal::default(),
-            unloading_column: Signal::default(),
-            full: Signal::default(),
-            dead: Signal::default(),
-            wanting: Signal::default(),
-            cut_short: Signal::default(),
-            symbol: Signal::default(),
-            place: Signal::default(),
-            write_one: Signal::default(),
-            write_all: Signal::default(),
-            steps: Signal::default(),
-            received: Signal::default(),
-            last_checked: Signal::default(),
-            last_sent: Signal::default(),
-            ends_early: Signal::default(),
-            stranded: Signal::default(),
+        parts!(Loader {
             restart: Reg::reset_to(true),
-            short: Reg::cleared(),
-            filling: Reg::default().sized(code.fill_bits()),
-            receiving: Reg::default(),
-            padding: Reg::default(),
-            puncturing: Reg::default(),
-            complete: Reg::default(),
-            blocked: Reg::default(),
-            in_last_sent_column: Reg::default(),
-            in_last_column: Reg::default(),
-            value: Reg::default(),
-            early_place: Reg::default(),
-            late_place: Reg::default(),
-            ones: Reg::cleared(),
-            alls: Reg::cleared(),
-            input: Skid::default(),
+            filling: DataReg::sized(code.fill_bits()),
             cursor: Cursor::new(layout, 0),
             beliefs: Table::new(
                 (0..=255_u8).map(|symbol| belief(settings, symbol as i8) as u128 % 32),
@@ -121,29 +88,14 @@ impl Loader {
             certain_zero: constant(LARGEST_SYMBOL),
             last_sent_column: constant(layout.columns - punctured_columns - 1),
             last_column: constant(layout.columns - 1),
-        }
+        })
     }
 }
 
 impl Logic for Loader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, restart, short, filling, receiving, padding, puncturing, complete, blocked
-        );
-        dff_setup!(
-            self,
-            clock,
-            in_last_sent_column,
-            in_last_column,
-            value,
-            early_place,
-            late_place,
-            ones,
-            alls
-        );
-        clock!(self, clock, input, cursor, watch);
-        Sink::<8>::link(&mut self.s_axis, &mut self.input.s_axis);
+        axis::link(&mut self.s_axis, &mut self.input.s_axis);
 
         self.input.m_axis.tready.next =
             (self.receiving.q.val() & !self.blocked.q.val()) | self.padding.q.val().get_bit(0);

@@ -23,6 +23,7 @@ mod schedule;
 mod sequencer;
 mod unloader;
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::{DecoderSettings, ParityChecks};
 
 use self::datapath::Datapath;
@@ -30,7 +31,6 @@ use self::layout::Layout;
 use self::loader::Loader;
 use self::sequencer::Sequencer;
 use self::unloader::Unloader;
-use crate::hdl::*;
 
 /// A layered sum-product decoder that stops when the parity checks hold. It equals the model's
 /// `Decoder::fixed_point` bit for bit.
@@ -41,16 +41,16 @@ use crate::hdl::*;
 /// **Throughput:** it takes a symbol a clock, nothing while it iterates, and the next block while
 /// a message leaves. [`Self::clocks_per_iteration`] and [`Self::most_clocks_per_block`] give
 /// the times.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct LdpcDecoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Blocks of n soft symbols. It goes to a [`Skid`].
     pub s_axis: Sink<8>,
     /// Messages of k/8 bytes, failed ones too.
-    pub m_axis: Source<8>,
-    /// With every byte: the iterations above a bit that says that the block failed.
-    pub m_axis_tuser: Signal<Out, Word<8>>,
+    ///
+    /// `tuser`: With every byte: the iterations above a bit that says that the block failed.
+    pub m_axis: Source<8, 8>,
     /// The blocks that `tlast` ended early.
     pub short_blocks: Signal<Out, Word<32>>,
     /// Whether it holds neither a whole block nor a message.
@@ -59,9 +59,9 @@ pub struct LdpcDecoder {
     /// An iteration starts, or the block is done with.
     begin: Reg<bool>,
     release: Reg<bool>,
-    fresh: Reg<bool>,
+    fresh: DataReg<bool>,
     iterations: Reg<Word<7>>,
-    at_limit: Reg<bool>,
+    at_limit: DataReg<bool>,
     failed: Reg<bool>,
     loader: Loader,
     sequencer: Sequencer,
@@ -78,28 +78,15 @@ impl LdpcDecoder {
     pub fn new(settings: &DecoderSettings) -> Self {
         let checks = ParityChecks::new(settings.code());
         let layout = Layout::new(settings, &checks);
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            short_blocks: Signal::default(),
-            idle: Signal::default(),
+        parts!(LdpcDecoder {
             loading: Reg::reset_to(true),
-            begin: Reg::cleared(),
-            release: Reg::cleared(),
-            fresh: Reg::default(),
-            iterations: Reg::cleared(),
-            at_limit: Reg::default(),
-            failed: Reg::cleared(),
             loader: Loader::new(settings, layout),
             sequencer: Sequencer::new(&checks, layout),
             datapath: Datapath::new(&checks, layout),
             unloader: Unloader::new(settings.code(), layout),
-            short: Tally::default(),
             stranded: Watchdog::new(8),
             limit: constant(settings.iterations()),
-        }
+        })
     }
 
     /// The clocks of one iteration.
@@ -126,11 +113,9 @@ const BETWEEN_ITERATIONS: usize = 3;
 impl Logic for LdpcDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, loading, begin, release, fresh, iterations, at_limit, failed);
-        clock!(self, clock, loader, sequencer, datapath, unloader, short, stranded);
-        Sink::<8>::link(&mut self.s_axis, &mut self.loader.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.unloader.m_axis);
-        self.m_axis_tuser.next =
+        axis::link(&mut self.s_axis, &mut self.loader.s_axis);
+        axis::link(&mut self.m_axis, &mut self.unloader.m_axis);
+        self.m_axis.tuser.next =
             (bit_cast::<8>(self.iterations.q.val()) << 1) | self.failed.q.val();
         self.short.hit.next = self.loader.cut_short.val();
         self.short_blocks.next = self.short.count.val();

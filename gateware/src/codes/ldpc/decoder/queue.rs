@@ -1,9 +1,9 @@
 //! Values that wait in block RAM for a later stage.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// A FIFO without flags: the schedule sees to it that it neither overflows nor runs dry.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Queue {
     /// Reset empties it and goes back to the first word.
     pub clock: Signal<In, Domain>,
@@ -19,24 +19,17 @@ pub struct Queue {
 
 impl Queue {
     pub fn new(words: usize, bits: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            push: Signal::default(),
-            pushed: Signal::default(),
-            pop: Signal::default(),
-            popped: Signal::default(),
+        parts!(Queue {
             ram: Ram::new(words).sized(bits),
-            written: Reg::cleared().sized(clog2(words)),
-            read: Reg::cleared().sized(clog2(words)),
-        }
+            written: Reg::sized(clog2(words)),
+            read: Reg::sized(clog2(words)),
+        })
     }
 }
 
 impl Logic for Queue {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, written, read);
-        clock!(self, clock, ram);
         self.ram.write_enable.next = self.push.val();
         self.ram.write_address.next = self.written.q.val();
         self.ram.write_data.next = self.pushed.val();

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Rotates one byte for each lane. The amount may equal the number of lanes, a whole turn.
 ///
 /// **Latency:** two clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Rotator {
     pub clock: Signal<In, Domain>,
     pub bytes: Signal<In, Word<128>>,
@@ -15,7 +15,7 @@ pub struct Rotator {
     pub rotated: Signal<Out, Word<128>>,
     early: Stage,
     late: Stage,
-    late_amount: Reg<Word<4>>,
+    late_amount: DataReg<Word<4>>,
 }
 
 impl Rotator {
@@ -32,23 +32,16 @@ impl Rotator {
     fn new(lanes: usize, down: impl Fn(usize) -> usize) -> Self {
         // The first stage is the smaller, since a RAM's output is late in its clock.
         let bits = clog2(lanes);
-        Self {
-            clock: Signal::default(),
-            bytes: Signal::default(),
-            amount: Signal::default(),
-            rotated: Signal::default(),
+        parts!(Rotator {
             early: Stage::new(lanes, 0..bits / 2, &down),
             late: Stage::new(lanes, bits / 2..bits, &down),
-            late_amount: Reg::default(),
-        }
+        })
     }
 }
 
 impl Logic for Rotator {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, late_amount);
-        clock!(self, clock, early, late);
         self.early.bytes.next = self.bytes.val();
         self.early.amount.next = self.amount.val();
         self.late_amount.d.next = self.amount.val();
@@ -59,14 +52,14 @@ impl Logic for Rotator {
 }
 
 /// Rotates by some of the amount's bits, into a register.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 struct Stage {
     pub clock: Signal<In, Domain>,
     pub bytes: Signal<In, Word<128>>,
     pub amount: Signal<In, Word<4>>,
     pub rotated: Signal<Out, Word<128>>,
     moving: Signal<Local, Word<128>>,
-    result: Reg<Word<128>>,
+    result: DataReg<Word<128>>,
     /// Those bits, and the two shifts that make up the rotation for each.
     bits: Vec<Constant<Int>>,
     down: Vec<Constant<Int>>,
@@ -76,25 +69,19 @@ struct Stage {
 
 impl Stage {
     fn new(lanes: usize, bits: Range<usize>, down: &dyn Fn(usize) -> usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            bytes: Signal::default(),
-            amount: Signal::default(),
-            rotated: Signal::default(),
-            moving: Signal::default(),
-            result: Reg::default().sized(8 * lanes),
+        parts!(Stage {
+            result: DataReg::sized(8 * lanes),
             down: bits.clone().map(|bit| int(8 * down(1 << bit))).collect(),
             up: bits.clone().map(|bit| int(8 * (lanes - down(1 << bit)))).collect(),
             bits: bits.map(int).collect(),
             used: constant(u128::MAX >> (128 - 8 * lanes)),
-        }
+        })
     }
 }
 
 impl Logic for Stage {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, result);
         self.moving.next = self.bytes.val();
         for i in 0..self.bits.len() {
             if self.amount.val().get_bit(self.bits[i].val().index()) {

@@ -1,16 +1,16 @@
 //! Runs the program of one iteration.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::ParityChecks;
 
 use super::layout::Layout;
 use super::schedule::{self, Step};
-use crate::hdl::*;
 
 /// Says in each clock which place the lanes read.
 ///
 /// A step is, from bit 0 up: the flags `reads`, `completes`, `first`, `turns` and `ends`, and at
 /// bits 8, 16 and 24 its circulant's column, shift in lanes and shift in words.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Sequencer {
     pub clock: Signal<In, Domain>,
     /// Starts an iteration.
@@ -27,17 +27,17 @@ pub struct Sequencer {
     program: Table<10, 35>,
     running: Reg<bool>,
     /// The index of the step that is being looked up, of `step`, and of the loop's first step.
-    next_index: Reg<Word<10>>,
-    index: Reg<Word<10>>,
-    loop_index: Reg<Word<10>>,
-    step: Reg<Word<35>>,
+    next_index: DataReg<Word<10>>,
+    index: DataReg<Word<10>>,
+    loop_index: DataReg<Word<10>>,
+    step: DataReg<Word<35>>,
     /// Counts each lane's rows in the layer.
     rows: Counter,
     /// The step, a clock later, with the row added to its shift.
     flags: Reg<Word<5>>,
-    column: Reg<Word<8>>,
-    lane: Reg<Word<4>>,
-    sum: Reg<Word<12>>,
+    column: DataReg<Word<8>>,
+    lane: DataReg<Word<4>>,
+    sum: DataReg<Word<12>>,
     /// What the words of a stretch lack to a power of two. The shifts in the program are raised
     /// by it, so that the sum's carry says when the row runs into the next lane's stretch.
     slack: Constant<Word<12>>,
@@ -67,43 +67,25 @@ impl Sequencer {
             fields << 8 | flags.iter().rfold(0, |word, &flag| word << 1 | u128::from(flag))
         };
         let index_bits = clog2(steps.len());
-        Self {
-            clock: Signal::default(),
-            begin: Signal::default(),
-            finished: Signal::default(),
-            busy: Signal::default(),
-            read: Signal::default(),
-            completes: Signal::default(),
-            place: Signal::default(),
-            wraps: Signal::default(),
-            word: Signal::default(),
+        parts!(Sequencer {
             program: Table::new(steps.iter().enumerate().map(coded)),
-            running: Reg::cleared(),
-            next_index: Reg::default().sized(index_bits),
-            index: Reg::default().sized(index_bits),
-            loop_index: Reg::default().sized(index_bits),
-            step: Reg::default(),
+            next_index: DataReg::sized(index_bits),
+            index: DataReg::sized(index_bits),
+            loop_index: DataReg::sized(index_bits),
             rows: Counter::new(layout.words),
-            flags: Reg::cleared(),
-            column: Reg::default(),
-            lane: Reg::default(),
-            sum: Reg::default().sized(layout.word_bits() + 1),
+            sum: DataReg::sized(layout.word_bits() + 1),
             slack: constant(slack),
             word_mask: constant((1 << layout.word_bits()) - 1),
             lane_mask: constant((1 << layout.lane_bits()) - 1),
             word_bits: int(layout.word_bits()),
             lane_bits: int(layout.lane_bits()),
-        }
+        })
     }
 }
 
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, running, next_index, index, loop_index, step, flags, column, lane, sum
-        );
-        clock!(self, clock, rows);
         self.rows.clock.next.rst = !self.running.q.val();
         self.busy.next = self.running.q.val();
 

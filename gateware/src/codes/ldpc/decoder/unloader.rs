@@ -1,16 +1,16 @@
 //! Reads a decoded message out of the beliefs.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::LdpcCode;
 
 use super::cursor::Cursor;
 use super::layout::Layout;
-use crate::hdl::*;
 
 /// Eight reads, their latency and the handshake.
 pub const CLOCKS_PER_BYTE: usize = 13;
 
 /// Gathers each byte a bit a clock, once the one before it has left.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Unloader {
     pub clock: Signal<In, Domain>,
     pub start: Signal<In, bool>,
@@ -28,7 +28,7 @@ pub struct Unloader {
     /// A 1 for each bit that is yet to be asked for, and for each that is on its way.
     asking: Reg<Word<8>>,
     coming: Reg<Word<4>>,
-    byte: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
     valid: Reg<bool>,
     cursor: Cursor,
     bytes: Counter,
@@ -36,32 +36,16 @@ pub struct Unloader {
 
 impl Unloader {
     pub fn new(code: LdpcCode, layout: Layout) -> Self {
-        Self {
-            clock: Signal::default(),
-            start: Signal::default(),
-            busy: Signal::default(),
-            column: Signal::default(),
-            place: Signal::default(),
-            decision: Signal::default(),
-            m_axis: Source::default(),
-            leaves: Signal::default(),
-            stranded: Signal::default(),
-            active: Reg::cleared(),
-            asking: Reg::cleared(),
-            coming: Reg::cleared(),
-            byte: Reg::default(),
-            valid: Reg::cleared(),
+        parts!(Unloader {
             cursor: Cursor::new(layout, code.fill_bits()),
             bytes: Counter::new(code.message_bytes()),
-        }
+        })
     }
 }
 
 impl Logic for Unloader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, active, asking, coming, byte, valid);
-        clock!(self, clock, cursor, bytes);
         self.m_axis.tdata.next = self.byte.q.val();
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tlast.next = self.bytes.last.val();

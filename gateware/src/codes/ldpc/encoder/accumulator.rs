@@ -1,8 +1,7 @@
 //! The parity of a codeword, summed one message bit a clock.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::Generator;
-
-use crate::hdl::*;
 
 /// The most bits in one register.
 const PIECE: usize = 128;
@@ -21,7 +20,7 @@ const SHIFT: usize = 32;
 /// therefore costs one four-input LUT.
 ///
 /// **Latency:** a request acts at the second edge after it.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Accumulator {
     pub clock: Signal<In, Domain>,
     /// Whether to add a message bit, or with `shifting` to move on by a byte.
@@ -32,7 +31,7 @@ pub struct Accumulator {
     /// The next byte of parity. Zeros follow the last, ready for the next codeword.
     pub head: Signal<Out, Word<8>>,
     spread: XorMatrix<33, 128>,
-    patterns: Reg<Word<128>>,
+    patterns: DataReg<Word<128>>,
     /// Every parity bit's enable and reset, each straight from a register.
     enable: Reg<bool>,
     clear: Reg<bool>,
@@ -55,33 +54,26 @@ impl Accumulator {
             Piece::new(PIECE.min(size - first), groups, tap)
         };
         let around = |index: usize| int(index / per_ring * per_ring + (index + 1) % per_ring);
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            row: Signal::default(),
-            shifting: Signal::default(),
-            head: Signal::default(),
+        parts!(Accumulator {
             spread: XorMatrix::new(|input| groups.patterns(input.trailing_zeros() as usize)),
-            patterns: Reg::default().sized(groups.count << groups.rows_each),
+            patterns: DataReg::sized(groups.count << groups.rows_each),
             enable: Reg::reset_to(true),
             clear: Reg::reset_to(true),
             pieces: (0..count).map(piece).collect(),
             around: (0..count).map(around).collect(),
             _joints: count - 1,
-        }
+        })
     }
 }
 
 impl Logic for Accumulator {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, patterns, enable, clear);
         self.spread.x.next = bit_cast::<33>(self.row.val()).replace_bit(32, self.shifting.val());
         self.patterns.d.next = self.spread.y.val();
         self.enable.d.next = self.step.val();
         self.clear.d.next = false;
         for i in 0..self.pieces.len() {
-            self.pieces[i].clock.next = self.clock.val();
             self.pieces[i].clear.next = self.clear.q.val();
             self.pieces[i].enable.next = self.enable.q.val();
             self.pieces[i].patterns.next = self.patterns.q.val();
@@ -131,7 +123,7 @@ impl Groups {
 }
 
 /// Part of a ring, its first bit highest.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 struct Piece {
     pub clock: Signal<In, Domain>,
     pub enable: Signal<In, bool>,
@@ -147,7 +139,7 @@ struct Piece {
     shifted: Signal<Local, Word<128>>,
     lower: XorMatrix<128, 128>,
     upper: XorMatrix<128, 128>,
-    bits: Reg<Word<128>>,
+    bits: DataReg<Word<128>>,
     below_head: Constant<Int>,
 }
 
@@ -162,29 +154,18 @@ impl Piece {
             }
             XorMatrix::new(|signal| takers[signal.trailing_zeros() as usize])
         };
-        Self {
-            clock: Signal::default(),
-            enable: Signal::default(),
-            clear: Signal::default(),
-            patterns: Signal::default(),
-            next_bit: Signal::default(),
-            next_byte: Signal::default(),
-            head: Signal::default(),
-            shift: Signal::default(),
-            turned: Signal::default(),
-            shifted: Signal::default(),
+        parts!(Piece {
             lower: wiring(0..groups.count / 2),
             upper: wiring(groups.count / 2..groups.count),
-            bits: Reg::default().sized(width),
+            bits: DataReg::sized(width),
             below_head: int(width - 8),
-        }
+        })
     }
 }
 
 impl Logic for Piece {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, bits);
         self.head.next = self.bits.q.val().get_bits::<8>(self.below_head.val().index());
         self.lower.x.next = self.patterns.val();
         self.upper.x.next = self.patterns.val();

@@ -2,10 +2,10 @@
 
 mod accumulator;
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::{Generator, LdpcCode};
 
 use self::accumulator::Accumulator;
-use crate::hdl::*;
 
 /// Sends each message, then its parity: the codeword as it is sent, in bytes.
 ///
@@ -14,7 +14,7 @@ use crate::hdl::*;
 ///
 /// **Latency:** one clock. **Throughput:** a message bit a clock, then a parity byte a clock;
 /// see [`Self::clocks_per_codeword`].
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct LdpcEncoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -50,30 +50,16 @@ impl LdpcEncoder {
     /// An encoder for `code`.
     pub fn new(code: LdpcCode) -> Self {
         let (generator, size) = (Generator::new(code), code.circulant_size());
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            wanted: Signal::default(),
-            taken: Signal::default(),
-            adding: Signal::default(),
-            shifts: Signal::default(),
+        parts!(LdpcEncoder {
             taking: Reg::reset_to(true),
-            shifting: Reg::cleared(),
-            bits: Reg::cleared(),
-            pending: Reg::cleared(),
-            row: Reg::reset_to(Word::new(1)).sized(generator.rows()),
+            row: Reg::reset_to(Word::new(1)).cut_to(generator.rows()),
             // The fill is zeros, which add nothing: the first block row starts behind it.
-            place: Reg::reset_to(Word::new(code.fill_bits() as u128)).sized(clog2(size)),
-            ends_row: Reg::cleared(),
-            offered: Reg::cleared(),
-            offered_last: Reg::cleared(),
+            place: Reg::reset_to(Word::new(code.fill_bits() as u128)).cut_to(clog2(size)),
             message: Counter::new(code.message_bytes()),
             parity: Counter::new(parity_bytes(code)),
             accumulator: Accumulator::new(&generator, size),
-            out: Skid::default(),
             before_last_place: constant(size - 2),
-        }
+        })
     }
 
     /// The clocks from one codeword to the next when neither side stalls.
@@ -89,15 +75,12 @@ fn parity_bytes(code: LdpcCode) -> usize {
 impl Logic for LdpcEncoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, taking, shifting, bits, pending, row, place, ends_row);
-        dff_setup!(self, clock, offered, offered_last);
-        clock!(self, clock, message, parity, accumulator, out);
         self.message.clock.next.rst = self.clock.val().rst | self.shifting.q.val();
         self.row.clock.next = self.message.clock.val();
         self.place.clock.next = self.message.clock.val();
         self.ends_row.clock.next = self.message.clock.val();
         self.parity.clock.next.rst = self.taking.q.val();
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
 
         // A message byte goes out at once, and into the parity over the next eight clocks.
         self.wanted.next = self.taking.q.val() & !self.pending.q.val().get_bit(6);
@@ -151,5 +134,3 @@ impl Logic for LdpcEncoder {
         }
     }
 }
-
-core_ports!(LdpcEncoder);

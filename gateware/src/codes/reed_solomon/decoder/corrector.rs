@@ -1,5 +1,6 @@
 //! The decoder's memories and its two streams.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 
 use super::pipeline::Pipeline;
@@ -7,7 +8,6 @@ use super::runs::Runs;
 use super::search::SEARCH_LATENCY;
 use super::solver::Folding;
 use super::weave::Weave;
-use crate::hdl::*;
 
 /// More than the clocks that a codeblock spends in registers between the stages.
 const HANDOVERS: usize = SEARCH_LATENCY + 33;
@@ -37,7 +37,7 @@ pub enum Speed {
 ///
 /// **Latency:** at most [`Self::latency`] clocks. **Throughput:** that of its [`Speed`], unless
 /// virtual fill leaves a codeword shorter than the key equation takes.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Corrector {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -45,11 +45,11 @@ pub struct Corrector {
     /// [`Speed::BitAClock`].
     pub s_axis: Sink<8>,
     /// Their frames.
-    pub m_axis: Source<8>,
-    /// With `tlast`: in bit 0 whether any codeword failed, in bits 8 to 15 all corrections, and from
+    ///
+    /// `tuser`: With `tlast`: in bit 0 whether any codeword failed, in bits 8 to 15 all corrections, and from
     /// bit 16 up six bits for each codeword: its corrections, or 32 if it failed. At
     /// [`Speed::BitAClock`], bit 1 is set by a run of corrections at either end. Otherwise 0.
-    pub m_axis_tuser: Signal<Out, Word<64>>,
+    pub m_axis: Source<8, 64>,
     /// Whether bytes are taken, and whether the next block has been given its room.
     ready: Reg<bool>,
     admitted: Reg<bool>,
@@ -62,13 +62,13 @@ pub struct Corrector {
     writer: Weave,
     writes: Reg<bool>,
     stored: Reg<bool>,
-    write_address: Reg<Word<14>>,
-    byte: Reg<Word<8>>,
+    write_address: DataReg<Word<14>>,
+    byte: DataReg<Word<8>>,
     received: Ram<14, 8>,
     /// Where blocks overlap, a copy of the latest two for the syndromes, and their rows in it.
     copy: Vec<Ram<14, 8>>,
     copy_rows: Vec<Table<6, 14>>,
-    symbol: Reg<Word<8>>,
+    symbol: DataReg<Word<8>>,
     pipeline: Pipeline,
     runs: Vec<Runs>,
     errors: Ram<14, 8>,
@@ -81,11 +81,11 @@ pub struct Corrector {
     valid: Reg<Word<2>>,
     last: Reg<Word<2>>,
     left: Reg<bool>,
-    data: Reg<Word<8>>,
-    error: Reg<Word<8>>,
-    summary: Reg<Word<9>>,
+    data: DataReg<Word<8>>,
+    error: DataReg<Word<8>>,
+    summary: DataReg<Word<9>>,
     /// The results of the latest bytes' codewords, the newest highest.
-    outcomes: Reg<Word<48>>,
+    outcomes: DataReg<Word<48>>,
     corrected: Signal<Local, Word<8>>,
     has_run: Signal<Local, bool>,
     out: Skid<66>,
@@ -131,70 +131,41 @@ impl Corrector {
         };
         let rows = depth * blocks;
         let copy_row = |row: usize| ((row % (2 * depth)) << 8) as u128;
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            ready: Reg::cleared(),
-            admitted: Reg::cleared(),
-            admits: Reg::cleared(),
-            inside: Reg::cleared().sized(clog2(blocks + 1)),
-            unread: Reg::cleared(),
-            taken: Signal::default(),
-            ends_block: Signal::default(),
+        parts!(Corrector {
+            inside: Reg::sized(clog2(blocks + 1)),
             writer: Weave::new(depth, code.codeword_symbols(), blocks),
-            writes: Reg::cleared(),
-            stored: Reg::cleared(),
-            write_address: Reg::default(),
-            byte: Reg::default(),
             received: Ram::new(256 * rows),
             copy: (0..copies).map(|_| Ram::new(512 * depth)).collect(),
             copy_rows: (0..copies).map(|_| Table::new((0..rows).map(copy_row))).collect(),
-            symbol: Reg::default(),
             pipeline: Pipeline::new(code, folding, 1 + copies, blocks),
             runs: Vec::from_iter((blocks == 1).then(|| Runs::new(code))),
             errors: Ram::new(256 * rows),
             results: Ram::new(rows),
-            decoded: Reg::cleared().sized(clog2(blocks + 1)),
-            begun: Reg::cleared(),
-            sending: Reg::cleared(),
+            decoded: Reg::sized(clog2(blocks + 1)),
             reader: Weave::new(depth, code.frame_bytes() / depth, blocks),
-            valid: Reg::cleared(),
-            last: Reg::cleared(),
-            left: Reg::cleared(),
-            data: Reg::default(),
-            error: Reg::default(),
-            summary: Reg::default(),
-            outcomes: Reg::default().sized(6 * depth),
-            corrected: Signal::default(),
-            has_run: Signal::default(),
+            outcomes: DataReg::sized(6 * depth),
             out: Skid::sized(18 + 6 * depth),
-            block_clock: Signal::default(),
             restart: Reg::reset_to(true),
             overdue: Vec::from_iter(
                 (blocks == 1).then(|| Watchdog::new(Self::latency(code, speed) + 8)),
             ),
             blocks: constant(blocks),
             newest: int(6 * (depth - 1)),
-        }
+        })
     }
 }
 
 impl Logic for Corrector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, restart);
-        clock!(self, clock, out);
         self.block_clock.next = self.clock.val();
         for k in 0..self.overdue.len() {
             self.block_clock.next.rst = self.restart.q.val();
-            self.overdue[k].clock.next = self.clock.val();
             self.overdue[k].suspect.next = !self.ready.q.val() & !self.out.m_axis.tvalid.val();
             self.restart.d.next = self.overdue[k].expired.val()
                 | (self.out.s_axis.tready.val() & self.last.q.val().get_bit(1));
         }
-        dff_setup!(
+        clock!(
             self,
             block_clock,
             ready,
@@ -207,19 +178,8 @@ impl Logic for Corrector {
             byte,
             symbol
         );
-        dff_setup!(
-            self,
-            block_clock,
-            write_address,
-            decoded,
-            sending,
-            valid,
-            last,
-            left,
-            data,
-            error
-        );
-        dff_setup!(self, block_clock, begun, summary, outcomes);
+        clock!(self, block_clock, write_address, decoded, sending, valid, last, left, data, error);
+        clock!(self, block_clock, begun, summary, outcomes);
         clock!(self, block_clock, writer, received, pipeline, errors, results, reader);
 
         // Room for the next block is set aside while this one comes in, so no gap lies between.
@@ -282,7 +242,6 @@ impl Logic for Corrector {
             self.received.read_enable.next = self.out.s_axis.tready.val();
             self.received.read_address.next = self.errors.read_address.val();
             self.copy_rows[k].x.next = self.write_address.q.val().get_bits::<6>(8);
-            self.copy[k].clock.next = self.clock.val();
             self.copy[k].write_enable.next = self.writes.q.val();
             self.copy[k].write_address.next =
                 self.copy_rows[k].y.val() | (self.write_address.q.val() & 255);
@@ -328,9 +287,9 @@ impl Logic for Corrector {
         self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
         self.m_axis.tlast.next = self.out.m_axis.tlast.val();
         self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<8>(0);
-        self.m_axis_tuser.next = 0.into();
+        self.m_axis.tuser.next = 0.into();
         if self.out.m_axis.tlast.val() {
-            self.m_axis_tuser.next = (self.out.m_axis.tdata.val().get_bits::<64>(18) << 16)
+            self.m_axis.tuser.next = (self.out.m_axis.tdata.val().get_bits::<64>(18) << 16)
                 | (bit_cast::<64>(self.out.m_axis.tdata.val().get_bits::<8>(8)) << 8)
                 | bit_cast::<64>(self.out.m_axis.tdata.val().get_bits::<2>(16));
         }

@@ -1,44 +1,35 @@
 //! A general multiplier of field elements.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::field;
-
-use crate::hdl::*;
 
 /// Multiplies as polynomials, and reduces the product in the next clock.
 ///
 /// **Latency:** two clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Multiplier {
     pub clock: Signal<In, Domain>,
     pub a: Signal<In, Word<8>>,
     pub b: Signal<In, Word<8>>,
     pub product: Signal<Out, Word<8>>,
     sum: Signal<Local, Word<15>>,
-    unreduced: Reg<Word<15>>,
+    unreduced: DataReg<Word<15>>,
     reduce: XorMatrix<15, 8>,
-    reduced: Reg<Word<8>>,
+    reduced: DataReg<Word<8>>,
 }
 
 impl Multiplier {
     /// A multiplier whose product passes through the linear map `write`.
     pub fn new(write: impl Fn(u8) -> u8) -> Self {
-        Self {
-            clock: Signal::default(),
-            a: Signal::default(),
-            b: Signal::default(),
-            product: Signal::default(),
-            sum: Signal::default(),
-            unreduced: Reg::default(),
+        parts!(Multiplier {
             reduce: XorMatrix::new(|term| write(field::alpha(term.ilog2() as usize)).into()),
-            reduced: Reg::default(),
-        }
+        })
     }
 }
 
 impl Logic for Multiplier {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, unreduced, reduced);
         self.sum.next = 0.into();
         for bit in 0..8 {
             self.sum.next = self.sum.val()

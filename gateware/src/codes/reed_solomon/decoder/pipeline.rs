@@ -1,17 +1,17 @@
 //! From stored codewords to their errors.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 
 use super::search::Search;
 use super::solver::{Folding, Solver};
 use super::syndromes::Syndromes;
-use crate::hdl::*;
 
 /// Reads codewords a symbol a clock, and gives every symbol's error and each codeword's result.
 ///
 /// It never stalls: a codeword starts only when the memories have room for all that follows from
 /// it, and no sooner than the slowest stage allows. So no register here needs an enable.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Pipeline {
     pub clock: Signal<In, Domain>,
     /// A strobe for each codeblock that has been stored.
@@ -48,7 +48,7 @@ pub(super) struct Pipeline {
     error_row: Counter,
     /// The end of a search, one to three clocks later.
     searched: Reg<Word<3>>,
-    outcome: Reg<Word<6>>,
+    outcome: DataReg<Word<6>>,
     total: Reg<Word<8>>,
     any_failed: Reg<bool>,
     result_lane: Counter,
@@ -70,51 +70,24 @@ impl Pipeline {
         blocks: usize,
     ) -> Self {
         let depth = code.depth();
-        Self {
-            clock: Signal::default(),
-            stored: Signal::default(),
-            reading: Signal::default(),
-            read_address: Signal::default(),
-            symbol: Signal::default(),
-            emptied: Signal::default(),
-            error_valid: Signal::default(),
-            error_address: Signal::default(),
-            error: Signal::default(),
-            result_valid: Signal::default(),
-            result_row: Signal::default(),
-            result: Signal::default(),
-            decoded: Signal::default(),
-            waiting: Reg::cleared(),
-            starts: Signal::default(),
-            busy: Reg::cleared(),
+        parts!(Pipeline {
             pace: Counter::new(Self::period(code, folding)),
             read_lane: Counter::new(depth),
             read_row: Counter::new(depth * stored_blocks),
-            firsts: Reg::cleared(),
-            lasts: Reg::cleared(),
-            emptying: Reg::cleared(),
             syndromes: Syndromes::new(code),
             solver: Solver::new(code, folding),
             search: Search::new(code),
             error_row: Counter::new(depth * blocks),
-            searched: Reg::cleared(),
-            outcome: Reg::default(),
-            total: Reg::cleared(),
-            any_failed: Reg::cleared(),
             result_lane: Counter::new(depth),
             result_rows: Counter::new(depth * blocks),
             last_column: constant(code.codeword_symbols() - 1),
-        }
+        })
     }
 }
 
 impl Logic for Pipeline {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, waiting, busy, firsts, lasts, emptying, searched, outcome, total);
-        dff_setup!(self, clock, any_failed);
-        clock!(self, clock, pace, read_lane, read_row, syndromes, solver, search, error_row);
-        clock!(self, clock, result_lane, result_rows);
         self.starts.next = self.waiting.q.val().any() & (!self.busy.q.val() | self.pace.last.val());
         self.busy.d.next = self.starts.val() | (self.busy.q.val() & !self.pace.last.val());
         self.pace.step.next = self.busy.q.val();

@@ -1,14 +1,13 @@
 //! Finds the trace of a slip or a flip among a codeblock's corrections.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 use spacefec_model::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
-
-use crate::hdl::*;
 
 /// Says whether two of a codeblock's first four bytes are corrected, or two of its last four.
 ///
 /// **Latency:** two clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Runs {
     /// Reset starts a codeblock.
     pub clock: Signal<In, Domain>,
@@ -19,7 +18,7 @@ pub(super) struct Runs {
     pub found: Signal<Out, bool>,
     /// Bit 0 is for the start and bit 1 for the end.
     here: Signal<Local, Word<2>>,
-    at_edge: Reg<Word<2>>,
+    at_edge: DataReg<Word<2>>,
     corrected: Reg<bool>,
     once: Reg<Word<2>>,
     twice: Reg<bool>,
@@ -31,27 +30,16 @@ impl Runs {
     pub fn new(code: ReedSolomonCode) -> Self {
         const { assert!(RUN_BYTES == 2) };
         let address = |byte: usize| constant(((byte % code.depth()) << 8) | (byte / code.depth()));
-        Self {
-            clock: Signal::default(),
-            valid: Signal::default(),
-            address: Signal::default(),
-            error: Signal::default(),
-            found: Signal::default(),
-            here: Signal::default(),
-            at_edge: Reg::default(),
-            corrected: Reg::cleared(),
-            once: Reg::cleared(),
-            twice: Reg::cleared(),
+        parts!(Runs {
             first: (0..EDGE_BYTES).map(address).collect(),
             last: (0..code.codeblock_bytes()).rev().take(EDGE_BYTES).map(address).collect(),
-        }
+        })
     }
 }
 
 impl Logic for Runs {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, at_edge, corrected, once, twice);
         self.here.next = 0.into();
         for i in 0..self.first.len() {
             if self.address.val() == self.first[i].val() {

@@ -1,9 +1,9 @@
 //! The Chien search and Forney's formula.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 
 use super::multiplier::{Multiplier, inverses, times_beta};
-use crate::hdl::*;
 
 /// The clocks from `load` to the error of a codeword's last symbol.
 pub(super) const SEARCH_LATENCY: usize = 7;
@@ -11,7 +11,7 @@ pub(super) const SEARCH_LATENCY: usize = 7;
 /// Gives the error of each symbol that was sent, a clock each, from the last to the first.
 ///
 /// The virtual fill is not searched, so a root there leaves the count short and the codeword fails.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Search {
     pub clock: Signal<In, Domain>,
     /// Takes the solver's results.
@@ -28,27 +28,27 @@ pub(super) struct Search {
     pub failed: Signal<Out, bool>,
     pub roots: Signal<Out, Word<5>>,
     /// The terms of the evaluator and of the locator, whose constant term is 1.
-    evaluator: Vec<Reg<Word<8>>>,
+    evaluator: Vec<DataReg<Word<8>>>,
     evaluator_steps: Vec<XorMatrix<8, 8>>,
-    locator: Vec<Reg<Word<8>>>,
+    locator: Vec<DataReg<Word<8>>>,
     locator_steps: Vec<XorMatrix<8, 8>>,
     sum: Signal<Local, Word<24>>,
     /// The sums of the evaluator's terms, and of the locator's even and odd terms.
-    sums: Reg<Word<24>>,
+    sums: DataReg<Word<24>>,
     inverses: Rom<8, 8>,
-    inverse: Reg<Word<8>>,
-    numerators: Reg<Word<16>>,
+    inverse: DataReg<Word<8>>,
+    numerators: DataReg<Word<16>>,
     forney: Multiplier,
-    value: Reg<Word<8>>,
+    value: DataReg<Word<8>>,
     /// `load`, and whether the point is a root, on their way beside the value.
     loads: Reg<Word<7>>,
-    is_root: Reg<Word<5>>,
+    is_root: DataReg<Word<5>>,
     searching: Reg<bool>,
-    place: Reg<Word<8>>,
+    place: DataReg<Word<8>>,
     at_first: Reg<bool>,
-    next_errors: Reg<Word<6>>,
-    expected: Reg<Word<6>>,
-    found: Reg<Word<5>>,
+    next_errors: DataReg<Word<6>>,
+    expected: DataReg<Word<6>>,
+    found: DataReg<Word<5>>,
     last_column: Constant<Word<8>>,
     locator_start: Constant<Int>,
 }
@@ -56,55 +56,28 @@ pub(super) struct Search {
 impl Search {
     pub fn new(code: ReedSolomonCode) -> Self {
         let count = code.correctable() as isize;
-        let terms = || (0..count).map(|_| Reg::default()).collect();
+        let terms = || (0..count).map(|_| DataReg::default()).collect();
         // The solver's evaluator is the part above the 2E syndromes, which Forney's factor follows.
         let lowest = code.first_root() + 2 * count;
-        Self {
-            clock: Signal::default(),
-            load: Signal::default(),
+        parts!(Search {
             coefficients: (0..=2 * count).map(|_| Signal::default()).collect(),
-            errors: Signal::default(),
-            valid: Signal::default(),
-            column: Signal::default(),
-            error: Signal::default(),
-            last: Signal::default(),
-            failed: Signal::default(),
-            roots: Signal::default(),
             evaluator: terms(),
             evaluator_steps: (0..count).map(|i| times_beta(-(lowest + i))).collect(),
             locator: terms(),
             locator_steps: (1..=count).map(|i| times_beta(-i)).collect(),
-            sum: Signal::default(),
-            sums: Reg::default(),
             inverses: inverses(),
-            inverse: Reg::default(),
-            numerators: Reg::default(),
             forney: Multiplier::new(|element| code.basis().symbol(element)),
-            value: Reg::default(),
-            loads: Reg::cleared(),
-            is_root: Reg::default(),
-            searching: Reg::cleared(),
-            place: Reg::default(),
-            at_first: Reg::cleared(),
-            next_errors: Reg::default(),
-            expected: Reg::default(),
-            found: Reg::default(),
             last_column: constant(code.codeword_symbols() - 1),
             locator_start: int(code.correctable() + 1),
-        }
+        })
     }
 }
 
 impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, sums, inverse, numerators, value, loads, is_root, searching, place);
-        dff_setup!(self, clock, at_first, next_errors, expected, found);
-        clock!(self, clock, inverses, forney);
         self.sum.next = 256.into();
         for i in 0..self.locator.len() {
-            self.evaluator[i].clock.next = self.clock.val();
-            self.locator[i].clock.next = self.clock.val();
             self.evaluator_steps[i].x.next = self.evaluator[i].q.val();
             self.locator_steps[i].x.next = self.locator[i].q.val();
             self.evaluator[i].d.next = self.evaluator_steps[i].y.val();

@@ -1,9 +1,9 @@
 //! The key equation solver.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::{ReedSolomonCode, field};
 
 use super::multiplier::{Multiplier, inverses};
-use crate::hdl::*;
 
 /// The clocks from a discrepancy to the first product of its quotient.
 const LEAST_PHASES: usize = 5;
@@ -41,7 +41,7 @@ impl Folding {
 /// quotient is ready before the iteration ends.
 ///
 /// A first iteration with a quotient of zero copies the syndromes into the correction `theta`.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Solver {
     pub clock: Signal<In, Domain>,
     pub load: Signal<In, bool>,
@@ -53,27 +53,27 @@ pub(super) struct Solver {
     /// The errors that the locator stands for.
     pub errors: Signal<Out, Word<6>>,
     /// In each lane the first is held through an iteration and the others shift.
-    delta: Vec<Reg<Word<8>>>,
-    theta: Vec<Reg<Word<8>>>,
+    delta: Vec<DataReg<Word<8>>>,
+    theta: Vec<DataReg<Word<8>>>,
     /// Each lane's quotient times `theta`.
-    products: Vec<Reg<Word<8>>>,
+    products: Vec<DataReg<Word<8>>>,
     sum: Signal<Local, Word<8>>,
     /// One bit for each clock of an iteration.
     phase: Reg<Word<49>>,
     iteration: Counter,
-    loaded: Reg<bool>,
+    loaded: DataReg<bool>,
     finished: Reg<bool>,
     inverses: Rom<8, 8>,
     /// The inverse of the discrepancy at the last growth.
-    scale: Reg<Word<8>>,
+    scale: DataReg<Word<8>>,
     quotient: Multiplier,
     /// The quotient times each power of alpha below 8, a byte each.
     to_multiples: XorMatrix<8, 64>,
     multiples: Reg<Word<64>>,
     /// The iterations less twice the locator's length, in two's complement.
-    slack: Reg<Word<7>>,
-    will_grow: Reg<bool>,
-    grows: Reg<bool>,
+    slack: DataReg<Word<7>>,
+    will_grow: DataReg<bool>,
+    grows: DataReg<bool>,
     phases: Constant<Int>,
     /// The register in which the locator's constant term starts, unless that is just above the last.
     top: Vec<Constant<Int>>,
@@ -84,47 +84,33 @@ pub(super) struct Solver {
 impl Solver {
     pub fn new(code: ReedSolomonCode, folding: Folding) -> Self {
         let (cells, top) = (folding.lanes * folding.phases, 3 * code.correctable() + 1);
-        let registers = |count: usize| (0..count).map(|_| Reg::default()).collect();
+        let registers = |count: usize| (0..count).map(|_| DataReg::default()).collect();
         let multiples = |q: u128| {
             (0..8)
                 .rfold(0, |all, power| all << 8 | u128::from(field::multiply(q as u8, 1 << power)))
         };
-        Self {
-            clock: Signal::default(),
-            load: Signal::default(),
+        parts!(Solver {
             syndromes: (0..code.check_symbols()).map(|_| Signal::default()).collect(),
-            done: Signal::default(),
             coefficients: (0..=code.check_symbols()).map(|_| Signal::default()).collect(),
-            errors: Signal::default(),
             delta: registers(cells),
             theta: registers(cells),
             products: registers(folding.lanes),
-            sum: Signal::default(),
-            phase: Reg::cleared().sized(folding.phases),
+            phase: Reg::sized(folding.phases),
             iteration: Counter::new(folding.iterations),
-            loaded: Reg::default(),
-            finished: Reg::cleared(),
             inverses: inverses(),
-            scale: Reg::default(),
             quotient: Multiplier::new(|element| element),
             to_multiples: XorMatrix::new(multiples),
-            multiples: Reg::cleared(),
-            slack: Reg::default(),
-            will_grow: Reg::default(),
-            grows: Reg::default(),
             phases: int(folding.phases),
             top: (top < cells).then(|| int(top)).into_iter().collect(),
             top_is_outside: Constant::new(top == cells),
             correctable: constant(code.correctable()),
-        }
+        })
     }
 }
 
 impl Logic for Solver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, loaded, finished, scale, multiples, slack, will_grow, grows);
-        clock!(self, clock, iteration, inverses, quotient);
         self.iteration.step.next = self.phase.q.val().get_bit(self.phases.val().index() - 1);
         self.phase.d.next = (self.phase.q.val() << 1)
             | (self.load.val() | (self.iteration.step.val() & !self.iteration.last.val()));
@@ -156,10 +142,6 @@ impl Logic for Solver {
             }
         }
 
-        for i in 0..self.delta.len() {
-            self.delta[i].clock.next = self.clock.val();
-            self.theta[i].clock.next = self.clock.val();
-        }
         for i in 1..self.delta.len() {
             self.delta[i - 1].d.next = self.delta[i].q.val();
             self.theta[i - 1].d.next = self.theta[i].q.val();
@@ -178,7 +160,6 @@ impl Logic for Solver {
                             .to_signed_bits()
                             .get_bits::<8>(0));
             }
-            self.products[lane].clock.next = self.clock.val();
             self.products[lane].d.next = self.sum.val();
 
             self.sum.next = self.delta[lane * self.phases.val().index() + 1].q.val()

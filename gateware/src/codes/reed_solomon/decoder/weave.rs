@@ -1,9 +1,9 @@
 //! Walks through codeblocks in their interleaved order (3.2(7)).
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Gives the address of each byte in a memory with a row of 256 for each codeword.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Weave {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
@@ -26,25 +26,18 @@ impl Weave {
             let within = row - row % depth + (row + 1) % depth;
             [within as u128, ((row + 1) % rows) as u128]
         };
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            row: Signal::default(),
-            column: Signal::default(),
-            last: Signal::default(),
+        parts!(Weave {
             lane: Counter::new(depth),
             columns: Counter::new(columns),
-            at: Reg::cleared().sized(clog2(rows)),
+            at: Reg::sized(clog2(rows)),
             next_row: Table::new((0..rows).flat_map(next)),
-        }
+        })
     }
 }
 
 impl Logic for Weave {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, at);
-        clock!(self, clock, lane, columns);
         self.lane.step.next = self.step.val();
         self.columns.step.next = self.step.val() & self.lane.last.val();
         self.next_row.x.next = (bit_cast::<7>(self.at.q.val()) << 1) | self.columns.last.val();

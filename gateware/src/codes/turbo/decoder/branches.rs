@@ -1,10 +1,10 @@
 //! The branch metrics of a bit time.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::fixed_point::FixedPoint;
 use spacefec_model::codes::turbo::trellis::{CONNECTIONS, lines, output};
 
 use super::Metric;
-use crate::hdl::*;
 
 /// How the values of a bit time lie in one word: the prior of its bit lowest, then a channel value
 /// for each forward connection vector that either component uses.
@@ -33,8 +33,8 @@ impl Layout {
     }
 
     /// Registers for metrics.
-    pub(super) fn registers(&self, count: usize) -> Vec<Reg<Metric>> {
-        (0..count).map(|_| Reg::default().sized(self.format.metric_bits())).collect()
+    pub(super) fn registers(&self, count: usize) -> Vec<DataReg<Metric>> {
+        (0..count).map(|_| DataReg::sized(self.format.metric_bits())).collect()
     }
 }
 
@@ -46,7 +46,7 @@ pub(super) fn signals<T: Default>(count: usize) -> Vec<T> {
 /// Sums the values in every combination.
 ///
 /// **Latency:** two clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Branches {
     pub clock: Signal<In, Domain>,
     /// The values, as [`Layout`] packs them.
@@ -55,8 +55,8 @@ pub(super) struct Branches {
     pub metrics: Vec<Signal<Out, Metric>>,
     extended: Vec<Signal<Local, Metric>>,
     /// The four combinations of each two values.
-    pairs: Vec<Reg<Metric>>,
-    sums: Vec<Reg<Metric>>,
+    pairs: Vec<DataReg<Metric>>,
+    sums: Vec<DataReg<Metric>>,
     offsets: Vec<Constant<Int>>,
     /// For each value, the bits of a metric above its own.
     above: Vec<Constant<Metric>>,
@@ -67,9 +67,7 @@ pub(super) struct Branches {
 impl Branches {
     pub(super) fn new(layout: Layout) -> Self {
         let bits = |value: usize| layout.offset(value + 1) - layout.offset(value);
-        Self {
-            clock: Signal::default(),
-            values: Signal::default(),
+        parts!(Branches {
             metrics: signals(1 << layout.values),
             extended: signals(layout.values),
             pairs: layout.registers(2 * layout.values),
@@ -80,7 +78,7 @@ impl Branches {
                 .collect(),
             two_pairs: Constant::new(layout.values == 4),
             _pairs: layout.values / 2,
-        }
+        })
     }
 }
 
@@ -94,9 +92,6 @@ impl Logic for Branches {
                 self.extended[i].next = self.extended[i].val() | self.above[i].val();
             }
         }
-        for i in 0..self.pairs.len() {
-            self.pairs[i].clock.next = self.clock.val();
-        }
         for i in 0..self._pairs {
             self.pairs[4 * i].d.next = 0.into();
             self.pairs[4 * i + 1].d.next = self.extended[2 * i].val();
@@ -105,7 +100,6 @@ impl Logic for Branches {
                 self.extended[2 * i].val() + self.extended[2 * i + 1].val();
         }
         for i in 0..self.sums.len() {
-            self.sums[i].clock.next = self.clock.val();
             self.sums[i].d.next = self.pairs[i % 4].q.val();
             if self.two_pairs.val() {
                 self.sums[i].d.next = self.pairs[i % 4].q.val() + self.pairs[4 + i / 4].q.val();

@@ -1,14 +1,14 @@
 //! The channel values of two codeblocks: one comes in while the other is decoded.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::TurboCode;
 use spacefec_model::codes::turbo::trellis::{Component, lines};
 
 use super::super::banks::Banks;
 use super::branches::Layout;
-use crate::hdl::*;
 
 /// Quantizes soft symbols and keeps them, with a memory for each symbol of a bit time.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct ChannelMemory {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -28,13 +28,13 @@ pub(super) struct ChannelMemory {
     symbols: Counter,
     steps: Counter,
     quantizer: Table<8, 6>,
-    symbol: Reg<Word<8>>,
+    symbol: DataReg<Word<8>>,
     /// The memory that takes `symbol`, one bit for each.
     target: Reg<Word<6>>,
-    address: Reg<Word<15>>,
+    address: DataReg<Word<15>>,
     memories: Vec<Ram<15, 6>>,
     /// The component and the parity of the bit time that were read, in bits 1 and 0.
-    reading: Reg<Word<2>>,
+    reading: DataReg<Word<2>>,
     /// For each memory but the first: the values of `reading` that use it, and where its value goes.
     users: Vec<Constant<Word<4>>>,
     offsets: Vec<Constant<Int>>,
@@ -49,41 +49,27 @@ impl ChannelMemory {
             constant(1 << user(0) | 1 << user(1))
         };
         let quantize = |byte: u8| layout.format.quantize(byte as i8) as u128 % 64;
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            filled: Signal::default(),
-            release: Signal::default(),
-            second: Signal::default(),
-            place: Signal::default(),
-            step: Signal::default(),
-            systematic: Signal::default(),
-            parities: Signal::default(),
-            banks: Banks::default(),
+        parts!(ChannelMemory {
             symbols: Counter::new(count),
             steps: Counter::new(code.steps()),
             quantizer: Table::new((0..=u8::MAX).map(quantize)),
-            symbol: Reg::default(),
-            target: Reg::cleared().sized(count),
-            address: Reg::default().sized(clog2(words)),
+            target: Reg::sized(count),
+            address: DataReg::sized(clog2(words)),
             memories: (0..count)
                 .map(|_| Ram::new(words).sized(layout.format.soft_bits()))
                 .collect(),
-            reading: Reg::default(),
             users: (1..count).map(users).collect(),
             offsets: lines(code.rate(), 0)[1..]
                 .iter()
                 .map(|&(_, vector)| int(layout.offset(vector)))
                 .collect(),
-        }
+        })
     }
 }
 
 impl Logic for ChannelMemory {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, symbol, target, address, reading);
-        clock!(self, clock, banks);
         self.banks.valid.next = self.s_axis.tvalid.val();
         self.banks.last.next = self.s_axis.tlast.val();
         self.banks.completes.next = self.symbols.last.val() & self.steps.last.val();
@@ -102,7 +88,6 @@ impl Logic for ChannelMemory {
             (self.steps.count.val().get_bits::<15>(0) << 1) | self.banks.write_bank.val();
         self.quantizer.x.next = self.symbol.q.val();
         for i in 0..self.memories.len() {
-            self.memories[i].clock.next = self.clock.val();
             self.memories[i].write_enable.next = self.target.q.val().get_bit(i);
             self.memories[i].write_address.next = self.address.q.val();
             self.memories[i].write_data.next = self.quantizer.y.val();

@@ -7,6 +7,7 @@
 //! Between two windows lies one idle slot. In it the same memory gives the backward recursion its
 //! next start, and keeps its last end for the next iteration.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::TurboCode;
 use spacefec_model::codes::turbo::fixed_point::WINDOW;
 use spacefec_model::codes::turbo::trellis::STATES;
@@ -16,13 +17,12 @@ use super::branches::{Branches, Layout};
 use super::recursion::Recursion;
 use super::schedule::{self, BOUNDARY_LAG};
 use super::soft_output::{self, SoftOutput};
-use crate::hdl::*;
 
 /// Clocks from a slot's values to its step of the recursions.
 const BRANCH_LATENCY: usize = 2;
 
 /// Runs one pass over the slots that the schedule gives it.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct ComponentDecoder {
     pub clock: Signal<In, Domain>,
     /// The slot's word in the metric memory, and its flags as [`schedule::Schedule`] has them.
@@ -43,10 +43,10 @@ pub(super) struct ComponentDecoder {
     pub result: Signal<Out, Word<9>>,
     pub confidence: Signal<Out, Word<4>>,
     /// The slot's address and flags one, two and three clocks later.
-    addresses: Vec<Reg<Word<9>>>,
-    idles: Reg<Word<3>>,
-    paddings: Reg<Word<3>>,
-    terminations: Reg<Word<3>>,
+    addresses: Vec<DataReg<Word<9>>>,
+    idles: DataReg<Word<3>>,
+    paddings: DataReg<Word<3>>,
+    terminations: DataReg<Word<3>>,
     unstackings: Reg<Word<12>>,
     value_stack: Ram<9, 48>,
     /// The low byte of every state's metric, and the rest: this fills whole block RAMs.
@@ -60,8 +60,8 @@ pub(super) struct ComponentDecoder {
     forward: Recursion,
     backward: Recursion,
     soft_output: SoftOutput,
-    priors: Vec<Reg<Metric>>,
-    tags: Vec<Reg<Word<15>>>,
+    priors: Vec<DataReg<Metric>>,
+    tags: Vec<DataReg<Word<15>>>,
     state_zero: Vec<Constant<Metric>>,
     value_bits: Constant<Int>,
     high_bits: Constant<Int>,
@@ -75,72 +75,38 @@ impl ComponentDecoder {
         let (value_bits, tag_bits) = (layout.offset(layout.values), clog2(code.frame_bits()) + 1);
         let (words, high_bits) = (schedule::metric_words(code), format.metric_bits() - 8);
         let head_start = |state: usize| constant(if state == 0 { format.head_start() } else { 0 });
-        Self {
-            clock: Signal::default(),
-            address: Signal::default(),
-            idle: Signal::default(),
-            padding: Signal::default(),
-            unstacking: Signal::default(),
-            terminated: Signal::default(),
-            first_iteration: Signal::default(),
-            values: Signal::default(),
-            tag: Signal::default(),
-            valid: Signal::default(),
-            place: Signal::default(),
-            result: Signal::default(),
-            confidence: Signal::default(),
-            addresses: (0..3).map(|_| Reg::default().sized(clog2(words))).collect(),
-            idles: Reg::default(),
-            paddings: Reg::default(),
-            terminations: Reg::default(),
-            unstackings: Reg::cleared(),
+        parts!(ComponentDecoder {
+            addresses: (0..3).map(|_| DataReg::sized(clog2(words))).collect(),
             value_stack: Ram::new(WINDOW).sized(value_bits + tag_bits),
             low_stack: Ram::new(words),
             high_stack: Ram::new(words).sized(STATES * high_bits),
-            low: Signal::default(),
-            high: Signal::default(),
-            metric: Signal::default(),
             forward_branches: Branches::new(layout),
             backward_branches: Branches::new(layout),
             forward: Recursion::forward(layout),
             backward: Recursion::backward(layout),
             soft_output: SoftOutput::new(layout),
             priors: (0..BRANCH_LATENCY + soft_output::POSTERIOR_LATENCY)
-                .map(|_| Reg::default().sized(layout.offset(1)))
+                .map(|_| DataReg::sized(layout.offset(1)))
                 .collect(),
             tags: (0..BRANCH_LATENCY + soft_output::LATENCY)
-                .map(|_| Reg::default().sized(tag_bits))
+                .map(|_| DataReg::sized(tag_bits))
                 .collect(),
             state_zero: (0..STATES).map(head_start).collect(),
             value_bits: int(value_bits),
             high_bits: int(high_bits),
             high_mask: constant((1 << high_bits) - 1),
             boundary_lag: constant(BOUNDARY_LAG),
-        }
+        })
     }
 }
 
 impl Logic for ComponentDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, idles, paddings, terminations, unstackings);
-        clock!(
-            self,
-            clock,
-            value_stack,
-            low_stack,
-            high_stack,
-            forward_branches,
-            backward_branches
-        );
-        clock!(self, clock, forward, backward, soft_output);
         self.idles.d.next = (self.idles.q.val() << 1) | self.idle.val();
         self.paddings.d.next = (self.paddings.q.val() << 1) | self.padding.val();
         self.terminations.d.next = (self.terminations.q.val() << 1) | self.terminated.val();
         self.unstackings.d.next = (self.unstackings.q.val() << 1) | self.unstacking.val();
-        for i in 0..3 {
-            self.addresses[i].clock.next = self.clock.val();
-        }
         self.addresses[0].d.next = self.address.val();
         self.addresses[1].d.next = self.addresses[0].q.val();
         self.addresses[2].d.next = self.addresses[1].q.val();
@@ -211,17 +177,13 @@ impl Logic for ComponentDecoder {
         for i in 0..self.soft_output.after.len() {
             self.soft_output.after[i].next = self.backward.candidates[i].val();
         }
-        self.priors[0].clock.next = self.clock.val();
         self.priors[0].d.next = self.value_stack.read_data.val().get_bits::<12>(0);
         for i in 1..self.priors.len() {
-            self.priors[i].clock.next = self.clock.val();
             self.priors[i].d.next = self.priors[i - 1].q.val();
         }
-        self.tags[0].clock.next = self.clock.val();
         self.tags[0].d.next =
             self.value_stack.read_data.val().get_bits::<15>(self.value_bits.val().index());
         for i in 1..self.tags.len() {
-            self.tags[i].clock.next = self.clock.val();
             self.tags[i].d.next = self.tags[i - 1].q.val();
         }
         self.soft_output.prior.next = self.priors[7].q.val();

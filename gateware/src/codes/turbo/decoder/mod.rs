@@ -13,15 +13,15 @@ mod schedule;
 mod soft_output;
 mod unloader;
 
-use spacefec_model::codes::turbo::{CONVERGED, DecoderSettings, MOST_CONFIDENT};
-
-use super::permutation::Permutation;
-use crate::hdl::*;
 use branches::Layout;
 use channel::ChannelMemory;
 use component::ComponentDecoder;
 use schedule::{Schedule, pass_clocks};
+use spacefec_hdl::prelude::*;
+use spacefec_model::codes::turbo::{CONVERGED, DecoderSettings, MOST_CONFIDENT};
 use unloader::{CLOCKS_PER_BYTE, Unloader};
+
+use super::permutation::Permutation;
 
 /// A state, branch or path metric. Its width follows the settings, up to this.
 type Metric = Word<12>;
@@ -33,18 +33,18 @@ type Metric = Word<12>;
 ///
 /// **Latency and throughput:** at most [`Self::most_clocks_per_block`] after a codeblock has come in.
 /// The next one comes in meanwhile, a symbol a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct TurboDecoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Soft symbols, derandomized. A codeblock whose `tlast` comes early is dropped.
     pub s_axis: Sink<8>,
     /// Frames.
-    pub m_axis: Source<8>,
-    /// On every beat: bit 0 if the decoder did not converge, the iterations in bits 7 to 1 and the
-    /// confidence in bits 11 to 8.
-    pub m_axis_tuser: Signal<Out, Word<12>>,
-    /// Whether it holds neither a whole codeblock nor a frame.
+    ///
+    /// `tuser`: Bit 0: the decoder did not converge. Bits 7 to 1: its iterations. Bits 11 to 8: its
+    /// confidence.
+    pub m_axis: Source<8, 12>,
+    /// It holds neither a whole codeblock nor a frame.
     pub idle: Signal<Out, bool>,
     second: Signal<Local, bool>,
     /// The two parts of a bit's prior.
@@ -57,11 +57,11 @@ pub struct TurboDecoder {
     extrinsics: Ram<14, 9>,
     unloader: Unloader,
     /// The slot as the memories are addressed, as they answer, and as its values are ready.
-    step: Reg<Word<14>>,
-    tags: Vec<Reg<Word<15>>>,
+    step: DataReg<Word<14>>,
+    tags: Vec<DataReg<Word<15>>>,
     slots: Vec<Reg<Word<13>>>,
-    values: Reg<Word<32>>,
-    confidence: Reg<Word<4>>,
+    values: DataReg<Word<32>>,
+    confidence: DataReg<Word<4>>,
     report: Reg<Word<12>>,
     soft_bits: Constant<Int>,
     extrinsic_bits: Constant<Int>,
@@ -86,27 +86,17 @@ impl TurboDecoder {
         let layout = Layout::new(format);
         let place_bits = clog2(code.steps());
         let above = |bits: usize| Constant::new(Word::new(u128::MAX << bits));
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            idle: Signal::default(),
-            second: Signal::default(),
-            systematic: Signal::default(),
-            extrinsic: Signal::default(),
+        parts!(TurboDecoder {
             channel: ChannelMemory::new(code, layout),
             schedule: Schedule::new(settings),
             permutation: Permutation::new(code),
             component: ComponentDecoder::new(code, layout),
             extrinsics: Ram::new(code.frame_bits()).sized(format.extrinsic_bits() + 1),
             unloader: Unloader::new(code.frame_bits()),
-            step: Reg::default().sized(place_bits),
-            tags: (0..3).map(|_| Reg::default().sized(place_bits + 1)).collect(),
-            slots: vec![Reg::cleared(), Reg::cleared()],
-            values: Reg::default().sized(layout.offset(layout.values)),
-            confidence: Reg::default(),
-            report: Reg::cleared(),
+            step: DataReg::sized(place_bits),
+            tags: (0..3).map(|_| DataReg::sized(place_bits + 1)).collect(),
+            slots: vec![Reg::default(), Reg::default()],
+            values: DataReg::sized(layout.offset(layout.values)),
             soft_bits: int(format.soft_bits()),
             extrinsic_bits: int(format.extrinsic_bits()),
             prior_mask: constant((1 << layout.offset(1)) - 1),
@@ -114,20 +104,15 @@ impl TurboDecoder {
             above_extrinsic: above(format.extrinsic_bits()),
             most_confident: constant(MOST_CONFIDENT),
             converged: constant(CONVERGED),
-        }
+        })
     }
 }
 
 impl Logic for TurboDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, values, confidence, report);
-        clock!(self, clock, channel, schedule, permutation, component, extrinsics, unloader);
-        Sink::<8>::link(&mut self.s_axis, &mut self.channel.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.unloader.m_axis);
-        for i in 0..3 {
-            self.tags[i].clock.next = self.clock.val();
-        }
+        axis::link(&mut self.s_axis, &mut self.channel.s_axis);
+        axis::link(&mut self.m_axis, &mut self.unloader.m_axis);
         self.second.next = self.schedule.pass.val().get_bit(0);
         self.schedule.start.next = self.channel.filled.val() & !self.unloader.busy.val();
         self.schedule.sure.next = self.confidence.q.val() == self.most_confident.val();
@@ -148,7 +133,6 @@ impl Logic for TurboDecoder {
             self.tags[0].d.next =
                 (bit_cast::<15>(self.schedule.step.val()) << 1) | self.schedule.in_frame.val();
         }
-        self.slots[0].clock.next = self.clock.val();
         self.slots[0].d.next = (bit_cast::<13>(self.schedule.address.val()) << 4)
             | (bit_cast::<13>(self.schedule.terminated.val()) << 3)
             | (bit_cast::<13>(self.schedule.unstacking.val()) << 2)
@@ -163,7 +147,6 @@ impl Logic for TurboDecoder {
         self.extrinsics.read_address.next = self.tags[0].q.val().get_bits::<14>(1);
         self.unloader.decision.next = self.extrinsics.read_data.val().get_bit(0);
         self.tags[1].d.next = self.tags[0].q.val();
-        self.slots[1].clock.next = self.clock.val();
         self.slots[1].d.next = self.slots[0].q.val();
 
         // The values. Of the terminating bits only component a's were sent.
@@ -210,14 +193,6 @@ impl Logic for TurboDecoder {
                 | (bit_cast::<12>((self.schedule.pass.val() >> 1) + 1) << 1)
                 | (self.confidence.q.val() < self.converged.val());
         }
-        self.m_axis_tuser.next = self.report.q.val();
+        self.m_axis.tuser.next = self.report.q.val();
     }
 }
-
-core_ports!(
-    TurboDecoder,
-    outputs {
-        m_axis_tuser: "Bit 0: the decoder did not converge. Bits 7 to 1: its iterations. Bits 11 to 8: its confidence",
-        idle: "It holds neither a whole codeblock nor a frame",
-    }
-);

@@ -1,10 +1,10 @@
 //! The forward or the backward recursion: sixteen add-compare-select units.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::trellis::STATES;
 
 use super::Metric;
 use super::branches::{Layout, signals};
-use crate::hdl::*;
 
 /// The branch that is candidate `index` of the backward recursion: two for each state that it leaves.
 pub(super) fn leaving(index: usize) -> usize {
@@ -12,7 +12,7 @@ pub(super) fn leaving(index: usize) -> usize {
 }
 
 /// Moves the state metrics one bit time a clock. They wrap around, and are never normalized.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Recursion {
     pub clock: Signal<In, Domain>,
     /// The metric of each label.
@@ -26,7 +26,7 @@ pub(super) struct Recursion {
     pub metrics: Vec<Signal<Out, Metric>>,
     /// The two paths that compete for each state.
     pub candidates: Vec<Signal<Out, Metric>>,
-    states: Vec<Reg<Metric>>,
+    states: Vec<DataReg<Metric>>,
     /// For each candidate, the state that it comes from and the label of its branch.
     from: Vec<Constant<Int>>,
     label: Vec<Constant<Int>>,
@@ -45,11 +45,8 @@ impl Recursion {
     /// `path` gives a candidate's branch and the state that it comes from.
     fn new(layout: Layout, path: fn(usize) -> (usize, usize)) -> Self {
         let paths = || (0..2 * STATES).map(path);
-        Self {
-            clock: Signal::default(),
+        parts!(Recursion {
             branches: signals(1 << layout.values),
-            hold: Signal::default(),
-            load: Signal::default(),
             start: signals(STATES),
             metrics: signals(STATES),
             candidates: signals(2 * STATES),
@@ -57,7 +54,7 @@ impl Recursion {
             from: paths().map(|(_, state)| int(state)).collect(),
             label: paths().map(|(register, _)| int(layout.label(register))).collect(),
             sign: int(layout.format.metric_bits() - 1),
-        }
+        })
     }
 }
 
@@ -69,7 +66,6 @@ impl Logic for Recursion {
                 + self.branches[self.label[i].val().index()].val();
         }
         for i in 0..self.states.len() {
-            self.states[i].clock.next = self.clock.val();
             self.metrics[i].next = self.states[i].q.val();
             if self.hold.val() {
                 self.states[i].d.next = self.states[i].q.val();

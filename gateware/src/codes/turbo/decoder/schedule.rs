@@ -1,9 +1,8 @@
 //! The order of a codeblock's passes, and of the slots within a pass.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::fixed_point::WINDOW;
 use spacefec_model::codes::turbo::{DecoderSettings, TurboCode};
-
-use crate::hdl::*;
 
 /// How far a window's end is stored below the start that is read in the same slot: two windows,
 /// with a word for each component.
@@ -36,7 +35,7 @@ enum Phase {
 ///
 /// A pass is an idle slot and [`WINDOW`] bit times for each window, the same once more for the
 /// backward recursion to catch up, and a last idle slot. Padding fills the start of the first window.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Schedule {
     pub clock: Signal<In, Domain>,
     /// Whether a codeblock may start.
@@ -68,13 +67,13 @@ pub(super) struct Schedule {
     window: Reg<Word<7>>,
     /// The top bit is set in an idle slot.
     slot: Reg<Word<8>>,
-    time: Reg<Word<15>>,
+    time: DataReg<Word<15>>,
     drain: Counter,
-    slot_address: Reg<Word<9>>,
-    slot_time: Reg<Word<15>>,
-    slot_idle: Reg<bool>,
+    slot_address: DataReg<Word<9>>,
+    slot_time: DataReg<Word<15>>,
+    slot_idle: DataReg<bool>,
     slot_unstacking: Reg<bool>,
-    slot_terminated: Reg<bool>,
+    slot_terminated: DataReg<bool>,
     slot_in_frame: Reg<bool>,
     last_pass: Constant<Word<6>>,
     stops_early: Constant<bool>,
@@ -88,50 +87,22 @@ impl Schedule {
     pub(super) fn new(settings: DecoderSettings) -> Self {
         let code = settings.code();
         let padding = windows(code) * WINDOW - code.steps();
-        Self {
-            clock: Signal::default(),
-            start: Signal::default(),
-            sure: Signal::default(),
-            begins: Signal::default(),
-            done: Signal::default(),
-            draining: Signal::default(),
-            pass: Signal::default(),
-            address: Signal::default(),
-            idle: Signal::default(),
-            padding: Signal::default(),
-            unstacking: Signal::default(),
-            terminated: Signal::default(),
-            step: Signal::default(),
-            in_frame: Signal::default(),
-            between: Signal::default(),
-            phase: Reg::cleared(),
-            passes: Reg::cleared(),
-            window: Reg::cleared(),
+        parts!(Schedule {
             slot: Reg::reset_to(Word::new(WINDOW as u128)),
-            time: Reg::default(),
             drain: Counter::new(DRAIN),
-            slot_address: Reg::default(),
-            slot_time: Reg::default(),
-            slot_idle: Reg::default(),
-            slot_unstacking: Reg::cleared(),
-            slot_terminated: Reg::default(),
-            slot_in_frame: Reg::cleared(),
             last_pass: constant(2 * settings.iterations() - 1),
             stops_early: Constant::new(settings.stops_early()),
             windows: constant(windows(code)),
             first_time: constant((1 << 15) - padding),
             frame_bits: constant(code.frame_bits()),
             first_boundary: constant(WINDOW + BOUNDARY_LAG),
-        }
+        })
     }
 }
 
 impl Logic for Schedule {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, passes, window, slot, time, slot_address, slot_time);
-        dff_setup!(self, clock, slot_idle, slot_unstacking, slot_terminated, slot_in_frame);
-        clock!(self, clock, drain);
         self.between.next = self.slot.q.val().get_bit(7);
         self.draining.next = self.phase.q.val() == Phase::Draining;
         self.drain.step.next = self.draining.val();

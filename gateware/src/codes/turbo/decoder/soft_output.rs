@@ -1,12 +1,12 @@
 //! From the paths through a bit time to its decision, extrinsic value and confidence.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::MOST_CONFIDENT;
 use spacefec_model::codes::turbo::trellis::{STATES, output};
 
 use super::Metric;
 use super::branches::{Layout, signals};
 use super::recursion::leaving;
-use crate::hdl::*;
 
 /// Clocks from the paths to the posterior value: their sums, four rounds and the difference.
 pub(super) const POSTERIOR_LATENCY: usize = 6;
@@ -14,7 +14,7 @@ pub(super) const POSTERIOR_LATENCY: usize = 6;
 pub(super) const LATENCY: usize = POSTERIOR_LATENCY + 3;
 
 /// Finds the best path on which the bit is 1 and the best on which it is 0, a bit time a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct SoftOutput {
     pub clock: Signal<In, Domain>,
     /// The forward metric of each state.
@@ -28,17 +28,17 @@ pub(super) struct SoftOutput {
     pub confidence: Signal<Out, Word<4>>,
     /// Two tournaments. Entry `i` is the winner of `2i + 2` and `2i + 3`; entry 0 is the best path of
     /// a 0, entry 1 that of a 1, and the last 32 are the paths.
-    rounds: Vec<Reg<Metric>>,
-    posterior: Reg<Metric>,
+    rounds: Vec<DataReg<Metric>>,
+    posterior: DataReg<Metric>,
     signed: Signal<Local, Word<14>>,
-    extrinsic: Reg<Word<14>>,
-    scaled: Reg<Word<12>>,
-    clamped: Reg<Word<8>>,
-    decisions: Reg<Word<3>>,
-    magnitude: Reg<Metric>,
+    extrinsic: DataReg<Word<14>>,
+    scaled: DataReg<Word<12>>,
+    clamped: DataReg<Word<8>>,
+    decisions: DataReg<Word<3>>,
+    magnitude: DataReg<Metric>,
     /// The confidence, and the same a clock later.
-    sure: Reg<Word<4>>,
-    sure_late: Reg<Word<4>>,
+    sure: DataReg<Word<4>>,
+    sure_late: DataReg<Word<4>>,
     entry: Vec<Constant<Int>>,
     sign: Constant<Int>,
     prior_sign: Constant<Int>,
@@ -59,23 +59,12 @@ impl SoftOutput {
             int(2 * STATES - 2 + usize::from(bit) * STATES + index / 2)
         };
         let above = |bits: usize| Constant::new(Word::new(u128::MAX << bits));
-        Self {
-            clock: Signal::default(),
+        parts!(SoftOutput {
             before: signals(STATES),
             after: signals(2 * STATES),
-            prior: Signal::default(),
-            result: Signal::default(),
-            confidence: Signal::default(),
             rounds: layout.registers(4 * STATES - 2),
-            posterior: Reg::default().sized(format.metric_bits()),
-            signed: Signal::default(),
-            extrinsic: Reg::default(),
-            scaled: Reg::default(),
-            clamped: Reg::default().sized(format.extrinsic_bits()),
-            decisions: Reg::default(),
-            magnitude: Reg::default(),
-            sure: Reg::default(),
-            sure_late: Reg::default(),
+            posterior: DataReg::sized(format.metric_bits()),
+            clamped: DataReg::sized(format.extrinsic_bits()),
             entry: (0..2 * STATES).map(entry).collect(),
             sign: int(format.metric_bits() - 1),
             prior_sign: int(layout.offset(1) - 1),
@@ -84,21 +73,13 @@ impl SoftOutput {
             above_prior: above(layout.offset(1)),
             limit: constant(format.extrinsic_limit()),
             most_confident: constant(MOST_CONFIDENT),
-            prior_signed: Signal::default(),
-        }
+        })
     }
 }
 
 impl Logic for SoftOutput {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, posterior, extrinsic, scaled, clamped, decisions, magnitude, sure,
-            sure_late
-        );
-        for i in 0..self.rounds.len() {
-            self.rounds[i].clock.next = self.clock.val();
-        }
         for i in 0..self.after.len() {
             self.rounds[self.entry[i].val().index()].d.next =
                 self.before[i / 2].val() + self.after[i].val();

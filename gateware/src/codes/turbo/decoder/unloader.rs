@@ -1,12 +1,12 @@
 //! Reads the decisions out as the frame's bytes.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Eight reads, their latency and the beat.
 pub(super) const CLOCKS_PER_BYTE: usize = 11;
 
 /// Reads eight decisions, offers their byte, and goes on once it has been taken.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Unloader {
     pub clock: Signal<In, Domain>,
     pub start: Signal<In, bool>,
@@ -22,36 +22,20 @@ pub(super) struct Unloader {
     /// Whether a place is being read, and was one and two clocks ago.
     reading: Reg<Word<3>>,
     places: Counter,
-    byte: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
     valid: Reg<bool>,
     last: Reg<bool>,
 }
 
 impl Unloader {
     pub(super) fn new(frame_bits: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            start: Signal::default(),
-            busy: Signal::default(),
-            place: Signal::default(),
-            decision: Signal::default(),
-            m_axis: Source::default(),
-            stranded: Signal::default(),
-            active: Reg::cleared(),
-            reading: Reg::cleared(),
-            places: Counter::new(frame_bits),
-            byte: Reg::default(),
-            valid: Reg::cleared(),
-            last: Reg::cleared(),
-        }
+        parts!(Unloader { places: Counter::new(frame_bits) })
     }
 }
 
 impl Logic for Unloader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, active, reading, byte, valid, last);
-        clock!(self, clock, places);
         self.busy.next = self.active.q.val();
         self.place.next = self.places.count.val().get_bits::<14>(0);
         self.m_axis.tdata.next = self.byte.q.val();

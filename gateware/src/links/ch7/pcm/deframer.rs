@@ -1,14 +1,13 @@
 //! Finds minor frames at any bit offset, and gives the transport packets of those that count.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::FILL_BYTE;
 use spacefec_model::links::ch7::minor_frame::{Field, MinorFrame};
 
 use super::layout::{FrameCheck, Walker};
 use super::lock::Lock;
 use super::search::Search;
-use crate::hdl::*;
 use crate::links::ch7::buffers::Ring;
-use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -21,7 +20,7 @@ enum State {
 /// Walks through the frames that the [`Lock`] finds, and holds each in a ring until it is judged.
 ///
 /// **Throughput:** a chunk a clock, and four clocks more for each frame.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Deframer {
     pub clock: Signal<In, Domain>,
     /// `tlast` ends the stream, which releases a frame that waits. More bytes may follow it.
@@ -50,13 +49,13 @@ pub struct Deframer {
     /// The walker's role in each of four stages, the youngest lowest, or 0 without a chunk.
     roles: Reg<Word<28>>,
     valid: Reg<Word<2>>,
-    shift: Reg<Word<4>>,
-    mask: Reg<Word<8>>,
-    value: Reg<Word<8>>,
-    bits: Reg<Word<8>>,
-    chunk: Reg<Word<8>>,
+    shift: DataReg<Word<4>>,
+    mask: DataReg<Word<8>>,
+    value: DataReg<Word<8>>,
+    bits: DataReg<Word<8>>,
+    chunk: DataReg<Word<8>>,
     ones: Table<8, 4>,
-    chunk_errors: Reg<Word<4>>,
+    chunk_errors: DataReg<Word<4>>,
     errors: Reg<Word<6>>,
     check: Vec<FrameCheck>,
     /// Whether each of the last two bytes written was fill.
@@ -68,50 +67,30 @@ pub struct Deframer {
     fetched: Reg<bool>,
     out: Skid<9>,
     /// Whether a frame waits for the pattern behind it, for want of a CRC.
-    waits: Fixed<bool>,
-    fill_byte: Fixed<Word<8>>,
+    waits: Constant<bool>,
+    fill_byte: Constant<Word<8>>,
 }
 
 impl Deframer {
     pub fn new(frame: &MinorFrame) -> Self {
         let bytes = |field: &Field| if let Field::Segment(bits) = field { bits / 8 } else { 0 };
-        Self {
+        parts!(Deframer {
             search: Search::new(frame),
             lock: Lock::new(frame),
             walker: Walker::new(frame, false),
-            state: Reg::cleared(),
-            pair: Reg::cleared(),
-            after: Reg::cleared(),
-            unread: Reg::cleared(),
-            ending: Reg::cleared(),
-            finishing: Reg::cleared(),
-            roles: Reg::cleared(),
-            valid: Reg::cleared(),
             ones: Table::new((0..256_u32).map(|byte| byte.count_ones().into())),
-            chunk_errors: Reg::default(),
-            errors: Reg::cleared(),
             check: frame.crc.iter().map(|crc| FrameCheck::new(frame, crc.code())).collect(),
-            fills: Reg::cleared(),
-            lost: Reg::cleared(),
-            at_first_byte: Reg::cleared(),
-            jammed: Reg::cleared(),
             ring: Ring::new(frame.fields.iter().map(bytes).sum::<usize>() + 16, 6),
-            fetched: Reg::cleared(),
-            waits: Fixed::new(frame.crc.is_none()),
-            fill_byte: Fixed::number(FILL_BYTE),
-            ..Self::default()
-        }
+            waits: Constant::new(frame.crc.is_none()),
+            fill_byte: constant(FILL_BYTE),
+        })
     }
 }
 
 impl Logic for Deframer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, pair, after, unread, roles, valid, shift, mask, value, bits);
-        dff_setup!(self, clock, chunk, chunk_errors, errors, fills, lost);
-        dff_setup!(self, clock, at_first_byte, ending, finishing, jammed, fetched);
-        clock!(self, clock, search, lock, walker, ring, out);
-        Sink::<8>::link(&mut self.s_axis, &mut self.search.s_axis);
+        axis::link(&mut self.s_axis, &mut self.search.s_axis);
         self.walker.clock.next.rst = self.clock.val().rst | (self.state.q.val() == State::Hunt);
         self.locked.next = self.state.q.val() != State::Hunt;
         self.needs_byte.next = self.walker.bits.val() > bit_cast::<4>(self.unread.q.val());
@@ -130,7 +109,6 @@ impl Logic for Deframer {
         self.lock.frame_ends.next = self.roles.q.val().get_bit(19);
         self.lock.crc_holds.next = true;
         for i in 0..self.check.len() {
-            self.check[i].clock.next = self.clock.val();
             self.check[i].restart.next =
                 self.roles.q.val().get_bit(7) | (self.state.q.val() == State::Hunt);
             self.check[i].step.next = self.valid.q.val().get_bit(1);

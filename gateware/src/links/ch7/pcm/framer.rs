@@ -1,15 +1,14 @@
 //! Puts transport packets into minor frames.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
 use super::layout::{FrameCheck, Walker};
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 /// A frame starts when its transport packet does.
 ///
 /// **Throughput:** a chunk a clock, which is a byte except at the end of an uneven field.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Framer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -29,12 +28,12 @@ pub struct Framer {
     packet_ended: Reg<bool>,
     /// Two stages: the chunk, and the chunk with the CRC in its place.
     valid: Reg<Word<2>>,
-    last: Reg<Word<2>>,
-    role: Reg<Word<4>>,
-    chunk: Reg<Word<8>>,
-    bits: Reg<Word<8>>,
-    masks: Reg<Word<16>>,
-    checked: Reg<Word<8>>,
+    last: DataReg<Word<2>>,
+    role: DataReg<Word<4>>,
+    chunk: DataReg<Word<8>>,
+    bits: DataReg<Word<8>>,
+    masks: DataReg<Word<16>>,
+    checked: DataReg<Word<8>>,
     check: Vec<FrameCheck>,
     /// The last bits sent, the youngest lowest.
     line: Reg<Word<15>>,
@@ -43,51 +42,23 @@ pub struct Framer {
     draining: Reg<Word<2>>,
     out: Skid<12>,
     gearbox: Gearbox,
-    rnrz_l: Fixed<bool>,
+    rnrz_l: Constant<bool>,
 }
 
 impl Framer {
     pub fn new(frame: &MinorFrame) -> Self {
-        let (clock, s_axis, words, flush, m_axis, busy, advance, in_flight) = Default::default();
-        let (sent, last, role, chunk, bits, masks, checked, out) = Default::default();
-        Self {
-            clock,
-            s_axis,
-            words,
-            flush,
-            m_axis,
-            busy,
-            advance,
-            in_flight,
-            sent,
+        parts!(Framer {
             walker: Walker::new(frame, true),
-            packet_ended: Reg::cleared(),
-            valid: Reg::cleared(),
-            last,
-            role,
-            chunk,
-            bits,
-            masks,
-            checked,
             check: frame.crc.iter().map(|crc| FrameCheck::new(frame, crc.code())).collect(),
-            line: Reg::cleared(),
-            ending: Reg::cleared(),
-            draining: Reg::cleared(),
-            out,
             gearbox: Gearbox::variable(8, 8),
-            rnrz_l: Fixed::new(frame.rnrz_l),
-        }
+            rnrz_l: Constant::new(frame.rnrz_l),
+        })
     }
 }
 
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, valid, last, role, chunk, bits, masks, checked, line, ending, draining
-        );
-        clock!(self, clock, walker, out, gearbox);
-        dff_setup!(self, clock, packet_ended);
         self.advance.next = self.out.s_axis.tready.val();
         self.s_axis.tready.next =
             self.advance.val() & self.walker.role.val().get_bit(1) & !self.packet_ended.q.val();
@@ -129,7 +100,6 @@ impl Logic for Framer {
         }
         // The CRC's own bytes, fed back, shift it out.
         for i in 0..self.check.len() {
-            self.check[i].clock.next = self.clock.val();
             self.check[i].restart.next = self.role.q.val().get_bit(0);
             self.check[i].step.next = self.advance.val() & self.valid.q.val().get_bit(0);
             self.check[i].bits.next = self.bits.q.val().get_bits::<4>(0);

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::CrcCode;
 use spacefec_model::links::ch7::minor_frame::{Field, MinorFrame};
 
 use crate::codes::crc::crc_step;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 /// The bits of [`Walker::role`]. A chunk of fill bits has none.
 const SYNC: u8 = 1;
@@ -50,7 +49,7 @@ fn chunks(frame: &MinorFrame) -> [Vec<Chunk>; 2] {
 }
 
 /// Gives one chunk after another, from registers. Reset goes back to the first.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Walker {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
@@ -66,7 +65,7 @@ pub struct Walker {
     /// The chunks behind this one in the run, less one. The top bit says that there is none.
     repeats: Reg<Word<15>>,
     runs: Table<8, 50>,
-    none_left: Fixed<Int>,
+    none_left: Constant<Int>,
 }
 
 impl Walker {
@@ -89,20 +88,18 @@ impl Walker {
         };
         // No wider than the longest run, which bounds what an upset of it can cost.
         let count_bits = clog2(runs.iter().map(|run| run.len()).max().unwrap_or(1));
-        Self {
+        parts!(Walker {
             run: Reg::reset_to(entry(0).into()),
-            repeats: Reg::reset_to(Word::new(entry(0) >> 35)).sized(count_bits + 1),
-            none_left: Fixed::position(count_bits),
+            repeats: Reg::reset_to(Word::new(entry(0) >> 35)).cut_to(count_bits + 1),
+            none_left: int(count_bits),
             runs: Table::new((0..runs.len()).map(entry)),
-            ..Self::default()
-        }
+        })
     }
 }
 
 impl Logic for Walker {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, run, repeats);
         self.role.next = self.run.q.val().get_bits::<7>(0);
         self.bits.next = self.run.q.val().get_bits::<4>(7);
         self.mask.next = self.run.q.val().get_bits::<8>(11);
@@ -119,7 +116,7 @@ impl Logic for Walker {
 }
 
 /// The frame's CRC register, with a step for each length of chunk that the frame has.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct FrameCheck {
     pub clock: Signal<In, Domain>,
     /// Goes to the value behind the sync pattern.
@@ -131,12 +128,12 @@ pub struct FrameCheck {
     pub top: Signal<Out, Word<8>>,
     pub is_zero: Signal<Out, bool>,
     stepped: Signal<Local, Word<32>>,
-    register: Reg<Word<32>>,
+    register: DataReg<Word<32>>,
     steps: Vec<XorMatrix<64, 32>>,
-    lengths: Vec<Fixed<Word<4>>>,
-    unused: Vec<Fixed<Int>>,
-    start: Fixed<Word<32>>,
-    top_at: Fixed<Int>,
+    lengths: Vec<Constant<Word<4>>>,
+    unused: Vec<Constant<Int>>,
+    start: Constant<Word<32>>,
+    top_at: Constant<Int>,
 }
 
 impl FrameCheck {
@@ -148,22 +145,20 @@ impl FrameCheck {
             let feedback = (register >> (code.bits - 1) ^ frame.sync >> bit) & 1;
             ((register << 1) ^ (feedback * u64::from(code.polynomial))) % (1 << code.bits)
         };
-        Self {
-            register: Reg::default().sized(code.bits),
+        parts!(FrameCheck {
+            register: DataReg::sized(code.bits),
             steps: lengths.iter().map(|&bits| crc_step(code, bits)).collect(),
-            lengths: lengths.iter().map(|&bits| Fixed::number(bits)).collect(),
-            unused: lengths.iter().map(|bits| Fixed::position(8 - bits)).collect(),
-            start: Fixed::number((0..covered).rev().fold(code.preset.into(), shift)),
-            top_at: Fixed::position(code.bits - 8),
-            ..Self::default()
-        }
+            lengths: lengths.iter().map(|&bits| constant(bits)).collect(),
+            unused: lengths.iter().map(|bits| int(8 - bits)).collect(),
+            start: constant((0..covered).rev().fold(code.preset.into(), shift)),
+            top_at: int(code.bits - 8),
+        })
     }
 }
 
 impl Logic for FrameCheck {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, register);
         self.top.next = self.register.q.val().get_bits::<8>(self.top_at.val().index());
         self.is_zero.next = !self.register.q.val().any();
         self.stepped.next = 0.into();

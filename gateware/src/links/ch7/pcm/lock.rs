@@ -1,15 +1,13 @@
 //! Decides where minor frames start, and which of them count.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
-
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 /// What the deframer knows of the lock, and of the frame that waits in its ring.
 ///
 /// With a CRC, a frame counts if the CRC holds. Without one it waits for the sync pattern behind
 /// it, and if that is missed, any pattern out of step shows that the frame has slipped.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Lock {
     pub clock: Signal<In, Domain>,
     pub hunting: Signal<In, bool>,
@@ -57,46 +55,30 @@ pub struct Lock {
     until_due: Reg<Word<14>>,
     keeping: Reg<bool>,
     dropping: Reg<bool>,
-    has_crc: Fixed<bool>,
-    tolerance: Fixed<Word<6>>,
-    noise_errors: Fixed<Word<6>>,
-    whole_wait: Fixed<Word<14>>,
-    sign_at: Fixed<Int>,
+    has_crc: Constant<bool>,
+    tolerance: Constant<Word<6>>,
+    noise_errors: Constant<Word<6>>,
+    whole_wait: Constant<Word<14>>,
+    sign_at: Constant<Int>,
 }
 
 impl Lock {
     pub fn new(frame: &MinorFrame) -> Self {
         let bytes = frame.bits() / 8;
-        Self {
-            sighting: Reg::cleared(),
-            sighting_inverted: Reg::cleared(),
-            sighting_opens: Reg::cleared(),
-            sighting_paired: Reg::cleared(),
-            passed: Reg::cleared(),
-            turned: Reg::cleared(),
-            confirmed: Reg::cleared(),
-            held: Reg::cleared(),
-            sound: Reg::cleared(),
-            wary: Reg::cleared(),
-            until_due: Reg::cleared().sized(clog2(bytes) + 1),
-            keeping: Reg::cleared(),
-            dropping: Reg::cleared(),
-            has_crc: Fixed::new(frame.crc.is_some()),
-            tolerance: Fixed::number(frame.sync_errors),
-            noise_errors: Fixed::number(frame.noise_errors()),
-            whole_wait: Fixed::number(bytes - 2),
-            sign_at: Fixed::position(clog2(bytes)),
-            ..Self::default()
-        }
+        parts!(Lock {
+            until_due: Reg::sized(clog2(bytes) + 1),
+            has_crc: Constant::new(frame.crc.is_some()),
+            tolerance: constant(frame.sync_errors),
+            noise_errors: constant(frame.noise_errors()),
+            whole_wait: constant(bytes - 2),
+            sign_at: int(clog2(bytes)),
+        })
     }
 }
 
 impl Logic for Lock {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, sighting, sighting_inverted, sighting_opens, sighting_paired);
-        dff_setup!(self, clock, passed, turned, confirmed, held, sound, wary, until_due);
-        dff_setup!(self, clock, keeping, dropping);
         self.polarity.next = self.turned.q.val();
         self.keep.next = self.keeping.q.val();
         self.discard.next = self.dropping.q.val();

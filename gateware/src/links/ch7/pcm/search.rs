@@ -1,12 +1,10 @@
 //! Sights the exact sync pattern at any bit offset, in either polarity.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
-
 /// Remembers for the length of a frame which bytes had a sighting.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 struct History {
     pub clock: Signal<In, Domain>,
     /// Goes on to the next byte, and notes whether this one has a sighting.
@@ -22,31 +20,26 @@ struct History {
     filled: Reg<bool>,
     /// `earlier` of the last byte, which counts too unless a frame is whole bytes.
     earliest: Reg<bool>,
-    last_address: Fixed<Word<13>>,
-    uneven: Fixed<bool>,
+    last_address: Constant<Word<13>>,
+    uneven: Constant<bool>,
 }
 
 impl History {
     fn new(frame: &MinorFrame) -> Self {
         let bytes = frame.bits() / 8;
-        Self {
+        parts!(History {
             ram: Ram::new(bytes.next_power_of_two()),
-            at: Reg::cleared().sized(clog2(bytes)),
-            ahead: Reg::reset_to(1.into()).sized(clog2(bytes)),
-            filled: Reg::cleared(),
-            earliest: Reg::cleared(),
-            last_address: Fixed::number(bytes - 1),
-            uneven: Fixed::new(!frame.bits().is_multiple_of(8)),
-            ..Self::default()
-        }
+            at: Reg::sized(clog2(bytes)),
+            ahead: Reg::reset_to(1.into()).cut_to(clog2(bytes)),
+            last_address: constant(bytes - 1),
+            uneven: Constant::new(!frame.bits().is_multiple_of(8)),
+        })
     }
 }
 
 impl Logic for History {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, at, ahead, filled, earliest);
-        clock!(self, clock, ram);
         self.ram.write_enable.next = self.step.val();
         self.ram.write_address.next = self.at.q.val();
         self.ram.write_data.next = bit_cast::<1>(self.sighted.val());
@@ -68,7 +61,7 @@ impl Logic for History {
 
 /// Undoes RNRZ-L, and gives each byte with the first pattern that ends in it, an upright one by
 /// choice. The outputs beside `m_axis` belong to its beat.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Search {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -86,9 +79,9 @@ pub struct Search {
     /// The three stages. Bit `k` of `upright` or `turned`: a pattern ends `k` bits before `byte`.
     line: Reg<Word<23>>,
     window: Reg<Word<40>>,
-    byte: Reg<Word<8>>,
-    upright: Reg<Word<8>>,
-    turned: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
+    upright: DataReg<Word<8>>,
+    turned: DataReg<Word<8>>,
     /// Whether each stage has a new byte, and its `tlast`.
     valid: Reg<Word<3>>,
     last: Reg<Word<3>>,
@@ -97,41 +90,34 @@ pub struct Search {
     highest: Table<8, 3>,
     history: History,
     out: Skid<15>,
-    rnrz_l: Fixed<bool>,
-    sync: Fixed<Word<33>>,
-    complement: Fixed<Word<33>>,
-    sync_mask: Fixed<Word<33>>,
-    sync_bytes: Fixed<Int>,
-    sync_rest: Fixed<Int>,
+    rnrz_l: Constant<bool>,
+    sync: Constant<Word<33>>,
+    complement: Constant<Word<33>>,
+    sync_mask: Constant<Word<33>>,
+    sync_bytes: Constant<Int>,
+    sync_rest: Constant<Int>,
 }
 
 impl Search {
     pub fn new(frame: &MinorFrame) -> Self {
         let mask = (1_u64 << frame.sync_bits) - 1;
-        Self {
-            line: Reg::cleared(),
-            window: Reg::cleared(),
-            valid: Reg::cleared(),
-            last: Reg::cleared(),
+        parts!(Search {
             opening: Reg::reset_to(1.into()),
             highest: Table::new((0..256_u32).map(|found| (found | 1).ilog2().into())),
             history: History::new(frame),
-            rnrz_l: Fixed::new(frame.rnrz_l),
-            sync: Fixed::number(frame.sync),
-            complement: Fixed::number(frame.sync ^ mask),
-            sync_mask: Fixed::number(mask),
-            sync_bytes: Fixed::position(frame.sync_bits.div_ceil(8)),
-            sync_rest: Fixed::position(frame.sync_bits.wrapping_neg() % 8),
-            ..Self::default()
-        }
+            rnrz_l: Constant::new(frame.rnrz_l),
+            sync: constant(frame.sync),
+            complement: constant(frame.sync ^ mask),
+            sync_mask: constant(mask),
+            sync_bytes: int(frame.sync_bits.div_ceil(8)),
+            sync_rest: int(frame.sync_bits.wrapping_neg() % 8),
+        })
     }
 }
 
 impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, line, window, byte, upright, turned, valid, last, opening);
-        clock!(self, clock, history, out);
         self.exact.next = 0.into();
         self.opposite.next = 0.into();
         for i in 0..8 {

@@ -1,16 +1,15 @@
 //! Joins fragments in a ring (7.2.3), checks their CRCs, and takes back what stays incomplete.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::{Content, EP_HEADER_BYTES, Settings};
 
 use super::parser::TakenEvents;
 use super::window::Window;
-use crate::hdl::*;
 use crate::links::ch7::buffers::Ring;
 use crate::links::ch7::crc_byte;
-use crate::links::ch7::fixed::Fixed;
 
 /// Compares a payload's CRC of one variant with the two bytes behind it.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 struct CrcCheck {
     pub clock: Signal<In, Domain>,
     pub begins: Signal<In, bool>,
@@ -18,15 +17,20 @@ struct CrcCheck {
     pub byte: Signal<In, Word<8>>,
     pub holds: Signal<Out, bool>,
     step: XorMatrix<64, 32>,
-    check: Reg<Word<16>>,
-    first_matches: Reg<bool>,
-    both_match: Reg<bool>,
+    check: DataReg<Word<16>>,
+    first_matches: DataReg<bool>,
+    both_match: DataReg<bool>,
+}
+
+impl CrcCheck {
+    fn new(step: XorMatrix<64, 32>) -> Self {
+        parts!(CrcCheck { step })
+    }
 }
 
 impl Logic for CrcCheck {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, check, first_matches, both_match);
         self.holds.next = self.both_match.q.val();
         self.step.x.next =
             (bit_cast::<64>(self.check.q.val()) << 32) | bit_cast::<64>(self.byte.val());
@@ -47,7 +51,7 @@ impl Logic for CrcCheck {
 }
 
 /// The source packets of one lane.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Assembler {
     pub clock: Signal<In, Domain>,
     pub events: TakenEvents,
@@ -70,9 +74,9 @@ pub struct Assembler {
     crc_holds: Signal<Local, bool>,
     stores: Signal<Local, bool>,
     /// What the coming header asks for: a wanted type, a new packet, or more of the open one.
-    wanted: Reg<bool>,
-    starts: Reg<bool>,
-    same_content: Reg<bool>,
+    wanted: DataReg<bool>,
+    starts: DataReg<bool>,
+    same_content: DataReg<bool>,
     /// The end and the abandonment, a clock later, when the CRC is known.
     ended: Reg<bool>,
     abandoned: Reg<bool>,
@@ -80,22 +84,22 @@ pub struct Assembler {
     open: Reg<bool>,
     taking: Reg<bool>,
     content: Reg<Word<3>>,
-    length: Reg<Word<24>>,
-    empty: Reg<bool>,
-    full: Reg<bool>,
-    bad: Reg<bool>,
-    has_crc: Reg<bool>,
-    fragmented: Reg<bool>,
+    length: DataReg<Word<24>>,
+    empty: DataReg<bool>,
+    full: DataReg<bool>,
+    bad: DataReg<bool>,
+    has_crc: DataReg<bool>,
+    fragmented: DataReg<bool>,
     complete: Reg<bool>,
     had_kept: Reg<bool>,
     was_read: Reg<bool>,
     checks: Vec<CrcCheck>,
     ring: Ring<8>,
     /// A one for each code that the link carries.
-    carried: Fixed<Word<16>>,
-    is_urgent: Fixed<bool>,
-    is_limited: Fixed<bool>,
-    before_limit: Fixed<Word<24>>,
+    carried: Constant<Word<16>>,
+    is_urgent: Constant<bool>,
+    is_limited: Constant<bool>,
+    before_limit: Constant<Word<24>>,
 }
 
 impl Assembler {
@@ -115,45 +119,32 @@ impl Assembler {
         let is_limited = longest == link.max_packet_bytes();
         let ring = Ring::new(longest - usize::from(!is_limited), Self::SLACK + Window::LATENCY);
         Self {
-            is_urgent: Fixed::new(true),
-            is_limited: Fixed::new(is_limited),
+            is_urgent: Constant::new(true),
+            is_limited: Constant::new(is_limited),
             ..Self::new(link, longest, ring)
         }
     }
 
     fn new(link: &Settings, longest: usize, ring: Ring<8>) -> Self {
         let carried = |code: &u8| Content::from_code(*code).is_some_and(|c| link.carries(c));
-        let check = |&variant| CrcCheck { step: crc_byte(variant), ..CrcCheck::default() };
-        Self {
-            ended: Reg::cleared(),
-            abandoned: Reg::cleared(),
-            open: Reg::cleared(),
-            taking: Reg::cleared(),
-            content: Reg::cleared(),
-            length: Reg::default().sized(clog2(longest + 1)),
-            complete: Reg::cleared(),
-            had_kept: Reg::cleared(),
-            was_read: Reg::cleared(),
+        let check = |&variant| CrcCheck::new(crc_byte(variant));
+        parts!(Assembler {
+            length: DataReg::sized(clog2(longest + 1)),
             checks: link.accepted_crcs().iter().map(check).collect(),
             ring,
-            carried: Fixed::number((0..16).filter(carried).map(|code| 1 << code).sum::<u32>()),
-            is_limited: Fixed::new(true),
-            before_limit: Fixed::number(longest - 1),
-            ..Self::default()
-        }
+            carried: constant((0..16).filter(carried).map(|code| 1 << code).sum::<u32>()),
+            is_urgent: Constant::new(false),
+            is_limited: Constant::new(true),
+            before_limit: constant(longest - 1),
+        })
     }
 }
 
 impl Logic for Assembler {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, wanted, starts, same_content, ended, abandoned, open, taking);
-        dff_setup!(self, clock, content, length, empty, full, bad, has_crc, fragmented, complete);
-        clock!(self, clock, ring);
-        dff_setup!(self, clock, had_kept, was_read);
         self.crc_holds.next = !self.events.kind.val().get_bit(11);
         for i in 0..self.checks.len() {
-            self.checks[i].clock.next = self.clock.val();
             self.checks[i].begins.next = self.events.begins.val();
             self.checks[i].role.next = self.events.role.val();
             self.checks[i].byte.next = self.events.byte.val();

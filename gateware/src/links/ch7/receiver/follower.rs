@@ -3,14 +3,13 @@
 //! Transport packets are not numbered. What shows that one was lost is the offset of the next, so
 //! a packet that runs on from an earlier one counts only if it ends where the offset says.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Content;
 
 use super::parser::{Events, Parser};
 use super::window::Window;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Follower {
     pub clock: Signal<In, Domain>,
     /// What [`Transport`](super::transport::Transport) gives.
@@ -33,33 +32,25 @@ pub struct Follower {
     free: Reg<bool>,
     beginning: Reg<Word<3>>,
     /// The word that ended with the last payload byte, below its `bad`.
-    last_word: Reg<Word<13>>,
+    last_word: DataReg<Word<13>>,
     counter: Reg<Word<12>>,
     payload_word: Reg<Word<13>>,
-    counter_kind: Fixed<Word<6>>,
+    counter_kind: Constant<Word<6>>,
 }
 
 impl Follower {
     pub fn new() -> Self {
-        Self {
+        parts!(Follower {
             window: Window::new(),
             parser: Parser::new(),
-            following: Reg::cleared(),
-            free: Reg::cleared(),
-            beginning: Reg::cleared(),
-            counter: Reg::cleared(),
-            payload_word: Reg::cleared(),
-            counter_kind: Fixed::number(Content::TestCounter.code() << 2),
-            ..Self::default()
-        }
+            counter_kind: constant(Content::TestCounter.code() << 2),
+        })
     }
 }
 
 impl Logic for Follower {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, following, free, beginning, last_word, counter, payload_word);
-        clock!(self, clock, window, parser);
         Events::link(&mut self.events, &mut self.parser.events);
         self.window.valid_in.next = self.valid.val();
         self.window.byte_in.next = self.byte.val();

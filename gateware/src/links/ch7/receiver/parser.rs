@@ -1,6 +1,6 @@
 //! Tells the bytes of encapsulation packets apart (7.2.1).
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// What a parser found in the last clock. All come from registers.
 #[derive(LogicInterface, Default)]
@@ -31,7 +31,7 @@ pub struct TakenEvents {
 }
 
 /// Follows headers and lengths. Its owner says where packets start and whether to believe them.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Parser {
     pub clock: Signal<In, Domain>,
     /// Whether there is a byte, and whether it starts a packet whatever came before.
@@ -60,10 +60,10 @@ pub struct Parser {
     at_word: Reg<bool>,
     at_short_length: Reg<bool>,
     kind: Reg<Word<12>>,
-    remaining: Reg<Word<16>>,
+    remaining: DataReg<Word<16>>,
     /// Bit `k` says that `k` bytes follow this one.
     ending: Reg<Word<2>>,
-    data: Reg<Word<8>>,
+    data: DataReg<Word<8>>,
     begun: Reg<bool>,
     role: Reg<Word<3>>,
     ended: Reg<bool>,
@@ -72,27 +72,13 @@ pub struct Parser {
 
 impl Parser {
     pub fn new() -> Self {
-        Self {
-            place: Reg::reset_to(1.into()),
-            in_payload: Reg::cleared(),
-            at_word: Reg::cleared(),
-            at_short_length: Reg::cleared(),
-            kind: Reg::cleared(),
-            ending: Reg::cleared(),
-            begun: Reg::cleared(),
-            role: Reg::cleared(),
-            ended: Reg::cleared(),
-            abandoned: Reg::cleared(),
-            ..Self::default()
-        }
+        parts!(Parser { place: Reg::reset_to(1.into()) })
     }
 }
 
 impl Logic for Parser {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, place, in_payload, at_word, at_short_length, kind, remaining);
-        dff_setup!(self, clock, ending, data, begun, role, ended, abandoned);
         self.short.next = self.at_short_length.q.val() & !self.word.val().get_bit(11);
         self.between.next = self.place.q.val().get_bit(0);
         self.ends.next =

@@ -1,14 +1,14 @@
 //! Reads whole packets out of both lanes' rings, in the order in which they were completed.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Settings;
 
-use crate::hdl::*;
 use crate::links::ch7::buffers::Queue;
 
 /// Gives each byte below its packet's `tuser` and, on top, whether that was in fragments.
 ///
 /// **Throughput:** a byte a clock, and four clocks between packets: less than their header took.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Reader {
     pub clock: Signal<In, Domain>,
     pub push: Signal<In, bool>,
@@ -31,11 +31,11 @@ pub struct Reader {
     spoiled: Reg<bool>,
     user: Reg<Word<7>>,
     total: Reg<Word<24>>,
-    left: Reg<Word<24>>,
+    left: DataReg<Word<24>>,
     /// Bit 0 says that a byte is to be read, and the bits above that one is on its way.
     valid: Reg<Word<3>>,
     last: Reg<Word<3>>,
-    byte: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
     /// A byte, and above it whether its packet is spoiled.
     out: Skid<9>,
 }
@@ -43,26 +43,19 @@ pub struct Reader {
 impl Reader {
     pub fn new(link: &Settings) -> Self {
         let bits = clog2(link.max_packet_bytes() + 1);
-        Self {
+        parts!(Reader {
             // While a longest packet leaves, the shortest ones may arrive.
             queue: Queue::new((link.max_packet_bytes() / 9).min(4000), bits + 7),
             idle: Reg::reset_to(true),
-            spoiled: Reg::cleared(),
-            user: Reg::cleared(),
-            total: Reg::cleared().sized(bits),
-            left: Reg::default().sized(bits),
-            valid: Reg::cleared(),
-            last: Reg::cleared(),
-            ..Self::default()
-        }
+            total: Reg::sized(bits),
+            left: DataReg::sized(bits),
+        })
     }
 }
 
 impl Logic for Reader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, idle, spoiled, user, total, left, valid, last, byte);
-        clock!(self, clock, queue, out);
         self.queue.clock.next.rst = self.clock.val().rst | self.restart.val();
         self.spoiled.d.next = !self.idle.q.val() & (self.spoiled.q.val() | self.restart.val());
         self.resting.next = self.idle.q.val() & !self.queue.valid.val();

@@ -2,11 +2,10 @@
 //!
 //! A beat is a byte below its packet's `tuser`: bit 8 says bad, and bits 11..9 are the type.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::{chapter_11, tmns};
 
 use crate::codes::golay::Corrector;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -23,7 +22,7 @@ enum State {
 /// packet bad if a word cannot be corrected or a length does not agree.
 ///
 /// **Throughput:** a byte a clock, and 21 clocks more for a chapter 11 packet, 25 for a message.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Restorer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<15>,
@@ -35,27 +34,27 @@ pub struct Restorer {
     header: Signal<Local, Word<128>>,
     state: Reg<State>,
     tmns: Reg<bool>,
-    too_short: Reg<bool>,
-    count: Reg<Word<5>>,
-    window: Reg<Word<32>>,
+    too_short: DataReg<bool>,
+    count: DataReg<Word<5>>,
+    window: DataReg<Word<32>>,
     /// A one at the byte's place in its word, and one for each word within the corrector.
-    place: Reg<Word<3>>,
+    place: DataReg<Word<3>>,
     decoding: Reg<Word<4>>,
     corrector: Corrector,
     /// The words, the last of them lowest.
-    words: Reg<Word<96>>,
-    overhead: Reg<Word<6>>,
+    words: DataReg<Word<96>>,
+    overhead: DataReg<Word<6>>,
     /// The length that a header should give, with the borrow on top.
-    data_length: Reg<Word<25>>,
-    disagrees: Reg<bool>,
-    bad: Reg<bool>,
-    next_byte: Reg<Word<8>>,
+    data_length: DataReg<Word<25>>,
+    disagrees: DataReg<bool>,
+    bad: DataReg<bool>,
+    next_byte: DataReg<Word<8>>,
     tmns_header: XorMatrix<128, 128>,
     out: Skid<15>,
-    has_chapter_11: Fixed<bool>,
-    has_tmns: Fixed<bool>,
-    chapter_11_bytes: Fixed<Word<24>>,
-    tmns_bytes: Fixed<Word<24>>,
+    has_chapter_11: Constant<bool>,
+    has_tmns: Constant<bool>,
+    chapter_11_bytes: Constant<Word<24>>,
+    tmns_bytes: Constant<Word<24>>,
 }
 
 impl Restorer {
@@ -66,29 +65,22 @@ impl Restorer {
             let first = field(0, 8) << 24 | field(60, 4) << 16 | field(12, 12) << 4 | field(8, 4);
             (first << 96 | field(28, 32) << 64 | field(96, 32) << 32 | field(64, 32)).swap_bytes()
         };
-        Self {
-            state: Reg::cleared(),
-            tmns: Reg::cleared(),
-            decoding: Reg::cleared(),
-            corrector: Corrector::new(),
+        parts!(Restorer {
+            corrector: Corrector::default(),
             tmns_header: XorMatrix::new(tmns_header),
-            has_chapter_11: Fixed::new(has_chapter_11),
-            has_tmns: Fixed::new(has_tmns),
-            chapter_11_bytes: Fixed::number(chapter_11::HEADER_BYTES),
-            tmns_bytes: Fixed::number(tmns::HEADER_BYTES + tmns::GROWTH),
-            ..Self::default()
-        }
+            has_chapter_11: Constant::new(has_chapter_11),
+            has_tmns: Constant::new(has_tmns),
+            chapter_11_bytes: constant(chapter_11::HEADER_BYTES),
+            tmns_bytes: constant(tmns::HEADER_BYTES + tmns::GROWTH),
+        })
     }
 }
 
 impl Logic for Restorer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, tmns, too_short, count, window, place, decoding, words);
-        dff_setup!(self, clock, overhead, data_length, disagrees, bad, next_byte);
-        clock!(self, clock, corrector, out);
-        Sink::<15>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<15>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.is_rewritten.next = (self.has_chapter_11.val()
             & (self.s_axis.tdata.val().get_bits::<3>(9) == 3))
             | (self.has_tmns.val() & (self.s_axis.tdata.val().get_bits::<3>(9) == 6));
@@ -203,7 +195,7 @@ impl Logic for Restorer {
 }
 
 /// Marks a chapter 11 packet bad if its header checksum is wrong.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct HeaderCheck {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<15>,
@@ -222,24 +214,15 @@ pub struct HeaderCheck {
 
 impl HeaderCheck {
     pub fn new() -> Self {
-        Self {
-            position: Reg::cleared(),
-            at_checksum: Reg::cleared(),
-            sum: Reg::cleared(),
-            carry: Reg::cleared(),
-            bad: Reg::cleared(),
-            ..Self::default()
-        }
+        parts!(HeaderCheck {})
     }
 }
 
 impl Logic for HeaderCheck {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, position, at_checksum, sum, carry, bad);
-        clock!(self, clock, out);
-        Sink::<15>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<15>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.wrong.next = self.bad.q.val()
             | (self.at_checksum.q.val()
                 & (self.s_axis.tdata.val().get_bits::<8>(0) != self.sum.q.val().get_bits::<8>(0)));

@@ -1,14 +1,13 @@
 //! Takes transport packets apart (7.3): the header, the low-latency packets and the rest.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::{ACRA_NO_OFFSET, Settings};
 
 use super::parser::{Events, Parser};
 use super::window::Window;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 /// Parses the low-latency packets itself, and passes the ordinary bytes on with their marks.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Transport {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -41,8 +40,8 @@ pub struct Transport {
     parser: Parser,
     /// Bit 0: the byte is nearer to FF than to 00. Bit 1: it is as near to both.
     end_byte_table: Table<8, 2>,
-    end_byte: Reg<Word<2>>,
-    foreign: Reg<bool>,
+    end_byte: DataReg<Word<2>>,
+    foreign: DataReg<bool>,
     /// A one at the place of this byte in the header, or none behind the header.
     place: Reg<Word<4>>,
     skipping: Reg<bool>,
@@ -53,64 +52,45 @@ pub struct Transport {
     at_end_byte: Reg<bool>,
     ordinary: Reg<bool>,
     /// The bytes until the offset; bit `k` of `nearing` says that they are `k`.
-    until: Reg<Word<11>>,
+    until: DataReg<Word<11>>,
     nearing: Reg<Word<2>>,
     doubtful: Reg<bool>,
     out_valid: Reg<bool>,
-    out_byte: Reg<Word<8>>,
+    out_byte: DataReg<Word<8>>,
     out_marks: Reg<Word<6>>,
     /// The events to count, in the order of their outputs.
     events: Reg<Word<5>>,
-    before_last: Fixed<Word<12>>,
-    payload_bytes: Fixed<Word<11>>,
-    picks_stream: Fixed<bool>,
-    stream: Fixed<Word<4>>,
-    acra_no_offset: Fixed<Word<11>>,
-    acra_is_doubtful: Fixed<bool>,
+    before_last: Constant<Word<12>>,
+    payload_bytes: Constant<Word<11>>,
+    picks_stream: Constant<bool>,
+    stream: Constant<Word<4>>,
+    acra_no_offset: Constant<Word<11>>,
+    acra_is_doubtful: Constant<bool>,
 }
 
 impl Transport {
     pub fn new(link: &Settings) -> Self {
         let class =
             |byte: u8| u128::from(byte.count_ones() > 4) + 2 * u128::from(byte.count_ones() == 4);
-        Self {
-            ready: Reg::cleared(),
-            position: Reg::cleared().sized(clog2(link.tp_bytes())),
-            at_last: Reg::cleared(),
+        parts!(Transport {
+            position: Reg::sized(clog2(link.tp_bytes())),
             window: Window::new(),
             parser: Parser::new(),
             end_byte_table: Table::new((0..=255).map(class)),
             place: Reg::reset_to(1.into()),
-            skipping: Reg::cleared(),
-            id: Reg::cleared(),
-            has_id: Reg::cleared(),
-            in_chain: Reg::cleared(),
-            at_chain_start: Reg::cleared(),
-            at_end_byte: Reg::cleared(),
-            ordinary: Reg::cleared(),
-            nearing: Reg::cleared(),
-            doubtful: Reg::cleared(),
-            out_valid: Reg::cleared(),
-            out_marks: Reg::cleared(),
-            events: Reg::cleared(),
-            before_last: Fixed::number(link.tp_bytes() - 2),
-            payload_bytes: Fixed::number(link.payload_bytes()),
-            picks_stream: Fixed::new(link.stream_id().is_some()),
-            stream: Fixed::number(link.stream_id().unwrap_or(0)),
-            acra_no_offset: Fixed::number(ACRA_NO_OFFSET),
-            acra_is_doubtful: Fixed::new(link.payload_bytes() > ACRA_NO_OFFSET),
-            ..Self::default()
-        }
+            before_last: constant(link.tp_bytes() - 2),
+            payload_bytes: constant(link.payload_bytes()),
+            picks_stream: Constant::new(link.stream_id().is_some()),
+            stream: constant(link.stream_id().unwrap_or(0)),
+            acra_no_offset: constant(ACRA_NO_OFFSET),
+            acra_is_doubtful: Constant::new(link.payload_bytes() > ACRA_NO_OFFSET),
+        })
     }
 }
 
 impl Logic for Transport {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ready, position, at_last, end_byte, foreign, place, skipping, id);
-        dff_setup!(self, clock, has_id, in_chain, at_chain_start, at_end_byte, ordinary, until);
-        dff_setup!(self, clock, nearing, doubtful, out_valid, out_byte, out_marks, events);
-        clock!(self, clock, window, parser);
         Events::link(&mut self.urgent, &mut self.parser.events);
 
         // The window's marks: bit 0 for a transport packet's last byte, bit 1 if that comes early,

@@ -2,11 +2,12 @@
 //!
 //! A parser then finds each word decoded beside its last byte, and never has to wait for one.
 
+use spacefec_hdl::prelude::*;
+
 use crate::codes::golay::Corrector;
-use crate::hdl::*;
 
 /// Delays bytes and their marks by [`Self::LATENCY`] clocks.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Window {
     pub clock: Signal<In, Domain>,
     pub valid_in: Signal<In, bool>,
@@ -26,26 +27,23 @@ pub struct Window {
     low: Signal<Local, Word<11>>,
     bytes: Reg<Word<24>>,
     /// One stage after another, the youngest lowest.
-    delayed: Reg<Word<32>>,
+    delayed: DataReg<Word<32>>,
     flags: Reg<Word<35>>,
     corrector: Corrector,
-    decoded: Reg<Word<16>>,
+    decoded: DataReg<Word<16>>,
 }
 
 impl Window {
     pub const LATENCY: usize = Corrector::LATENCY + 2;
 
     pub fn new() -> Self {
-        let (bytes, flags) = (Reg::cleared(), Reg::cleared());
-        Self { bytes, flags, corrector: Corrector::new(), ..Self::default() }
+        parts!(Window { corrector: Corrector::default() })
     }
 }
 
 impl Logic for Window {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, bytes, delayed, flags, decoded);
-        clock!(self, clock, corrector);
         if self.valid_in.val() {
             self.bytes.d.next = (self.bytes.q.val() << 8) | bit_cast::<24>(self.byte_in.val());
         }

@@ -1,14 +1,13 @@
 //! Buffers ordinary packets until their length is known, and cuts those that are too long (7.2.3).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::{EP_HEADER_BYTES, Settings};
 
 use super::ledger::Ledger;
-use crate::hdl::*;
 use crate::links::ch7::buffers::Ring;
-use crate::links::ch7::fixed::Fixed;
 
 /// Turns packets into payloads and descriptors, as a [`Sender`](super::sender::Sender) takes them.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Collector {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<11>,
@@ -30,15 +29,15 @@ pub struct Collector {
     ready: Reg<bool>,
     /// The beat taken in the last clock.
     valid: Reg<bool>,
-    beat: Reg<Word<11>>,
-    last: Reg<bool>,
+    beat: DataReg<Word<11>>,
+    last: DataReg<bool>,
     /// The bytes of this fragment so far, plus what a descriptor adds, and whether it is full with one more.
     length: Reg<Word<17>>,
     filling: Reg<bool>,
     continued: Reg<bool>,
     closes: Signal<Local, bool>,
     pushing: Reg<bool>,
-    entry: Reg<Word<32>>,
+    entry: DataReg<Word<32>>,
     /// Running totals of encapsulated bytes: collected, in closed packets, and sent.
     collected: Reg<Word<19>>,
     queued: Reg<Word<19>>,
@@ -48,11 +47,11 @@ pub struct Collector {
     covered: Reg<bool>,
     ring: Ring<8>,
     queue: Ledger,
-    least_length: Fixed<Word<17>>,
-    nearly_full: Fixed<Word<17>>,
-    single: Fixed<bool>,
-    closing_bytes: Fixed<Word<19>>,
-    sign: Fixed<Int>,
+    least_length: Constant<Word<17>>,
+    nearly_full: Constant<Word<17>>,
+    single: Constant<bool>,
+    closing_bytes: Constant<Word<19>>,
+    sign: Constant<Int>,
 }
 
 impl Collector {
@@ -64,39 +63,29 @@ impl Collector {
         let entries = link.payload_bytes() / (overhead + 1) + 1;
         let backlog = 2 * (bytes + 8) + overhead * 2 * (entries + 8).max(128);
         let total_bits = clog2(backlog.max(link.tp_bytes()) + link.tp_bytes()).min(18) + 1;
-        let total = || Reg::cleared().sized(total_bits);
-        Self {
-            ready: Reg::cleared(),
-            valid: Reg::cleared(),
-            length: Reg::reset_to((overhead as u128).into()).sized(length_bits),
-            filling: Reg::cleared(),
-            continued: Reg::cleared(),
-            pushing: Reg::cleared(),
-            entry: Reg::default().sized(length_bits + 5),
+        let total = || Reg::sized(total_bits);
+        parts!(Collector {
+            length: Reg::reset_to((overhead as u128).into()).cut_to(length_bits),
+            entry: DataReg::sized(length_bits + 5),
             collected: total(),
             queued: total(),
             gone: total(),
             promised: total(),
             shortfall: total(),
-            covered: Reg::cleared(),
             ring: Ring::new(bytes, 4),
             queue: Ledger::new(entries, length_bits + 5, total_bits),
-            least_length: Fixed::number(overhead),
-            nearly_full: Fixed::number(overhead + link.fragment_bytes() - 2),
-            single: Fixed::new(link.fragment_bytes() == 1),
-            closing_bytes: Fixed::number(overhead + 1),
-            sign: Fixed::position(total_bits - 1),
-            ..Self::default()
-        }
+            least_length: constant(overhead),
+            nearly_full: constant(overhead + link.fragment_bytes() - 2),
+            single: Constant::new(link.fragment_bytes() == 1),
+            closing_bytes: constant(overhead + 1),
+            sign: int(total_bits - 1),
+        })
     }
 }
 
 impl Logic for Collector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ready, valid, beat, last, length, filling, continued, pushing);
-        dff_setup!(self, clock, entry, collected, queued, gone, promised, shortfall, covered);
-        clock!(self, clock, ring, queue);
         self.s_axis.tready.next = self.ready.q.val();
         self.ready.d.next = self.ring.roomy.val() & self.queue.roomy.val();
         self.valid.d.next = self.s_axis.tvalid.val() & self.ready.q.val();

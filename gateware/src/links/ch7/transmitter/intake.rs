@@ -1,13 +1,12 @@
 //! A packet input: gives each byte its type, and turns packets into source packets.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::{Content, Settings};
 
 use super::rewriter::Rewriter;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 use crate::links::ch7::optional;
 
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Intake {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -21,24 +20,22 @@ pub struct Intake {
     code: Signal<Local, Word<3>>,
     input: Skid<11>,
     rewriter: Vec<Rewriter>,
-    default: Fixed<Word<3>>,
+    default: Constant<Word<3>>,
 }
 
 impl Intake {
     pub fn new(link: &Settings) -> Self {
         let (ch11, tmns) = (link.carries(Content::Ch11), link.carries(Content::Tmns));
-        Self {
+        parts!(Intake {
             rewriter: optional(ch11 || tmns, || Rewriter::new(ch11, tmns)),
-            default: Fixed::number(link.default_content().code()),
-            ..Self::default()
-        }
+            default: constant(link.default_content().code()),
+        })
     }
 }
 
 impl Logic for Intake {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, input);
         self.code.next = self.content.val();
         if !self.content.val().any() | self.content.val().all() {
             self.code.next = self.default.val();
@@ -48,13 +45,12 @@ impl Logic for Intake {
         self.input.s_axis.tvalid.next = self.s_axis.tvalid.val();
         self.input.s_axis.tlast.next = self.s_axis.tlast.val();
         self.s_axis.tready.next = self.input.s_axis.tready.val();
-        Source::<11>::link(&mut self.m_axis, &mut self.input.m_axis);
+        axis::link(&mut self.m_axis, &mut self.input.m_axis);
         self.busy.next = self.input.m_axis.tvalid.val();
         self.drops.next = false;
         for i in 0..self.rewriter.len() {
-            self.rewriter[i].clock.next = self.clock.val();
-            Source::<11>::join(&mut self.input.m_axis, &mut self.rewriter[i].s_axis);
-            Source::<11>::link(&mut self.m_axis, &mut self.rewriter[i].m_axis);
+            axis::join(&mut self.input.m_axis, &mut self.rewriter[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.rewriter[i].m_axis);
             self.busy.next = self.input.m_axis.tvalid.val() | self.rewriter[i].busy.val();
             self.drops.next = self.rewriter[i].drops.val();
         }

@@ -1,15 +1,15 @@
 //! A queue of descriptors that notices when they no longer fit the payloads in the ring.
 
+use spacefec_hdl::prelude::*;
+
 use super::super::buffers::Queue;
-use super::super::fixed::Fixed;
-use crate::hdl::*;
 
 /// The clocks from a `push` to an empty ledger until `valid`.
 pub const LATENCY: usize = Queue::<48>::LATENCY;
 
 /// Keeps a seal with each descriptor: the XOR of two counts, as the writer had them at the start of
 /// its packet. The reader has counts of its own, and unless there was an upset they give the same.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Ledger {
     pub clock: Signal<In, Domain>,
     pub push: Signal<In, bool>,
@@ -27,31 +27,27 @@ pub struct Ledger {
     /// Whether the seal was found broken in the last clock.
     pub broken: Signal<Out, bool>,
     queue: Queue<48>,
-    rest: Reg<Word<19>>,
+    rest: DataReg<Word<19>>,
     differs: Reg<bool>,
-    seal_at: Fixed<Int>,
-    descriptor_mask: Fixed<Word<32>>,
+    seal_at: Constant<Int>,
+    descriptor_mask: Constant<Word<32>>,
 }
 
 impl Ledger {
     /// A ledger for `entries` descriptors of `bits` bits.
     pub fn new(entries: usize, bits: usize, seal_bits: usize) -> Self {
-        Self {
+        parts!(Ledger {
             queue: Queue::new(entries, bits + seal_bits),
-            rest: Reg::default().sized(seal_bits),
-            differs: Reg::cleared(),
-            seal_at: Fixed::position(bits),
-            descriptor_mask: Fixed::number((1_u64 << bits) - 1),
-            ..Self::default()
-        }
+            rest: DataReg::sized(seal_bits),
+            seal_at: int(bits),
+            descriptor_mask: constant((1_u64 << bits) - 1),
+        })
     }
 }
 
 impl Logic for Ledger {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, rest, differs);
-        clock!(self, clock, queue);
         self.queue.push.next = self.push.val();
         self.queue.descriptor.next = (bit_cast::<48>(self.seal.val())
             << self.seal_at.val().index())

@@ -1,11 +1,10 @@
 //! Buffers low-latency packets and admits them to the next transport packet that has room (7.4.2).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Settings;
 
 use super::ledger::Ledger;
-use crate::hdl::*;
 use crate::links::ch7::buffers::Ring;
-use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -21,7 +20,7 @@ enum State {
 
 /// Gives a [`Sender`](super::sender::Sender) payloads and descriptors, and passes on the packets
 /// that are too long.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct LowLatency {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<11>,
@@ -58,7 +57,7 @@ pub struct LowLatency {
     /// The bytes of the packet so far and its overhead; while replaying, the same for those read.
     size: Reg<Word<12>>,
     at_limit: Reg<bool>,
-    content: Reg<Word<3>>,
+    content: DataReg<Word<3>>,
     fits: Reg<bool>,
     admitted: Reg<bool>,
     used: Reg<Word<11>>,
@@ -66,14 +65,14 @@ pub struct LowLatency {
     blocked: Reg<bool>,
     /// Whether the ring's output has yet to be passed on.
     fetched: Reg<bool>,
-    replayed: Reg<Word<8>>,
+    replayed: DataReg<Word<8>>,
     replay_valid: Reg<bool>,
     ring: Ring<8>,
     queue: Ledger,
-    overhead: Fixed<Word<12>>,
-    before_limit: Fixed<Word<12>>,
-    never_fits: Fixed<bool>,
-    capacity: Fixed<Word<11>>,
+    overhead: Constant<Word<12>>,
+    before_limit: Constant<Word<12>>,
+    never_fits: Constant<bool>,
+    capacity: Constant<Word<11>>,
 }
 
 impl LowLatency {
@@ -82,36 +81,23 @@ impl LowLatency {
         let (limit, bits) = (link.low_latency_bytes(), clog2(payload + 1));
         let size_bits = clog2(overhead + limit + 1);
         let ring = Ring::new(payload.saturating_sub(overhead), 3);
-        Self {
-            state: Reg::cleared(),
-            aside: Reg::cleared(),
-            ended: Reg::cleared(),
-            size: Reg::reset_to((overhead as u128).into()).sized(size_bits),
-            at_limit: Reg::cleared(),
-            fits: Reg::cleared(),
-            admitted: Reg::cleared(),
-            used: Reg::cleared().sized(bits),
-            free: Reg::reset_to((payload as u128).into()).sized(bits),
-            blocked: Reg::cleared(),
-            fetched: Reg::cleared(),
-            replay_valid: Reg::cleared(),
+        parts!(LowLatency {
+            size: Reg::reset_to((overhead as u128).into()).cut_to(size_bits),
+            used: Reg::sized(bits),
+            free: Reg::reset_to((payload as u128).into()).cut_to(bits),
             queue: Ledger::new(payload / (overhead + 1), size_bits + 5, ring.address_bits()),
             ring,
-            overhead: Fixed::number(overhead),
-            before_limit: Fixed::number(overhead + limit - 1),
-            never_fits: Fixed::new(limit == 0),
-            capacity: Fixed::number(payload),
-            ..Self::default()
-        }
+            overhead: constant(overhead),
+            before_limit: constant(overhead + limit - 1),
+            never_fits: Constant::new(limit == 0),
+            capacity: constant(payload),
+        })
     }
 }
 
 impl Logic for LowLatency {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, size, at_limit, content, fits, admitted, used, free);
-        dff_setup!(self, clock, blocked, fetched, replayed, replay_valid, aside, ended);
-        clock!(self, clock, ring, queue);
         self.any.next = self.admitted.q.val();
         self.bytes.next = self.used.q.val();
         self.room.next = self.free.q.val();

@@ -1,13 +1,12 @@
 //! Puts further packets between those of the ordinary input.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Content;
 
 use crate::codes::golay;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 /// Joins two streams a whole packet at a time, in turn if both have one.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Merge {
     pub clock: Signal<In, Domain>,
     pub first: Sink<11>,
@@ -24,16 +23,14 @@ pub struct Merge {
 
 impl Merge {
     pub fn new() -> Self {
-        Self { on_second: Reg::cleared(), between: Reg::reset_to(true), ..Self::default() }
+        parts!(Merge { between: Reg::reset_to(true) })
     }
 }
 
 impl Logic for Merge {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, on_second, between);
-        clock!(self, clock, out);
-        Source::<11>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.first.tready.next = self.out.s_axis.tready.val() & !self.on_second.q.val();
         self.second.tready.next = self.out.s_axis.tready.val() & self.on_second.q.val();
         if self.on_second.q.val() {
@@ -59,7 +56,7 @@ impl Logic for Merge {
 }
 
 /// Adds the test counter (7.2.2.3) behind every so many packets, and on request.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct TestCounter {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<11>,
@@ -76,40 +73,27 @@ pub struct TestCounter {
     place: Reg<Word<3>>,
     value: Reg<Word<12>>,
     generator: XorMatrix<12, 24>,
-    content: Fixed<Word<11>>,
+    content: Constant<Word<11>>,
     out: Skid<11>,
 }
 
 impl TestCounter {
     pub fn new(period: usize) -> Self {
-        let (clock, s_axis, request, m_axis, busy, taken, out) = Default::default();
-        Self {
-            clock,
-            s_axis,
-            request,
-            m_axis,
-            busy,
-            taken,
+        parts!(TestCounter {
             packets: Counter::new(period),
             between: Reg::reset_to(true),
-            requested: Reg::cleared(),
-            sending: Reg::cleared(),
             place: Reg::reset_to(1.into()),
-            value: Reg::cleared(),
             generator: golay::generator(),
-            content: Fixed::number(u16::from(Content::TestCounter.code()) << 8),
-            out,
-        }
+            content: constant(u16::from(Content::TestCounter.code()) << 8),
+        })
     }
 }
 
 impl Logic for TestCounter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, between, requested, sending, place, value);
-        clock!(self, clock, packets, out);
-        Sink::<11>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<11>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.busy.next = self.sending.q.val()
             | self.out.m_axis.tvalid.val()
             | (self.requested.q.val() & self.between.q.val());

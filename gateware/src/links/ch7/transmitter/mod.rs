@@ -8,6 +8,7 @@
 //!
 //! Up to the collectors a beat is a byte with its packet's type in bits 10..8.
 
+mod ch7_tx;
 mod collector;
 mod intake;
 mod ledger;
@@ -17,19 +18,11 @@ mod rewriter;
 mod sender;
 mod sequencer;
 
+pub use ch7_tx::Ch7Tx;
 use spacefec_model::links::ch7::Settings;
 use spacefec_model::options::{Options, SettingsError};
 
-use self::collector::Collector;
-use self::intake::Intake;
-use self::low_latency::LowLatency;
-use self::merge::{Merge, TestCounter};
-use self::sender::Sender;
-use self::sequencer::Sequencer;
-use super::pcm::Framer;
 use crate::design::Design;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 pub fn build(options: &Options) -> Result<Design, SettingsError> {
     let link = Settings::new(options)?;
@@ -45,202 +38,3 @@ pub fn build(options: &Options) -> Result<Design, SettingsError> {
         .describe("m_axis_tdata", "A byte of the stream, its first bit highest")
         .describe("m_axis_tlast", &format!("It holds the end of a {unit}")))
 }
-
-/// Chapter 7 transmitter. The meaning of each port is at the end of this file.
-///
-/// A transport packet starts only when all that it will hold is in the buffers, so it then leaves
-/// without a pause.
-///
-/// If an upset makes the buffers contradict each other, all between the intakes and the sequencer
-/// starts afresh, and the packets in it are lost.
-///
-/// **Throughput:** a byte a clock on `m_axis`, with no gap between transport packets.
-#[derive(LogicBlock, Default)]
-pub struct Ch7Tx {
-    pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<8>,
-    pub s_axis_tuser: Signal<In, Word<3>>,
-    pub s_axis_ll: Sink<8>,
-    pub s_axis_ll_tuser: Signal<In, Word<3>>,
-    pub m_axis: Source<8>,
-    pub words_tdata: Signal<In, Word<8>>,
-    pub words_tvalid: Signal<In, bool>,
-    pub words_tready: Signal<Out, bool>,
-    pub flush: Signal<In, bool>,
-    pub continuous: Signal<In, bool>,
-    pub send_counter: Signal<In, bool>,
-    pub transport_packets: Signal<Out, Word<32>>,
-    pub diverted: Signal<Out, Word<32>>,
-    pub malformed: Signal<Out, Word<32>>,
-    pub busy: Signal<Out, bool>,
-    arriving: Signal<Local, bool>,
-    /// The clock of that part, and its reset.
-    buffer_clock: Signal<Local, Domain>,
-    restart: Reg<bool>,
-    /// Whether a buffer stays full while nothing is sent.
-    jam: Watchdog,
-    intake: Intake,
-    counter: Vec<TestCounter>,
-    merge: Merge,
-    collector: Collector,
-    sender: Sender,
-    urgent_intake: Intake,
-    urgent: LowLatency,
-    urgent_sender: Sender,
-    sequencer: Sequencer,
-    framer: Vec<Framer>,
-    /// A one for each of the last clocks in which nothing was on its way to the queues.
-    quiet: Reg<Word<16>>,
-    settled: Fixed<Int>,
-    sent: Tally,
-    too_long: Tally,
-    too_short: Tally,
-}
-
-impl Ch7Tx {
-    fn new(link: &Settings) -> Self {
-        let settled = ledger::LATENCY + 2;
-        Self {
-            intake: Intake::new(link),
-            counter: link.test_counter().map(TestCounter::new).into_iter().collect(),
-            merge: Merge::new(),
-            collector: Collector::new(link),
-            sender: Sender::ordinary(link),
-            urgent_intake: Intake::new(link),
-            urgent: LowLatency::new(link),
-            urgent_sender: Sender::low_latency(link),
-            sequencer: Sequencer::new(link),
-            framer: link.minor_frame().map(Framer::new).into_iter().collect(),
-            quiet: Reg::cleared().sized(settled + 1),
-            settled: Fixed::position(settled),
-            restart: Reg::cleared(),
-            jam: Watchdog::new(32),
-            ..Self::default()
-        }
-    }
-}
-
-impl Logic for Ch7Tx {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, quiet, restart);
-        clock!(self, clock, intake, urgent_intake, sequencer, jam, sent, too_long, too_short);
-        self.buffer_clock.next = self.clock.val();
-        self.buffer_clock.next.rst = self.clock.val().rst | self.restart.q.val();
-        clock!(self, buffer_clock, merge, collector, sender, urgent, urgent_sender);
-        Sink::<8>::link(&mut self.s_axis, &mut self.intake.s_axis);
-        self.intake.content.next = self.s_axis_tuser.val();
-        Sink::<8>::link(&mut self.s_axis_ll, &mut self.urgent_intake.s_axis);
-        self.urgent_intake.content.next = self.s_axis_ll_tuser.val();
-        self.arriving.next = self.intake.busy.val()
-            | self.urgent_intake.busy.val()
-            | self.urgent.busy.val()
-            | self.merge.m_axis.tvalid.val();
-
-        Source::<11>::join(&mut self.intake.m_axis, &mut self.merge.first);
-        for i in 0..self.counter.len() {
-            self.counter[i].clock.next = self.clock.val();
-            self.counter[i].request.next = self.send_counter.val();
-            Source::<11>::join(&mut self.intake.m_axis, &mut self.counter[i].s_axis);
-            Source::<11>::join(&mut self.counter[i].m_axis, &mut self.merge.first);
-            self.arriving.next = self.arriving.val() | self.counter[i].busy.val();
-        }
-        Source::<11>::join(&mut self.urgent_intake.m_axis, &mut self.urgent.s_axis);
-        Source::<11>::join(&mut self.urgent.too_long, &mut self.merge.second);
-        Source::<11>::join(&mut self.merge.m_axis, &mut self.collector.s_axis);
-        self.quiet.d.next = (self.quiet.q.val() << 1) | 1;
-        if self.arriving.val() {
-            self.quiet.d.next = 0.into();
-        }
-
-        self.sender.advance.next = self.sequencer.advance.val();
-        self.sender.step.next = self.sequencer.ordinary_slot.val();
-        self.sender.fill_left.next = self.sequencer.fill_left.val();
-        self.sender.ends_chain.next = false;
-        self.sender.waiting.next = self.collector.waiting.val();
-        self.sender.descriptor.next = self.collector.descriptor.val();
-        self.sender.payload.next = self.collector.payload.val();
-        self.collector.pop.next = self.sender.pop.val();
-        self.collector.read.next = self.sender.read.val();
-        self.collector.sent.next = self.sender.sends_stored.val();
-
-        self.urgent_sender.advance.next = self.sequencer.advance.val();
-        self.urgent_sender.step.next = self.sequencer.urgent_slot.val();
-        self.urgent_sender.fill_left.next = 0.into();
-        self.urgent_sender.ends_chain.next = self.sequencer.ends_chain.val();
-        self.urgent_sender.waiting.next = true;
-        self.urgent_sender.descriptor.next = self.urgent.descriptor.val();
-        self.urgent_sender.payload.next = self.urgent.payload.val();
-        self.urgent.pop.next = self.urgent_sender.pop.val();
-        self.urgent.read.next = self.urgent_sender.read.val();
-        self.urgent.taken.next = self.sequencer.starts.val();
-        self.urgent.leaving.next = self.sequencer.urgent_leaving.val();
-
-        self.collector.slots_left.next = self.sequencer.slots_left.val();
-        self.collector.room.next = self.urgent.room.val();
-        self.sequencer.must_send.next = self.collector.enough.val() | self.urgent.crowded.val();
-        self.sequencer.holding.next =
-            self.collector.waiting.val() | self.sender.begun.val() | self.urgent.any.val();
-        self.sequencer.quiet.next = self.quiet.q.val().get_bit(self.settled.val().index());
-        self.sequencer.flush.next = self.flush.val();
-        self.sequencer.continuous.next = self.continuous.val();
-        self.sequencer.urgent_any.next = self.urgent.any.val();
-        self.sequencer.urgent_bytes.next = self.urgent.bytes.val();
-        self.sequencer.running_on.next = self.sender.left.val();
-        self.sequencer.byte.next = self.sender.byte.val() | self.urgent_sender.byte.val();
-
-        self.collector.settled.next = self.sender.settled.val();
-        self.urgent.settled.next = self.urgent_sender.settled.val();
-        self.jam.suspect.next = !self.sequencer.in_flight.val()
-            & (!self.collector.s_axis.tready.val() | self.urgent.hindered.val());
-        self.restart.d.next = self.collector.broken.val()
-            | self.urgent.broken.val()
-            | self.jam.expired.val()
-            | (self.urgent_sender.begun.val() & !self.sequencer.urgent_slot.val())
-            | (self.merge.within_second.val() & !self.urgent.diverting.val());
-
-        Source::<8>::link(&mut self.m_axis, &mut self.sequencer.m_axis);
-        self.words_tready.next = false;
-        self.busy.next = self.arriving.val() | self.sequencer.busy.val();
-        for i in 0..self.framer.len() {
-            self.framer[i].clock.next = self.clock.val();
-            self.framer[i].flush.next = self.sequencer.flushed.val();
-            Source::<8>::join(&mut self.sequencer.m_axis, &mut self.framer[i].s_axis);
-            self.framer[i].words.tdata.next = self.words_tdata.val();
-            self.framer[i].words.tvalid.next = self.words_tvalid.val();
-            self.framer[i].words.tlast.next = false;
-            self.words_tready.next = self.framer[i].words.tready.val();
-            Source::<8>::link(&mut self.m_axis, &mut self.framer[i].m_axis);
-            self.busy.next = self.busy.val() | self.framer[i].busy.val();
-        }
-        self.sent.hit.next = self.sequencer.starts.val();
-        self.transport_packets.next = self.sent.count.val();
-        self.too_long.hit.next = self.urgent.diverts.val();
-        self.diverted.next = self.too_long.count.val();
-        self.too_short.hit.next = self.intake.drops.val() | self.urgent_intake.drops.val();
-        self.malformed.next = self.too_short.count.val();
-    }
-}
-
-core_ports!(Ch7Tx,
-    inputs {
-        s_axis_tuser: "The packet's type code, 1 to 6, the same on every beat; 0 for that of --content",
-        s_axis_ll.tdata: "A byte of a low-latency packet",
-        s_axis_ll.tvalid: "Such a byte is offered",
-        s_axis_ll.tlast: "It ends the packet",
-        s_axis_ll_tuser: "That packet's type code",
-        words_tdata: "The next eight bits of the minor frame's other words, or the top bits at a field's end",
-        words_tvalid: "They are there; zeros are sent otherwise",
-        flush: "Sends the packets taken so far, and completes their last transport packet with fill",
-        continuous: "While high, transport packets never stop: fill is sent when nothing else is ready",
-        send_counter: "Sends the test counter behind the current packet",
-    }
-    outputs {
-        s_axis_ll.tready: "The core takes the low-latency byte",
-        words_tready: "The core takes the other words' bits",
-        busy: "Low once nothing more will leave without further input, and flush is low",
-        transport_packets: "Transport packets begun",
-        diverted: "Low-latency packets that could never fit, and were sent as ordinary ones",
-        malformed: "Chapter 11 packets and TmNS messages of 16 bytes or fewer, which were dropped",
-    }
-);

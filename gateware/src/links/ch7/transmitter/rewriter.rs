@@ -1,8 +1,8 @@
 //! Turns chapter 11 packets (7.2.2.4.1) and TmNS messages (7.2.2.7) into source packets.
 
+use spacefec_hdl::prelude::*;
+
 use crate::codes::golay;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -21,7 +21,7 @@ enum State {
 /// through, while fill is cut and both checksums lose what was cut.
 ///
 /// **Throughput:** a byte a clock, and about 20 clocks more for each packet that is rewritten.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Rewriter {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<11>,
@@ -40,40 +40,40 @@ pub struct Rewriter {
     state: Reg<State>,
     tmns: Reg<bool>,
     /// The bytes held back, the first of them lowest.
-    header: Reg<Word<128>>,
+    header: DataReg<Word<128>>,
     count: Reg<Word<4>>,
-    checksum_bytes: Reg<Word<3>>,
-    fill: Reg<Word<2>>,
-    trailer: Reg<Word<5>>,
-    overhead: Reg<Word<6>>,
-    length: Reg<Word<28>>,
-    old_sum: Reg<Word<16>>,
-    new_sum: Reg<Word<16>>,
+    checksum_bytes: DataReg<Word<3>>,
+    fill: DataReg<Word<2>>,
+    trailer: DataReg<Word<5>>,
+    overhead: DataReg<Word<6>>,
+    length: DataReg<Word<28>>,
+    old_sum: DataReg<Word<16>>,
+    new_sum: DataReg<Word<16>>,
     /// The next word, and the bytes being sent with a one for each that is left.
-    word: Reg<Word<12>>,
-    word_index: Reg<Word<4>>,
-    words_done: Reg<bool>,
-    group: Reg<Word<32>>,
-    group_left: Reg<Word<4>>,
-    last_group: Reg<bool>,
+    word: DataReg<Word<12>>,
+    word_index: DataReg<Word<4>>,
+    words_done: DataReg<bool>,
+    group: DataReg<Word<32>>,
+    group_left: DataReg<Word<4>>,
+    last_group: DataReg<bool>,
     /// A one that walks through the rest of the header.
-    early: Reg<Word<8>>,
+    early: DataReg<Word<8>>,
     /// The byte's index, plus the data checksum's length, plus 2.
-    position: Reg<Word<28>>,
+    position: DataReg<Word<28>>,
     /// Whether the byte is the last of the fill that stays, or the last before the data checksum.
-    at_cut: Reg<bool>,
-    at_sum: Reg<bool>,
-    cutting: Reg<bool>,
-    adjusting: Reg<bool>,
+    at_cut: DataReg<bool>,
+    at_sum: DataReg<bool>,
+    cutting: DataReg<bool>,
+    adjusting: DataReg<bool>,
     /// What a checksum must lose, its next byte lowest.
-    sum: Reg<Word<32>>,
-    carry: Reg<bool>,
+    sum: DataReg<Word<32>>,
+    carry: DataReg<bool>,
     chapter_11_words: XorMatrix<128, 128>,
     tmns_words: XorMatrix<128, 128>,
     generator: XorMatrix<12, 24>,
     out: Skid<11>,
-    has_chapter_11: Fixed<bool>,
-    has_tmns: Fixed<bool>,
+    has_chapter_11: Constant<bool>,
+    has_tmns: Constant<bool>,
 }
 
 /// Lays 12-bit words out 16 bits apart.
@@ -101,30 +101,21 @@ impl Rewriter {
                 field(116, 12),
             ])
         };
-        Self {
-            state: Reg::cleared(),
-            tmns: Reg::cleared(),
-            count: Reg::cleared(),
+        parts!(Rewriter {
             chapter_11_words: XorMatrix::new(chapter_11_words),
             tmns_words: XorMatrix::new(tmns_words),
             generator: golay::generator(),
-            has_chapter_11: Fixed::new(has_chapter_11),
-            has_tmns: Fixed::new(has_tmns),
-            ..Self::default()
-        }
+            has_chapter_11: Constant::new(has_chapter_11),
+            has_tmns: Constant::new(has_tmns),
+        })
     }
 }
 
 impl Logic for Rewriter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, tmns, header, count, checksum_bytes, fill, trailer);
-        dff_setup!(self, clock, overhead, length, old_sum, new_sum, word, word_index, words_done);
-        dff_setup!(self, clock, group, group_left, last_group, early, position, at_cut, at_sum);
-        dff_setup!(self, clock, cutting, adjusting, sum, carry);
-        clock!(self, clock, out);
-        Sink::<11>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<11>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.busy.next = self.out.m_axis.tvalid.val()
             | (self.state.q.val() == State::Settle)
             | (self.state.q.val() == State::Emit);

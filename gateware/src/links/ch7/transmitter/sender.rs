@@ -1,11 +1,10 @@
 //! Makes the bytes of encapsulation packets (7.2): header, payload and CRC, or fill.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::{EP_HEADER_BYTES, FILL_BYTE, Settings};
 
 use crate::codes::golay;
-use crate::hdl::*;
 use crate::links::ch7::crc_byte;
-use crate::links::ch7::fixed::Fixed;
 
 /// The moves from a `step` to its `byte`.
 pub const LATENCY: usize = 5;
@@ -14,7 +13,7 @@ pub const LATENCY: usize = 5;
 ///
 /// A descriptor holds the fragment flags in bits 1..0, the type in bits 4..2, and above them the
 /// bytes that follow the first: header, payload, CRC and end byte.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Sender {
     pub clock: Signal<In, Domain>,
     /// Whether the pipeline moves at the next edge, and whether this slot is this lane's.
@@ -49,62 +48,54 @@ pub struct Sender {
     /// Bit `k` says that `k + 1` bytes are left.
     ending: Reg<Word<3>>,
     stored: Reg<bool>,
-    flags: Reg<Word<5>>,
-    length: Reg<Word<16>>,
-    word: Reg<Word<12>>,
-    codeword: Reg<Word<24>>,
-    plain: Reg<Word<8>>,
-    check: Reg<Word<16>>,
+    flags: DataReg<Word<5>>,
+    length: DataReg<Word<16>>,
+    word: DataReg<Word<12>>,
+    codeword: DataReg<Word<24>>,
+    plain: DataReg<Word<8>>,
+    check: DataReg<Word<16>>,
     /// The token of each step on its way, the youngest first.
     tokens: Vec<Reg<Word<8>>>,
     generator: XorMatrix<12, 24>,
     crc: Vec<XorMatrix<64, 32>>,
-    has_crc: Fixed<bool>,
-    has_end_byte: Fixed<bool>,
-    beyond_length: Fixed<Word<17>>,
-    fixed: Fixed<Word<8>>,
+    has_crc: Constant<bool>,
+    has_end_byte: Constant<bool>,
+    beyond_length: Constant<Word<17>>,
+    fixed: Constant<Word<8>>,
 }
 
 impl Sender {
     /// The sender of ordinary packets and of fill.
     pub fn ordinary(link: &Settings) -> Self {
         let longest = (link.fragment_bytes() + link.crc_bytes()).max(link.payload_bytes());
-        Self { fixed: Fixed::number(FILL_BYTE), ..Self::new(link, longest, 0) }
+        Self::new(link, longest, 0, FILL_BYTE)
     }
 
     /// The sender of low-latency packets, each with its end byte.
     pub fn low_latency(link: &Settings) -> Self {
-        Self { fixed: Fixed::number(0xFF), ..Self::new(link, link.low_latency_bytes() + 2, 1) }
+        Self::new(link, link.low_latency_bytes() + 2, 1, 0xFF)
     }
 
-    fn new(link: &Settings, longest: usize, end_bytes: usize) -> Self {
+    fn new(link: &Settings, longest: usize, end_bytes: usize, fixed: u8) -> Self {
         let bits = clog2(longest + EP_HEADER_BYTES + end_bytes);
-        Self {
-            remaining: Reg::cleared().sized(bits),
+        parts!(Sender {
+            fixed: constant(fixed),
+            remaining: Reg::sized(bits),
             place: Reg::reset_to(1.into()),
-            ending: Reg::cleared(),
-            stored: Reg::cleared(),
-            length: Reg::default().sized(bits.min(16)),
-            tokens: (0..LATENCY).map(|_| Reg::cleared()).collect(),
+            length: DataReg::sized(bits.min(16)),
+            tokens: (0..LATENCY).map(|_| Reg::default()).collect(),
             generator: golay::generator(),
             crc: link.ep_crc().map(crc_byte).into_iter().collect(),
-            has_crc: Fixed::new(link.ep_crc().is_some()),
-            has_end_byte: Fixed::new(end_bytes == 1),
-            beyond_length: Fixed::number(EP_HEADER_BYTES - 1 + end_bytes),
-            ..Self::default()
-        }
+            has_crc: Constant::new(link.ep_crc().is_some()),
+            has_end_byte: Constant::new(end_bytes == 1),
+            beyond_length: constant(EP_HEADER_BYTES - 1 + end_bytes),
+        })
     }
 }
 
 impl Logic for Sender {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, remaining, place, ending, stored, flags, length, word, codeword);
-        dff_setup!(self, clock, plain, check);
-        for i in 0..self.tokens.len() {
-            self.tokens[i].clock.next = self.clock.val();
-            self.tokens[i].d.next = self.tokens[i].q.val();
-        }
         self.begun.next = !self.place.q.val().get_bit(0);
         self.left.next = self.remaining.q.val();
         self.settled.next = self.stored.q.val() & self.place.q.val().get_bit(4);

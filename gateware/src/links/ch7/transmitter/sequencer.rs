@@ -1,14 +1,13 @@
 //! Starts transport packets, writes their headers and hands out their slots (7.3).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Settings;
 
 use crate::codes::golay;
-use crate::hdl::*;
-use crate::links::ch7::fixed::Fixed;
 
 /// A slot is one byte of a transport packet. Its [`Sender`](super::sender::Sender) answers five
 /// moves later, which is also time enough to work out the header.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts)]
 pub struct Sequencer {
     pub clock: Signal<In, Domain>,
     /// Whether a transport packet is due, whether anything is left to send, and whether nothing
@@ -58,61 +57,43 @@ pub struct Sequencer {
     ordinary: Reg<bool>,
     has_chain: Reg<bool>,
     leaving: Reg<bool>,
-    chain_left: Reg<Word<11>>,
+    chain_left: DataReg<Word<11>>,
     chain_ends: Reg<bool>,
     /// Whether a fill packet's header would not fit behind this slot.
-    near_end: Reg<bool>,
-    fill: Reg<Word<12>>,
-    offset: Reg<Word<17>>,
-    beyond: Reg<bool>,
-    word: Reg<Word<12>>,
-    codeword: Reg<Word<24>>,
-    header: Reg<Word<8>>,
-    data: Reg<Word<8>>,
+    near_end: DataReg<bool>,
+    fill: DataReg<Word<12>>,
+    offset: DataReg<Word<17>>,
+    beyond: DataReg<bool>,
+    word: DataReg<Word<12>>,
+    codeword: DataReg<Word<24>>,
+    header: DataReg<Word<8>>,
+    data: DataReg<Word<8>>,
     generator: XorMatrix<12, 24>,
     out: Skid<8>,
-    tp_bytes: Fixed<Word<12>>,
-    payload_bytes: Fixed<Word<17>>,
-    stream: Fixed<Word<8>>,
+    tp_bytes: Constant<Word<12>>,
+    payload_bytes: Constant<Word<17>>,
+    stream: Constant<Word<8>>,
 }
 
 impl Sequencer {
     pub fn new(link: &Settings) -> Self {
         let bits = clog2(link.tp_bytes() + 1);
-        Self {
-            requested: Reg::cleared(),
-            flushing: Reg::cleared(),
-            closing: Reg::cleared(),
-            done: Reg::cleared(),
-            go: Reg::cleared(),
+        parts!(Sequencer {
             open: Reg::reset_to(true),
-            left: Reg::cleared().sized(bits),
-            valid: Reg::cleared(),
-            first: Reg::cleared(),
-            last: Reg::cleared(),
-            urgent: Reg::cleared(),
-            ordinary: Reg::cleared(),
-            has_chain: Reg::cleared(),
-            leaving: Reg::cleared(),
-            chain_ends: Reg::cleared(),
-            fill: Reg::default().sized(bits),
+            left: Reg::sized(bits),
+            fill: DataReg::sized(bits),
             generator: golay::generator(),
-            tp_bytes: Fixed::number(link.tp_bytes()),
-            payload_bytes: Fixed::number(link.payload_bytes()),
-            stream: Fixed::number(link.stream_id().unwrap_or(0) << 4),
-            ..Self::default()
-        }
+            tp_bytes: constant(link.tp_bytes()),
+            payload_bytes: constant(link.payload_bytes()),
+            stream: constant(link.stream_id().unwrap_or(0) << 4),
+        })
     }
 }
 
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, requested, flushing, closing, done, go, open, left, valid, first);
-        dff_setup!(self, clock, last, urgent, ordinary, has_chain, leaving, chain_left, chain_ends);
-        dff_setup!(self, clock, near_end, fill, offset, beyond, word, codeword, header, data);
-        clock!(self, clock, out);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.advance.next = self.out.s_axis.tready.val();
         self.starts.next = self.advance.val() & self.open.q.val() & self.go.q.val();
         self.ordinary_slot.next = self.ordinary.q.val();

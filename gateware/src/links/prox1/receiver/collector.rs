@@ -1,17 +1,17 @@
 //! The bytes behind a marker: their length (3.6.4) and their CRC (3.6.5).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::Settings;
 use spacefec_model::links::prox1::pltu::CRC_32;
 
 use crate::codes::crc::crc_step;
-use crate::hdl::*;
 use crate::links::prox1::header::HeaderReader;
 
 /// Takes bytes at least eight clocks apart, and answers each three clocks later.
 ///
 /// It runs five bytes behind. So it gives nothing before the header is accepted and nothing of the
 /// CRC, and wherever the frame ends, one byte is left to carry the verdict.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Collector {
     /// The clock; reset goes to the start of a frame.
     pub clock: Signal<In, Domain>,
@@ -30,16 +30,16 @@ pub(super) struct Collector {
     pub sequence: Signal<Out, Word<8>>,
     pub expedited: Signal<Out, bool>,
     header: HeaderReader,
-    recent: Reg<Word<48>>,
+    recent: DataReg<Word<48>>,
     crc: Reg<Word<32>>,
     crc_step: XorMatrix<64, 32>,
-    crc_is_zero: Reg<bool>,
+    crc_is_zero: DataReg<bool>,
     /// `valid`, one and two clocks later.
     stages: Reg<Word<2>>,
     in_frame: Reg<bool>,
     /// One more than the bytes that are to come, and whether that is one byte.
-    remaining: Reg<Word<16>>,
-    at_last: Reg<bool>,
+    remaining: DataReg<Word<16>>,
+    at_last: DataReg<bool>,
     refused: Reg<bool>,
     giving: Reg<bool>,
     complete: Reg<bool>,
@@ -47,41 +47,17 @@ pub(super) struct Collector {
 
 impl Collector {
     pub(super) fn new(link: &Settings) -> Self {
-        Self {
-            clock: Signal::default(),
-            valid: Signal::default(),
-            byte: Signal::default(),
-            refuses: Signal::default(),
-            gives: Signal::default(),
-            completes: Signal::default(),
-            given: Signal::default(),
-            left: Signal::default(),
-            accepted: Signal::default(),
-            holds: Signal::default(),
-            sequence: Signal::default(),
-            expedited: Signal::default(),
+        parts!(Collector {
             header: HeaderReader::new(link),
-            recent: Reg::default(),
-            crc: Reg::cleared(),
             crc_step: crc_step(CRC_32, 8),
-            crc_is_zero: Reg::default(),
-            stages: Reg::cleared(),
-            in_frame: Reg::cleared(),
-            remaining: Reg::default().sized(clog2(link.max_frame_bytes)),
-            at_last: Reg::default(),
-            refused: Reg::cleared(),
-            giving: Reg::cleared(),
-            complete: Reg::cleared(),
-        }
+            remaining: DataReg::sized(clog2(link.max_frame_bytes)),
+        })
     }
 }
 
 impl Logic for Collector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, recent, crc, crc_is_zero, stages, in_frame, remaining, at_last);
-        dff_setup!(self, clock, refused, giving, complete);
-        clock!(self, clock, header);
         self.header.valid.next = self.valid.val();
         self.header.byte.next = self.byte.val();
         self.crc_step.x.next =

@@ -1,5 +1,6 @@
 //! Finds and checks the PLTUs of one run of bits (3.6.3 to 3.6.6).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::pltu::MARKER_BITS;
 use spacefec_model::links::prox1::{Code, Settings};
 
@@ -8,7 +9,6 @@ use super::delivery::FrameOut;
 use super::hunter::Hunter;
 use super::ring::{Cursor, Ring};
 use super::run::RunIn;
-use crate::hdl::*;
 
 /// Goes on behind a PLTU whose CRC holds, and back to the marker of any other.
 ///
@@ -21,7 +21,7 @@ use crate::hdl::*;
 /// has room for the byte that they may complete.
 ///
 /// **Throughput:** a bit a clock; the bits of a bad frame take a second turn.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Delimiter {
     /// The clock; a reset starts each run.
     pub clock: Signal<In, Domain>,
@@ -46,17 +46,17 @@ pub(super) struct Delimiter {
     /// `hunting` a clock later, and whether the last byte is given in this clock.
     hunted: Reg<bool>,
     delivering: Reg<bool>,
-    cut_off: Reg<bool>,
+    cut_off: DataReg<bool>,
     /// The bits since the last whole byte of a PLTU.
     since: Reg<Word<5>>,
-    inverted: Reg<bool>,
-    byte: Reg<Word<8>>,
+    inverted: DataReg<bool>,
+    byte: DataReg<Word<8>>,
     byte_valid: Reg<bool>,
     /// The place and the clock behind the last bit, and those behind the marker.
     cursor: Cursor,
     now: Reg<Word<32>>,
     kept: Reg<Word<20>>,
-    stamp: Reg<Word<32>>,
+    stamp: DataReg<Word<32>>,
     quiet: Reg<Word<5>>,
     before_marker_end: Constant<Word<5>>,
     marker_bits: Constant<Word<10>>,
@@ -65,47 +65,21 @@ pub(super) struct Delimiter {
 
 impl Delimiter {
     pub(super) fn new(link: &Settings) -> Self {
-        Self {
-            clock: Signal::default(),
-            bits: RunIn::default(),
-            begins: Signal::default(),
-            origin: Signal::default(),
-            frame: FrameOut::default(),
-            done: Signal::default(),
-            finds: Signal::default(),
-            starved: Signal::default(),
+        parts!(Delimiter {
             ring: Ring::new(link),
-            hunter: Hunter::default(),
             collector: Collector::new(link),
-            hunting: Reg::cleared(),
-            collecting: Reg::cleared(),
-            ending: Reg::cleared(),
-            seeking: Reg::cleared(),
             hunted: Reg::reset_to(true),
-            delivering: Reg::cleared(),
-            cut_off: Reg::default(),
-            since: Reg::cleared(),
-            inverted: Reg::default(),
-            byte: Reg::default(),
-            byte_valid: Reg::cleared(),
             cursor: Cursor::new(link),
-            now: Reg::cleared(),
-            kept: Reg::cleared(),
-            stamp: Reg::default(),
-            quiet: Reg::cleared(),
             before_marker_end: constant(MARKER_BITS - 2),
             marker_bits: constant(MARKER_BITS),
             in_blocks: Constant::new(link.code == Code::Ldpc),
-        }
+        })
     }
 }
 
 impl Logic for Delimiter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, hunting, collecting, ending, seeking, hunted, delivering, cut_off);
-        dff_setup!(self, clock, since, inverted, byte, byte_valid, now, kept, stamp, quiet);
-        clock!(self, clock, ring, hunter, collector, cursor);
         RunIn::link(&mut self.bits, &mut self.ring.bits);
         self.ring.kept.next = self.kept.q.val();
         self.ring.seek.next = self.seeking.q.val();

@@ -1,7 +1,8 @@
 //! The frame side of the receiver (3.6.6 to 3.6.8).
 
+use spacefec_hdl::prelude::*;
+
 use super::tuser;
-use crate::hdl::*;
 use crate::links::prox1::time_tag::{TagOut, TagPort};
 
 /// The side that gives the bytes of frames and, with the last of each, all that is known of it.
@@ -42,14 +43,13 @@ pub(super) struct FrameIn {
 }
 
 /// Offers the bytes, holds each frame's verdict and time tag until the next's, and counts frames.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Delivery {
     pub clock: Signal<In, Domain>,
     pub frame: FrameIn,
     /// Whether the decoder turned the bits upright.
     pub turned: Signal<In, bool>,
-    pub m_axis: Source<8>,
-    pub m_axis_tuser: Signal<Out, Word<48>>,
+    pub m_axis: Source<8, 48>,
     pub tag: TagOut,
     pub good_frames: Signal<Out, Word<32>>,
     pub bad_frames: Signal<Out, Word<32>>,
@@ -70,37 +70,22 @@ pub(super) struct Delivery {
 
 impl Default for Delivery {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            frame: FrameIn::default(),
-            turned: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            tag: TagOut::default(),
-            good_frames: Signal::default(),
-            bad_frames: Signal::default(),
-            out: Skid::default(),
-            moving: Reg::cleared(),
-            flags: Reg::cleared(),
+        parts!(Delivery {
             port: TagPort::new(true),
-            good: Tally::default(),
-            bad: Tally::default(),
             inverted_at: int(tuser::INVERTED),
             cut_off_at: int(tuser::CUT_OFF),
             split_at: int(tuser::SPLIT),
             qos_at: int(tuser::QOS),
             sequence_at: int(tuser::SEQUENCE),
             clock_at: int(tuser::CLOCK),
-        }
+        })
     }
 }
 
 impl Logic for Delivery {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, moving, flags);
-        clock!(self, clock, out, port, good, bad);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         TagOut::link(&mut self.tag, &mut self.port.tag);
         self.out.s_axis.tvalid.next = self.frame.valid.val();
         self.out.s_axis.tdata.next = self.frame.byte.val();
@@ -120,7 +105,7 @@ impl Logic for Delivery {
                 | (bit_cast::<4>(self.frame.cut_off.val()) << self.cut_off_at.val().index())
                 | (bit_cast::<4>(self.frame.split.val()) << self.split_at.val().index());
         }
-        self.m_axis_tuser.next = bit_cast::<48>(self.flags.q.val())
+        self.m_axis.tuser.next = bit_cast::<48>(self.flags.q.val())
             | (bit_cast::<48>(self.port.tag.qos.val()) << self.qos_at.val().index())
             | (bit_cast::<48>(self.port.tag.sequence.val()) << self.sequence_at.val().index())
             | (bit_cast::<48>(self.port.tag.clock.val()) << self.clock_at.val().index());

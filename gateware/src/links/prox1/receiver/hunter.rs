@@ -1,15 +1,14 @@
 //! The search for the Attached Synchronization Marker (3.6.3).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::pltu::MARKER_WORD;
-
-use crate::hdl::*;
 
 /// Says of each bit whether a marker ends with it, in either polarity and with no error.
 ///
 /// The marker's last bit is 0, so the bit itself tells the polarity.
 ///
 /// **Latency:** two clocks. **Throughput:** a bit a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Hunter {
     pub clock: Signal<In, Domain>,
     pub valid_in: Signal<In, bool>,
@@ -27,40 +26,21 @@ pub(super) struct Hunter {
     pub flowing: Signal<Out, bool>,
     window: Reg<Word<24>>,
     valids: Reg<Word<2>>,
-    spans: Reg<Word<22>>,
-    bit: Reg<bool>,
+    spans: DataReg<Word<22>>,
+    bit: DataReg<bool>,
     matched: Reg<bool>,
     marker: Constant<Word<24>>,
 }
 
 impl Default for Hunter {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            valid_in: Signal::default(),
-            one_in: Signal::default(),
-            span_in: Signal::default(),
-            seek: Signal::default(),
-            inverted: Signal::default(),
-            valid: Signal::default(),
-            one: Signal::default(),
-            span: Signal::default(),
-            found: Signal::default(),
-            flowing: Signal::default(),
-            window: Reg::cleared(),
-            valids: Reg::cleared(),
-            spans: Reg::default(),
-            bit: Reg::default(),
-            matched: Reg::cleared(),
-            marker: constant(MARKER_WORD),
-        }
+        parts!(Hunter { marker: constant(MARKER_WORD) })
     }
 }
 
 impl Logic for Hunter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, window, valids, spans, bit, matched);
         if self.valid_in.val() {
             self.window.d.next = (self.window.q.val() << 1) | self.one_in.val();
         }

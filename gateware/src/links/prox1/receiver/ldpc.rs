@@ -1,5 +1,6 @@
 //! The front end of an LDPC-coded link (3.4.4, 3.4.5).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::DecoderSettings;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::links::prox1::Code;
@@ -8,14 +9,13 @@ use spacefec_model::links::prox1::receiver::codeword_link;
 use super::run::RunOut;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::randomizer::Lfsr;
-use crate::hdl::*;
 use crate::links::tm::block_receiver::SoftSynchronizer;
 use crate::links::tm::receiver::tuser;
 
 /// Finds the codewords, derandomizes and decodes them. A failed one is passed on all the same.
 ///
 /// A run is the messages of codewords that follow each other without a gap.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct LdpcFront {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
@@ -47,10 +47,10 @@ pub(super) struct LdpcFront {
     flushed: Reg<bool>,
     finished: Reg<bool>,
     beginning: Reg<bool>,
-    start: Reg<Word<32>>,
+    start: DataReg<Word<32>>,
     turned: Reg<bool>,
     /// The bits of the last byte, the next highest, and a 1 for each that is left.
-    byte: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
     pending: Reg<Word<8>>,
     failures: Tally,
     /// The parity symbols before a codeword's marker.
@@ -61,50 +61,22 @@ pub(super) struct LdpcFront {
 
 impl LdpcFront {
     pub(super) fn new(decoder: &DecoderSettings, width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            bits: RunOut::default(),
-            restart: Signal::default(),
-            over: Signal::default(),
-            ending: Signal::default(),
-            begins: Signal::default(),
-            origin: Signal::default(),
-            inverted: Signal::default(),
-            locked: Signal::default(),
-            failed_codewords: Signal::default(),
-            taken: Signal::default(),
-            ends_message: Signal::default(),
+        parts!(LdpcFront {
             synchronizer: SoftSynchronizer::new(&codeword_link(), width, false),
             sequence: Lfsr::new(Sequence::TC_255, 1),
             decoder: LdpcDecoder::new(decoder),
-            open: Reg::cleared(),
-            within: Reg::cleared(),
-            closed: Reg::cleared(),
-            last_seen: Reg::cleared(),
-            flushed: Reg::cleared(),
-            finished: Reg::cleared(),
-            beginning: Reg::cleared(),
-            start: Reg::default(),
-            turned: Reg::cleared(),
-            byte: Reg::default(),
-            pending: Reg::cleared(),
-            failures: Tally::default(),
             parity_symbols: constant(decoder.code().codeword_symbols() - Code::BLOCK_BITS),
             position_at: int(tuser::POSITION),
             inverted_at: int(tuser::INVERTED),
-        }
+        })
     }
 }
 
 impl Logic for LdpcFront {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, open, within, closed, last_seen, flushed, finished, beginning);
-        dff_setup!(self, clock, start, turned, byte, pending);
-        clock!(self, clock, synchronizer, sequence, decoder, failures);
-        Sink::<16>::link(&mut self.s_axis, &mut self.synchronizer.s_axis);
-        Source::<8>::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
+        axis::link(&mut self.s_axis, &mut self.synchronizer.s_axis);
+        axis::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
         if self.sequence.bits.val().get_bit(0) {
             self.decoder.s_axis.tdata.next = -self.synchronizer.m_axis.tdata.val();
         }
@@ -120,7 +92,7 @@ impl Logic for LdpcFront {
         self.synchronizer.reports.tready.next = self.ends_message.val();
         self.synchronizer.decoder_idle.next = self.decoder.idle.val();
         self.failures.hit.next =
-            self.ends_message.val() & self.decoder.m_axis_tuser.val().get_bit(0);
+            self.ends_message.val() & self.decoder.m_axis.tuser.val().get_bit(0);
         self.pending.d.next = self.pending.q.val() << 1;
         self.byte.d.next = self.decoder.m_axis.tdata.val();
         if self.pending.q.val().get_bit(7) {

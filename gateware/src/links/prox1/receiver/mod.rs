@@ -11,6 +11,7 @@ mod run;
 mod slicer;
 mod viterbi;
 
+use prox1_rx::Prox1Rx;
 use spacefec_model::links::prox1::receiver::{self, Decoding, ReceiverSettings};
 use spacefec_model::links::prox1::{self, Code};
 use spacefec_model::options::{Kind, Options, Setting, SettingsError};
@@ -19,7 +20,6 @@ use crate::catalogue::Entry;
 use crate::codes::convolutional::viterbi::{IntakeSettings, WIDTH};
 use crate::codes::ldpc::LdpcDecoder;
 use crate::design::Design;
-use prox1_rx::Prox1Rx;
 
 /// Where `m_axis_tuser` has each field. Bit 0 says that the frame is bad.
 pub mod tuser {

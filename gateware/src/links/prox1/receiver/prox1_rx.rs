@@ -1,5 +1,6 @@
 //! The whole receiver.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::receiver::Decoding;
 
 use super::CoreSettings;
@@ -9,8 +10,7 @@ use super::ldpc::LdpcFront;
 use super::run::RunOut;
 use super::slicer::Slicer;
 use super::viterbi::ViterbiFront;
-use crate::hdl::*;
-use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
+use crate::links::prox1::time_tag::{SymbolClock, TagOut};
 
 /// Turns soft symbols into checked, time-tagged transfer frames (CCSDS 211.2-B-2, 3.6).
 ///
@@ -21,17 +21,24 @@ use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
 /// After `tlast` it takes nothing until the stream's last frame has been found.
 ///
 /// **Throughput:** a decoded bit a clock, or what the front end allows.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub(super) struct Prox1Rx {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
-    pub m_axis: Source<8>,
-    pub m_axis_tuser: Signal<Out, Word<48>>,
-    pub good_frames: Signal<Out, Word<32>>,
-    pub bad_frames: Signal<Out, Word<32>>,
+    /// `tuser`: With tlast. Bit 0: the frame is bad; 1: inverted; 2: cut off; 3: its marker lies in
+    /// two LDPC blocks; 4: QOS; 15 to 8: sequence number; 47 to 16: clock.
+    pub m_axis: Source<8, 48>,
+    /// Frames whose CRC held; wraps.
+    pub good_frames: EventCount,
+    /// Frames sent with m_axis_tuser[0] set; wraps.
+    pub bad_frames: EventCount,
+    /// The codeword marker has come where it was due.
     pub locked: Signal<Out, bool>,
-    pub failed_codewords: Signal<Out, Word<32>>,
+    /// LDPC codewords that could not be decoded; wraps.
+    pub failed_codewords: EventCount,
+    /// Symbols of this stream that had been taken two clocks ago; wraps.
     pub symbol_clock: Signal<Out, Word<32>>,
+    /// The latest time tag.
     pub tag: TagOut,
     /// The clock, with a reset that also acts after each run.
     run_clock: Signal<Local, Domain>,
@@ -71,23 +78,8 @@ impl Prox1Rx {
             Decoding::Viterbi(precision) => viterbi.push(ViterbiFront::new(precision, width)),
             Decoding::Ldpc(decoder, _) => ldpc.push(LdpcFront::new(&decoder, width)),
         }
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            good_frames: Signal::default(),
-            bad_frames: Signal::default(),
-            locked: Signal::default(),
-            failed_codewords: Signal::default(),
-            symbol_clock: Signal::default(),
-            tag: TagOut::default(),
-            run_clock: Signal::default(),
-            over: Signal::default(),
-            ending: Signal::default(),
-            taken: Signal::default(),
+        parts!(Prox1Rx {
             flushing: Reg::reset_to(true),
-            unheard: Watchdog::default(),
             restart: Reg::reset_to(true),
             new_stream: Reg::reset_to(true),
             buffer,
@@ -95,21 +87,18 @@ impl Prox1Rx {
             viterbi,
             ldpc,
             delimiter: Delimiter::new(&settings.receiver.link),
-            delivery: Delivery::default(),
             received: SymbolClock::new(width),
-        }
+        })
     }
 }
 
 impl Logic for Prox1Rx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, flushing, restart, new_stream);
-        clock!(self, clock, buffer, delivery, received, unheard);
         self.run_clock.next = self.clock.val();
         self.run_clock.next.rst = self.restart.q.val();
         self.delimiter.clock.next = self.run_clock.val();
-        Sink::<16>::link(&mut self.s_axis, &mut self.buffer.s_axis);
+        axis::link(&mut self.s_axis, &mut self.buffer.s_axis);
         self.s_axis.tready.next = self.buffer.s_axis.tready.val() & !self.flushing.q.val();
         self.buffer.s_axis.tvalid.next = self.s_axis.tvalid.val() & !self.flushing.q.val();
 
@@ -122,17 +111,16 @@ impl Logic for Prox1Rx {
         self.failed_codewords.next = 0.into();
         for i in 0..self.slicer.len() {
             self.slicer[i].clock.next = self.run_clock.val();
-            Source::<16>::join(&mut self.buffer.m_axis, &mut self.slicer[i].s_axis);
+            axis::join(&mut self.buffer.m_axis, &mut self.slicer[i].s_axis);
             RunOut::join(&mut self.slicer[i].bits, &mut self.delimiter.bits);
         }
         for i in 0..self.viterbi.len() {
             self.viterbi[i].clock.next = self.run_clock.val();
-            Source::<16>::join(&mut self.buffer.m_axis, &mut self.viterbi[i].s_axis);
+            axis::join(&mut self.buffer.m_axis, &mut self.viterbi[i].s_axis);
             RunOut::join(&mut self.viterbi[i].bits, &mut self.delimiter.bits);
         }
         for i in 0..self.ldpc.len() {
-            self.ldpc[i].clock.next = self.clock.val();
-            Source::<16>::join(&mut self.buffer.m_axis, &mut self.ldpc[i].s_axis);
+            axis::join(&mut self.buffer.m_axis, &mut self.ldpc[i].s_axis);
             RunOut::join(&mut self.ldpc[i].bits, &mut self.delimiter.bits);
             self.ldpc[i].restart.next = self.restart.q.val();
             self.over.next = self.ldpc[i].over.val();
@@ -144,9 +132,8 @@ impl Logic for Prox1Rx {
             self.failed_codewords.next = self.ldpc[i].failed_codewords.val();
         }
         FrameOut::join(&mut self.delimiter.frame, &mut self.delivery.frame);
-        Source::<8>::link(&mut self.m_axis, &mut self.delivery.m_axis);
+        axis::link(&mut self.m_axis, &mut self.delivery.m_axis);
         TagOut::link(&mut self.tag, &mut self.delivery.tag);
-        self.m_axis_tuser.next = self.delivery.m_axis_tuser.val();
         self.good_frames.next = self.delivery.good_frames.val();
         self.bad_frames.next = self.delivery.bad_frames.val();
 
@@ -165,20 +152,3 @@ impl Logic for Prox1Rx {
         self.symbol_clock.next = self.received.symbols.val();
     }
 }
-
-core_ports!(
-    Prox1Rx,
-    outputs {
-        m_axis_tuser: "With tlast. Bit 0: the frame is bad; 1: inverted; 2: cut off; 3: its marker lies in two LDPC blocks; 4: QOS; 15 to 8: sequence number; 47 to 16: clock",
-        good_frames: "Frames whose CRC held; wraps",
-        bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
-        locked: "The codeword marker has come where it was due",
-        failed_codewords: "LDPC codewords that could not be decoded; wraps",
-        symbol_clock: "Symbols of this stream that had been taken two clocks ago; wraps",
-        tag.clock: meaning::CLOCK,
-        tag.sequence: meaning::SEQUENCE,
-        tag.qos: meaning::QOS,
-        tag.direction: meaning::DIRECTION,
-        tag.count: meaning::COUNT,
-    }
-);

@@ -1,10 +1,10 @@
 //! The bits of a run, kept so that the search can go back behind a marker that led nowhere.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::pltu::CRC_BYTES;
 use spacefec_model::links::prox1::{Code, Settings};
 
 use super::run::RunIn;
-use crate::hdl::*;
 
 /// Room is counted in pages, and a page is an LDPC message.
 const PAGE: usize = Code::BLOCK_BITS;
@@ -19,7 +19,7 @@ pub(super) fn bits(link: &Settings) -> usize {
 }
 
 /// A place in the ring.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Cursor {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
@@ -37,24 +37,13 @@ pub(super) struct Cursor {
 impl Cursor {
     pub(super) fn new(link: &Settings) -> Self {
         let pages = bits(link) / PAGE;
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            seek: Signal::default(),
-            target: Signal::default(),
-            place: Signal::default(),
-            next_page: Signal::default(),
-            offset: Reg::cleared(),
-            page: Reg::cleared().sized(clog2(pages)),
-            last_page: constant(pages - 1),
-        }
+        parts!(Cursor { page: Reg::sized(clog2(pages)), last_page: constant(pages - 1) })
     }
 }
 
 impl Logic for Cursor {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, offset, page);
         self.place.next =
             (bit_cast::<20>(self.page.q.val()) << 10) | bit_cast::<20>(self.offset.q.val());
         self.next_page.next = self.page.q.val() + 1;
@@ -78,7 +67,7 @@ impl Logic for Cursor {
 /// A word of the RAM is two bits, so a bit at an even place waits for the next, or for the end.
 ///
 /// **Latency:** two clocks from `go` to a bit. **Throughput:** a bit a clock on both sides.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Ring {
     /// The clock; a reset starts each run.
     pub clock: Signal<In, Domain>,
@@ -103,7 +92,7 @@ pub(super) struct Ring {
     reader: Cursor,
     /// The first place that cannot be read yet.
     limit: Reg<Word<20>>,
-    previous: Reg<bool>,
+    previous: DataReg<bool>,
     ram: Ram<19, 2>,
     room: Reg<bool>,
     closed: Reg<bool>,
@@ -115,12 +104,12 @@ pub(super) struct Ring {
     slips: Reg<Word<2>>,
     /// Whether the RAM gives a bit, and of its place: whether odd, first in a group, first in a page.
     fetched: Reg<bool>,
-    odd: Reg<bool>,
-    opens_group: Reg<bool>,
-    opens_page: Reg<bool>,
+    odd: DataReg<bool>,
+    opens_group: DataReg<bool>,
+    opens_page: DataReg<bool>,
     out_valid: Reg<bool>,
-    out_one: Reg<bool>,
-    out_span: Reg<Word<11>>,
+    out_one: DataReg<bool>,
+    out_span: DataReg<Word<11>>,
     usual_span: Constant<Word<11>>,
     page_span: Constant<Word<11>>,
 }
@@ -129,52 +118,21 @@ impl Ring {
     pub(super) fn new(link: &Settings) -> Self {
         let (size, usual) = (bits(link), link.code.symbols_per_bit());
         let between_pages = if link.code == Code::Ldpc { Code::between_blocks() } else { 0 };
-        Self {
-            clock: Signal::default(),
-            bits: RunIn::default(),
-            kept: Signal::default(),
-            seek: Signal::default(),
-            go: Signal::default(),
-            valid: Signal::default(),
-            one: Signal::default(),
-            span: Signal::default(),
-            drained: Signal::default(),
-            flowing: Signal::default(),
-            next_place: Signal::default(),
-            jammed: Signal::default(),
-            reads: Signal::default(),
+        parts!(Ring {
             writer: Cursor::new(link),
             reader: Cursor::new(link),
-            limit: Reg::cleared().sized(clog2(size)),
-            previous: Reg::default(),
+            limit: Reg::sized(clog2(size)),
             ram: Ram::new(size / 2),
-            room: Reg::cleared(),
-            closed: Reg::cleared(),
-            empty: Reg::cleared(),
-            caught_up: Reg::cleared(),
             spans: Vec::from_iter((usual == 2).then(|| Ram::new(size / GROUP))),
-            slips: Reg::cleared(),
-            fetched: Reg::cleared(),
-            odd: Reg::default(),
-            opens_group: Reg::default(),
-            opens_page: Reg::default(),
-            out_valid: Reg::cleared(),
-            out_one: Reg::default(),
-            out_span: Reg::default(),
             usual_span: constant(usual),
             page_span: constant(usual + between_pages),
-        }
+        })
     }
 }
 
 impl Logic for Ring {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, limit, previous, room, closed, empty, caught_up, slips);
-        dff_setup!(self, clock, fetched, odd, opens_group, opens_page);
-        dff_setup!(self, clock, out_valid, out_one, out_span);
-        clock!(self, clock, writer, reader, ram);
-
         self.writer.step.next = self.bits.valid.val();
         self.writer.seek.next = false;
         self.writer.target.next = 0.into();
@@ -231,7 +189,6 @@ impl Logic for Ring {
             self.out_span.d.next = self.page_span.val();
         }
         for i in 0..self.spans.len() {
-            self.spans[i].clock.next = self.clock.val();
             self.spans[i].write_enable.next =
                 self.bits.valid.val() & !self.writer.place.val().get_bits::<4>(0).any();
             self.spans[i].write_address.next = self.writer.place.val().get_bits::<16>(4);

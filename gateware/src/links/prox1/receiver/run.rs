@@ -3,7 +3,7 @@
 //! They come in **runs**, within which the clock follows from the count of bits. A run ends with
 //! the stream, and where LDPC codewords are missing.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// The side that gives bits.
 #[derive(LogicInterface, Default)]

@@ -1,12 +1,13 @@
 //! The front end of an uncoded link.
 
+use spacefec_hdl::prelude::*;
+
 use super::run::RunOut;
-use crate::hdl::*;
 
 /// Makes a hard decision on each symbol; an erasure is a 0.
 ///
 /// **Throughput:** a symbol a clock, at either width.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Slicer {
     /// The clock; a reset starts each stream.
     pub clock: Signal<In, Domain>,
@@ -16,7 +17,7 @@ pub(super) struct Slicer {
     /// The decision on each lane of the beat on offer.
     ones: Signal<Local, Word<2>>,
     /// The decisions of the last beat, the next lowest, and a 1 for each that is left.
-    held: Reg<Word<2>>,
+    held: DataReg<Word<2>>,
     pending: Reg<Word<2>>,
     ended: Reg<bool>,
     closed: Reg<bool>,
@@ -25,25 +26,13 @@ pub(super) struct Slicer {
 
 impl Slicer {
     pub(super) fn new(width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            bits: RunOut::default(),
-            taken: Signal::default(),
-            ones: Signal::default(),
-            held: Reg::default(),
-            pending: Reg::cleared(),
-            ended: Reg::cleared(),
-            closed: Reg::cleared(),
-            lanes: constant((1 << width) - 1),
-        }
+        parts!(Slicer { lanes: constant((1 << width) - 1) })
     }
 }
 
 impl Logic for Slicer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held, pending, ended, closed);
         self.s_axis.tready.next = self.bits.room.val() & !self.pending.q.val().get_bit(1);
         self.taken.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.ones.next = 0.into();

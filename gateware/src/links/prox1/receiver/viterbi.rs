@@ -1,5 +1,6 @@
 //! The front end of a convolutionally coded link (3.4.3).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::convolutional::viterbi::{Precision, Slot};
 
@@ -7,7 +8,6 @@ use super::run::RunOut;
 use crate::codes::convolutional::viterbi::{
     Decoder, Depuncturer, Intake, IntakeSettings, NodeSync, PairsOut, StepsOut,
 };
-use crate::hdl::*;
 
 /// The bits of a tag that are used: the end of the stream, and the symbols that the bit took.
 const TAG_BITS: usize = 4;
@@ -15,7 +15,7 @@ const TAG_BITS: usize = 4;
 /// Finds the pairing of the symbols and decodes them. Inverted symbols give inverted bits.
 ///
 /// **Throughput:** a beat a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct ViterbiFront {
     /// The clock; a reset starts each stream.
     pub clock: Signal<In, Domain>,
@@ -26,18 +26,15 @@ pub(super) struct ViterbiFront {
     depuncturer: Depuncturer,
     decoder: Decoder,
     valid: Reg<bool>,
-    one: Reg<bool>,
-    symbols: Reg<Word<2>>,
+    one: DataReg<bool>,
+    symbols: DataReg<Word<2>>,
     closed: Reg<bool>,
 }
 
 impl ViterbiFront {
     pub(super) fn new(precision: Precision, width: usize) -> Self {
         let code = ConvolutionalCode::BASIC;
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            bits: RunOut::default(),
+        parts!(ViterbiFront {
             intake: Intake::new(IntakeSettings {
                 width,
                 precision: Some(precision),
@@ -48,20 +45,14 @@ impl ViterbiFront {
             node_sync: NodeSync::new(code),
             depuncturer: Depuncturer::new(&Slot::period(code), false),
             decoder: Decoder::new(code, precision, TAG_BITS),
-            valid: Reg::cleared(),
-            one: Reg::default(),
-            symbols: Reg::default(),
-            closed: Reg::cleared(),
-        }
+        })
     }
 }
 
 impl Logic for ViterbiFront {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, valid, one, symbols, closed);
-        clock!(self, clock, intake, node_sync, depuncturer, decoder);
-        Sink::<16>::link(&mut self.s_axis, &mut self.intake.s_axis);
+        axis::link(&mut self.s_axis, &mut self.intake.s_axis);
         PairsOut::join(&mut self.intake.pairs, &mut self.node_sync.pairs);
         PairsOut::join(&mut self.node_sync.aligned, &mut self.depuncturer.pairs);
         StepsOut::join(&mut self.depuncturer.steps, &mut self.decoder.steps);

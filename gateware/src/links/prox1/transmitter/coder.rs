@@ -1,5 +1,6 @@
 //! Channel coding (3.4).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::ldpc::LdpcCode;
 use spacefec_model::codes::randomizer::Sequence;
@@ -8,12 +9,11 @@ use spacefec_model::links::prox1::pltu::CODEWORD_MARKER;
 
 use crate::codes::ldpc::LdpcEncoder;
 use crate::codes::randomizer::Randomizer;
-use crate::hdl::*;
 use crate::links::marker::Marker;
 use crate::links::outlet::Outlet;
 
 /// Turns the bitstream into beats of channel symbols, under one coding option.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Coder {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -37,21 +37,19 @@ impl Coder {
             block_code.push("marker", Marker::new(&CODEWORD_MARKER, 8));
         }
         let convolutional = (code == Code::Convolutional).then_some(ConvolutionalCode::BASIC);
-        let (clock, s_axis, m_axis, flush, off) = Default::default();
         let outlet = Outlet::new(8, convolutional, width);
         let may_end_within_beat = Constant::new(code == Code::None && width == 16);
-        Self { clock, s_axis, m_axis, flush, off, block_code, outlet, may_end_within_beat }
+        parts!(Coder { block_code, outlet, may_end_within_beat })
     }
 }
 
 impl Logic for Coder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, block_code, outlet);
         self.outlet.clock.next.rst = self.clock.val().rst | self.off.val();
-        Sink::<8>::link(&mut self.s_axis, &mut self.block_code.s_axis);
-        Source::<16>::join(&mut self.block_code.m_axis, &mut self.outlet.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.outlet.m_axis);
+        axis::link(&mut self.s_axis, &mut self.block_code.s_axis);
+        axis::join(&mut self.block_code.m_axis, &mut self.outlet.s_axis);
+        axis::link(&mut self.m_axis, &mut self.outlet.m_axis);
         self.outlet.flush.next = self.flush.val() & self.may_end_within_beat.val();
         self.outlet.more_coming.next = false;
     }

@@ -1,10 +1,10 @@
 //! The bitstream for encoding: PLTUs (3.2) and idle data (3.3).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::pltu::{CRC_32, IDLE, MARKER};
 
 use super::TransmitterSettings;
 use crate::codes::crc::crc_step;
-use crate::hdl::*;
 
 /// More clocks than the coder can be silent for while it holds data.
 const QUIET_CLOCKS: usize = 32;
@@ -25,7 +25,7 @@ enum Phase {
 /// Runs a transmission from its acquisition sequence to its tail sequence.
 ///
 /// **Throughput:** a byte a clock. In a continuous core, no clock lacks one.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Framer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -53,13 +53,13 @@ pub(super) struct Framer {
     starts_pltu: Signal<Local, bool>,
     phase: Reg<Phase>,
     /// The next byte's place in the idle pattern, the marker or the CRC.
-    place: Reg<Word<2>>,
+    place: DataReg<Word<2>>,
     /// The idle bytes that must still be sent, and whether there are any.
-    owed: Reg<Word<20>>,
-    owing: Reg<bool>,
+    owed: DataReg<Word<20>>,
+    owing: DataReg<bool>,
     crc: Reg<Word<32>>,
     crc_step: XorMatrix<64, 32>,
-    quiet: Reg<Word<6>>,
+    quiet: DataReg<Word<6>>,
     idle: Table<2, 8>,
     marker: Table<2, 8>,
     out: Skid<8>,
@@ -75,50 +75,25 @@ impl Framer {
     pub(super) fn new(settings: &TransmitterSettings) -> Self {
         let link = &settings.link;
         let longest = link.acquisition_bytes.max(link.idle_bytes).max(link.tail_bytes);
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            has_frame: Signal::default(),
-            holding: Signal::default(),
-            ending: Signal::default(),
-            within_block: Signal::default(),
-            in_blocks: Signal::default(),
-            ends_block: Signal::default(),
-            coder_offers: Signal::default(),
-            m_axis: Source::default(),
-            makes: Signal::default(),
-            ends_marker: Signal::default(),
-            in_frame: Signal::default(),
-            off: Signal::default(),
-            draining: Signal::default(),
-            offers: Signal::default(),
-            starts_pltu: Signal::default(),
-            phase: Reg::cleared(),
-            place: Reg::default(),
-            owed: Reg::default().sized(clog2(longest + 1)),
-            owing: Reg::default(),
-            crc: Reg::cleared(),
+        parts!(Framer {
+            owed: DataReg::sized(clog2(longest + 1)),
             crc_step: crc_step(CRC_32, 8),
-            quiet: Reg::default(),
             idle: Table::new(IDLE.map(u128::from)),
             marker: Table::new(MARKER.map(u128::from)),
-            out: Skid::default(),
             first_of_marker: constant(MARKER[0]),
             acquisition_bytes: constant(link.acquisition_bytes),
             idle_bytes: constant(link.idle_bytes),
             tail_bytes: constant(link.tail_bytes),
             quiet_bit: int(clog2(QUIET_CLOCKS)),
             continuous: Constant::new(settings.continuous),
-        }
+        })
     }
 }
 
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, place, owed, owing, crc, quiet);
-        clock!(self, clock, out);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.idle.x.next = self.place.q.val();
         self.marker.x.next = self.place.q.val();
         self.crc_step.x.next =

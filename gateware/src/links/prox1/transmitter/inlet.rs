@@ -1,10 +1,11 @@
 //! The frame side of the transmitter.
 
+use spacefec_hdl::prelude::*;
+
 use super::TransmitterSettings;
-use crate::hdl::*;
 
 /// Cuts frames at the longest length and, in a continuous core, keeps each until it is whole.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Inlet {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
@@ -48,40 +49,20 @@ impl Inlet {
             store.push("output", Skid::<8>::default());
             capacity += most.next_power_of_two() + 3;
         }
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            closed: Signal::default(),
-            m_axis: Source::default(),
-            has_frame: Signal::default(),
-            holding: Signal::default(),
-            cuts: Signal::default(),
-            open: Signal::default(),
-            taken: Signal::default(),
-            within: Reg::cleared(),
-            dropping: Reg::cleared(),
-            bytes: Reg::cleared().sized(clog2(most)),
-            at_most: Reg::cleared(),
-            entered: Reg::cleared(),
-            left: Reg::cleared(),
-            frames: Reg::cleared().sized(clog2(capacity + 1)),
-            miscounted: Watchdog::default(),
-            any_whole: Reg::cleared(),
-            any: Reg::cleared(),
+        parts!(Inlet {
+            bytes: Reg::sized(clog2(most)),
+            frames: Reg::sized(clog2(capacity + 1)),
             store,
             before_most: constant(most - 2),
             continuous: Constant::new(settings.continuous),
-        }
+        })
     }
 }
 
 impl Logic for Inlet {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, within, dropping, bytes, at_most, entered, left, frames);
-        dff_setup!(self, clock, any_whole, any);
-        clock!(self, clock, store, miscounted);
-        Source::<8>::link(&mut self.m_axis, &mut self.store.m_axis);
+        axis::link(&mut self.m_axis, &mut self.store.m_axis);
         self.open.next = self.within.q.val() | !self.closed.val();
         self.s_axis.tready.next = self.open.val() & self.store.s_axis.tready.val();
         self.taken.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();

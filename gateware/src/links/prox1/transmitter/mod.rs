@@ -6,6 +6,7 @@ mod inlet;
 mod prox1_tx;
 mod stamper;
 
+use prox1_tx::Prox1Tx;
 use spacefec_model::links::prox1::{self, Code, Settings};
 use spacefec_model::links::{self, ChannelSide};
 use spacefec_model::options::{Choice, Kind, Options, Setting, SettingsError};
@@ -13,7 +14,6 @@ use spacefec_model::options::{Choice, Kind, Options, Setting, SettingsError};
 use crate::catalogue::Entry;
 use crate::design::Design;
 use crate::links::outlet::Outlet;
-use prox1_tx::Prox1Tx;
 
 /// More clocks than a transmitter that has work can be silent for.
 pub const LONGEST_SILENCE: u64 = 100;

@@ -1,5 +1,6 @@
 //! The whole transmitter.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::Code;
 use spacefec_model::options::Choice;
 
@@ -9,8 +10,7 @@ use super::framer::Framer;
 use super::inlet::Inlet;
 use super::stamper::Stamper;
 use crate::codes::split_phase::SplitPhase;
-use crate::hdl::*;
-use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
+use crate::links::prox1::time_tag::{SymbolClock, TagOut};
 
 /// Turns transfer frames into transmissions of channel symbols (CCSDS 211.2-B-2, 3.5).
 ///
@@ -20,17 +20,24 @@ use crate::links::prox1::time_tag::{SymbolClock, TagOut, meaning};
 /// ```
 ///
 /// **Throughput:** a beat a clock out, up to a byte a clock in; with LDPC, a message bit a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub(super) struct Prox1Tx {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
     pub m_axis: Source<16>,
+    /// High ends the transmission behind the frames taken, and holds off the next.
     pub standby: Signal<In, bool>,
+    /// A clock of it ends the transmission likewise, and holds off nothing.
     pub flush: Signal<In, bool>,
+    /// Read as a transmission starts: 0 as --code, 1 uncoded, 2 convolutional, 3 LDPC.
     pub code: Signal<In, Word<2>>,
+    /// A transmission has started, and not all of it has left.
     pub transmitting: Signal<Out, bool>,
-    pub length_errors: Signal<Out, Word<32>>,
+    /// Frames that were cut at --max-frame-bytes; wraps.
+    pub length_errors: EventCount,
+    /// Symbols of this transmission that had left two clocks ago; wraps.
     pub symbol_clock: Signal<Out, Word<32>>,
+    /// The latest time tag.
     pub tag: TagOut,
     busy: Signal<Local, bool>,
     /// Whether the transmission is to end, or the next is not to start.
@@ -57,18 +64,7 @@ impl Prox1Tx {
         let built = if settings.switchable { Code::ALL } else { &[settings.link.code] };
         let choices = settings.choices().map(|code| 1 << code as usize);
         let width = settings.side.symbols();
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            standby: Signal::default(),
-            flush: Signal::default(),
-            code: Signal::default(),
-            transmitting: Signal::default(),
-            length_errors: Signal::default(),
-            symbol_clock: Signal::default(),
-            tag: TagOut::default(),
-            busy: Signal::default(),
+        parts!(Prox1Tx {
             ending: Reg::reset_to(true),
             off: Reg::reset_to(true),
             chosen: Reg::reset_to(Word::new(choices[0])),
@@ -78,23 +74,19 @@ impl Prox1Tx {
             stamper: Stamper::new(&settings.link),
             coders: built.iter().map(|&code| Coder::new(code, width)).collect(),
             line: SplitPhase::line(settings.side),
-            cuts: Tally::default(),
             sent: SymbolClock::new(width),
             switchable: Constant::new(settings.switchable),
             fixed: constant(choices[0]),
-            in_use: Signal::default(),
-        }
+        })
     }
 }
 
 impl Logic for Prox1Tx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ending, off, chosen);
-        clock!(self, clock, inlet, framer, stamper, line, cuts, sent);
-        Sink::<8>::link(&mut self.s_axis, &mut self.inlet.s_axis);
-        Source::<8>::join(&mut self.inlet.m_axis, &mut self.framer.s_axis);
-        Source::<16>::link(&mut self.m_axis, &mut self.line.m_axis);
+        axis::link(&mut self.s_axis, &mut self.inlet.s_axis);
+        axis::join(&mut self.inlet.m_axis, &mut self.framer.s_axis);
+        axis::link(&mut self.m_axis, &mut self.line.m_axis);
         TagOut::link(&mut self.tag, &mut self.stamper.tag);
 
         self.busy.next = !self.framer.off.val() | self.inlet.holding.val();
@@ -119,7 +111,6 @@ impl Logic for Prox1Tx {
         }
 
         for i in 0..self.coders.len() {
-            self.coders[i].clock.next = self.clock.val();
             self.coders[i].off.next =
                 self.off.q.val() & !(self.switchable.val() & self.line.s_axis.tvalid.val());
             self.coders[i].flush.next = self.framer.draining.val();
@@ -167,22 +158,3 @@ impl Logic for Prox1Tx {
         self.symbol_clock.next = self.sent.symbols.val();
     }
 }
-
-core_ports!(
-    Prox1Tx,
-    inputs {
-        standby: "High ends the transmission behind the frames taken, and holds off the next",
-        flush: "A clock of it ends the transmission likewise, and holds off nothing",
-        code: "Read as a transmission starts: 0 as --code, 1 uncoded, 2 convolutional, 3 LDPC",
-    }
-    outputs {
-        transmitting: "A transmission has started, and not all of it has left",
-        length_errors: "Frames that were cut at --max-frame-bytes; wraps",
-        symbol_clock: "Symbols of this transmission that had left two clocks ago; wraps",
-        tag.clock: meaning::CLOCK,
-        tag.sequence: meaning::SEQUENCE,
-        tag.qos: meaning::QOS,
-        tag.direction: meaning::DIRECTION,
-        tag.count: meaning::COUNT,
-    }
-);

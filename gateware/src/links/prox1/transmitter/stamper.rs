@@ -1,8 +1,8 @@
 //! The time tags of outgoing frames (3.5.6).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::{Code, Settings};
 
-use crate::hdl::*;
 use crate::links::prox1::header::HeaderReader;
 use crate::links::prox1::time_tag::{TagOut, TagPort};
 
@@ -10,7 +10,7 @@ use crate::links::prox1::time_tag::{TagOut, TagPort};
 ///
 /// The coder neither drops nor adds a symbol of its own accord, so the result is what
 /// `symbol_clock` shows once the marker has left, however long that takes.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Stamper {
     pub clock: Signal<In, Domain>,
     /// Whether there is no transmission, and the code of the one that there is.
@@ -31,14 +31,14 @@ pub(super) struct Stamper {
     block_bytes: Reg<Word<7>>,
     block_open: Reg<bool>,
     /// The symbols that the last clock's byte adds to the clock.
-    span: Reg<Word<11>>,
-    now: Reg<Word<32>>,
-    stamp: Reg<Word<32>>,
+    span: DataReg<Word<11>>,
+    now: DataReg<Word<32>>,
+    stamp: DataReg<Word<32>>,
     /// `ends_marker` of a byte and `in_frame`, one and two clocks later.
     marker_ended: Reg<Word<2>>,
     was_in_frame: Reg<Word<2>>,
     frame_valid: Reg<bool>,
-    frame_byte: Reg<Word<8>>,
+    frame_byte: DataReg<Word<8>>,
     header: HeaderReader,
     port: TagPort,
     first_span: Constant<Word<11>>,
@@ -53,41 +53,18 @@ impl Stamper {
         // A time tag needs no frame's length.
         let mut link = *link;
         link.truncated_bytes = None;
-        Self {
-            clock: Signal::default(),
-            off: Signal::default(),
-            convolutional: Signal::default(),
-            ldpc: Signal::default(),
-            makes: Signal::default(),
-            ends_marker: Signal::default(),
-            in_frame: Signal::default(),
-            byte: Signal::default(),
-            within_block: Signal::default(),
-            ends_block: Signal::default(),
-            tag: TagOut::default(),
-            block_bytes: Reg::cleared(),
-            block_open: Reg::cleared(),
-            span: Reg::default(),
-            now: Reg::default(),
-            stamp: Reg::default(),
-            marker_ended: Reg::cleared(),
-            was_in_frame: Reg::cleared(),
-            frame_valid: Reg::cleared(),
-            frame_byte: Reg::default(),
+        parts!(Stamper {
             header: HeaderReader::new(&link),
             port: TagPort::new(false),
             first_span: constant(first_span),
             ldpc_origin: constant(origin),
-        }
+        })
     }
 }
 
 impl Logic for Stamper {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, block_bytes, block_open, span, now, stamp, marker_ended);
-        dff_setup!(self, clock, was_in_frame, frame_valid, frame_byte);
-        clock!(self, clock, header, port);
         TagOut::link(&mut self.tag, &mut self.port.tag);
         self.within_block.next = self.ldpc.val() & self.block_open.q.val();
         self.ends_block.next = self.block_bytes.q.val().all();

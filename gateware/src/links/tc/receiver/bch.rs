@@ -1,13 +1,12 @@
 //! The CLTU reception logic for BCH codeblocks (CCSDS 230.1-G-1, section 6).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::bch::{self, Checks};
 use spacefec_model::links::tc::{BchCoding, Settings};
 
 use super::bch_start::StartFinder;
 use super::delivery::Delivery;
-use super::receiver_ports;
 use crate::codes::bch::{CodeblockDecoder, SymbolPort};
-use crate::hdl::*;
 
 /// The stage of the pipeline in which a bit meets `found` and enters the decoder.
 const SEARCHED: usize = StartFinder::LATENCY - 1;
@@ -27,41 +26,48 @@ const DECIDED: usize = SEARCHED + 3;
 /// **Latency:** a codeblock's first octet 13 clocks after its filler bit; its last octet waits for
 /// the next codeblock. **Throughput:** a symbol a clock. `s_axis.tready` falls only if the consumer
 /// has not taken a codeblock by the time that the next is nearly whole.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct BchRx {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
+    /// High while the demodulator has no bit lock: ends the CLTU, and symbols are discarded.
     pub channel_lost: Signal<In, bool>,
-    pub m_axis: Source<8>,
-    pub m_axis_tuser: Signal<Out, Word<8>>,
+    /// `tuser`: With tlast. Bit 0: 0. Bits 2:1: ended by 0 tail, 1 rejection, 2 loss, 3 length. Bit
+    /// 3: inverted. Bits 7:4: corrected codeblocks, up to 15.
+    pub m_axis: Source<8, 8>,
+    /// 1 INACTIVE, 2 SEARCH, 3 DECODE.
     pub state: Signal<Out, Word<2>>,
-    pub cltus: Signal<Out, Word<32>>,
-    pub corrected_codeblocks: Signal<Out, Word<32>>,
-    pub rejected_codeblocks: Signal<Out, Word<32>>,
+    /// CLTUs delivered.
+    pub cltus: EventCount,
+    /// Codeblocks accepted with a correction.
+    pub corrected_codeblocks: EventCount,
+    /// Codeblocks rejected, other than tail sequences.
+    pub rejected_codeblocks: EventCount,
+    /// Symbols up to the end of the start sequence of the CLTU that is being delivered.
     pub position: Signal<Out, Word<32>>,
     step: Signal<Local, bool>,
     end: Signal<Local, bool>,
     found: Signal<Local, bool>,
     refused: Signal<Local, bool>,
     port: SymbolPort,
-    level: Reg<bool>,
+    level: DataReg<bool>,
     finder: StartFinder,
     /// For each stage of the pipeline: whether it has a bit, and whether the stream ends there.
     steps: Reg<Word<4>>,
     ends: Reg<Word<7>>,
-    active: Reg<bool>,
+    active: DataReg<bool>,
     /// In the SEARCH state, with enough bits for a start sequence.
-    armed: Reg<bool>,
-    decoding: Reg<bool>,
-    inverted: Reg<bool>,
+    armed: DataReg<bool>,
+    decoding: DataReg<bool>,
+    inverted: DataReg<bool>,
     decoder: CodeblockDecoder,
-    close: Reg<bool>,
-    ending: Reg<Word<2>>,
+    close: DataReg<bool>,
+    ending: DataReg<Word<2>>,
     delivery: Delivery,
     /// `symbols` lags by two clocks, so it is read that long after a start sequence.
     symbols: Tally,
-    just_found: Reg<Word<2>>,
-    start: Reg<Word<32>>,
+    just_found: DataReg<Word<2>>,
+    start: DataReg<Word<32>>,
     searched: Constant<Int>,
     decided: Constant<Int>,
     nrz_m: Constant<bool>,
@@ -70,51 +76,23 @@ pub struct BchRx {
 impl BchRx {
     pub fn new(settings: &Settings, coding: BchCoding, width: usize) -> Self {
         let tail = Checks::of(bch::pack(&coding.tail_sequence()));
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            channel_lost: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            state: Signal::default(),
-            cltus: Signal::default(),
-            corrected_codeblocks: Signal::default(),
-            rejected_codeblocks: Signal::default(),
-            position: Signal::default(),
-            step: Signal::default(),
-            end: Signal::default(),
-            found: Signal::default(),
-            refused: Signal::default(),
+        parts!(BchRx {
             port: SymbolPort::new(width),
-            level: Reg::default(),
             finder: StartFinder::new(coding.code.mode.corrects()),
-            steps: Reg::cleared(),
             ends: Reg::reset_to(Word::new(u128::MAX)),
-            active: Reg::default(),
-            armed: Reg::default(),
-            decoding: Reg::default(),
-            inverted: Reg::default(),
             decoder: CodeblockDecoder::new(coding.code, Some(tail)),
-            close: Reg::default(),
-            ending: Reg::default(),
             delivery: Delivery::new(settings.max_codeblocks(), settings.randomizer()),
-            symbols: Tally::default(),
-            just_found: Reg::default(),
-            start: Reg::default(),
             searched: int(SEARCHED),
             decided: int(DECIDED),
             nrz_m: Constant::new(settings.nrz_m()),
-        }
+        })
     }
 }
 
 impl Logic for BchRx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, level, steps, ends, active, armed, decoding, inverted);
-        dff_setup!(self, clock, close, ending, just_found, start);
-        clock!(self, clock, port, finder, decoder, delivery, symbols);
-        Sink::<16>::link(&mut self.s_axis, &mut self.port.s_axis);
+        axis::link(&mut self.s_axis, &mut self.port.s_axis);
         self.port.channel_lost.next = self.channel_lost.val();
         self.port.stall.next =
             self.decoder.late.val() & (self.decoder.busy.val() | self.delivery.closing.val());
@@ -172,7 +150,7 @@ impl Logic for BchRx {
             self.start.d.next = self.symbols.count.val();
         }
 
-        Source::<8>::join(&mut self.decoder.m_axis, &mut self.delivery.s_axis);
+        axis::join(&mut self.decoder.m_axis, &mut self.delivery.s_axis);
         self.delivery.accept.next = self.decoder.decided.val() & !self.refused.val();
         self.delivery.corrected.next = self.decoder.corrected.val();
         self.delivery.inverted.next = self.inverted.q.val();
@@ -180,13 +158,10 @@ impl Logic for BchRx {
         self.delivery.close.next = self.close.q.val();
         self.delivery.ending.next = self.ending.q.val();
         self.delivery.more.next = self.decoder.busy.val();
-        Source::<8>::link(&mut self.m_axis, &mut self.delivery.m_axis);
-        self.m_axis_tuser.next = self.delivery.m_axis_tuser.val();
+        axis::link(&mut self.m_axis, &mut self.delivery.m_axis);
         self.cltus.next = self.delivery.cltus.val();
         self.corrected_codeblocks.next = self.delivery.corrected_codeblocks.val();
         self.rejected_codeblocks.next = self.delivery.rejected_codeblocks.val();
         self.position.next = self.delivery.position.val();
     }
 }
-
-receiver_ports!(BchRx);

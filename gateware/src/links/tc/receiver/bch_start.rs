@@ -1,8 +1,7 @@
 //! Finds the start sequence of a BCH CLTU (CCSDS 230.1-G-1, 6.4).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::cltu::BCH_START;
-
-use crate::hdl::*;
 
 /// Compares the latest 16 bits with the start sequence and its inverse, in every clock.
 ///
@@ -11,7 +10,7 @@ use crate::hdl::*;
 /// in bit 1.
 ///
 /// **Latency:** [`Self::LATENCY`] clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct StartFinder {
     /// The clock; there is nothing to reset.
     pub clock: Signal<In, Domain>,
@@ -23,14 +22,14 @@ pub struct StartFinder {
     pub found: Signal<Out, Word<2>>,
     /// The bit, as late as `found`.
     pub delayed: Signal<Out, bool>,
-    window: Reg<Word<16>>,
+    window: DataReg<Word<16>>,
     /// For each four bits: matched exactly in the low half, and within the allowance in the high.
     compare: Vec<Table<4, 4>>,
-    quarters: Vec<Reg<Word<4>>>,
-    exact_halves: Vec<Reg<Word<2>>>,
-    near_halves: Vec<Reg<Word<2>>>,
-    whole: Reg<Word<2>>,
-    bits: Reg<Word<3>>,
+    quarters: Vec<DataReg<Word<4>>>,
+    exact_halves: Vec<DataReg<Word<2>>>,
+    near_halves: Vec<DataReg<Word<2>>>,
+    whole: DataReg<Word<2>>,
+    bits: DataReg<Word<3>>,
 }
 
 impl StartFinder {
@@ -47,40 +46,28 @@ impl StartFinder {
                 within(0) | within(one_error.into()) << 2
             }))
         };
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            bit: Signal::default(),
-            found: Signal::default(),
-            delayed: Signal::default(),
-            window: Reg::default(),
+        parts!(StartFinder {
             compare: (0..4).map(compare).collect(),
-            quarters: (0..4).map(|_| Reg::default()).collect(),
-            exact_halves: (0..2).map(|_| Reg::default()).collect(),
-            near_halves: (0..2).map(|_| Reg::default()).collect(),
-            whole: Reg::default(),
-            bits: Reg::default(),
-        }
+            quarters: (0..4).map(|_| DataReg::default()).collect(),
+            exact_halves: (0..2).map(|_| DataReg::default()).collect(),
+            near_halves: (0..2).map(|_| DataReg::default()).collect(),
+        })
     }
 }
 
 impl Logic for StartFinder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, window, whole, bits);
         if self.step.val() {
             self.window.d.next = (self.window.q.val() << 1) | self.bit.val();
         }
         for i in 0..4 {
             self.compare[i].x.next = self.window.q.val().get_bits::<4>(4 * i);
-            self.quarters[i].clock.next = self.clock.val();
             self.quarters[i].d.next = self.compare[i].y.val();
         }
         for i in 0..2 {
-            self.exact_halves[i].clock.next = self.clock.val();
             self.exact_halves[i].d.next =
                 (self.quarters[2 * i].q.val() & self.quarters[2 * i + 1].q.val()).get_bits::<2>(0);
-            self.near_halves[i].clock.next = self.clock.val();
             self.near_halves[i].d.next = ((self.quarters[2 * i].q.val()
                 & (self.quarters[2 * i + 1].q.val() >> 2))
                 | ((self.quarters[2 * i].q.val() >> 2) & self.quarters[2 * i + 1].q.val()))

@@ -1,10 +1,10 @@
 //! Delivers the data of accepted codeblocks as CLTUs (CCSDS 230.1-G-1, 6.6 and 7.3.3).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::links::tc::reception::Ending;
 
 use crate::codes::randomizer::Lfsr;
-use crate::hdl::*;
 
 /// Derandomizes a CLTU's octets, marks the last of them, and keeps the receiver's counts.
 ///
@@ -12,7 +12,7 @@ use crate::hdl::*;
 /// output register, with `tvalid` low, until the next octet or the end is known.
 ///
 /// **Throughput:** an octet in three clocks.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Delivery {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -38,9 +38,9 @@ pub struct Delivery {
     /// The CLTU has ended, and has not all left.
     pub closing: Signal<Out, bool>,
     /// The data; `tlast` ends a CLTU.
-    pub m_axis: Source<8>,
-    /// The CLTU's ending, polarity and corrections.
-    pub m_axis_tuser: Signal<Out, Word<8>>,
+    ///
+    /// `tuser`: The CLTU's ending, polarity and corrections.
+    pub m_axis: Source<8, 8>,
     /// `start`, for the CLTU that is being delivered.
     pub position: Signal<Out, Word<32>>,
     /// The CLTUs delivered.
@@ -54,20 +54,20 @@ pub struct Delivery {
     closed: Reg<bool>,
     /// The last octet has just left, or the core is in reset: this clears the CLTU's state.
     finished: Reg<bool>,
-    accepted: Reg<bool>,
-    accepted_corrected: Reg<bool>,
+    accepted: DataReg<bool>,
+    accepted_corrected: DataReg<bool>,
     codeblocks: Counter,
     corrections: Reg<Word<4>>,
     polarity: Reg<bool>,
     reason: Reg<Word<2>>,
     started: Reg<Word<32>>,
     lfsr: Vec<Lfsr>,
-    loaded: Reg<bool>,
+    loaded: DataReg<bool>,
     empty: Reg<bool>,
     valid: Reg<bool>,
-    data: Reg<Word<8>>,
-    last: Reg<bool>,
-    user: Reg<Word<7>>,
+    data: DataReg<Word<8>>,
+    last: DataReg<bool>,
+    user: DataReg<Word<7>>,
     cltu_tally: Tally,
     corrected_tally: Tally,
     rejected_tally: Tally,
@@ -77,56 +77,19 @@ pub struct Delivery {
 impl Delivery {
     /// For CLTUs of up to `max_codeblocks`, from whose data `randomizer` is to be removed.
     pub fn new(max_codeblocks: usize, randomizer: Option<Sequence>) -> Self {
-        Self {
-            clock: Signal::default(),
-            accept: Signal::default(),
-            corrected: Signal::default(),
-            inverted: Signal::default(),
-            start: Signal::default(),
-            close: Signal::default(),
-            ending: Signal::default(),
-            s_axis: Sink::default(),
-            more: Signal::default(),
-            full: Signal::default(),
-            closing: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            position: Signal::default(),
-            cltus: Signal::default(),
-            corrected_codeblocks: Signal::default(),
-            rejected_codeblocks: Signal::default(),
-            octet: Signal::default(),
-            open: Reg::cleared(),
-            closed: Reg::cleared(),
+        parts!(Delivery {
             finished: Reg::reset_to(true),
-            accepted: Reg::default(),
-            accepted_corrected: Reg::default(),
             codeblocks: Counter::new(max_codeblocks + 1),
-            corrections: Reg::cleared(),
-            polarity: Reg::cleared(),
-            reason: Reg::cleared(),
-            started: Reg::cleared(),
             lfsr: randomizer.map(|sequence| Lfsr::new(sequence, 8)).into_iter().collect(),
-            loaded: Reg::default(),
             empty: Reg::reset_to(true),
-            valid: Reg::cleared(),
-            data: Reg::default(),
-            last: Reg::default(),
-            user: Reg::default(),
-            cltu_tally: Tally::default(),
-            corrected_tally: Tally::default(),
-            rejected_tally: Tally::default(),
             rejection: constant(Ending::Rejected as u8),
-        }
+        })
     }
 }
 
 impl Logic for Delivery {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, open, closed, finished, accepted, accepted_corrected, corrections);
-        dff_setup!(self, clock, polarity, reason, started, loaded, empty, valid, data, last, user);
-        clock!(self, clock, codeblocks, cltu_tally, corrected_tally, rejected_tally);
         self.open.clock.next.rst = self.finished.q.val();
         self.closed.clock.next.rst = self.finished.q.val();
         self.codeblocks.clock.next.rst = self.finished.q.val() | !self.open.q.val();
@@ -155,7 +118,6 @@ impl Logic for Delivery {
         self.octet.next = self.s_axis.tdata.val();
         self.loaded.d.next = self.s_axis.tvalid.val() & self.empty.q.val();
         for i in 0..self.lfsr.len() {
-            self.lfsr[i].clock.next = self.clock.val();
             self.lfsr[i].restart.next = self.finished.q.val();
             self.lfsr[i].step.next = self.loaded.q.val();
             self.octet.next = self.octet.val() ^ self.lfsr[i].bits.val().get_bits::<8>(0);
@@ -185,7 +147,7 @@ impl Logic for Delivery {
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tdata.next = self.data.q.val();
         self.m_axis.tlast.next = self.last.q.val();
-        self.m_axis_tuser.next = bit_cast::<8>(self.user.q.val()) << 1;
+        self.m_axis.tuser.next = bit_cast::<8>(self.user.q.val()) << 1;
 
         self.cltu_tally.hit.next = self.finished.q.val() & self.closed.q.val();
         self.corrected_tally.hit.next = self.accepted_corrected.q.val();

@@ -1,16 +1,15 @@
 //! The CLTU reception logic for LDPC codewords (CCSDS 231.0-B-4).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::{LdpcCoding, Settings};
 
 use super::delivery::Delivery;
 use super::ldpc_ending::EndingMatcher;
 use super::ldpc_start::{StartMarker, mark};
-use super::receiver_ports;
 use super::replay::Replay;
 use crate::codes::bch::SymbolPort;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::randomizer::Lfsr;
-use crate::hdl::*;
 
 /// The entries that can follow a stall: those in the port and the marker, and an end.
 const IN_FLIGHT: usize = 3 + StartMarker::LATENCY + 1;
@@ -50,17 +49,24 @@ enum State {
 ///
 /// **Throughput:** a symbol a clock while searching; a codeword in twice its length and the
 /// decoder's time.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct LdpcRx {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
+    /// High while the demodulator has no bit lock: ends the CLTU, and symbols are discarded.
     pub channel_lost: Signal<In, bool>,
-    pub m_axis: Source<8>,
-    pub m_axis_tuser: Signal<Out, Word<8>>,
+    /// `tuser`: With tlast. Bit 0: 0. Bits 2:1: ended by 0 tail, 1 rejection, 2 loss, 3 length. Bit
+    /// 3: inverted. Bits 7:4: corrected codeblocks, up to 15.
+    pub m_axis: Source<8, 8>,
+    /// 1 INACTIVE, 2 SEARCH, 3 DECODE.
     pub state: Signal<Out, Word<2>>,
-    pub cltus: Signal<Out, Word<32>>,
-    pub corrected_codeblocks: Signal<Out, Word<32>>,
-    pub rejected_codeblocks: Signal<Out, Word<32>>,
+    /// CLTUs delivered.
+    pub cltus: EventCount,
+    /// Codeblocks accepted with a correction.
+    pub corrected_codeblocks: EventCount,
+    /// Codeblocks rejected, other than tail sequences.
+    pub rejected_codeblocks: EventCount,
+    /// Symbols up to the end of the start sequence of the CLTU that is being delivered.
     pub position: Signal<Out, Word<32>>,
     entry: Signal<Local, Word<13>>,
     taken: Signal<Local, bool>,
@@ -73,9 +79,9 @@ pub struct LdpcRx {
     memory: Replay<13>,
     step: Reg<State>,
     active: Reg<bool>,
-    inverted: Reg<bool>,
+    inverted: DataReg<bool>,
     /// The stream ends with the codeword's last symbol.
-    ends_stream: Reg<bool>,
+    ends_stream: DataReg<bool>,
     place: Counter,
     /// High in the clock before a codeword is measured.
     restart: Reg<bool>,
@@ -89,15 +95,15 @@ pub struct LdpcRx {
     /// Closes the CLTU if an upset has left it waiting for what cannot come.
     stranded: Watchdog,
     accept: Reg<bool>,
-    iterated: Reg<bool>,
-    ending: Reg<Word<2>>,
+    iterated: DataReg<bool>,
+    ending: DataReg<Word<2>>,
     delivery: Delivery,
     /// The symbols that the memory has let go of, and by how many that is about to grow.
     passed: Reg<Word<32>>,
     passing: Reg<Word<10>>,
     /// `passed` lags by two clocks, so `start` follows it for that long after the search.
-    searching: Reg<Word<2>>,
-    start: Reg<Word<32>>,
+    searching: DataReg<Word<2>>,
+    start: DataReg<Word<32>>,
     codeword_symbols: Constant<Word<10>>,
     one_bit: Constant<Int>,
     symbol_bit: Constant<Int>,
@@ -109,30 +115,10 @@ pub struct LdpcRx {
 impl LdpcRx {
     pub fn new(settings: &Settings, coding: LdpcCoding, width: usize) -> Self {
         let symbols = coding.code.codeword_symbols();
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            channel_lost: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            state: Signal::default(),
-            cltus: Signal::default(),
-            corrected_codeblocks: Signal::default(),
-            rejected_codeblocks: Signal::default(),
-            position: Signal::default(),
-            entry: Signal::default(),
-            taken: Signal::default(),
-            has_symbol: Signal::default(),
-            at_end: Signal::default(),
-            negate: Signal::default(),
-            is_tail: Signal::default(),
+        parts!(LdpcRx {
             port: SymbolPort::new(width),
             marker: StartMarker::new(coding.start_errors),
             memory: Replay::new(2 * symbols, IN_FLIGHT),
-            step: Reg::cleared(),
-            active: Reg::cleared(),
-            inverted: Reg::default(),
-            ends_stream: Reg::default(),
             place: Counter::new(symbols),
             restart: Reg::reset_to(true),
             matchers: coding.endings().iter().copied().map(EndingMatcher::new).collect(),
@@ -141,25 +127,16 @@ impl LdpcRx {
                 .map(|sequence| Lfsr::new(sequence, 1))
                 .into_iter()
                 .collect(),
-            feed: Skid::default(),
             decoder: LdpcDecoder::new(&coding.decoder),
             resting: Reg::reset_to(true),
-            stranded: Watchdog::default(),
-            accept: Reg::cleared(),
-            iterated: Reg::default(),
-            ending: Reg::default(),
             delivery: Delivery::new(settings.max_codeblocks(), None),
-            passed: Reg::cleared(),
-            passing: Reg::cleared(),
-            searching: Reg::default(),
-            start: Reg::default(),
             codeword_symbols: constant(symbols),
             one_bit: int(mark::ONE),
             symbol_bit: int(mark::SYMBOL),
             end_bit: int(mark::END),
             start_bit: int(mark::START),
             inverted_bit: int(mark::INVERTED),
-        }
+        })
     }
 
     /// The most clocks for which the core neither takes nor gives a beat, short of a memory full
@@ -175,13 +152,10 @@ impl LdpcRx {
 impl Logic for LdpcRx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, active, inverted, ends_stream, restart, resting);
-        dff_setup!(self, clock, accept, iterated, ending, passed, passing, searching, start);
-        clock!(self, clock, port, marker, memory, place, feed, decoder, delivery, stranded);
         self.resting.d.next = self.step.q.val() == State::Measure;
         self.feed.clock.next.rst = self.clock.val().rst | self.resting.q.val();
         self.decoder.clock.next = self.feed.clock.val();
-        Sink::<16>::link(&mut self.s_axis, &mut self.port.s_axis);
+        axis::link(&mut self.s_axis, &mut self.port.s_axis);
         self.port.channel_lost.next = self.channel_lost.val();
         self.port.stall.next = self.memory.nearly_full.val();
         self.marker.valid.next = self.port.valid.val();
@@ -216,7 +190,6 @@ impl Logic for LdpcRx {
         }
         self.negate.next = self.inverted.q.val();
         for i in 0..self.lfsr.len() {
-            self.lfsr[i].clock.next = self.clock.val();
             self.lfsr[i].restart.next = self.step.q.val() == State::Measured;
             self.lfsr[i].step.next = self.taken.val();
             self.negate.next = self.negate.val() ^ self.lfsr[i].bits.val().get_bit(0);
@@ -292,7 +265,7 @@ impl Logic for LdpcRx {
             State::Decode => {
                 if self.decoder.m_axis.tvalid.val() & !self.delivery.closing.val() {
                     self.step.d.next = State::Discard;
-                    if self.decoder.m_axis_tuser.val().get_bit(0) {
+                    if self.decoder.m_axis.tuser.val().get_bit(0) {
                         self.ending.d.next = 1.into();
                     } else if self.delivery.full.val() {
                         self.ending.d.next = 3.into();
@@ -330,7 +303,7 @@ impl Logic for LdpcRx {
             self.ending.d.next = 1.into();
             self.step.d.next = State::Close;
         }
-        self.iterated.d.next = self.decoder.m_axis_tuser.val().get_bits::<6>(2).any();
+        self.iterated.d.next = self.decoder.m_axis.tuser.val().get_bits::<6>(2).any();
         self.state.next = 3.into();
         if self.step.q.val() == State::Search {
             self.state.next = bit_cast::<2>(self.active.q.val()) + 1;
@@ -358,13 +331,10 @@ impl Logic for LdpcRx {
         self.delivery.close.next = self.step.q.val() == State::Close;
         self.delivery.ending.next = self.ending.q.val();
         self.delivery.more.next = false;
-        Source::<8>::link(&mut self.m_axis, &mut self.delivery.m_axis);
-        self.m_axis_tuser.next = self.delivery.m_axis_tuser.val();
+        axis::link(&mut self.m_axis, &mut self.delivery.m_axis);
         self.cltus.next = self.delivery.cltus.val();
         self.corrected_codeblocks.next = self.delivery.corrected_codeblocks.val();
         self.rejected_codeblocks.next = self.delivery.rejected_codeblocks.val();
         self.position.next = self.delivery.position.val();
     }
 }
-
-receiver_ports!(LdpcRx);

@@ -1,13 +1,12 @@
 //! Knows the blocks that end a (128,64) CLTU without being decoded.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::cltu::LDPC_ENDING_ERRORS;
-
-use crate::hdl::*;
 
 /// Compares the hard decisions of a block of 128 symbols with one pattern.
 ///
 /// **Latency:** `near` is final two clocks after the last symbol.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct EndingMatcher {
     /// The clock. Reset starts a block.
     pub clock: Signal<In, Domain>,
@@ -28,23 +27,16 @@ pub struct EndingMatcher {
 impl EndingMatcher {
     /// A matcher for a pattern whose first symbol is its highest bit.
     pub fn new(pattern: u128) -> Self {
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            place: Signal::default(),
-            one: Signal::default(),
-            near: Signal::default(),
+        parts!(EndingMatcher {
             pattern: Table::new((0..u128::BITS).rev().map(|bit| pattern >> bit & 1)),
-            differs: Reg::cleared(),
             errors: Reg::reset_to(u128::from(15 - LDPC_ENDING_ERRORS).into()),
-        }
+        })
     }
 }
 
 impl Logic for EndingMatcher {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, differs, errors);
         self.pattern.x.next = self.place.val();
         self.differs.d.next = self.step.val() & (self.one.val() ^ self.pattern.y.val().any());
         self.near.next = !self.errors.q.val().get_bit(4);

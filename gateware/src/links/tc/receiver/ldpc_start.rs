@@ -1,8 +1,7 @@
 //! Marks the start sequences of LDPC CLTUs in the stream of symbols (CCSDS 231.0-B-4).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::cltu::LDPC_START;
-
-use crate::hdl::*;
 
 /// The bits of a marked symbol, above the soft symbol's eight.
 pub mod mark {
@@ -26,7 +25,7 @@ const STAGES: usize = 6;
 /// Counts the hard decisions, among the latest 64, that differ from the start sequence.
 ///
 /// **Latency:** [`Self::LATENCY`] clocks. It never stalls.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct StartMarker {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -45,12 +44,12 @@ pub struct StartMarker {
     entry: Signal<Local, Word<11>>,
     /// No symbol has come since the last end, so the window is to start from zeros.
     ended: Reg<bool>,
-    window: Reg<Word<64>>,
+    window: DataReg<Word<64>>,
     differences: Vec<Table<4, 3>>,
-    sums: Vec<Reg<Word<7>>>,
-    entries: Vec<Reg<Word<11>>>,
+    sums: Vec<DataReg<Word<7>>>,
+    entries: Vec<DataReg<Word<11>>>,
     writes: Reg<Word<7>>,
-    out: Reg<Word<13>>,
+    out: DataReg<Word<13>>,
     most: Constant<Word<7>>,
     least_inverted: Constant<Word<7>>,
 }
@@ -67,33 +66,21 @@ impl StartMarker {
                     (bits ^ (LDPC_START >> (4 * group) & 0xF)).count_ones().into()
                 }))
             };
-        let sum = |node: usize| Reg::default().sized(7 - (node + 1).ilog2() as usize);
-        Self {
-            clock: Signal::default(),
-            valid: Signal::default(),
-            symbol: Signal::default(),
-            one: Signal::default(),
-            end: Signal::default(),
-            write: Signal::default(),
-            marked: Signal::default(),
-            entry: Signal::default(),
+        let sum = |node: usize| DataReg::sized(7 - (node + 1).ilog2() as usize);
+        parts!(StartMarker {
             ended: Reg::reset_to(true),
-            window: Reg::default(),
             differences: (0..GROUPS).map(differences).collect(),
             sums: (0..2 * GROUPS - 1).map(sum).collect(),
-            entries: (0..STAGES).map(|_| Reg::default()).collect(),
-            writes: Reg::cleared(),
-            out: Reg::default(),
+            entries: (0..STAGES).map(|_| DataReg::default()).collect(),
             most: constant(errors),
             least_inverted: constant(64 - errors),
-        }
+        })
     }
 }
 
 impl Logic for StartMarker {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ended, window, writes, out);
         self.ended.d.next = self.end.val() | (self.ended.q.val() & !self.valid.val());
         if self.valid.val() {
             self.window.d.next = (self.window.q.val() << 1) | self.one.val();
@@ -103,11 +90,9 @@ impl Logic for StartMarker {
         }
         for i in 0..16 {
             self.differences[i].x.next = self.window.q.val().get_bits::<4>(4 * i);
-            self.sums[15 + i].clock.next = self.clock.val();
             self.sums[15 + i].d.next = self.differences[i].y.val().get_bits::<7>(0);
         }
         for i in 0..15 {
-            self.sums[i].clock.next = self.clock.val();
             self.sums[i].d.next = self.sums[2 * i + 1].q.val() + self.sums[2 * i + 2].q.val();
         }
 
@@ -119,10 +104,8 @@ impl Logic for StartMarker {
                 | bit_cast::<11>(self.symbol.val())
                 | (self.symbol.val() == 0x80);
         }
-        self.entries[0].clock.next = self.clock.val();
         self.entries[0].d.next = self.entry.val();
         for i in 1..6 {
-            self.entries[i].clock.next = self.clock.val();
             self.entries[i].d.next = self.entries[i - 1].q.val();
         }
         self.writes.d.next = (self.writes.q.val() << 1)

@@ -24,26 +24,6 @@ pub(super) const ENTRY: Entry = Entry {
     build,
 };
 
-/// Declares the ports of a receiver, which are the same for every code.
-macro_rules! receiver_ports {
-    ($receiver:ty) => {
-        core_ports!($receiver,
-            inputs {
-                channel_lost: "High while the demodulator has no bit lock: ends the CLTU, and symbols are discarded",
-            }
-            outputs {
-                m_axis_tuser: "With tlast. Bit 0: 0. Bits 2:1: ended by 0 tail, 1 rejection, 2 loss, 3 length. \
-                               Bit 3: inverted. Bits 7:4: corrected codeblocks, up to 15",
-                state: "1 INACTIVE, 2 SEARCH, 3 DECODE",
-                cltus: "CLTUs delivered",
-                corrected_codeblocks: "Codeblocks accepted with a correction",
-                rejected_codeblocks: "Codeblocks rejected, other than tail sequences",
-                position: "Symbols up to the end of the start sequence of the CLTU that is being delivered",
-            });
-    };
-}
-use receiver_ports;
-
 /// The most clocks for which the core neither takes nor gives a beat while it has work.
 pub fn longest_silence(settings: &tc::Settings) -> u64 {
     match settings.coding() {

@@ -1,11 +1,11 @@
 //! A FIFO whose reader can go back.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Holds entries of `D` bits in block RAM until the reader lets go of them.
 ///
 /// **Latency:** three clocks. **Throughput:** an entry a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Replay<const D: usize> {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -37,35 +37,23 @@ impl<const D: usize> Replay<D> {
     /// A memory of `entries`, a power of two, for a writer that may write `margin` more of them
     /// after `nearly_full` has risen.
     pub fn new(entries: usize, margin: usize) -> Self {
-        let position = || Reg::cleared().sized(clog2(entries));
-        Self {
-            clock: Signal::default(),
-            write: Signal::default(),
-            entry: Signal::default(),
-            nearly_full: Signal::default(),
-            release: Signal::default(),
-            rewind: Signal::default(),
-            m_axis: Source::default(),
+        let position = || Reg::sized(clog2(entries));
+        parts!(Replay {
             ram: Ram::new(entries),
             written: position(),
             fetched: position(),
             taken: position(),
             held: position(),
             level: position(),
-            high: Reg::cleared(),
-            valid: Reg::cleared(),
-            out: Skid::default(),
             // `nearly_full` is two clocks late, and one place stays empty to tell full from empty.
             threshold: constant(entries - margin - 3),
-        }
+        })
     }
 }
 
 impl<const D: usize> Logic for Replay<D> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, written, fetched, taken, held, level, high, valid);
-        clock!(self, clock, ram, out);
         self.ram.write_enable.next = self.write.val();
         self.ram.write_address.next = self.written.q.val();
         self.ram.write_data.next = self.entry.val();

@@ -1,5 +1,6 @@
 //! The sending end's procedures in a row (CCSDS 230.1-G-1, figure 2-2).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::{Coding, Settings};
 
@@ -10,7 +11,6 @@ use crate::codes::ldpc::LdpcEncoder;
 use crate::codes::nrz_m::NrzMEncoder;
 use crate::codes::randomizer::Randomizer;
 use crate::codes::split_phase::SplitPhase;
-use crate::hdl::*;
 use crate::links::in_flight::InFlight;
 use crate::links::outlet::Outlet;
 
@@ -25,16 +25,20 @@ use crate::links::outlet::Outlet;
 /// stored, so a source that falls behind the modulator within a CLTU leaves a gap in it.
 ///
 /// **Throughput:** with BCH, eight symbols a clock or a beat if that is less; under a PLOP, one.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct TcTx {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
+    /// Once all that was taken has left, completes the last beat, and ends a PLOP-2 session.
     pub flush: Signal<In, bool>,
-    pub m_axis: Source<16>,
-    pub m_axis_tuser: Signal<Out, Word<3>>,
+    /// `tuser`: The same as cmm.
+    pub m_axis: Source<16, 3>,
+    /// The carrier modulation mode, 1 to 4, of the last symbol of the beat on offer.
     pub cmm: Signal<Out, Word<3>>,
-    pub cltus: Signal<Out, Word<32>>,
-    pub truncated_cltus: Signal<Out, Word<32>>,
+    /// CLTUs sent.
+    pub cltus: EventCount,
+    /// CLTUs that were ended at the greatest length, their other data discarded.
+    pub truncated_cltus: EventCount,
     blocker: Blocker,
     encoder: Chain<8, 8>,
     /// Whether the latest whole field is its CLTU's last. Its codeblock leaves the encoder before
@@ -75,18 +79,9 @@ impl TcTx {
             line_code.push("nrz_m", NrzMEncoder::new(8));
         }
         let regrouped = if settings.plop().is_some() { 1 } else { width };
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            flush: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            cmm: Signal::default(),
-            cltus: Signal::default(),
-            truncated_cltus: Signal::default(),
+        parts!(TcTx {
             blocker,
             encoder,
-            last_one: Reg::cleared(),
             framer: Framer::new(&coding.start(), &coding.tail()),
             line_code,
             outlet: Outlet::new(8, None, regrouped),
@@ -96,20 +91,14 @@ impl TcTx {
                 .into_iter()
                 .collect(),
             line: SplitPhase::line(side),
-            in_flight: InFlight::default(),
-            cltu_tally: Tally::default(),
-            truncated_tally: Tally::default(),
-        }
+        })
     }
 }
 
 impl Logic for TcTx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, last_one);
-        clock!(self, clock, blocker, encoder, framer, line_code, outlet);
-        clock!(self, clock, line, in_flight, cltu_tally, truncated_tally);
-        Sink::<8>::link(&mut self.s_axis, &mut self.blocker.s_axis);
+        axis::link(&mut self.s_axis, &mut self.blocker.s_axis);
 
         self.blocker.m_axis.tready.next = self.encoder.s_axis.tready.val();
         self.encoder.s_axis.tvalid.next = self.blocker.m_axis.tvalid.val();
@@ -119,11 +108,11 @@ impl Logic for TcTx {
             self.last_one.d.next = self.blocker.m_axis.tdata.val().get_bit(8);
         }
 
-        Source::<8>::join(&mut self.encoder.m_axis, &mut self.framer.s_axis);
+        axis::join(&mut self.encoder.m_axis, &mut self.framer.s_axis);
         self.framer.s_axis.tlast.next = self.encoder.m_axis.tlast.val() & self.last_one.q.val();
-        Source::<8>::join(&mut self.framer.m_axis, &mut self.line_code.s_axis);
+        axis::join(&mut self.framer.m_axis, &mut self.line_code.s_axis);
 
-        Source::<16>::join(&mut self.line_code.m_axis, &mut self.outlet.s_axis);
+        axis::join(&mut self.line_code.m_axis, &mut self.outlet.s_axis);
         self.in_flight.enters.next = self.s_axis.tvalid.val() & self.s_axis.tready.val();
         self.in_flight.is_last.next = self.s_axis.tlast.val();
         self.in_flight.held_up.next = self.line_code.m_axis.tvalid.val();
@@ -132,18 +121,17 @@ impl Logic for TcTx {
         self.outlet.more_coming.next = self.in_flight.any.val();
         self.outlet.flush.next = self.flush.val();
 
-        Source::<16>::link(&mut self.m_axis, &mut self.line.m_axis);
-        Source::<16>::join(&mut self.outlet.m_axis, &mut self.line.s_axis);
+        axis::link(&mut self.m_axis, &mut self.line.m_axis);
+        axis::join(&mut self.outlet.m_axis, &mut self.line.s_axis);
         self.cmm.next = 0.into();
         for i in 0..self.sequencer.len() {
-            self.sequencer[i].clock.next = self.clock.val();
             self.sequencer[i].more_coming.next = self.in_flight.any.val();
             self.sequencer[i].flush.next = self.flush.val();
-            Source::<16>::join(&mut self.outlet.m_axis, &mut self.sequencer[i].s_axis);
-            Source::<16>::join(&mut self.sequencer[i].m_axis, &mut self.line.s_axis);
+            axis::join(&mut self.outlet.m_axis, &mut self.sequencer[i].s_axis);
+            axis::join(&mut self.sequencer[i].m_axis, &mut self.line.s_axis);
             self.cmm.next = self.sequencer[i].cmm.val();
         }
-        self.m_axis_tuser.next = self.cmm.val();
+        self.m_axis.tuser.next = self.cmm.val();
 
         self.cltu_tally.hit.next =
             self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val();
@@ -152,14 +140,3 @@ impl Logic for TcTx {
         self.truncated_cltus.next = self.truncated_tally.count.val();
     }
 }
-
-core_ports!(TcTx,
-inputs {
-    flush: "Once all that was taken has left, completes the last beat, and ends a PLOP-2 session",
-}
-outputs {
-    m_axis_tuser: "The same as cmm",
-    cmm: "The carrier modulation mode, 1 to 4, of the last symbol of the beat on offer",
-    cltus: "CLTUs sent",
-    truncated_cltus: "CLTUs that were ended at the greatest length, their other data discarded",
-});

@@ -1,11 +1,11 @@
 //! Puts codeblocks between a start and a tail sequence (CCSDS 230.1-G-1, 4.3).
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Makes CLTUs of codeblocks. A start sequence sets out only when its first codeblock does.
 ///
 /// **Latency:** one clock. **Throughput:** an output octet a clock, with no gap between CLTUs.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Framer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -39,28 +39,19 @@ impl Framer {
         patterns.extend(marked(tail).iter().map(|octet| 1 << 9 | octet));
         let first = patterns[0];
         patterns.rotate_left(1);
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            moved: Signal::default(),
-            in_tail: Signal::default(),
-            in_body: Reg::cleared(),
+        parts!(Framer {
             index: Counter::new(patterns.len()),
             following: Table::new(patterns),
             pattern: Reg::reset_to(first.into()),
-            out: Skid::default(),
             has_tail: Constant::new(!tail.is_empty()),
-        }
+        })
     }
 }
 
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_body, pattern);
-        clock!(self, clock, index, out);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.s_axis.tready.next = self.in_body.q.val() & self.out.s_axis.tready.val();
         self.in_tail.next = !self.in_body.q.val() & self.pattern.q.val().get_bit(9);
         self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.in_tail.val();

@@ -1,8 +1,7 @@
 //! The physical layer operations procedures (CCSDS 230.1-G-1, section 5).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::{Plop, Procedure};
-
-use crate::hdl::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Phase {
@@ -24,7 +23,7 @@ enum Phase {
 /// lengthened to complete one. NRZ-M is applied here, since it covers the sequences too.
 ///
 /// **Throughput:** a symbol a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Sequencer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -52,10 +51,10 @@ pub struct Sequencer {
     stranded: Watchdog,
     acquisition: Counter,
     idle: Counter,
-    alternating: Reg<bool>,
+    alternating: DataReg<bool>,
     level: Reg<bool>,
     /// The beat so far: its symbols, their number, and whether a CLTU ends in it.
-    beat: Reg<Word<16>>,
+    beat: DataReg<Word<16>>,
     lane: Counter,
     beat_is_empty: Reg<bool>,
     beat_is_last: Reg<bool>,
@@ -72,32 +71,12 @@ pub struct Sequencer {
 impl Sequencer {
     /// A sequencer for beats of `width` symbols.
     pub fn new(plop: Plop, nrz_m: bool, width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            flush: Signal::default(),
-            more_coming: Signal::default(),
-            m_axis: Source::default(),
-            cmm: Signal::default(),
-            in_cltu: Signal::default(),
-            stopping: Signal::default(),
-            sending: Signal::default(),
-            moved: Signal::default(),
-            bit: Signal::default(),
-            mode: Signal::default(),
-            symbols: Signal::default(),
-            phase: Reg::cleared(),
-            flushing: Reg::cleared(),
-            drained: Reg::cleared(),
-            stranded: Watchdog::default(),
+        parts!(Sequencer {
             acquisition: Counter::new(plop.acquisition_bits.max(1)),
             idle: Counter::new(plop.idle_bits.max(1)),
-            alternating: Reg::default(),
-            level: Reg::cleared(),
-            beat: Reg::default().sized(width - 1),
+            beat: DataReg::sized(width - 1),
             lane: Counter::new(width),
             beat_is_empty: Reg::reset_to(true),
-            beat_is_last: Reg::cleared(),
             out: Skid::sized(width + 3),
             last_mode: Reg::reset_to(1.into()),
             continuous: Constant::new(plop.procedure == Procedure::Two),
@@ -105,26 +84,13 @@ impl Sequencer {
             has_idle: Constant::new(plop.idle_bits > 0),
             nrz_m: Constant::new(nrz_m),
             two_lanes: Constant::new(width == 16),
-        }
+        })
     }
 }
 
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            phase,
-            alternating,
-            level,
-            beat,
-            beat_is_empty,
-            beat_is_last,
-            last_mode
-        );
-        dff_setup!(self, clock, flushing, drained);
-        clock!(self, clock, acquisition, idle, lane, out, stranded);
         self.flushing.d.next = self.flush.val()
             | (self.flushing.q.val()
                 & (self.more_coming.val() | (self.phase.q.val() != Phase::Carrier)));

@@ -1,5 +1,6 @@
 //! The receiver of turbo and LDPC links.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::Coding;
 use spacefec_model::links::tm::verdict::Judge;
 
@@ -7,7 +8,6 @@ use super::decoder::BlockDecoder;
 use super::deframer::Deframer;
 use super::synchronizer::{SoftSynchronizer, extra};
 use super::{BlockCoreSettings, CONFIDENCE, ITERATIONS};
-use crate::hdl::*;
 use crate::links::tm::receiver::{FrameOutput, OutputSettings};
 use crate::links::tm::verdict::EvidenceOut;
 
@@ -21,19 +21,27 @@ use crate::links::tm::verdict::EvidenceOut;
 /// Nothing feeds back, so the frames do not depend on stalls.
 ///
 /// **Throughput:** the decoder's.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub(super) struct BlockRx {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
-    pub m_axis: Source<8>,
-    pub m_axis_tuser: Signal<Out, Word<64>>,
+    /// `tuser`: Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, fault,
+    /// marker errors, iterations, position and, with --turbo, confidence.
+    pub m_axis: Source<8, 64>,
+    /// The synchronizer is in lock or on the flywheel.
     pub locked: Signal<Out, bool>,
+    /// 0 in search, 1 in check, 2 in lock, 3 on the flywheel.
     pub sync_state: Signal<Out, Word<2>>,
+    /// The marker of the latest codeword came inverted.
     pub inverted: Signal<Out, bool>,
+    /// Wrong symbols in that marker.
     pub marker_errors: Signal<Out, Word<8>>,
-    pub good_frames: Signal<Out, Word<32>>,
-    pub bad_frames: Signal<Out, Word<32>>,
-    pub dropped_frames: Signal<Out, Word<32>>,
+    /// Frames sent without a fault, unchecked ones included; wraps.
+    pub good_frames: EventCount,
+    /// Frames sent with m_axis_tuser[0] set; wraps.
+    pub bad_frames: EventCount,
+    /// Whole frames or codewords dropped for want of room; wraps.
+    pub dropped_frames: EventCount,
     /// What the synchronizer says of the codeword that is leaving the decoder, and its `tuser` but
     /// for the verdict.
     sighting: Signal<Local, Word<56>>,
@@ -65,23 +73,7 @@ impl BlockRx {
         let (link, frame_bytes) = (receiver.link(), receiver.link().frame_bytes());
         let sliced = matches!(link.coding(), Coding::SlicedLdpc { .. });
         let rules = receiver.rules();
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            locked: Signal::default(),
-            sync_state: Signal::default(),
-            inverted: Signal::default(),
-            marker_errors: Signal::default(),
-            good_frames: Signal::default(),
-            bad_frames: Signal::default(),
-            dropped_frames: Signal::default(),
-            sighting: Signal::default(),
-            report: Signal::default(),
-            known: Signal::default(),
-            coasted: Signal::default(),
-            spoiled: Signal::default(),
+        parts!(BlockRx {
             synchronizer: SoftSynchronizer::new(receiver, settings.width, never_stall),
             decoder: BlockDecoder::new(receiver.decoding(), never_stall),
             deframer: sliced.then(|| Deframer::new(frame_bytes)).into_iter().collect(),
@@ -101,18 +93,17 @@ impl BlockRx {
             unsure_at: int(extra::UNSURE),
             first_at: int(extra::FIRST),
             after_loss_at: int(extra::AFTER_LOSS),
-        }
+        })
     }
 }
 
 impl Logic for BlockRx {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, synchronizer, decoder, out);
-        Sink::<16>::link(&mut self.s_axis, &mut self.synchronizer.s_axis);
-        Source::<8>::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
+        axis::link(&mut self.s_axis, &mut self.synchronizer.s_axis);
+        axis::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
         self.synchronizer.decoder_idle.next = self.decoder.idle.val();
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.known.next =
             self.synchronizer.reports.tvalid.val() | !self.synchronizer.owes_report.val();
         self.synchronizer.reports.tready.next = self.decoder.m_axis.tvalid.val()
@@ -146,16 +137,15 @@ impl Logic for BlockRx {
         self.out.evidence.corrected.next = self.decoder.run.val() | self.decoder.inverted.val();
         self.out.evidence.dead.next = self.sighting.val().get_bit(0);
         if self.whole_frames.val() {
-            Source::<8>::join(&mut self.decoder.m_axis, &mut self.out.s_axis);
+            axis::join(&mut self.decoder.m_axis, &mut self.out.s_axis);
             self.out.s_axis.tvalid.next = self.decoder.m_axis.tvalid.val() & self.known.val();
             self.decoder.m_axis.tready.next = self.out.s_axis.tready.val() & self.known.val();
         }
         for i in 0..self.deframer.len() {
-            self.deframer[i].clock.next = self.clock.val();
-            Source::<8>::join(&mut self.decoder.m_axis, &mut self.deframer[i].s_axis);
+            axis::join(&mut self.decoder.m_axis, &mut self.deframer[i].s_axis);
             self.deframer[i].s_axis.tvalid.next =
                 self.decoder.m_axis.tvalid.val() & self.known.val();
-            Source::<8>::join(&mut self.deframer[i].m_axis, &mut self.out.s_axis);
+            axis::join(&mut self.deframer[i].m_axis, &mut self.out.s_axis);
             EvidenceOut::join(&mut self.deframer[i].evidence, &mut self.out.evidence);
             self.out.report.next = self.deframer[i].frame_report.val();
             self.deframer[i].slice_report.next = self.report.val();
@@ -179,7 +169,6 @@ impl Logic for BlockRx {
         self.out.reported.next = true;
         self.out.lost.next = self.synchronizer.lost.val();
 
-        self.m_axis_tuser.next = self.out.m_axis_tuser.val();
         self.locked.next = self.synchronizer.state.val().get_bit(1);
         self.sync_state.next = self.synchronizer.state.val();
         self.inverted.next = self.synchronizer.inverted.val();
@@ -189,17 +178,3 @@ impl Logic for BlockRx {
         self.dropped_frames.next = self.out.dropped_frames.val();
     }
 }
-
-core_ports!(
-    BlockRx,
-    outputs {
-        m_axis_tuser: "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, fault, marker errors, iterations, position and, with --turbo, confidence",
-        locked: "The synchronizer is in lock or on the flywheel",
-        sync_state: "0 in search, 1 in check, 2 in lock, 3 on the flywheel",
-        inverted: "The marker of the latest codeword came inverted",
-        marker_errors: "Wrong symbols in that marker",
-        good_frames: "Frames sent without a fault, unchecked ones included; wraps",
-        bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
-        dropped_frames: "Whole frames or codewords dropped for want of room; wraps",
-    }
-);

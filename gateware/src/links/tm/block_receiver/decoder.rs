@@ -1,17 +1,17 @@
 //! The turbo or the LDPC decoder behind one set of ports.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::Decoding;
 
 use super::traces::Traces;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::turbo::TurboDecoder;
-use crate::hdl::*;
 
 /// Symbols that can wait for the turbo decoder, whose own second bank holds a codeblock.
 const TURBO_SLACK: usize = 256;
 
 /// The decoder that the settings call for.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct BlockDecoder {
     pub clock: Signal<In, Domain>,
     /// Codewords. One whose `tlast` comes early is dropped.
@@ -55,47 +55,30 @@ impl BlockDecoder {
             waiting.push("fifo", Fifo::<8>::new(Self::slack(decoding)));
             waiting.push("skid", Skid::<8>::default());
         }
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            outcome: Signal::default(),
-            run: Signal::default(),
-            faded: Signal::default(),
-            inverted: Signal::default(),
-            idle: Signal::default(),
-            waiting,
-            turbo,
-            ldpc,
-            traces,
-        }
+        parts!(BlockDecoder { waiting, turbo, ldpc, traces })
     }
 }
 
 impl Logic for BlockDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, waiting);
-        Sink::<8>::link(&mut self.s_axis, &mut self.waiting.s_axis);
+        axis::link(&mut self.s_axis, &mut self.waiting.s_axis);
         for i in 0..self.turbo.len() {
-            self.turbo[i].clock.next = self.clock.val();
-            Source::<8>::join(&mut self.waiting.m_axis, &mut self.turbo[i].s_axis);
-            Source::<8>::link(&mut self.m_axis, &mut self.turbo[i].m_axis);
-            self.outcome.next = self.turbo[i].m_axis_tuser.val();
+            axis::join(&mut self.waiting.m_axis, &mut self.turbo[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.turbo[i].m_axis);
+            self.outcome.next = self.turbo[i].m_axis.tuser.val();
             self.idle.next = self.turbo[i].idle.val();
         }
         for i in 0..self.ldpc.len() {
-            self.ldpc[i].clock.next = self.clock.val();
-            Source::<8>::join(&mut self.waiting.m_axis, &mut self.ldpc[i].s_axis);
-            Source::<8>::link(&mut self.m_axis, &mut self.ldpc[i].m_axis);
-            self.outcome.next = self.ldpc[i].m_axis_tuser.val().get_bits::<12>(0);
+            axis::join(&mut self.waiting.m_axis, &mut self.ldpc[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.ldpc[i].m_axis);
+            self.outcome.next = self.ldpc[i].m_axis.tuser.val().get_bits::<12>(0);
             self.idle.next = self.ldpc[i].idle.val();
         }
         self.run.next = false;
         self.faded.next = false;
         self.inverted.next = false;
         for i in 0..self.traces.len() {
-            self.traces[i].clock.next = self.clock.val();
             self.traces[i].loads.next =
                 self.waiting.m_axis.tvalid.val() & self.ldpc[i].s_axis.tready.val();
             self.traces[i].symbol.next = self.waiting.m_axis.tdata.val();

@@ -1,8 +1,8 @@
 //! The second synchronization of a sliced LDPC stream: frames out of the decoded slices.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::marker::STANDARD;
 
-use crate::hdl::*;
 use crate::links::tm::rivals::Rivals;
 use crate::links::tm::verdict::EvidenceOut;
 
@@ -13,7 +13,7 @@ use crate::links::tm::verdict::EvidenceOut;
 /// to the slice on offer, and the side outputs to the frame on offer.
 ///
 /// **Throughput:** a byte every other clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Deframer {
     pub clock: Signal<In, Domain>,
     /// Slices, each with its `tuser`.
@@ -61,16 +61,16 @@ pub(super) struct Deframer {
     bytes: Counter,
     rivals: Rivals,
     /// The frame.
-    report: Reg<Word<64>>,
-    found: Reg<Word<2>>,
-    holds_marker: Reg<bool>,
-    failed: Reg<bool>,
-    doubted: Reg<bool>,
-    crossed: Reg<bool>,
-    in_step: Reg<bool>,
-    astray: Reg<bool>,
+    report: DataReg<Word<64>>,
+    found: DataReg<Word<2>>,
+    holds_marker: DataReg<bool>,
+    failed: DataReg<bool>,
+    doubted: DataReg<bool>,
+    crossed: DataReg<bool>,
+    in_step: DataReg<bool>,
+    astray: DataReg<bool>,
     abandoned: Reg<bool>,
-    byte: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
     valid: Reg<bool>,
     last: Reg<bool>,
     marker: Vec<Constant<Word<8>>>,
@@ -78,65 +78,18 @@ pub(super) struct Deframer {
 
 impl Deframer {
     pub(super) fn new(frame_bytes: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            slice_report: Signal::default(),
-            spoiled: Signal::default(),
-            unconfirmed: Signal::default(),
-            absent: Signal::default(),
-            opens_block: Signal::default(),
-            out_of_step: Signal::default(),
-            after_loss: Signal::default(),
-            quiet: Signal::default(),
-            m_axis: Source::default(),
-            frame_report: Signal::default(),
-            evidence: EvidenceOut::default(),
-            matches: Signal::default(),
-            damages: Signal::default(),
-            gap: Signal::default(),
-            locks: Signal::default(),
-            starts: Signal::default(),
-            overdue: Signal::default(),
-            acts: Signal::default(),
-            releases: Signal::default(),
-            pads: Signal::default(),
-            takes: Signal::default(),
-            proves: Signal::default(),
+        parts!(Deframer {
             fresh: Reg::reset_to(true),
-            in_frame: Reg::cleared(),
-            waiting: Reg::cleared(),
-            locked: Reg::cleared(),
-            proven: Reg::cleared(),
-            seen: Reg::cleared(),
-            matched: Reg::cleared(),
-            damaged: Reg::cleared(),
             bytes: Counter::new(frame_bytes),
             rivals: Rivals::new(STANDARD.len() + frame_bytes, 0),
-            report: Reg::default(),
-            found: Reg::default(),
-            holds_marker: Reg::default(),
-            failed: Reg::default(),
-            doubted: Reg::default(),
-            crossed: Reg::default(),
-            in_step: Reg::default(),
-            astray: Reg::default(),
-            abandoned: Reg::cleared(),
-            byte: Reg::default(),
-            valid: Reg::cleared(),
-            last: Reg::cleared(),
             marker: STANDARD.into_iter().map(constant).collect(),
-        }
+        })
     }
 }
 
 impl Logic for Deframer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, fresh, in_frame, waiting, locked, proven, seen, matched, damaged);
-        dff_setup!(self, clock, report, found, holds_marker, failed, doubted, crossed, in_step);
-        dff_setup!(self, clock, astray, abandoned, byte, valid, last);
-        clock!(self, clock, bytes, rivals);
         self.matches.next = (bit_cast::<4>(self.matched.q.val()) << 1) | true;
         for i in 0..4 {
             self.matches.next = self.matches.val().replace_bit(

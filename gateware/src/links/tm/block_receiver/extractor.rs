@@ -1,5 +1,6 @@
 //! A codeblock's symbols, put in order, upright and derandomized, and the report of its marker.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::{self, Sequence};
 use spacefec_model::links::tm::Settings;
 use spacefec_model::links::tm::block_receiver::rules::SyncRules;
@@ -7,14 +8,13 @@ use spacefec_model::symbols::Symbols;
 
 use super::scorer::Mapping;
 use crate::codes::randomizer::Lfsr;
-use crate::hdl::*;
 use crate::links::tm::receiver::tuser;
 
 /// Applies the tracker's choices to the symbols.
 ///
 /// The marker's errors are counted one at a time: as a codeblock's first symbols come in, those of
 /// its marker leave the scorer's history.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Extractor {
     pub clock: Signal<In, Domain>,
     /// Whether to take a symbol from the scorer, as the tracker does.
@@ -46,18 +46,18 @@ pub(super) struct Extractor {
     flipped: Signal<Local, bool>,
     wrong: Signal<Local, bool>,
     /// The last five, the newest lowest.
-    history: Reg<Word<45>>,
+    history: DataReg<Word<45>>,
     /// The position that a codeblock opening with the next step would have.
     count: Reg<Word<32>>,
-    raw: Reg<Word<8>>,
-    negate: Reg<bool>,
-    signs: Reg<Word<2>>,
-    position: Reg<Word<32>>,
-    errors: Reg<Word<8>>,
+    raw: DataReg<Word<8>>,
+    negate: DataReg<bool>,
+    signs: DataReg<Word<2>>,
+    position: DataReg<Word<32>>,
+    errors: DataReg<Word<8>>,
     /// How the marker was found, above its polarity.
-    sighting: Reg<Word<3>>,
-    gap: Reg<bool>,
-    marker_index: Reg<Word<8>>,
+    sighting: DataReg<Word<3>>,
+    gap: DataReg<bool>,
+    marker_index: DataReg<Word<8>>,
     /// The marker from its second symbol on.
     marker: Table<8, 1>,
     /// The sequence from its second bit on, if there is one.
@@ -78,38 +78,9 @@ impl Extractor {
         let marker = Symbols::from(link.marker());
         let before_first = (rules.marker_symbols as u128 + 1).wrapping_neg();
         let sequence = link.randomizer();
-        Self {
-            clock: Signal::default(),
-            shift: Signal::default(),
-            symbol_in: Signal::default(),
-            old_decision: Signal::default(),
-            step: Signal::default(),
-            inside: Signal::default(),
-            mapping: Signal::default(),
-            found: Signal::default(),
-            opens_block: Signal::default(),
-            odd: Signal::default(),
-            early: Signal::default(),
-            opens: Signal::default(),
-            symbol: Signal::default(),
-            report: Signal::default(),
-            dead: Signal::default(),
-            after_gap: Signal::default(),
-            tapped: Signal::default(),
-            inverted: Signal::default(),
-            sign: Signal::default(),
-            flipped: Signal::default(),
-            wrong: Signal::default(),
-            history: Reg::default(),
+        parts!(Extractor {
             count: Reg::reset_to(Word::new(before_first)),
-            raw: Reg::default(),
-            negate: Reg::default(),
-            signs: Reg::default(),
-            position: Reg::default(),
-            errors: Reg::default(),
-            sighting: Reg::default(),
-            gap: Reg::default(),
-            marker_index: Reg::default().sized(clog2(marker.len())),
+            marker_index: DataReg::sized(clog2(marker.len())),
             marker: Table::new(marker.iter().skip(1).map(u128::from)),
             lfsr: sequence
                 .map(|sequence| Lfsr::new(after_first_bit(sequence), 1))
@@ -125,7 +96,7 @@ impl Extractor {
             two_rails: Constant::new(rules.two_rails),
             may_be_constant: Constant::new(rules.may_be_constant),
             position_at: int(tuser::POSITION),
-        }
+        })
     }
 }
 
@@ -138,20 +109,6 @@ fn after_first_bit(sequence: Sequence) -> Sequence {
 impl Logic for Extractor {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            history,
-            count,
-            raw,
-            negate,
-            signs,
-            position,
-            errors,
-            sighting,
-            gap,
-            marker_index
-        );
         if self.shift.val() {
             // -128 has no negative.
             self.history.d.next = (self.history.q.val() << 9)
@@ -184,7 +141,6 @@ impl Logic for Extractor {
         }
         self.flipped.next = self.first_flip.val();
         for i in 0..self.lfsr.len() {
-            self.lfsr[i].clock.next = self.clock.val();
             self.lfsr[i].step.next = self.step.val();
             self.lfsr[i].restart.next = self.step.val() & self.opens_block.val();
             if !self.opens_block.val() {

@@ -1,12 +1,11 @@
 //! The channel side: beats of one or two symbols in, single symbols out, and the end of a stream.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::MOST_DELAY;
-
-use crate::hdl::*;
 
 /// Gives the synchronizer a symbol in each clock in which it moves, and erasures after `tlast`.
 /// Then it takes nothing more until it is reset.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Feeder {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
@@ -19,7 +18,7 @@ pub(super) struct Feeder {
     /// Whether that one has left.
     pub spent: Signal<Out, bool>,
     /// The symbol in lane 1 of the last beat, and whether it has yet to leave.
-    second: Reg<Word<8>>,
+    second: DataReg<Word<8>>,
     pending: Reg<bool>,
     closed: Reg<bool>,
     done: Reg<bool>,
@@ -29,29 +28,13 @@ pub(super) struct Feeder {
 
 impl Feeder {
     pub(super) fn new(width: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            moving: Signal::default(),
-            symbol: Signal::default(),
-            valid: Signal::default(),
-            ends: Signal::default(),
-            spent: Signal::default(),
-            second: Reg::default(),
-            pending: Reg::cleared(),
-            closed: Reg::cleared(),
-            done: Reg::cleared(),
-            erasures: Counter::new(MOST_DELAY),
-            two_lanes: Constant::new(width == 2),
-        }
+        parts!(Feeder { erasures: Counter::new(MOST_DELAY), two_lanes: Constant::new(width == 2) })
     }
 }
 
 impl Logic for Feeder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, second, pending, closed, done);
-        clock!(self, clock, erasures);
         self.s_axis.tready.next = self.moving.val() & !self.pending.q.val() & !self.closed.q.val();
         self.erasures.step.next = false;
         self.ends.next = self.erasures.last.val();

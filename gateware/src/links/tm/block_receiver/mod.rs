@@ -14,15 +14,14 @@ mod thresholds;
 mod traces;
 mod tracker;
 
+use block_rx::BlockRx;
+pub use settings::BlockCoreSettings;
 use spacefec_model::links::tm::block_receiver::Decoding;
 use spacefec_model::options::{Options, SettingsError};
-
-pub use settings::BlockCoreSettings;
 pub(crate) use synchronizer::SoftSynchronizer;
 
 use super::receiver::tuser;
 use crate::design::Design;
-use block_rx::BlockRx;
 
 /// Where `m_axis_tuser` has the decoder's iterations: eight bits, in place of the corrections.
 pub const ITERATIONS: usize = tuser::CORRECTED;

@@ -1,14 +1,13 @@
 //! The correlation of soft symbols with a pattern.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::{MOST_DELAY, MOST_WEIGHT};
-
-use crate::hdl::*;
 
 /// A filter in transposed form: each new symbol is added to every partial sum at once.
 ///
 /// Weights are raised by [`MOST_WEIGHT`], so that no sum is negative and each is only as wide as it
 /// must be. After reset the sums are those of a stream of erasures.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Rail {
     pub clock: Signal<In, Domain>,
     /// Whether to take a symbol at the next edge.
@@ -34,21 +33,16 @@ impl Rail {
         let raised = |length: usize| MOST_WEIGHT as usize * taps().take(length).flatten().count();
         let sum = |index: usize| {
             Reg::reset_to(Word::new(raised(index + 1) as u128))
-                .sized(clog2(2 * raised(index + 1) + 1))
+                .cut_to(clog2(2 * raised(index + 1) + 1))
         };
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            as_one: Signal::default(),
-            as_zero: Signal::default(),
+        parts!(Rail {
             correlations: (0..=MOST_DELAY).map(|_| Signal::default()).collect(),
-            sum: Signal::default(),
             sums: (0..taps().count()).map(sum).collect(),
             ones: taps().map(|tap| Constant::new(tap == Some(true))).collect(),
             zeros: taps().map(|tap| Constant::new(tap == Some(false))).collect(),
             whole: int(pattern.len() - 1),
             raised: constant(raised(pattern.len())),
-        }
+        })
     }
 }
 
@@ -57,7 +51,6 @@ impl Logic for Rail {
     fn update(&mut self) {
         self.sum.next = 0.into();
         for i in 0..self.sums.len() {
-            self.sums[i].clock.next = self.clock.val();
             if !self.step.val() {
                 self.sums[i].d.next = self.sums[i].q.val();
             } else if self.ones[i].val() {

@@ -1,11 +1,11 @@
 //! How well the symbols so far end with the marker, under every mapping.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::{MOST_WEIGHT, SyncRules, weight};
 use spacefec_model::symbols::Symbols;
 
 use super::rail::Rail;
 use super::thresholds::Thresholds;
-use crate::hdl::*;
 
 /// The places in the tournament among the entries of [`SyncRules::delays`].
 const MOST_ORDERS: usize = 8;
@@ -17,7 +17,7 @@ pub(super) type Mapping = Word<5>;
 /// Scores a marker ending at each symbol. A score is its correlation less its threshold.
 ///
 /// The input register is stage 0, and the outputs are stage 10.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Scorer {
     pub clock: Signal<In, Domain>,
     /// Whether the pipeline moves at the next edge.
@@ -42,32 +42,32 @@ pub(super) struct Scorer {
     pub lock_score: Signal<Out, Word<12>>,
     pub lock_wins: Signal<Out, bool>,
     /// What goes with the symbol in each stage, the newest lowest.
-    symbols: Reg<Word<88>>,
+    symbols: DataReg<Word<88>>,
     valids: Reg<Word<11>>,
-    endings: Reg<Word<11>>,
-    fillings: Reg<Word<9>>,
-    old_decisions: Reg<Word<9>>,
+    endings: DataReg<Word<11>>,
+    fillings: DataReg<Word<9>>,
+    old_decisions: DataReg<Word<9>>,
     /// A symbol's raised weights as a 1 and as a 0, its weight's magnitude and its decision.
     weights: Table<8, 12>,
     /// Stage 1.
-    raised: Reg<Word<8>>,
+    raised: DataReg<Word<8>>,
     /// Stage 2: one rail for all symbols, or one for the even and one for the odd.
     rails: Vec<Rail>,
     thresholds: Thresholds,
     /// Stages 3 and 4, for each order of the rails: each rail's correlation, then its sign above its magnitude.
-    signed: Vec<Reg<Word<12>>>,
-    magnitudes: Vec<Reg<Word<12>>>,
+    signed: Vec<DataReg<Word<12>>>,
+    magnitudes: Vec<DataReg<Word<12>>>,
     /// Stages 5 to 8, a tournament of correlations above their mappings: entry `i` is the winner
     /// of `2i + 1` and `2i + 2`, and the orders come last.
-    rounds: Vec<Reg<Word<16>>>,
+    rounds: Vec<DataReg<Word<16>>>,
     /// Stages 4 and 5: each rail's correlation in the expected order, then upright.
-    held: Vec<Reg<Word<12>>>,
-    upright: Vec<Reg<Word<12>>>,
+    held: Vec<DataReg<Word<12>>>,
+    upright: Vec<DataReg<Word<12>>>,
     /// Stages 6 to 8: their sum.
-    held_sums: Vec<Reg<Word<12>>>,
+    held_sums: Vec<DataReg<Word<12>>>,
     /// Stages 9 and 10: the best mapping, the lock score and the search score, from the top.
-    scores: Vec<Reg<Word<29>>>,
-    wins: Reg<bool>,
+    scores: Vec<DataReg<Word<29>>>,
+    wins: DataReg<bool>,
     /// For each order and rail, its delay.
     delays: Vec<Constant<Int>>,
     order_numbers: Vec<Constant<Word<3>>>,
@@ -79,8 +79,8 @@ pub(super) struct Scorer {
     _orders: usize,
 }
 
-fn registers<const N: usize>(count: usize) -> Vec<Reg<Word<N>>> {
-    (0..count).map(|_| Reg::default()).collect()
+fn registers<const N: usize>(count: usize) -> Vec<DataReg<Word<N>>> {
+    (0..count).map(|_| DataReg::default()).collect()
 }
 
 impl Scorer {
@@ -97,29 +97,8 @@ impl Scorer {
             (one << 8 | zero << 4 | weight.abs() << 1 | i16::from(byte as i8 > 0)) as u128
         };
         let orders = rules.delays.len();
-        Self {
-            clock: Signal::default(),
-            moving: Signal::default(),
-            symbol_in: Signal::default(),
-            valid_in: Signal::default(),
-            ends_in: Signal::default(),
-            expected: Signal::default(),
-            symbol: Signal::default(),
-            valid: Signal::default(),
-            ends: Signal::default(),
-            filled: Signal::default(),
-            old_decision: Signal::default(),
-            best: Signal::default(),
-            search_score: Signal::default(),
-            lock_score: Signal::default(),
-            lock_wins: Signal::default(),
-            symbols: Reg::default(),
-            valids: Reg::cleared(),
-            endings: Reg::default(),
-            fillings: Reg::default(),
-            old_decisions: Reg::default(),
+        parts!(Scorer {
             weights: Table::new((0..=u8::MAX).map(weights)),
-            raised: Reg::default(),
             rails: (0..rails).map(rail).collect(),
             thresholds: Thresholds::new(rules),
             signed: registers(2 * orders),
@@ -129,7 +108,6 @@ impl Scorer {
             upright: registers(2),
             held_sums: registers(3),
             scores: registers(2),
-            wins: Reg::default(),
             delays: rules.delays.iter().flatten().map(|&delay| int(delay)).collect(),
             order_numbers: (0..orders).map(constant).collect(),
             contested: [4, 2, 6, 1, 3, 5, 7]
@@ -139,43 +117,18 @@ impl Scorer {
             two_rails: Constant::new(rules.two_rails),
             odd_rail: int(rails - 1),
             _orders: orders,
-        }
+        })
     }
 }
 
 impl Logic for Scorer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, symbols, valids, endings, fillings, old_decisions, raised, wins);
-        clock!(self, clock, thresholds);
-        for i in 0..self.signed.len() {
-            self.signed[i].clock.next = self.clock.val();
-            self.signed[i].d.next = self.signed[i].q.val();
-            self.magnitudes[i].clock.next = self.clock.val();
-            self.magnitudes[i].d.next = self.magnitudes[i].q.val();
-        }
-        for i in 0..self.rounds.len() {
-            self.rounds[i].clock.next = self.clock.val();
-            self.rounds[i].d.next = self.rounds[i].q.val();
-        }
-        for i in 0..2 {
-            self.held[i].clock.next = self.clock.val();
-            self.held[i].d.next = self.held[i].q.val();
-            self.upright[i].clock.next = self.clock.val();
-            self.upright[i].d.next = self.upright[i].q.val();
-            self.scores[i].clock.next = self.clock.val();
-            self.scores[i].d.next = self.scores[i].q.val();
-        }
-        for i in 0..3 {
-            self.held_sums[i].clock.next = self.clock.val();
-            self.held_sums[i].d.next = self.held_sums[i].q.val();
-        }
         self.weights.x.next = self.symbols.q.val().get_bits::<8>(0);
         self.thresholds.moving.next = self.moving.val();
         self.thresholds.valid.next = self.valids.q.val().get_bits::<2>(0);
         self.thresholds.symbol.next = self.weights.y.val().get_bits::<4>(0);
         for i in 0..self.rails.len() {
-            self.rails[i].clock.next = self.clock.val();
             self.rails[i].step.next = self.moving.val() & self.valids.q.val().get_bit(1);
             self.rails[i].as_one.next = self.raised.q.val().get_bits::<4>(4);
             self.rails[i].as_zero.next = self.raised.q.val().get_bits::<4>(0);

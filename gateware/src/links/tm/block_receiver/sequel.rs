@@ -1,12 +1,11 @@
 //! What lies before and behind a codeword.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::SyncRules;
-
-use crate::hdl::*;
 
 /// Follows the tracker until it has found or missed the marker behind a codeword. The outputs
 /// belong to the symbol of the last step.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Sequel {
     pub clock: Signal<In, Domain>,
     /// Whether to move at the next edge, whether there is a symbol, and whether it ends the stream.
@@ -50,49 +49,18 @@ pub(super) struct Sequel {
 
 impl Sequel {
     pub(super) fn new(rules: SyncRules) -> Self {
-        Self {
-            clock: Signal::default(),
-            moving: Signal::default(),
-            valid: Signal::default(),
-            ends: Signal::default(),
-            idle: Signal::default(),
-            found: Signal::default(),
-            opens_block: Signal::default(),
-            completes: Signal::default(),
-            completes_block: Signal::default(),
-            due: Signal::default(),
-            sights: Signal::default(),
-            holds: Signal::default(),
-            settles: Signal::default(),
-            in_step: Signal::default(),
-            astray: Signal::default(),
-            unsure: Signal::default(),
-            first: Signal::default(),
-            after_loss: Signal::default(),
-            waits: Signal::default(),
-            answered: Signal::default(),
-            turned: Signal::default(),
-            waiting: Reg::cleared(),
-            opened: Reg::cleared(),
+        parts!(Sequel {
             lost: Reg::reset_to(true),
-            settled: Reg::cleared(),
-            was_in_step: Reg::cleared(),
-            was_astray: Reg::cleared(),
-            was_unsure: Reg::cleared(),
-            was_first: Reg::cleared(),
-            was_lost: Reg::cleared(),
             looks_behind: Constant::new(rules.looks_behind),
             slips_decode: Constant::new(rules.slips_decode),
             flips_decode: Constant::new(rules.flips_decode),
-        }
+        })
     }
 }
 
 impl Logic for Sequel {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, waiting, opened, lost, settled, was_first, was_lost);
-        dff_setup!(self, clock, was_in_step, was_astray, was_unsure);
         self.waits.next =
             self.looks_behind.val() & (self.waiting.q.val() | self.completes_block.val());
         self.answered.next = self.due.val() | self.sights.val();

@@ -1,5 +1,6 @@
 //! The frame synchronizer on soft channel symbols (CCSDS 101.0-B-6, 5.2.2).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::BlockReceiverSettings;
 
 use super::decoder::BlockDecoder;
@@ -8,7 +9,6 @@ use super::feeder::Feeder;
 use super::scorer::Scorer;
 use super::sequel::Sequel;
 use super::tracker::Tracker;
-use crate::hdl::*;
 
 /// Where a report has what `tuser` lacks. Bit 0 is set if the codeword is dead.
 pub(super) mod extra {
@@ -28,7 +28,7 @@ pub(super) mod extra {
 /// missed. Where the receiver never stalls, a codeword that finds no room is cut short in the same way, or left out.
 ///
 /// **Latency:** 14 clocks. **Throughput:** a symbol a clock, and under 24 clocks after a stream's `tlast`.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(crate) struct SoftSynchronizer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
@@ -63,12 +63,12 @@ pub(crate) struct SoftSynchronizer {
     sequel: Sequel,
     /// Whether the tracker's outputs are for a new symbol, and whether that ends the stream.
     tracked: Reg<bool>,
-    tracked_ends: Reg<bool>,
+    tracked_ends: DataReg<bool>,
     /// The same for the extractor's, and the tracker's word on that symbol.
     extracted: Reg<bool>,
-    opens: Reg<bool>,
-    completes: Reg<bool>,
-    closes: Reg<bool>,
+    opens: DataReg<bool>,
+    completes: DataReg<bool>,
+    closes: DataReg<bool>,
     ends: Reg<bool>,
     /// Whether a codeword is being written, and whether one was lost since the last report.
     open: Reg<bool>,
@@ -88,65 +88,24 @@ impl SoftSynchronizer {
     pub(crate) fn new(settings: &BlockReceiverSettings, width: usize, never_stall: bool) -> Self {
         let (link, rules) = (settings.link(), settings.rules());
         let slack = if never_stall { BlockDecoder::slack(settings.decoding()) } else { 0 };
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            reports: Source::default(),
-            owes_report: Signal::default(),
-            state: Signal::default(),
-            inverted: Signal::default(),
-            marker_errors: Signal::default(),
-            lost: Signal::default(),
-            decoder_idle: Signal::default(),
-            stream_clock: Signal::default(),
-            offered: Signal::default(),
-            writes: Signal::default(),
-            owes: Signal::default(),
+        parts!(SoftSynchronizer {
             moving: Reg::reset_to(true),
-            restart: Reg::cleared(),
             feeder: Feeder::new(width),
             scorer: Scorer::new(link.marker(), rules),
             tracker: Tracker::new(rules),
             extractor: Extractor::new(link, rules),
             sequel: Sequel::new(rules),
-            tracked: Reg::cleared(),
-            tracked_ends: Reg::default(),
-            extracted: Reg::cleared(),
-            opens: Reg::default(),
-            completes: Reg::default(),
-            closes: Reg::default(),
-            ends: Reg::cleared(),
-            open: Reg::cleared(),
-            missing: Reg::cleared(),
-            owed: Reg::cleared(),
-            latest: Reg::cleared(),
-            symbols: Skid::default(),
-            queue: Skid::default(),
             stale: Watchdog::new(16 + 2 * slack),
             unended: Watchdog::new(32),
             looks_behind: Constant::new(rules.looks_behind),
             never_stall: Constant::new(never_stall),
-        }
+        })
     }
 }
 
 impl Logic for SoftSynchronizer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            moving,
-            restart,
-            tracked,
-            tracked_ends,
-            extracted,
-            opens,
-            completes
-        );
-        dff_setup!(self, clock, closes, ends, open, missing, owed, latest);
-        clock!(self, clock, symbols, queue, stale, unended);
         self.stream_clock.next = self.clock.val();
         self.stream_clock.next.rst = self.clock.val().rst | self.restart.q.val();
         self.feeder.clock.next = self.stream_clock.val();
@@ -154,9 +113,9 @@ impl Logic for SoftSynchronizer {
         self.tracker.clock.next = self.stream_clock.val();
         self.extractor.clock.next = self.stream_clock.val();
         self.sequel.clock.next = self.stream_clock.val();
-        Sink::<16>::link(&mut self.s_axis, &mut self.feeder.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.symbols.m_axis);
-        Source::<56>::link(&mut self.reports, &mut self.queue.m_axis);
+        axis::link(&mut self.s_axis, &mut self.feeder.s_axis);
+        axis::link(&mut self.m_axis, &mut self.symbols.m_axis);
+        axis::link(&mut self.reports, &mut self.queue.m_axis);
         self.s_axis.tready.next = self.never_stall.val() | self.feeder.s_axis.tready.val();
         self.moving.d.next = self.never_stall.val()
             | (self.symbols.will_be_ready.val() & self.queue.will_be_ready.val());

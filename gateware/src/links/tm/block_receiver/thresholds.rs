@@ -1,13 +1,12 @@
 //! The correlations that a marker needs, from the weight of the symbols under it.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::{SHARE_BITS, SyncRules};
-
-use crate::hdl::*;
 
 /// Keeps a marker's length of symbols in a RAM, and the running sum of their magnitudes.
 ///
 /// Stages are counted from the symbol's own, 0.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Thresholds {
     pub clock: Signal<In, Domain>,
     /// Whether the pipeline moves, and whether stages 0 and 1 hold a symbol.
@@ -24,17 +23,17 @@ pub(super) struct Thresholds {
     history: Ram<8, 4>,
     place: Reg<Word<8>>,
     full: Reg<bool>,
-    magnitude: Reg<Word<3>>,
-    change: Reg<Word<4>>,
+    magnitude: DataReg<Word<3>>,
+    change: DataReg<Word<4>>,
     changing: Reg<bool>,
     weight: Reg<Word<11>>,
     /// The same sum, started anew each time that `place` wraps, and whether it is whole. It then
     /// replaces the running sum, which would otherwise keep an upset for ever.
     recount: Reg<Word<11>>,
     recounted: Reg<bool>,
-    floored: Reg<Word<11>>,
+    floored: DataReg<Word<11>>,
     /// The two thresholds in stages 5 to 8, that of search lowest.
-    products: Vec<Reg<Word<22>>>,
+    products: Vec<DataReg<Word<22>>>,
     length: Constant<Word<8>>,
     least_weight: Constant<Word<11>>,
     search_share: Constant<Word<17>>,
@@ -44,45 +43,21 @@ pub(super) struct Thresholds {
 
 impl Thresholds {
     pub(super) fn new(rules: SyncRules) -> Self {
-        Self {
-            clock: Signal::default(),
-            moving: Signal::default(),
-            valid: Signal::default(),
-            symbol: Signal::default(),
-            filled: Signal::default(),
-            old_decision: Signal::default(),
-            search: Signal::default(),
-            lock: Signal::default(),
+        parts!(Thresholds {
             history: Ram::new(256),
-            place: Reg::cleared(),
-            full: Reg::cleared(),
-            magnitude: Reg::default(),
-            change: Reg::default(),
-            changing: Reg::cleared(),
-            weight: Reg::cleared(),
-            recount: Reg::cleared(),
-            recounted: Reg::cleared(),
-            floored: Reg::default(),
-            products: (0..4).map(|_| Reg::default()).collect(),
+            products: (0..4).map(|_| DataReg::default()).collect(),
             length: constant(rules.marker_symbols),
             least_weight: constant(rules.least_weight()),
             search_share: constant(rules.share(rules.search)),
             lock_share: constant(rules.share(rules.lock)),
             share_bits: int(SHARE_BITS),
-        }
+        })
     }
 }
 
 impl Logic for Thresholds {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, place, full, magnitude, change, changing, weight, floored);
-        dff_setup!(self, clock, recount, recounted);
-        clock!(self, clock, history);
-        for i in 0..4 {
-            self.products[i].clock.next = self.clock.val();
-            self.products[i].d.next = self.products[i].q.val();
-        }
         self.history.write_enable.next = true;
         self.history.write_address.next = self.place.q.val();
         self.history.write_data.next = self.symbol.val();

@@ -1,10 +1,9 @@
 //! What a slip, a flip or a fade leaves among the corrections of an LDPC codeword.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::LdpcCode;
 use spacefec_model::links::tm::block_receiver::rules::{CORRECTED_BITS, faded_bytes};
 use spacefec_model::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
-
-use crate::hdl::*;
 
 /// Keeps the hard decisions on a codeword, and counts the bytes of its message that differ from
 /// them in half of their bits.
@@ -12,7 +11,7 @@ use crate::hdl::*;
 /// A decoder completes a codeword only once the last message has left, so two banks are enough.
 ///
 /// **Latency:** three clocks. **Throughput:** a symbol a clock in, and a byte in three clocks out.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Traces {
     pub clock: Signal<In, Domain>,
     /// Whether the decoder takes a symbol, the symbol, and whether it ends a codeword or cuts it short.
@@ -29,8 +28,8 @@ pub(super) struct Traces {
     /// Whether the codeword's padding came inverted.
     pub inverted: Signal<Out, bool>,
     is_one: Signal<Local, bool>,
-    decisions: Reg<Word<7>>,
-    previous: Reg<Word<8>>,
+    decisions: DataReg<Word<7>>,
+    previous: DataReg<Word<8>>,
     ends_with_ones: Reg<bool>,
     written: Reg<Word<15>>,
     bank: Reg<bool>,
@@ -55,44 +54,22 @@ impl Traces {
         const { assert!(EDGE_BYTES == 4) };
         let (symbols, fade_bit) = (code.codeword_symbols(), clog2(faded_bytes(code)));
         let are_many = |errors: u8| u128::from(errors.count_ones() >= CORRECTED_BITS);
-        Self {
-            clock: Signal::default(),
-            loads: Signal::default(),
-            symbol: Signal::default(),
-            closes: Signal::default(),
-            takes: Signal::default(),
-            byte: Signal::default(),
-            last: Signal::default(),
-            run: Signal::default(),
-            faded: Signal::default(),
-            inverted: Signal::default(),
-            is_one: Signal::default(),
-            decisions: Reg::default(),
-            previous: Reg::default(),
-            ends_with_ones: Reg::cleared(),
-            written: Reg::cleared().sized(clog2(symbols)),
-            bank: Reg::cleared(),
+        parts!(Traces {
+            written: Reg::sized(clog2(symbols)),
             memory: Ram::new(2 * (symbols / 8).next_power_of_two()),
-            read: Reg::cleared().sized(clog2(code.message_bytes())),
-            errors: Reg::cleared(),
+            read: Reg::sized(clog2(code.message_bytes())),
             are_many: Table::new((0..=u8::MAX).map(are_many)),
-            corrected: Reg::cleared(),
-            at_start: Reg::cleared(),
-            at_edge: Reg::cleared(),
-            count: Reg::cleared().sized(fade_bit + 1),
+            count: Reg::sized(fade_bit + 1),
             fade_bit: int(fade_bit),
             last_symbol: constant(symbols - 1),
             padded: Constant::new(code.padding_bits() == 2),
-        }
+        })
     }
 }
 
 impl Logic for Traces {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, decisions, previous, ends_with_ones, written, bank, read, errors);
-        dff_setup!(self, clock, corrected, at_start, at_edge, count);
-        clock!(self, clock, memory);
         self.is_one.next = self.symbol.val().any() & !self.symbol.val().get_bit(7);
         self.memory.write_enable.next =
             self.loads.val() & self.written.q.val().get_bits::<3>(0).all();

@@ -1,14 +1,14 @@
 //! Search, lock and flywheel: which marker starts a codeblock, and where each symbol belongs.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::{PROBATION, SyncRules};
 use spacefec_model::links::tm::rivals::LONGEST_GAP;
 
 use super::scorer::Mapping;
-use crate::hdl::*;
 use crate::links::tm::rivals::Rivals;
 
 /// Decides at each symbol as the model's synchronizer does. The outputs come a step later.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Tracker {
     pub clock: Signal<In, Domain>,
     /// Whether to take a symbol at the next edge, and what the scorer says of it.
@@ -53,16 +53,16 @@ pub(super) struct Tracker {
     block_mapping: Reg<Mapping>,
     block_found: Reg<Word<2>>,
     /// The score that a marker must pass to displace the codeblock's.
-    bar: Reg<Word<12>>,
+    bar: DataReg<Word<12>>,
     missed: Reg<Word<4>>,
     /// Whether its marker is beyond the search threshold.
     poor: Reg<bool>,
     /// The codeblock's symbols within its codeword, and its whole codewords.
-    symbols: Reg<Word<16>>,
-    codewords: Reg<Word<3>>,
-    at_first: Reg<bool>,
-    at_last: Reg<bool>,
-    young: Reg<bool>,
+    symbols: DataReg<Word<16>>,
+    codewords: DataReg<Word<3>>,
+    at_first: DataReg<bool>,
+    at_last: DataReg<bool>,
+    young: DataReg<bool>,
     protected: Reg<bool>,
     /// From the last whole codeblock until the next marker is due.
     waiting: Reg<bool>,
@@ -83,97 +83,25 @@ pub(super) struct Tracker {
 
 impl Tracker {
     pub(super) fn new(rules: SyncRules) -> Self {
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            ends: Signal::default(),
-            filled: Signal::default(),
-            best: Signal::default(),
-            search_score: Signal::default(),
-            lock_score: Signal::default(),
-            lock_wins: Signal::default(),
-            expected: Signal::default(),
-            state: Signal::default(),
-            inside: Signal::default(),
-            mapping: Signal::default(),
-            found: Signal::default(),
-            opens_block: Signal::default(),
-            odd: Signal::default(),
-            early: Signal::default(),
-            opens: Signal::default(),
-            completes: Signal::default(),
-            closes: Signal::default(),
-            idle: Signal::default(),
-            completes_block: Signal::default(),
-            is_due: Signal::default(),
-            sights: Signal::default(),
-            holds: Signal::default(),
-            whole: Signal::default(),
-            due: Signal::default(),
-            held: Signal::default(),
-            is_marker: Signal::default(),
-            sighted: Signal::default(),
-            coasts: Signal::default(),
-            collecting: Reg::cleared(),
-            block_mapping: Reg::cleared(),
-            block_found: Reg::cleared(),
-            bar: Reg::default(),
-            missed: Reg::cleared(),
-            poor: Reg::cleared(),
-            symbols: Reg::default().sized(clog2(rules.codeword_symbols)),
-            codewords: Reg::default(),
-            at_first: Reg::default(),
-            at_last: Reg::default(),
-            young: Reg::default(),
-            protected: Reg::cleared(),
-            waiting: Reg::cleared(),
+        parts!(Tracker {
+            symbols: DataReg::sized(clog2(rules.codeword_symbols)),
             gap: Counter::new(rules.marker_symbols),
-            last_mapping: Reg::cleared(),
             rivals: Vec::from_iter(
                 rules.shows_data.then(|| Rivals::new(rules.period(), LONGEST_GAP)),
             ),
-            shown: Reg::cleared(),
-            place: Reg::cleared(),
-            events: Reg::cleared(),
             before_last: constant(rules.codeword_symbols - 2),
             last_codeword: constant(rules.codewords - 1),
             last_early: constant(rules.marker_symbols - 1),
             last_on_probation: constant(PROBATION - 2),
             handicap: constant(rules.handicap()),
             flywheel: constant(rules.flywheel),
-        }
+        })
     }
 }
 
 impl Logic for Tracker {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            collecting,
-            block_mapping,
-            block_found,
-            bar,
-            missed,
-            poor,
-            symbols,
-            codewords
-        );
-        dff_setup!(
-            self,
-            clock,
-            at_first,
-            at_last,
-            young,
-            protected,
-            waiting,
-            last_mapping,
-            shown,
-            place,
-            events
-        );
-        clock!(self, clock, gap);
         self.whole.next = self.collecting.q.val()
             & self.at_last.q.val()
             & ((self.codewords.q.val() & self.last_codeword.val()) == self.last_codeword.val());
@@ -203,7 +131,6 @@ impl Logic for Tracker {
             & !self.collecting.q.val()
             & (self.missed.q.val() != self.flywheel.val());
         for k in 0..self.rivals.len() {
-            self.rivals[k].clock.next = self.clock.val();
             self.rivals[k].step.next = self.step.val();
             self.rivals[k].is_marker.next = self.is_marker.val();
             self.rivals[k].starts.next = self.sighted.val();

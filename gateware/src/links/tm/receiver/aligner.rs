@@ -1,11 +1,11 @@
 //! Finds symbol pairing, puncture phase and QPSK mapping from the marker, before any decoding.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::MarkerSearch;
 
 use super::less::Less;
 use super::marker_fit::MarkerFit;
 use crate::codes::convolutional::viterbi::{LongDelay, PairsIn, PairsOut};
-use crate::hdl::*;
 
 /// Keeps the alignment of the best marker, for as long as markers come where they are due.
 ///
@@ -13,7 +13,7 @@ use crate::hdl::*;
 /// back meanwhile, so an alignment applies from the start of the marker that showed it.
 ///
 /// **Latency:** [`Self::latency`] pairs. **Throughput:** a pair a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Aligner {
     pub clock: Signal<In, Domain>,
     pub pairs: PairsIn,
@@ -55,18 +55,18 @@ pub(super) struct Aligner {
     held: Signal<Local, Word<105>>,
     earlier: Reg<Word<84>>,
     picked: Reg<bool>,
-    i: Reg<Word<10>>,
-    q: Reg<Word<10>>,
-    picked_alignment: Reg<Word<7>>,
-    picked_notice: Reg<Word<4>>,
+    i: DataReg<Word<10>>,
+    q: DataReg<Word<10>>,
+    picked_alignment: DataReg<Word<7>>,
+    picked_notice: DataReg<Word<4>>,
     positive: Signal<Local, Word<2>>,
     lively: Signal<Local, Word<2>>,
     was_positive: Reg<bool>,
     valid: Reg<bool>,
-    out_i: Reg<Word<10>>,
-    out_q: Reg<Word<10>>,
-    out_slot: Reg<Word<3>>,
-    out_notice: Reg<Word<4>>,
+    out_i: DataReg<Word<10>>,
+    out_q: DataReg<Word<10>>,
+    out_slot: DataReg<Word<3>>,
+    out_notice: DataReg<Word<4>>,
     lock_errors: Constant<Word<7>>,
     vouching_errors: Constant<Word<7>>,
     clear_errors: Constant<Word<7>>,
@@ -98,50 +98,19 @@ impl Aligner {
         let slot = (search.first_slot() + period - 2 * latency % period) % period;
         let first = Word::new((search.skew << 3 | slot) as u128);
         let next_slot = || Table::new((0..period).map(|slot| ((slot + 2) % period) as u128));
-        Self {
-            clock: Signal::default(),
-            pairs: PairsIn::default(),
-            aligned: PairsOut::default(),
+        parts!(Aligner {
             marker_fit: MarkerFit::new(search),
             fit: Reg::reset_to(Word::new(search.lock as u128 + 1)),
-            confirming: Reg::cleared(),
-            vouching: Reg::cleared(),
-            clear: Reg::cleared(),
-            likely: Reg::cleared(),
-            weak: Reg::cleared(),
-            better: Less::default(),
-            same_place: Signal::default(),
-            same_sign: Signal::default(),
-            confirms: Signal::default(),
-            takes_over: Signal::default(),
-            noticed: Signal::default(),
             alignment: Reg::reset_to(first),
             decided: Reg::reset_to(first),
-            notice: Reg::cleared(),
-            turned: Reg::cleared(),
             next_slots: vec![next_slot(), next_slot()],
-            best: Reg::reset_to(Word::new(search.weak as u128 + 1)).sized(clog2(search.weak + 2)),
+            best: Reg::reset_to(Word::new(search.weak as u128 + 1)).cut_to(clog2(search.weak + 2)),
             age: Reg::reset_to(-Word::new(latency as u128))
-                .sized(clog2(search.spacing + latency + 2)),
-            window: Reg::cleared(),
-            due: Reg::cleared(),
+                .cut_to(clog2(search.spacing + latency + 2)),
             missed: Reg::reset_to(3.into()),
             delay: LongDelay::new(latency + search.delay, 2 * (level_bits + 2)),
-            held: Signal::default(),
-            earlier: Reg::cleared().sized(42 * search.skew),
-            picked: Reg::cleared(),
-            i: Reg::default(),
-            q: Reg::default(),
-            picked_alignment: Reg::default(),
-            picked_notice: Reg::default(),
-            positive: Signal::default(),
-            lively: Signal::default(),
-            was_positive: Reg::cleared(),
-            valid: Reg::cleared(),
-            out_i: Reg::default(),
-            out_q: Reg::default(),
-            out_slot: Reg::default().sized(clog2(period)),
-            out_notice: Reg::default(),
+            earlier: Reg::sized(42 * search.skew),
+            out_slot: DataReg::sized(clog2(period)),
             lock_errors: constant(search.lock),
             vouching_errors: constant(search.vouching),
             clear_errors: constant(search.clear),
@@ -153,30 +122,13 @@ impl Aligner {
             may_be_constant: Constant::new(may_be_constant),
             level_mask: constant(((1 << level_bits) - 1) << 2),
             sign: int(level_bits + 1),
-        }
+        })
     }
 }
 
 impl Logic for Aligner {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, fit, confirming, likely, weak, alignment, decided, notice, best, age
-        );
-        dff_setup!(self, clock, window, due, missed, earlier, picked, i, q, picked_alignment);
-        dff_setup!(
-            self,
-            clock,
-            picked_notice,
-            was_positive,
-            valid,
-            out_i,
-            out_q,
-            out_slot,
-            out_notice
-        );
-        dff_setup!(self, clock, vouching, clear, turned);
-        clock!(self, clock, marker_fit, delay);
         self.marker_fit.step.next = self.pairs.valid.val();
         self.marker_fit.ones.next = self.pairs.ones.val();
         self.delay.step.next = self.pairs.valid.val();

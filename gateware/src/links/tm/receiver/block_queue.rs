@@ -1,10 +1,10 @@
 //! Holds codeblocks for the decoder, and what the markers say of them for afterwards.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::SyncRules;
 
 use super::FrameBuffer;
 use super::synchronizer::BlocksIn;
-use crate::hdl::*;
 use crate::links::tm::verdict::EvidenceOut;
 
 /// More codeblocks than the stages between the buffer and the output can hold.
@@ -18,7 +18,7 @@ const FIXED_BITS: usize = 36;
 ///
 /// An upset can part codeblocks from their reports. So a frame for which there is no report fails
 /// and is not certain, and a report for which no frame is on its way is removed.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct BlockQueue {
     pub clock: Signal<In, Domain>,
     pub blocks: BlocksIn,
@@ -47,7 +47,7 @@ pub(super) struct BlockQueue {
     waiting_spoiled: Reg<bool>,
     /// A release, delayed as much as the completion before it.
     released: Reg<bool>,
-    verdict: Reg<Word<5>>,
+    verdict: DataReg<Word<5>>,
     is_judged: Reg<bool>,
     /// Whether no codeblock has been sighted that is not popped.
     unsighted: Reg<bool>,
@@ -62,44 +62,24 @@ impl BlockQueue {
         let bytes = rules.codeblock_bytes;
         let blocks =
             (FrameBuffer::capacity(bytes) / bytes + BLOCKS_BEYOND_BUFFER).next_power_of_two();
-        let position = || Reg::cleared().sized(clog2(blocks));
-        Self {
-            clock: Signal::default(),
-            blocks: BlocksIn::default(),
-            room: Signal::default(),
-            lost: Signal::default(),
-            m_axis: Source::default(),
-            known: Signal::default(),
-            pop: Signal::default(),
-            vacant: Signal::default(),
-            report: Signal::default(),
-            evidence: EvidenceOut::default(),
+        let position = || Reg::sized(clog2(blocks));
+        parts!(BlockQueue {
             buffer: FrameBuffer::new(bytes),
             sightings: Ram::new(blocks).sized(FIXED_BITS + clog2(rules.marker_bits + 1)),
             verdicts: Ram::new(blocks),
             sighted: position(),
             judged: position(),
             read: position(),
-            spoiled: Reg::cleared(),
-            waiting_spoiled: Reg::cleared(),
-            released: Reg::cleared(),
-            verdict: Reg::default(),
-            is_judged: Reg::cleared(),
-            unsighted: Reg::cleared(),
             stale: Watchdog::new(8),
-            blocked: Watchdog::default(),
             never_stall: Constant::new(never_stall),
-        }
+        })
     }
 }
 
 impl Logic for BlockQueue {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, sighted, judged, read, spoiled, waiting_spoiled, released, verdict);
-        dff_setup!(self, clock, is_judged, unsighted);
-        clock!(self, clock, buffer, sightings, verdicts, stale, blocked);
-        Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
+        axis::link(&mut self.m_axis, &mut self.buffer.m_axis);
         self.room.next = self.buffer.room.val();
         if self.blocks.started.val() {
             self.spoiled.d.next = false;

@@ -1,14 +1,13 @@
 //! Gathers the bits behind a marker into a codeblock.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
-
-use crate::hdl::*;
 
 /// Makes bytes of a codeblock's bits, counts them, and counts those that carry a signal.
 ///
 /// Randomized data does not repeat itself, so there a byte equal to the last is as dead as one
 /// whose symbols are constant.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Collector {
     pub clock: Signal<In, Domain>,
     /// Whether there is a bit, its value, and whether one of its symbols carries a signal.
@@ -53,44 +52,20 @@ pub(super) struct Collector {
 impl Collector {
     pub fn new(settings: &ReceiverSettings) -> Self {
         let rules = settings.rules();
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            one: Signal::default(),
-            lively: Signal::default(),
-            starts: Signal::default(),
-            started: Signal::default(),
-            ends_byte: Signal::default(),
-            near_end: Signal::default(),
-            ends_block: Signal::default(),
-            byte: Signal::default(),
-            dead: Signal::default(),
-            history: Reg::cleared(),
-            place: Reg::cleared(),
-            fresh: Reg::cleared(),
-            counted_byte: Reg::cleared(),
-            left: Reg::cleared().sized(clog2(rules.codeblock_bytes)),
-            before_tail: Reg::cleared(),
-            in_tail: Reg::cleared(),
-            in_last: Reg::cleared(),
-            changed: Reg::cleared(),
-            differed: Reg::cleared(),
-            is_live: Signal::default(),
-            live: Reg::cleared().sized(clog2(rules.least_live + 1)),
-            alive: Reg::cleared(),
+        parts!(Collector {
+            left: Reg::sized(clog2(rules.codeblock_bytes)),
+            live: Reg::sized(clog2(rules.least_live + 1)),
             bytes_after_first: constant(rules.codeblock_bytes - 1),
             tail_bytes: constant(rules.correctable),
             least_live: constant(rules.least_live),
             randomized: Constant::new(settings.link().randomizer().is_some()),
-        }
+        })
     }
 }
 
 impl Logic for Collector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, history, place, counted_byte, left, in_tail, in_last, changed);
-        dff_setup!(self, clock, differed, live, fresh, alive, before_tail);
         // The change of sign into the first bit belongs to the marker.
         self.is_live.next = (bit_cast::<2>(
             (self.changed.q.val() & !self.place.q.val().get_bit(0))

@@ -1,13 +1,13 @@
 //! Counts how far the latest bits are from a pattern.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Gives the number of the latest bits that differ from a pattern, through a tree of adders.
 ///
 /// After reset it acts as if it had seen only zeros.
 ///
 /// **Latency:** [`Self::latency`] steps.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Correlator {
     pub clock: Signal<In, Domain>,
     /// Whether to take `one` and move the pipeline.
@@ -54,22 +54,17 @@ impl Correlator {
         }
         let leaf = |group| Table::new((0..16).map(|bits| wrong(group, bits) as u128));
         let sum = |&(most, at_rest): &(usize, usize)| {
-            Reg::reset_to(Word::new(at_rest as u128)).sized(clog2(most + 1))
+            Reg::reset_to(Word::new(at_rest as u128)).cut_to(clog2(most + 1))
         };
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            one: Signal::default(),
-            wrong: Signal::default(),
-            window: pattern.rchunks(4).map(|group| Reg::cleared().sized(group.len())).collect(),
+        parts!(Correlator {
+            window: pattern.rchunks(4).map(|group| Reg::sized(group.len())).collect(),
             leaves: pattern.rchunks(4).map(leaf).collect(),
             sums: sums.iter().map(sum).collect(),
-            carried: Signal::default(),
             first_terms: terms.iter().map(|term| int(term.0)).collect(),
             has_second: terms.iter().map(|term| Constant::new(term.1)).collect(),
             groups: int(groups),
             root: int(sums.len() - 1),
-        }
+        })
     }
 }
 
@@ -77,14 +72,8 @@ impl Logic for Correlator {
     #[hdl_gen]
     fn update(&mut self) {
         self.wrong.next = self.sums[self.root.val().index()].q.val();
-        for k in 0..self.sums.len() {
-            self.sums[k].clock.next = self.clock.val();
-            self.sums[k].d.next = self.sums[k].q.val();
-        }
         self.carried.next = self.one.val();
         for k in 0..self.window.len() {
-            self.window[k].clock.next = self.clock.val();
-            self.window[k].d.next = self.window[k].q.val();
             self.leaves[k].x.next = self.window[k].q.val();
             if self.step.val() {
                 self.window[k].d.next = (self.window[k].q.val() << 1) | self.carried.val();

@@ -1,5 +1,6 @@
 //! From soft channel symbols to bits: alignment and Viterbi decoding.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::codes::convolutional::viterbi::Slot;
 use spacefec_model::links::tm::receiver::MarkerSearch;
@@ -10,11 +11,10 @@ use super::marker_finder::MarkerFinder;
 use crate::codes::convolutional::viterbi::{
     DecodedOut, Decoder, Depuncturer, Intake, IntakeSettings, PairsOut, StepsOut,
 };
-use crate::hdl::*;
 
 /// Gives a bit for each bit of which a symbol came, and after `tlast` enough bits tagged as past
 /// the end to empty the synchronizer. It holds only the stages that the link needs.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Detector {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
@@ -55,11 +55,7 @@ impl Detector {
         let may_be_constant = settings.receiver.rules().may_be_constant;
         let aligner = MarkerSearch::new(link)
             .map(|search| Aligner::new(&search, intake.level_bits(), may_be_constant));
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            room: Signal::default(),
-            bits: DecodedOut::default(),
+        parts!(Detector {
             intake: Intake::new(intake),
             aligner: aligner.into_iter().collect(),
             depuncturer: Depuncturer::new(
@@ -67,18 +63,16 @@ impl Detector {
                 queued,
             ),
             viterbi: code.map(|code| Decoder::new(code, precision, 8)).into_iter().collect(),
-            was_positive: Reg::cleared(),
             may_be_constant: Constant::new(may_be_constant),
-        }
+        })
     }
 }
 
 impl Logic for Detector {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, intake);
         self.depuncturer.clock.next = self.intake.stream_clock.val();
-        Sink::<16>::link(&mut self.s_axis, &mut self.intake.s_axis);
+        axis::link(&mut self.s_axis, &mut self.intake.s_axis);
         self.depuncturer.room.next = self.room.val();
         self.intake.room.next = self.depuncturer.ready.val();
 

@@ -1,15 +1,15 @@
 //! Recognises a frame that is only the randomizer's own sequence.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::Sequence;
 
 use crate::codes::randomizer::advanced;
-use crate::hdl::*;
 
 /// Watches decoded frames for the 255-bit sequence, at any shift and plus any constant.
 ///
 /// That is what a constant frame decodes to after a slip by any number of bits. The last byte is
 /// left out, since it is taken only after the verdict.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Echo {
     pub clock: Signal<In, Domain>,
     /// A frame's byte, whether it is taken in this clock, and whether it is the last.
@@ -19,14 +19,14 @@ pub(super) struct Echo {
     /// Whether the frame so far is the sequence, from two clocks after its latest byte.
     pub found: Signal<Out, bool>,
     residue: Signal<Local, Word<8>>,
-    newer: Reg<Word<8>>,
-    older: Reg<Word<8>>,
+    newer: DataReg<Word<8>>,
+    older: DataReg<Word<8>>,
     begun: Reg<bool>,
     /// Whether the two registers hold a pair of bytes that has not been looked at.
     paired: Reg<bool>,
     follows: Reg<bool>,
     /// What the last pair left, and whether there was one in this frame.
-    last_residue: Reg<Word<8>>,
+    last_residue: DataReg<Word<8>>,
     compares: Reg<bool>,
     successor: XorMatrix<8, 8>,
 }
@@ -34,29 +34,13 @@ pub(super) struct Echo {
 impl Echo {
     pub fn new() -> Self {
         let successor = |byte: u128| advanced(Sequence::TM_255, byte, 8) % 256;
-        Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            taken: Signal::default(),
-            last: Signal::default(),
-            found: Signal::default(),
-            residue: Signal::default(),
-            newer: Reg::default(),
-            older: Reg::default(),
-            begun: Reg::cleared(),
-            paired: Reg::cleared(),
-            follows: Reg::reset_to(true),
-            last_residue: Reg::default(),
-            compares: Reg::cleared(),
-            successor: XorMatrix::new(successor),
-        }
+        parts!(Echo { follows: Reg::reset_to(true), successor: XorMatrix::new(successor) })
     }
 }
 
 impl Logic for Echo {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, newer, older, begun, paired, follows, last_residue, compares);
         self.paired.d.next = self.taken.val() & self.begun.q.val() & !self.last.val();
         if self.taken.val() {
             self.newer.d.next = self.data.val();

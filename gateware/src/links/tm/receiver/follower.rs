@@ -1,12 +1,11 @@
 //! Looks for the marker behind a whole codeblock.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::SyncRules;
-
-use crate::hdl::*;
 
 /// Says where that marker is due and, once it has come or can no longer show a slip, what it says
 /// of the codeblock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Follower {
     pub clock: Signal<In, Domain>,
     /// Whether there is a bit, and whether it lies past the end of the stream.
@@ -51,7 +50,7 @@ pub(super) struct Follower {
     sure: Reg<bool>,
     rotated: Reg<bool>,
     releasing: Reg<bool>,
-    final_certain: Reg<bool>,
+    final_certain: DataReg<bool>,
     final_behind: Reg<Word<4>>,
     first_late: Constant<Word<12>>,
     before_due: Constant<Word<12>>,
@@ -65,57 +64,21 @@ impl Follower {
     pub fn new(rules: SyncRules) -> Self {
         let late_bits = clog2(rules.marker_bits.max(rules.late_bits + 1)) + 1;
         let late = |bits: isize| constant(bits.rem_euclid(1 << late_bits));
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            ended: Signal::default(),
-            near: Signal::default(),
-            is_marker: Signal::default(),
-            is_clear: Signal::default(),
-            inverted: Signal::default(),
-            turned: Signal::default(),
-            completes: Signal::default(),
-            was_inverted: Signal::default(),
-            was_due: Signal::default(),
-            was_certain: Signal::default(),
-            doubts: Signal::default(),
-            is_rotated: Signal::default(),
-            due: Signal::default(),
-            released: Signal::default(),
-            certain: Signal::default(),
-            behind: Signal::default(),
-            locks: Signal::default(),
-            is_early: Signal::default(),
-            flipped: Signal::default(),
-            so_far: Signal::default(),
-            known: Reg::cleared(),
-            waiting: Reg::cleared(),
-            late: Reg::cleared().sized(late_bits),
-            is_due: Reg::cleared(),
-            traceless: Reg::cleared(),
-            expires: Reg::cleared(),
-            polarity: Reg::cleared(),
-            steady: Reg::cleared(),
-            sure: Reg::cleared(),
-            rotated: Reg::cleared(),
-            releasing: Reg::cleared(),
-            final_certain: Reg::default(),
-            final_behind: Reg::cleared(),
+        parts!(Follower {
+            late: Reg::sized(late_bits),
             first_late: late(1 - rules.marker_bits as isize),
             before_due: late(-1),
             last_traceless: late(rules.late_bits.min(rules.traceless_bits - 1) as isize),
             before_expiry: late(rules.late_bits as isize - 1),
             late_sign: int(late_bits - 1),
             hides_markers: Constant::new(rules.hides_markers),
-        }
+        })
     }
 }
 
 impl Logic for Follower {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, known, waiting, late, is_due, traceless, expires, polarity, steady);
-        dff_setup!(self, clock, sure, rotated, releasing, final_certain, final_behind);
         self.locks.next = self.is_due.q.val() & self.near.val();
         self.is_early.next = self.late.q.val().get_bit(self.late_sign.val().index());
         self.flipped.next = self.inverted.val() ^ self.polarity.q.val();

@@ -1,6 +1,6 @@
 //! A buffer that lets out only whole frames.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Bytes that may still be written after `room` has fallen.
 const MARGIN: usize = 8;
@@ -14,7 +14,7 @@ const LEAST_BYTES: usize = 512;
 /// as the buffer has run empty.
 ///
 /// **Latency:** three clocks from `commit`. **Throughput:** a byte a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct FrameBuffer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -64,38 +64,23 @@ impl FrameBuffer {
     /// An empty buffer.
     pub fn new(frame_bytes: usize) -> Self {
         let capacity = Self::capacity(frame_bytes);
-        let position = || Reg::cleared().sized(clog2(capacity) + 1);
-        Self {
-            clock: Signal::default(),
-            write: Signal::default(),
-            byte: Signal::default(),
-            commit: Signal::default(),
-            rewind: Signal::default(),
-            room: Signal::default(),
-            drained: Signal::default(),
-            m_axis: Source::default(),
-            place_clock: Signal::default(),
-            all_read: Signal::default(),
+        let position = || Reg::sized(clog2(capacity) + 1);
+        parts!(FrameBuffer {
             ram: Ram::new(capacity),
             written: position(),
             committed: position(),
             read: position(),
             used: position(),
             has_room: Reg::reset_to(true),
-            jammed: Reg::cleared(),
-            valid: Reg::cleared(),
             place: vec![Counter::new(frame_bytes)],
-            out: Skid::default(),
             most_used: constant(capacity - MARGIN),
-        }
+        })
     }
 }
 
 impl Logic for FrameBuffer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, written, committed, read, used, has_room, jammed, valid);
-        clock!(self, clock, ram, out);
         self.all_read.next = self.committed.q.val() == self.read.q.val();
         self.jammed.d.next = self.all_read.val() & !self.has_room.q.val();
         self.ram.write_enable.next = self.write.val();
@@ -132,6 +117,6 @@ impl Logic for FrameBuffer {
         }
         self.drained.next =
             self.all_read.val() & !self.valid.q.val() & !self.out.m_axis.tvalid.val();
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
     }
 }

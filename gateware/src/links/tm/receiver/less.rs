@@ -1,10 +1,10 @@
 //! A comparison of small counts without a carry chain.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Says whether `a` is less than `b`. For counts of a few bits, two LUTs are faster than the way
 /// into a carry chain and out again, and synthesis can merge them with the logic behind.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, Parts, Default)]
 pub(super) struct Less {
     pub a: Signal<In, Word<8>>,
     pub b: Signal<In, Word<8>>,

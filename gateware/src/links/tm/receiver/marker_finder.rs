@@ -1,17 +1,17 @@
 //! Says of each bit how well the marker ends there (CCSDS 101.0-B-6, 5.1).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
 use spacefec_model::symbols::Symbols;
 
 use super::correlator::Correlator;
 use crate::codes::convolutional::viterbi::DecodedIn;
-use crate::hdl::*;
 
 /// Undoes NRZ-M and compares the latest bits with the marker, in the nearer polarity or in that of
 /// the aligner's notice. The outputs describe one bit, which `step` passes on.
 ///
 /// **Latency:** [`Self::latency`] bits. **Throughput:** a bit a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct MarkerFinder {
     pub clock: Signal<In, Domain>,
     pub bits: DecodedIn,
@@ -36,7 +36,7 @@ pub(super) struct MarkerFinder {
     valid: Reg<bool>,
     level: Reg<bool>,
     /// A bit in bit 8, above its tag.
-    entry: Reg<Word<9>>,
+    entry: DataReg<Word<9>>,
     /// The entries that travel beside the correlator, the newest lowest.
     entries: Reg<Word<90>>,
     correlator: Correlator,
@@ -79,37 +79,15 @@ impl MarkerFinder {
             (errors.min(rules.search + 1) as u128) << 3 | flags
         };
         let grades = (0..=length).flat_map(|wrong| [grade(wrong), grade(length - wrong)]);
-        let count = || Reg::cleared().sized(clog2(length + 1));
+        let count = || Reg::sized(clog2(length + 1));
         let after_end = (0..10).map(|entry| 1 << (9 * entry)).sum();
-        Self {
-            clock: Signal::default(),
-            bits: DecodedIn::default(),
-            step: Signal::default(),
-            one: Signal::default(),
-            tag: Signal::default(),
-            wrong: Signal::default(),
-            inverted: Signal::default(),
-            errors: Signal::default(),
-            certain: Signal::default(),
-            near: Signal::default(),
-            noticed: Signal::default(),
-            is_marker: Signal::default(),
-            turn: Signal::default(),
-            valid: Reg::cleared(),
-            level: Reg::cleared(),
-            entry: Reg::default(),
-            entries: Reg::reset_to(Word::new(after_end)).sized(9 * Self::latency(length)),
+        parts!(MarkerFinder {
+            entries: Reg::reset_to(Word::new(after_end)).cut_to(9 * Self::latency(length)),
             correlator: Correlator::new(&marker),
-            to_notice: Reg::cleared().sized(clog2(length + 7)),
-            notice_inverted: Reg::cleared(),
-            turns: Reg::cleared(),
+            to_notice: Reg::sized(clog2(length + 7)),
             first_wrong: count(),
-            first_inverted: Reg::cleared(),
-            first_noticed: Reg::cleared(),
             grades: Table::new(grades),
             second_wrong: count(),
-            second_inverted: Reg::cleared(),
-            second_noticed: Reg::cleared(),
             grade: Reg::reset_to(Word::new(grade(length))),
             no_marker: constant(grade(length)),
             uncounted: int(9 * (Correlator::latency(length) - 1)),
@@ -117,18 +95,13 @@ impl MarkerFinder {
             before_notice: constant(length - 1),
             nrz_m: Constant::new(link.nrz_m()),
             trusts_aligner: Constant::new(rules.trusts_aligner),
-        }
+        })
     }
 }
 
 impl Logic for MarkerFinder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, valid, level, entry, entries, to_notice, notice_inverted, grade);
-        dff_setup!(self, clock, first_wrong, first_inverted, first_noticed, turns);
-        dff_setup!(self, clock, second_wrong, second_inverted, second_noticed);
-        clock!(self, clock, correlator);
-
         // Bits after the end are zeros, which clear the window for the next stream.
         self.valid.d.next = self.bits.valid.val();
         self.entry.d.next = bit_cast::<9>(self.bits.tag.val()).replace_bit(

@@ -1,9 +1,9 @@
 //! Finds the way in which the marker fits the latest channel symbols best (CCSDS 101.0-B-6, 5.2.2).
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::{Hypothesis, MarkerSearch};
 
 use super::correlator::Correlator;
-use crate::hdl::*;
 
 /// Scores every [`Hypothesis`] at each pair, and gives the best.
 ///
@@ -15,7 +15,7 @@ use crate::hdl::*;
 /// 17, as the lead plus one and the polarity.
 ///
 /// **Latency:** [`Self::latency`] steps.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct MarkerFit {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
@@ -70,7 +70,7 @@ impl MarkerFit {
         };
         let at_rest = |half: u64| {
             let count = rail_fold(half.count_ones() as usize);
-            Reg::reset_to(Word::new(count * 0x0101_0101_0101)).sized(8 * (2 * search.skew + 2))
+            Reg::reset_to(Word::new(count * 0x0101_0101_0101)).cut_to(8 * (2 * search.skew + 2))
         };
 
         let all = &search.hypotheses;
@@ -85,16 +85,10 @@ impl MarkerFit {
         let label = |h: &Hypothesis| h.slot << 7 | h.lag << 10 | (h.lead + 1) << 14;
         // Until real counts arrive, the sums stand at the middle and the fits at their worst.
         let no_fit = || Reg::reset_to(Word::new(search.lock as u128 + 1));
-        Self {
-            clock: Signal::default(),
-            step: Signal::default(),
-            ones: Signal::default(),
-            best: Signal::default(),
+        parts!(MarkerFit {
             correlators: halves().map(|half| Correlator::new(&bits(half))).collect(),
             rail_folds: halves().map(|_| Table::new((0..=length).map(rail_fold))).collect(),
             counts: halves().map(at_rest).collect(),
-            i: Signal::default(),
-            q: Signal::default(),
             sums: all.iter().map(|_| Reg::reset_to(Word::new(length as u128))).collect(),
             folds: all.iter().map(|_| Table::new((0..=2 * length).map(fold))).collect(),
             fits: (0..all.len() + choices.len()).map(|_| no_fit()).collect(),
@@ -107,7 +101,7 @@ impl MarkerFit {
             later: choices.iter().map(|choice| int(choice.1)).collect(),
             hypotheses: int(all.len()),
             root: int(all.len() + choices.len() - 1),
-        }
+        })
     }
 }
 
@@ -116,20 +110,14 @@ impl Logic for MarkerFit {
     fn update(&mut self) {
         self.best.next = self.fits[self.root.val().index()].q.val();
         for k in 0..self.correlators.len() {
-            self.correlators[k].clock.next = self.clock.val();
             self.correlators[k].step.next = self.step.val();
             self.correlators[k].one.next = self.ones.val().get_bit(1 - (k & 1));
             self.rail_folds[k].x.next = self.correlators[k].wrong.val();
-            self.counts[k].clock.next = self.clock.val();
             self.counts[k].d.next = self.counts[k].q.val();
             if self.step.val() {
                 self.counts[k].d.next =
                     (self.counts[k].q.val() << 8) | self.rail_folds[k].y.val().get_bits::<48>(0);
             }
-        }
-        for k in 0..self.fits.len() {
-            self.fits[k].clock.next = self.clock.val();
-            self.fits[k].d.next = self.fits[k].q.val();
         }
 
         self.i.next = 0.into();
@@ -143,7 +131,6 @@ impl Logic for MarkerFit {
                 .q
                 .val()
                 .get_bits::<8>(self.q_offsets[k].val().index());
-            self.sums[k].clock.next = self.clock.val();
             self.sums[k].d.next = self.sums[k].q.val();
             self.folds[k].x.next = self.sums[k].q.val().get_bits::<7>(0);
             if self.step.val() {

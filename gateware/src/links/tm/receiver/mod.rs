@@ -17,16 +17,23 @@ mod synchronizer;
 mod tm_rx;
 
 pub use frame_buffer::FrameBuffer;
+pub use output::tuser;
 pub(super) use output::{FrameOutput, OutputSettings};
-pub use output::{NEVER_STALL, tuser};
 pub use settings::CoreSettings;
 use spacefec_model::links::tm::{self, block_receiver, receiver};
-use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 pub use tm_rx::TmRx;
 
 use crate::catalogue::Entry;
 use crate::codes::convolutional::viterbi::WIDTH;
 use crate::design::Design;
+
+/// The flag of a receiver that never holds up its input.
+pub const NEVER_STALL: Setting = Setting::new(
+    "never-stall",
+    Kind::Switch,
+    "Keep s_axis_tready high; a stalled consumer then loses whole frames, which are counted",
+);
 
 /// The cores of this module.
 pub const CORES: &[Entry] = &[

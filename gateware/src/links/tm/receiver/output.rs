@@ -1,20 +1,12 @@
 //! The frame side of every telemetry receiver: FECF, verdict, counters and `tuser`.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::FECF;
 use spacefec_model::links::tm::verdict;
-use spacefec_model::options::{Kind, Setting};
 
 use super::FrameBuffer;
 use crate::codes::crc::crc_step;
-use crate::hdl::*;
 use crate::links::tm::verdict::{EvidenceIn, Judge};
-
-/// The flag that [`OutputSettings::never_stall`] follows.
-pub const NEVER_STALL: Setting = Setting::new(
-    "never-stall",
-    Kind::Switch,
-    "Keep s_axis_tready high; a stalled consumer then loses whole frames, which are counted",
-);
 
 /// Where the fields of a receiver's `m_axis_tuser` start. Bit 0 is set if the frame is bad.
 pub mod tuser {
@@ -68,7 +60,7 @@ enum State {
 /// and must then hold until it is taken.
 ///
 /// **Throughput:** a byte a clock, and five clocks more for each frame.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(in crate::links::tm) struct FrameOutput {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -85,9 +77,9 @@ pub(in crate::links::tm) struct FrameOutput {
     /// Counts a frame that was dropped on its way here; at most every other clock.
     pub lost: Signal<In, bool>,
     /// The frames.
-    pub m_axis: Source<8>,
-    /// The report of the frame being sent, steady over all its beats.
-    pub m_axis_tuser: Signal<Out, Word<64>>,
+    ///
+    /// `tuser`: The report of the frame being sent, steady over all its beats.
+    pub m_axis: Source<8, 64>,
     /// High for one clock as a frame without a fault is sent on, when `m_axis_tuser` is already its own.
     pub passed: Signal<Out, bool>,
     /// The frames sent on without a fault.
@@ -102,16 +94,16 @@ pub(in crate::links::tm) struct FrameOutput {
     closing: Reg<bool>,
     sees: Signal<Local, bool>,
     seen: Reg<bool>,
-    byte: Reg<Word<8>>,
+    byte: DataReg<Word<8>>,
     /// Whether a byte of this frame found no room.
     spoiled: Reg<bool>,
     crc: Reg<Word<16>>,
     crc_step: XorMatrix<64, 32>,
-    crc_holds: Reg<bool>,
+    crc_holds: DataReg<bool>,
     judge: Judge,
     fault: Reg<Word<2>>,
     unchecked: Reg<bool>,
-    is_frame: Reg<bool>,
+    is_frame: DataReg<bool>,
     /// Whether a frame is committed and not yet all taken.
     occupied: Reg<bool>,
     commit: Reg<bool>,
@@ -131,59 +123,22 @@ pub(in crate::links::tm) struct FrameOutput {
 impl FrameOutput {
     /// An empty output stage.
     pub fn new(settings: OutputSettings) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            reported: Signal::default(),
-            closes: Signal::default(),
-            report: Signal::default(),
-            evidence: EvidenceIn::default(),
-            lost: Signal::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            passed: Signal::default(),
-            good_frames: Signal::default(),
-            bad_frames: Signal::default(),
-            dropped_frames: Signal::default(),
-            state: Reg::cleared(),
-            open: Reg::cleared(),
-            closing: Reg::cleared(),
-            sees: Signal::default(),
-            seen: Reg::cleared(),
-            byte: Reg::default(),
-            spoiled: Reg::cleared(),
+        parts!(FrameOutput {
             crc: Reg::reset_to(Word::new(FECF.preset.into())),
             crc_step: crc_step(FECF, 8),
-            crc_holds: Reg::default(),
             judge: Judge::new(settings.judge, settings.coded),
-            fault: Reg::cleared(),
-            unchecked: Reg::cleared(),
-            is_frame: Reg::default(),
-            occupied: Reg::cleared(),
-            commit: Reg::cleared(),
-            dropped: Reg::cleared(),
-            lost_uncounted: Reg::cleared(),
-            passing: Reg::cleared(),
-            user: Reg::cleared(),
             buffer: FrameBuffer::one_at_a_time(settings.frame_bytes),
-            good: Tally::default(),
-            bad: Tally::default(),
-            drops: Tally::default(),
             preset: constant(FECF.preset),
             fecf: Constant::new(settings.judge.fecf),
             never_stall: Constant::new(settings.never_stall),
-        }
+        })
     }
 }
 
 impl Logic for FrameOutput {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, open, closing, seen, byte, spoiled, crc, crc_holds, fault);
-        dff_setup!(self, clock, is_frame, occupied, commit, dropped, lost_uncounted, passing, user);
-        dff_setup!(self, clock, unchecked);
-        clock!(self, clock, judge, buffer, good, bad, drops);
-        Source::<8>::link(&mut self.m_axis, &mut self.buffer.m_axis);
+        axis::link(&mut self.m_axis, &mut self.buffer.m_axis);
 
         // The last beat is written at once but taken only after the verdict, so that the side
         // inputs need no copy.
@@ -272,7 +227,7 @@ impl Logic for FrameOutput {
         {
             self.occupied.d.next = false;
         }
-        self.m_axis_tuser.next = self.user.q.val();
+        self.m_axis.tuser.next = self.user.q.val();
         self.passing.d.next = self.commit.q.val() & !self.fault.q.val().any();
         self.passed.next = self.passing.q.val();
 

@@ -1,5 +1,6 @@
 //! The frame synchronizer (CCSDS 101.0-B-6, section 5): search, check, lock and flywheel.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
 use spacefec_model::links::tm::rivals::LONGEST_GAP;
 
@@ -8,7 +9,6 @@ use super::follower::Follower;
 use super::less::Less;
 use super::marker_finder::MarkerFinder;
 use crate::codes::convolutional::viterbi::DecodedIn;
-use crate::hdl::*;
 use crate::links::tm::rivals::Rivals;
 
 /// The side that reports codeblocks as they are collected and judged.
@@ -55,7 +55,7 @@ pub(super) struct BlocksIn {
 /// any other gives way to a better one. A whole codeblock then waits for the marker behind it.
 ///
 /// **Throughput:** a bit a clock.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub(super) struct Synchronizer {
     pub clock: Signal<In, Domain>,
     pub bits: DecodedIn,
@@ -79,7 +79,7 @@ pub(super) struct Synchronizer {
     starts: Signal<Local, bool>,
     completes: Signal<Local, bool>,
     /// The index of the symbol at which a marker that ended with the last bit would start.
-    symbols: Reg<Word<32>>,
+    symbols: DataReg<Word<32>>,
 
     /// The codeblock being collected. Its marker stays here until the next is found.
     collecting: Reg<bool>,
@@ -88,7 +88,7 @@ pub(super) struct Synchronizer {
     polarity: Reg<bool>,
     wrong: Reg<Word<8>>,
     errors: Reg<Word<8>>,
-    position: Reg<Word<32>>,
+    position: DataReg<Word<32>>,
     certain: Reg<bool>,
     /// A marker needs fewer errors than this to displace it. Any that the aligner finds does if
     /// the bar is open.
@@ -114,7 +114,7 @@ pub(super) struct Synchronizer {
     write: Reg<bool>,
     /// The completion of a codeblock, one and two clocks later.
     completed: Reg<Word<2>>,
-    reported: Reg<Word<3>>,
+    reported: DataReg<Word<3>>,
 
     marker_bits: Constant<Word<8>>,
     first_position: Constant<Word<32>>,
@@ -128,54 +128,21 @@ pub(super) struct Synchronizer {
 impl Synchronizer {
     pub fn new(settings: &ReceiverSettings) -> Self {
         let rules = settings.rules();
-        let count = || Reg::cleared().sized(clog2(rules.marker_bits + 1));
+        let count = || Reg::sized(clog2(rules.marker_bits + 1));
         let period = rules.marker_bits + 8 * rules.codeblock_bytes;
         let shows_data = settings.link().randomizer().is_none();
         let first_position = -Word::<32>::new(rules.marker_symbols as u128);
         let open_bar = rules.search + 1;
-        Self {
-            clock: Signal::default(),
-            bits: DecodedIn::default(),
-            blocks: BlocksOut::default(),
-            state: Signal::default(),
-            inverted: Signal::default(),
-            marker_errors: Signal::default(),
+        parts!(Synchronizer {
             finder: MarkerFinder::new(settings),
             collector: Collector::new(settings),
             follower: Follower::new(rules),
             rivals: Vec::from_iter(shows_data.then(|| Rivals::new(period, LONGEST_GAP))),
-            better: Less::default(),
-            ended: Signal::default(),
-            locks: Signal::default(),
-            displaces: Signal::default(),
-            coasts: Signal::default(),
-            starts: Signal::default(),
-            completes: Signal::default(),
-            symbols: Reg::default(),
-            collecting: Reg::cleared(),
-            status: Reg::cleared(),
-            found: Reg::cleared(),
-            polarity: Reg::cleared(),
             wrong: count(),
             errors: count(),
-            position: Reg::default(),
-            certain: Reg::cleared(),
-            bar: Reg::reset_to(Word::new(open_bar as u128)).sized(clog2(open_bar + 1)),
+            bar: Reg::reset_to(Word::new(open_bar as u128)).cut_to(clog2(open_bar + 1)),
             open: Reg::reset_to(true),
-            missed: Reg::cleared().sized(clog2(rules.flywheel + 1)),
-            may_coast: Reg::cleared(),
-            doubts: Reg::cleared(),
-            rotated: Reg::cleared(),
-            doubts_now: Signal::default(),
-            rotates: Signal::default(),
-            turned: Reg::cleared(),
-            poor: Reg::cleared(),
-            stream_clock: Signal::default(),
-            over: Reg::cleared(),
-            started: Reg::cleared(),
-            write: Reg::cleared(),
-            completed: Reg::cleared(),
-            reported: Reg::default(),
+            missed: Reg::sized(clog2(rules.flywheel + 1)),
             marker_bits: constant(rules.marker_bits),
             first_position: Constant::new(first_position),
             open_bar: constant(open_bar),
@@ -183,17 +150,13 @@ impl Synchronizer {
             flywheel: constant(rules.flywheel),
             hides_markers: Constant::new(rules.hides_markers),
             hides_long_slips: Constant::new(rules.hides_long_slips),
-        }
+        })
     }
 }
 
 impl Logic for Synchronizer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, symbols, collecting, status, found, polarity, wrong, errors);
-        dff_setup!(self, clock, position, certain, bar, open, missed, may_coast, doubts, rotated);
-        dff_setup!(self, clock, turned, poor, over, started, write, completed, reported);
-        clock!(self, clock, finder, collector, follower);
         DecodedIn::link(&mut self.bits, &mut self.finder.bits);
 
         self.ended.next = self.finder.tag.val().get_bit(0);

@@ -1,5 +1,7 @@
 //! The receiver of uncoded, convolutional, Reed-Solomon and concatenated links.
 
+use spacefec_hdl::prelude::*;
+
 use super::block_queue::BlockQueue;
 use super::detector::Detector;
 use super::echo::Echo;
@@ -8,7 +10,6 @@ use super::{CoreSettings, FrameOutput, OutputSettings};
 use crate::codes::convolutional::viterbi::DecodedOut;
 use crate::codes::randomizer::Randomizer;
 use crate::codes::reed_solomon::{Corrector, Speed};
-use crate::hdl::*;
 use crate::links::tm::verdict::EvidenceOut;
 
 /// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6, 2, 3, 5 and 6).
@@ -22,32 +23,33 @@ use crate::links::tm::verdict::EvidenceOut;
 /// Nothing feeds back, so the frames do not depend on stalls.
 ///
 /// **Throughput:** a bit a clock, or a symbol a clock at width 1.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct TmRx {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Soft symbols; `tlast` ends the stream.
     pub s_axis: Sink<16>,
     /// Frames, bad ones included.
-    pub m_axis: Source<8>,
-    /// The frame's report, as [`super::tuser`] lays it out.
-    pub m_axis_tuser: Signal<Out, Word<64>>,
-    /// Whether the synchronizer is in lock or on the flywheel.
+    ///
+    /// `tuser`: Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, fault,
+    /// marker errors, corrections, position.
+    pub m_axis: Source<8, 64>,
+    /// The synchronizer is in lock or on the flywheel.
     pub locked: Signal<Out, bool>,
-    /// 0 in search, 1 in check, 2 in lock and 3 on the flywheel.
+    /// 0 in search, 1 in check, 2 in lock, 3 on the flywheel.
     pub sync_state: Signal<Out, Word<2>>,
-    /// The polarity of the latest marker.
+    /// The latest marker came inverted.
     pub inverted: Signal<Out, bool>,
-    /// Its wrong bits.
+    /// Wrong bits in the latest marker.
     pub marker_errors: Signal<Out, Word<8>>,
-    /// The symbols corrected in good frames.
-    pub corrected_symbols: Signal<Out, Word<32>>,
-    /// The frames sent without a fault.
-    pub good_frames: Signal<Out, Word<32>>,
-    /// The frames sent with one.
-    pub bad_frames: Signal<Out, Word<32>>,
-    /// The frames dropped for want of room.
-    pub dropped_frames: Signal<Out, Word<32>>,
+    /// Reed-Solomon symbols corrected in good frames; wraps.
+    pub corrected_symbols: EventCount,
+    /// Frames sent without a fault, unchecked ones included; wraps.
+    pub good_frames: EventCount,
+    /// Frames sent with m_axis_tuser[0] set; wraps.
+    pub bad_frames: EventCount,
+    /// Whole frames dropped for want of room; wraps.
+    pub dropped_frames: EventCount,
     detector: Detector,
     synchronizer: Synchronizer,
     queue: BlockQueue,
@@ -78,19 +80,7 @@ impl TmRx {
         if let Some(sequence) = receiver.randomizer() {
             derandomizer.push("lfsr", Randomizer::new(sequence, 8));
         }
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            m_axis_tuser: Signal::default(),
-            locked: Signal::default(),
-            sync_state: Signal::default(),
-            inverted: Signal::default(),
-            marker_errors: Signal::default(),
-            corrected_symbols: Signal::default(),
-            good_frames: Signal::default(),
-            bad_frames: Signal::default(),
-            dropped_frames: Signal::default(),
+        parts!(TmRx {
             detector: Detector::new(settings),
             synchronizer: Synchronizer::new(receiver),
             queue: BlockQueue::new(receiver.rules(), never_stall),
@@ -107,60 +97,54 @@ impl TmRx {
                 coded: settings.reed_solomon().is_some(),
                 never_stall,
             }),
-            corrected: Reg::cleared(),
             may_strain: Constant::new(receiver.strain().is_some()),
             strain: constant(receiver.strain().unwrap_or(0)),
-        }
+        })
     }
 }
 
 impl Logic for TmRx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, corrected);
-        clock!(self, clock, detector, synchronizer, queue, derandomizer, out);
-        Sink::<16>::link(&mut self.s_axis, &mut self.detector.s_axis);
+        axis::link(&mut self.s_axis, &mut self.detector.s_axis);
         self.detector.room.next = self.queue.room.val();
         DecodedOut::join(&mut self.detector.bits, &mut self.synchronizer.bits);
         BlocksOut::join(&mut self.synchronizer.blocks, &mut self.queue.blocks);
-        Source::<8>::join(&mut self.queue.m_axis, &mut self.derandomizer.s_axis);
-        Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.out.s_axis);
+        axis::join(&mut self.queue.m_axis, &mut self.derandomizer.s_axis);
+        axis::join(&mut self.derandomizer.m_axis, &mut self.out.s_axis);
         self.out.reported.next = self.queue.known.val();
         self.out.report.next = self.queue.report.val();
         EvidenceOut::join(&mut self.queue.evidence, &mut self.out.evidence);
         for k in 0..self.corrector.len() {
-            self.corrector[k].clock.next = self.clock.val();
-            Source::<8>::join(&mut self.derandomizer.m_axis, &mut self.corrector[k].s_axis);
-            Source::<8>::join(&mut self.corrector[k].m_axis, &mut self.out.s_axis);
+            axis::join(&mut self.derandomizer.m_axis, &mut self.corrector[k].s_axis);
+            axis::join(&mut self.corrector[k].m_axis, &mut self.out.s_axis);
             self.out.report.next =
-                self.queue.report.val() | ((self.corrector[k].m_axis_tuser.val() & 65280) << 8);
-            self.out.evidence.failed.next = self.corrector[k].m_axis_tuser.val().get_bit(0);
-            self.out.evidence.run.next = self.corrector[k].m_axis_tuser.val().get_bit(1);
+                self.queue.report.val() | ((self.corrector[k].m_axis.tuser.val() & 65280) << 8);
+            self.out.evidence.failed.next = self.corrector[k].m_axis.tuser.val().get_bit(0);
+            self.out.evidence.run.next = self.corrector[k].m_axis.tuser.val().get_bit(1);
             self.out.evidence.strained.next = self.may_strain.val()
-                & (self.corrector[k].m_axis_tuser.val().get_bits::<8>(8) == self.strain.val());
+                & (self.corrector[k].m_axis.tuser.val().get_bits::<8>(8) == self.strain.val());
             self.out.evidence.corrected.next =
-                self.corrector[k].m_axis_tuser.val().get_bits::<8>(8).any();
+                self.corrector[k].m_axis.tuser.val().get_bits::<8>(8).any();
             self.out.evidence.unconfirmed.next = false;
         }
         for k in 0..self.echo.len() {
-            self.echo[k].clock.next = self.clock.val();
             self.echo[k].data.next = self.out.s_axis.tdata.val();
             self.echo[k].taken.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
             self.echo[k].last.next = self.out.s_axis.tlast.val();
             self.out.evidence.run.next =
-                self.corrector[k].m_axis_tuser.val().get_bit(1) | self.echo[k].found.val();
+                self.corrector[k].m_axis.tuser.val().get_bit(1) | self.echo[k].found.val();
         }
         self.out.lost.next = self.queue.lost.val();
         self.queue.pop.next = self.out.closes.val();
         self.queue.vacant.next = self.derandomizer.m_axis.tready.val()
             & !self.derandomizer.m_axis.tvalid.val()
             & !self.out.s_axis.tvalid.val();
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
-        self.m_axis_tuser.next = self.out.m_axis_tuser.val();
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
 
         if self.out.passed.val() {
             self.corrected.d.next =
-                self.corrected.q.val() + (self.out.m_axis_tuser.val().get_bits::<32>(16) & 255);
+                self.corrected.q.val() + (self.out.m_axis.tuser.val().get_bits::<32>(16) & 255);
         }
         self.corrected_symbols.next = self.corrected.q.val();
         self.locked.next = self.synchronizer.state.val().get_bit(1);
@@ -172,18 +156,3 @@ impl Logic for TmRx {
         self.dropped_frames.next = self.out.dropped_frames.val();
     }
 }
-
-core_ports!(
-    TmRx,
-    outputs {
-        m_axis_tuser: "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, fault, marker errors, corrections, position",
-        locked: "The synchronizer is in lock or on the flywheel",
-        sync_state: "0 in search, 1 in check, 2 in lock, 3 on the flywheel",
-        inverted: "The latest marker came inverted",
-        marker_errors: "Wrong bits in the latest marker",
-        corrected_symbols: "Reed-Solomon symbols corrected in good frames; wraps",
-        good_frames: "Frames sent without a fault, unchecked ones included; wraps",
-        bad_frames: "Frames sent with m_axis_tuser[0] set; wraps",
-        dropped_frames: "Whole frames dropped for want of room; wraps",
-    }
-);

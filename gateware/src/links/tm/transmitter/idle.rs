@@ -1,19 +1,19 @@
 //! Only-idle-data frames, which keep a telemetry stream free of gaps.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::FECF;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::links::tm::idle::{HEADER_BYTES, IdleSettings, Version};
 
 use crate::codes::crc::crc_step;
 use crate::codes::randomizer::Lfsr;
-use crate::hdl::*;
 
 /// Sends each frame once all of it is there, and an only-idle-data frame whenever none is.
 ///
 /// A frame is stored first because one that has begun cannot wait for a slow source.
 ///
 /// **Throughput:** a byte a clock out, from the second clock after reset on.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct IdleFiller {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -43,31 +43,18 @@ impl IdleFiller {
 
     /// A filler for the frames that `settings` describes.
     pub fn new(settings: &IdleSettings) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            idle_frames: Signal::default(),
-            stored: Signal::default(),
-            ends: Signal::default(),
+        parts!(IdleFiller {
             buffer: Fifo::new(settings.frame_bytes() + Self::SLACK),
-            waiting: Reg::cleared(),
-            from_buffer: Reg::cleared(),
-            within: Reg::cleared(),
             idle: IdleFrames::new(settings),
-            tally: Tally::default(),
-            out: Skid::default(),
-        }
+        })
     }
 }
 
 impl Logic for IdleFiller {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, waiting, from_buffer, within);
-        clock!(self, clock, buffer, idle, tally, out);
-        Sink::<8>::link(&mut self.s_axis, &mut self.buffer.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.buffer.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         if self.from_buffer.q.val() {
             self.out.s_axis.tvalid.next = self.buffer.m_axis.tvalid.val();
             self.out.s_axis.tdata.next = self.buffer.m_axis.tdata.val();
@@ -111,10 +98,10 @@ impl Logic for IdleFiller {
 }
 
 /// Offers only-idle-data frames without end: the header, the idle sequence, and the CRC if any.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 struct IdleFrames {
-    clock: Signal<In, Domain>,
-    m_axis: Source<8>,
+    pub clock: Signal<In, Domain>,
+    pub m_axis: Source<8>,
     header: Signal<Local, Word<48>>,
     step: Signal<Local, bool>,
     /// The first stage makes the bytes, and the second puts the CRC in the place of the last two.
@@ -125,10 +112,10 @@ struct IdleFrames {
     count: Reg<Word<24>>,
     data: Lfsr,
     valid: Reg<bool>,
-    byte: Reg<Word<8>>,
-    is_crc: Reg<bool>,
+    byte: DataReg<Word<8>>,
+    is_crc: DataReg<bool>,
     last: Reg<bool>,
-    crc: Reg<Word<16>>,
+    crc: DataReg<Word<16>>,
     crc_step: XorMatrix<64, 32>,
     /// The header with its counts at zero, and where the count goes in it.
     fixed: Constant<Word<48>>,
@@ -145,36 +132,25 @@ impl IdleFrames {
             Version::Tm => (8, |count| (count % 256) << 24 | (count % 256) << 16),
             Version::Aos => (24, |count| count << 8),
         };
-        Self {
-            clock: Signal::default(),
-            m_axis: Source::default(),
-            header: Signal::default(),
-            step: Signal::default(),
+        parts!(IdleFrames {
             place: Counter::new(settings.frame_bytes()),
             in_header: Reg::reset_to(1.into()),
-            in_crc: Reg::cleared(),
-            count: Reg::cleared().sized(count_bits),
+            count: Reg::sized(count_bits),
             data: Lfsr::new(Sequence::IDLE_DATA, 8),
-            valid: Reg::cleared(),
-            byte: Reg::default(),
-            is_crc: Reg::default(),
             last: Reg::reset_to(true),
-            crc: Reg::default(),
             crc_step: crc_step(FECF, 8),
             fixed: constant(settings.first_header()),
             counts: XorMatrix::new(counts),
             before_crc: constant(settings.frame_bytes() - 3),
             has_crc: Constant::new(settings.fecf()),
             preset: constant(FECF.preset),
-        }
+        })
     }
 }
 
 impl Logic for IdleFrames {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_header, in_crc, count, valid, byte, is_crc, last, crc);
-        clock!(self, clock, place, data);
         self.step.next = self.m_axis.tready.val();
         self.counts.x.next = self.count.q.val();
         self.header.next = self.fixed.val() | self.counts.y.val();

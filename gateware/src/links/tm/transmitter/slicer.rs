@@ -1,9 +1,9 @@
 //! LDPC on a sliced stream (CCSDS 131.0-B-5): codeblocks that ignore where frames end.
 
-use crate::hdl::*;
+use spacefec_hdl::prelude::*;
 
 /// Cuts a stream of bytes into the messages of codeblocks, and completes the last on `flush`.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts)]
 pub struct Slicer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -27,28 +27,14 @@ pub struct Slicer {
 impl Slicer {
     /// A slicer for codeblocks that carry `bytes` bytes.
     pub fn new(bytes: usize) -> Self {
-        Self {
-            clock: Signal::default(),
-            s_axis: Sink::default(),
-            m_axis: Source::default(),
-            flush: Signal::default(),
-            more_coming: Signal::default(),
-            holding: Signal::default(),
-            place: Counter::new(bytes),
-            begun: Reg::cleared(),
-            flushing: Reg::cleared(),
-            padding: Reg::cleared(),
-            out: Skid::default(),
-        }
+        parts!(Slicer { place: Counter::new(bytes) })
     }
 }
 
 impl Logic for Slicer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, begun, flushing, padding);
-        clock!(self, clock, place, out);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.s_axis.tready.next = self.out.s_axis.tready.val() & !self.padding.q.val();
         self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() | self.padding.q.val();
         self.out.s_axis.tlast.next = self.place.last.val();
@@ -73,7 +59,7 @@ impl Logic for Slicer {
 }
 
 /// Joins codewords into a codeblock, by keeping only the last one's `tlast`.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Parts, Core)]
 pub struct Joiner {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
@@ -88,21 +74,17 @@ pub struct Joiner {
 impl Joiner {
     /// A joiner of `codewords` codewords.
     pub fn new(codewords: usize) -> Self {
-        let (clock, s_axis, m_axis, out) = Default::default();
-        Self { clock, s_axis, m_axis, codewords: Counter::new(codewords), out }
+        parts!(Joiner { codewords: Counter::new(codewords) })
     }
 }
 
 impl Logic for Joiner {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, codewords, out);
-        Sink::<8>::link(&mut self.s_axis, &mut self.out.s_axis);
-        Source::<8>::link(&mut self.m_axis, &mut self.out.m_axis);
+        axis::link(&mut self.s_axis, &mut self.out.s_axis);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.codewords.step.next =
             self.s_axis.tvalid.val() & self.s_axis.tready.val() & self.s_axis.tlast.val();
         self.out.s_axis.tlast.next = self.s_axis.tlast.val() & self.codewords.last.val();
     }
 }
-
-core_ports!(Joiner);

@@ -1,5 +1,6 @@
 //! The stages from a frame to its CADU, in a fixed row or each with a way around it.
 
+use spacefec_hdl::prelude::*;
 use spacefec_model::links::bypass::Stage;
 use spacefec_model::links::tm::{Coding, Settings, TransmitterSettings};
 
@@ -9,7 +10,6 @@ use crate::codes::nrz_m::NrzMEncoder;
 use crate::codes::randomizer::Randomizer;
 use crate::codes::reed_solomon::RsEncoder;
 use crate::codes::turbo::TurboEncoder;
-use crate::hdl::*;
 use crate::links::detour::Detour;
 use crate::links::marker::Marker;
 use crate::links::switchboard::Switchboard;

@@ -1,0 +1,180 @@
+//! A core, seen from its pins.
+
+use rust_hdl_core::prelude::{AtomKind, Block, In, Out, Signal, Synth, TypeDescriptor};
+
+use crate::scope::{Field, Part, Primitive, Scope};
+use crate::word::{Domain, Pin, Word};
+
+/// What a port is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A clock or the reset, which [`Core::ports`] leaves out.
+    Clock,
+    /// A wire of an AXI4-Stream.
+    Stream,
+    /// Any other input. A core works with all of them tied to 0.
+    Control,
+    /// An output that shows how things stand.
+    Status,
+    /// An output that counts events since reset, and wraps.
+    Counter,
+}
+
+/// An output of the kind [`Kind::Counter`].
+pub type EventCount = Signal<Out, Word<32>>;
+
+/// One port of a core.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Port {
+    /// Its name in Verilog.
+    pub name: String,
+    /// What it is for.
+    pub kind: Kind,
+    /// Whether the core reads it.
+    pub is_input: bool,
+    /// Its width, up to 128.
+    pub bits: usize,
+    /// What it means, in a line.
+    pub meaning: String,
+}
+
+impl Port {
+    fn new(name: &str, kind: Kind, bits: usize, about: &str) -> Self {
+        let meaning = about.trim_end_matches('.').replace('\n', " ").replace('`', "");
+        let is_input = matches!(kind, Kind::Clock | Kind::Control);
+        Self { name: name.to_owned(), kind, is_input, bits, meaning }
+    }
+
+    /// A clock or a reset of an export.
+    pub fn clock(name: &str, meaning: &str) -> Self {
+        Self::new(name, Kind::Clock, 1, meaning)
+    }
+
+    /// The same output as a counter.
+    #[must_use]
+    pub fn counting(self) -> Self {
+        Self { kind: Kind::Counter, ..self }
+    }
+
+    /// The bits that it has.
+    pub fn mask(&self) -> u128 {
+        u128::MAX >> (128 - self.bits)
+    }
+}
+
+/// A block that can be exported. `#[derive(Core)]` implements it.
+pub trait Core: Block + Part + Send {
+    /// Its ports but the clocks, in the order of its fields.
+    fn ports(&self) -> Vec<Port>;
+    /// Whether `m_axis` has a clock of its own, `m_clock`.
+    fn has_output_clock(&self) -> bool;
+    /// Sets the clock, or both alike, and the inputs. `pins` has a value for each port.
+    fn drive(&mut self, clock: Domain, pins: &[u128]);
+    /// Reads the outputs into their places.
+    fn sample(&self, pins: &mut [u128]);
+}
+
+/// The wires that every core has, with which its export's ports begin.
+pub const MAIN_WIRES: [&str; 8] = [
+    "s_axis_tdata",
+    "s_axis_tvalid",
+    "s_axis_tready",
+    "s_axis_tlast",
+    "m_axis_tdata",
+    "m_axis_tvalid",
+    "m_axis_tready",
+    "m_axis_tlast",
+];
+
+/// The places of [`MAIN_WIRES`] among an export's ports.
+#[expect(missing_docs, reason = "the names say it")]
+pub mod pin {
+    pub const S_DATA: usize = 0;
+    pub const S_VALID: usize = 1;
+    pub const S_READY: usize = 2;
+    pub const S_LAST: usize = 3;
+    pub const M_DATA: usize = 4;
+    pub const M_VALID: usize = 5;
+    pub const M_READY: usize = 6;
+    pub const M_LAST: usize = 7;
+}
+
+/// A core's ports as its export lists them: [`MAIN_WIRES`], the other inputs, the other outputs.
+pub fn in_export_order(core: &dyn Core) -> Vec<Port> {
+    let mut ports = core.ports();
+    let main = |port: &Port| MAIN_WIRES.iter().position(|wire| *wire == port.name);
+    ports.sort_by_key(|port| main(port).unwrap_or(MAIN_WIRES.len() + usize::from(!port.is_input)));
+    ports
+}
+
+/// An instance of the export `module`, as a part with a `clock` and these ports.
+pub struct Instance<'a> {
+    /// Its top module.
+    pub module: &'a str,
+    /// Its ports.
+    pub ports: &'a [Port],
+}
+
+impl Part for Instance<'_> {
+    fn describe(&self) -> Vec<Scope> {
+        let field = |path: &str, is_input: bool, bits: usize, ty: TypeDescriptor| Field {
+            path: path.to_owned(),
+            about: "",
+            kind: if is_input { AtomKind::InputParameter } else { AtomKind::OutputParameter },
+            bits,
+            value: 0,
+            ty,
+        };
+        let mut fields = vec![field("clock", true, Domain::BITS, Domain::descriptor())];
+        fields.extend(
+            self.ports.iter().map(|p| field(&p.name, p.is_input, p.bits, bool::descriptor())),
+        );
+        let primitive = Some(Primitive::Export(self.module.to_owned()));
+        vec![Scope { primitive, fields, ..Scope::default() }]
+    }
+}
+
+/// The name of a port within a group.
+#[doc(hidden)]
+pub fn joined(group: &str, name: &str) -> String {
+    format!("{group}_{name}").trim_start_matches('_').to_owned()
+}
+
+/// A field of a core that is one port or several.
+#[doc(hidden)]
+pub trait Pins {
+    fn listed(&self, name: &str, about: &str) -> Vec<Port>;
+    /// Takes its inputs from the first pins, and gives the pins behind its own.
+    fn take<'a>(&mut self, pins: &'a [u128]) -> &'a [u128];
+    fn give<'a>(&self, pins: &'a mut [u128]) -> &'a mut [u128];
+}
+
+impl<T: Pin> Pins for Signal<In, T> {
+    fn listed(&self, name: &str, about: &str) -> Vec<Port> {
+        vec![Port::new(name, Kind::Control, T::BITS, about)]
+    }
+    #[inline(always)]
+    fn take<'a>(&mut self, pins: &'a [u128]) -> &'a [u128] {
+        self.next = T::from_number(pins[0]);
+        &pins[1..]
+    }
+    #[inline(always)]
+    fn give<'a>(&self, pins: &'a mut [u128]) -> &'a mut [u128] {
+        &mut pins[1..]
+    }
+}
+
+impl<T: Pin> Pins for Signal<Out, T> {
+    fn listed(&self, name: &str, about: &str) -> Vec<Port> {
+        vec![Port::new(name, Kind::Status, T::BITS, about)]
+    }
+    #[inline(always)]
+    fn take<'a>(&mut self, pins: &'a [u128]) -> &'a [u128] {
+        &pins[1..]
+    }
+    #[inline(always)]
+    fn give<'a>(&self, pins: &'a mut [u128]) -> &'a mut [u128] {
+        pins[0] = self.val().to_number();
+        &mut pins[1..]
+    }
+}
