@@ -5,7 +5,6 @@ mod slicer;
 mod stages;
 mod tm_tx;
 
-use spacefec_hdl::prelude::*;
 use spacefec_model::links::bypass::BYPASS;
 use spacefec_model::links::tm::{self, TransmitterSettings};
 use spacefec_model::links::{SPLIT_PHASE, WIDTH};
