@@ -2,4 +2,4 @@
 # Flips the flip-flops of each link's ends: the rows of the table of docs/upsets.md.
 set -euo pipefail
 
-SPACEFEC_EVIDENCE=1 cargo test --locked --workspace --test upsets -- --include-ignored --nocapture
+SPACEFEC_EVIDENCE=1 cargo test --locked --test sim -- upsets:: --include-ignored --nocapture

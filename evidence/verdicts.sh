@@ -2,4 +2,4 @@
 # Runs the whole campaign of docs/verdicts.md and prints its figures.
 set -euo pipefail
 
-SPACEFEC_EVIDENCE=1 cargo test --locked --test tm_verdicts -- --nocapture
+SPACEFEC_EVIDENCE=1 cargo test --locked --test sim -- tm_verdicts:: --nocapture

@@ -1,6 +1,6 @@
 //! A core, or a self-test, put together with its shell for one board.
 
-use spacefec_flow::export;
+use spacefec_flow::verilog;
 use spacefec_gateware::catalogue::{self, Entry};
 use spacefec_gateware::design::Design;
 use spacefec_model::options::{Options, SettingsError, either};
@@ -240,7 +240,7 @@ impl Assembly {
             wiring.board.name,
             wiring.baud,
             env!("CARGO_PKG_VERSION"),
-            export::print(&design, &module)?
+            verilog::print(&design, &module)?
         );
         let verilog = Verilog { text, module, waveform: None };
         Ok(Self { subject, wiring, settings, non_standard, layout, design, verilog })

@@ -188,6 +188,6 @@ pub fn generate(core: &str, settings: &Settings, module: Option<&str>) -> Result
     settings.0.check_names(&links::every_setting(entry.link)).map_err(illegal)?;
     strict::check_core(entry, &settings.0).map_err(illegal)?;
     let design = (entry.build)(&settings.0).map_err(illegal)?;
-    let export = spacefec_flow::export::Export::new(entry, &design, module).map_err(Error)?;
+    let export = spacefec_bundle::export::Export::new(entry, &design, module).map_err(Error)?;
     Ok(Export { module: export.module, verilog: export.verilog, manifest: export.manifest })
 }

@@ -1,11 +1,9 @@
-//! What ships: a core's export, and its way through Yosys and nextpnr.
+//! A core's way through Yosys and nextpnr, and how outside tools are run.
 //!
 //! This crate is internal: the stable interface is the `spacefec` crate.
 
-pub mod bundle;
-pub mod conformance;
-pub mod export;
 pub mod netlist;
 pub mod route_log;
 pub mod synth;
 pub mod tools;
+pub mod verilog;

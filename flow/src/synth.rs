@@ -10,9 +10,9 @@ use spacefec_hdl::verilog::declaration;
 use spacefec_model::choices;
 use spacefec_model::stream::Error;
 
-use crate::export::print;
 use crate::route_log::{self, Usage};
 use crate::tools::{self, Tool, WRITE_JSON, scratch_error};
+use crate::verilog::print;
 
 const TOP: &str = "spacefec_measured";
 

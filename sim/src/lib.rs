@@ -5,7 +5,6 @@
 
 mod beats;
 mod bench;
-pub mod bundle;
 mod cdc_fifo;
 pub mod codes;
 mod driver;
@@ -27,7 +26,8 @@ pub use driver::{Driver, PortId};
 pub use engines::{Device, Engine, Register, Snapshot, Upsettable, Verilog, compile, open};
 pub use frames::GuardedFrames;
 pub use proofs::prove;
-pub use regression::{pairwise, regress, sample, whole_sweep};
+pub use regression::{check_page, pairwise, regress, sample, whole_sweep};
+pub use split_phase::chips;
 pub use stalls::{Pace, Stalls};
 pub use throughput::info_bits_per_clock;
 pub use transmitter::{CoreTransmitter, Units};

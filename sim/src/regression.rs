@@ -1,5 +1,8 @@
 //! What the tests of every core share.
 
+use std::fs;
+use std::path::Path;
+
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
@@ -36,6 +39,33 @@ pub fn sample<T>(cases: impl IntoIterator<Item = T>, count: usize) -> Vec<T> {
         cases.truncate(count);
     }
     cases
+}
+
+/// Holds the tables of a page whose heads start with `head` against the rows that they must have.
+/// In a [`whole_sweep`] it rewrites them instead.
+///
+/// # Panics
+/// If the page has other rows, or another number of tables.
+pub fn check_page(page: &Path, head: &str, tables: impl IntoIterator<Item = String>) {
+    let (old, mut new) = (fs::read_to_string(page).expect("the page exists"), String::new());
+    let (mut lines, mut tables) = (old.split_inclusive('\n').peekable(), tables.into_iter());
+    while let Some(line) = lines.next() {
+        new += line;
+        if line.starts_with(head) {
+            new.extend(lines.next());
+            new += &tables.next().expect("the page has a table too many");
+            while lines.next_if(|row| row.starts_with('|')).is_some() {}
+        }
+    }
+    assert!(tables.next().is_none(), "{} lacks a table", page.display());
+    if whole_sweep() {
+        return fs::write(page, new).expect("the page can be written");
+    }
+    assert!(
+        new == old,
+        "{} is out of date: run this test with SPACEFEC_EVIDENCE=1",
+        page.display()
+    );
 }
 
 /// Few lists of flags, one from each axis, in which every legal pair of two axes' values occurs.

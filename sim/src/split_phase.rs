@@ -7,7 +7,7 @@ use spacefec_model::symbols::Symbols;
 use crate::{Beat, Driver, Expect, Judge, Taken, Workload};
 
 /// The beats of chips for a beat of symbols. With the line code bypassed, a chip is its symbol.
-pub(crate) fn chips(beat: Beat, side: ChannelSide, bypassed: bool) -> Vec<Beat> {
+pub fn chips(beat: Beat, side: ChannelSide, bypassed: bool) -> Vec<Beat> {
     let (mut symbols, mut chips) = (Symbols::default(), Symbols::default());
     symbols.push_bits(beat.data, side.symbols());
     match bypassed {

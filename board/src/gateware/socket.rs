@@ -1,6 +1,6 @@
 //! Holds any core of the catalogue, as the very Verilog that `generate` writes.
 
-use spacefec_flow::export;
+use spacefec_flow::verilog;
 use spacefec_gateware::design::Design;
 use spacefec_hdl::port::{Instance, MAIN_WIRES, Port, pin};
 use spacefec_hdl::prelude::*;
@@ -38,7 +38,7 @@ pub struct Socket {
 impl Socket {
     /// A socket for the module `module`, whose Verilog is appended to `exports`.
     pub fn new(design: Design, module: &str, exports: &mut String) -> Result<Self, Error> {
-        *exports += &export::print(&design, module)?;
+        *exports += &verilog::print(&design, module)?;
         let find = |name: &str| design.ports.iter().position(|port| port.name == name);
         Ok(with_defaults!([clock s_axis flush m_axis locked]
             _sides: [find("flush"), find("m_axis_tuser"), LOCKS.into_iter().find_map(find)],

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgMatches, Command};
 use serde_json::Value;
-use spacefec_flow::bundle::{File, MARK};
-use spacefec_flow::export::Export;
+use spacefec_bundle::export::Export;
+use spacefec_bundle::{File, MARK};
 
 use super::{Subcommand, chosen_core, note_non_standard, on_core, say};
 use crate::flags;
@@ -62,7 +62,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         bail!(obstacle);
     }
     if !matches.get_flag("no-bundle") {
-        let bundle = spacefec_sim::bundle::files(entry, &design.settings, &export)?;
+        let bundle = spacefec_bundle::files(entry, &design.settings, &export)?;
         for file in bundle {
             match obstacle(&file) {
                 Some(obstacle) => say(&format!("warning: {obstacle}")),

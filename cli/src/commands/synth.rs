@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use serde_json::{Value, json};
-use spacefec_flow::export;
+use spacefec_bundle::export;
 use spacefec_flow::synth::{self, Figures, Target};
 
 use super::{Subcommand, chosen_core, counted, note_non_standard, on_core};

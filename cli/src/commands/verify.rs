@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use spacefec_flow::export::Export;
+use spacefec_bundle::export::Export;
 use spacefec_gateware::catalogue::Entry;
 use spacefec_model::options::Options;
 use spacefec_model::stream::Error;

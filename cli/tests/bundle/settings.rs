@@ -1,6 +1,6 @@
 //! What the help and the datasheet say of each setting, against what it does to the Verilog.
 
-use spacefec_flow::export;
+use spacefec_flow::verilog;
 use spacefec_gateware::catalogue::{self, Entry};
 use spacefec_gateware::meanings;
 use spacefec_model::options::{Kind, Options, Setting};
@@ -28,7 +28,7 @@ fn values(setting: &Setting) -> &'static [&'static str] {
 }
 
 fn export(entry: &Entry, options: &Options) -> Option<String> {
-    Some(export::print(&(entry.build)(options).ok()?, "dut").unwrap())
+    Some(verilog::print(&(entry.build)(options).ok()?, "dut").unwrap())
 }
 
 #[test]

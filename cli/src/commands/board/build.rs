@@ -9,7 +9,7 @@ use clap::{Arg, ArgMatches, Command, value_parser};
 use serde_json::{Value, json};
 use spacefec_board::route::{self, Routed};
 use spacefec_board::{Assembly, Subject, Wiring, pads};
-use spacefec_flow::export;
+use spacefec_bundle::export;
 
 use super::{chosen_design, constraints, on_subject, rate_flag};
 use crate::commands::say;

@@ -1,0 +1,4 @@
+//! What a bundle states, against the standards and the Verilog.
+
+mod conformance;
+mod datasheet_timing;
