@@ -74,10 +74,10 @@ impl Delivery {
     }
 
     /// Every received frame passes through here before it is written.
-    fn take(&mut self, frame: Frame, job: &mut dyn Decoding) -> Result<()> {
+    fn take(&mut self, frame: &Frame, job: &mut dyn Decoding) -> Result<()> {
         let number = self.found();
         if let Some(report) = &mut self.report {
-            write_report_line(report, number, &frame)?;
+            write_report_line(report, number, frame)?;
             report.pass_on()?;
         }
         match frame.verdict {
@@ -87,7 +87,7 @@ impl Delivery {
         }
         let is_bad = frame.verdict == Verdict::Bad;
         if self.keep_bad || !is_bad {
-            self.usable += u64::from(job.write(&frame)? && !is_bad);
+            self.usable += u64::from(job.write(frame)? && !is_bad);
         }
         Ok(())
     }
@@ -115,7 +115,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let mut more = true;
     while more {
         more = job.step(&mut frames)?;
-        frames.drain(..).try_for_each(|frame| delivery.take(frame, job.as_mut()))?;
+        frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
         if delivery.usable > 0 {
             start.take();
         }
