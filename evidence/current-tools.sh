@@ -26,11 +26,8 @@ status=0
 while read -ra words; do
     cargo test --locked --test "${words[0]}" -- "${words[@]:1}" </dev/null || status=1
 done <<'TESTS'
-verilog_printer
-cores verify_notices waveform synth_routes
-proofs
-upsets tc_rx_bch synthesized
-bundle verilator fusesoc families crossing
-board unpacked
+sim verilog_printer:: proofs:: tc_rx_bch upsets::synthesized::
+cli verify_notices cores::the_waveform synth_routes unpacked
+cli in_verilator fusesoc bundle::families:: crossing
 TESTS
 exit "$status"

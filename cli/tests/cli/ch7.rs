@@ -1,11 +1,9 @@
 //! `encode ch7` and `decode ch7`, with their files and with other people's software.
 
-mod common;
-
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_model::links::ch7::Content;
@@ -86,7 +84,9 @@ fn peer(arguments: &[&str], input: &[u8]) -> Vec<u8> {
     let runs = Command::new(&python).arg("--version").output().is_ok();
     assert!(runs, "no {python:?} with AcraNetwork and pychapter10: see scripts/requirements.txt");
     let mut command = Command::new(python);
-    finish(command.arg(cli.join("tests/ch7_peers.py")).args(arguments), input).ends(0, &[]).stdout
+    finish(command.arg(cli.join("tests/cli/ch7_peers.py")).args(arguments), input)
+        .ends(0, &[])
+        .stdout
 }
 
 #[test]

@@ -1,8 +1,6 @@
 //! `decode tm` stops at a wrong setting that passes the code.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 const DEEP: &str = "--rs 223 --interleave 4";
 

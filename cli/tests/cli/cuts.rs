@@ -1,8 +1,6 @@
 //! Recordings that stop within a symbol, a frame or a packet, and captures as other tools write them.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 const TM: &str = "tm --rs 239 --frame-bytes 9";
 const CH7: &str = "ch7 --tp-bytes 99";

@@ -1,8 +1,6 @@
 //! The telemetry receiver's reports and error rates, on each engine, as a user gets them.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use serde_json::{Value, json};
 
 #[test]

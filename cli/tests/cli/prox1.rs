@@ -1,8 +1,6 @@
 //! Proximity-1 on the command line.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use serde_json::Value;
 
 /// A version-3 frame, an expedited one and a version-4 frame whose count is 7.

@@ -1,7 +1,7 @@
 //! What a datasheet says.
 
+use super::{cases, generated};
 use crate::common::Folder;
-use crate::{cases, generated};
 
 fn line<'a>(sheet: &'a str, start: &str) -> &'a str {
     sheet.lines().find(|line| line.starts_with(start)).unwrap_or_else(|| panic!("{start}: {sheet}"))

@@ -1,7 +1,7 @@
 //! The files of a bundle, and several bundles in one folder and one design.
 
+use super::{generated, shell};
 use crate::common::Folder;
-use crate::{generated, shell};
 
 const FILES: &str = "./constraints/dut.lpf ./constraints/dut.pcf ./constraints/dut.sdc \
     ./constraints/dut.xdc ./dut.core ./dut.json ./dut.md ./dut.v ./dut.veo ./dut.vho \

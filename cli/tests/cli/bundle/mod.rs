@@ -1,7 +1,5 @@
 //! What `generate` writes beside the Verilog, used as an integrator without Rust would.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod datasheet;
 mod families;
 mod files;
@@ -11,7 +9,7 @@ mod test_bench;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, finish};
+use crate::common::{Folder, Run, finish};
 use spacefec_sim::whole_sweep;
 
 /// The cores with their flags: all of them in a whole sweep, else the quick ones.

@@ -1,7 +1,5 @@
 //! Runs the `spacefec` binary in a folder of its own.
 
-#![allow(dead_code, reason = "each test file uses its own part")]
-
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};

@@ -1,14 +1,12 @@
 //! `spacefec board`. No board is attached: the programmer is a mock, and the serial port is a
 //! pseudo-terminal with a simulated design behind it.
 
-mod common;
-
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use common::{Folder, Run, finish};
+use crate::common::{Folder, Run, finish};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serial2::SerialPort;

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use spacefec_sim::{sample, whole_sweep};
 
+use super::{cases, generated, shell};
 use crate::common::Folder;
-use crate::{cases, generated, shell};
 
 const SMALL_TRANSMITTER: &str = "tm-tx --rs 223 --frame-bytes 20 --conv 1/2 --nrz-m";
 

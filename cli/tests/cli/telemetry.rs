@@ -1,8 +1,6 @@
 //! `encode tm` and `decode tm` as a user runs them.
 
-mod common;
-
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 use serde_json::Value;
 use spacefec_model::codes::crc::FRAME_CRC;
 

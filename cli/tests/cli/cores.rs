@@ -1,8 +1,6 @@
 //! `list`, `generate`, `verify` and `synth` as a user runs them.
 
-mod common;
-
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 use serde_json::{Value, json};
 
 fn parse(text: &str) -> Value {

@@ -5,8 +5,8 @@ use spacefec_gateware::catalogue::{self, Entry};
 use spacefec_gateware::meanings;
 use spacefec_model::options::{Kind, Options, Setting};
 
+use super::generated;
 use crate::common::Folder;
-use crate::generated;
 
 /// Beside the cases of the bundles: links on which the remaining settings are legal.
 const MORE_CASES: &str = "tm-tx --rs 223

@@ -1,10 +1,8 @@
 //! `identify`, the hint of `decode`, and presets, as a user runs them.
 
-mod common;
-
 use std::process::Command;
 
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 use serde_json::{Value, json};
 use spacefec_model::channel::noise_alone;
 

@@ -1,8 +1,6 @@
 //! `--strict` on every command that takes settings, in a link file and in the library.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use spacefec::{Decoder, Encoder, Link, Settings};
 
 /// Each link's legal settings, and everything that takes it outside its standard.

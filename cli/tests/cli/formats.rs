@@ -1,10 +1,8 @@
 //! The files of other people's tools, and how a format is chosen.
 
-mod common;
-
 use std::process::Command;
 
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 

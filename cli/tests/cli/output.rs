@@ -1,12 +1,10 @@
 //! What becomes of the outputs on a live input, at a signal, and when a reader leaves.
 
-mod common;
-
 use std::io::Write;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use common::{Folder, Run, finish};
+use crate::common::{Folder, Run, finish};
 
 /// Nothing is timed: this only ends a test that would otherwise wait for ever.
 const PATIENCE: Duration = Duration::from_secs(600);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use spacefec_sim::whole_sweep;
 
-use crate::{cases, generated, shell};
+use super::{cases, generated, shell};
 
 /// Each family's command, its block RAMs, and its memories in logic cells.
 const FAMILIES: [(&str, &[&str], &[&str]); 4] = [

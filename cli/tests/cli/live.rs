@@ -1,14 +1,12 @@
 //! Decoding from a pipe that stays open, and to a socket that the test opens on loopback.
 
-mod common;
-
 use std::io::{BufRead, BufReader, Write};
 use std::net::UdpSocket;
 use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use common::Folder;
+use crate::common::Folder;
 
 /// Nothing is timed: this only ends a test that would otherwise wait for ever.
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -1,8 +1,6 @@
 //! `channel` as a user runs it.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use serde_json::Value;
 
 /// What becomes of symbols that are written as 0 and 1, with `.` for an erasure.

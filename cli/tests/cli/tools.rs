@@ -1,10 +1,8 @@
 //! Outside tools that are too old, and a cache that is damaged.
 
-mod common;
-
 use std::os::unix::fs::PermissionsExt;
 
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 
 #[test]
 fn a_tool_that_is_too_old_is_named_with_the_version_needed() {

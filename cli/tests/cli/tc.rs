@@ -1,8 +1,6 @@
 //! Telecommand and `ber` on the command line.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 use serde_json::Value;
 
 /// Examples 1 and 2 of annex F of CCSDS 230.1-G-1.

@@ -1,0 +1,20 @@
+//! The `spacefec` program, run as its users run it.
+
+mod board;
+mod bundle;
+mod ch7;
+mod channel;
+mod common;
+mod cores;
+mod cuts;
+mod formats;
+mod identify;
+mod live;
+mod mismatch;
+mod output;
+mod prox1;
+mod strict;
+mod tc;
+mod telemetry;
+mod telemetry_receiver;
+mod tools;
