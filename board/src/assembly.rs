@@ -1,12 +1,14 @@
 //! A core, or a self-test, put together with its shell for one board.
 
 use spacefec_flow::verilog;
-use spacefec_gateware::catalogue::{self, Entry};
-use spacefec_gateware::design::Design;
+use spacefec_gateware::catalogue::{self, CORES, Spec};
+use spacefec_gateware::spec::{self, Entry};
+use spacefec_hdl::design::Design;
+use spacefec_model::links::Link;
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 use spacefec_model::stream::Error;
-use spacefec_sim::{Load, Stalls, Verilog, find_bench};
+use spacefec_sim::{Load, Stalls, Verilog, workload};
 
 use crate::Board;
 use crate::gateware::self_test::{LONGEST_SILENCE, SELF_TESTS, SelfTest};
@@ -36,8 +38,7 @@ pub enum Role {
 impl Subject {
     /// The cores of the links, then the self-tests.
     pub fn all() -> impl Iterator<Item = Self> {
-        catalogue::cores()
-            .filter(|entry| entry.link != "any")
+        (CORES.iter().filter(|entry| entry.role != spec::Role::Transport))
             .map(Self::Core)
             .chain(SELF_TESTS.iter().map(Self::SelfTest))
     }
@@ -71,26 +72,25 @@ impl Subject {
     }
 
     /// The link that it belongs to.
-    pub fn link(self) -> &'static str {
+    pub fn link(self) -> Link {
         match self {
-            Self::Core(entry) => entry.link,
+            Self::Core(entry) => entry.link.expect("only a transport has no link"),
             Self::SelfTest(test) => test.link,
         }
     }
 
     /// What it does with a file.
     pub fn role(self) -> Role {
-        let sends = |name: &str| name.ends_with("-encoder") || name == "randomizer";
-        match self {
-            Self::SelfTest(_) => Role::TestsItself,
-            _ if self.is_transmitter() || sends(self.name()) => Role::Sends,
-            _ => Role::Receives,
+        let Self::Core(entry) = self else { return Role::TestsItself };
+        match entry.role {
+            spec::Role::Transmitter | spec::Role::Encoder | spec::Role::Transport => Role::Sends,
+            spec::Role::Receiver | spec::Role::Decoder => Role::Receives,
         }
     }
 
     /// Whether it is the sending end of a link, whose symbols also go to the header.
     pub fn is_transmitter(self) -> bool {
-        self.name().ends_with("-tx")
+        matches!(self, Self::Core(entry) if entry.role == spec::Role::Transmitter)
     }
 }
 
@@ -189,7 +189,9 @@ pub struct Assembly {
     pub subject: Subject,
     /// How that is wired.
     pub wiring: Wiring,
-    /// The subject's settings, defaults included.
+    /// The core's settings, unless it is a self-test.
+    pub spec: Option<Spec>,
+    /// The subject's flags, defaults included.
     pub settings: Options,
     /// Those that lie outside the standard.
     pub non_standard: Vec<String>,
@@ -205,11 +207,20 @@ impl Assembly {
     /// Checks the settings and builds the design.
     pub fn new(subject: Subject, options: &Options, wiring: Wiring) -> Result<Self, Error> {
         let (name, mut exports) = (subject.name(), String::new());
-        let core = match subject {
-            Subject::Core(entry) => (entry.build)(options)?,
-            Subject::SelfTest(test) => test.build(options, &mut exports)?,
+        let (core, settings, spec) = match subject {
+            Subject::Core(_) => {
+                Spec::new(name, options).map(|s| (s.design(), s.options(), Some(s)))?
+            }
+            Subject::SelfTest(test) => {
+                let errors = test.errors().read(options)?;
+                (
+                    test.build(errors, &mut exports)?,
+                    Options::default().and(test.errors(), errors),
+                    None,
+                )
+            }
         };
-        let (settings, non_standard) = (core.settings.clone(), core.non_standard.clone());
+        let non_standard = spec.as_ref().map_or(Vec::new(), Spec::non_standard);
         let bits = |port: &str| core.port(port).map_or(0, |port| port.bits);
         let identity = format!("{} {} {name} {settings}", protocol::VERSION, wiring.board.clock_hz);
         let sends = subject.role() == Role::Sends;
@@ -232,7 +243,7 @@ impl Assembly {
 
         let stem = name.replace('-', "_");
         let socket = Socket::new(core, &format!("spacefec_{stem}"), &mut exports)?;
-        let design = Design::new(Shell::new(socket, &shell), settings.clone());
+        let design = Design::new(Shell::new(socket, &shell));
         let module = format!("spacefec_board_{stem}");
         let text = format!(
             "// {name} {settings}\n// on {}, at {} baud. Made by spacefec {}.\n\
@@ -243,13 +254,13 @@ impl Assembly {
             verilog::print(&design, &module)?
         );
         let verilog = Verilog { text, module, waveform: None };
-        Ok(Self { subject, wiring, settings, non_standard, layout, design, verilog })
+        Ok(Self { subject, wiring, spec, settings, non_standard, layout, design, verilog })
     }
 
     /// The most clocks for which the core neither takes nor gives a beat while it has work.
     pub fn patience(&self) -> Result<u64, Error> {
-        let Subject::Core(entry) = self.subject else { return Ok(LONGEST_SILENCE) };
+        let Some(spec) = &self.spec else { return Ok(LONGEST_SILENCE) };
         let load = Load { seed: 0, frames: 1, full: false, stalls: Stalls::NONE };
-        Ok((find_bench(entry.name)?.workload)(&self.settings, &load)?.patience)
+        Ok(workload(spec, &load)?.patience)
     }
 }

@@ -1,40 +1,35 @@
 //! A core's datasheet: one page of Markdown, always in the same order.
 
-use spacefec_gateware::catalogue::Entry;
-use spacefec_gateware::meanings;
-use spacefec_model::links::bypass::BYPASS;
-use spacefec_model::options::{Options, Setting};
-use spacefec_model::stream::Error;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::timing::{Latency, Timing};
+use spacefec_model::setting::Setting;
 
 use crate::conformance::{Row, standards};
 use crate::constraints::CLOCK_MHZ;
-use crate::{File, Latency, MARK, Manifest, Port, Timing, diagram, fusesoc, ground_station};
+use crate::{File, MARK, Manifest, Port, Speed, diagram, fusesoc, ground_station};
 
-pub(crate) fn file(
-    entry: &Entry,
-    settings: &Options,
-    manifest: &Manifest,
-    timing: &Timing,
-) -> Result<File, Error> {
+pub(crate) fn file(spec: &Spec, manifest: &Manifest, speed: &Speed) -> File {
     let Manifest { module, version, command, .. } = manifest;
     let sections = [
-        format!("# {module}\n\n{}. {MARK} {version} with:\n", entry.summary),
+        format!("# {module}\n\n{}. {MARK} {version} with:\n", spec.entry().summary),
         format!("```sh\n{command} -o .\n```\n"),
-        settings_table(entry, settings),
+        settings_table(spec),
         ports(manifest),
-        speed(manifest, timing),
-        requirements(entry, settings, manifest)?,
-        ground_station::section(entry, settings)?,
+        figures(manifest, speed),
+        requirements(spec, manifest),
+        ground_station::section(spec),
         use_it(manifest),
     ];
     let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
-    Ok(File { path: format!("{module}.md"), text: sections.join("\n") })
+    File { path: format!("{module}.md"), text: sections.join("\n") }
 }
 
-fn settings_table(entry: &Entry, settings: &Options) -> String {
+fn settings_table(spec: &Spec) -> String {
     let (effective, others): (Vec<Setting>, Vec<Setting>) =
-        entry.flags().into_iter().partition(meanings::has_effect);
-    let row = |Setting { name, help, .. }: &Setting| {
+        spec.entry().flags().into_iter().partition(|setting| setting.has_effect);
+    let settings = spec.options();
+    let row = |setting: &Setting| {
+        let (name, help) = (setting.name, setting.help());
         let value = match settings.text(name)? {
             "true" => "on",
             "false" => "off",
@@ -75,11 +70,11 @@ fn ports(manifest: &Manifest) -> String {
     text
 }
 
-fn speed(manifest: &Manifest, timing: &Timing) -> String {
-    let Timing { unit, bits, period, remark, .. } = *timing;
+fn figures(manifest: &Manifest, speed: &Speed) -> String {
+    let Timing { unit, bits, period, remark, .. } = speed.stated;
     let clocks = |count: usize| format!("{count} clock{}", if count == 1 { "" } else { "s" });
     let span = "from the first input beat to the first output beat";
-    let (latency, schedule) = match timing.latency {
+    let (latency, schedule) = match speed.latency {
         Latency::Simulated(count) => (format!("{} {span}", clocks(count)), String::new()),
         Latency::AtMost(count) => (
             format!("at most {} {span}", clocks(count)),
@@ -87,7 +82,7 @@ fn speed(manifest: &Manifest, timing: &Timing) -> String {
         ),
         Latency::Unrelated => ("the output runs from reset on".to_owned(), String::new()),
     };
-    let rate = timing.bits_per_clock();
+    let rate = speed.stated.bits_per_clock();
     format!(
         "## Timing\n\nAt full load, when neither side stalls. {remark}\n\n\
          - **Latency:** {latency}.\n\
@@ -97,19 +92,20 @@ fn speed(manifest: &Manifest, timing: &Timing) -> String {
          `tvalid` and `tready` are high.\n\n```text\n{}{schedule}```\n",
         clocks(period),
         rate * f64::from(CLOCK_MHZ),
-        diagram::waveform(manifest, &timing.clocks),
+        diagram::waveform(manifest, &speed.clocks),
     )
     .replace(" \n", "\n")
 }
 
-fn requirements(entry: &Entry, settings: &Options, manifest: &Manifest) -> Result<String, Error> {
+fn requirements(spec: &Spec, manifest: &Manifest) -> String {
     let flags: Vec<String> = manifest.non_standard.iter().map(|flag| format!("`{flag}`")).collect();
     let flags = if flags.is_empty() { "none".to_owned() } else { flags.join(", ") };
     let mut text = format!("## Conformance\n\n**Non-standard settings:** {flags}.\n");
-    if settings.switch(BYPASS.name)? {
+    if matches!(spec, Spec::TmTx(settings) if settings.bypass()) {
         text += "What follows holds while every `bypass_` input is low.\n";
     }
-    let applies = |row: &&Row| row.applies(entry.name, settings, &manifest.non_standard);
+    let settings = spec.options();
+    let applies = |row: &&Row| row.applies(spec.entry().name, &settings, &manifest.non_standard);
     let name = |row: &Row| format!("**{}** {}", row.clause, row.requirement);
     let (mut shown, mut left) = (String::new(), String::new());
     for standard in standards() {
@@ -125,12 +121,11 @@ fn requirements(entry: &Entry, settings: &Options, manifest: &Manifest) -> Resul
         }
     }
     if shown.is_empty() && left.is_empty() {
-        return Ok(text + "\nNo requirement of the standards applies to this core.\n");
+        return text + "\nNo requirement of the standards applies to this core.\n";
     }
     text +=
         "\nThe rows of spacefec's `docs/conformance.md` that apply, where each names its test:\n\n";
-    text += &(shown + &left);
-    Ok(text)
+    text + &shown + &left
 }
 
 fn use_it(manifest: &Manifest) -> String {

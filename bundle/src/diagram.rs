@@ -1,7 +1,8 @@
 //! Timing diagrams in plain text.
 
-use crate::{Clock, Manifest};
 use spacefec_hdl::port::MAIN_WIRES;
+
+use crate::{Clock, Manifest};
 
 /// The width of the column of names.
 const NAMES: usize = 15;

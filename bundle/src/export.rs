@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value, json};
 use spacefec_flow::verilog::print;
-use spacefec_gateware::catalogue::Entry;
-use spacefec_gateware::design::Design;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::port::Port;
 use spacefec_hdl::verilog;
-use spacefec_model::options::{Kind, Options, SettingsError};
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::{Kind, Setting};
 use spacefec_model::stream::Error;
 
 /// The version of the manifest's layout. Fields may be added without changing it.
@@ -24,18 +25,19 @@ pub struct Export {
 }
 
 impl Export {
-    /// Exports a design under the name `module`, or under its default name.
-    pub fn new(entry: &Entry, design: &Design, module: Option<&str>) -> Result<Self, Error> {
+    /// Exports a core under the name `module`, or under its default name.
+    pub fn new(spec: &Spec, module: Option<&str>) -> Result<Self, Error> {
+        let (entry, design, non_standard) = (spec.entry(), &spec.design(), spec.non_standard());
         let module = module.map_or_else(|| entry.module(), str::to_owned);
         verilog::check_module_name(&module)
             .map_err(|cause| SettingsError(format!("--name cannot be {cause}")))?;
         let version = env!("CARGO_PKG_VERSION");
         let command =
-            format!("spacefec generate {} {} --name {module}", entry.name, design.settings);
+            format!("spacefec generate {} {} --name {module}", entry.name, spec.options());
 
         let mut header =
             format!("// {}.\n// Made by spacefec {version} with: {command}\n", entry.summary);
-        for flag in &design.non_standard {
+        for flag in &non_standard {
             header += &format!("// Outside the standard: {flag}\n");
         }
         header += "// SPDX-License-Identifier: MIT\n//\n";
@@ -60,8 +62,8 @@ impl Export {
             "core": entry.name,
             "module": module,
             "command": command,
-            "settings": settings(entry, &design.settings),
-            "non_standard": design.non_standard,
+            "settings": settings(&entry.flags(), &spec.options()),
+            "non_standard": non_standard,
             "ports": ports.iter().map(port).collect::<Vec<Value>>(),
         });
         let verilog = header + "\n" + &print(design, &module)?;
@@ -70,11 +72,11 @@ impl Export {
 }
 
 /// Settings as a JSON object, with switches and numbers in their own types.
-pub fn settings(entry: &Entry, options: &Options) -> Map<String, Value> {
-    let kind = |name: &str| entry.settings.concat().iter().find(|s| s.name == name).map(|s| s.kind);
+pub fn settings(known: &[Setting], options: &Options) -> Map<String, Value> {
+    let kind = |name: &str| known.iter().find(|s| s.name == name).map(|s| s.kind);
     let value = |name: &str, text: &str| match (kind(name), text.parse::<u64>()) {
         (Some(Kind::Switch), _) => json!(text == "true"),
-        (Some(Kind::Number), Ok(number)) => json!(number),
+        (Some(Kind::Number(_)), Ok(number)) => json!(number),
         _ => json!(text),
     };
     options.iter().map(|(name, text)| (name.to_owned(), value(name, text))).collect()

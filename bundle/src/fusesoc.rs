@@ -1,7 +1,7 @@
 //! The FuseSoC core file.
 
 use serde_json::json;
-use spacefec_gateware::catalogue::Entry;
+use spacefec_gateware::spec::Entry;
 
 use crate::{File, Manifest, constraints};
 

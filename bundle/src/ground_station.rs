@@ -1,41 +1,34 @@
 //! The settings with which other people's ground software decodes a link.
 
 use serde_json::{Value, json};
-use spacefec_gateware::catalogue::Entry;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::codes::convolutional::{Order, Rate};
 use spacefec_model::codes::ldpc::{Ar4jaLength, Ar4jaRate, LdpcCode};
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::codes::reed_solomon::Basis;
+use spacefec_model::links::LinkSettings;
 use spacefec_model::links::tm::{self, Coding, Modulation, marker};
-use spacefec_model::links::{SPLIT_PHASE, ch7, prox1, tc};
-use spacefec_model::options::Options;
-use spacefec_model::stream::Error;
+use spacefec_sim::Model;
 
 /// Settings, or what of the link the program cannot decode.
 type Answer = Result<Value, &'static str>;
 
 /// The datasheet's section, which only a link's ends have.
-pub(crate) fn section(entry: &Entry, settings: &Options) -> Result<String, Error> {
-    let link = entry.link;
-    if !matches!(entry.name.strip_prefix(link), Some("-tx" | "-rx")) {
-        return Ok(String::new());
-    }
-    let flags = match link {
-        "tm" => tm::Settings::new(settings)?.options(),
-        "tc" => tc::Settings::new(settings)?.options(),
-        "prox1" => prox1::Settings::new(settings)?.options(),
-        _ => ch7::Settings::new(settings)?.options(),
+pub(crate) fn section(spec: &Spec) -> String {
+    let (settings, split_phase, name) = match (Model::of(spec), spec.entry().link) {
+        (Model::Transmitter(end), Some(name)) => (end.link, end.side.split_phase, name),
+        (Model::Receiver(end), Some(name)) if spec.entry().is_end() => (end.link(), false, name),
+        _ => return String::new(),
     };
-    let mut text = "## Ground station\n\n".to_owned();
-    if settings.switch(SPLIT_PHASE.name)? {
+    let (mut text, flags) = ("## Ground station\n\n".to_owned(), settings.options());
+    if split_phase {
         text += "The output is split-phase. The demodulator must turn its chips back into symbols, \
                  as the modulation `BPSK Manchester` of gr-satellites does.\n\n";
     }
-    text += &format!("- **spacefec:** `spacefec decode {link} {flags} INPUT -o OUTPUT`\n");
-    if link != "tm" {
-        return Ok(text + "- **gr-satellites** and **SatDump** have no decoder for this link.\n");
-    }
-    let link = tm::Settings::new(settings)?;
+    text += &format!("- **spacefec:** `spacefec decode {name} {flags} INPUT -o OUTPUT`\n");
+    let LinkSettings::Tm(link) = settings else {
+        return text + "- **gr-satellites** and **SatDump** have no decoder for this link.\n";
+    };
     for (program, place, answer) in [
         ("gr-satellites", "in the transmitter of a SatYAML file", gr_satellites(&link)),
         ("SatDump", "as the `cadu` step of a pipeline", satdump(&link)),
@@ -46,7 +39,7 @@ pub(crate) fn section(entry: &Entry, settings: &Options) -> Result<String, Error
             Err(what) => format!("- **{program}** has no setting for {what}.\n"),
         };
     }
-    Ok(text)
+    text
 }
 
 /// JSON on one line that may be broken at its spaces.

@@ -11,7 +11,6 @@ mod fusesoc;
 mod ground_station;
 mod manifest;
 mod runs;
-mod stated;
 mod templates;
 mod test_bench;
 mod timing;
@@ -20,21 +19,20 @@ mod vectors;
 use export::Export;
 pub use manifest::{File, MARK};
 use manifest::{Manifest, Port};
-use spacefec_gateware::catalogue::Entry;
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::Error;
-pub use timing::{Clock, Latency, Timing, timing};
+pub use timing::{Clock, Speed, speed};
 
-/// Every file that goes beside an export with these settings, defaults included.
+/// Every file that goes beside the export of a core.
 ///
 /// It runs no outside tool, and the same settings always give the same bytes.
-pub fn files(entry: &Entry, settings: &Options, export: &Export) -> Result<Vec<File>, Error> {
-    let (manifest, timing) = (Manifest::of(export)?, timing(entry, settings)?);
-    let mut files = vec![datasheet::file(entry, settings, &manifest, &timing)?];
-    files.push(fusesoc::file(entry, &manifest));
+pub fn files(spec: &Spec, export: &Export) -> Result<Vec<File>, Error> {
+    let (manifest, speed) = (Manifest::of(export)?, speed(spec)?);
+    let mut files = vec![datasheet::file(spec, &manifest, &speed)];
+    files.push(fusesoc::file(spec.entry(), &manifest));
     files.extend(templates::files(&manifest));
     files.extend(constraints::files(&manifest));
-    let runs = runs::plan(entry, settings, timing.period)?;
+    let runs = runs::plan(spec, speed.stated.period)?;
     let vectors = vectors::Vectors::new(&manifest, &runs);
     files.push(test_bench::file(&manifest, &vectors));
     files.push(vectors.file(&manifest));

@@ -1,14 +1,14 @@
 //! What a bundle's test bench does to a core, and what must come of it.
 
-use spacefec_gateware::catalogue::Entry;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::links::tm::{FrameSyncSpec, TmRxSpec};
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::tm::idle::IdleFrames;
-use spacefec_model::links::tm::{self, Coding, TmTransmitter, TransmitterSettings};
-use spacefec_model::options::Options;
+use spacefec_model::links::tm::{Coding, TmTransmitter, TransmitterSettings};
 use spacefec_model::stream::{Error, Transmitter};
 use spacefec_model::symbols::Symbols;
-
 use spacefec_sim::chips;
-use spacefec_sim::{Beat, Driver, Engine, Expect, Load, Pace, Stalls, Step, Workload, find_bench};
+use spacefec_sim::{Beat, Driver, Engine, Expect, Load, Pace, Stalls, Step, Workload, workload};
 
 /// The clocks that a run should take. Icarus manages a few thousand a second on a receiver.
 const CLOCKS_A_RUN: usize = 4_000;
@@ -38,21 +38,28 @@ pub(crate) struct Run {
 }
 
 /// The runs of a core that takes `period` clocks or more for a frame.
-pub(crate) fn plan(entry: &Entry, settings: &Options, period: usize) -> Result<Vec<Run>, Error> {
-    let workload = find_bench(entry.name)?.workload;
+pub(crate) fn plan(spec: &Spec, period: usize) -> Result<Vec<Run>, Error> {
     let one = Load { seed: 1, frames: 1, full: true, stalls: Stalls::NONE };
-    let period = period.max(workload(settings, &one)?.input.len());
+    let period = period.max(workload(spec, &one)?.input.len());
     let frames = (CLOCKS_A_RUN / period).min(MOST_FRAMES);
     let full = Load { frames: frames.clamp(1, 3), ..one };
     let hardest = "The hardest input, at full load";
-    if settings.switch("idle-frames")? {
-        return Ok(vec![among_idle_frames(entry, settings)?]);
+    if let Spec::TmTx(settings) = spec
+        && settings.idle().is_some()
+    {
+        return Ok(vec![among_idle_frames(settings)?]);
     }
     // A core that never stalls drops frames that it has no time for. Given the time, it equals one
     // that can stall, and for that the model knows every beat.
-    let stalling = settings.clone().with("never-stall", false);
-    let never_stalls = settings.switch("never-stall")?;
-    if never_stalls && !tm::Settings::new(settings)?.coding().is_iterative() {
+    let mut stalling = spec.clone();
+    let (never_stalls, is_iterative) = match &mut stalling {
+        Spec::TmRx(TmRxSpec::Bits(core)) | Spec::FrameSync(FrameSyncSpec(core)) => {
+            (std::mem::take(&mut core.never_stall), false)
+        }
+        Spec::TmRx(TmRxSpec::Soft(core)) => (std::mem::take(&mut core.never_stall), true),
+        _ => (false, false),
+    };
+    if never_stalls && !is_iterative {
         let source = if period < CLOCKS_A_RUN { Pace::Random(40) } else { Pace::Full };
         let stalls = Stalls::new(source, Pace::Full);
         return Ok(Vec::from_iter(Run::of_model(hardest, workload(&stalling, &full)?, stalls)));
@@ -61,20 +68,20 @@ pub(crate) fn plan(entry: &Entry, settings: &Options, period: usize) -> Result<V
     let mut load = Load { seed: 1, frames: frames.max(2), full: false, stalls: RANDOM };
     let mut chosen = workload(&stalling, &load)?;
     if !matches!(chosen.expect, Expect::Beats(_)) {
-        let workload = workload(settings, &Load { stalls: REGULAR, ..load })?;
-        return Ok(vec![recorded(entry, settings, workload)?]);
+        let workload = workload(spec, &Load { stalls: REGULAR, ..load })?;
+        return Ok(vec![recorded(spec, workload)?]);
     }
     while !has_good_frame(&chosen) && load.seed < SEEDS {
         load.seed += 1;
         chosen = workload(&stalling, &load)?;
     }
     if never_stalls {
-        let paced = Workload { input: paced_input(workload(settings, &load)?), ..chosen };
+        let paced = Workload { input: paced_input(workload(spec, &load)?), ..chosen };
         return Ok(Vec::from_iter(Run::of_model("Varied input, paced", paced, Stalls::NONE)));
     }
     let mut runs = Vec::from_iter(Run::of_model("Varied input, under stalls", chosen, RANDOM));
     if period <= LONGEST_FULL_FRAME {
-        runs.extend(Run::of_model(hardest, workload(settings, &full)?, Stalls::NONE));
+        runs.extend(Run::of_model(hardest, workload(spec, &full)?, Stalls::NONE));
     }
     Ok(runs)
 }
@@ -107,8 +114,8 @@ impl Run {
 
 /// A workload whose output depends on the stalls, as with idle data between frames. The core runs
 /// it in rust-hdl, and what the model accepts there the Verilog must repeat.
-fn recorded(entry: &Entry, settings: &Options, workload: Workload) -> Result<Run, Error> {
-    let mut driver = Driver::new((entry.build)(settings)?, Engine::RustHdl)?;
+fn recorded(spec: &Spec, workload: Workload) -> Result<Run, Error> {
+    let mut driver = Driver::new(spec.design(), Engine::RustHdl)?;
     driver.stall(REGULAR, 0);
     let output = workload.play(&mut driver)?.iter().map(|taken| (taken.beat, true)).collect();
     Ok(Run {
@@ -125,12 +132,11 @@ fn recorded(entry: &Entry, settings: &Options, workload: Workload) -> Result<Run
 
 /// One frame for `tm-tx --idle-frames`, given while its output is held up. So only the idle frames
 /// that fill the core by then go before it, and a short simulation can count those.
-fn among_idle_frames(entry: &Entry, options: &Options) -> Result<Run, Error> {
-    let settings = TransmitterSettings::new(options)?;
+fn among_idle_frames(settings: &TransmitterSettings) -> Result<Run, Error> {
     let (link, idle) = (settings.link(), settings.idle().expect("idle frames are on"));
     let stored = if matches!(link.coding(), Coding::Turbo(_)) { 3 * link.frame_bytes() } else { 0 };
     let filling = Step::Wait(stored as u64 + 600);
-    let mut driver = Driver::new((entry.build)(options)?, Engine::RustHdl)?;
+    let mut driver = Driver::new(settings.design(), Engine::RustHdl)?;
     driver.stall(Stalls::new(Pace::Full, Pace::Random(0)), 0);
     driver.feed([filling], u64::MAX, &mut Vec::new())?;
 

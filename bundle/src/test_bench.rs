@@ -1,9 +1,9 @@
 //! Fits `test_bench.v` to a core's ports.
 
-use crate::{File, Manifest, Port};
 use spacefec_hdl::verilog::declaration;
 
 use crate::vectors::Vectors;
+use crate::{File, Manifest, Port};
 
 const TEMPLATE: &str = include_str!("test_bench.v");
 

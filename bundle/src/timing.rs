@@ -1,42 +1,23 @@
 //! The figures and the waveform of a datasheet.
 
-use spacefec_gateware::catalogue::Entry;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::timing::{Latency, Timing};
 use spacefec_hdl::port::MAIN_WIRES;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
-
-use crate::stated::{Stated, stated};
-use spacefec_sim::{Driver, Engine, Load, Pace, Stalls, find_bench};
+use spacefec_sim::{Driver, Engine, Load, Pace, Stalls, workload};
 
 /// The clocks that a waveform shows.
 const SHOWN: usize = 16;
 
-/// A core's figures at full load, when neither side stalls.
+/// What a datasheet says of a core's speed.
 #[derive(Clone, Debug)]
-pub struct Timing {
-    /// What the core works on, such as "frame".
-    pub unit: &'static str,
-    /// The bits that a unit carries.
-    pub bits: usize,
-    /// The clocks from one unit to the next.
-    pub period: usize,
-    /// The clocks from the first input beat to the first output beat.
+pub struct Speed {
+    /// What the core states.
+    pub stated: Timing,
+    /// Its latency: as stated, or else simulated.
     pub latency: Latency,
-    /// What else the figures depend on, in sentences.
-    pub remark: &'static str,
     /// The first clocks after a reset, as simulated, and those around the first output beat.
     pub clocks: Vec<Clock>,
-}
-
-/// How a latency is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Latency {
-    /// From a simulation of this core.
-    Simulated(usize),
-    /// As an upper bound, from the core's structure.
-    AtMost(usize),
-    /// The output does not wait for the input.
-    Unrelated,
 }
 
 /// The stream ports in one clock.
@@ -48,23 +29,16 @@ pub struct Clock {
     pub values: [u64; 8],
 }
 
-impl Timing {
-    /// The bits that the core carries in a clock.
-    pub fn bits_per_clock(&self) -> f64 {
-        self.bits as f64 / self.period as f64
-    }
-}
-
-/// The timing of a core with these settings, defaults included.
-pub fn timing(entry: &Entry, settings: &Options) -> Result<Timing, Error> {
-    let Stated { unit, bits, period, latency, remark } = stated(entry.name, settings)?;
+/// The speed of a core.
+pub fn speed(spec: &Spec) -> Result<Speed, Error> {
+    let stated = spec.timing();
     let load = Load { seed: 1, frames: 1, full: true, stalls: Stalls::NONE };
-    let workload = (find_bench(entry.name)?.workload)(settings, &load)?;
-    let mut driver = Driver::new((entry.build)(settings)?, Engine::RustHdl)?;
+    let workload = workload(spec, &load)?;
+    let mut driver = Driver::new(spec.design(), Engine::RustHdl)?;
     driver.offer(workload.input);
 
     let mut probe = Probe { driver, patience: workload.patience, clocks: Vec::new() };
-    let latency = match latency {
+    let latency = match stated.latency {
         Some(latency) => latency,
         None => {
             probe.until_output()?;
@@ -72,7 +46,7 @@ pub fn timing(entry: &Entry, settings: &Options) -> Result<Timing, Error> {
         }
     };
     let clocks = probe.waveform()?;
-    Ok(Timing { unit, bits, period, latency, remark, clocks })
+    Ok(Speed { stated, latency, clocks })
 }
 
 /// Records a core's stream ports from reset on.

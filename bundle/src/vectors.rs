@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use crate::{File, Manifest};
+use spacefec_sim::{Beat, Pace, Step};
 
 use crate::runs::Run;
-use spacefec_sim::{Beat, Pace, Step};
+use crate::{File, Manifest};
 
 /// A word's last digit. `test_bench.v` has the same list.
 #[derive(Clone, Copy)]

@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use spacefec_flow::synth::{self, Figures, Target};
-use spacefec_gateware::catalogue::{self, Entry};
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::{self, Spec};
+use spacefec_model::options::{Choice, Options};
 
 const LISTS: &str = "evidence/figures";
 const PAGE: &str = "docs/figures.md";
@@ -76,8 +76,7 @@ fn row(line: &str, tools: &mut Vec<String>) -> Result<(String, bool)> {
     let [cores, target, goals] = line.split('|').map(str::trim).collect::<Vec<&str>>()[..] else {
         bail!("write: CORE flags | target | goals");
     };
-    let target: Target =
-        Options::default().with("target", target).choice("target")?.context("no target")?;
+    let target = Target::named(target).context("there is no such target")?;
     let versions = target.tool_versions()?;
     let seeds = if goals.contains(">=") && !cores.contains(" + ") { 3 } else { 1 };
     let Measured { figures, bits_per_clock } = measure(cores, target, seeds, &versions)?;
@@ -108,16 +107,14 @@ fn row(line: &str, tools: &mut Vec<String>) -> Result<(String, bool)> {
 }
 
 fn measure(cores: &str, target: Target, seeds: usize, versions: &[String]) -> Result<Measured> {
-    let find = |core: &str| -> Result<(&'static Entry, Options)> {
+    let find = |core: &str| -> Result<Spec> {
         let (name, flags) = core.split_once(' ').unwrap_or((core, ""));
-        let (entry, options) = (catalogue::find(name)?, Options::from_flags(flags));
-        options.check_names(&entry.settings.concat())?;
-        Ok((entry, options))
+        let options = Options::from_flags(flags);
+        options.check_names(&catalogue::find(name)?.flags())?;
+        Ok(Spec::new(name, &options)?)
     };
-    let cores: Vec<(&Entry, Options)> = cores.split(" + ").map(find).collect::<Result<_>>()?;
-    let designs =
-        cores.iter().map(|(entry, options)| (entry.build)(options)).collect::<Result<_, _>>()?;
-    let verilog = synth::measured_verilog(designs)?;
+    let cores: Vec<Spec> = cores.split(" + ").map(find).collect::<Result<_>>()?;
+    let verilog = synth::measured_verilog(cores.iter().map(Spec::design).collect())?;
 
     let mut hasher = DefaultHasher::new();
     (&verilog, target, seeds, versions).hash(&mut hasher);
@@ -127,8 +124,8 @@ fn measure(cores: &str, target: Target, seeds: usize, versions: &[String]) -> Re
         return Ok(measured);
     }
     let mut bits_per_clock = f64::INFINITY;
-    for (entry, options) in &cores {
-        bits_per_clock = bits_per_clock.min(spacefec_sim::info_bits_per_clock(entry, options)?);
+    for core in &cores {
+        bits_per_clock = bits_per_clock.min(spacefec_sim::info_bits_per_clock(core)?);
     }
     let measured = Measured {
         figures: synth::measure(&verilog, target, seeds, tempfile::tempdir()?.path())?,

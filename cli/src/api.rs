@@ -1,61 +1,52 @@
-//! The library interface: build settings, encode, decode, generate.
+//! The codec: build settings, encode, decode.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Debug, Display};
 
 use spacefec_fast::Fast;
-use spacefec_gateware::catalogue;
+use spacefec_model::links::{Link, Receiving, STRICT, Sending};
 use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::{Key, Setting, Value};
 use spacefec_model::soft::Scaler;
-use spacefec_model::stream::{self, Receiver, Transmitter};
+use spacefec_model::stream::{self, Detail, Receiver, SOFT_LEVEL, Transmitter, Verdict};
 use spacefec_model::symbols::Symbols;
-use spacefec_sim::Engine;
-
-use crate::links::{self, Ends};
-use crate::strict;
 
 /// An illegal setting or input. Its message names the cause and the fix.
 #[derive(Clone, Debug)]
-pub struct Error(stream::Error);
+pub struct Error(pub(crate) stream::Error);
+
+/// What an [`Error`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A setting is unknown, illegal, or illegal beside another.
+    Settings,
+    /// A frame cannot be sent on this link. The encoder can go on with the next.
+    Input,
+    /// The fault is spacefec's own.
+    Internal,
+}
+
+impl Error {
+    /// What it is about.
+    pub fn kind(&self) -> ErrorKind {
+        match self.0 {
+            stream::Error::Settings(_) => ErrorKind::Settings,
+            stream::Error::Input(_) => ErrorKind::Input,
+            stream::Error::Missing(_) | stream::Error::Engine(_) => ErrorKind::Internal,
+        }
+    }
+}
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        Display::fmt(&self.0, f)
     }
 }
 
 impl std::error::Error for Error {}
 
-fn illegal(error: SettingsError) -> Error {
+pub(crate) fn illegal(error: SettingsError) -> Error {
     Error(error.into())
-}
-
-/// A standard's link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Link {
-    /// CCSDS telemetry.
-    Tm,
-    /// CCSDS telecommand.
-    Tc,
-    /// CCSDS Proximity-1.
-    Prox1,
-    /// IRIG 106 chapter 7. A frame is a source packet, and is sent as the first type in `content`.
-    Ch7,
-}
-
-impl Link {
-    /// The link's ends, once every name in `settings` is known to belong to it.
-    fn ends(self, settings: &Settings) -> Result<&'static Ends, Error> {
-        let name = match self {
-            Self::Tm => "tm",
-            Self::Tc => "tc",
-            Self::Prox1 => "prox1",
-            Self::Ch7 => "ch7",
-        };
-        settings.0.check_names(&links::every_setting(name)).map_err(illegal)?;
-        strict::check_link(name, &settings.0).map_err(illegal)?;
-        links::find(name).map_err(illegal)
-    }
 }
 
 /// Settings under the names of the command line's flags, without their dashes.
@@ -65,7 +56,7 @@ impl Link {
 /// the standard are refused.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Settings(Options);
+pub struct Settings(pub(crate) Options);
 
 impl Settings {
     /// Every setting at its default.
@@ -78,43 +69,94 @@ impl Settings {
     pub fn with(self, name: &str, value: impl Display) -> Self {
         Self(self.0.with(name, value))
     }
+
+    /// The same with a key of [`keys`](crate::keys), so that the compiler checks name and type.
+    #[must_use]
+    pub fn set<T: Value>(self, key: Key<T>, value: T) -> Self {
+        Self(self.0.and(key, value))
+    }
+
+    /// The options, once each is known to belong to `link`.
+    fn of(&self, link: Link) -> Result<&Options, SettingsError> {
+        let known = [link.sending_settings(), link.receiving_settings(), vec![STRICT.setting]];
+        #[cfg(feature = "program")]
+        let known = [known.concat(), crate::links::every_setting(Some(link))];
+        self.0.check_names(&Setting::merged(&[&known.concat()]))?;
+        link.check_strict(&self.0).map(|()| &self.0)
+    }
+}
+
+/// A channel symbol: `bool`, `u8` as 0 or 1, or `i8` or `f32` as a soft symbol that is positive for
+/// 1 and zero for an erasure.
+pub trait Symbol: Copy {
+    /// A symbol as it is sent.
+    fn of_bit(one: bool) -> Self;
+    /// Its level, at any scale.
+    fn level(self) -> f32;
+}
+
+macro_rules! symbol {
+    ($($type:ty: $zero:expr, $one:expr, $level:expr;)+) => {$(
+        impl Symbol for $type {
+            fn of_bit(one: bool) -> Self {
+                if one { $one } else { $zero }
+            }
+            fn level(self) -> f32 {
+                $level(self)
+            }
+        }
+    )+};
+}
+
+symbol! {
+    bool: false, true, f32::of_bit;
+    u8: 0, 1, |bit| f32::of_bit(bit != 0);
+    i8: -SOFT_LEVEL, SOFT_LEVEL, f32::from;
+    f32: -1.0, 1.0, f32::from;
 }
 
 /// The sending end of a link, in the golden model.
-pub struct Encoder(Box<dyn Transmitter>);
+pub struct Encoder {
+    end: Sending,
+    transmitter: Box<dyn Transmitter>,
+}
 
 impl Encoder {
     /// An encoder at the start of a stream.
     pub fn new(link: Link, settings: &Settings) -> Result<Self, Error> {
-        let sending = (link.ends(settings)?.sending)(&settings.0, Engine::Model).map_err(Error)?;
-        Ok(Self(sending.transmitter))
+        let end = settings.of(link).and_then(|all| Sending::new(link, all)).map_err(illegal)?;
+        Ok(Self { transmitter: end.model(), end })
     }
 
     /// Takes one frame and gives the channel symbols that are ready.
     pub fn push(&mut self, frame: &[u8]) -> Result<Vec<bool>, Error> {
+        self.push_as(frame)
+    }
+
+    /// Like [`Self::push`], for any type of symbol.
+    pub fn push_as<S: Symbol>(&mut self, frame: &[u8]) -> Result<Vec<S>, Error> {
         let mut symbols = Symbols::default();
-        self.0.push(frame, &mut symbols).map_err(Error)?;
-        Ok(symbols.iter().collect())
+        self.transmitter.push(frame, &mut symbols).map_err(Error)?;
+        Ok(symbols.iter().map(S::of_bit).collect())
     }
 
     /// Ends the stream and gives the symbols that were still held.
-    pub fn finish(mut self) -> Result<Vec<bool>, Error> {
+    pub fn finish(self) -> Result<Vec<bool>, Error> {
+        self.finish_as()
+    }
+
+    /// Like [`Self::finish`], for any type of symbol.
+    pub fn finish_as<S: Symbol>(mut self) -> Result<Vec<S>, Error> {
         let mut symbols = Symbols::default();
-        self.0.finish(&mut symbols).map_err(Error)?;
-        Ok(symbols.iter().collect())
+        self.transmitter.finish(&mut symbols).map_err(Error)?;
+        Ok(symbols.iter().map(S::of_bit).collect())
     }
 }
 
-/// What a link's checks say of a received frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// A code or a CRC confirmed the frame.
-    Good,
-    /// Nothing on this link can check the frame.
-    Unchecked,
-    /// A check failed: the data is not to be trusted.
-    Bad,
+impl Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Encoder").field(&self.end).finish()
+    }
 }
 
 /// A received frame.
@@ -127,10 +169,24 @@ pub struct Frame {
     pub verdict: Verdict,
     /// The index in the input of the first symbol of its marker.
     pub position: u64,
+    /// The link's other fields of `decode --report`, under their names there.
+    pub report: Vec<(&'static str, Detail)>,
+}
+
+impl Frame {
+    fn new(stream::Frame { data, verdict, position, details }: stream::Frame) -> Self {
+        Self { data, verdict, position, report: details }
+    }
+
+    /// The field of the report with that name.
+    pub fn detail(&self, name: &str) -> Option<&Detail> {
+        self.report.iter().find(|(field, _)| *field == name).map(|(_, detail)| detail)
+    }
 }
 
 /// The receiving end of a link, in the golden model.
 pub struct Decoder {
+    end: Receiving,
     receiver: Box<dyn Receiver>,
     scaler: Scaler,
 }
@@ -138,9 +194,8 @@ pub struct Decoder {
 impl Decoder {
     /// A decoder at the start of a stream.
     pub fn new(link: Link, settings: &Settings) -> Result<Self, Error> {
-        let receiving =
-            (link.ends(settings)?.receiving)(&settings.0, Engine::Model).map_err(Error)?;
-        Ok(Self { receiver: receiving.receiver, scaler: Scaler::new(&Fast) })
+        let end = settings.of(link).and_then(|all| Receiving::new(link, all)).map_err(illegal)?;
+        Ok(Self { receiver: end.model(&Fast), end, scaler: Scaler::new(&Fast) })
     }
 
     /// Takes soft symbols of any scale, positive for 1 and zero for an erasure, and gives the
@@ -149,7 +204,12 @@ impl Decoder {
         let (mut scaled, mut frames) = (Vec::new(), Vec::new());
         self.scaler.push(symbols, &mut scaled);
         self.receiver.push(&scaled, &mut frames).map_err(Error)?;
-        Ok(frames.into_iter().map(public_frame).collect())
+        Ok(frames.into_iter().map(Frame::new).collect())
+    }
+
+    /// Like [`Self::push`], for any type of symbol.
+    pub fn push_from<S: Symbol>(&mut self, symbols: &[S]) -> Result<Vec<Frame>, Error> {
+        self.push(&Vec::from_iter(symbols.iter().map(|symbol| symbol.level())))
     }
 
     /// Ends the stream and gives the frames that were still held.
@@ -157,37 +217,12 @@ impl Decoder {
         let mut scaled = Vec::new();
         self.scaler.finish(&mut scaled);
         let frames = stream::receive(self.receiver.as_mut(), &scaled).map_err(Error)?;
-        Ok(frames.into_iter().map(public_frame).collect())
+        Ok(frames.into_iter().map(Frame::new).collect())
     }
 }
 
-fn public_frame(frame: stream::Frame) -> Frame {
-    let verdict = match frame.verdict {
-        stream::Verdict::Good => Verdict::Good,
-        stream::Verdict::Unchecked => Verdict::Unchecked,
-        _ => Verdict::Bad,
-    };
-    Frame { data: frame.data, verdict, position: frame.position }
-}
-
-/// A core as `spacefec generate` writes it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Export {
-    /// The name of the top module.
-    pub module: String,
-    /// One self-contained Verilog-2005 file.
-    pub verilog: String,
-    /// Its settings and ports, as JSON.
-    pub manifest: String,
-}
-
-/// Builds a core of `spacefec list`, with its top module called `module` or by its default name.
-pub fn generate(core: &str, settings: &Settings, module: Option<&str>) -> Result<Export, Error> {
-    let entry = catalogue::find(core).map_err(illegal)?;
-    settings.0.check_names(&links::every_setting(entry.link)).map_err(illegal)?;
-    strict::check_core(entry, &settings.0).map_err(illegal)?;
-    let design = (entry.build)(&settings.0).map_err(illegal)?;
-    let export = spacefec_bundle::export::Export::new(entry, &design, module).map_err(Error)?;
-    Ok(Export { module: export.module, verilog: export.verilog, manifest: export.manifest })
+impl Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Decoder").field(&self.end).finish()
+    }
 }

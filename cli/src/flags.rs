@@ -5,32 +5,27 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use spacefec_gateware::meanings;
-use spacefec_model::options::{Choice, Kind, Options, Setting};
+use spacefec_model::links::{Link, STRICT};
+use spacefec_model::options::{Choice, Options};
+use spacefec_model::setting::{Kind, Setting};
 use spacefec_sim::Engine;
 
-use crate::{link_file, links, presets, strict};
+use crate::{link_file, links, presets};
 
-/// The settings of all groups, each name once, and `--strict`.
-pub fn distinct(groups: &[&[Setting]]) -> Vec<Setting> {
-    let mut settings: Vec<Setting> = Vec::new();
-    for setting in groups.concat().into_iter().chain([strict::STRICT]) {
-        if settings.iter().all(|other| other.name != setting.name) {
-            settings.push(setting);
-        }
-    }
-    settings
+/// These settings and `--strict`.
+pub fn and_strict(settings: &[Setting]) -> Vec<Setting> {
+    [settings, &[STRICT.setting]].concat()
 }
 
 /// A command with a flag for each setting, `--config` and `--preset`.
-pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
+pub fn with_settings(command: Command, settings: &[Setting]) -> Command {
     let flag = |setting: Setting| {
-        let heading = match meanings::has_effect(&setting) {
+        let heading = match setting.has_effect {
             true => "Settings",
             false => "Other settings of the link, taken so that one link file serves every core",
         };
         let flag =
-            Arg::new(setting.name).long(setting.name).help(setting.help).help_heading(heading);
+            Arg::new(setting.name).long(setting.name).help(setting.help()).help_heading(heading);
         match setting.kind {
             // `--nrz-m=false` overrides a link file.
             Kind::Switch => flag
@@ -38,8 +33,8 @@ pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
                 .require_equals(true)
                 .default_missing_value("true")
                 .value_name("false"),
-            Kind::Number => flag.value_name("N").allow_negative_numbers(true),
-            Kind::Choice(words) => flag.value_name(words.join("|")),
+            Kind::Number(_) => flag.value_name("N").allow_negative_numbers(true),
+            Kind::Choice(..) => flag.value_name(setting.words().join("|")),
             Kind::Text(name) => flag.value_name(name),
         }
     };
@@ -48,8 +43,8 @@ pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
         "FILE.toml",
         "A link file with settings under the flags' names; flags override it",
     );
-    let mut settings = distinct(groups);
-    settings.sort_by_key(|setting| !meanings::has_effect(setting));
+    let mut settings = and_strict(settings);
+    settings.sort_by_key(|setting| !setting.has_effect);
     command
         .args_override_self(true)
         .arg(config.long("config"))
@@ -59,10 +54,12 @@ pub fn with_settings(command: Command, groups: &[&[Setting]]) -> Command {
 
 /// The settings of a command made by [`with_settings`]: the link file's, then the flags. In each,
 /// a preset lies under the other settings.
-pub fn options(matches: &ArgMatches, link: &str, groups: &[&[Setting]]) -> Result<Options> {
+pub fn options(matches: &ArgMatches, link: Option<Link>, settings: &[Setting]) -> Result<Options> {
     let known = [links::every_setting(link), vec![presets::SETTING]].concat();
     let file = matches.get_one::<PathBuf>("config");
-    let stored = file.map(|file| link_file::read(file, link, &known)).transpose()?;
+    let stored = file
+        .map(|file| link_file::read(file, link.map_or("any", Link::word), &known))
+        .transpose()?;
     let stored = stored.unwrap_or_default();
     let preset = |name: Option<&str>| presets::options(name, link);
     let beneath = match matches.get_one::<String>(presets::SETTING.name) {
@@ -70,13 +67,13 @@ pub fn options(matches: &ArgMatches, link: &str, groups: &[&[Setting]]) -> Resul
         None => preset(stored.text(presets::SETTING.name))?.merged(stored),
     };
     let mut options = Options::default();
-    for Setting { name, .. } in distinct(groups) {
+    for Setting { name, .. } in and_strict(settings) {
         let given = matches.get_one::<String>(name).map(String::as_str);
         if let Some(value) = given.or(beneath.text(name)) {
             options.set(name, value);
         }
     }
-    strict::check_link(link, &options)?;
+    link.map(|link| link.check_strict(&options)).transpose()?;
     Ok(options)
 }
 
@@ -92,10 +89,7 @@ pub fn switch(name: &'static str, help: &'static str) -> Arg {
 
 /// A flag whose value is one of `T`'s words.
 pub fn choice<T: Choice + Send + Sync>(name: &'static str, help: impl Into<String>) -> Arg {
-    let value = |word: String| {
-        let index = T::WORDS.iter().position(|known| known.eq_ignore_ascii_case(&word));
-        T::ALL[index.expect("clap has checked the word")]
-    };
+    let value = |word: String| T::named(&word).expect("clap has checked the word");
     let parser = PossibleValuesParser::new(T::WORDS).map(value);
     Arg::new(name)
         .long(name)

@@ -6,7 +6,8 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use spacefec_model::options::{Kind, Options, Setting};
+use spacefec_model::options::Options;
+use spacefec_model::setting::{Kind, Setting};
 use toml::{Spanned, Value};
 
 use crate::formats::{as_utf8, plain_lines};

@@ -2,19 +2,21 @@
 
 use clap::Arg;
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use spacefec_model::links::Link;
 use spacefec_model::links::tm::Settings;
-use spacefec_model::options::{Kind, Options, Setting, SettingsError, either};
+use spacefec_model::options::{Choice, Options, SettingsError, either};
 use spacefec_model::refuse;
+use spacefec_model::setting::{Key, Setting};
 
 /// The flag, and the key of a link file.
-pub const SETTING: Setting = Setting::new(
+pub const SETTING: Setting = Key::<Option<String>>::new(
     "preset",
-    Kind::Text("MISSION"),
     "A mission's telemetry settings; other flags override them",
-);
+)
+.setting;
 
 /// The link of every preset.
-const LINK: &str = "tm";
+const LINK: Link = Link::Tm;
 
 /// Each mission's name and flags. A frame length that the code implies is left out, so that it
 /// follows an override of the code.
@@ -42,15 +44,16 @@ pub fn flag() -> Arg {
         .value_name("MISSION")
         .value_parser(PossibleValuesParser::new(MISSIONS.map(value)))
         .ignore_case(true)
-        .help(SETTING.help)
+        .help(SETTING.about)
 }
 
 /// The settings of the preset `name` on `link`; none without a name.
-pub fn options(name: Option<&str>, link: &str) -> Result<Options, SettingsError> {
+pub fn options(name: Option<&str>, link: Option<Link>) -> Result<Options, SettingsError> {
     let Some(name) = name else { return Ok(Options::default()) };
     match MISSIONS.iter().find(|(known, _)| letters(known) == letters(name)) {
-        Some((_, flags)) if link == LINK => Ok(Options::from_flags(flags)),
+        Some((_, flags)) if link == Some(LINK) => Ok(Options::from_flags(flags)),
         Some((name, _)) => {
+            let link = link.map_or("any", Link::word);
             refuse!("the preset {name} is for the link {LINK}, and this is {link}: drop it")
         }
         None => refuse!("there is no preset {name:?}: use {}", either(&MISSIONS.map(|m| m.0))),
@@ -58,7 +61,7 @@ pub fn options(name: Option<&str>, link: &str) -> Result<Options, SettingsError>
 }
 
 /// The presets whose settings are exactly these.
-pub fn matching(link: &str, options: &Options) -> Vec<&'static str> {
+pub fn matching(link: Link, options: &Options) -> Vec<&'static str> {
     let wanted = Settings::new(options).ok().filter(|_| link == LINK);
     let same =
         |flags| wanted.is_some() && Settings::new(&Options::from_flags(flags)).ok() == wanted;
@@ -76,14 +79,18 @@ mod tests {
     #[test]
     fn every_preset_is_a_legal_link_of_its_own() {
         for (name, _) in MISSIONS {
-            assert_eq!(matching(LINK, &options(Some(name), LINK).unwrap()), [name]);
+            assert_eq!(matching(LINK, &options(Some(name), Some(LINK)).unwrap()), [name]);
         }
     }
 
     #[test]
     fn a_name_is_read_as_missions_write_it() {
-        assert_eq!(options(Some("Suomi NPP"), LINK), options(Some("suomi-npp"), LINK));
-        assert!(options(Some("voyager"), LINK).unwrap_err().0.ends_with("suomi-npp or trisat"));
-        assert!(options(Some("ks1q"), "tc").unwrap_err().0.contains("is for the link tm"));
+        assert_eq!(options(Some("Suomi NPP"), Some(LINK)), options(Some("suomi-npp"), Some(LINK)));
+        assert!(
+            options(Some("voyager"), Some(LINK)).unwrap_err().0.ends_with("suomi-npp or trisat")
+        );
+        assert!(
+            options(Some("ks1q"), Some(Link::Tc)).unwrap_err().0.contains("is for the link tm")
+        );
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::port::{Kind, Port};
 use spacefec_hdl::verilog::declaration;
 use spacefec_model::choices;

@@ -1,6 +1,6 @@
 //! A design's Verilog.
 
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::netlist::Netlist;
 use spacefec_hdl::verilog;
 use spacefec_model::stream::Error;

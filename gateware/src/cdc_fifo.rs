@@ -1,23 +1,18 @@
 //! `cdc-fifo`: carries a stream from one clock to another.
 
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
-use spacefec_model::options::{Kind, Options, Setting, SettingsError};
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::Key;
 
-use crate::catalogue::Entry;
-use crate::design::Design;
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::Timing;
 
-/// The cores of this module.
-pub const CORES: &[Entry] = &[Entry {
-    name: "cdc-fifo",
-    link: "any",
-    summary: "Carries a stream from aclk to m_aclk, such as to a modulator's clock",
-    settings: &[&[
-        Setting::new("data-bits", Kind::Number, "Bits of tdata, 1 to 64 [8]"),
-        Setting::new("user-bits", Kind::Number, "Bits of tuser, 0 to 16 [0]"),
-        Setting::new("depth", Kind::Number, "Beats in the memory, a power of two from 16 [256]"),
-    ]],
-    build,
-}];
+const DATA_BITS: Key<usize> = Key::new("data-bits", "Bits of tdata").within(1..=64).or("8");
+const USER_BITS: Key<usize> = Key::new("user-bits", "Bits of tuser").within(0..=16).or("0");
+const DEPTH: Key<usize> = Key::new("depth", "Beats in the memory")
+    .among(&[16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768])
+    .or("256");
 
 /// The settings of `cdc-fifo`.
 #[derive(Clone, Copy, Debug)]
@@ -30,28 +25,42 @@ pub struct Shape {
     pub depth: usize,
 }
 
-impl Shape {
-    /// Reads the flags of `cdc-fifo`.
-    pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let depths: Vec<usize> = (4..=15).map(|bits| 1 << bits).collect();
-        Ok(Self {
-            data_bits: options.number("data-bits", 1..=64)?.unwrap_or(8),
-            user_bits: options.number("user-bits", 0..=16)?.unwrap_or(0),
-            depth: options.number_among("depth", &depths)?.unwrap_or(256),
-        })
-    }
-}
+impl CoreSpec for Shape {
+    const ENTRY: Entry = Entry {
+        name: "cdc-fifo",
+        link: None,
+        role: Role::Transport,
+        summary: "Carries a stream from aclk to m_aclk, such as to a modulator's clock",
+        settings: &[&[DATA_BITS.setting, USER_BITS.setting, DEPTH.setting]],
+        usual: "",
+        small: &["--depth 16 --data-bits 12 --user-bits 3"],
+        others: &[],
+    };
 
-fn build(options: &Options) -> Result<Design, SettingsError> {
-    let shape = Shape::new(options)?;
-    let settings = (Options::default().with("depth", shape.depth))
-        .with("data-bits", shape.data_bits)
-        .with("user-bits", shape.user_bits);
-    Ok(Design::new(CdcFifo::new(shape), settings)
-        .narrow("s_axis_tdata", shape.data_bits)
-        .narrow("m_axis_tdata", shape.data_bits)
-        .narrow("s_axis_tuser", shape.user_bits)
-        .narrow("m_axis_tuser", shape.user_bits))
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        let (data_bits, user_bits) = (DATA_BITS.read(options)?, USER_BITS.read(options)?);
+        Ok(Self { data_bits, user_bits, depth: DEPTH.read(options)? })
+    }
+
+    fn options(&self) -> Options {
+        Options::default()
+            .and(DATA_BITS, self.data_bits)
+            .and(USER_BITS, self.user_bits)
+            .and(DEPTH, self.depth)
+    }
+
+    fn design(&self) -> Design {
+        Design::new(CdcFifo::new(*self))
+            .narrow("s_axis_tdata", self.data_bits)
+            .narrow("m_axis_tdata", self.data_bits)
+            .narrow("s_axis_tuser", self.user_bits)
+            .narrow("m_axis_tuser", self.user_bits)
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::new("beat", self.data_bits, 1)
+            .remark("Both sides have one clock here. With two, the slower sets the rate.")
+    }
 }
 
 /// A FIFO whose two sides may have any two clocks.

@@ -6,6 +6,6 @@
 pub mod catalogue;
 pub mod cdc_fifo;
 pub mod codes;
-pub mod design;
 pub mod links;
-pub mod meanings;
+pub mod spec;
+pub mod timing;

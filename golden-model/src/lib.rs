@@ -10,6 +10,7 @@ pub mod codes;
 pub mod links;
 pub mod options;
 pub mod parts;
+pub mod setting;
 pub mod soft;
 pub mod stream;
 pub mod symbols;

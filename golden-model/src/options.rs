@@ -5,7 +5,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
-use std::ops::RangeInclusive;
 
 /// A setting that is illegal, or illegal beside another. The message gives the legal values.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,43 +19,20 @@ macro_rules! refuse {
     };
 }
 
-/// What a setting's value looks like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// On or off; the flag takes no value.
-    Switch,
-    /// A whole number.
-    Number,
-    /// One of these words.
-    Choice(&'static [&'static str]),
-    /// Free text, shown in the help under this name.
-    Text(&'static str),
-}
-
-/// The description of one setting, from which its flag and its help are made.
-#[derive(Clone, Copy, Debug)]
-pub struct Setting {
-    /// The flag without its dashes, which is also the key in a link file.
-    pub name: &'static str,
-    /// What its value looks like.
-    pub kind: Kind,
-    /// One line of help, with the default in brackets.
-    pub help: &'static str,
-}
-
-impl Setting {
-    /// Describes a setting.
-    pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, help }
-    }
-}
-
 /// A setting's value that is one of a few words. Declare one with [`choices!`](crate::choices).
 pub trait Choice: Copy + 'static {
     /// Every value.
     const ALL: &'static [Self];
     /// The word for each of [`Self::ALL`].
     const WORDS: &'static [&'static str];
+
+    /// Its word.
+    fn word(self) -> &'static str;
+
+    /// The value with that word, in any letter case.
+    fn named(word: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|value| value.word().eq_ignore_ascii_case(word))
+    }
 }
 
 /// Declares an enum whose values users name by words, with [`Choice`] and `Display`.
@@ -72,17 +48,21 @@ macro_rules! choices {
         impl $crate::options::Choice for $name {
             const ALL: &'static [Self] = &[$(Self::$value),+];
             const WORDS: &'static [&'static str] = &[$($word),+];
+
+            fn word(self) -> &'static str {
+                Self::WORDS[self as usize]
+            }
         }
 
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(match self { $(Self::$value => $word),+ })
+                f.pad($crate::options::Choice::word(*self))
             }
         }
     };
 }
 
-/// Named settings as text. Getters return `None` for a setting that was not given.
+/// Named settings as text. A [`Key`](crate::setting::Key) reads one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options(BTreeMap<String, String>);
 
@@ -116,6 +96,13 @@ impl Options {
         if self.text(name).is_some() { self } else { self.with(name, value) }
     }
 
+    /// These options without the settings `names`.
+    #[must_use]
+    pub fn without(mut self, names: &[&str]) -> Self {
+        self.0.retain(|name, _| !names.contains(&name.as_str()));
+        self
+    }
+
     /// These options with all of `others` laid over them.
     #[must_use]
     pub fn merged(mut self, others: Options) -> Self {
@@ -129,7 +116,7 @@ impl Options {
     }
 
     /// Refuses a name that none of `known` has.
-    pub fn check_names(&self, known: &[Setting]) -> Result<(), SettingsError> {
+    pub fn check_names(&self, known: &[crate::setting::Setting]) -> Result<(), SettingsError> {
         match self.0.keys().find(|name| known.iter().all(|setting| setting.name != **name)) {
             Some(name) => {
                 let names: Vec<&str> = known.iter().map(|setting| setting.name).collect();
@@ -142,62 +129,6 @@ impl Options {
     /// A setting's text.
     pub fn text(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(String::as_str)
-    }
-
-    /// A switch, which is off unless given.
-    pub fn switch(&self, name: &str) -> Result<bool, SettingsError> {
-        match self.text(name).map(str::to_ascii_lowercase).as_deref() {
-            None | Some("false") => Ok(false),
-            Some("true") => Ok(true),
-            Some(other) => refuse!("--{name} cannot be {other:?}: use true or false"),
-        }
-    }
-
-    /// A whole number within `legal`, in decimal or with `0x` in hexadecimal.
-    pub fn number(
-        &self,
-        name: &str,
-        legal: RangeInclusive<usize>,
-    ) -> Result<Option<usize>, SettingsError> {
-        let Some(text) = self.text(name) else { return Ok(None) };
-        match parse_number(text) {
-            Some(number) if legal.contains(&number) => Ok(Some(number)),
-            _ => {
-                let (least, most) = legal.into_inner();
-                refuse!("--{name} cannot be {text:?}: use a whole number from {least} to {most}")
-            }
-        }
-    }
-
-    /// One of the numbers in `legal`.
-    pub fn number_among(
-        &self,
-        name: &str,
-        legal: &[usize],
-    ) -> Result<Option<usize>, SettingsError> {
-        let Some(text) = self.text(name) else { return Ok(None) };
-        match parse_number(text) {
-            Some(number) if legal.contains(&number) => Ok(Some(number)),
-            _ => refuse!("--{name} cannot be {text:?}: use {}", either(legal)),
-        }
-    }
-
-    /// One of a [`Choice`]'s words, in any letter case.
-    pub fn choice<T: Choice>(&self, name: &str) -> Result<Option<T>, SettingsError> {
-        self.text(name).map(|text| find_choice(name, text, &[])).transpose()
-    }
-
-    /// Like [`Self::choice`] for a stage that `none` leaves out, and that is `default` if not given.
-    pub fn choice_or_none<T: Choice>(
-        &self,
-        name: &str,
-        default: Option<T>,
-    ) -> Result<Option<T>, SettingsError> {
-        match self.text(name) {
-            None => Ok(default),
-            Some(text) if text.eq_ignore_ascii_case("none") => Ok(None),
-            Some(text) => find_choice(name, text, &["none"]).map(Some),
-        }
     }
 }
 
@@ -212,11 +143,6 @@ impl Display for Options {
     }
 }
 
-/// The word of a stage that may be left out: its own, or `none`.
-pub fn word_or_none(choice: Option<impl Display>) -> String {
-    choice.map_or_else(|| "none".to_owned(), |choice| choice.to_string())
-}
-
 /// Lists alternatives for a message: "1, 2 or 3".
 pub fn either(values: &[impl Display]) -> String {
     let words: Vec<String> = values.iter().map(ToString::to_string).collect();
@@ -226,48 +152,13 @@ pub fn either(values: &[impl Display]) -> String {
     }
 }
 
-fn find_choice<T: Choice>(name: &str, text: &str, also: &[&str]) -> Result<T, SettingsError> {
-    match T::WORDS.iter().position(|word| word.eq_ignore_ascii_case(text)) {
-        Some(index) => Ok(T::ALL[index]),
-        None => refuse!("--{name} cannot be {text:?}: use {}", either(&[also, T::WORDS].concat())),
-    }
-}
-
-fn parse_number(text: &str) -> Option<usize> {
-    match text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
-        Some(digits) => usize::from_str_radix(digits, 16).ok(),
-        None => text.parse().ok(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    choices! { enum Colour { Red = "red", Green = "green" } }
 
     #[test]
     fn flags_survive_a_round_trip() {
         let flags = "--conv 1/2 --nrz-m --rs 223";
         assert_eq!(Options::from_flags(flags).to_string(), flags);
-    }
-
-    #[test]
-    fn an_illegal_value_gives_the_legal_ones() {
-        let options = Options::from_flags("--a blue --n 6");
-        let message = |error: SettingsError| error.to_string();
-        assert_eq!(
-            message(options.choice_or_none::<Colour>("a", None).unwrap_err()),
-            "--a cannot be \"blue\": use none, red or green"
-        );
-        assert!(message(options.number_among("n", &[1, 8]).unwrap_err()).ends_with("use 1 or 8"));
-        assert!(message(options.number("n", 1..=5).unwrap_err()).ends_with("from 1 to 5"));
-    }
-
-    #[test]
-    fn words_are_read_in_any_case_and_numbers_in_either_base() {
-        let options = Options::from_flags("--a GREEN --n 0x1F");
-        assert_eq!(options.choice("a"), Ok(Some(Colour::Green)));
-        assert_eq!(options.number("n", 0..=31), Ok(Some(31)));
     }
 }

@@ -23,8 +23,39 @@ pub enum Error {
     Engine(String),
 }
 
+/// How long a link's frames are.
+#[derive(Clone, Copy, Debug)]
+pub enum Framing {
+    /// All alike.
+    Fixed(usize),
+    /// Each says so itself.
+    Variable {
+        /// The longest that the link takes.
+        most: usize,
+        /// The bytes that `length` needs, which no frame is shorter than.
+        header: usize,
+        /// The length of the frame that starts so, or why it is no frame. For a longer header it
+        /// gives that header's length, and is asked again.
+        length: fn(&[u8]) -> Result<usize, String>,
+    },
+}
+
+impl Framing {
+    /// Up to `most` bytes, in units that do not give their lengths and so need a line each.
+    pub fn in_lines(most: usize) -> Self {
+        let length = |_: &[u8]| Err("it does not give its length; use hex".to_owned());
+        Self::Variable { most, header: 1, length }
+    }
+
+    /// The length of the longest frame.
+    pub fn most(self) -> usize {
+        let (Self::Fixed(most) | Self::Variable { most, .. }) = self;
+        most
+    }
+}
+
 /// The sending end of a link.
-pub trait Transmitter {
+pub trait Transmitter: Send {
     /// Takes one frame and appends the symbols that are ready, ending a unit after each CADU or CLTU.
     fn push(&mut self, frame: &[u8], out: &mut Symbols) -> Result<(), Error>;
 
@@ -43,7 +74,7 @@ pub trait Transmitter {
 }
 
 /// The receiving end of a link.
-pub trait Receiver {
+pub trait Receiver: Send {
     /// Takes soft symbols and appends the frames that are known, bad ones included.
     ///
     /// A symbol is positive for 1 and zero for an erasure, with a mean magnitude of about
@@ -73,14 +104,12 @@ crate::choices! {
 }
 
 /// One value in a frame's report.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Detail {
     /// Yes or no.
     Flag(bool),
     /// A count or a position.
     Count(u64),
-    /// A measure.
-    Real(f64),
     /// One of a few words.
     Word(&'static str),
     /// A count for each part, such as a codeword; `None` where the part failed.

@@ -8,6 +8,7 @@
 extern crate self as spacefec_hdl;
 
 mod blocks;
+pub mod design;
 pub mod netlist;
 pub mod port;
 mod primitives;

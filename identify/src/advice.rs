@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use spacefec_model::options::Options;
 
-use crate::link::without;
+use crate::link::Trials;
 use crate::{Finding, Grade};
 
 /// Settings that go with another, and need no word of their own when that one is dropped.
@@ -50,7 +50,8 @@ pub fn changes(given: &Options, finding: &Finding, symbols: &[i8]) -> (Vec<Strin
     };
     let mut changes: Vec<String> = names.into_iter().filter_map(change).collect();
     // A frame length that follows from the other changes needs no word either.
-    let implied = link.effective(&without(&stated, &["frame-bytes"])).as_ref() == Some(&wanted);
+    let implied =
+        link.effective(&stated.clone().without(&["frame-bytes"])).as_ref() == Some(&wanted);
     changes.retain(|change| !(implied && change.starts_with("add --frame-bytes")));
     (changes, stated)
 }

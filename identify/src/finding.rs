@@ -5,6 +5,7 @@ use std::fmt::Display;
 use spacefec_model::options::Options;
 
 use crate::Link;
+use crate::link::Trials;
 
 /// What vouches for a finding, the weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -22,7 +22,7 @@ mod view;
 
 pub use advice::changes;
 pub use finding::{Finding, Grade, Search, Undetermined};
-pub use link::Link;
+pub use link::{Link, Trials};
 pub use mismatch::{Mismatch, Watch};
 pub use packing::Packing;
 

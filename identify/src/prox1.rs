@@ -6,6 +6,7 @@ use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::{Frame, Verdict};
 
 use crate::finding::counted;
+use crate::link::Trials;
 use crate::link::usable;
 use crate::markers::{Markers, part};
 use crate::{Finding, Grade, Link};

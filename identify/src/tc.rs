@@ -15,6 +15,7 @@ use spacefec_model::stream::{Detail, Frame};
 use crate::chance::{self, CONVINCING};
 use crate::contents::{self, Reading};
 use crate::finding::counted;
+use crate::link::Trials;
 use crate::markers::{Markers, part};
 use crate::view::{Rails, View};
 use crate::{Finding, Grade, Link};

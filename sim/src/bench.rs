@@ -2,47 +2,11 @@
 
 use rand::rngs::StdRng;
 use rand::{RngCore, SeedableRng};
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
 use crate::beats::{Beat, Step, Taken};
 use crate::driver::Driver;
 use crate::stalls::Stalls;
-use crate::{cdc_fifo, codes, links};
-
-/// Makes workloads for one core of the catalogue.
-#[derive(Clone, Copy)]
-pub struct Bench {
-    /// The core's name.
-    pub core: &'static str,
-    /// A workload for the core with these settings, which starts at a reset.
-    pub workload: fn(&Options, &Load) -> Result<Workload, Error>,
-}
-
-/// The bench of a core.
-pub fn find_bench(core: &str) -> Result<&'static Bench, Error> {
-    let mut benches = [
-        links::tm::transmitter::BENCHES,
-        links::tm::receiver::BENCHES,
-        links::tc::BENCHES,
-        links::prox1::BENCHES,
-        links::ch7::BENCHES,
-        codes::reed_solomon::BENCHES,
-        codes::convolutional::BENCHES,
-        codes::viterbi::BENCHES,
-        codes::randomizer::BENCHES,
-        codes::bch::BENCHES,
-        codes::turbo::BENCHES,
-        codes::ldpc::BENCHES,
-        codes::golay::BENCHES,
-        cdc_fifo::BENCHES,
-    ]
-    .into_iter()
-    .flatten();
-    benches
-        .find(|bench| bench.core == core)
-        .ok_or_else(|| Error::Engine(format!("{core} has no bench")))
-}
 
 /// The workload that is asked for.
 #[derive(Clone, Copy, Debug)]

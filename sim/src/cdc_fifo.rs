@@ -2,16 +2,12 @@
 
 use rand::Rng;
 use spacefec_gateware::cdc_fifo::Shape;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
-use crate::{Beat, Bench, Expect, Load, Workload};
+use crate::{Beat, Expect, Load, Workload};
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[Bench { core: "cdc-fifo", workload }];
-
-fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (shape, mut rng) = (Shape::new(options)?, load.rng());
+pub(crate) fn workload(shape: &Shape, load: &Load) -> Result<Workload, Error> {
+    let mut rng = load.rng();
     // A frame overfills the memory when the output stalls.
     let frame_beats = 2 * shape.depth + 5;
     let beat = |count: usize| Beat {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::port::{Port, pin};
 use spacefec_model::stream::Error;
 

@@ -7,6 +7,7 @@ mod beats;
 mod bench;
 mod cdc_fifo;
 pub mod codes;
+mod cores;
 mod driver;
 mod engines;
 mod export_checks;
@@ -21,7 +22,8 @@ mod transmitter;
 mod verify;
 
 pub use beats::{Beat, Step, Taken};
-pub use bench::{Bench, Expect, Judge, Load, Workload, find_bench};
+pub use bench::{Expect, Judge, Load, Workload};
+pub use cores::{Model, workload};
 pub use driver::{Driver, PortId};
 pub use engines::{Device, Engine, Register, Snapshot, Upsettable, Verilog, compile, open};
 pub use frames::GuardedFrames;
@@ -32,3 +34,8 @@ pub use stalls::{Pace, Stalls};
 pub use throughput::info_bits_per_clock;
 pub use transmitter::{CoreTransmitter, Units};
 pub use verify::{Plan, Summary, verify, verify_netlist};
+
+/// The example of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/writing-a-core.md")]
+struct WritingACore;

@@ -6,9 +6,8 @@ use std::path::Path;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::options::Options;
-use spacefec_model::stream::Error;
 
 use crate::verify::{Plan, verify};
 
@@ -18,10 +17,7 @@ use crate::verify::{Plan, verify};
 /// If they disagree or a tool is missing.
 pub fn regress(core: &str, flags: &str, frames: usize) {
     let plan = Plan { seed: 1, frames, verilog: None, icarus: true };
-    let entry = catalogue::find(core).map_err(Error::from);
-    if let Err(error) =
-        entry.and_then(|entry| verify(entry, &Options::from_flags(flags), &plan, &|_| ()))
-    {
+    if let Err(error) = verify(&Spec::of(core, flags), &plan, &|_| ()) {
         panic!("{core} {flags}: {error}");
     }
 }
@@ -32,8 +28,12 @@ pub fn whole_sweep() -> bool {
 }
 
 /// All of `cases` in a [`whole_sweep`], else a seeded sample of `count`.
+///
+/// # Panics
+/// If that is empty, since a test would then pass unseen.
 pub fn sample<T>(cases: impl IntoIterator<Item = T>, count: usize) -> Vec<T> {
     let mut cases: Vec<T> = cases.into_iter().collect();
+    assert!(count > 0 && !cases.is_empty(), "the sample is empty");
     if !whole_sweep() {
         cases.shuffle(&mut StdRng::seed_from_u64(1));
         cases.truncate(count);

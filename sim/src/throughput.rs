@@ -1,10 +1,10 @@
 //! Measures how much a core carries in a clock.
 
-use spacefec_gateware::catalogue::Entry;
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::Error;
 
-use crate::bench::{Expect, Load, find_bench};
+use crate::bench::{Expect, Load};
+use crate::cores::workload;
 use crate::driver::Driver;
 use crate::engines::Engine;
 use crate::stalls::Stalls;
@@ -12,12 +12,11 @@ use crate::stalls::Stalls;
 /// The information bits a clock at full load, measured on the exported Verilog.
 ///
 /// It is the difference between a short run and a long one, so latency does not count.
-pub fn info_bits_per_clock(entry: &Entry, options: &Options) -> Result<f64, Error> {
-    let bench = find_bench(entry.name)?;
-    let mut driver = Driver::new((entry.build)(options)?, Engine::Verilator)?;
+pub fn info_bits_per_clock(spec: &Spec) -> Result<f64, Error> {
+    let mut driver = Driver::new(spec.design(), Engine::Verilator)?;
     let mut run = |frames: usize| -> Result<(f64, f64), Error> {
         let load = Load { seed: 1, frames, full: true, stalls: Stalls::NONE };
-        let workload = (bench.workload)(options, &load)?;
+        let workload = workload(spec, &load)?;
         driver.reset()?;
         let start = driver.cycle();
         let end = match (workload.play(&mut driver)?.last(), &workload.expect) {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_model::stream::{Error, Transmitter};
 use spacefec_model::symbols::Symbols;
 
@@ -13,7 +13,7 @@ use crate::engines::Engine;
 /// Says where a link's units end, from lengths alone.
 ///
 /// `tlast` tells only in which beat a unit ends, and not what `flush` has added to the last one.
-pub trait Units {
+pub trait Units: Send {
     /// Checks a frame, and queues the end of each unit that it completes, in symbols from the start.
     fn frame(&mut self, frame: &[u8], ends: &mut VecDeque<u64>) -> Result<(), Error>;
 

@@ -3,13 +3,13 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_flow::netlist::synthesize;
-use spacefec_gateware::catalogue::Entry;
-use spacefec_gateware::design::Design;
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_hdl::design::Design;
 use spacefec_model::stream::Error;
 
 use crate::beats::Step;
-use crate::bench::{Load, Workload, find_bench};
+use crate::bench::{Load, Workload};
+use crate::cores::workload;
 use crate::driver::{Driver, Trace};
 use crate::engines::{self, Engine, Verilog};
 use crate::export_checks;
@@ -51,44 +51,36 @@ pub struct Summary {
 ///
 /// Every round but the first starts by cutting a frame off with a reset. Both engines must give
 /// what the model expects, and the same outputs as each other in every clock.
-pub fn verify(
-    entry: &Entry,
-    options: &Options,
-    plan: &Plan,
-    progress: &dyn Fn(usize),
-) -> Result<Summary, Error> {
-    let design = (entry.build)(options)?;
+pub fn verify(spec: &Spec, plan: &Plan, progress: &dyn Fn(usize)) -> Result<Summary, Error> {
+    let design = spec.design();
     let verilog = plan.verilog.clone().map_or_else(|| Verilog::of(&design), Ok)?;
-    let summary = simulate(entry, options, design, &verilog, plan, progress)?;
+    let summary = simulate(spec, design, &verilog, plan, progress)?;
     export_checks::lint(&verilog).map(|()| summary)
 }
 
 /// Like [`verify`], with the Verilog's netlist for the iCE40 in its place, and without Icarus.
 pub fn verify_netlist(
-    entry: &Entry,
-    options: &Options,
+    spec: &Spec,
     plan: &Plan,
     progress: &dyn Fn(usize),
 ) -> Result<Summary, Error> {
-    let design = (entry.build)(options)?;
+    let design = spec.design();
     let source = plan.verilog.clone().map_or_else(|| Verilog::of(&design), Ok)?;
     let netlist = Verilog { text: synthesize(&source.text, &source.module)?, ..source };
     let plan = Plan { verilog: None, icarus: false, ..*plan };
-    simulate(entry, options, design, &netlist, &plan, progress).map_err(|error| match error {
+    simulate(spec, design, &netlist, &plan, progress).map_err(|error| match error {
         Error::Engine(cause) => Error::Engine(format!("in the netlist: {cause}")),
         error => error,
     })
 }
 
 fn simulate(
-    entry: &Entry,
-    options: &Options,
+    spec: &Spec,
     design: Design,
     verilog: &Verilog,
     plan: &Plan,
     progress: &dyn Fn(usize),
 ) -> Result<Summary, Error> {
-    let bench = find_bench(entry.name)?;
     let (ports, clock_pins) = (design.ports.clone(), design.clocks());
     let start = |device, most_clocks| {
         Driver::start(device, ports.clone(), Some(Trace { most_clocks, ..Trace::default() }))
@@ -106,7 +98,7 @@ fn simulate(
         let stalls = Stalls::MATRIX[round % Stalls::MATRIX.len()];
         let load =
             Load { seed: rng.r#gen(), frames: (frames + round) / rounds, full: false, stalls };
-        let workload = (bench.workload)(options, &load)?;
+        let workload = workload(spec, &load)?;
         let cut = (round > 0).then(|| mid_frame(&workload, &mut rng));
         for (engine, driver) in &mut drivers {
             driver.stall(workload.stalls.unwrap_or(stalls), load.seed);

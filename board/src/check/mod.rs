@@ -1,6 +1,5 @@
 //! Streams data through a board, and holds what comes back against the golden model.
 
-pub mod codes;
 mod receiving;
 mod self_test;
 mod sending;

@@ -2,11 +2,13 @@
 
 use std::collections::VecDeque;
 
-use spacefec_model::links::ch7::{self, Content};
+use spacefec_gateware::catalogue::Spec;
+use spacefec_model::codes::single::VITERBI_PIECE;
+use spacefec_model::links::ch7::Content;
 use spacefec_model::stream::{Error, Frame, Receiver, Verdict};
 use spacefec_sim::Beat;
+use spacefec_sim::Model;
 
-use super::codes::{self, Intake};
 use super::mismatch;
 use crate::Assembly;
 use crate::host::Session;
@@ -49,10 +51,9 @@ impl<'a> Receiving<'a> {
         assembly: &Assembly,
         model: Box<dyn Receiver>,
     ) -> Result<Self, Error> {
-        let (name, layout) = (assembly.subject.name(), assembly.layout);
-        let intake = codes::intake(name, &assembly.settings)?;
-        let takes_all =
-            name == "ch7-rx" && ch7::Settings::new(&assembly.settings)?.contents().is_empty();
+        let (spec, layout) = (assembly.spec.as_ref().expect("it holds a core"), assembly.layout);
+        let intake = Intake::of(spec);
+        let takes_all = matches!(spec, Spec::Ch7Rx(core) if core.link().contents().is_empty());
         Ok(Self {
             session,
             bad: 0,
@@ -159,5 +160,34 @@ impl Receiver for Receiving<'_> {
         self.judge(out)?;
         let even = self.expected.is_empty() && self.got.is_empty() && self.bytes.is_empty();
         if even { Ok(()) } else { Err(self.unpaired()) }
+    }
+}
+
+/// How a core that receives takes its symbols.
+#[derive(Clone, Copy, Debug)]
+struct Intake {
+    /// Whether a symbol is a signed byte, and not one bit.
+    is_soft: bool,
+    /// The symbols from one `tlast` to the next, unless it only ends the stream.
+    block: Option<usize>,
+    /// The bytes after which its output is cut, if it has no frames.
+    piece: Option<usize>,
+}
+
+impl Intake {
+    fn of(spec: &Spec) -> Self {
+        let block = match (spec, Model::of(spec)) {
+            (Spec::Ch7Rx(core), _) => {
+                core.link().minor_frame().is_none().then(|| 8 * core.link().tp_bytes())
+            }
+            (_, Model::Decoder(decoder)) => Some(decoder.symbols),
+            _ => None,
+        };
+        let is_soft = !matches!(spec, Spec::Ch7Rx(_) | Spec::RsDecoder(_) | Spec::GolayDecoder(_));
+        Self {
+            is_soft,
+            block,
+            piece: matches!(spec, Spec::ViterbiDecoder(_)).then_some(VITERBI_PIECE),
+        }
     }
 }

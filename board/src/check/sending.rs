@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::{Error, Receiver, SOFT_LEVEL, Transmitter};
 use spacefec_model::symbols::Symbols;
-use spacefec_sim::Beat;
+use spacefec_sim::{Beat, Model};
 
 use super::mismatch;
 use crate::Assembly;
@@ -19,9 +19,13 @@ const MOST_IDLE_SYMBOLS: u64 = 1 << 22;
 
 /// Whether a transmitter with these settings sends idle data while it waits for the host. How much
 /// depends on time, which the model does not have.
-pub fn fills_gaps(settings: &Options) -> bool {
-    let is_on = |name| settings.text(name).is_some_and(|text| !["false", "none"].contains(&text));
-    ["idle-frames", "continuous", "plop"].into_iter().any(is_on)
+pub fn fills_gaps(spec: &Spec) -> bool {
+    match spec {
+        Spec::TmTx(settings) => settings.idle().is_some(),
+        Spec::TcTx(settings) => settings.link.plop().is_some(),
+        Spec::Prox1Tx(settings) => settings.continuous,
+        _ => false,
+    }
 }
 
 /// How the board's symbols are judged.
@@ -53,7 +57,7 @@ impl<'a> Sending<'a> {
     /// Compares every symbol and every `tlast` with the model's.
     pub fn new(session: Session<'a>, assembly: &Assembly, model: Box<dyn Transmitter>) -> Self {
         let judge = Judge::Symbols { expected: VecDeque::new(), ended: false };
-        let split_phase = assembly.settings.text("split-phase") == Some("true");
+        let split_phase = matches!(assembly.spec.as_ref().map(Model::of), Some(Model::Transmitter(end)) if end.side.split_phase);
         let (layout, beats) = (assembly.layout, Vec::new());
         Self { session, layout, split_phase, model, judge, held: None, beats, symbols: 0 }
     }

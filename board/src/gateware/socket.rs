@@ -1,7 +1,7 @@
 //! Holds any core of the catalogue, as the very Verilog that `generate` writes.
 
 use spacefec_flow::verilog;
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::port::{Instance, MAIN_WIRES, Port, pin};
 use spacefec_hdl::prelude::*;
 use spacefec_hdl::scope::{Member, Origin, Part, Scope};

@@ -11,7 +11,7 @@ pub use simulated::Simulated;
 use spacefec_model::stream::Error;
 
 /// A line to a board.
-pub trait Port {
+pub trait Port: Send {
     /// Queues bytes for the board.
     fn send(&mut self, bytes: &[u8]) -> Result<(), Error>;
 

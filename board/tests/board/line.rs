@@ -16,7 +16,7 @@ use crate::{assemble, fails_with, fastest, frames, model, send};
 const DAMAGED_LED: u8 = 1 << 6;
 
 /// Changes a byte that passes, given its place in its direction.
-type Fault = Box<dyn FnMut(u64, u8) -> Vec<u8>>;
+type Fault = Box<dyn FnMut(u64, u8) -> Vec<u8> + Send>;
 
 /// A line to a simulated board with faults in both directions.
 struct Faulty {

@@ -106,7 +106,7 @@ fn every_row_has_tests_or_a_reason_and_names_real_cores_and_flags() {
         assert!(row.tests.is_empty() != reason.is_empty(), "{row:?}");
         assert!(row.tests.iter().all(|test| test.contains("::")), "{row:?}");
         let cores = row.cores.iter().map(|core| catalogue::find(core).unwrap());
-        let flags: Vec<&str> = cores.flat_map(|c| c.settings.concat()).map(|s| s.name).collect();
+        let flags: Vec<&str> = cores.flat_map(|c| c.flags()).map(|s| s.name).collect();
         assert!(!row.cores.is_empty(), "{row:?}");
         assert!(row.with.concat().iter().all(|one| flags.contains(&one.name())), "{row:?}");
     }
@@ -122,7 +122,7 @@ fn every_binding_clause_and_every_core_of_a_link_has_a_row() {
             assert!(cited.iter().any(|cited| cited == clause), "{standard} {clause} has no row");
         }
     }
-    for entry in catalogue::cores().filter(|entry| entry.link != "any") {
+    for entry in catalogue::CORES.iter().filter(|entry| entry.link.is_some()) {
         let mut cores = standards.iter().flat_map(|all| &all.rows).flat_map(|row| &row.cores);
         assert!(cores.any(|core| core == entry.name), "{}", entry.name);
     }

@@ -2,3 +2,4 @@
 
 mod conformance;
 mod datasheet_timing;
+mod settings_page;

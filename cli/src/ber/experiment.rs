@@ -3,21 +3,23 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_model::channel::{Channel, Noise};
-use spacefec_model::options::{Options, Setting, SettingsError};
+use spacefec_model::links::{Link, Sending};
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::Setting;
 use spacefec_model::stream::{self, Error};
 use spacefec_sim::Engine;
 
 use super::tally::Tally;
-use crate::links::Ends;
+use crate::links;
 
 /// A link that `ber` can measure.
 pub struct Subject {
-    /// The link's name. Its two ends are those of `encode` and `decode`.
-    pub link: &'static str,
+    /// The link. Its two ends are those of `encode` and `decode`.
+    pub link: Link,
     /// Flags that work, with a channel, for the example in the help.
     pub example: &'static str,
-    /// Its flags, in groups.
-    pub settings: &'static [&'static [Setting]],
+    /// Its flags.
+    pub settings: fn() -> Vec<Setting>,
     pub experiment: fn(&Options) -> Result<Experiment, SettingsError>,
 }
 
@@ -43,7 +45,7 @@ pub struct Experiment {
 /// The link under test. Each batch builds its own two ends, the transmitter from the model.
 #[derive(Clone, Copy)]
 pub struct Path<'a> {
-    pub ends: &'a Ends,
+    pub link: Link,
     pub options: &'a Options,
     pub engine: Engine,
 }
@@ -100,8 +102,8 @@ impl Experiment {
             rng.fill(&mut frame[..]);
             (self.shape)(frame);
         }
-        let mut transmitter = (path.ends.sending)(path.options, Engine::Model)?.transmitter;
-        let mut receiver = (path.ends.receiving)(path.options, path.engine)?.receiver;
+        let mut transmitter = Sending::new(path.link, path.options)?.model();
+        let mut receiver = links::receiver(path.link, path.options, path.engine)?;
         let symbols = stream::transmit(&mut *transmitter, &sent)?;
         let received = stream::receive(&mut *receiver, &channel.soft(&symbols))?;
         Ok(Tally::of(&sent, scored, &received))

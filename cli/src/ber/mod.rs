@@ -4,9 +4,12 @@
 
 mod experiment;
 mod plot;
+mod prox1;
 mod report;
 mod sweep;
 mod tally;
+mod tc;
+mod tm;
 
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -15,10 +18,10 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Arg, ArgGroup, ArgMatches, Command, value_parser};
-use spacefec_model::channel::Noise;
-use spacefec_model::options::either;
-
 pub use experiment::{Experiment, Formula, Subject};
+use spacefec_model::channel::Noise;
+use spacefec_model::links::LinkSettings;
+use spacefec_model::options::{Choice, either};
 
 use self::experiment::Path;
 use self::report::Point;
@@ -36,7 +39,7 @@ const DEFAULT_ERRORS: u64 = 100;
 const SHORTEST_FRAME: usize = 5;
 
 fn subjects() -> impl Iterator<Item = &'static Subject> {
-    [links::tm::ber::SUBJECTS, links::tc::SUBJECTS, links::prox1::SUBJECTS].into_iter().flatten()
+    [&tm::SUBJECT, &tc::SUBJECT, &prox1::SUBJECT].into_iter()
 }
 
 fn describe() -> Command {
@@ -59,8 +62,8 @@ fn describe() -> Command {
         Arg::new(name).long(name).value_name("N").value_parser(value_parser!(u64).range(1..=most))
     };
     let of_link = |subject: &Subject| {
-        let command = Command::new(subject.link)
-            .about(links::find(subject.link).map_or("", |link| link.summary))
+        let command = Command::new(subject.link.word())
+            .about(subject.link.summary())
             .after_help(format!("Example: spacefec ber {} {}", subject.link, subject.example))
             .arg(
                 list("ebn0", -30.0..=100.0)
@@ -85,7 +88,7 @@ fn describe() -> Command {
             .arg(flags::seed())
             .arg(flags::switch("json", "Print JSON instead of a table"))
             .arg(flags::path("plot", "FILE.svg", "Draw the curves").long("plot"));
-        flags::with_settings(command, subject.settings)
+        flags::with_settings(command, &(subject.settings)())
     };
     let command =
         Command::new("ber").about("Measure error rates through a link and a noisy channel");
@@ -94,24 +97,22 @@ fn describe() -> Command {
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let (name, matches) = matches.subcommand().expect("a link is required");
-    let Some(subject) = subjects().find(|subject| subject.link == name) else {
-        let names: Vec<&str> = subjects().map(|subject| subject.link).collect();
+    let Some(subject) = subjects().find(|subject| subject.link.word() == name) else {
+        let names: Vec<&str> = subjects().map(|subject| subject.link.word()).collect();
         bail!("ber has no link {name:?}: use {}", either(&names));
     };
-    let options = flags::options(matches, name, subject.settings)?;
+    let options = flags::options(matches, Some(subject.link), &(subject.settings)())?;
     let experiment = (subject.experiment)(&options)?;
     if experiment.frame_bytes < SHORTEST_FRAME {
         bail!("ber knows frames by their content: use --frame-bytes {SHORTEST_FRAME} or more");
     }
     let json = matches.get_flag("json");
     let plot = open_plot(matches)?;
-    let path = Path {
-        ends: links::find(name)?,
-        options: &options,
-        engine: flags::value(matches, "engine"),
-    };
+    let path =
+        Path { link: subject.link, options: &options, engine: flags::value(matches, "engine") };
     // This also compiles a simulated core, once, before the threads need it.
-    note_non_standard(&(path.ends.receiving)(&options, path.engine)?.non_standard);
+    links::receiver(path.link, &options, path.engine)?;
+    note_non_standard(&LinkSettings::new(path.link, &options)?.non_standard());
 
     let effort = effort(matches);
     let (mut points, mut out) = (Vec::new(), Output::create("-".as_ref())?);

@@ -8,6 +8,7 @@ use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use spacefec_model::links::ch7::{self, Ch7Transmitter, Content, Lane, PacketTransmitter};
+use spacefec_model::links::{Link, Sending};
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::{Frame, Verdict};
 use spacefec_model::symbols::Symbols;
@@ -46,7 +47,7 @@ pub fn targets() -> Vec<Target> {
         packets(PacketFormat::Readmemh, Content::Tmns, false),
         detection(),
     ]);
-    targets.extend(links::all().map(|link| settings(link.name)));
+    targets.extend(Link::WORDS.iter().map(|link| settings(link)));
     targets
 }
 
@@ -102,18 +103,19 @@ fn frames(link: &'static str, flags: &str, format: FrameFormat) -> Target {
     let corpus = corpus(|rng| frame_file(link, &options, format, rng));
     let cadu = Cadu::new(&options).ok().filter(|_| format == FrameFormat::Cadu);
     let trial = move |rng: &mut StdRng| {
-        let mut sending = (links::find(link)?.sending)(&options, Engine::Model)?;
+        let sending = Sending::new(Link::find(link)?, &options)?;
+        let mut transmitter = sending.model();
         let mut input = input(corpus.draw(rng), rng);
         if let Some(cadu) = &cadu {
             input = cadu.clone().frames(input);
         }
-        let mut reader = FrameReader::new(input, format, sending.framing)?;
+        let mut reader = FrameReader::new(input, format, sending.framing())?;
         let (mut frame, mut symbols, mut count) = (Vec::new(), Symbols::default(), 0);
         while reader.read(&mut frame)? {
-            sending.transmitter.push(&frame, &mut symbols)?;
+            transmitter.push(&frame, &mut symbols)?;
             count += 1;
         }
-        sending.transmitter.finish(&mut symbols)?;
+        transmitter.finish(&mut symbols)?;
         Ok(count)
     };
     Target { name: format!("{link} frames as {format}"), inputs: 20_000, trial: Box::new(trial) }
@@ -200,7 +202,7 @@ fn detection() -> Target {
 
 /// Link files, and both ends of the link that a file then describes.
 fn settings(link: &'static str) -> Target {
-    let known = links::every_setting(link);
+    let known = links::every_setting(Link::named(link));
     let line = |(name, value): (&str, &str)| match value.parse::<u32>() {
         Ok(_) => format!("{name} = {value}\n"),
         Err(_) => format!("{name} = \"{value}\"\n"),
@@ -218,9 +220,8 @@ fn settings(link: &'static str) -> Target {
             text.extend(format!("{} = {value}\n", setting.name).bytes());
         }
         let options = link_file::read_from(Cursor::new(text), link, &known)?;
-        let ends = links::find(link)?;
-        (ends.sending)(&options, Engine::Model)?;
-        let mut receiver = (ends.receiving)(&options, Engine::Model)?.receiver;
+        Sending::new(Link::find(link)?, &options)?.model();
+        let mut receiver = links::receiver(Link::find(link)?, &options, Engine::Model)?;
         let noise: Vec<i8> = (0..200).map(|_| rng.gen_range(-127..=127)).collect();
         spacefec_model::stream::receive(receiver.as_mut(), &noise)?;
         Ok(1)

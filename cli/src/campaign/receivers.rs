@@ -6,6 +6,7 @@ use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::golay;
 use spacefec_model::links::prox1::pltu::Version;
+use spacefec_model::links::{Link, Sending};
 use spacefec_model::links::{ch7, tm};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{SOFT_LEVEL, transmit};
@@ -109,9 +110,9 @@ fn stream(link: &str, options: &Options, rng: &mut StdRng) -> Symbols {
         let link = ch7::Settings::new(options).unwrap();
         return traffic::stream_of(&link, &traffic::mixed(rng, &link, 6)).unwrap();
     }
-    let mut sending = (links::find(link).unwrap().sending)(options, Engine::Model).unwrap();
+    let mut model = Sending::new(Link::find(link).unwrap(), options).unwrap().model();
     let count = rng.gen_range(2..=3);
-    transmit(sending.transmitter.as_mut(), &frames_of(link, options, count, rng)).unwrap()
+    transmit(model.as_mut(), &frames_of(link, options, count, rng)).unwrap()
 }
 
 fn receiver(link: &'static str, flags: &str, engine: Engine, inputs: u64) -> Target {
@@ -134,7 +135,7 @@ fn receiver(link: &'static str, flags: &str, engine: Engine, inputs: u64) -> Tar
         let (corpus, format) =
             if is_soft { (&soft, SymbolFormat::SoftI8) } else { (&hard, SymbolFormat::Bits) };
         let mut reader = SymbolReader::new(input(corpus.draw(rng), rng), format);
-        let mut receiver = (links::find(link)?.receiving)(&options, engine)?.receiver;
+        let mut receiver = links::receiver(Link::find(link)?, &options, engine)?;
         let (mut symbols, mut frames, mut more) = (Vec::new(), Vec::new(), true);
         while more {
             more = reader.read(&mut symbols)?;

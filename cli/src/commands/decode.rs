@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
+use spacefec_model::links::Link;
+use spacefec_model::options::Choice;
 use spacefec_model::stream::{Frame, Verdict};
 
 use super::{
@@ -15,8 +17,8 @@ use crate::flags;
 use crate::formats::{
     Bursts, Input, Records, SymbolFormat, samples, start_of, symbol_format, write_report_line,
 };
+use crate::links::OnFiles;
 use crate::links::jobs::{Decoding, Outcome, Request, UDP_RATE_OF_FILES};
-use crate::links::{self, Ends};
 use crate::output::Output;
 
 /// How much of the input is kept until a frame is decoded, to say why none was.
@@ -25,8 +27,8 @@ const KEPT_BYTES: usize = 4 << 20;
 pub const COMMAND: Subcommand = Subcommand { describe, run };
 
 fn describe() -> Command {
-    let of_link = |link: &Ends| {
-        let command = on_link("decode", link, &format!("in.soft -o out.{}", link.formats.0))
+    let of_link = |link: Link| {
+        let command = on_link("decode", link, &format!("in.soft -o out.{}", link.formats().0))
             .arg(link.channel_flag("input-format"))
             .arg((link.files().format_flag)(link, "output-format"))
             .mut_arg("output", |output| {
@@ -47,12 +49,12 @@ fn describe() -> Command {
                     .long("report"),
             )
             .arg(flags::switch("keep-bad", "Write bad frames to the output too"));
-        flags::with_settings(command, link.decode_settings)
+        flags::with_settings(command, &link.decode_settings())
     };
     choosing(
         Command::new("decode").about("Turn channel symbols into frames"),
         "LINK",
-        links::all().map(of_link),
+        Link::ALL.iter().copied().map(of_link),
     )
 }
 
@@ -95,7 +97,7 @@ impl Delivery {
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let (link, matches) = chosen_link(matches)?;
-    let options = flags::options(matches, link.name, link.decode_settings)?;
+    let options = flags::options(matches, Some(link), &link.decode_settings())?;
     let report = matches.get_one::<PathBuf>("report");
     let (input, output) = files(matches, report)?;
     let engine = flags::value(matches, "engine");
@@ -176,7 +178,7 @@ fn input_format(request: &Request) -> Result<SymbolFormat> {
         _ => symbol_format(path, &start),
     };
     let found = found.inspect(|format| note_content(name, format));
-    Ok(found.unwrap_or(request.link.formats.1))
+    Ok(found.unwrap_or(request.link.formats().1))
 }
 
 /// What to say when an input that begins with `start` gave nothing.

@@ -4,41 +4,43 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
+use spacefec_model::links::Link;
+use spacefec_model::options::Choice;
 use spacefec_model::symbols::Symbols;
 
 use super::{Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say};
 use crate::flags;
 use crate::formats::{Cadu, SymbolFormat, SymbolWriter, write_report_line};
+use crate::links::OnFiles;
 use crate::links::jobs::{Outcome, Request};
-use crate::links::{self, Ends};
 use crate::output::Output;
 
 pub const COMMAND: Subcommand = Subcommand { describe, run };
 
 fn describe() -> Command {
-    let of_link = |link: &Ends| {
-        let (frames, symbols) = link.formats;
+    let of_link = |link: Link| {
+        let (frames, symbols) = link.formats();
         let command = on_link("encode", link, &format!("in.{frames} -o out.{symbols}"))
             .arg((link.files().format_flag)(link, "input-format"))
             .arg(link.channel_flag("output-format"))
             .args((link.files().more_inputs)())
-            .args(link.tags_sent_frames().then(|| {
+            .args((link == Link::Prox1).then(|| {
                 flags::path("report", "FILE", "Write a line of JSON with each frame's time tag")
                     .long("report")
             }));
-        flags::with_settings(command, link.encode_settings)
+        flags::with_settings(command, &link.encode_settings())
     };
     let command = Command::new("encode").about("Turn frames into channel symbols");
-    choosing(command, "LINK", links::all().map(of_link))
+    choosing(command, "LINK", Link::ALL.iter().copied().map(of_link))
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let (link, matches) = chosen_link(matches)?;
-    let options = flags::options(matches, link.name, link.encode_settings)?;
-    let report = link.tags_sent_frames().then(|| matches.get_one::<PathBuf>("report")).flatten();
+    let options = flags::options(matches, Some(link), &link.encode_settings())?;
+    let report = (link == Link::Prox1).then(|| matches.get_one::<PathBuf>("report")).flatten();
     let (input, output) = files(matches, report)?;
     let named = SymbolFormat::of_output(&output, link.has_cadus());
-    let format = matches.get_one("output-format").copied().or(named).unwrap_or(link.formats.1);
+    let format = matches.get_one("output-format").copied().or(named).unwrap_or(link.formats().1);
     let options = if format == SymbolFormat::Cadu { Cadu::new(&options)?.link() } else { options };
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };

@@ -24,8 +24,7 @@ fn every_command_has_an_example_that_it_accepts() {
             let matches = parser.try_get_matches_from_mut(example.split(' '));
             let matches = matches.unwrap_or_else(|error| panic!("{example}: {error}"));
             if let Some(("generate" | "verify" | "synth", matches)) = matches.subcommand() {
-                let (entry, options, _) = chosen_core(matches).unwrap();
-                assert!((entry.build)(&options).is_ok(), "{example}: the core does not build");
+                assert!(chosen_core(matches).is_ok(), "{example}: the settings are illegal");
             }
         }
     }

@@ -46,11 +46,9 @@ pub fn name() -> Arg {
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
-    let (entry, options, matches) = chosen_core(matches)?;
-    let design = (entry.build)(&options)?;
-    let export =
-        Export::new(entry, &design, matches.get_one::<String>("name").map(String::as_str))?;
-    note_non_standard(&design.non_standard);
+    let (spec, matches) = chosen_core(matches)?;
+    let export = Export::new(&spec, matches.get_one::<String>("name").map(String::as_str))?;
+    note_non_standard(&spec.non_standard());
 
     let folder: PathBuf = flags::value(matches, "output");
     let mut files =
@@ -62,7 +60,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         bail!(obstacle);
     }
     if !matches.get_flag("no-bundle") {
-        let bundle = spacefec_bundle::files(entry, &design.settings, &export)?;
+        let bundle = spacefec_bundle::files(&spec, &export)?;
         for file in bundle {
             match obstacle(&file) {
                 Some(obstacle) => say(&format!("warning: {obstacle}")),

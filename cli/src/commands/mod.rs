@@ -19,11 +19,12 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
-use spacefec_gateware::catalogue::{self, Entry};
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::{self, CORES, Spec};
+use spacefec_gateware::spec::Entry;
+use spacefec_model::links::{Link, check_strict};
+use spacefec_model::options::Choice;
 use spacefec_model::stream::Error;
 
-use crate::links::{self, Ends};
 use crate::{ber, channel, flags};
 
 /// One command.
@@ -148,41 +149,29 @@ fn on_core(
     own: fn(Command) -> Command,
 ) -> Command {
     let of_core = |entry: &Entry| {
-        let chosen = format!("{} {}", entry.name, example_settings(entry));
+        let chosen = format!("{} {}", entry.name, entry.usual);
         let example = format!("Example: spacefec {name} {}{tail}", chosen.trim_end());
         let command = Command::new(entry.name).about(entry.summary).after_help(example);
-        flags::with_settings(own(command), &[&entry.flags()])
+        flags::with_settings(own(command), &entry.flags())
     };
-    choosing(Command::new(name).about(about), "CORE", catalogue::cores().map(of_core))
+    choosing(Command::new(name).about(about), "CORE", CORES.iter().map(of_core))
 }
 
-/// Settings with which a core builds, for an example.
-pub fn example_settings(entry: &Entry) -> &'static str {
-    let is_end = entry.name.strip_prefix(entry.link).is_some_and(|end| end.starts_with('-'));
-    match entry.name.split('-').next() {
-        _ if is_end => links::find(entry.link).map_or("", |link| link.example),
-        Some("rs" | "frame") => "--rs 223 --interleave 5",
-        Some("conv" | "viterbi") => "--conv 3/4",
-        Some("turbo") => "--turbo 1/2 --frame-bytes 223",
-        Some("ldpc") => "--ldpc 1/2 --frame-bytes 128",
-        _ => "",
-    }
-}
-
-/// The core that a command made by [`on_core`] names, its settings, and the other arguments.
-fn chosen_core(matches: &ArgMatches) -> Result<(&'static Entry, Options, &ArgMatches)> {
+/// The core that a command made by [`on_core`] names, with its settings, and the other arguments.
+fn chosen_core(matches: &ArgMatches) -> Result<(Spec, &ArgMatches)> {
     let (name, matches) = matches.subcommand().expect("a core is required");
     let entry = catalogue::find(name)?;
-    let options = flags::options(matches, entry.link, entry.settings)?;
-    crate::strict::check_core(entry, &options)?;
-    Ok((entry, options, matches))
+    let options = flags::options(matches, entry.link, &entry.flags())?;
+    let spec = Spec::new(name, &options)?;
+    check_strict(&options, &spec.non_standard())?;
+    Ok((spec, matches))
 }
 
 /// A link's command with the arguments that `encode` and `decode` share.
-fn on_link(name: &str, link: &Ends, files: &str) -> Command {
-    with_files(Command::new(link.name))
-        .about(link.summary)
-        .after_help(format!("Example: spacefec {name} {} {} {files}", link.name, link.example))
+fn on_link(name: &str, link: Link, files: &str) -> Command {
+    with_files(Command::new(link.word()))
+        .about(link.summary())
+        .after_help(format!("Example: spacefec {name} {link} {} {files}", link.example()))
         .arg(flags::engine())
 }
 
@@ -202,9 +191,9 @@ pub fn with_files(command: Command) -> Command {
 }
 
 /// The link that a command names, and the other arguments.
-fn chosen_link(matches: &ArgMatches) -> Result<(&'static Ends, &ArgMatches)> {
+fn chosen_link(matches: &ArgMatches) -> Result<(Link, &ArgMatches)> {
     let (name, matches) = matches.subcommand().expect("a link is required");
-    Ok((links::find(name)?, matches))
+    Ok((Link::find(name)?, matches))
 }
 
 /// The input and the output of a command made by [`on_link`], once no file is named twice.

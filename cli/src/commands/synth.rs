@@ -43,9 +43,8 @@ fn describe() -> Command {
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
-    let (entry, options, matches) = chosen_core(matches)?;
-    let design = (entry.build)(&options)?;
-    note_non_standard(&design.non_standard);
+    let (spec, matches) = chosen_core(matches)?;
+    note_non_standard(&spec.non_standard());
     let (target, seeds): (Target, u8) =
         (flags::value(matches, "target"), flags::value(matches, "seeds"));
     let tools = target.tool_versions()?;
@@ -55,19 +54,23 @@ fn run(matches: &ArgMatches) -> Result<()> {
         .with_context(|| format!("cannot make the folder {}", folder.display()))?;
 
     let spinner = progress::spinner("simulating at full load");
-    let bits_per_clock = spacefec_sim::info_bits_per_clock(entry, &options)?;
+    let bits_per_clock = spacefec_sim::info_bits_per_clock(&spec)?;
     spinner.set_message("placing and routing");
-    let settings = design.settings.clone();
-    let figures =
-        synth::measure(&synth::measured_verilog(vec![design])?, target, seeds.into(), folder)?;
+    let figures = synth::measure(
+        &synth::measured_verilog(vec![spec.design()])?,
+        target,
+        seeds.into(),
+        folder,
+    )?;
     drop(spinner);
 
+    let settings = spec.options();
     let throughput = bits_per_clock * figures.fmax_mhz;
     let mut out = io::stdout().lock();
     if matches.get_flag("json") {
         let mut report = json!({
-            "core": entry.name,
-            "settings": export::settings(entry, &settings),
+            "core": spec.entry().name,
+            "settings": export::settings(&spec.entry().flags(), &settings),
             "target": target.to_string(),
             "tools": tools,
         });
@@ -80,7 +83,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     }
     let Figures { logic_cells, lut4, flip_flops, block_rams, fmax_mhz, critical_path, .. } =
         figures;
-    writeln!(out, "{} on {target}: {settings}", entry.name)?;
+    writeln!(out, "{} on {target}: {settings}", spec.entry().name)?;
     writeln!(out, "  logic cells  {logic_cells} ({lut4} LUT4, {flip_flops} flip-flops)")?;
     writeln!(out, "  block RAMs   {block_rams}")?;
     writeln!(

@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use spacefec_bundle::export::Export;
-use spacefec_gateware::catalogue::Entry;
-use spacefec_model::options::Options;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::Error;
 use spacefec_sim::{Plan, Summary, Verilog};
 
@@ -55,11 +54,9 @@ fn describe() -> Command {
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
-    let (entry, options, matches) = chosen_core(matches)?;
-    let design = (entry.build)(&options)?;
-    let export =
-        Export::new(entry, &design, matches.get_one::<String>("name").map(String::as_str))?;
-    note_non_standard(&design.non_standard);
+    let (spec, matches) = chosen_core(matches)?;
+    let export = Export::new(&spec, matches.get_one::<String>("name").map(String::as_str))?;
+    note_non_standard(&spec.non_standard());
     let path = |id: &str| matches.get_one::<PathBuf>(id).map(PathBuf::as_path);
     let inputs: Vec<&Path> = ["verilog", "config"].into_iter().filter_map(path).collect();
     output::check_distinct(&inputs, path("vcd").as_slice())?;
@@ -80,7 +77,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         verilog: Some(verilog.clone()),
         icarus: matches.get_flag("icarus"),
     };
-    let result = with_progress(spacefec_sim::verify, entry, &options, &plan);
+    let result = with_progress(spacefec_sim::verify, &spec, &plan);
     // The waveform matters most after a mismatch.
     if let Some(waveform) = waveform.filter(|_| matches!(result, Ok(_) | Err(Error::Engine(_)))) {
         waveform.commit()?;
@@ -90,38 +87,38 @@ fn run(matches: &ArgMatches) -> Result<()> {
     say(&format!(
         "{}: model, rust-hdl and Verilator agree on {} in {cycles} clock cycles, under stalls and {} \
          in mid-frame; the Verilog lints clean",
-        entry.name,
+        spec.entry().name,
         counted(frames as u64, "frame"),
         counted(resets as u64, "reset"),
     ));
     if plan.icarus {
-        say(&format!("{}: Icarus agrees on {icarus_cycles} clock cycles from X", entry.name));
+        say(&format!(
+            "{}: Icarus agrees on {icarus_cycles} clock cycles from X",
+            spec.entry().name
+        ));
     }
     if matches.get_flag("netlist") {
         let plan = Plan { verilog: Some(Verilog { waveform: None, ..verilog.clone() }), ..plan };
-        let Summary { cycles, .. } =
-            with_progress(spacefec_sim::verify_netlist, entry, &options, &plan)?;
-        say(&format!("{}: the iCE40 netlist agrees in each of {cycles} clock cycles", entry.name));
+        let Summary { cycles, .. } = with_progress(spacefec_sim::verify_netlist, &spec, &plan)?;
+        say(&format!(
+            "{}: the iCE40 netlist agrees in each of {cycles} clock cycles",
+            spec.entry().name
+        ));
     }
     if matches.get_flag("formal") {
-        for claim in spacefec_sim::prove(entry, &options, &verilog)? {
-            say(&format!("{}: proved that {claim}", entry.name));
+        for claim in spacefec_sim::prove(&spec, &verilog)? {
+            say(&format!("{}: proved that {claim}", spec.entry().name));
         }
     }
     Ok(())
 }
 
 /// A verification that reports the frames it has done.
-type Check = fn(&Entry, &Options, &Plan, &dyn Fn(usize)) -> Result<Summary, Error>;
+type Check = fn(&Spec, &Plan, &dyn Fn(usize)) -> Result<Summary, Error>;
 
-fn with_progress(
-    check: Check,
-    entry: &Entry,
-    options: &Options,
-    plan: &Plan,
-) -> Result<Summary, Error> {
+fn with_progress(check: Check, spec: &Spec, plan: &Plan) -> Result<Summary, Error> {
     let bar = progress::of_frames(plan.frames as u64);
-    check(entry, options, plan, &|frames| bar.inc(frames as u64))
+    check(spec, plan, &|frames| bar.inc(frames as u64))
 }
 
 fn read_verilog(path: &Path, module: &str) -> Result<String> {

@@ -4,41 +4,11 @@ use std::collections::BTreeSet;
 use std::io::{BufReader, Read};
 
 use anyhow::{Context, Result, bail};
+use spacefec_model::stream::Framing;
 
 use super::cut::{Cut, Cuts};
 use super::hex_text::{HexText, Token};
 use super::{FrameFormat, Input, kiss, readmemh};
-
-/// How long a link's frames are.
-#[derive(Clone, Copy, Debug)]
-pub enum Framing {
-    /// All alike.
-    Fixed(usize),
-    /// Each says so itself.
-    Variable {
-        /// The longest that the link takes.
-        most: usize,
-        /// The bytes that `length` needs, which no frame is shorter than.
-        header: usize,
-        /// The length of the frame that starts so, or why it is no frame. For a longer header it
-        /// gives that header's length, and is asked again.
-        length: fn(&[u8]) -> Result<usize, String>,
-    },
-}
-
-impl Framing {
-    /// Up to `most` bytes, in units that do not give their lengths and so need a line each.
-    pub fn in_lines(most: usize) -> Self {
-        let length = |_: &[u8]| Err("it does not give its length; use hex".to_owned());
-        Self::Variable { most, header: 1, length }
-    }
-
-    /// The length of the longest frame.
-    pub fn most(self) -> usize {
-        let (Self::Fixed(most) | Self::Variable { most, .. }) = self;
-        most
-    }
-}
 
 enum Source {
     Binary(BufReader<Box<dyn Read>>),

@@ -24,14 +24,14 @@ use std::path::Path;
 pub use cadu::{Cadu, Records};
 pub use detect::{frame_format, start_of, symbol_format};
 pub use frame_writer::{Clock, FrameWriter};
-pub use frames::{FrameReader, Framing};
+pub use frames::FrameReader;
 pub use input::Input;
 pub use live::{Bursts, Pause};
 pub use packets::{PacketFormat, PacketReader, PacketWriter};
-pub use pcap::fcs_holds;
 pub use report::write_report_line;
 pub use sink::Sink;
 use spacefec_model::choices;
+pub use spacefec_model::stream::Framing;
 pub use symbol_writer::SymbolWriter;
 pub use symbols::SymbolReader;
 

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use pcap_parser::traits::PcapNGPacketBlock;
 use pcap_parser::{Block, Linktype, PcapError, PcapNGOption, nom};
 use spacefec_model::links::ch7::Content;
+use spacefec_model::links::ch7::fcs;
 
 use super::cut::Cut;
 
@@ -30,15 +31,6 @@ const EPB_FLAGS: u16 = 2;
 const FLAGS_FCS_LENGTH: u32 = 0xF << 5;
 
 const UNSOUND: &str = "it is no sound pcap or pcapng file; unpack it, or name its real format";
-
-fn fcs(frame: &[u8]) -> [u8; FCS_BYTES] {
-    crc32fast::hash(frame).to_le_bytes()
-}
-
-/// Whether an Ethernet frame ends with its frame check sequence.
-pub fn fcs_holds(frame: &[u8]) -> bool {
-    frame.split_last_chunk().is_some_and(|(body, check)| !body.is_empty() && fcs(body) == *check)
-}
 
 /// What a capture says of the packets from one place.
 #[derive(Clone, Copy)]

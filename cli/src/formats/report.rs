@@ -17,7 +17,6 @@ pub fn write_report_line(out: &mut impl Write, number: u64, frame: &Frame) -> io
         line[name] = match detail {
             Detail::Flag(flag) => Value::from(*flag),
             Detail::Count(count) => Value::from(*count),
-            Detail::Real(real) => Value::from(*real),
             Detail::Word(word) => Value::from(*word),
             Detail::Counts(counts) => Value::from(counts.clone()),
         };

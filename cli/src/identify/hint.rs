@@ -2,12 +2,13 @@
 
 use clap::Arg;
 use spacefec_identify::Grade;
+use spacefec_identify::{Link, Trials};
 use spacefec_model::options::Options;
 
 use super::recording::{Found, Recording};
 use super::report;
 use crate::formats::{SymbolFormat, samples};
-use crate::links::Ends;
+use crate::links::OnFiles;
 use crate::links::jobs::Request;
 
 /// The stretches of the kept input that are searched.
@@ -32,12 +33,12 @@ pub fn hint(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
 
 /// The command that decodes what was found into the outputs that the user asked for.
 fn command(request: &Request, found: &Found, settings: &Options) -> String {
-    let outputs = output_flags(request, report::ends(found.finding.link));
+    let outputs = output_flags(request, found.finding.link);
     report::command(found, settings, request.input, Some(outputs))
 }
 
 /// The user's flags about outputs, as far as `link` takes them.
-fn output_flags(request: &Request, link: &Ends) -> String {
+fn output_flags(request: &Request, link: Link) -> String {
     let mut flags = vec![(link.files().format_flag)(link, "output-format")];
     flags.extend((link.files().more_outputs)());
     flags.extend(["udp-rate", "report"].map(Arg::new));
@@ -57,12 +58,9 @@ fn output_flags(request: &Request, link: &Ends) -> String {
 
 fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {
     let finding = &found.finding;
-    if finding.link.to_string() != request.link.name {
+    if finding.link != request.link {
         let command = command(request, found, &finding.link.brief(&finding.options));
-        return format!(
-            "this is a {} link, and not {}:\n  {command}",
-            finding.link, request.link.name
-        );
+        return format!("this is a {} link, and not {}:\n  {command}", finding.link, request.link);
     }
 
     let (mut changes, settings) =

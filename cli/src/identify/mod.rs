@@ -10,18 +10,19 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 pub use hint::hint;
+use recording::{MOST_STRETCHES, Recording};
+use spacefec_model::links::Link;
 
 use crate::commands::{Subcommand, counted, failed};
 use crate::formats::{Input, samples};
-use crate::links::ch7;
+use crate::links::OnFiles;
 use crate::{flags, progress};
-use recording::{MOST_STRETCHES, Recording};
 
 pub const COMMAND: Subcommand = Subcommand { describe, run };
 
 fn describe() -> Command {
     // Chapter 7 takes every format that another link does, and calls `bits` also `frames`.
-    let format = ch7::LINKS[0].channel_flag("input-format");
+    let format = Link::Ch7.channel_flag("input-format");
     Command::new("identify")
         .about("Find the link and the settings of a recording")
         .arg(

@@ -3,25 +3,22 @@
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
+use spacefec_identify::Trials;
 use spacefec_identify::{Finding, Grade, Link};
-use spacefec_model::options::{Kind, Options};
+use spacefec_model::options::Options;
+use spacefec_model::setting::Kind;
 
 use super::recording::{Found, Outcome};
 use crate::formats::SymbolFormat;
-use crate::links::{self, Ends};
+use crate::links::{self, OnFiles};
 use crate::presets;
-
-/// The link as the commands know it.
-pub fn ends(link: Link) -> &'static Ends {
-    links::find(&link.to_string()).expect("the search names the links as the commands do")
-}
 
 /// The report for a reader, with the command as its last line.
 pub fn text(found: &Found, input: &Path) -> String {
     let Found { finding, format, .. } = found;
     let (link, settings) = (finding.link, finding.link.brief(&finding.options));
     let mut lines = vec![
-        format!("link:     {link}, {}", ends(link).summary),
+        format!("link:     {link}, {}", link.summary()),
         format!("format:   {format}"),
         format!("settings: {settings}"),
         "evidence:".to_owned(),
@@ -41,11 +38,11 @@ pub fn json(outcome: &Outcome, input: &Path) -> Value {
         return json!({ "link": null, "options": {}, "undetermined": {}, "evidence": outcome.clues });
     };
     let link = finding.link;
-    let known = links::every_setting(ends(link).name);
+    let known = links::every_setting(Some(link));
     let typed = |name: &str| {
         let (text, setting) = (value(finding, name), known.iter().find(|s| s.name == name));
         let value = match setting.map(|setting| setting.kind) {
-            Some(Kind::Switch | Kind::Number) => text.parse().ok(),
+            Some(Kind::Switch | Kind::Number(_)) => text.parse().ok(),
             _ => None,
         };
         (name.to_owned(), value.unwrap_or_else(|| text.into()))
@@ -82,7 +79,7 @@ fn evidence(found: &Found) -> Vec<String> {
         ));
     }
     lines.extend(misalignment(found));
-    let presets = presets::matching(ends(finding.link).name, &finding.options);
+    let presets = presets::matching(finding.link, &finding.options);
     lines.extend(presets.iter().map(|name| format!("these are the settings of --preset {name}")));
     lines
 }
@@ -106,9 +103,9 @@ pub fn word(name: &str) -> String {
 }
 
 /// The `-o` of a user who has not named one: a file that is named after the input.
-fn default_output(link: &Ends, input: &Path) -> String {
+fn default_output(link: Link, input: &Path) -> String {
     let stem = input.file_stem().filter(|&stem| stem != "-").unwrap_or("out".as_ref());
-    let mut output = format!("{}.{}", stem.to_string_lossy(), link.formats.0);
+    let mut output = format!("{}.{}", stem.to_string_lossy(), link.formats().0);
     if input.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&output)) {
         output.insert_str(0, "decoded-");
     }
@@ -117,7 +114,7 @@ fn default_output(link: &Ends, input: &Path) -> String {
 
 /// The `decode` command for a shell, with `settings` and the flags of the user's `outputs`.
 pub fn command(found: &Found, settings: &Options, input: &Path, outputs: Option<String>) -> String {
-    let link = ends(found.finding.link);
+    let link = found.finding.link;
     let outputs = outputs.unwrap_or_else(|| default_output(link, input));
     let skipped_bytes = match found.format {
         SymbolFormat::Bits => skipped(found) / 8,
@@ -130,5 +127,5 @@ pub fn command(found: &Found, settings: &Options, input: &Path, outputs: Option<
         (bytes, input) => (format!("tail -c +{} {input} | ", bytes + 1), "-".to_owned()),
     };
     let flags = format!("{settings} --input-format {}", found.format);
-    format!("{pipe}spacefec decode {} {} {input} {outputs}", link.name, flags.trim())
+    format!("{pipe}spacefec decode {} {} {input} {outputs}", link, flags.trim())
 }

@@ -6,14 +6,16 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, value_parser};
 use spacefec_model::codes::crc::FRAME_CRC;
+use spacefec_model::links::{Link, LinkSettings, Sending};
 use spacefec_model::options::Options;
+use spacefec_model::stream::Transmitter;
 use spacefec_model::stream::{Frame, Receiver};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
-use super::tm::mismatch::Guard;
-use super::{Ends, Receiving, Sending, format_flag};
+use super::mismatch::Guard;
+use super::{OnFiles, format_flag};
 use crate::commands::{counted, note_content, note_non_standard};
 use crate::flags;
 use crate::formats::{
@@ -24,8 +26,10 @@ use crate::output::check_distinct;
 
 pub const FILES: Files = Files {
     noun: "frame",
+    encode_settings: &[],
+    decode_settings: &[],
     format_flag: |link, name| {
-        format_flag::<FrameFormat>(name, link.formats.0, None, link.has_cadus())
+        format_flag::<FrameFormat>(name, link.formats().0, None, link.has_cadus())
     },
     has_channel_frames: false,
     more_inputs: Vec::new,
@@ -69,6 +73,7 @@ fn time(text: &str) -> Result<SystemTime, &'static str> {
 
 struct FrameEncoding {
     sending: Sending,
+    transmitter: Box<dyn Transmitter>,
     reader: FrameReader,
     name: String,
     frame: Vec<u8>,
@@ -77,42 +82,51 @@ struct FrameEncoding {
 }
 
 fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
-    let sending = (request.link.sending)(&request.options, request.engine)?;
-    note_non_standard(&sending.non_standard);
+    let sending = Sending::new(request.link, &request.options)?;
+    let transmitter = super::transmitter(&sending, request.engine)?;
+    note_non_standard(&sending.link.non_standard());
     let mut input = Input::open(request.input)?;
     let (name, cadu) = (input.name.clone(), request.cadu()?);
     let named = FrameFormat::of_input(request.input, cadu.is_some());
     let named = request.matches.get_one("input-format").copied().or(named);
-    let default = request.link.formats.0;
+    let default = request.link.formats().0;
     let format = named.unwrap_or_else(|| {
         let (start, length) = (start_of(request.input), input.length.unwrap_or(0));
-        let found = frame_format(request.input, &start, length, sending.framing, cadu.as_ref());
+        let found = frame_format(request.input, &start, length, sending.framing(), cadu.as_ref());
         found.inspect(|format| note_content(&name, format)).unwrap_or(default)
     });
     if let Some(cadu) = cadu.filter(|_| format == FrameFormat::Cadu) {
         input = cadu.frames(input);
     }
-    let reader = FrameReader::new(input, format, sending.framing)?;
-    Ok(Box::new(FrameEncoding { sending, reader, name, frame: Vec::new(), frames: 0, failing: 0 }))
+    let reader = FrameReader::new(input, format, sending.framing())?;
+    Ok(Box::new(FrameEncoding {
+        sending,
+        transmitter,
+        reader,
+        name,
+        frame: Vec::new(),
+        frames: 0,
+        failing: 0,
+    }))
 }
 
 impl Encoding for FrameEncoding {
     fn step(&mut self, out: &mut Symbols) -> Result<bool> {
         let more = self.reader.read(&mut self.frame)?;
         if more {
-            self.sending.transmitter.push(&self.frame, out).with_context(|| self.reader.place())?;
+            self.transmitter.push(&self.frame, out).with_context(|| self.reader.place())?;
             self.frames += 1;
-            self.failing += u64::from(self.sending.fecf && !FRAME_CRC.holds(&self.frame));
+            self.failing += u64::from(self.sending.fecf() && !FRAME_CRC.holds(&self.frame));
         } else if self.frames == 0 {
             bail!("{} holds no frame; give a file of frames", self.name);
         } else {
-            self.sending.transmitter.finish(out)?;
+            self.transmitter.finish(out)?;
         }
         Ok(more)
     }
 
     fn tagged(&self) -> &[Frame] {
-        self.sending.transmitter.tagged()
+        self.transmitter.tagged()
     }
 
     fn finish(self: Box<Self>) -> Outcome {
@@ -121,7 +135,7 @@ impl Encoding for FrameEncoding {
             format!("warning: sent {failing} with a wrong CRC; --fecf checks it and adds none");
         Outcome {
             taken: self.frames,
-            cycles: self.sending.transmitter.cycles(),
+            cycles: self.transmitter.cycles(),
             remarks: (self.failing > 0).then_some(warning).into_iter().collect(),
         }
     }
@@ -129,7 +143,7 @@ impl Encoding for FrameEncoding {
 
 struct FrameDecoding {
     /// What the receiver of each burst is built from.
-    recipe: (&'static Ends, Options, Engine),
+    recipe: (Link, Options, Engine),
     receiver: Box<dyn Receiver>,
     reader: SymbolReader,
     pause: Pause,
@@ -146,7 +160,8 @@ fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box
         Some(cadu) => (cadu.link(), cadu.upright(input)),
         None => (request.options.clone(), input),
     };
-    let Receiving { receiver, non_standard } = (request.link.receiving)(&options, request.engine)?;
+    let receiver = super::receiver(request.link, &options, request.engine)?;
+    let non_standard = LinkSettings::new(request.link, &options)?.non_standard();
     note_non_standard(&non_standard);
     Ok(Box::new(FrameDecoding {
         guard: Guard::new(request, &options, format)?,
@@ -171,7 +186,7 @@ fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
     let link = request.link;
     let named = |path: &Path| match Sink::is_udp(path) {
         true => FrameFormat::Frames,
-        false => FrameFormat::of_output(path, link.has_cadus()).unwrap_or(link.formats.0),
+        false => FrameFormat::of_output(path, link.has_cadus()).unwrap_or(link.formats().0),
     };
     let first = matches.get_one("output-format").copied().unwrap_or(named(request.output));
     let mut files = vec![(request.output, first)];
@@ -205,7 +220,7 @@ impl Decoding for FrameDecoding {
         }
         let (link, options, engine) = &self.recipe;
         self.earlier = (self.symbols, self.earlier.1 + self.receiver.cycles().unwrap_or(0));
-        self.receiver = (link.receiving)(options, *engine)?.receiver;
+        self.receiver = super::receiver(*link, options, *engine)?;
         Ok(true)
     }
 

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Arg, ArgMatches};
+use spacefec_model::links::Link;
 use spacefec_model::options::Options;
+use spacefec_model::setting::Setting;
 use spacefec_model::stream::Frame;
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
-use super::Ends;
+use super::OnFiles;
 use crate::formats::{Cadu, Input, Sink, SymbolFormat};
 
 /// The datagrams a second of a recording, which would otherwise outrun the receiver's buffer.
@@ -19,8 +21,11 @@ pub const UDP_RATE_OF_FILES: u32 = 1000;
 pub struct Files {
     /// What the link carries, for messages.
     pub noun: &'static str,
+    /// The settings of `encode` and of `decode` beside the link's.
+    pub encode_settings: &'static [Setting],
+    pub decode_settings: &'static [Setting],
     /// The flag that chooses the format of that side, under the name that it is given.
-    pub format_flag: fn(&Ends, &'static str) -> Arg,
+    pub format_flag: fn(Link, &'static str) -> Arg,
     /// Whether the channel side is whole bytes, which may then be called `frames` as well as `bits`.
     pub has_channel_frames: bool,
     /// Further flags of `encode` and of `decode`.
@@ -34,7 +39,7 @@ type StartDecoding = fn(&Request, Input, SymbolFormat) -> Result<Box<dyn Decodin
 
 /// What the command line asks for.
 pub struct Request<'a> {
-    pub link: &'static Ends,
+    pub link: Link,
     pub matches: &'a ArgMatches,
     pub options: Options,
     pub engine: Engine,

@@ -1,62 +1,69 @@
-//! Each link's two ends on any engine, as `encode`, `decode` and the library need them.
+//! Each link's two ends on any engine and on files, as `encode` and `decode` need them.
 
 pub mod ch7;
 mod frame_files;
 pub mod jobs;
-pub mod prox1;
-pub mod tc;
-pub mod tm;
+mod mismatch;
 
 use std::fmt::Display;
 
 use clap::Arg;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use spacefec_gateware::catalogue;
-use spacefec_model::options::{Choice, Options, Setting, SettingsError, either};
-use spacefec_model::refuse;
+use spacefec_fast::Fast;
+use spacefec_gateware::catalogue::CORES;
+use spacefec_model::links::{Link, Receiving, STRICT, Sending};
+use spacefec_model::options::{Choice, Options};
+use spacefec_model::setting::Setting;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
 
-use crate::formats::{FrameFormat, Framing, SymbolFormat};
+use crate::formats::{FrameFormat, SymbolFormat};
 
-/// One link.
-pub struct Ends {
-    /// Its name on the command line.
-    pub name: &'static str,
-    /// Its standard, in a line.
-    pub summary: &'static str,
-    /// Settings that work, for the examples in the help.
-    pub example: &'static str,
-    /// The flags of `encode`, in groups.
-    pub encode_settings: &'static [&'static [Setting]],
-    /// The flags of `decode`, in groups.
-    pub decode_settings: &'static [&'static [Setting]],
+/// What a link is to the commands.
+pub trait OnFiles: Copy {
+    /// The flags of `encode`.
+    fn encode_settings(self) -> Vec<Setting>;
+    /// The flags of `decode`.
+    fn decode_settings(self) -> Vec<Setting>;
     /// The formats of the two sides where neither a flag nor the file's extension gives one.
-    pub formats: (FrameFormat, SymbolFormat),
-    pub sending: fn(&Options, Engine) -> Result<Sending, Error>,
-    pub receiving: fn(&Options, Engine) -> Result<Receiving, Error>,
-}
-
-impl Ends {
+    fn formats(self) -> (FrameFormat, SymbolFormat);
     /// How `encode` and `decode` join the link to files.
-    pub fn files(&self) -> &'static jobs::Files {
-        if self.name == ch7::NAME { &ch7::FILES } else { &frame_files::FILES }
-    }
-
-    /// Whether frames get a time tag as they are sent, so that `encode` has a report.
-    pub fn tags_sent_frames(&self) -> bool {
-        self.name == prox1::NAME
-    }
-
+    fn files(self) -> &'static jobs::Files;
     /// Whether the link has SatDump's `cadu` records.
-    pub fn has_cadus(&self) -> bool {
-        self.name == "tm"
-    }
+    fn has_cadus(self) -> bool;
 
     /// The flag that chooses the format of the channel side.
-    pub fn channel_flag(&self, name: &'static str) -> Arg {
+    fn channel_flag(self, name: &'static str) -> Arg {
         let alias = self.files().has_channel_frames.then_some(("frames", SymbolFormat::Bits));
-        format_flag(name, self.formats.1, alias, self.has_cadus())
+        format_flag(name, self.formats().1, alias, self.has_cadus())
+    }
+}
+
+impl OnFiles for Link {
+    fn encode_settings(self) -> Vec<Setting> {
+        [&self.sending_settings(), self.files().encode_settings].concat()
+    }
+
+    fn decode_settings(self) -> Vec<Setting> {
+        [&self.receiving_settings(), self.files().decode_settings].concat()
+    }
+
+    fn formats(self) -> (FrameFormat, SymbolFormat) {
+        match self {
+            Self::Tm => (FrameFormat::Frames, SymbolFormat::Bits),
+            Self::Tc | Self::Prox1 | Self::Ch7 => (FrameFormat::Hex, SymbolFormat::Bits),
+        }
+    }
+
+    fn files(self) -> &'static jobs::Files {
+        match self {
+            Self::Tm | Self::Tc | Self::Prox1 => &frame_files::FILES,
+            Self::Ch7 => &ch7::FILES,
+        }
+    }
+
+    fn has_cadus(self) -> bool {
+        self == Self::Tm
     }
 }
 
@@ -79,42 +86,29 @@ pub fn format_flag<T: Choice + Send + Sync>(
         .value_parser(words.map(format))
 }
 
-/// The sending end, built.
-pub struct Sending {
-    pub transmitter: Box<dyn Transmitter>,
-    /// How long its frames are.
-    pub framing: Framing,
-    /// Whether frames should end with a Frame Error Control Field.
-    pub fecf: bool,
-    pub non_standard: Vec<String>,
+/// A sending end on an engine.
+pub fn transmitter(end: &Sending, engine: Engine) -> Result<Box<dyn Transmitter>, Error> {
+    if engine == Engine::Model {
+        Ok(end.model())
+    } else {
+        spacefec_sim::links::transmitter(end, engine)
+    }
 }
 
-/// The receiving end, built.
-pub struct Receiving {
-    pub receiver: Box<dyn Receiver>,
-    pub non_standard: Vec<String>,
-}
-
-/// Every link.
-pub fn all() -> impl Iterator<Item = &'static Ends> {
-    [tm::LINKS, tc::LINKS, prox1::LINKS, ch7::LINKS].into_iter().flatten()
-}
-
-/// The link of that name.
-pub fn find(name: &str) -> Result<&'static Ends, SettingsError> {
-    match all().find(|link| link.name == name) {
-        Some(link) => Ok(link),
-        None => {
-            let names: Vec<&str> = all().map(|link| link.name).collect();
-            refuse!("there is no link {name:?}: use {}", either(&names))
-        }
+/// A link's receiving end on an engine.
+pub fn receiver(link: Link, options: &Options, engine: Engine) -> Result<Box<dyn Receiver>, Error> {
+    let end = Receiving::new(link, options)?;
+    match engine {
+        Engine::Model => Ok(end.model(&Fast)),
+        _ => spacefec_sim::links::receiver(&end, options, engine),
     }
 }
 
 /// The settings that any command or core of a link takes, which a link file may therefore hold.
-pub fn every_setting(link: &str) -> Vec<Setting> {
-    let ends = all().filter(|ends| ends.name == link);
-    let of_commands = ends.flat_map(|ends| [ends.encode_settings, ends.decode_settings]);
-    let of_cores = catalogue::cores().filter(|core| core.link == link).map(|core| core.settings);
-    crate::flags::distinct(&of_commands.chain(of_cores).collect::<Vec<_>>().concat())
+pub fn every_setting(link: Option<Link>) -> Vec<Setting> {
+    let cores = CORES.iter().filter(|core| core.link == link).flat_map(|core| core.flags());
+    let commands = link.iter().flat_map(|link| [link.encode_settings(), link.decode_settings()]);
+    let commands = commands.collect::<Vec<Vec<Setting>>>().concat();
+    // Where a command has the setting, its words and its kind are the ones that stay.
+    Setting::merged(&[&commands, &Vec::from_iter(cores), &commands, &[STRICT.setting]])
 }

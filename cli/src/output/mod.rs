@@ -9,10 +9,10 @@ use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::{Context, Result, bail};
+use draft::Draft;
 pub use paths::check_distinct;
 
 use crate::signals;
-use draft::Draft;
 
 /// Held by each output that can still be read. A job goes on for as long as there is one.
 pub struct Demand(Rc<()>);

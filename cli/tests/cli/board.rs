@@ -6,13 +6,14 @@ use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::common::{Folder, Run, finish};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serial2::SerialPort;
 use spacefec_board::host::{Port, Simulated};
 use spacefec_board::{Assembly, BOARDS, Role, Subject, Wiring};
 use spacefec_model::options::Options;
+
+use crate::common::{Folder, Run, finish};
 
 /// The least that passes for a bitstream of each family.
 const ICE40: &[u8] = b"\xFF\x00\x00\xFF\x7E\xAA\x99\x7E\x01\x06\x00";

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::common::{Folder, finish};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_model::links::ch7::Content;
 use spacefec_sim::links::ch7::traffic;
+
+use crate::common::{Folder, finish};
 
 const LINK: &str = "ch7 --tp-bytes 200";
 

@@ -1,7 +1,8 @@
 //! `channel` as a user runs it.
 
-use crate::common::Folder;
 use serde_json::Value;
+
+use crate::common::Folder;
 
 /// What becomes of symbols that are written as 0 and 1, with `.` for an erasure.
 fn damaged(flags: &str, symbols: &str) -> String {

@@ -2,9 +2,10 @@
 
 use std::process::Command;
 
-use crate::common::{Folder, finish};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+
+use crate::common::{Folder, finish};
 
 /// AOS frames of one virtual channel.
 fn frames(count: usize, bytes: usize) -> Vec<u8> {

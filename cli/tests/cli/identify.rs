@@ -2,9 +2,10 @@
 
 use std::process::Command;
 
-use crate::common::{Folder, finish};
 use serde_json::{Value, json};
 use spacefec_model::channel::noise_alone;
+
+use crate::common::{Folder, finish};
 
 const LINK: &str = "--rs 223 --interleave 2 --conv 1/2 --conv-order nasa-dsn";
 

@@ -1,7 +1,8 @@
 //! Proximity-1 on the command line.
 
-use crate::common::Folder;
 use serde_json::Value;
+
+use crate::common::Folder;
 
 /// A version-3 frame, an expedited one and a version-4 frame whose count is 7.
 const FRAMES: &str = "8000000400\na02a380801deadbeef\nc12348a400098107aabb\n";

@@ -1,7 +1,8 @@
 //! `--strict` on every command that takes settings, in a link file and in the library.
 
-use crate::common::Folder;
 use spacefec::{Decoder, Encoder, Link, Settings};
+
+use crate::common::Folder;
 
 /// Each link's legal settings, and everything that takes it outside its standard.
 const LINKS: [(&str, &str, &[&str]); 5] = [

@@ -1,7 +1,8 @@
 //! Telecommand and `ber` on the command line.
 
-use crate::common::Folder;
 use serde_json::Value;
+
+use crate::common::Folder;
 
 /// Examples 1 and 2 of annex F of CCSDS 230.1-G-1.
 const FRAMES: &str = "301b000700004ca9\n301b000900820000f6f0\n";

@@ -1,8 +1,9 @@
 //! `encode tm` and `decode tm` as a user runs them.
 
-use crate::common::{Folder, finish};
 use serde_json::Value;
 use spacefec_model::codes::crc::FRAME_CRC;
+
+use crate::common::{Folder, finish};
 
 fn frames(count: usize, bytes: usize) -> Vec<u8> {
     (0..count * bytes).map(|index| (index * index / 7 + index) as u8).collect()

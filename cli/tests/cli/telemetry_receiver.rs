@@ -1,7 +1,8 @@
 //! The telemetry receiver's reports and error rates, on each engine, as a user gets them.
 
-use crate::common::Folder;
 use serde_json::{Value, json};
+
+use crate::common::Folder;
 
 #[test]
 fn every_engine_writes_the_same_frames_and_report() {

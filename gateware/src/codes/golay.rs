@@ -1,38 +1,83 @@
 //! The extended Golay code (24,12) of IRIG 106 chapter 7, appendix 7-A, in logic alone.
 
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::golay::PARITY_ROWS;
-use spacefec_model::links::ch7;
-use spacefec_model::options::Options;
+use spacefec_model::links::Link;
+use spacefec_model::options::{Options, SettingsError};
 
-use crate::catalogue::Entry;
-use crate::design::Design;
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::Timing;
 
-/// The cores of this module.
-pub const CORES: &[Entry] = &[
-    Entry {
+/// The settings of `golay-encoder`, which has none.
+#[derive(Clone, Copy, Debug)]
+pub struct EncoderSpec;
+
+impl CoreSpec for EncoderSpec {
+    const ENTRY: Entry = Entry {
         name: "golay-encoder",
-        link: "ch7",
+        link: Some(Link::Ch7),
+        role: Role::Encoder,
         summary: "Encodes a 12-bit word as a Golay (24,12) codeword in each clock",
-        settings: &[ch7::SETTINGS],
-        build: |_| {
-            Ok(Design::new(GolayEncoder::default(), Options::default())
-                .describe("s_axis_tdata", "The word")
-                .describe("m_axis_tdata", "The word in bits 23..12, then its parity"))
-        },
-    },
-    Entry {
+        settings: &[],
+        usual: "",
+        small: &[""],
+        others: &[],
+    };
+
+    fn read(_options: &Options) -> Result<Self, SettingsError> {
+        Ok(Self)
+    }
+
+    fn options(&self) -> Options {
+        Options::default()
+    }
+
+    fn design(&self) -> Design {
+        Design::new(GolayEncoder::default())
+            .describe("s_axis_tdata", "The word")
+            .describe("m_axis_tdata", "The word in bits 23..12, then its parity")
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::new("word", 12, 1)
+    }
+}
+
+/// The settings of `golay-decoder`, which has none.
+#[derive(Clone, Copy, Debug)]
+pub struct DecoderSpec;
+
+impl CoreSpec for DecoderSpec {
+    const ENTRY: Entry = Entry {
         name: "golay-decoder",
-        link: "ch7",
+        link: Some(Link::Ch7),
+        role: Role::Decoder,
         summary: "Corrects three errors in a Golay (24,12) codeword and detects four, in each clock",
-        settings: &[ch7::SETTINGS],
-        build: |_| {
-            Ok(Design::new(GolayDecoder::default(), Options::default())
-                .describe("s_axis_tdata", "The codeword, its first bit highest")
-                .describe("m_axis_tdata", "The word: corrected, or as it came if it is bad"))
-        },
-    },
-];
+        settings: &[],
+        usual: "",
+        small: &[""],
+        others: &[],
+    };
+
+    fn read(_options: &Options) -> Result<Self, SettingsError> {
+        Ok(Self)
+    }
+
+    fn options(&self) -> Options {
+        Options::default()
+    }
+
+    fn design(&self) -> Design {
+        Design::new(GolayDecoder::default())
+            .describe("s_axis_tdata", "The codeword, its first bit highest")
+            .describe("m_axis_tdata", "The word: corrected, or as it came if it is bad")
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::new("word", 12, 1)
+    }
+}
 
 /// A word times the parity matrix P.
 fn parity_of(word: u128) -> u128 {

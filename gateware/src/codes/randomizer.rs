@@ -1,30 +1,51 @@
 //! The pseudo-randomizer (CCSDS 101.0-B-6, section 6), and the shift register behind every sequence.
 
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::Sequence;
+use spacefec_model::links::Link;
 use spacefec_model::links::tm;
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
 
-use crate::catalogue::Entry;
-use crate::design::Design;
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::Timing;
 
-/// The cores of this module.
-pub const CORES: &[Entry] = &[Entry {
-    name: "randomizer",
-    link: "tm",
-    summary: "Adds the telemetry pseudo-random sequence to each block, or removes it",
-    settings: &[tm::SETTINGS],
-    build,
-}];
+/// The settings of `randomizer`.
+#[derive(Clone, Copy, Debug)]
+pub struct RandomizerSpec(pub tm::Period);
 
-fn build(options: &Options) -> Result<Design, SettingsError> {
-    let Some(period) = tm::Period::new(options)? else {
-        refuse!("--randomizer none leaves this core nothing to do: use 255 or 131071");
+impl CoreSpec for RandomizerSpec {
+    const ENTRY: Entry = Entry {
+        name: "randomizer",
+        link: Some(Link::Tm),
+        role: Role::Encoder,
+        summary: "Adds the telemetry pseudo-random sequence to each block, or removes it",
+        settings: &[&[tm::RANDOMIZER.about("The sequence, by its period: 255 or 131071").setting]],
+        usual: "",
+        small: &["--randomizer 131071"],
+        others: &[],
     };
-    let settings = Options::default().with("randomizer", period);
-    let design = Design::new(Randomizer::new(period.sequence(), 8), settings);
-    Ok(design.narrow("s_axis_tdata", 8).narrow("m_axis_tdata", 8))
+
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        let Some(period) = tm::RANDOMIZER.read(options)? else {
+            refuse!("--randomizer none leaves this core nothing to do: use 255 or 131071");
+        };
+        Ok(Self(period))
+    }
+
+    fn options(&self) -> Options {
+        Options::default().and(tm::RANDOMIZER, Some(self.0))
+    }
+
+    fn design(&self) -> Design {
+        let design = Design::new(Randomizer::new(self.0.sequence(), 8));
+        design.narrow("s_axis_tdata", 8).narrow("m_axis_tdata", 8)
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::new("byte", 8, 1)
+    }
 }
 
 /// Bits of a sequence, the newest lowest, with the next `bits` bits shifted in.

@@ -1,11 +1,11 @@
 //! The channel side of a transmitter.
 
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
 use spacefec_model::links::ChannelSide;
 
 use crate::codes::convolutional::ConvEncoder;
-use crate::design::Design;
 
 /// Applies the convolutional code, if there is one, and sends `--width` symbols a beat.
 ///

@@ -1,5 +1,6 @@
 //! A transmitter's stages, each of which can be bypassed while it runs.
 
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::links::ChannelSide;
@@ -10,7 +11,6 @@ use super::detour::Detour;
 use super::in_flight::InFlight;
 use super::outlet::Outlet;
 use crate::codes::split_phase::SplitPhase;
-use crate::design::Design;
 
 /// The steps of a change of mode.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]

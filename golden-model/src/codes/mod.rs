@@ -8,5 +8,6 @@ pub mod ldpc;
 pub mod nrz_m;
 pub mod randomizer;
 pub mod reed_solomon;
+pub mod single;
 pub mod split_phase;
 pub mod turbo;

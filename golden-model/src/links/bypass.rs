@@ -1,11 +1,11 @@
 //! The stages that a transmitter can be told, while it runs, to leave out.
 
 use crate::choices;
-use crate::options::{Kind, Setting};
+use crate::setting::Key;
 
 /// The flag that gives a core its bypass inputs.
-pub const BYPASS: Setting =
-    Setting::new("bypass", Kind::Switch, "Add an input for each stage, to bypass it at run time");
+pub const BYPASS: Key<bool> =
+    Key::new("bypass", "Add an input for each stage, to bypass it at run time");
 
 /// The bytes that go through the convolutional code alone before the mode changes.
 ///
@@ -35,7 +35,7 @@ choices! {
 impl Stage {
     /// The input that bypasses it.
     pub fn port(self) -> &'static str {
-        <Self as crate::options::Choice>::WORDS[self as usize]
+        crate::options::Choice::word(self)
     }
 }
 

@@ -1,15 +1,19 @@
-//! How a transmitter's symbols leave it.
+//! How symbols leave a transmitter and enter a receiver.
 
 use crate::codes::split_phase::SplitPhased;
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
+use crate::setting::Key;
 use crate::stream::Transmitter;
 
-/// The flag that asks for the line code.
-pub const SPLIT_PHASE: Setting = Setting::new(
-    "split-phase",
-    Kind::Switch,
-    "Send each symbol as two chips (SP-L): 10 for a 1, 01 for a 0",
-);
+/// `--width`.
+pub const WIDTH: Key<usize> =
+    Key::new("width", "Symbols in a beat of the channel side").among(&[1, 2, 8, 16]).or("8");
+/// `--width` of a core that receives.
+pub const SOFT_WIDTH: Key<usize> =
+    WIDTH.about("Soft symbols in an input beat").among(&[1, 2]).or("1");
+/// `--split-phase`.
+pub const SPLIT_PHASE: Key<bool> =
+    Key::new("split-phase", "Send each symbol as two chips (SP-L): 10 for a 1, 01 for a 0");
 
 /// The width and the line code of a transmitter's output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +30,9 @@ impl ChannelSide {
         Self { width, split_phase: false }
     }
 
-    /// Reads [`super::WIDTH`] and [`SPLIT_PHASE`].
+    /// Reads [`WIDTH`] and [`SPLIT_PHASE`].
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        Ok(Self { width: super::width(options)?, split_phase: options.switch(SPLIT_PHASE.name)? })
+        Ok(Self { width: WIDTH.read(options)?, split_phase: SPLIT_PHASE.read(options)? })
     }
 
     /// The bits that leave for each symbol.
@@ -56,6 +60,6 @@ impl ChannelSide {
 
     /// The flags that give these settings.
     pub fn options(self) -> Options {
-        Options::default().with("width", self.width).with(SPLIT_PHASE.name, self.split_phase)
+        Options::default().and(WIDTH, self.width).and(SPLIT_PHASE, self.split_phase)
     }
 }

@@ -3,21 +3,14 @@
 pub mod bypass;
 pub mod ch7;
 mod channel_side;
+mod ends;
+mod link;
 pub mod prox1;
 mod stage;
 pub mod tc;
 pub mod tm;
 
-pub use channel_side::{ChannelSide, SPLIT_PHASE};
+pub use channel_side::{ChannelSide, SOFT_WIDTH, SPLIT_PHASE, WIDTH};
+pub use ends::{Receiving, Sending};
+pub use link::{Link, LinkSettings, STRICT, check_strict};
 pub use stage::Stage;
-
-use crate::options::{Kind, Options, Setting, SettingsError};
-
-/// The flag of a transmitter core's channel side.
-pub const WIDTH: Setting =
-    Setting::new("width", Kind::Number, "Symbols in a beat of the channel side: 1, 2, 8 or 16 [8]");
-
-/// Reads [`WIDTH`].
-pub fn width(options: &Options) -> Result<usize, SettingsError> {
-    Ok(options.number_among("width", &[1, 2, 8, 16])?.unwrap_or(8))
-}

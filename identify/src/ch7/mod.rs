@@ -6,15 +6,16 @@ mod pcm;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use headers::{Header, TP_BYTES};
 use spacefec_model::links::ch7::{Count, Counts, Packet};
-use spacefec_model::options::Options;
+use spacefec_model::options::{Choice, Options};
 
 use crate::chance::{self, CONVINCING};
 use crate::finding::counted;
+use crate::link::Trials;
 use crate::link::receive_packets;
 use crate::view::{level, pack};
 use crate::{Finding, Grade, Link, Search};
-use headers::{Header, TP_BYTES};
 
 /// The bytes whose headers are read: sixteen of the longest transport packets.
 const SURVEYED_BYTES: usize = 16 * *TP_BYTES.end();

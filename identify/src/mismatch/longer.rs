@@ -4,11 +4,13 @@
 //! nature, as idle data does, and its header is "corrected" away.
 
 use spacefec_model::codes::reed_solomon::{Basis, DEPTHS, ReedSolomonCode, Strength};
+use spacefec_model::links::tm::RANDOMIZER;
 use spacefec_model::links::tm::{Coding, Period, Settings};
-use spacefec_model::options::{Choice, Options, word_or_none};
+use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::{Detail, Frame, Verdict};
 
 use super::{Check, Mismatch, Opinion, codewords, is_witness};
+use crate::link::Trials;
 use crate::{Link, chance};
 
 /// The frames behind whose markers other codes are tried.
@@ -101,7 +103,7 @@ impl Longer {
     /// Whether a codeblock that only an encoder of `code` can have made follows that marker.
     fn follows(&self, position: u64, code: ReedSolomonCode, randomizer: Option<Period>) -> bool {
         let options = self.options.clone().merged(Coding::ReedSolomon(code).options());
-        let options = options.with("randomizer", word_or_none(randomizer));
+        let options = options.and(RANDOMIZER, randomizer);
         let proves = |frame: &Frame| {
             let (errors, checks) =
                 (codewords::corrected(frame), code.check_symbols() * code.depth());
@@ -136,13 +138,13 @@ impl Longer {
         rivals.retain(|code| self.symbols_for(code.codeblock_bytes()) <= room);
 
         // Idle data passes as well with the 255-bit sequence as without it.
-        let given = Period::new(&self.options).ok()?;
+        let given = RANDOMIZER.read(&self.options).ok()?;
         let other = if given.is_none() { Some(Period::Short) } else { None };
         let mut tries = rivals.into_iter().flat_map(|code| [(code, given), (code, other)]);
         let (right, randomizer) = tries.find(|&(code, with)| self.follows(position, code, with))?;
         let mut changes = codewords::changes(self.code, right);
         if randomizer != given {
-            changes.set("randomizer", word_or_none(randomizer));
+            changes = changes.and(RANDOMIZER, randomizer);
         }
         let (long, short) = (right.codeblock_bytes(), self.code.codeblock_bytes());
         Some(Mismatch { changes, proof: format!("the codeblocks have {long} bytes, not {short}") })

@@ -3,7 +3,7 @@
 use spacefec_model::codes::randomizer::{Randomizer, Sequence};
 use spacefec_model::codes::reed_solomon::Encoder;
 use spacefec_model::links::tm::{Coding, Period, Settings};
-use spacefec_model::options::{Options, word_or_none};
+use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::Frame;
 
 use super::signs::{Reading, Sign, Weight};
@@ -66,7 +66,7 @@ impl Check for Rival {
         // Zeros alone prove nothing, since the sender may have filled its frames with the sequence.
         let is_padded = other.is_padded() && !given.is_padded() && sign.weight > Weight::Trace;
         if sign.weight == Weight::Proof || (is_padded && (is_due || given.len() >= FEWEST_FRAMES)) {
-            let word = word_or_none(self.period);
+            let word = self.period.map_or("none", Period::word);
             let proof = format!("{} only under another randomizer", sign.shown);
             let changes = Options::default().with("randomizer", word);
             Opinion::Proven(Mismatch { changes, proof })

@@ -235,7 +235,7 @@ impl Laying {
             }));
         }
         let (readings, reason) = contents::sift(readings);
-        let index = readings.first()?.options.number("place", 0..=places.len()).ok()??;
+        let index: usize = readings.first()?.options.text("place")?.parse().ok()?;
         let seen =
             self.sighting(places.get(index).filter(|_| reason.is_some() || !must_settle)?)?;
         survey.coded(&seen).or_else(|| survey.uncoded(&seen))

@@ -3,11 +3,11 @@
 use spacefec_model::codes::convolutional::{Order, Rate};
 use spacefec_model::links::tm::marker::STANDARD;
 use spacefec_model::links::tm::{Coding, Period, Settings};
-use spacefec_model::options::word_or_none;
 
 use super::Sighting;
 use crate::contents::{self, Reading};
 use crate::finding::counted;
+use crate::link::Trials;
 use crate::link::usable;
 use crate::markers::part;
 use crate::{Finding, Grade, Link};
@@ -37,7 +37,7 @@ pub fn confirm(
         for &randomizer in randomizers {
             let options = (layers.options(&seen.elsewhere).merged(coding.options()))
                 .with("asm", hex::encode_upper(marker))
-                .with("randomizer", word_or_none(randomizer));
+                .and(spacefec_model::links::tm::RANDOMIZER, randomizer);
             readings.push(Reading { frames: usable(Link::Tm.receive(&options, sample)), options });
         }
     }

@@ -3,6 +3,7 @@
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
+use spacefec_identify::Trials;
 use spacefec_identify::{Finding, Link, search};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::crc::FRAME_CRC;

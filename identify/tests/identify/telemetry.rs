@@ -2,6 +2,7 @@
 
 use rand::Rng;
 use rand::rngs::StdRng;
+use spacefec_identify::Trials;
 use spacefec_identify::{Grade, Link, changes, search};
 use spacefec_model::channel::noise_alone;
 use spacefec_model::links::tm::Settings;

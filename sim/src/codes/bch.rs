@@ -1,44 +1,38 @@
 //! The benches of the BCH encoder and decoder.
 
 use rand::Rng;
-use spacefec_gateware::codes::bch::{SymbolPort, code};
+use spacefec_gateware::codes::bch::{DecoderSpec, EncoderSpec};
 use spacefec_model::codes::bch::{self, Decision, Decoded};
+use spacefec_model::codes::single;
 use spacefec_model::links::tc::cltu::FILL;
-use spacefec_model::options::Options;
-use spacefec_model::stream::Error;
+use spacefec_model::stream::{Error, Transmitter};
 use spacefec_model::symbols::Symbols;
 
 use crate::links::tc::any_level;
-use crate::{Beat, Bench, Expect, Load, Workload};
-
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[
-    Bench { core: "bch-encoder", workload: encoding },
-    Bench { core: "bch-decoder", workload: decoding },
-];
+use crate::{Beat, Expect, Load, Workload};
 
 /// A codeblock is short, so each of a load's frames stands for this many.
 const CODEBLOCKS_A_FRAME: usize = 8;
 
-fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let octets = code(options)?.length.information_bytes();
-    let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Vec::new());
+pub(crate) fn encoding(EncoderSpec(code): &EncoderSpec, load: &Load) -> Result<Workload, Error> {
+    let octets = code.length.information_bytes();
+    let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Symbols::default());
+    let mut encoder = single::Encoder::bch(code.length, FILL);
     for _ in 0..load.frames {
         let longest = CODEBLOCKS_A_FRAME * octets;
         let length = if load.full { longest } else { rng.gen_range(1..=longest) };
-        let mut data = Load::bytes(&mut rng, length);
+        let data = Load::bytes(&mut rng, length);
         input.extend(Beat::frame(&data));
-        data.resize(length.next_multiple_of(octets), FILL);
-        for information in data.chunks(octets) {
-            output.extend(Beat::frame(&[information, &[bch::error_control(information)]].concat()));
-        }
+        encoder.push(&data, &mut output)?;
     }
     let info_bits = 8 * input.len();
-    Ok(Workload::new(input, Expect::Beats(output), info_bits))
+    Ok(Workload::new(input, Expect::Beats(Beat::channel(&output, 8)), info_bits))
 }
 
-fn decoding(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (code, width) = (code(options)?, SymbolPort::width(options)?);
+pub(crate) fn decoding(
+    &DecoderSpec { code, width }: &DecoderSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
     let bits = code.length.bits();
     let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Vec::new());
     for _ in 0..load.frames * CODEBLOCKS_A_FRAME {

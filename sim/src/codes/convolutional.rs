@@ -1,23 +1,21 @@
 //! The bench of the convolutional encoder.
 
 use rand::Rng;
-use spacefec_gateware::codes::convolutional::code;
+use spacefec_gateware::codes::convolutional::EncoderSpec;
 use spacefec_model::codes::convolutional::Encoder;
-use spacefec_model::links;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Bench, Expect, Load, Step, Workload};
+use crate::{Beat, Expect, Load, Step, Workload};
 
 /// A multiple of every puncturing period, so that a full load measures the rate exactly.
 const LONGEST_BLOCK: usize = 210;
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[Bench { core: "conv-encoder", workload }];
-
-fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (mut encoder, width) = (Encoder::new(code(options)?), links::width(options)?);
+pub(crate) fn workload(
+    &EncoderSpec { code, width }: &EncoderSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
+    let mut encoder = Encoder::new(code);
     let (mut rng, mut steps, mut symbols) = (load.rng(), Vec::new(), Symbols::default());
     for block in 0..load.frames {
         let longest = if block % 2 == 0 { LONGEST_BLOCK } else { 3 };

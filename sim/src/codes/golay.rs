@@ -3,18 +3,11 @@
 use rand::Rng;
 use rand::seq::index;
 use spacefec_model::codes::golay;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
-use crate::{Beat, Bench, Expect, Load, Workload};
+use crate::{Beat, Expect, Load, Workload};
 
 const BLOCK_WORDS: usize = 64;
-
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[
-    Bench { core: "golay-encoder", workload: encoder_workload },
-    Bench { core: "golay-decoder", workload: decoder_workload },
-];
 
 /// The beat that the decoder gives for a codeword.
 pub fn decoded_beat(codeword: Beat) -> Beat {
@@ -35,13 +28,13 @@ fn blocks(load: &Load) -> (Vec<Beat>, Vec<Beat>) {
     (0..load.frames * BLOCK_WORDS).map(pair).unzip()
 }
 
-fn encoder_workload(_: &Options, load: &Load) -> Result<Workload, Error> {
+pub(crate) fn encoding(load: &Load) -> Result<Workload, Error> {
     let (words, codewords) = blocks(load);
     let info_bits = 12 * words.len();
     Ok(Workload::new(words, Expect::Beats(codewords), info_bits))
 }
 
-fn decoder_workload(_: &Options, load: &Load) -> Result<Workload, Error> {
+pub(crate) fn decoding(load: &Load) -> Result<Workload, Error> {
     let (mut codewords, mut rng) = (blocks(load).1, load.rng());
     for codeword in &mut codewords {
         let errors = if load.full { 3 } else { rng.gen_range(0..=6) };

@@ -2,25 +2,18 @@
 
 use rand::Rng;
 use rand::rngs::StdRng;
-use spacefec_gateware::codes::bch::SymbolPort;
-use spacefec_gateware::codes::ldpc::{LdpcDecoder, code, decoder_settings};
+use spacefec_gateware::codes::ldpc::{DecoderSpec, EncoderSpec, LdpcDecoder};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::ldpc::{Decoder, Encoder, LdpcCode};
-use spacefec_model::links;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Bench, Expect, GuardedFrames, Load, Workload};
+use crate::{Beat, Expect, GuardedFrames, Load, Workload};
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[
-    Bench { core: "ldpc-encoder", workload: encoding },
-    Bench { core: "ldpc-decoder", workload: decoding },
-];
-
-fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let code = code(options)?;
+pub(crate) fn encoding(
+    &EncoderSpec { code, width }: &EncoderSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
     let encoder = Encoder::new(code);
     let GuardedFrames { steps, frames, status, info_bits } =
         GuardedFrames::new(load, code.message_bytes());
@@ -29,14 +22,16 @@ fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
         encoder.encode(message, &mut codewords);
         codewords.end_unit();
     }
-    let expect = Expect::Beats(Beat::channel(&codewords, links::width(options)?));
+    let expect = Expect::Beats(Beat::channel(&codewords, width));
     Ok(Workload { status, ..Workload::new(steps, expect, info_bits) })
 }
 
 /// At full load every block is noise, and so takes every iteration.
-fn decoding(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let settings = decoder_settings(options)?;
-    let (code, width) = (settings.code(), SymbolPort::width(options)?);
+pub(crate) fn decoding(
+    &DecoderSpec { decoder: settings, width }: &DecoderSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
+    let code = settings.code();
     let (encoder, mut decoder) = (Encoder::new(code), Decoder::fixed_point(settings));
     let (mut rng, mut input, mut output, mut short) = (load.rng(), Vec::new(), Vec::new(), 0);
     for _ in 0..load.frames {

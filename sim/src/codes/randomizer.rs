@@ -3,19 +3,14 @@
 use rand::Rng;
 use spacefec_model::codes::randomizer::Randomizer;
 use spacefec_model::links::tm::Period;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
-use crate::{Beat, Bench, Expect, Load, Workload};
+use crate::{Beat, Expect, Load, Workload};
 
 /// Long enough for the short sequence to repeat at every bit position.
 const LONGEST_BLOCK: usize = 600;
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[Bench { core: "randomizer", workload }];
-
-fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let period = Period::new(options)?.unwrap_or(Period::Short);
+pub(crate) fn workload(period: Period, load: &Load) -> Result<Workload, Error> {
     let randomizer = Randomizer::new(period.sequence(), LONGEST_BLOCK);
     let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Vec::new());
     for frame in 0..load.frames {

@@ -3,21 +3,13 @@
 use rand::Rng;
 use rand::rngs::StdRng;
 use rand::seq::index::sample;
-use spacefec_gateware::codes::reed_solomon::{Corrector, Speed, code};
+use spacefec_gateware::codes::reed_solomon::{Corrector, Speed};
 use spacefec_model::codes::reed_solomon::{Decoder, Encoder, ReedSolomonCode};
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
-use crate::{Beat, Bench, Expect, GuardedFrames, Load, Workload};
+use crate::{Beat, Expect, GuardedFrames, Load, Workload};
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[
-    Bench { core: "rs-encoder", workload: encoding },
-    Bench { core: "rs-decoder", workload: decoding },
-];
-
-fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let code = code(options)?;
+pub(crate) fn encoding(code: ReedSolomonCode, load: &Load) -> Result<Workload, Error> {
     let GuardedFrames { steps, frames, status, info_bits } =
         GuardedFrames::new(load, code.frame_bytes());
     let (encoder, mut output) = (Encoder::new(code), Vec::new());
@@ -27,8 +19,7 @@ fn encoding(options: &Options, load: &Load) -> Result<Workload, Error> {
 
 /// At full load every codeword has E errors. Otherwise any number, most often near that limit; and
 /// a codeblock may have the wrong length.
-fn decoding(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let code = code(options)?;
+pub(crate) fn decoding(code: ReedSolomonCode, load: &Load) -> Result<Workload, Error> {
     let (mut rng, mut input, mut output, mut wrong_lengths) = (load.rng(), vec![], vec![], 0);
     for _ in 0..load.frames {
         let mut block = damaged_codeblock(code, load.full, &mut rng)?;

@@ -1,21 +1,13 @@
 //! The benches of the turbo encoder and decoder.
 
 use rand::Rng;
-use spacefec_gateware::codes::turbo::TurboDecoder;
+use spacefec_gateware::codes::turbo::{EncoderSpec, TurboDecoder};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
-use spacefec_model::codes::turbo::{Decoder, DecoderSettings, Encoder, Rate, TurboCode};
-use spacefec_model::links;
-use spacefec_model::options::Options;
+use spacefec_model::codes::turbo::{Decoder, DecoderSettings, Encoder, Rate};
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Bench, Expect, GuardedFrames, Load, Step, Workload};
-
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[
-    Bench { core: "turbo-encoder", workload: encoder_workload },
-    Bench { core: "turbo-decoder", workload: decoder_workload },
-];
+use crate::{Beat, Expect, GuardedFrames, Load, Step, Workload};
 
 /// The Eb/N0 in dB at which about half of the shortest frames fail.
 pub(crate) fn waterfall_db(rate: Rate) -> f64 {
@@ -27,8 +19,10 @@ pub(crate) fn waterfall_db(rate: Rate) -> f64 {
     }
 }
 
-fn encoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let code = TurboCode::from_options(options)?;
+pub(crate) fn encoding(
+    &EncoderSpec { code, width }: &EncoderSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
     let encoder = Encoder::new(code);
     let (mut input, mut symbols) =
         (GuardedFrames::new(load, code.frame_bytes()), Symbols::default());
@@ -37,7 +31,7 @@ fn encoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
         symbols.end_unit();
     }
     input.steps.extend(Step::FLUSH);
-    let expect = Expect::Beats(Beat::channel(&symbols, links::width(options)?));
+    let expect = Expect::Beats(Beat::channel(&symbols, width));
     // Zeros complete a short frame while no beat moves.
     let patience = 2 * code.frame_bytes() as u64;
     Ok(Workload {
@@ -47,9 +41,8 @@ fn encoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
     })
 }
 
-fn decoder_workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let code = TurboCode::from_options(options)?;
-    let settings = DecoderSettings::new(code, options)?;
+pub(crate) fn decoding(settings: DecoderSettings, load: &Load) -> Result<Workload, Error> {
+    let code = settings.code();
     let (encoder, mut decoder) = (Encoder::new(code), Decoder::fixed_point(settings));
     let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Vec::new());
     for index in 0..load.frames {

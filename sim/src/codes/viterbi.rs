@@ -1,26 +1,24 @@
 //! The bench of the Viterbi decoder.
 
 use rand::Rng;
-use spacefec_gateware::codes::convolutional::viterbi::{Decoder, settings};
+use spacefec_gateware::codes::convolutional::{DecoderSpec, viterbi::Decoder};
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::codes::convolutional::Encoder;
 use spacefec_model::codes::convolutional::viterbi::StreamDecoder;
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Bench, Expect, Load, Workload};
+use crate::{Beat, Expect, Load, Workload};
 
 /// The bytes that count as a frame: enough to find the phase of a fair signal.
 const BLOCK: usize = 140;
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[Bench { core: "viterbi-decoder", workload }];
-
 /// At full load, one stream. Otherwise a stream for each frame, of any phase and length, from
 /// clean and clipped to so noisy that decisions are wrong.
-fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (code, precision, width) = settings(options)?;
+pub(crate) fn workload(
+    &DecoderSpec { code, precision, width }: &DecoderSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
     let rate = code.period_bits() as f64 / code.period_symbols() as f64;
     let (mut rng, mut input, mut output) = (load.rng(), Vec::new(), Vec::new());
     let (streams, bytes) = if load.full { (1, load.frames * BLOCK) } else { (load.frames, BLOCK) };

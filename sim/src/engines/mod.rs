@@ -9,7 +9,7 @@ mod verilator;
 use std::path::PathBuf;
 
 use spacefec_flow::verilog::print_after;
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::netlist::Netlist;
 use spacefec_hdl::port::Port;
 use spacefec_model::choices;

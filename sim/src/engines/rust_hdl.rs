@@ -1,6 +1,6 @@
 //! A core in rust-hdl's own simulator.
 
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::Domain;
 use spacefec_hdl::simulation::Simulation;
 

@@ -4,3 +4,47 @@ pub mod ch7;
 pub mod prox1;
 pub mod tc;
 pub mod tm;
+
+use spacefec_gateware::links::prox1::receiver::CoreSettings;
+use spacefec_gateware::links::tm::TmRxSpec;
+use spacefec_gateware::spec::CoreSpec;
+use spacefec_model::links::ch7::{reporter, sender};
+use spacefec_model::links::{LinkSettings, Receiving, Sending};
+use spacefec_model::options::Options;
+use spacefec_model::stream::{Error, Receiver, Transmitter};
+
+use crate::Engine;
+
+/// A link's sending end, with its core in a hardware engine.
+pub fn transmitter(end: &Sending, engine: Engine) -> Result<Box<dyn Transmitter>, Error> {
+    let split_phase = end.side.split_phase;
+    Ok(end.around(match &end.link {
+        LinkSettings::Tm(link) => {
+            Box::new(tm::transmitter::transmitter_on(link, end.side, engine)?)
+        }
+        LinkSettings::Tc(link) => {
+            Box::new(tc::CoreTransmitter::on_line(link, split_phase, engine)?)
+        }
+        LinkSettings::Prox1(link) => {
+            Box::new(prox1::CoreTransmitter::on_line(link, split_phase, engine)?)
+        }
+        LinkSettings::Ch7(link) => sender(link, Box::new(ch7::CoreTransmitter::new(link, engine)?)),
+    }))
+}
+
+/// The receiving end that `options` have given, with its core in a hardware engine. A core reads
+/// them itself, since its defaults are not the model's.
+pub fn receiver(
+    end: &Receiving,
+    options: &Options,
+    engine: Engine,
+) -> Result<Box<dyn Receiver>, Error> {
+    Ok(end.around(match end {
+        Receiving::Tm(_) => Box::new(tm::receiver::receiver(&TmRxSpec::read(options)?, engine)?),
+        Receiving::Tc(link, ..) => Box::new(tc::CoreReceiver::new(link, engine)?),
+        Receiving::Prox1(_) => {
+            Box::new(prox1::CoreReceiver::new(&CoreSettings::read(options)?, engine)?)
+        }
+        Receiving::Ch7(link) => reporter(link, Box::new(ch7::CoreReceiver::new(link, engine)?)),
+    }))
+}

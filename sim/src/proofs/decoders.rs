@@ -1,16 +1,17 @@
 //! The two decoders whose every input a solver can cover. The harnesses state what is right from
 //! the standards' constants alone.
 
-use spacefec_gateware::codes::bch::{SymbolPort, code};
+use spacefec_gateware::codes::bch::DecoderSpec;
 use spacefec_model::codes::bch::{GENERATOR, HAMMING_GENERATOR, Mode};
 use spacefec_model::codes::golay::{self, PARITY_ROWS};
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 
 use super::prover::{Method, Prover};
 
-pub(super) fn prove_bch(prover: &Prover, options: &Options) -> Result<String, Error> {
-    let (code, width) = (code(options)?, SymbolPort::width(options)?);
+pub(super) fn prove_bch(
+    prover: &Prover,
+    &DecoderSpec { code, width }: &DecoderSpec,
+) -> Result<String, Error> {
     let bits = code.length.bits();
     // The reset, two codeblocks, and the time that the second takes to leave.
     let clocks = 4 + 2 * bits + 38;

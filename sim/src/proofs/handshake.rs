@@ -1,6 +1,6 @@
 //! The rules of AXI4-Stream, for any inputs at all. A producer need not even keep them itself.
 
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::port::Port;
 use spacefec_hdl::verilog::declaration;
 use spacefec_model::stream::Error;

@@ -4,22 +4,21 @@ mod decoders;
 mod handshake;
 mod prover;
 
-use spacefec_gateware::catalogue::Entry;
-use spacefec_model::options::Options;
+use prover::Prover;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::Error;
 
 use crate::engines::Verilog;
-use prover::Prover;
 
 /// Proves what can be proved of a core, and gives each claim. The error names the one that fails.
 ///
 /// `verilog` must have the ports of the core with these settings.
-pub fn prove(entry: &Entry, options: &Options, verilog: &Verilog) -> Result<Vec<String>, Error> {
-    let (design, prover) = ((entry.build)(options)?, Prover::new(verilog)?);
+pub fn prove(spec: &Spec, verilog: &Verilog) -> Result<Vec<String>, Error> {
+    let (design, prover) = (spec.design(), Prover::new(verilog)?);
     let mut claims = handshake::prove(&prover, &design)?;
-    match entry.name {
-        "bch-decoder" => claims.push(decoders::prove_bch(&prover, options)?),
-        "golay-decoder" => claims.push(decoders::prove_golay(&prover)?),
+    match spec {
+        Spec::BchDecoder(spec) => claims.push(decoders::prove_bch(&prover, spec)?),
+        Spec::GolayDecoder(_) => claims.push(decoders::prove_golay(&prover)?),
         _ => {}
     }
     Ok(claims)

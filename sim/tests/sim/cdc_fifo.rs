@@ -1,7 +1,7 @@
 //! `cdc-fifo` on one clock in every engine, and its Verilog on two unrelated clocks in Icarus.
 
 use spacefec_flow::tools::{IVERILOG, VVP};
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::options::Options;
 use spacefec_sim::{Verilog, regress, sample};
 
@@ -74,7 +74,7 @@ endmodule
 
 fn on_two_clocks(change: fn(String) -> String, half_periods: [u32; 2]) -> String {
     let options = Options::from_flags("--data-bits 16 --user-bits 3 --depth 16");
-    let design = (catalogue::find("cdc-fifo").unwrap().build)(&options).unwrap();
+    let design = Spec::new("cdc-fifo", &options).unwrap().design();
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     std::fs::write(folder.join("fifo.v"), change(Verilog::of(&design).unwrap().text)).unwrap();

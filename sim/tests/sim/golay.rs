@@ -1,12 +1,11 @@
 //! The Golay cores against the model, and every error pattern through the exported Verilog.
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::codes::golay;
-use spacefec_model::options::Options;
 use spacefec_sim::{Beat, Driver, Engine, regress, sample};
 
 fn run(core: &str, input: impl IntoIterator<Item = u32>) -> Vec<Beat> {
-    let design = (catalogue::find(core).unwrap().build)(&Options::default()).unwrap();
+    let design = Spec::of(core, "").design();
     let (mut driver, mut out) = (Driver::new(design, Engine::Verilator).unwrap(), Vec::new());
     let beats = input.into_iter().map(|data| Beat { data: data.into(), ..Beat::default() });
     driver.feed(beats, 10, &mut out).unwrap();

@@ -1,22 +1,34 @@
 //! The LDPC cores against the model.
 
-use spacefec_gateware::catalogue::find;
-use spacefec_gateware::codes::ldpc::{LdpcDecoder, LdpcEncoder, code_options, decoder_settings};
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::codes::ldpc::{
+    DecoderSpec, EncoderSpec, LdpcDecoder, LdpcEncoder, code_options,
+};
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
 use spacefec_model::options::Options;
 use spacefec_sim::{
-    Driver, Engine, Expect, Load, Plan, Stalls, Taken, Verilog, find_bench, regress, sample,
-    verify, whole_sweep,
+    Driver, Engine, Expect, Load, Plan, Stalls, Taken, Verilog, regress, sample, verify,
+    whole_sweep, workload,
 };
+
+/// Every code, or in CI one of the short ones.
+fn codes() -> Vec<LdpcCode> {
+    sample(
+        LdpcCode::ALL
+            .into_iter()
+            .filter(|code| spacefec_sim::whole_sweep() || code.message_bits() <= 256),
+        1,
+    )
+}
 
 /// Plays a core's bench on Verilator alone, which is fast enough for many long blocks. Every
 /// beat must be the model's, `tuser` included.
 fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
-    let options = Options::from_flags(flags);
-    let design = (find(core).unwrap().build)(&options).unwrap();
-    let mut driver = Driver::new(design, Engine::Verilator).unwrap();
+    let spec = Spec::of(core, flags);
+    let mut driver = Driver::new(spec.design(), Engine::Verilator).unwrap();
     driver.stall(load.stalls, load.seed);
-    let workload = (find_bench(core).unwrap().workload)(&options, &load).unwrap();
+    let workload = workload(&spec, &load).unwrap();
     let out = workload.play(&mut driver).unwrap_or_else(|error| panic!("{core} {flags}: {error}"));
     let Expect::Beats(beats) = workload.expect else { panic!("the bench lists its beats") };
     assert!(out.iter().map(|taken| taken.beat).eq(beats), "{core} {flags}: tuser differs");
@@ -42,10 +54,9 @@ fn the_encoder_agrees_on_every_engine() {
     }
     regress("ldpc-encoder", "", 2);
     // Icarus would take minutes over the long codes, and they have no other control logic.
-    let entry = find("ldpc-encoder").unwrap();
-    for code in sample(LdpcCode::ALL, 0) {
+    for code in codes() {
         let plan = Plan { seed: 1, frames: 2, verilog: None, icarus: code.message_bits() <= 1024 };
-        verify(entry, &code_options(code), &plan, &|_| ())
+        verify(&Spec::LdpcEncoder(EncoderSpec { code, width: 8 }), &plan, &|_| ())
             .unwrap_or_else(|error| panic!("{code}: {error}"));
     }
 }
@@ -59,7 +70,7 @@ fn the_encoder_equals_the_model_with_fill_and_padding() {
 fn the_decoder_agrees_on_every_engine() {
     regress("ldpc-decoder", "--code ldpc128 --iterations 5 --width 2", 16);
     regress("ldpc-decoder", "--iterations 4", 4);
-    for code in sample(LdpcCode::ALL, 0) {
+    for code in codes() {
         regress("ldpc-decoder", &format!("{} --iterations 2", code_options(code)), 2);
     }
 }
@@ -111,7 +122,7 @@ fn the_cores_take_the_clocks_that_they_state() {
     let code = LdpcCode::Tc128;
     assert_eq!(period("ldpc-encoder", "--code ldpc128"), LdpcEncoder::clocks_per_codeword(code));
 
-    let settings = decoder_settings(&Options::default()).unwrap();
+    let settings = DecoderSpec::read(&Options::default()).unwrap().decoder;
     let (default, four) = (period("ldpc-decoder", ""), period("ldpc-decoder", "--iterations 4"));
     assert_eq!(default - four, 46 * LdpcDecoder::clocks_per_iteration(&settings));
     assert!(default <= LdpcDecoder::most_clocks_per_block(&settings));
@@ -132,11 +143,11 @@ fn the_manual_gives_each_code_its_clocks() {
 
 /// The error from verifying a core whose Verilog `corrupt` has changed.
 fn verify_corrupted(core: &str, flags: &str, corrupt: impl Fn(&mut String)) -> String {
-    let (entry, options) = (find(core).unwrap(), Options::from_flags(flags));
-    let mut verilog = Verilog::of(&(entry.build)(&options).unwrap()).unwrap();
+    let spec = Spec::of(core, flags);
+    let mut verilog = Verilog::of(&spec.design()).unwrap();
     corrupt(&mut verilog.text);
     let plan = Plan { seed: 1, frames: 6, verilog: Some(verilog), icarus: false };
-    verify(entry, &options, &plan, &|_| ()).unwrap_err().to_string()
+    verify(&spec, &plan, &|_| ()).unwrap_err().to_string()
 }
 
 /// Inverts bit `bit` of the last digit before the `;` that follows `marker`.
@@ -162,10 +173,9 @@ fn one_wrong_bit_of_the_generator_or_the_parity_checks_fails_verification() {
 
 #[test]
 fn a_telecommand_code_refuses_flags_that_it_would_ignore() {
-    let build = find("ldpc-encoder").unwrap().build;
     for flags in ["--rs 223", "--turbo 1/2", "--conv 1/2", "--interleave 5", "--randomizer 7"] {
         let options = Options::from_flags(&format!("--code ldpc128 {flags}"));
-        let message = build(&options).err().expect(flags).to_string();
+        let message = EncoderSpec::read(&options).expect_err(flags).to_string();
         assert!(message.contains(flags.split(' ').next().unwrap()), "{message}");
     }
 }

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::links::prox1::receiver::CoreSettings;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::convolutional::viterbi::{Precision, StreamDecoder};
@@ -30,12 +32,11 @@ fn link(code: Code) -> Settings {
 }
 
 fn start(core: &str, options: &Options) -> Driver {
-    Driver::new((catalogue::find(core).unwrap().build)(options).unwrap(), Engine::Verilator)
-        .unwrap()
+    Driver::new(Spec::new(core, options).unwrap().design(), Engine::Verilator).unwrap()
 }
 
 fn receiver(code: Code) -> CoreReceiver {
-    CoreReceiver::new(&options(code), Engine::Verilator).unwrap()
+    CoreReceiver::new(&CoreSettings::read(&options(code)).unwrap(), Engine::Verilator).unwrap()
 }
 
 /// Sends frames of random length through noise, and gives how many were lost. No wrong frame may

@@ -1,8 +1,7 @@
 //! `rs-decoder` against the model, failed codewords included.
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::links::tm::reed_solomon_code;
-use spacefec_model::options::Options;
 use spacefec_sim::{info_bits_per_clock, pairwise, regress, sample};
 
 #[test]
@@ -24,14 +23,18 @@ fn every_strength_depth_and_fill_equals_the_model() {
         &["", "--basis conventional"],
         &["", "--frame-bytes 120"],
     ];
-    for flags in sample(pairwise(&axes, |options| reed_solomon_code(options, None).is_ok()), 1) {
+    for flags in sample(
+        pairwise(&axes, |options| {
+            reed_solomon_code(options, spacefec_model::links::tm::RS).is_ok()
+        }),
+        1,
+    ) {
         regress("rs-decoder", &flags, 8);
     }
 }
 
 #[test]
 fn it_takes_a_byte_a_clock_with_sixteen_errors_in_every_codeword() {
-    let entry = catalogue::find("rs-decoder").unwrap();
-    let bits = info_bits_per_clock(entry, &Options::default()).unwrap();
+    let bits = info_bits_per_clock(&Spec::of("rs-decoder", "")).unwrap();
     assert!((bits - 8.0 * 223.0 / 255.0).abs() < 1e-9, "{bits}");
 }

@@ -1,6 +1,6 @@
 //! The telecommand cores on every engine, under stalls and resets.
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::links::tc::{Settings, TcTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::stream::transmit;
@@ -107,7 +107,7 @@ fn the_receiver_goes_through_the_states_of_table_6_1() {
     const INACTIVE: u64 = 1;
     const SEARCH: u64 = 2;
     const DECODE: u64 = 3;
-    let design = (catalogue::find("tc-rx").unwrap().build)(&Options::default()).unwrap();
+    let design = Spec::of("tc-rx", "").design();
     let mut driver = Driver::new(design, Engine::RustHdl).unwrap();
     let link = Settings::new(&Options::default()).unwrap();
     let cltu = transmit(&mut TcTransmitter::new(&link), &[[0; 14]]).unwrap().to_soft(32);

@@ -2,7 +2,7 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_gateware::codes::ldpc::LdpcDecoder;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::links::tc::{Coding, Settings, TcReceiver, TcTransmitter};
@@ -21,7 +21,7 @@ fn settings(flags: &str) -> Settings {
 }
 
 fn driver(core: &str, flags: &str) -> Driver {
-    let design = (catalogue::find(core).unwrap().build)(&Options::from_flags(flags)).unwrap();
+    let design = Spec::of(core, flags).design();
     Driver::new(design, Engine::RustHdl).unwrap()
 }
 
@@ -137,7 +137,7 @@ fn an_ldpc_receiver_keeps_up_with_a_demodulator_that_leaves_it_time_to_decode() 
     let clocks = (2 * 128 + LdpcDecoder::most_clocks_per_block(&coding.decoder)).div_ceil(128 - 20);
     let soft =
         Channel::new(Noise::Gaussian(0.75), 6).soft(&send(LDPC, &frames(&[40, 8, 16].repeat(8))));
-    let design = (catalogue::find("tc-rx").unwrap().build)(&Options::from_flags(LDPC)).unwrap();
+    let design = Spec::of("tc-rx", LDPC).design();
     let (mut driver, mut octets) = (Driver::new(design, Engine::Verilator).unwrap(), 0);
     driver.stall(Stalls::new(Pace::Every(clocks as u32), Pace::Full), 1);
     driver.offer(Beat::soft(&soft, 1, true));
@@ -258,11 +258,11 @@ fn no_false_start_deafens_the_receiver_beyond_the_greatest_length() {
 
 #[test]
 fn a_wrong_tap_in_the_encoder_fails_verification() {
-    let (entry, options) = (catalogue::find("bch-encoder").unwrap(), Options::default());
-    let mut verilog = Verilog::of(&(entry.build)(&options).unwrap()).unwrap();
+    let spec = Spec::of("bch-encoder", "");
+    let mut verilog = Verilog::of(&spec.design()).unwrap();
     let tap = verilog.text.find("] ^ ").expect("the encoder's matrix has a sum of two bits") + 2;
     verilog.text.replace_range(tap..=tap, "|");
     let plan = Plan { seed: 1, frames: 4, verilog: Some(verilog), icarus: false };
-    let message = verify(entry, &options, &plan, &|_| ()).unwrap_err().to_string();
+    let message = verify(&spec, &plan, &|_| ()).unwrap_err().to_string();
     assert!(message.contains("mismatch on verilator"), "{message}");
 }

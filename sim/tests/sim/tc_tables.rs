@@ -22,9 +22,8 @@ fn soft(pieces: &[(u64, usize)]) -> Vec<i8> {
 /// The information and `tuser` for each pattern of errors in the 63 coded bits of `sent`. The
 /// codeblocks follow each other without a gap.
 fn decode_every_pattern(mode: &str, sent: u64, errors: usize) -> Vec<(u64, u64)> {
-    let design =
-        (catalogue::find("bch-decoder").unwrap().build)(&Options::default().with("mode", mode));
-    let mut driver = Driver::new(design.unwrap(), Engine::Verilator).unwrap();
+    let design = catalogue::Spec::of("bch-decoder", &format!("--mode {mode}")).design();
+    let mut driver = Driver::new(design, Engine::Verilator).unwrap();
     let (start, mut taken, mut decoded) = (driver.cycle(), Vec::new(), Vec::new());
     let mut collect = |taken: &mut Vec<spacefec_sim::Taken>| {
         while taken.len() >= 7 {

@@ -1,13 +1,15 @@
 //! `tm-rx` on turbo and LDPC links against the model.
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::links::tm::TmRxSpec;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::tm::{Settings, TmTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{SOFT_LEVEL, Verdict, receive, transmit};
-use spacefec_sim::links::tm::block_receiver::receiver;
+use spacefec_sim::links::tm::receiver::receiver;
 use spacefec_sim::{
-    Beat, Driver, Engine, Load, Pace, Stalls, find_bench, info_bits_per_clock, regress, sample,
-    whole_sweep,
+    Beat, Driver, Engine, Load, Pace, Stalls, info_bits_per_clock, regress, sample, whole_sweep,
+    workload,
 };
 
 const TURBO: &str = "--turbo 1/2 --frame-bytes 223";
@@ -15,7 +17,7 @@ const LDPC: &str = "--ldpc 1/2 --frame-bytes 128";
 const OQPSK: &str = "--turbo 1/2 --frame-bytes 223 --modulation oqpsk --width 2 --iterations 5";
 
 fn driver(options: &Options) -> Driver {
-    let design = (catalogue::find("tm-rx").unwrap().build)(options).unwrap();
+    let design = Spec::new("tm-rx", options).unwrap().design();
     Driver::new(design, Engine::Verilator).unwrap()
 }
 
@@ -26,7 +28,7 @@ fn many_streams(flags: &str) {
     for seed in 0..if whole_sweep() { 6 } else { 3 } {
         let stalls = Stalls::MATRIX[seed as usize % Stalls::MATRIX.len()];
         let load = Load { seed, frames: 8, full: false, stalls };
-        let workload = (find_bench("tm-rx").unwrap().workload)(&options, &load).unwrap();
+        let workload = workload(&Spec::new("tm-rx", &options).unwrap(), &load).unwrap();
         driver.reset().unwrap();
         driver.stall(workload.stalls.unwrap_or(stalls), seed);
         if let Err(error) = workload.play(&mut driver) {
@@ -44,7 +46,7 @@ fn every_engine_agrees_with_the_model() {
         format!("{TURBO} --iterations 1 --never-stall --modulation oqpsk"),
         format!("{LDPC} --iterations 3 --never-stall --randomizer none"),
     ];
-    sample(others, 0).iter().for_each(|flags| regress("tm-rx", flags, 4));
+    sample(others, 1).iter().for_each(|flags| regress("tm-rx", flags, 4));
 }
 
 #[test]
@@ -82,15 +84,18 @@ fn every_oqpsk_mapping_is_resolved_even_if_it_changes_between_bursts() {
                 if case >> (index % 2) & 1 == 1 { -symbol } else { symbol };
         }
     }
-    let frames = receive(&mut receiver(&options, Engine::Verilator).unwrap(), &stream).unwrap();
+    let frames = receive(
+        &mut receiver(&TmRxSpec::read(&options).unwrap(), Engine::Verilator).unwrap(),
+        &stream,
+    )
+    .unwrap();
     assert_eq!(frames.into_iter().map(|frame| frame.data).collect::<Vec<_>>(), sent);
 }
 
 #[test]
 fn at_rate_7_8_a_flip_or_a_fade_that_inverts_circulants_is_never_good() {
-    let whole = ["--ldpc 7/8 --iterations 20"];
-    let sliced = sample(["--ldpc 7/8 --slice-bytes 892 --frame-bytes 888 --iterations 20"], 0);
-    for flags in whole.into_iter().chain(sliced) {
+    let sliced = "--ldpc 7/8 --slice-bytes 892 --frame-bytes 888 --iterations 20";
+    for flags in sample([sliced, "--ldpc 7/8 --iterations 20"], 1) {
         let options = Options::from_flags(flags);
         let link = Settings::new(&options).unwrap();
         let sent: Vec<Vec<u8>> = (1..6).map(|number| vec![number; link.frame_bytes()]).collect();
@@ -100,8 +105,11 @@ fn at_rate_7_8_a_flip_or_a_fade_that_inverts_circulants_is_never_good() {
             *symbol /= if index % 5 < 2 { 4 } else { -4 };
         }
         symbols[circulant(3)..].iter_mut().for_each(|symbol| *symbol = -*symbol);
-        let frames =
-            receive(&mut receiver(&options, Engine::Verilator).unwrap(), &symbols).unwrap();
+        let frames = receive(
+            &mut receiver(&TmRxSpec::read(&options).unwrap(), Engine::Verilator).unwrap(),
+            &symbols,
+        )
+        .unwrap();
         let verdicts: Vec<Verdict> = frames.iter().map(|frame| frame.verdict).collect();
         let [good, unchecked, bad] = [Verdict::Good, Verdict::Unchecked, Verdict::Bad];
         assert_eq!(verdicts, [good, unchecked, good, bad, good], "{flags}");
@@ -149,6 +157,6 @@ fn a_receiver_that_never_stalls_loses_whole_frames_when_overrun_and_counts_them(
 #[test]
 fn the_throughput_of_a_receiver_that_never_stalls_counts_only_decoded_frames() {
     let options = Options::from_flags(&format!("{TURBO} --never-stall"));
-    let bits = info_bits_per_clock(catalogue::find("tm-rx").unwrap(), &options).unwrap();
+    let bits = info_bits_per_clock(&Spec::new("tm-rx", &options).unwrap()).unwrap();
     assert!((0.035..0.05).contains(&bits), "twenty passes cannot carry {bits} bits a clock");
 }

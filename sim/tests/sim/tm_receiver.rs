@@ -2,7 +2,9 @@
 
 use rand::SeedableRng;
 use rand::rngs::StdRng;
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::links::tm::TmRxSpec;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Settings, TmTransmitter};
@@ -10,7 +12,7 @@ use spacefec_model::options::Options;
 use spacefec_model::stream::{Frame, Receiver, Verdict, receive, transmit};
 use spacefec_sim::links::tm::receiver::{receiver, threshold_db};
 use spacefec_sim::{
-    Beat, Driver, Engine, Load, Pace, Stalls, find_bench, pairwise, regress, sample, whole_sweep,
+    Beat, Driver, Engine, Load, Pace, Stalls, pairwise, regress, sample, whole_sweep,
 };
 
 const CONCATENATED: &str = "--rs 223 --interleave 5 --conv 1/2 --width 2";
@@ -21,16 +23,16 @@ fn scaled(in_ci: usize, whole: usize) -> usize {
 }
 
 fn verilator(core: &str, flags: &str) -> Driver {
-    let design = (catalogue::find(core).unwrap().build)(&Options::from_flags(flags)).unwrap();
+    let design = Spec::of(core, flags).design();
     Driver::new(design, Engine::Verilator).unwrap()
 }
 
 /// Plays many impaired streams on the exported Verilog alone, which is far the fastest engine.
 fn equals_the_model(core: &str, flags: &str, rounds: usize) {
-    let (mut driver, bench) = (verilator(core, flags), find_bench(core).unwrap());
+    let (mut driver, spec) = (verilator(core, flags), Spec::of(core, flags));
     for (seed, stalls) in (0..).zip(Stalls::MATRIX.into_iter().cycle().take(rounds)) {
         let load = Load { seed, frames: 12, full: false, stalls };
-        let workload = (bench.workload)(&Options::from_flags(flags), &load).unwrap();
+        let workload = spacefec_sim::workload(&spec, &load).unwrap();
         driver.reset().unwrap();
         driver.stall(stalls, seed);
         if let Err(error) = workload.play(&mut driver) {
@@ -55,7 +57,7 @@ fn both_receivers(flags: &str) -> [Box<dyn Receiver>; 2] {
     let options = Options::from_flags(flags);
     let settings = ReceiverSettings::for_hardware(&Settings::new(&options).unwrap(), &options);
     [
-        Box::new(receiver(&options, Engine::Verilator).unwrap()),
+        Box::new(receiver(&TmRxSpec::read(&options).unwrap(), Engine::Verilator).unwrap()),
         Box::new(TmReceiver::new(&settings.unwrap())),
     ]
 }
@@ -214,7 +216,7 @@ fn settings_that_cannot_be_built_say_what_to_change() {
         ("tm-rx", "--rs 223 --width 8", "use 1 or 2"),
         ("frame-sync", "--ldpc 7/8", "use tm-rx"),
     ] {
-        let built = (catalogue::find(core).unwrap().build)(&Options::from_flags(flags));
+        let built = Spec::new(core, &Options::from_flags(flags));
         assert!(built.is_err_and(|error| error.0.contains(advice)), "{core} {flags}");
     }
 }

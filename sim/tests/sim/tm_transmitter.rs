@@ -1,6 +1,6 @@
 //! `tm-tx` and its single codes on every engine.
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_gateware::codes::reed_solomon::RsEncoder;
 use spacefec_model::links::tm::TransmitterSettings;
 use spacefec_model::options::Options;
@@ -31,7 +31,7 @@ fn is_legal(options: &Options) -> bool {
 }
 
 fn driver(core: &str, flags: &str) -> Driver {
-    let design = (catalogue::find(core).unwrap().build)(&Options::from_flags(flags)).unwrap();
+    let design = Spec::of(core, flags).design();
     Driver::new(design, Engine::RustHdl).unwrap()
 }
 

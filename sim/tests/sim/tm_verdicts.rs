@@ -2,6 +2,8 @@
 //! telemetry link, judged against what was sent.
 
 use spacefec_fast::Fast;
+use spacefec_gateware::links::tm::TmRxSpec;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::tm::block_receiver::{BlockReceiver, BlockReceiverSettings};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Coding, Settings};
@@ -83,7 +85,7 @@ struct Shadowed {
 
 impl Shadowed {
     fn new(options: &Options, engine: Engine) -> Self {
-        let core = Box::new(receiver(options, engine).unwrap());
+        let core = Box::new(receiver(&TmRxSpec::read(options).unwrap(), engine).unwrap());
         Self { core, model: model(options, true), frames: Default::default() }
     }
 }

@@ -2,7 +2,7 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_model::links::bypass::Stage;
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Settings, TmTransmitter, TransmitterSettings};
@@ -79,7 +79,7 @@ fn the_model_without_its_stages_is_the_link_without_them() {
 #[test]
 fn idle_frames_change_their_mode_between_two_cadus() {
     let options = Options::from_flags("--frame-bytes 20 --idle-frames --bypass --randomizer none");
-    let design = (catalogue::find("tm-tx").unwrap().build)(&options).unwrap();
+    let design = Spec::new("tm-tx", &options).unwrap().design();
     assert!(design.port("bypass_randomizer").is_none() && design.port("bypass_conv").is_none());
     let (mut driver, mut out) = (Driver::new(design, Engine::RustHdl).unwrap(), Vec::new());
     for clock in 0..400 {
@@ -113,7 +113,7 @@ fn core_leaving(options: &Options, stage: Stage, frames: &[Vec<u8>]) -> Symbols 
         steps.extend((index == 2).then_some(Step::Set(stage.port(), 1)));
         steps.extend(Beat::frame(frame).map(Step::Beat));
     }
-    let design = (catalogue::find("tm-tx").unwrap().build)(options).unwrap();
+    let design = Spec::new("tm-tx", options).unwrap().design();
     let (mut driver, mut out) = (Driver::new(design, Engine::RustHdl).unwrap(), Vec::new());
     driver.feed(steps.into_iter().chain(Step::FLUSH), 100, &mut out).unwrap();
     driver.drain(100, &mut out).unwrap();

@@ -1,8 +1,8 @@
 //! The turbo cores against the model on every engine.
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_gateware::codes::turbo::TurboDecoder;
-use spacefec_model::codes::turbo::{DecoderSettings, TurboCode};
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::options::Options;
 use spacefec_sim::{info_bits_per_clock, pairwise, regress, sample};
 
@@ -11,7 +11,7 @@ const LENGTHS: &[&str] =
     &["--frame-bytes 223", "--frame-bytes 446", "--frame-bytes 892", "--frame-bytes 1115"];
 
 fn bits_per_clock(core: &str, flags: &str) -> f64 {
-    info_bits_per_clock(catalogue::find(core).unwrap(), &Options::from_flags(flags)).unwrap()
+    info_bits_per_clock(&Spec::of(core, flags)).unwrap()
 }
 
 #[test]
@@ -41,7 +41,10 @@ fn the_decoder_equals_the_model_at_every_rate_length_and_precision() {
         "--turbo 1/2 --frame-bytes 1115 --soft-bits 6 --iterations 2",
     ];
     regress("turbo-decoder", cases[0], 3);
-    for flags in sample(&cases[1..], 0) {
+    for flags in sample(
+        cases[1..].iter().filter(|flags| spacefec_sim::whole_sweep() || flags.contains("223")),
+        1,
+    ) {
         regress("turbo-decoder", flags, 4);
     }
 }
@@ -50,7 +53,7 @@ fn the_decoder_equals_the_model_at_every_rate_length_and_precision() {
 fn the_decoder_takes_the_clocks_that_it_states() {
     let clocks = 1784.0 / bits_per_clock("turbo-decoder", "--iterations 1");
     let options = Options::from_flags("--iterations 1");
-    let settings = DecoderSettings::new(TurboCode::from_options(&options).unwrap(), &options);
-    let stated = TurboDecoder::most_clocks_per_block(settings.unwrap());
+    let settings = spacefec_gateware::codes::turbo::DecoderSpec::read(&options);
+    let stated = TurboDecoder::most_clocks_per_block(settings.unwrap().0);
     assert_eq!(clocks.round() as usize, stated);
 }

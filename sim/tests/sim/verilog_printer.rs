@@ -3,9 +3,8 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::design::Design;
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
-use spacefec_model::options::Options;
 use spacefec_sim::{Beat, Driver, Engine};
 
 const RESULTS: usize = 16;
@@ -95,7 +94,7 @@ fn expressions_keep_their_rust_widths_and_precedence() {
     let data: Vec<u64> = pairs.chain((0..500).map(|_| rng.gen_range(0..1 << 16))).collect();
     let run = |engine| {
         let core = Expressions::default();
-        let mut driver = Driver::new(Design::new(core, Options::default()), engine).unwrap();
+        let mut driver = Driver::new(Design::new(core), engine).unwrap();
         let mut out = Vec::new();
         driver
             .feed(data.iter().map(|&data| Beat { data, ..Beat::default() }), 10, &mut out)

@@ -29,7 +29,7 @@ fn every_rate_order_and_precision_equals_the_model() {
         &["", "--soft-bits 3", "--soft-bits 8"],
         &["", "--traceback 32", "--traceback 172"],
     ];
-    let half = Some(spacefec_model::codes::convolutional::Rate::Half);
+    let half = spacefec_model::links::tm::CONV.or("1/2");
     for flags in sample(pairwise(&axes, |o| convolutional_code(o, half).is_ok()), 1) {
         regress("viterbi-decoder", &flags, 4);
     }

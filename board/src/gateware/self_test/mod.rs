@@ -6,10 +6,12 @@ mod pattern;
 
 use injector::Damage;
 use loopback::{Corrections, Loopback};
-use spacefec_gateware::catalogue;
-use spacefec_gateware::design::Design;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_gateware::links::tm::receiver::tuser;
-use spacefec_model::options::{Kind, Options, Setting};
+use spacefec_hdl::design::Design;
+use spacefec_model::links::{Link, WIDTH};
+use spacefec_model::options::Options;
+use spacefec_model::setting::Key;
 use spacefec_model::stream::Error;
 
 use super::Socket;
@@ -27,7 +29,9 @@ pub struct SelfTest {
     /// What it does, in a line.
     pub summary: &'static str,
     /// The link under test.
-    pub link: &'static str,
+    pub link: Link,
+    /// The most errors that the code corrects, as the default of `--errors`.
+    correctable: &'static str,
     flags: &'static str,
     frame_bytes: usize,
     /// With the most errors that the code corrects.
@@ -41,7 +45,8 @@ pub const SELF_TESTS: &[SelfTest] = &[
     SelfTest {
         name: "tc-self-test",
         summary: "tc-tx, a wrong bit in each BCH codeblock, and tc-rx, on the chip",
-        link: "tc",
+        link: Link::Tc,
+        correctable: "1",
         flags: "--mode sec --randomizer 255",
         frame_bytes: 8 * 7,
         damage: Damage {
@@ -57,7 +62,8 @@ pub const SELF_TESTS: &[SelfTest] = &[
     SelfTest {
         name: "tm-self-test",
         summary: "tm-tx, 16 wrong bytes in each Reed-Solomon codeword, and tm-rx, on the chip",
-        link: "tm",
+        link: Link::Tm,
+        correctable: "16",
         flags: "--rs 223",
         frame_bytes: 223,
         damage: Damage {
@@ -74,20 +80,17 @@ pub const SELF_TESTS: &[SelfTest] = &[
 
 impl SelfTest {
     /// The one flag of a self-test.
-    pub const ERRORS: Setting = Setting::new(
-        "errors",
-        Kind::Number,
-        "Wrong symbols in each codeword; with more than the default the test fails [tc 1, tm 16]",
-    );
+    pub fn errors(&self) -> Key<usize> {
+        let about = "Wrong symbols in each codeword, of which more than the default fail the test";
+        Key::new("errors", about).within(0..=MOST_ERRORS).or(self.correctable)
+    }
 
     /// Builds the test, and appends the Verilog of its two cores to `exports`.
-    pub fn build(&self, options: &Options, exports: &mut String) -> Result<Design, Error> {
-        let errors =
-            options.number(Self::ERRORS.name, 0..=MOST_ERRORS)?.unwrap_or(self.damage.errors);
-        let flags = Options::from_flags(self.flags).with("width", 1);
+    pub fn build(&self, errors: usize, exports: &mut String) -> Result<Design, Error> {
+        let flags = Options::from_flags(self.flags).and(WIDTH, 1);
         let mut socket = |end: &str| {
-            let entry = catalogue::find(&format!("{}-{end}", self.link))?;
-            Socket::new((entry.build)(&flags)?, &entry.module(), exports)
+            let spec = Spec::new(&format!("{}-{end}", self.link), &flags)?;
+            Socket::new(spec.design(), &spec.entry().module(), exports)
         };
         let ends = [socket("tx")?, socket("rx")?];
         let (place, bits) = self.count;
@@ -95,6 +98,6 @@ impl SelfTest {
         let damage = Damage { errors, ..self.damage };
         let test =
             Loopback::new(ends, self.frame_bytes, &damage, Corrections { place, bits, expected });
-        Ok(Design::new(test, Options::default().with(Self::ERRORS.name, errors)))
+        Ok(Design::new(test))
     }
 }

@@ -94,12 +94,8 @@ fn make_folder(path: &Path) -> Result<()> {
 fn report(assembly: &Assembly, routed: &Routed) -> Value {
     let Assembly { subject, wiring, settings, .. } = assembly;
     let settings = match subject {
-        Subject::Core(entry) => export::settings(entry, settings),
-        Subject::SelfTest(_) => {
-            let number =
-                |(name, text): (&str, &str)| (name.into(), json!(text.parse::<u64>().ok()));
-            settings.iter().map(number).collect()
-        }
+        Subject::Core(entry) => export::settings(&entry.flags(), settings),
+        Subject::SelfTest(test) => export::settings(&[test.errors().setting], settings),
     };
     json!({
         "version": env!("CARGO_PKG_VERSION"),

@@ -12,12 +12,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use spacefec_board::gateware::self_test::SelfTest;
 use spacefec_board::{Assembly, BOARDS, Board, Subject, Wiring, bitstream};
+use spacefec_model::links::check_strict;
 use spacefec_model::options::Options;
 
-use super::{Subcommand, choosing, example_settings, note_non_standard, say};
-use crate::{flags, strict};
+use super::{Subcommand, choosing, note_non_standard, say};
+use crate::flags;
 
 /// Far more than the constraints of any board.
 const MOST_CONSTRAINTS_BYTES: u64 = 1 << 20;
@@ -82,12 +82,11 @@ fn on_subject(
                 .args([buffer, pins.long("constraints")]);
         let (command, tail) = own(subject, command);
         let (command, settings) = match subject {
-            Subject::Core(entry) => {
-                (flags::with_settings(command, &[&entry.flags()]), example_settings(entry))
-            }
-            Subject::SelfTest(_) => {
-                let errors = Arg::new(SelfTest::ERRORS.name).long(SelfTest::ERRORS.name);
-                (command.arg(errors.value_name("N").help(SelfTest::ERRORS.help)), "")
+            Subject::Core(entry) => (flags::with_settings(command, &entry.flags()), entry.usual),
+            Subject::SelfTest(test) => {
+                let errors = test.errors().setting;
+                let flag = Arg::new(errors.name).long(errors.name).value_name("N");
+                (command.arg(flag.help(errors.help())), "")
             }
         };
         let chosen = format!("{} {settings}", subject.name());
@@ -106,13 +105,9 @@ fn chosen_design(
     let (name, matches) = matches.subcommand().expect("a core is required");
     let subject = Subject::find(name)?;
     let options = match subject {
-        Subject::Core(entry) => {
-            let options = flags::options(matches, entry.link, entry.settings)?;
-            strict::check_core(entry, &options)?;
-            options
-        }
-        Subject::SelfTest(_) => match matches.get_one::<String>(SelfTest::ERRORS.name) {
-            Some(errors) => Options::default().with(SelfTest::ERRORS.name, errors),
+        Subject::Core(entry) => flags::options(matches, entry.link, &entry.flags())?,
+        Subject::SelfTest(test) => match matches.get_one::<String>(test.errors().setting.name) {
+            Some(errors) => Options::default().with(test.errors().setting.name, errors),
             None => Options::default(),
         },
     };
@@ -132,6 +127,7 @@ fn chosen_design(
         }
     }
     let assembly = Assembly::new(subject, &options, wiring)?;
+    check_strict(&options, &assembly.non_standard)?;
     note_non_standard(&assembly.non_standard);
     Ok((assembly, matches))
 }

@@ -4,39 +4,43 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::{ArgMatches, Command};
-use spacefec_board::check::{self, Receiving, Sending, codes};
+use spacefec_board::check::{self, Receiving, Sending};
 use spacefec_board::host::Session;
 use spacefec_board::{Assembly, Role, Subject};
+use spacefec_fast::Fast;
+use spacefec_gateware::catalogue::Spec;
+use spacefec_model::links::prox1::OneVersion;
+use spacefec_model::links::{self, Link, STRICT};
 use spacefec_model::stream::{Receiver, Transmitter};
 use spacefec_model::symbols::Symbols;
-use spacefec_sim::Engine;
+use spacefec_sim::Model;
 
 use super::rate_flag;
 use super::run::Line;
 use crate::commands::{counted, failed, note_content, say};
+use crate::flags;
 use crate::formats::{
     Cadu, Clock, FrameFormat, FrameReader, FrameWriter, Framing, Input, Records, Sink,
     SymbolFormat, SymbolReader, SymbolWriter, frame_format, samples, start_of, symbol_format,
 };
-use crate::links::{self, Ends, format_flag, prox1};
+use crate::links::{OnFiles, format_flag};
 use crate::output::{Output, check_distinct};
-use crate::{flags, strict};
-
-fn link_of(subject: Subject) -> Result<&'static Ends> {
-    Ok(links::find(subject.link())?)
-}
 
 /// The formats of the two sides where nothing else gives one. Blocks of any length need lines.
 fn default_formats(subject: Subject) -> (FrameFormat, SymbolFormat) {
-    let formats =
-        link_of(subject).map_or((FrameFormat::Hex, SymbolFormat::Bits), |link| link.formats);
-    let takes_any_length = ["conv-encoder", "randomizer"].contains(&subject.name());
+    let formats = subject.link().formats();
+    let Subject::Core(entry) = subject else { return formats };
+    let model = Model::of(&Spec::of(entry.name, entry.usual));
+    let takes_any_length =
+        matches!(model, Model::Encoder(code) if !matches!(code.framing(), Framing::Fixed(_)));
     (if takes_any_length { FrameFormat::Hex } else { formats.0 }, formats.1)
 }
 
 /// Whether the core gives telemetry frames, which may be stored as SatDump's records.
 fn has_cadus(subject: Subject) -> bool {
-    subject.name() == "tm-rx"
+    matches!(subject, Subject::Core(core) if core.is_end())
+        && subject.role() == Role::Receives
+        && subject.link().has_cadus()
 }
 
 /// Adds the arguments of a core that takes a file, and gives those of an example.
@@ -73,34 +77,39 @@ fn files(matches: &ArgMatches) -> Result<(&Path, Option<&Path>)> {
     Ok((read[0], path("output")))
 }
 
+fn spec(assembly: &Assembly) -> &Spec {
+    assembly.spec.as_ref().expect("only a core takes a file")
+}
+
 /// The model of a core that sends, and the lengths of its frames.
-fn transmitter(assembly: &Assembly) -> Result<(Box<dyn Transmitter>, Framing)> {
-    let Some(code) = codes::encoder(assembly.subject.name(), &assembly.settings)? else {
-        let sending = (link_of(assembly.subject)?.sending)(&assembly.settings, Engine::Model)?;
-        return Ok((sending.transmitter, sending.framing));
-    };
-    let any_length = Framing::in_lines(codes::MOST_BLOCK_BYTES);
-    let framing = code.frame_bytes.map_or(any_length, Framing::Fixed);
-    Ok((Box::new(code), framing))
+fn transmitter(assembly: &Assembly) -> (Box<dyn Transmitter>, Framing) {
+    match Model::of(spec(assembly)) {
+        Model::Transmitter(end) => (end.model(), end.framing()),
+        Model::Encoder(code) => {
+            let framing = code.framing();
+            (Box::new(code), framing)
+        }
+        _ => unreachable!("the core sends"),
+    }
 }
 
 /// The model of a core that receives, or of the other end of a transmitter's link.
 fn receiver(assembly: &Assembly) -> Result<Box<dyn Receiver>> {
-    match codes::decoder(assembly.subject.name(), &assembly.settings)? {
-        Some(code) => Ok(code),
-        None => {
-            Ok((link_of(assembly.subject)?.receiving)(&assembly.settings, Engine::Model)?.receiver)
-        }
-    }
+    Ok(match Model::of(spec(assembly)).receiver(&Fast) {
+        Some(model) => model,
+        None => links::Receiving::new(assembly.subject.link(), &assembly.settings)?.model(&Fast),
+    })
 }
 
 /// Runs frames through a transmitter or an encoder.
 pub fn send(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
     let ((path, output), defaults) = (files(matches)?, default_formats(assembly.subject));
-    let ((model, framing), input) = (transmitter(assembly)?, Input::open(path)?);
-    let model = match assembly.subject {
-        Subject::Core(entry) if entry.link == prox1::NAME => {
-            strict::with_one_version(model, &flags::options(matches, entry.link, entry.settings)?)?
+    let ((model, framing), input) = (transmitter(assembly), Input::open(path)?);
+    let model = match spec(assembly).entry() {
+        core if core.link == Some(Link::Prox1)
+            && STRICT.read(&flags::options(matches, core.link, &core.flags())?)? =>
+        {
+            Box::new(OneVersion::new(model))
         }
         _ => model,
     };
@@ -130,7 +139,7 @@ pub fn send(assembly: &Assembly, matches: &ArgMatches) -> Result<()> {
     }
     let mut line = Line::open(assembly, matches)?;
     let board = Sending::new(Session::open(line.port(), assembly, echo)?, assembly, model);
-    let (mut board, verdict) = match check::fills_gaps(&assembly.settings) {
+    let (mut board, verdict) = match check::fills_gaps(spec(assembly)) {
         _ if !echo => (board.unseen(), "none came back to be checked"),
         true => (board.decoded_by(receiver(assembly)?), "the model decodes every frame from them"),
         false => (board, "all are the model's"),

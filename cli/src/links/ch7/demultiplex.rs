@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use spacefec_model::links::ch7::{self, Ch7Receiver, Slicer};
 use spacefec_model::links::ch7::{Content, Count, Packet, PacketReceiver, Settings};
 use spacefec_model::options::{Choice, either};
 use spacefec_model::stream::{Detail, Frame, Verdict};
+use spacefec_sim::Engine;
+use spacefec_sim::links::ch7::CoreReceiver;
 
-use super::ends::{self, Slicer};
-use super::{BIT_RATE, PCAP_FCS, content_named, typed_files};
+use super::{BIT_RATE, PCAP_FCS, typed_files};
 use crate::commands::{counted, note_non_standard};
 use crate::formats::{
     FrameFormat, FrameReader, Framing, Input, PacketFormat, PacketWriter, SymbolFormat,
@@ -114,9 +116,8 @@ pub fn decoding(
     format: SymbolFormat,
 ) -> Result<Box<dyn Decoding>> {
     let link = Settings::new(&request.options)?;
-    let holds_fcs = request.options.switch(PCAP_FCS.name)?;
-    let bit_rate =
-        request.options.number(BIT_RATE.name, 1..=u32::MAX as usize)?.unwrap_or(10_000_000);
+    let holds_fcs = PCAP_FCS.read(&request.options)?;
+    let bit_rate = BIT_RATE.read(&request.options)?;
     note_non_standard(&link.non_standard());
 
     let mut files: Vec<(Option<Content>, &Path, PacketFormat)> = Vec::new();
@@ -152,7 +153,10 @@ pub fn decoding(
     };
     Ok(Box::new(Demultiplexer {
         writers: files.into_iter().map(writer).collect::<Result<_>>()?,
-        receiver: ends::receiver(&link, request.engine)?,
+        receiver: match request.engine {
+            Engine::Model => Box::new(Ch7Receiver::new(&link)),
+            engine => Box::new(CoreReceiver::new(&link, engine)?),
+        },
         link,
         channel,
         bytes: 0,
@@ -165,19 +169,19 @@ pub fn decoding(
 
 impl Demultiplexer {
     fn writer(&mut self, content: Content) -> Option<&mut PacketWriter> {
-        let splits = self.writers.len() - usize::from(ends::is_overhead(&self.link, content));
+        let splits = self.writers.len() - usize::from(ch7::is_overhead(&self.link, content));
         self.writers[..splits].iter_mut().map(|(_, writer)| writer).find(|w| w.takes(content))
     }
 
     fn judge(&mut self, packet: Packet) -> Frame {
-        if let Some(value) = ends::counter_of(&packet).filter(|_| !packet.bad) {
+        if let Some(value) = ch7::counter_of(&packet).filter(|_| !packet.bad) {
             let last = self.counters.last.replace(value);
             self.counters.seen += 1;
             self.counters.missing +=
                 last.map_or(0, |last| u64::from(value.wrapping_sub(last + 1) & 0xFFF));
         }
         let content = packet.content;
-        let mut frame = ends::to_frame(&self.link, packet);
+        let mut frame = ch7::to_frame(&self.link, packet);
         let fails = frame.detail("fcs") == Some(&Detail::Flag(false));
         self.wrong_fcs += u64::from(fails);
         // Without its check sequence, nothing would show any more that the frame is damaged.
@@ -226,12 +230,12 @@ impl Decoding for Demultiplexer {
 
     fn write(&mut self, frame: &Frame) -> Result<bool> {
         let Some(Detail::Word(word)) = frame.detail("content") else { return Ok(false) };
-        let Some(content) = content_named(word) else { return Ok(false) };
+        let Some(content) = Content::named(word) else { return Ok(false) };
         let time = Duration::from_secs(frame.position).div_f64(self.bit_rate as f64);
         if let Some(writer) = self.writer(content) {
             return writer.write(&frame.data, content, time).map(|()| true);
         }
-        self.left_out[content as usize] += u64::from(!ends::is_overhead(&self.link, content));
+        self.left_out[content as usize] += u64::from(!ch7::is_overhead(&self.link, content));
         Ok(false)
     }
 

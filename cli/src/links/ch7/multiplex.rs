@@ -3,10 +3,13 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use spacefec_model::links::ch7::Ch7Transmitter;
 use spacefec_model::links::ch7::{Content, Lane, PacketTransmitter, Settings, tmns};
 use spacefec_model::symbols::Symbols;
+use spacefec_sim::Engine;
+use spacefec_sim::links::ch7::CoreTransmitter;
 
-use super::{PCAP_FCS, ends, typed_files};
+use super::{PCAP_FCS, typed_files};
 use crate::commands::{counted, note_non_standard};
 use crate::formats::{Input, PacketFormat, PacketReader};
 use crate::links::jobs::{Encoding, Outcome, Request};
@@ -31,7 +34,7 @@ struct Multiplexer {
 
 pub fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
     let link = Settings::new(&request.options)?;
-    let holds_fcs = request.options.switch(PCAP_FCS.name)?;
+    let holds_fcs = PCAP_FCS.read(&request.options)?;
     note_non_standard(&link.non_standard());
     let mut files =
         vec![(None, request.input, request.matches.get_one("input-format"), Lane::Ordinary)];
@@ -55,7 +58,10 @@ pub fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
             bytes: 0,
         });
     }
-    let transmitter = ends::transmitter(&link, request.engine)?;
+    let transmitter: Box<dyn PacketTransmitter> = match request.engine {
+        Engine::Model => Box::new(Ch7Transmitter::new(&link)),
+        engine => Box::new(CoreTransmitter::new(&link, engine)?),
+    };
     Ok(Box::new(Multiplexer {
         link,
         transmitter,

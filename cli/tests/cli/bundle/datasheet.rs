@@ -10,7 +10,7 @@ fn line<'a>(sheet: &'a str, start: &str) -> &'a str {
 #[test]
 fn it_lists_every_port_and_its_command_makes_it_again() {
     for core in cases() {
-        let (folder, again) = (generated(core), Folder::new());
+        let (folder, again) = (generated(&core), Folder::new());
         let sheet = folder.text("dut.md");
         let manifest: serde_json::Value = serde_json::from_str(&folder.text("dut.json")).unwrap();
         for port in manifest["ports"].as_array().unwrap() {

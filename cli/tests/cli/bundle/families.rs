@@ -70,8 +70,8 @@ fn every_memory_becomes_block_ram_in_every_family() {
     let mut cores = cases();
     // The first transmitter has no memory, so the one that the README shows stands for it.
     cores.retain(|core| !core.starts_with("tm-tx") || core.contains("--interleave 5"));
-    cores.retain(|core| seen.insert(core.split(' ').next()));
-    for core in if whole_sweep() { cores } else { vec!["cdc-fifo"] } {
+    cores.retain(|core| seen.insert(core.split(' ').next().map(str::to_owned)));
+    for core in if whole_sweep() { cores } else { vec!["cdc-fifo".to_owned()] } {
         let folder = generated(&format!("{core} --no-bundle"));
         let has_memory = folder.text("dut.v").contains("_style = \"block\"");
         let counts = FAMILIES.map(|family| block_rams(&folder, family));

@@ -9,13 +9,23 @@ mod test_bench;
 use std::path::Path;
 use std::process::Command;
 
-use crate::common::{Folder, Run, finish};
+use spacefec_gateware::catalogue::{CORES, Spec};
+use spacefec_gateware::spec::Entry;
 use spacefec_sim::whole_sweep;
 
+use crate::common::{Folder, Run, finish};
+
 /// The cores with their flags: all of them in a whole sweep, else the quick ones.
-fn cases() -> Vec<&'static str> {
-    let lines = include_str!("cores.txt").lines().skip(1);
-    lines.take_while(|line| whole_sweep() || !line.is_empty()).filter(|l| !l.is_empty()).collect()
+fn cases() -> Vec<String> {
+    let of_core = |core: &Entry| {
+        let count = if whole_sweep() { usize::MAX } else { core.small.len() };
+        Vec::from_iter(
+            core.examples()
+                .take(count)
+                .map(|flags| format!("{} {flags}", core.name).trim().to_owned()),
+        )
+    };
+    CORES.iter().flat_map(of_core).collect()
 }
 
 /// An empty folder, and then the bundle of a core called `dut` in it.
@@ -44,9 +54,9 @@ fn shell(folder: &Folder, command: &str) -> Run {
 }
 
 #[test]
-fn every_core_is_among_the_cases() {
-    for entry in spacefec_gateware::catalogue::cores() {
-        let is_its = |line: &str| line.split(' ').next() == Some(entry.name);
-        assert!(include_str!("cores.txt").lines().any(is_its), "{}", entry.name);
+fn every_core_has_examples_and_all_are_legal() {
+    for core in CORES {
+        let specs = core.examples().map(|flags| Spec::of(core.name, flags));
+        assert!(specs.count() > 0, "{}", core.name);
     }
 }

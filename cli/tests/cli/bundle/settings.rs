@@ -1,56 +1,57 @@
 //! What the help and the datasheet say of each setting, against what it does to the Verilog.
 
 use spacefec_flow::verilog;
-use spacefec_gateware::catalogue::{self, Entry};
-use spacefec_gateware::meanings;
-use spacefec_model::options::{Kind, Options, Setting};
+use spacefec_gateware::catalogue::{CORES, Spec};
+use spacefec_gateware::spec::Entry;
+use spacefec_model::options::Options;
+use spacefec_model::setting::{Kind, Setting};
 
 use super::generated;
 use crate::common::Folder;
 
-/// Beside the cases of the bundles: links on which the remaining settings are legal.
+/// Beside the cores' examples: links on which the remaining settings are legal.
 const MORE_CASES: &str = "tm-tx --rs 223
 tm-tx --frame-bytes 128 --ldpc 1/2
 tm-rx --ldpc 1/2 --slice-bytes 128 --frame-bytes 50
 tc-tx --code ldpc128
-ch7-tx --tp-bytes 128 --max-ep-bytes 256 --pcm tp --pcm-crc crc32
 prox1-rx --code ldpc
 conv-encoder
 ldpc-decoder";
 
-fn values(setting: &Setting) -> &'static [&'static str] {
+fn values(setting: &Setting) -> Vec<&'static str> {
     match setting.kind {
-        Kind::Switch => &["true", "false"],
-        Kind::Choice(words) => words,
-        Kind::Number => &["1", "2", "4", "6", "8", "16", "64", "96", "446", "512"],
-        Kind::Text(_) => &["FAF320", "ip", "16,tp"],
+        Kind::Switch => vec!["true", "false"],
+        Kind::Choice(..) => setting.words(),
+        Kind::Number(_) => vec!["1", "2", "4", "6", "8", "16", "64", "96", "446", "512"],
+        Kind::Text(_) => vec!["FAF320", "ip", "16,tp"],
     }
 }
 
 fn export(entry: &Entry, options: &Options) -> Option<String> {
-    Some(verilog::print(&(entry.build)(options).ok()?, "dut").unwrap())
+    Some(verilog::print(&Spec::new(entry.name, options).ok()?.design(), "dut").unwrap())
 }
 
 #[test]
 fn a_setting_is_said_to_have_an_effect_if_and_only_if_it_changes_the_verilog() {
     let mut wrong = Vec::new();
-    for entry in catalogue::cores() {
-        let lines = include_str!("cores.txt").lines().chain(MORE_CASES.lines());
-        let flags = lines.filter_map(|line| line.strip_prefix(entry.name));
+    for entry in CORES {
+        let more = MORE_CASES.lines().filter_map(|line| line.strip_prefix(entry.name));
+        let flags = entry.examples().chain(more);
         let cases =
             flags.map(Options::from_flags).map(|case| (export(entry, &case).unwrap(), case));
         let cases = Vec::from_iter(cases);
         for setting in entry.flags() {
             let changes = cases.iter().any(|(before, case)| {
-                let changed = values(&setting).iter().map(|v| case.clone().with(setting.name, v));
+                let changed =
+                    values(&setting).into_iter().map(|v| case.clone().with(setting.name, v));
                 changed.filter_map(|case| export(entry, &case)).take(3).any(|v| v != *before)
             });
-            if changes != meanings::has_effect(&setting) {
-                wrong.push(format!("{} --{}: {}", entry.name, setting.name, setting.help));
+            if changes != setting.has_effect {
+                wrong.push(format!("{} --{}: {}", entry.name, setting.name, setting.help()));
             }
         }
     }
-    assert!(wrong.is_empty(), "correct gateware/src/meanings.rs: {wrong:#?}");
+    assert!(wrong.is_empty(), "correct the settings of their entries: {wrong:#?}");
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn corrupt(folder: &Folder) {
 #[test]
 fn every_test_bench_passes_in_icarus_and_fails_on_one_wrong_bit() {
     for core in cases() {
-        let folder = generated(core);
+        let folder = generated(&core);
         let icarus = command(&folder, "iverilog");
         let run = shell(&folder, &icarus);
         assert!(run.status == 0 && run.stderr.starts_with("PASS"), "{core}: {}", run.stderr);
@@ -53,9 +53,9 @@ fn every_test_bench_passes_in_icarus_and_fails_on_one_wrong_bit() {
 fn every_cores_test_bench_passes_in_verilator_and_through_fusesoc() {
     let mut seen = HashSet::new();
     let mut cores = cases();
-    cores.retain(|core| seen.insert(core.split(' ').next()));
+    cores.retain(|core| seen.insert(core.split(' ').next().map(str::to_owned)));
     for core in sample(cores, 1) {
-        let folder = generated(core);
+        let folder = generated(&core);
         let fusesoc = command(&folder, "fusesoc");
         let commands = match core.contains("-rx") || core.contains("-decoder") {
             // Icarus is slow on these, and has run them above.
@@ -119,7 +119,7 @@ fn a_wrong_tap_reset_status_or_handshake_fails() {
 #[test]
 fn most_changed_operators_fail() {
     for core in [SMALL_TRANSMITTER, "tc-rx --randomizer 255 --max-codeblocks 8"] {
-        let folder = generated(core);
+        let folder = generated(&core);
         let (verilog, icarus) = (folder.text("dut.v"), command(&folder, "iverilog"));
         let changes =
             [(" & ", " | "), (" | ", " & "), (" ^ ", " | "), (" + ", " - "), (" == ", " != ")];

@@ -1,9 +1,7 @@
 //! The channel side of the telecommand decoders.
 
+use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
-use spacefec_model::options::{Kind, Options, Setting, SettingsError};
-
-use crate::design::Design;
 
 /// Turns beats of one or two soft symbols into one symbol a clock, for a pipeline that never stalls.
 ///
@@ -43,15 +41,6 @@ pub struct SymbolPort {
 }
 
 impl SymbolPort {
-    /// The flag that [`Self::width`] reads.
-    pub const WIDTH: Setting =
-        Setting::new("width", Kind::Number, "Soft symbols in a beat: 1 or 2 [1]");
-
-    /// Reads `--width`.
-    pub fn width(options: &Options) -> Result<usize, SettingsError> {
-        Ok(options.number_among("width", &[1, 2])?.unwrap_or(1))
-    }
-
     /// Sizes and describes the input of a core that starts with this port.
     pub fn describe(design: Design, width: usize) -> Design {
         let meaning = "Signed soft symbols, positive for 1, the first in lane 0";

@@ -2,9 +2,9 @@
 
 mod decoder;
 mod encoder;
-mod entries;
+mod specs;
 mod standalone;
 
 pub use decoder::LdpcDecoder;
 pub use encoder::LdpcEncoder;
-pub use entries::{CORES, code, code_options, decoder_settings};
+pub use specs::{DecoderSpec, EncoderSpec, code_options};

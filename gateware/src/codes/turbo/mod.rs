@@ -9,54 +9,112 @@ mod permutation;
 pub use decoder::TurboDecoder;
 pub use encoder::TurboEncoder;
 use packed::PackedEncoder;
-use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, TurboCode};
-use spacefec_model::links::ChannelSide;
-use spacefec_model::links::{self, tm};
+use spacefec_hdl::design::Design;
+use spacefec_model::codes::turbo::{DECODER_SETTINGS, DecoderSettings, Rate, TurboCode};
+use spacefec_model::links::Link;
+use spacefec_model::links::tm;
+use spacefec_model::links::{ChannelSide, WIDTH};
 use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::Key;
 
-use crate::catalogue::Entry;
-use crate::design::Design;
 use crate::links::outlet::Outlet;
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::{self, Timing};
 
-/// The cores of this module.
-pub const CORES: &[Entry] = &[
-    Entry {
-        name: "turbo-encoder",
-        link: "tm",
-        summary: "Turns frames into turbo codeblocks, a frame bit a clock",
-        settings: &[tm::SETTINGS, &[links::WIDTH]],
-        build: build_encoder,
-    },
-    Entry {
-        name: "turbo-decoder",
-        link: "tm",
-        summary: "Decodes turbo codeblocks from soft symbols, and gives its confidence",
-        settings: &[tm::SETTINGS, DECODER_SETTINGS],
-        build: build_decoder,
-    },
-];
+const RATE: Key<Rate> = tm::TURBO.read_as().or("1/2");
+const FRAME_BYTES: Key<usize> =
+    Key::new("frame-bytes", "The frame's length").among(&TurboCode::FRAME_BYTES).or("223");
 
-fn build_encoder(options: &Options) -> Result<Design, SettingsError> {
-    let (code, width) = (TurboCode::from_options(options)?, links::width(options)?);
-    let design = Design::new(PackedEncoder::new(code, width), code.options().with("width", width));
-    Ok(Outlet::channel_side(design, ChannelSide::plain(width))
-        .describe("s_axis_tdata", "A byte of a frame")
-        .describe("s_axis_tlast", "It ends the frame"))
+fn code(options: &Options) -> Result<TurboCode, SettingsError> {
+    TurboCode::new(RATE.read(options)?, FRAME_BYTES.read(options)?)
 }
 
-fn build_decoder(options: &Options) -> Result<Design, SettingsError> {
-    let code = TurboCode::from_options(options)?;
-    let settings = DecoderSettings::new(code, options)?;
-    Ok(Design::new(TurboDecoder::new(settings), code.options().merged(settings.options()))
-        .without(&["idle"])
-        .describe(
-            "s_axis_tdata",
-            "A derandomized soft symbol: signed, positive for 1, of mean magnitude 32",
-        )
-        .describe(
-            "s_axis_tlast",
-            "It ends the codeblock; if it comes early, the codeblock is dropped",
-        )
-        .describe("m_axis_tdata", "A byte of a frame")
-        .describe("m_axis_tlast", "It ends the frame"))
+/// The settings of `turbo-encoder`.
+#[derive(Clone, Copy, Debug)]
+pub struct EncoderSpec {
+    /// The code.
+    pub code: TurboCode,
+    /// Symbols in an output beat.
+    pub width: usize,
+}
+
+impl CoreSpec for EncoderSpec {
+    const ENTRY: Entry = Entry {
+        name: "turbo-encoder",
+        link: Some(Link::Tm),
+        role: Role::Encoder,
+        summary: "Turns frames into turbo codeblocks, a frame bit a clock",
+        settings: &[&[FRAME_BYTES.setting, RATE.setting, WIDTH.setting]],
+        usual: "--turbo 1/2 --frame-bytes 223",
+        small: &[],
+        others: &["--turbo 1/2 --frame-bytes 223"],
+    };
+
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        Ok(Self { code: code(options)?, width: WIDTH.read(options)? })
+    }
+
+    fn options(&self) -> Options {
+        tm::Coding::Turbo(self.code).options().and(WIDTH, self.width)
+    }
+
+    fn design(&self) -> Design {
+        let design = Design::new(PackedEncoder::new(self.code, self.width));
+        Outlet::channel_side(design, ChannelSide::plain(self.width))
+            .describe("s_axis_tdata", "A byte of a frame")
+            .describe("s_axis_tlast", "It ends the frame")
+    }
+
+    fn timing(&self) -> Timing {
+        let (bits, sending) =
+            (self.code.frame_bits(), self.code.codeblock_symbols().div_ceil(self.width));
+        Timing::new("frame", bits, sending.max(bits + 9))
+    }
+}
+
+/// The settings of `turbo-decoder`.
+#[derive(Clone, Copy, Debug)]
+pub struct DecoderSpec(pub DecoderSettings);
+
+impl CoreSpec for DecoderSpec {
+    const ENTRY: Entry = Entry {
+        name: "turbo-decoder",
+        link: Some(Link::Tm),
+        role: Role::Decoder,
+        summary: "Decodes turbo codeblocks from soft symbols, and gives its confidence",
+        settings: &[&[FRAME_BYTES.setting, RATE.setting], DECODER_SETTINGS],
+        usual: "--turbo 1/2 --frame-bytes 223",
+        small: &[],
+        others: &["--turbo 1/2 --frame-bytes 223 --iterations 2"],
+    };
+
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        DecoderSettings::new(code(options)?, options).map(Self)
+    }
+
+    fn options(&self) -> Options {
+        tm::Coding::Turbo(self.0.code()).options().merged(self.0.options())
+    }
+
+    fn design(&self) -> Design {
+        Design::new(TurboDecoder::new(self.0))
+            .without(&["idle"])
+            .describe(
+                "s_axis_tdata",
+                "A derandomized soft symbol: signed, positive for 1, of mean magnitude 32",
+            )
+            .describe(
+                "s_axis_tlast",
+                "It ends the codeblock; if it comes early, the codeblock is dropped",
+            )
+            .describe("m_axis_tdata", "A byte of a frame")
+            .describe("m_axis_tlast", "It ends the frame")
+    }
+
+    fn timing(&self) -> Timing {
+        let (code, decoding) = (self.0.code(), TurboDecoder::most_clocks_per_block(self.0));
+        Timing::new("frame", code.frame_bits(), decoding.max(code.codeblock_symbols()))
+            .within(code.codeblock_symbols() + decoding)
+            .remark(timing::ITERATIONS)
+    }
 }

@@ -2,8 +2,3 @@
 
 pub mod receiver;
 pub mod transmitter;
-
-use crate::catalogue::Entry;
-
-/// The cores of this module.
-pub const CORES: &[Entry] = &[transmitter::ENTRY, receiver::ENTRY];

@@ -2,6 +2,9 @@
 
 pub mod block_receiver;
 pub mod receiver;
+mod receiver_specs;
 mod rivals;
 pub mod transmitter;
 mod verdict;
+
+pub use receiver_specs::{FrameSyncSpec, TmRxSpec};

@@ -32,4 +32,4 @@ pub use code::{Ar4jaLength, Ar4jaRate, LdpcCode};
 pub use decoder::{Decoder, Outcome};
 pub use encoder::Encoder;
 pub use generator::Generator;
-pub use settings::DecoderSettings;
+pub use settings::{DecoderSettings, ITERATIONS, LANES, SETTINGS, SOFT_BITS, asks_for_fixed_point};

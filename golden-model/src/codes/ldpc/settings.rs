@@ -1,7 +1,31 @@
 //! The settings of a decoder, for the model and the core alike.
 
 use super::LdpcCode;
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Setting};
+
+/// The most iterations that seven bits of `tuser` can report.
+const MOST_ITERATIONS: usize = 127;
+
+/// `--iterations`.
+pub const ITERATIONS: Key<Option<usize>> = Key::new("iterations", "Most LDPC iterations")
+    .within(1..=MOST_ITERATIONS)
+    .usually("50; 100 at full precision");
+/// `--soft-bits`.
+pub const SOFT_BITS: Key<usize> =
+    Key::new("soft-bits", "Bits of a soft symbol that the LDPC decoder uses").within(1..=8).or("8");
+/// `--lanes`.
+pub const LANES: Key<Option<usize>> =
+    Key::new("lanes", "Parity checks that an LDPC core updates at once")
+        .usually("8; 7 at rate 7/8; 2 for telecommand");
+
+/// The flags that [`DecoderSettings::from_options`] reads.
+pub const SETTINGS: &[Setting] = &[ITERATIONS.setting, SOFT_BITS.setting, LANES.setting];
+
+/// Whether settings that only the fixed-point decoder has ask the model for that decoder.
+pub fn asks_for_fixed_point(options: &Options) -> bool {
+    SOFT_BITS.setting.is_given(options) || LANES.setting.is_given(options)
+}
 
 /// A code, and how hard and how finely to decode it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,48 +38,29 @@ pub struct DecoderSettings {
 }
 
 impl DecoderSettings {
-    /// The flags that [`Self::from_options`] reads.
-    pub const SETTINGS: &[Setting] = &[
-        Setting::new(
-            "iterations",
-            Kind::Number,
-            "Most LDPC iterations [50; 100 at full precision]",
-        ),
-        Setting::new("soft-bits", Kind::Number, "Bits of a soft symbol that are used [8]"),
-        Setting::new(
-            "lanes",
-            Kind::Number,
-            "Parity checks that an LDPC core updates at once [8; 7 at rate 7/8; 2 for telecommand]",
-        ),
-    ];
-
-    /// The most iterations that seven bits of `tuser` can report.
-    pub const MOST_ITERATIONS: u8 = 127;
-
     /// The defaults for `code`.
     pub fn new(code: LdpcCode) -> Self {
-        let (lanes, _) = lane_choices(code);
-        Self { code, iterations: None, soft_bits: 8, lanes, derandomized: false }
+        Self::from_options(code, &Options::default()).expect("the defaults are legal")
     }
 
     /// Reads `--iterations`, `--soft-bits` and `--lanes`.
     pub fn from_options(code: LdpcCode, options: &Options) -> Result<Self, SettingsError> {
-        let default = Self::new(code);
-        let iterations = options.number("iterations", 1..=Self::MOST_ITERATIONS.into())?;
+        let (usual, legal) = lane_choices(code);
         Ok(Self {
-            iterations: iterations.map(|iterations| iterations as u8),
-            soft_bits: options.number("soft-bits", 1..=8)?.unwrap_or(default.soft_bits),
-            lanes: options.number_among("lanes", lane_choices(code).1)?.unwrap_or(default.lanes),
-            ..default
+            code,
+            iterations: ITERATIONS.read(options)?.map(|iterations| iterations as u8),
+            soft_bits: SOFT_BITS.read(options)?,
+            lanes: LANES.among(legal).read(options)?.unwrap_or(usual),
+            derandomized: false,
         })
     }
 
     /// The flags that give these settings to the fixed-point decoder.
     pub fn options(&self) -> Options {
         Options::default()
-            .with("iterations", self.iterations())
-            .with("soft-bits", self.soft_bits)
-            .with("lanes", self.lanes)
+            .and(ITERATIONS, Some(self.iterations().into()))
+            .and(SOFT_BITS, self.soft_bits)
+            .and(LANES, Some(self.lanes))
     }
 
     /// For a decoder behind a derandomizer. There, symbols of one sign are the all-zero message

@@ -1,7 +1,7 @@
 //! The rates and block lengths of the turbo codes (4.2).
 
 use super::trellis::TAIL;
-use crate::options::{Options, SettingsError, either};
+use crate::options::{SettingsError, either};
 use crate::{choices, refuse};
 
 choices! {
@@ -40,19 +40,6 @@ impl TurboCode {
             _ if Self::FRAME_BYTES.contains(&frame_bytes) => Ok(Self { rate, frame_bytes }),
             _ => refuse!("--frame-bytes cannot be {frame_bytes} with --turbo: use {legal}"),
         }
-    }
-
-    /// Reads `--turbo` and `--frame-bytes` for a single code, which is rate 1/2 at 223 bytes
-    /// unless they say otherwise.
-    pub fn from_options(options: &Options) -> Result<Self, SettingsError> {
-        let rate = options.choice("turbo")?.unwrap_or(Rate::Half);
-        let frame_bytes = options.number("frame-bytes", 1..=65536)?;
-        Self::new(rate, frame_bytes.unwrap_or(Self::FRAME_BYTES[0]))
-    }
-
-    /// The flags that give this code.
-    pub fn options(&self) -> Options {
-        Options::default().with("turbo", self.rate).with("frame-bytes", self.frame_bytes)
     }
 
     /// The nominal rate.

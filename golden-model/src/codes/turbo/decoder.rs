@@ -7,25 +7,27 @@ use super::map::Map;
 use super::max_log::MaxLog;
 use super::permutation::permutation;
 use super::trellis::Component;
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Setting};
 
 /// The top of the confidence scale, at which decoding stops early.
 pub const MOST_CONFIDENT: u8 = 15;
 /// The least confidence of a frame on which the decoder has converged.
 pub const CONVERGED: u8 = 2;
-/// The largest value of `--iterations`.
-pub const MOST_ITERATIONS: usize = 31;
+
+/// `--soft-bits`.
+pub const SOFT_BITS: Key<usize> =
+    Key::new("soft-bits", "Bits of a channel value in the turbo core").within(4..=6).or("5");
+/// `--iterations`.
+pub const ITERATIONS: Key<usize> =
+    Key::new("iterations", "Most iterations of the turbo decoder").within(1..=31).or("10");
+/// `--all-iterations`.
+pub const ALL_ITERATIONS: Key<bool> =
+    Key::new("all-iterations", "Never stop the turbo decoder early");
 
 /// The flags that [`DecoderSettings::new`] reads.
-pub const DECODER_SETTINGS: &[Setting] = &[
-    Setting::new(
-        "soft-bits",
-        Kind::Number,
-        "Bits of a soft symbol in the turbo decoder: 4 to 6 [5]",
-    ),
-    Setting::new("iterations", Kind::Number, "Most iterations of the turbo decoder [10]"),
-    Setting::new("all-iterations", Kind::Switch, "Never stop the turbo decoder early"),
-];
+pub const DECODER_SETTINGS: &[Setting] =
+    &[SOFT_BITS.setting, ITERATIONS.setting, ALL_ITERATIONS.setting];
 
 /// How a turbo code is decoded, in the model and in the core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,9 +43,9 @@ impl DecoderSettings {
     pub fn new(code: TurboCode, options: &Options) -> Result<Self, SettingsError> {
         Ok(Self {
             code,
-            soft_bits: options.number("soft-bits", 4..=6)?.unwrap_or(5),
-            iterations: options.number("iterations", 1..=MOST_ITERATIONS)?.unwrap_or(10),
-            stops_early: !options.switch("all-iterations")?,
+            soft_bits: SOFT_BITS.read(options)?,
+            iterations: ITERATIONS.read(options)?,
+            stops_early: !ALL_ITERATIONS.read(options)?,
         })
     }
 
@@ -70,9 +72,9 @@ impl DecoderSettings {
     /// The flags that give these settings, without those of the code.
     pub fn options(&self) -> Options {
         Options::default()
-            .with("soft-bits", self.soft_bits)
-            .with("iterations", self.iterations)
-            .with("all-iterations", !self.stops_early)
+            .and(SOFT_BITS, self.soft_bits)
+            .and(ITERATIONS, self.iterations)
+            .and(ALL_ITERATIONS, !self.stops_early)
     }
 }
 

@@ -11,8 +11,8 @@ pub mod trellis;
 
 pub use code::{Rate, TurboCode};
 pub use decoder::{
-    CONVERGED, Components, DECODER_SETTINGS, Decoder, DecoderSettings, MOST_CONFIDENT,
-    MOST_ITERATIONS, Outcome,
+    ALL_ITERATIONS, CONVERGED, Components, DECODER_SETTINGS, Decoder, DecoderSettings, ITERATIONS,
+    MOST_CONFIDENT, Outcome,
 };
 pub use encoder::Encoder;
 pub use map::Map;

@@ -1,14 +1,38 @@
 //! The settings of the PCM minor frame that carries a transport packet (7.5, and chapter 4).
 
 use crate::codes::crc::{ANSI_16, CrcCode};
-use crate::options::{Options, SettingsError, word_or_none};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Kind};
 use crate::{choices, refuse};
 
 /// The longest minor frame of chapter 4, in class II.
 const STANDARD_BITS: usize = 16384;
 const MOST_BITS: usize = 65536;
 const MOST_FIELDS: usize = 120;
-const LAYER_FLAGS: [&str; 3] = ["pcm-sync", "pcm-sync-errors", "pcm-crc"];
+
+/// `--pcm`.
+pub const PCM: Key<String> = Key::new(
+    "pcm",
+    "Minor frame behind the sync pattern: tp, or fields in bits such as 16,tp:804,32,tp",
+)
+.kind(Kind::Text("LAYOUT"))
+.or("none");
+/// `--pcm-sync`.
+pub const PCM_SYNC: Key<String> = Key::new("pcm-sync", "Sync pattern of 16 to 33 bits")
+    .kind(Kind::Text("HEX[/BITS]"))
+    .or("FE6B2840");
+/// `--pcm-sync-errors`.
+pub const PCM_SYNC_ERRORS: Key<Option<usize>> =
+    Key::new("pcm-sync-errors", "Wrong sync bits that keep the lock")
+        .usually("3; 2 below 24 bits without --rnrz-l");
+/// `--pcm-crc`.
+pub const PCM_CRC: Key<Option<FrameCrc>> =
+    Key::new("pcm-crc", "CRC at the end of the minor frame").or("none");
+/// `--pcm-crc-sync`.
+pub const PCM_CRC_SYNC: Key<bool> =
+    Key::new("pcm-crc-sync", "The frame CRC covers the sync pattern too");
+/// `--rnrz-l`.
+pub const RNRZ_L: Key<bool> = Key::new("rnrz-l", "Randomize the PCM stream (RNRZ-L)");
 
 choices! {
     /// The CRCs of chapter 4, 4.3.3.
@@ -73,27 +97,28 @@ pub struct MinorFrame {
 impl MinorFrame {
     /// Reads `--pcm` and the flags that go with it.
     pub(super) fn new(options: &Options, tp_bytes: usize) -> Result<Option<Self>, SettingsError> {
-        let (crc_covers_sync, rnrz_l) =
-            (options.switch("pcm-crc-sync")?, options.switch("rnrz-l")?);
-        let Some(layout) = options.text("pcm").filter(|text| !text.eq_ignore_ascii_case("none"))
-        else {
-            let given = LAYER_FLAGS.into_iter().find(|name| options.text(name).is_some());
-            let switched = crc_covers_sync.then_some("pcm-crc-sync").or(rnrz_l.then_some("rnrz-l"));
-            match given.or(switched).filter(|_| options.text("pcm").is_none()) {
-                Some(name) => refuse!("--{name} belongs to the minor frame: add --pcm tp"),
+        let (crc_covers_sync, rnrz_l) = (PCM_CRC_SYNC.read(options)?, RNRZ_L.read(options)?);
+        let layout = PCM.read(options)?;
+        if layout.eq_ignore_ascii_case("none") {
+            let own = [PCM_SYNC.setting, PCM_SYNC_ERRORS.setting, PCM_CRC.setting];
+            let stray = (own.into_iter().find(|setting| setting.is_given(options)))
+                .or(crc_covers_sync.then_some(PCM_CRC_SYNC.setting))
+                .or(rnrz_l.then_some(RNRZ_L.setting));
+            match stray.filter(|_| !PCM.setting.is_given(options)) {
+                Some(stray) => refuse!("--{} belongs to the minor frame: add --pcm tp", stray.name),
                 None => return Ok(None),
             }
-        };
-        let (sync, sync_bits) = sync_pattern(options.text("pcm-sync").unwrap_or("FE6B2840"))?;
-        let sync_errors = options.number("pcm-sync-errors", 0..=sync_bits / 4)?;
+        }
+        let (sync, sync_bits) = sync_pattern(&PCM_SYNC.read(options)?)?;
+        let sync_errors = PCM_SYNC_ERRORS.within(0..=sync_bits / 4).read(options)?;
         // RNRZ-L makes three wrong bits of each error on the line.
         let usual_errors = if rnrz_l || sync_bits >= 24 { 3 } else { 2 };
         let frame = Self {
             sync,
             sync_bits,
             sync_errors: sync_errors.unwrap_or(usual_errors),
-            fields: fields(layout, tp_bytes)?,
-            crc: options.choice_or_none("pcm-crc", None)?,
+            fields: fields(&layout, tp_bytes)?,
+            crc: PCM_CRC.read(options)?,
             crc_covers_sync,
             rnrz_l,
         };
@@ -129,12 +154,12 @@ impl MinorFrame {
             Field::Segment(bits) => format!("tp:{bits}"),
         };
         Options::default()
-            .with("pcm", self.fields.iter().map(word).collect::<Vec<String>>().join(","))
-            .with("pcm-sync", format!("{:X}/{}", self.sync, self.sync_bits))
-            .with("pcm-sync-errors", self.sync_errors)
-            .with("pcm-crc", word_or_none(self.crc))
-            .with("pcm-crc-sync", self.crc_covers_sync)
-            .with("rnrz-l", self.rnrz_l)
+            .and(PCM, self.fields.iter().map(word).collect::<Vec<String>>().join(","))
+            .and(PCM_SYNC, format!("{:X}/{}", self.sync, self.sync_bits))
+            .and(PCM_SYNC_ERRORS, Some(self.sync_errors))
+            .and(PCM_CRC, self.crc)
+            .and(PCM_CRC_SYNC, self.crc_covers_sync)
+            .and(RNRZ_L, self.rnrz_l)
     }
 
     pub(super) fn non_standard(&self) -> Option<String> {

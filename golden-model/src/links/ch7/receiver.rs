@@ -10,7 +10,7 @@ use crate::codes::golay;
 use crate::stream::Error;
 
 /// The receiving end of a chapter 7 link, on any engine.
-pub trait PacketReceiver {
+pub trait PacketReceiver: Send {
     /// Takes bytes of the stream and appends the packets that are complete, bad ones included.
     ///
     /// Without minor frames the stream starts at a transport packet.

@@ -1,10 +1,11 @@
 //! The settings on which the two ends of a chapter 7 link must agree.
 
-use super::minor_frame::MinorFrame;
+use super::minor_frame::{self, MinorFrame};
 use super::{EP_HEADER_BYTES, NO_OFFSET, TP_HEADER_BYTES};
+use crate::choices;
 use crate::codes::crc::{ANSI_16, Crc};
-use crate::options::{Choice, Kind, Options, Setting, SettingsError, word_or_none};
-use crate::{choices, refuse};
+use crate::options::{Choice, Options, SettingsError};
+use crate::setting::{Key, Kind, Setting, Value};
 
 /// The longest packet of chapter 11, a setup record.
 pub const MOST_PACKET_BYTES: usize = 1 << 27;
@@ -33,11 +34,6 @@ impl Content {
         self as u8 + 1
     }
 
-    /// Its name in settings and reports.
-    pub fn word(self) -> &'static str {
-        Self::WORDS[self as usize]
-    }
-
     /// The type with this code. Fill and the reserved codes have none.
     pub fn from_code(code: u8) -> Option<Self> {
         Self::ALL.iter().copied().find(|content| content.code() == code)
@@ -63,41 +59,50 @@ impl EpCrc {
     }
 }
 
+/// `--tp-bytes`. A fill packet's header must fit, and an offset must reach every byte.
+pub const TP_BYTES: Key<usize> =
+    Key::new("tp-bytes", "The length of a transport packet with its 4-byte header")
+        .within(TP_HEADER_BYTES + EP_HEADER_BYTES..=TP_HEADER_BYTES + NO_OFFSET);
+/// `--stream-id`.
+pub const STREAM_ID: Key<Option<usize>> =
+    Key::new("stream-id", "Stream ID").within(0..=15).usually("0; a receiver takes every stream");
+/// `--content`.
+pub const CONTENT: Key<Option<String>> =
+    Key::new("content", "Packet types: app, ethernet, ip, ch11, tmns or test-counter")
+        .kind(Kind::Text("TYPE,..."))
+        .usually("all, and app where none is named");
+/// `--max-ep-bytes`.
+pub const MAX_EP_BYTES: Key<usize> =
+    Key::new("max-ep-bytes", "Longest encapsulation packet payload sent")
+        .within(1..=0xFFFF)
+        .or("65535");
+/// `--max-packet-bytes`.
+pub const MAX_PACKET_BYTES: Key<usize> =
+    Key::new("max-packet-bytes", "Longest source packet reassembled")
+        .within(1..=MOST_PACKET_BYTES)
+        .or("131072");
+/// `--ep-crc`.
+pub const EP_CRC: Key<Option<EpCrc>> = Key::new("ep-crc", "CRC-16 of each encapsulation packet")
+    .usually("none; a receiver then accepts either");
+/// `--test-counter`.
+pub const TEST_COUNTER: Key<Option<usize>> =
+    Key::new("test-counter", "Send the test counter after every N packets").within(1..=1 << 20);
+
 /// The flags that [`Settings::new`] reads.
 pub const SETTINGS: &[Setting] = &[
-    Setting::new("tp-bytes", Kind::Number, "Transport packet length with its header, 10 to 2051"),
-    Setting::new("stream-id", Kind::Number, "Stream ID [0; a receiver takes every stream]"),
-    Setting::new(
-        "content",
-        Kind::Text("TYPE,..."),
-        "Packet types: app, ethernet, ip, ch11, tmns or test-counter [all, and app where none is named]",
-    ),
-    Setting::new("max-ep-bytes", Kind::Number, "Longest encapsulation packet payload sent [65535]"),
-    Setting::new("max-packet-bytes", Kind::Number, "Longest source packet reassembled [131072]"),
-    Setting::new(
-        "ep-crc",
-        Kind::Choice(&["none", "plain", "reflected"]),
-        "CRC-16 of each encapsulation packet [none; a receiver then accepts either]",
-    ),
-    Setting::new("test-counter", Kind::Number, "Send the test counter after every N packets"),
-    Setting::new(
-        "pcm",
-        Kind::Text("LAYOUT"),
-        "Minor frame behind the sync pattern: tp, or fields in bits such as 16,tp:804,32,tp [none]",
-    ),
-    Setting::new("pcm-sync", Kind::Text("HEX[/BITS]"), "Sync pattern of 16 to 33 bits [FE6B2840]"),
-    Setting::new(
-        "pcm-sync-errors",
-        Kind::Number,
-        "Wrong sync bits that keep the lock [3; 2 below 24 bits without --rnrz-l]",
-    ),
-    Setting::new(
-        "pcm-crc",
-        Kind::Choice(&["none", "ansi", "ccitt", "crc32"]),
-        "CRC at the end of the minor frame [none]",
-    ),
-    Setting::new("pcm-crc-sync", Kind::Switch, "The frame CRC covers the sync pattern too"),
-    Setting::new("rnrz-l", Kind::Switch, "Randomize the PCM stream (RNRZ-L)"),
+    TP_BYTES.setting,
+    STREAM_ID.setting,
+    CONTENT.setting,
+    MAX_EP_BYTES.setting,
+    MAX_PACKET_BYTES.setting,
+    EP_CRC.setting,
+    TEST_COUNTER.setting,
+    minor_frame::PCM.setting,
+    minor_frame::PCM_SYNC.setting,
+    minor_frame::PCM_SYNC_ERRORS.setting,
+    minor_frame::PCM_CRC.setting,
+    minor_frame::PCM_CRC_SYNC.setting,
+    minor_frame::RNRZ_L.setting,
 ];
 
 /// A chapter 7 link. Every value of this type is legal.
@@ -116,25 +121,20 @@ pub struct Settings {
 impl Settings {
     /// Checks the options named in [`SETTINGS`], and ignores others.
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        // A fill packet's header must fit, and an offset must reach every byte.
-        let lengths = TP_HEADER_BYTES + EP_HEADER_BYTES..=TP_HEADER_BYTES + NO_OFFSET;
-        let Some(tp_bytes) = options.number("tp-bytes", lengths)? else {
-            refuse!("give --tp-bytes: the length of a transport packet with its 4-byte header");
-        };
-        let ep_crc = options.choice_or_none("ep-crc", None)?;
-        let least_ep = if ep_crc.is_some() { 3 } else { 1 };
-        let named = options.text("content").into_iter().flat_map(|list| list.split(','));
-        let contents = named.map(|word| Options::default().with("content", word).choice("content"));
+        let (tp_bytes, ep_crc) = (TP_BYTES.read(options)?, EP_CRC.read(options)?);
+        let max_ep = if ep_crc.is_some() { MAX_EP_BYTES.within(3..=0xFFFF) } else { MAX_EP_BYTES };
+        let (list, one) = (CONTENT.read(options)?, CONTENT.read_as::<Content>().setting);
+        let named = list.iter().flat_map(|list| list.split(','));
         Ok(Self {
             tp_bytes,
-            stream_id: options.number("stream-id", 0..=15)?.map(|id| id as u8),
-            contents: contents.filter_map(Result::transpose).collect::<Result<_, _>>()?,
-            max_ep_bytes: options.number("max-ep-bytes", least_ep..=0xFFFF)?.unwrap_or(0xFFFF),
-            max_packet_bytes: options
-                .number("max-packet-bytes", 1..=MOST_PACKET_BYTES)?
-                .unwrap_or(1 << 17),
+            stream_id: STREAM_ID.read(options)?.map(|id| id as u8),
+            contents: named
+                .map(|word| Content::parse(&one, word.trim()))
+                .collect::<Result<_, _>>()?,
+            max_ep_bytes: max_ep.read(options)?,
+            max_packet_bytes: MAX_PACKET_BYTES.read(options)?,
             ep_crc,
-            test_counter: options.number("test-counter", 1..=1 << 20)?,
+            test_counter: TEST_COUNTER.read(options)?,
             minor_frame: MinorFrame::new(options, tp_bytes)?,
         })
     }
@@ -222,19 +222,14 @@ impl Settings {
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
         let contents: Vec<String> = self.contents.iter().map(Content::to_string).collect();
-        let optional = [
-            ("stream-id", self.stream_id.map(|id| id.to_string())),
-            ("content", (!contents.is_empty()).then(|| contents.join(","))),
-            ("test-counter", self.test_counter.map(|period| period.to_string())),
-        ];
-        let given = optional.into_iter().filter_map(|(name, value)| Some((name, value?)));
-        let layer = self.minor_frame().map(MinorFrame::options).unwrap_or_default();
-        given
-            .fold(layer, |options, (name, value)| options.with(name, value))
-            .with("tp-bytes", self.tp_bytes)
-            .with("max-ep-bytes", self.max_ep_bytes)
-            .with("max-packet-bytes", self.max_packet_bytes)
-            .with("ep-crc", word_or_none(self.ep_crc))
+        (self.minor_frame().map(MinorFrame::options).unwrap_or_default())
+            .and(TP_BYTES, self.tp_bytes)
+            .and(STREAM_ID, self.stream_id.map(usize::from))
+            .and(CONTENT, (!contents.is_empty()).then(|| contents.join(",")))
+            .and(MAX_EP_BYTES, self.max_ep_bytes)
+            .and(MAX_PACKET_BYTES, self.max_packet_bytes)
+            .and(EP_CRC, self.ep_crc)
+            .and(TEST_COUNTER, self.test_counter)
     }
 
     /// The settings that work but lie outside the standard, as flags.

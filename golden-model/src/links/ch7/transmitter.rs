@@ -22,7 +22,7 @@ pub enum Lane {
 }
 
 /// The sending end of a chapter 7 link, on any engine.
-pub trait PacketTransmitter {
+pub trait PacketTransmitter: Send {
     /// Takes one packet and appends what is ready, ending a unit after each transport packet.
     fn send(
         &mut self,

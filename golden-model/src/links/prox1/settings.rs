@@ -2,7 +2,8 @@
 
 use super::pltu::{CODEWORD_MARKER, LONGEST_VERSION_3, VERSION_3_HEADER, Version};
 use crate::codes::ldpc::LdpcCode;
-use crate::options::{Choice, Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Setting};
 use crate::stream::Error;
 use crate::{choices, refuse};
 
@@ -42,22 +43,39 @@ impl Code {
     }
 }
 
+/// `--code`.
+pub const CODE: Key<Code> = Key::new("code", "The channel code").or("none");
+/// `--acquisition-bytes`.
+pub const ACQUISITION_BYTES: Key<usize> =
+    Key::new("acquisition-bytes", "Idle data that starts a transmission")
+        .within(0..=LONGEST_SEQUENCE)
+        .or("128");
+/// `--idle-bytes`.
+pub const IDLE_BYTES: Key<usize> =
+    Key::new("idle-bytes", "Idle data between PLTUs").within(0..=LONGEST_SEQUENCE).or("0");
+/// `--tail-bytes`.
+pub const TAIL_BYTES: Key<usize> = Key::new("tail-bytes", "Idle data that ends a transmission")
+    .within(0..=LONGEST_SEQUENCE)
+    .or("16");
+/// `--max-frame-bytes`.
+pub const MAX_FRAME_BYTES: Key<usize> =
+    Key::new("max-frame-bytes", "The longest frame, above 2048 for version-4 frames only")
+        .within(VERSION_3_HEADER..=1 << 16)
+        .or("2048");
+/// `--truncated-bytes`.
+pub const TRUNCATED_BYTES: Key<Option<usize>> =
+    Key::new("truncated-bytes", "The length of truncated version-4 frames")
+        .within(6..=32)
+        .usually("there are none");
+
 /// The flags that [`Settings::new`] reads.
 pub const SETTINGS: &[Setting] = &[
-    Setting::new("code", Kind::Choice(Code::WORDS), "The channel code [none]"),
-    Setting::new("acquisition-bytes", Kind::Number, "Idle data that starts a transmission [128]"),
-    Setting::new("idle-bytes", Kind::Number, "Idle data between PLTUs [0]"),
-    Setting::new("tail-bytes", Kind::Number, "Idle data that ends a transmission [16]"),
-    Setting::new(
-        "max-frame-bytes",
-        Kind::Number,
-        "The longest frame; above 2048 for version-4 frames only [2048]",
-    ),
-    Setting::new(
-        "truncated-bytes",
-        Kind::Number,
-        "The length of truncated version-4 frames, 6 to 32 [there are none]",
-    ),
+    CODE.setting,
+    ACQUISITION_BYTES.setting,
+    IDLE_BYTES.setting,
+    TAIL_BYTES.setting,
+    MAX_FRAME_BYTES.setting,
+    TRUNCATED_BYTES.setting,
 ];
 
 const LONGEST_SEQUENCE: usize = 1_000_000;
@@ -83,18 +101,16 @@ pub struct Settings {
 impl Settings {
     /// Reads [`SETTINGS`].
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let sequence = |name: &str| options.number(name, 0..=LONGEST_SEQUENCE);
-        let longest = options.number("max-frame-bytes", VERSION_3_HEADER..=1 << 16)?;
-        let max_frame_bytes = longest.unwrap_or(LONGEST_VERSION_3);
-        let truncated_bytes = options.number("truncated-bytes", 6..=32)?;
+        let max_frame_bytes = MAX_FRAME_BYTES.read(options)?;
+        let truncated_bytes = TRUNCATED_BYTES.read(options)?;
         if let Some(bytes) = truncated_bytes.filter(|&bytes| bytes > max_frame_bytes) {
             refuse!("--truncated-bytes {bytes} is too long a frame: raise --max-frame-bytes");
         }
         Ok(Self {
-            code: options.choice("code")?.unwrap_or(Code::None),
-            acquisition_bytes: sequence("acquisition-bytes")?.unwrap_or(128),
-            idle_bytes: sequence("idle-bytes")?.unwrap_or(0),
-            tail_bytes: sequence("tail-bytes")?.unwrap_or(16),
+            code: CODE.read(options)?,
+            acquisition_bytes: ACQUISITION_BYTES.read(options)?,
+            idle_bytes: IDLE_BYTES.read(options)?,
+            tail_bytes: TAIL_BYTES.read(options)?,
             max_frame_bytes,
             truncated_bytes,
         })
@@ -103,17 +119,17 @@ impl Settings {
     /// The flags that give these settings.
     pub fn options(&self) -> Options {
         (self.receiver_options())
-            .with("acquisition-bytes", self.acquisition_bytes)
-            .with("idle-bytes", self.idle_bytes)
-            .with("tail-bytes", self.tail_bytes)
+            .and(ACQUISITION_BYTES, self.acquisition_bytes)
+            .and(IDLE_BYTES, self.idle_bytes)
+            .and(TAIL_BYTES, self.tail_bytes)
     }
 
     /// Those of them that concern a receiver.
     pub fn receiver_options(&self) -> Options {
-        let options = Options::default()
-            .with("code", self.code)
-            .with("max-frame-bytes", self.max_frame_bytes);
-        self.truncated_bytes.iter().fold(options, |all, bytes| all.with("truncated-bytes", bytes))
+        Options::default()
+            .and(CODE, self.code)
+            .and(MAX_FRAME_BYTES, self.max_frame_bytes)
+            .and(TRUNCATED_BYTES, self.truncated_bytes)
     }
 
     /// The settings that lie outside the standard, as flags.

@@ -2,8 +2,9 @@
 
 use super::cltu;
 use crate::codes::bch::{Bch, CodeblockLength, Mode};
-use crate::codes::ldpc::{DecoderSettings, LdpcCode};
-use crate::options::{Options, SettingsError, word_or_none};
+use crate::codes::ldpc::{self, DecoderSettings, LdpcCode};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Kind, Setting};
 use crate::{choices, refuse};
 
 choices! {
@@ -48,11 +49,39 @@ choices! {
     }
 }
 
-/// At the (512,256) code's threshold this misses four start sequences in 10,000, and takes seven
-/// positions in a million of noise for one. A false start costs time but no CLTU.
-const START_ERRORS: usize = 14;
-/// Idle or a tail, and the first part of a start sequence, come within 22 symbols of the whole.
-const MOST_START_ERRORS: usize = 20;
+/// `--code`.
+pub const CODE: Key<CodeName> = Key::new("code", "Channel code").or("bch");
+/// `--mode`.
+pub const MODE: Key<ModeName> =
+    Key::new("mode", "BCH decoding: correct one error, or only detect").or("sec");
+/// `--fill-randomized`.
+pub const FILL_RANDOMIZED: Key<bool> =
+    Key::new("fill-randomized", "Randomize the fill of a BCH CLTU too");
+/// `--tail`.
+pub const TAIL: Key<BchTail> = Key::new(
+    "tail",
+    "Tail sequence: standard or earlier with BCH; none, original or corrigendum with ldpc128",
+)
+.kind(Kind::Choice(&["standard", "earlier", "original", "corrigendum"], true))
+.usually("standard with BCH, none with LDPC");
+/// `--tail` with an LDPC code.
+pub const LDPC_TAIL: Key<Option<LdpcTail>> = TAIL.read_as();
+/// `--start-errors`. At the (512,256) code's threshold the default misses four start sequences in
+/// 10,000, and takes seven positions in a million of noise for one; a false start costs time but no
+/// CLTU. Idle or a tail, and the first part of a start sequence, come within 22 symbols of the whole.
+pub const START_ERRORS: Key<usize> =
+    Key::new("start-errors", "Wrong symbols allowed in an LDPC start sequence")
+        .within(0..=20)
+        .or("14");
+/// `--codeblock-bits`.
+pub const CODEBLOCK_BITS: Key<CodeblockLength> =
+    Key::new("codeblock-bits", "BCH codeblock length; all but 64 are obsolete").or("64");
+/// `--double-tail`.
+pub const DOUBLE_TAIL: Key<bool> =
+    Key::new("double-tail", "Send the BCH tail sequence twice (obsolete)");
+/// `--filler-augmentation`.
+pub const FILLER_AUGMENTATION: Key<bool> =
+    Key::new("filler-augmentation", "Correct nothing under a filler bit of 1 (obsolete)");
 
 /// A link with BCH codeblocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,8 +99,8 @@ pub struct BchCoding {
 
 impl BchCoding {
     fn new(options: &Options) -> Result<Self, SettingsError> {
-        for name in ["start-errors", "iterations", "soft-bits", "lanes"] {
-            if options.text(name).is_some() {
+        for setting @ Setting { name, .. } in [START_ERRORS.setting].iter().chain(ldpc::SETTINGS) {
+            if setting.is_given(options) {
                 refuse!(
                     "--{name} is for the LDPC codes: drop it, or use --code ldpc128 or ldpc512"
                 );
@@ -79,9 +108,9 @@ impl BchCoding {
         }
         Ok(Self {
             code: bch_code(options)?,
-            tail: options.choice("tail")?.unwrap_or(BchTail::Standard),
-            double_tail: options.switch("double-tail")?,
-            fill_randomized: options.switch("fill-randomized")?,
+            tail: TAIL.read_as::<BchTail>().or("standard").read(options)?,
+            double_tail: DOUBLE_TAIL.read(options)?,
+            fill_randomized: FILL_RANDOMIZED.read(options)?,
         })
     }
 
@@ -112,22 +141,22 @@ pub struct LdpcCoding {
 impl LdpcCoding {
     fn new(code: LdpcCode, randomized: bool, options: &Options) -> Result<Self, SettingsError> {
         let of_bch = [
-            ("--mode ted", options.choice("mode")? == Some(ModeName::Ted)),
-            ("--codeblock-bits", options.text("codeblock-bits").is_some()),
-            ("--double-tail", options.switch("double-tail")?),
-            ("--filler-augmentation", options.switch("filler-augmentation")?),
+            ("--mode ted", MODE.read(options)? == ModeName::Ted),
+            ("--codeblock-bits", CODEBLOCK_BITS.setting.is_given(options)),
+            ("--double-tail", DOUBLE_TAIL.read(options)?),
+            ("--filler-augmentation", FILLER_AUGMENTATION.read(options)?),
         ];
         if let Some((flag, _)) = of_bch.iter().find(|(_, given)| *given) {
             refuse!("{flag} is for the BCH code: drop it, or use --code bch");
         }
-        let tail = options.choice_or_none("tail", None)?;
+        let tail = LDPC_TAIL.read(options)?;
         if tail.is_some() && code != LdpcCode::Tc128 {
             refuse!("a CLTU of the (512,256) code has no tail: drop --tail, or use --code ldpc128");
         }
-        let start_errors = options.number("start-errors", 0..=MOST_START_ERRORS)?;
+        let start_errors = START_ERRORS.read(options)?;
         let decoder = DecoderSettings::from_options(code, options)?;
         let decoder = if randomized { decoder.derandomized() } else { decoder };
-        Ok(Self { code, tail, start_errors: start_errors.unwrap_or(START_ERRORS), decoder })
+        Ok(Self { code, tail, start_errors, decoder })
     }
 
     /// The patterns that end a CLTU without being decoded.
@@ -201,16 +230,16 @@ impl Coding {
     pub(super) fn options(&self) -> Options {
         match self {
             Self::Bch(bch) => bch_options(bch.code)
-                .with("code", CodeName::Bch)
-                .with("tail", bch.tail)
-                .with("double-tail", bch.double_tail)
-                .with("fill-randomized", bch.fill_randomized),
+                .and(CODE, CodeName::Bch)
+                .and(TAIL, bch.tail)
+                .and(DOUBLE_TAIL, bch.double_tail)
+                .and(FILL_RANDOMIZED, bch.fill_randomized),
             Self::Ldpc(ldpc) => {
                 let short = ldpc.code == LdpcCode::Tc128;
                 Options::default()
-                    .with("code", if short { CodeName::Ldpc128 } else { CodeName::Ldpc512 })
-                    .with("tail", word_or_none(ldpc.tail))
-                    .with("start-errors", ldpc.start_errors)
+                    .and(CODE, if short { CodeName::Ldpc128 } else { CodeName::Ldpc512 })
+                    .and(LDPC_TAIL, ldpc.tail)
+                    .and(START_ERRORS, ldpc.start_errors)
             }
         }
     }
@@ -218,9 +247,9 @@ impl Coding {
 
 /// Reads `--codeblock-bits`, `--mode` and `--filler-augmentation`.
 pub fn bch_code(options: &Options) -> Result<Bch, SettingsError> {
-    let length = options.choice("codeblock-bits")?.unwrap_or(CodeblockLength::Bits64);
-    let name = options.choice("mode")?.unwrap_or(ModeName::Sec);
-    let mode = match (name, options.switch("filler-augmentation")?) {
+    let length = CODEBLOCK_BITS.read(options)?;
+    let name = MODE.read(options)?;
+    let mode = match (name, FILLER_AUGMENTATION.read(options)?) {
         (ModeName::Sec, false) => Mode::Sec,
         (ModeName::Sec, true) => Mode::SecWithFillerAugmentation,
         (ModeName::Ted, false) => Mode::Ted,
@@ -236,7 +265,7 @@ pub fn bch_code(options: &Options) -> Result<Bch, SettingsError> {
 /// The flags from which [`bch_code`] gives `code`.
 pub fn bch_options(code: Bch) -> Options {
     Options::default()
-        .with("codeblock-bits", code.length)
-        .with("mode", if code.mode.corrects() { ModeName::Sec } else { ModeName::Ted })
-        .with("filler-augmentation", code.mode == Mode::SecWithFillerAugmentation)
+        .and(CODEBLOCK_BITS, code.length)
+        .and(MODE, if code.mode.corrects() { ModeName::Sec } else { ModeName::Ted })
+        .and(FILLER_AUGMENTATION, code.mode == Mode::SecWithFillerAugmentation)
 }

@@ -5,35 +5,27 @@
 use super::{Coding, Settings, cltu};
 use crate::codes::crc::FRAME_CRC;
 use crate::codes::randomizer::Randomizer;
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Setting};
 use crate::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
 use crate::symbols::Symbols;
 
 /// The length of a TC transfer frame's primary header (CCSDS 232.0-B).
 pub const HEADER_BYTES: usize = 5;
 
-/// The flags that [`FrameSettings::new`] reads for the sending end.
-pub const SENDING_SETTINGS: &[Setting] = &[
-    Setting::new(
-        "frames-per-cltu",
-        Kind::Number,
-        "Frames, or lines, that are sent in one CLTU [1]",
-    ),
-    Setting::new("fecf", Kind::Switch, "Frames end with a CRC-16, which is checked"),
-];
+/// `--frames-per-cltu`.
+pub const FRAMES_PER_CLTU: Key<usize> =
+    Key::new("frames-per-cltu", "Frames, or lines, that are sent in one CLTU").or("1");
+/// `--split-frames`.
+pub const SPLIT_FRAMES: Key<bool> =
+    Key::new("split-frames", "Cut each CLTU into frames by their length fields, and drop the fill");
+/// `--fecf`.
+pub const FECF: Key<bool> = Key::new("fecf", "Frames end with a CRC-16, which is checked");
 
 /// The flags that [`FrameSettings::new`] reads for the receiving end.
 pub const RECEIVING_SETTINGS: &[Setting] = &[
-    Setting::new(
-        "split-frames",
-        Kind::Switch,
-        "Cut each CLTU into frames by their length fields, and drop the fill",
-    ),
-    Setting::new(
-        "fecf",
-        Kind::Switch,
-        "Frames end with a CRC-16, which is checked; implies --split-frames",
-    ),
+    SPLIT_FRAMES.setting,
+    FECF.about("Frames end with a CRC-16, which is checked; implies --split-frames").setting,
 ];
 
 /// The length that the frame at the start of `bytes` gives itself, once the field has arrived.
@@ -54,13 +46,11 @@ pub struct FrameSettings {
 impl FrameSettings {
     /// Checks the options of both ends, and ignores others.
     pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
-        let fecf = options.switch("fecf")?;
+        let fecf = FECF.read(options)?;
         Ok(Self {
             link: *link,
-            frames_per_cltu: options
-                .number("frames-per-cltu", 1..=link.max_data_bytes())?
-                .unwrap_or(1),
-            split: options.switch("split-frames")? || fecf,
+            frames_per_cltu: FRAMES_PER_CLTU.within(1..=link.max_data_bytes()).read(options)?,
+            split: SPLIT_FRAMES.read(options)? || fecf,
             fecf,
         })
     }

@@ -10,7 +10,7 @@ pub mod reception;
 mod settings;
 mod transmitter;
 
-pub use coding::{BchCoding, BchTail, Coding, LdpcCoding, LdpcTail, bch_code, bch_options};
+pub use coding::*;
 pub use reception::TcReceiver;
-pub use settings::{Plop, Procedure, SETTINGS, Settings};
+pub use settings::*;
 pub use transmitter::TcTransmitter;

@@ -1,9 +1,10 @@
 //! The settings on which the two ends of a telecommand link must agree.
 
-use super::coding::{BchTail, CodeName, Coding, ModeName};
+use super::coding::{self, BchTail, CodeName, Coding};
 use crate::codes::bch::{CodeblockLength, Mode};
 use crate::codes::randomizer::Sequence;
-use crate::options::{Choice, Kind, Options, Setting, SettingsError, word_or_none};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Setting};
 use crate::stream::Error;
 use crate::{choices, refuse};
 
@@ -15,7 +16,7 @@ const MOST_SEQUENCE_BITS: usize = 65_535;
 
 choices! {
     /// The one telecommand randomizer, named by its period in bits.
-    enum Period {
+    pub enum Period {
         /// That of section 7.
         Short = "255",
     }
@@ -45,68 +46,57 @@ pub struct Plop {
 
 impl Plop {
     fn new(options: &Options) -> Result<Option<Self>, SettingsError> {
-        let acquisition_bits = options.number("acquisition-bits", 0..=MOST_SEQUENCE_BITS)?;
-        let idle_bits = options.number("idle-bits", 0..=MOST_SEQUENCE_BITS)?;
-        let procedure = options.choice_or_none("plop", None)?;
-        if procedure.is_none() && acquisition_bits.or(idle_bits).is_some() {
+        let (acquisition_bits, idle_bits) =
+            (ACQUISITION_BITS.read(options)?, IDLE_BITS.read(options)?);
+        let procedure = PLOP.read(options)?;
+        let is_given =
+            ACQUISITION_BITS.setting.is_given(options) || IDLE_BITS.setting.is_given(options);
+        if procedure.is_none() && is_given {
             refuse!("bare CLTUs have no acquisition or idle sequence: add --plop 1 or --plop 2");
         }
-        Ok(procedure.map(|procedure| Self {
-            procedure,
-            acquisition_bits: acquisition_bits.unwrap_or(128),
-            idle_bits: idle_bits.unwrap_or(8),
-        }))
+        Ok(procedure.map(|procedure| Self { procedure, acquisition_bits, idle_bits }))
     }
 }
 
+/// `--randomizer`.
+pub const RANDOMIZER: Key<Option<Period>> =
+    Key::new("randomizer", "Pseudo-randomizer").usually("none with BCH, 255 with LDPC");
+/// `--nrz-m`.
+pub const NRZ_M: Key<bool> = Key::new("nrz-m", "NRZ-M on the whole stream");
+/// `--max-codeblocks`.
+pub const MAX_CODEBLOCKS: Key<Option<usize>> = Key::new("max-codeblocks", "Longest CLTU")
+    .within(1..=MOST_CODEBLOCKS)
+    .usually("586, or what holds 4102 bytes if that is more");
+/// `--plop`.
+pub const PLOP: Key<Option<Procedure>> =
+    Key::new("plop", "Add acquisition and idle sequences by this procedure").or("none");
+/// `--acquisition-bits`.
+pub const ACQUISITION_BITS: Key<usize> =
+    Key::new("acquisition-bits", "Length of the acquisition sequence")
+        .within(0..=MOST_SEQUENCE_BITS)
+        .or("128");
+/// `--idle-bits`.
+pub const IDLE_BITS: Key<usize> =
+    Key::new("idle-bits", "Length of the idle sequence after each CLTU")
+        .within(0..=MOST_SEQUENCE_BITS)
+        .or("8");
+
 /// The flags that [`Settings::new`] reads.
 pub const SETTINGS: &[Setting] = &[
-    Setting::new("code", Kind::Choice(CodeName::WORDS), "Channel code [bch]"),
-    Setting::new(
-        "randomizer",
-        Kind::Choice(&["none", "255"]),
-        "Pseudo-randomizer [none with BCH, 255 with LDPC]",
-    ),
-    Setting::new(
-        "mode",
-        Kind::Choice(ModeName::WORDS),
-        "BCH decoding: correct one error, or only detect [sec]",
-    ),
-    Setting::new("fill-randomized", Kind::Switch, "Randomize the fill of a BCH CLTU too"),
-    Setting::new("nrz-m", Kind::Switch, "NRZ-M on the whole stream"),
-    Setting::new(
-        "max-codeblocks",
-        Kind::Number,
-        "Longest CLTU [586, or what holds 4102 bytes if that is more]",
-    ),
-    Setting::new(
-        "plop",
-        Kind::Choice(&["none", "1", "2"]),
-        "Add acquisition and idle sequences by this procedure [none]",
-    ),
-    Setting::new("acquisition-bits", Kind::Number, "Length of the acquisition sequence [128]"),
-    Setting::new("idle-bits", Kind::Number, "Length of the idle sequence after each CLTU [8]"),
-    Setting::new(
-        "tail",
-        Kind::Choice(&["standard", "earlier", "none", "original", "corrigendum"]),
-        "Tail sequence: standard or earlier with BCH [standard]; none, original or corrigendum with ldpc128 [none]",
-    ),
-    Setting::new(
-        "start-errors",
-        Kind::Number,
-        "Wrong symbols allowed in an LDPC start sequence [14]",
-    ),
-    Setting::new(
-        "codeblock-bits",
-        Kind::Choice(CodeblockLength::WORDS),
-        "BCH codeblock length; all but 64 are obsolete [64]",
-    ),
-    Setting::new("double-tail", Kind::Switch, "Send the BCH tail sequence twice (obsolete)"),
-    Setting::new(
-        "filler-augmentation",
-        Kind::Switch,
-        "Correct nothing under a filler bit of 1 (obsolete)",
-    ),
+    coding::CODE.setting,
+    RANDOMIZER.setting,
+    coding::MODE.setting,
+    coding::FILL_RANDOMIZED.setting,
+    NRZ_M.setting,
+    MAX_CODEBLOCKS.setting,
+    PLOP.setting,
+    ACQUISITION_BITS.setting,
+    IDLE_BITS.setting,
+    coding::TAIL.setting,
+    coding::START_ERRORS.setting,
+    coding::CODEBLOCK_BITS.setting,
+    coding::DOUBLE_TAIL.setting,
+    coding::FILLER_AUGMENTATION.setting,
 ];
 
 /// A telecommand link. Every value of this type is legal.
@@ -122,14 +112,14 @@ pub struct Settings {
 impl Settings {
     /// Checks the options named in [`SETTINGS`] and those of the LDPC decoder, and ignores others.
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let name = options.choice("code")?.unwrap_or(CodeName::Bch);
+        let name = coding::CODE.read(options)?;
         let ldpc = name != CodeName::Bch;
-        let randomizer = options.choice_or_none("randomizer", ldpc.then_some(Period::Short))?;
+        let randomizer = RANDOMIZER.or(if ldpc { "255" } else { "none" }).read(options)?;
         let coding = Coding::new(name, randomizer.is_some(), options)?;
-        if options.switch("fill-randomized")? && randomizer.is_none() {
+        if coding::FILL_RANDOMIZED.read(options)? && randomizer.is_none() {
             refuse!("--fill-randomized needs the randomizer: add --randomizer 255");
         }
-        let nrz_m = options.switch("nrz-m")?;
+        let nrz_m = NRZ_M.read(options)?;
         if nrz_m && ldpc {
             refuse!(
                 "--nrz-m does not go with an LDPC code: differential detection would spoil the \
@@ -137,7 +127,7 @@ impl Settings {
             );
         }
         let long = LONG_CLTU_CODEBLOCKS.max(LONG_CLTU_BYTES.div_ceil(coding.information_bytes()));
-        let max_codeblocks = options.number("max-codeblocks", 1..=MOST_CODEBLOCKS)?.unwrap_or(long);
+        let max_codeblocks = MAX_CODEBLOCKS.read(options)?.unwrap_or(long);
         Ok(Self { coding, randomizer, nrz_m, max_codeblocks, plop: Plop::new(options)? })
     }
 
@@ -193,18 +183,18 @@ impl Settings {
 
     /// The flags that decide the bits of a CLTU, without what is sent around it or done to it after.
     pub fn coding_options(&self) -> Options {
-        let options = self.coding.options().with("randomizer", word_or_none(self.randomizer));
-        options.with("max-codeblocks", self.max_codeblocks)
+        let options = self.coding.options().and(RANDOMIZER, self.randomizer);
+        options.and(MAX_CODEBLOCKS, Some(self.max_codeblocks))
     }
 
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
-        let mut options = self.coding_options().with("nrz-m", self.nrz_m);
+        let mut options = self.coding_options().and(NRZ_M, self.nrz_m);
         if let Some(plop) = self.plop {
-            options.set("acquisition-bits", plop.acquisition_bits);
-            options.set("idle-bits", plop.idle_bits);
+            options =
+                options.and(ACQUISITION_BITS, plop.acquisition_bits).and(IDLE_BITS, plop.idle_bits);
         }
-        options.with("plop", word_or_none(self.plop.map(|plop| plop.procedure)))
+        options.and(PLOP, self.plop.map(|plop| plop.procedure))
     }
 
     /// The flags of [`Self::options`], and those of the decoder of `tc-rx`.

@@ -4,8 +4,9 @@ use super::marker;
 use crate::codes::convolutional::{self, ConvolutionalCode, Order};
 use crate::codes::ldpc::{Ar4jaLength, Ar4jaRate, LdpcCode};
 use crate::codes::reed_solomon::{Basis, DEPTHS, ReedSolomonCode, Strength};
-use crate::codes::turbo::TurboCode;
+use crate::codes::turbo::{self, TurboCode};
 use crate::options::{Choice, Options, SettingsError, either};
+use crate::setting::Key;
 use crate::{choices, refuse};
 
 /// The longest transfer frame: that of USLP.
@@ -13,8 +14,49 @@ const MOST_FRAME_BYTES: usize = 65536;
 
 choices! {
     /// The value of `--ldpc`.
-    pub(super) enum LdpcRate { Half = "1/2", TwoThirds = "2/3", FourFifths = "4/5", C2 = "7/8" }
+    pub enum LdpcRate {
+        /// AR4JA at rate 1/2.
+        Half = "1/2",
+        /// AR4JA at rate 2/3.
+        TwoThirds = "2/3",
+        /// AR4JA at rate 4/5.
+        FourFifths = "4/5",
+        /// The (8160,7136) code.
+        C2 = "7/8",
+    }
 }
+
+/// `--frame-bytes`.
+pub const FRAME_BYTES: Key<Option<usize>> = Key::new(
+    "frame-bytes",
+    "Transfer frame length; below the Reed-Solomon capacity means virtual fill",
+)
+.within(1..=MOST_FRAME_BYTES)
+.usually("the code's capacity");
+/// `--rs`.
+pub const RS: Key<Option<Strength>> = Key::new("rs", "Reed-Solomon code").or("none");
+/// `--interleave`.
+pub const INTERLEAVE: Key<usize> =
+    Key::new("interleave", "Reed-Solomon interleaving").among(&DEPTHS).or("1");
+/// `--basis`.
+pub const BASIS: Key<Basis> = Key::new("basis", "Reed-Solomon symbol basis").or("dual");
+/// `--conv`.
+pub const CONV: Key<Option<convolutional::Rate>> =
+    Key::new("conv", "Convolutional code rate").or("none");
+/// `--conv-order`.
+pub const CONV_ORDER: Key<Order> = Key::new("conv-order", "Symbol order at rate 1/2").or("ccsds");
+/// `--turbo`.
+pub const TURBO: Key<Option<turbo::Rate>> = Key::new("turbo", "Turbo code rate").or("none");
+/// `--ldpc`.
+pub const LDPC: Key<Option<LdpcRate>> = Key::new("ldpc", "LDPC code rate").or("none");
+/// `--slice-bytes`.
+pub const SLICE_BYTES: Key<Option<usize>> = Key::new(
+    "slice-bytes",
+    "Run frames of any length across LDPC codewords with messages of this length",
+);
+/// `--slices`.
+pub const SLICES: Key<usize> =
+    Key::new("slices", "Codewords behind each marker of a sliced stream").within(1..=8).or("1");
 
 /// What turns transfer frames into codeblocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,26 +86,29 @@ pub enum Coding {
 impl Coding {
     /// Reads the flags of the block codes, of which a link has at most one.
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let frame_bytes = options.number("frame-bytes", 1..=MOST_FRAME_BYTES)?;
-        let turbo = options.choice_or_none("turbo", None)?;
-        let ldpc = options.choice_or_none("ldpc", None)?;
-        let given = |name: &str| options.text(name).is_some();
-        let sliced = ldpc.is_some() && given("slice-bytes");
-        if let Some(name) = ["slice-bytes", "slices"].iter().find(|name| given(name) && !sliced) {
-            refuse!("--{name} belongs to a sliced stream: give --ldpc and --slice-bytes");
+        let frame_bytes = FRAME_BYTES.read(options)?;
+        let (turbo, ldpc) = (TURBO.read(options)?, LDPC.read(options)?);
+        let sliced = ldpc.is_some() && SLICE_BYTES.setting.is_given(options);
+        for setting in [SLICE_BYTES.setting, SLICES.setting] {
+            if setting.is_given(options) && !sliced {
+                refuse!(
+                    "--{} belongs to a sliced stream: give --ldpc and --slice-bytes",
+                    setting.name
+                );
+            }
         }
-        match (reed_solomon_code(options, None)?, turbo, ldpc, frame_bytes) {
+        match (reed_solomon_code(options, RS)?, turbo, ldpc, frame_bytes) {
             (Some(code), None, None, _) => Ok(Self::ReedSolomon(code)),
             (None, Some(rate), None, Some(bytes)) => TurboCode::new(rate, bytes).map(Self::Turbo),
             (None, Some(_), None, None) => {
                 refuse!("--turbo needs --frame-bytes: use {}", either(&TurboCode::FRAME_BYTES))
             }
             (None, None, Some(rate), _) if !sliced => {
-                ldpc_code(rate, options, "frame-bytes").map(Self::Ldpc)
+                ldpc_code(rate, options, FRAME_BYTES).map(Self::Ldpc)
             }
             (None, None, Some(rate), Some(frame_bytes)) => Ok(Self::SlicedLdpc {
-                code: ldpc_code(rate, options, "slice-bytes")?,
-                codewords: options.number("slices", 1..=8)?.unwrap_or(1),
+                code: ldpc_code(rate, options, SLICE_BYTES)?,
+                codewords: SLICES.read(options)?,
                 frame_bytes,
             }),
             (None, None, None, Some(frame_bytes)) => Ok(Self::Uncoded { frame_bytes }),
@@ -114,36 +159,35 @@ impl Coding {
 
     /// The flags that give this coding.
     pub fn options(&self) -> Options {
-        let options = Options::default().with("frame-bytes", self.frame_bytes());
+        let options = Options::default().and(FRAME_BYTES, Some(self.frame_bytes()));
         let rate = |code: LdpcCode| match code {
-            LdpcCode::Ar4ja(rate, _) => rate.to_string(),
-            _ => LdpcRate::C2.to_string(),
+            LdpcCode::Ar4ja(rate, _) => LdpcRate::named(rate.word()),
+            _ => Some(LdpcRate::C2),
         };
         match *self {
-            Self::Uncoded { .. } => options.with("rs", "none"),
+            Self::Uncoded { .. } => options.and(RS, None),
             Self::ReedSolomon(code) => options
-                .with("rs", code.strength())
-                .with("interleave", code.depth())
-                .with("basis", code.basis()),
-            Self::Turbo(code) => options.with("turbo", code.rate()),
-            Self::Ldpc(code) => options.with("ldpc", rate(code)),
+                .and(RS, Some(code.strength()))
+                .and(INTERLEAVE, code.depth())
+                .and(BASIS, code.basis()),
+            Self::Turbo(code) => options.and(TURBO, Some(code.rate())),
+            Self::Ldpc(code) => options.and(LDPC, rate(code)),
             Self::SlicedLdpc { code, codewords, .. } => options
-                .with("ldpc", rate(code))
-                .with("slice-bytes", code.message_bytes())
-                .with("slices", codewords),
+                .and(LDPC, rate(code))
+                .and(SLICE_BYTES, Some(code.message_bytes()))
+                .and(SLICES, codewords),
         }
     }
 }
 
-/// Reads `--rs`, which is `default` if not given, with `--interleave`, `--basis` and `--frame-bytes`.
+/// Reads `rs`, which is [`RS`] with some default, with `--interleave`, `--basis` and `--frame-bytes`.
 pub fn reed_solomon_code(
     options: &Options,
-    default: Option<Strength>,
+    rs: Key<Option<Strength>>,
 ) -> Result<Option<ReedSolomonCode>, SettingsError> {
-    let depth = options.number_among("interleave", &DEPTHS)?.unwrap_or(1);
-    let basis = options.choice("basis")?.unwrap_or(Basis::Dual);
-    let frame_bytes = options.number("frame-bytes", 1..=MOST_FRAME_BYTES)?;
-    match options.choice_or_none("rs", default)? {
+    let (depth, basis) = (INTERLEAVE.read(options)?, BASIS.read(options)?);
+    let frame_bytes = FRAME_BYTES.read(options)?;
+    match rs.read(options)? {
         Some(strength) => ReedSolomonCode::new(strength, depth, basis, frame_bytes).map(Some),
         None if depth != 1 => refuse!("--interleave {depth} needs --rs 223 or --rs 239"),
         None if basis != Basis::Dual => refuse!("--basis {basis} needs --rs 223 or --rs 239"),
@@ -151,21 +195,31 @@ pub fn reed_solomon_code(
     }
 }
 
-/// Reads `--conv`, which is `default` if not given, with `--conv-order`.
+/// Reads `conv`, which is [`CONV`] with some default, with `--conv-order`.
 pub fn convolutional_code(
     options: &Options,
-    default: Option<convolutional::Rate>,
+    conv: Key<Option<convolutional::Rate>>,
 ) -> Result<Option<ConvolutionalCode>, SettingsError> {
-    let order = options.choice("conv-order")?.unwrap_or(Order::Ccsds);
-    match options.choice_or_none("conv", default)? {
+    let order = CONV_ORDER.read(options)?;
+    match conv.read(options)? {
         Some(rate) => ConvolutionalCode::new(rate, order).map(Some),
         None if order != Order::Ccsds => refuse!("--conv-order {order} needs --conv 1/2"),
         None => Ok(None),
     }
 }
 
-/// The code of that rate whose message has the length that the setting `length` gives.
-fn ldpc_code(rate: LdpcRate, options: &Options, length: &str) -> Result<LdpcCode, SettingsError> {
+/// The flags from which [`convolutional_code`] gives `code`.
+pub fn convolutional_options(code: Option<ConvolutionalCode>) -> Options {
+    let options = Options::default().and(CONV, code.map(|code| code.rate()));
+    code.iter().fold(options, |options, code| options.and(CONV_ORDER, code.order()))
+}
+
+/// The code of that rate whose message has the length that `key` gives.
+fn ldpc_code(
+    rate: LdpcRate,
+    options: &Options,
+    key: Key<Option<usize>>,
+) -> Result<LdpcCode, SettingsError> {
     let family = |rate| Ar4jaLength::ALL.iter().map(|&k| LdpcCode::Ar4ja(rate, k)).collect();
     let codes: Vec<LdpcCode> = match rate {
         LdpcRate::Half => family(Ar4jaRate::Half),
@@ -174,8 +228,8 @@ fn ldpc_code(rate: LdpcRate, options: &Options, length: &str) -> Result<LdpcCode
         LdpcRate::C2 => vec![LdpcCode::C2],
     };
     let lengths: Vec<usize> = codes.iter().map(|code| code.message_bytes()).collect();
-    let legal = either(&lengths);
-    let Some(bytes) = options.number(length, 1..=MOST_FRAME_BYTES)? else {
+    let (legal, length) = (either(&lengths), key.setting.name);
+    let Some(bytes) = key.within(1..=MOST_FRAME_BYTES).read(options)? else {
         return match codes[..] {
             [only] => Ok(only),
             _ => refuse!("--ldpc {rate} needs --{length}: use {legal}"),

@@ -3,7 +3,8 @@
 use super::Settings;
 use crate::codes::crc::FRAME_CRC;
 use crate::codes::randomizer::{Lfsr, Sequence};
-use crate::options::{Choice, Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Setting};
 use crate::{choices, refuse};
 
 /// The length of a TM or AOS primary header.
@@ -19,17 +20,21 @@ choices! {
     }
 }
 
+/// `--idle-frames`.
+pub const IDLE_FRAMES: Key<bool> =
+    Key::new("idle-frames", "Never gap: send only-idle-data frames when no frame is ready");
+/// `--idle-version`.
+pub const VERSION: Key<Version> = Key::new("idle-version", "The idle frames' header").or("tm");
+/// `--spacecraft-id`.
+pub const SPACECRAFT_ID: Key<usize> =
+    Key::new("spacecraft-id", "The idle frames' spacecraft ID").or("0");
+/// `--idle-channel`.
+pub const CHANNEL: Key<Option<usize>> =
+    Key::new("idle-channel", "The virtual channel of TM idle frames").usually("7");
+
 /// The flags that [`IdleSettings::new`] reads.
-pub const SETTINGS: &[Setting] = &[
-    Setting::new(
-        "idle-frames",
-        Kind::Switch,
-        "Never gap: send only-idle-data frames when no frame is ready",
-    ),
-    Setting::new("idle-version", Kind::Choice(Version::WORDS), "The idle frames' header [tm]"),
-    Setting::new("spacecraft-id", Kind::Number, "The idle frames' spacecraft ID [0]"),
-    Setting::new("idle-channel", Kind::Number, "The virtual channel of TM idle frames [7]"),
-];
+pub const SETTINGS: &[Setting] =
+    &[IDLE_FRAMES.setting, VERSION.setting, SPACECRAFT_ID.setting, CHANNEL.setting];
 
 /// What idle frames look like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,15 +49,15 @@ pub struct IdleSettings {
 impl IdleSettings {
     /// The idle frames of a link, if the options ask for them.
     pub fn new(link: &Settings, options: &Options) -> Result<Option<Self>, SettingsError> {
-        if !options.switch("idle-frames")? {
+        if !IDLE_FRAMES.read(options)? {
             // Another setting is harmless here when a flag has turned the link file's switch off.
-            let given = SETTINGS[1..].iter().find(|setting| options.text(setting.name).is_some());
-            return match given.filter(|_| options.text("idle-frames").is_none()) {
+            let given = SETTINGS[1..].iter().find(|setting| setting.is_given(options));
+            return match given.filter(|_| !IDLE_FRAMES.setting.is_given(options)) {
                 Some(setting) => refuse!("--{} needs --idle-frames", setting.name),
                 None => Ok(None),
             };
         }
-        let version = options.choice("idle-version")?.unwrap_or(Version::Tm);
+        let version = VERSION.read(options)?;
         let (spacecraft, channels) = match version {
             Version::Tm => (0..=1023, 0..=7),
             Version::Aos => (0..=255, 63..=63),
@@ -66,8 +71,8 @@ impl IdleSettings {
         }
         Ok(Some(Self {
             version,
-            spacecraft: options.number("spacecraft-id", spacecraft)?.unwrap_or(0),
-            channel: options.number("idle-channel", channels.clone())?.unwrap_or(*channels.end()),
+            spacecraft: SPACECRAFT_ID.within(spacecraft).read(options)?,
+            channel: CHANNEL.within(channels.clone()).read(options)?.unwrap_or(*channels.end()),
             frame_bytes,
             fecf: link.fecf(),
         }))
@@ -100,10 +105,10 @@ impl IdleSettings {
     /// The flags that give these settings.
     pub fn options(&self) -> Options {
         Options::default()
-            .with("idle-frames", true)
-            .with("idle-version", self.version)
-            .with("spacecraft-id", self.spacecraft)
-            .with("idle-channel", self.channel)
+            .and(IDLE_FRAMES, true)
+            .and(VERSION, self.version)
+            .and(SPACECRAFT_ID, self.spacecraft)
+            .and(CHANNEL, Some(self.channel))
     }
 }
 

@@ -5,13 +5,16 @@ mod coding;
 pub mod idle;
 pub mod marker;
 pub mod receiver;
+mod reception;
 pub mod rivals;
 mod settings;
+pub mod thresholds;
 mod transmitter;
 mod transmitter_settings;
 pub mod verdict;
 
-pub use coding::{Coding, convolutional_code, reed_solomon_code};
-pub use settings::{Modulation, Period, SETTINGS, Settings};
+pub use coding::*;
+pub use reception::*;
+pub use settings::*;
 pub use transmitter::TmTransmitter;
 pub use transmitter_settings::TransmitterSettings;

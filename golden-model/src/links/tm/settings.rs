@@ -1,12 +1,11 @@
 //! The settings on which the two ends of a telemetry link must agree.
 
-use super::coding::{Coding, LdpcRate, convolutional_code};
+use super::coding::{self, Coding, convolutional_code, convolutional_options};
 use super::marker;
-use crate::codes::convolutional::{ConvolutionalCode, Order};
+use crate::codes::convolutional::ConvolutionalCode;
 use crate::codes::randomizer::Sequence;
-use crate::codes::reed_solomon::Basis;
-use crate::codes::turbo;
-use crate::options::{Choice, Kind, Options, Setting, SettingsError, word_or_none};
+use crate::options::{Options, SettingsError};
+use crate::setting::{Key, Kind, Setting};
 use crate::stream::Error;
 use crate::{choices, refuse};
 
@@ -21,11 +20,6 @@ choices! {
 }
 
 impl Period {
-    /// Reads `--randomizer`.
-    pub fn new(options: &Options) -> Result<Option<Self>, SettingsError> {
-        options.choice_or_none("randomizer", Some(Self::Short))
-    }
-
     /// The randomizer's sequence.
     pub fn sequence(self) -> Sequence {
         match self {
@@ -47,51 +41,40 @@ choices! {
     }
 }
 
+/// `--randomizer`.
+pub const RANDOMIZER: Key<Option<Period>> =
+    Key::new("randomizer", "Pseudo-randomizer, by its period").or("255");
+/// `--asm`.
+pub const ASM: Key<Option<String>> = Key::new("asm", "Sync marker, or the word embedded")
+    .kind(Kind::Text("HEX"))
+    .usually("the code's own");
+/// `--nrz-m`.
+pub const NRZ_M: Key<bool> =
+    Key::new("nrz-m", "NRZ-M on marker and codeblock, before the convolutional code");
+/// `--fecf`.
+pub const FECF: Key<bool> =
+    Key::new("fecf", "Frames end with a CRC-16, which is checked and never added");
+/// `--modulation`.
+pub const MODULATION: Key<Modulation> =
+    Key::new("modulation", "What the receiver resolves").or("bpsk");
+
 /// The flags that [`Settings::new`] reads.
 pub const SETTINGS: &[Setting] = &[
-    Setting::new(
-        "frame-bytes",
-        Kind::Number,
-        "Transfer frame length; below the Reed-Solomon capacity means virtual fill [the code's capacity]",
-    ),
-    Setting::new("rs", Kind::Choice(&["none", "223", "239"]), "Reed-Solomon code [none]"),
-    Setting::new("interleave", Kind::Number, "Reed-Solomon interleaving: 1, 2, 3, 4, 5 or 8 [1]"),
-    Setting::new("basis", Kind::Choice(Basis::WORDS), "Reed-Solomon symbol basis [dual]"),
-    Setting::new(
-        "conv",
-        Kind::Choice(&["none", "1/2", "2/3", "3/4", "5/6", "7/8"]),
-        "Convolutional code rate [none]",
-    ),
-    Setting::new("conv-order", Kind::Choice(Order::WORDS), "Symbol order at rate 1/2 [ccsds]"),
-    Setting::new("turbo", Kind::Choice(turbo::Rate::WORDS), "Turbo code rate"),
-    Setting::new("ldpc", Kind::Choice(LdpcRate::WORDS), "LDPC code rate"),
-    Setting::new(
-        "slice-bytes",
-        Kind::Number,
-        "Run frames of any length across LDPC codewords with messages of this length",
-    ),
-    Setting::new("slices", Kind::Number, "Codewords behind each marker of a sliced stream [1]"),
-    Setting::new(
-        "randomizer",
-        Kind::Choice(&["255", "131071", "none"]),
-        "Pseudo-randomizer, by its period [255]",
-    ),
-    Setting::new("asm", Kind::Text("HEX"), "Sync marker, or the word embedded [the code's own]"),
-    Setting::new(
-        "nrz-m",
-        Kind::Switch,
-        "NRZ-M on marker and codeblock, before the convolutional code",
-    ),
-    Setting::new(
-        "fecf",
-        Kind::Switch,
-        "Frames end with a CRC-16, which is checked and never added",
-    ),
-    Setting::new(
-        "modulation",
-        Kind::Choice(Modulation::WORDS),
-        "What the receiver resolves [bpsk]",
-    ),
+    coding::FRAME_BYTES.setting,
+    coding::RS.setting,
+    coding::INTERLEAVE.setting,
+    coding::BASIS.setting,
+    coding::CONV.setting,
+    coding::CONV_ORDER.setting,
+    coding::TURBO.setting,
+    coding::LDPC.setting,
+    coding::SLICE_BYTES.setting,
+    coding::SLICES.setting,
+    RANDOMIZER.setting,
+    ASM.setting,
+    NRZ_M.setting,
+    FECF.setting,
+    MODULATION.setting,
 ];
 
 /// A telemetry link. Every value of this type is legal.
@@ -109,11 +92,11 @@ pub struct Settings {
 impl Settings {
     /// Checks the options named in [`SETTINGS`], and ignores others.
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let convolutional = convolutional_code(options, None)?;
-        let randomizer = Period::new(options)?;
-        let marker = options.text("asm").map(marker::parse).transpose()?;
-        let modulation = options.choice("modulation")?.unwrap_or(Modulation::Bpsk);
-        let (nrz_m, fecf) = (options.switch("nrz-m")?, options.switch("fecf")?);
+        let convolutional = convolutional_code(options, coding::CONV)?;
+        let randomizer = RANDOMIZER.read(options)?;
+        let marker = ASM.read(options)?.as_deref().map(marker::parse).transpose()?;
+        let modulation = MODULATION.read(options)?;
+        let (nrz_m, fecf) = (NRZ_M.read(options)?, FECF.read(options)?);
         let coding = Coding::new(options)?;
         if coding.is_iterative() && convolutional.is_some() {
             refuse!("--turbo and --ldpc take the place of the convolutional code: drop --conv");
@@ -203,17 +186,12 @@ impl Settings {
 
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
-        let mut options = self.coding.options();
-        options.set("conv", word_or_none(self.convolutional.map(|code| code.rate())));
-        if let Some(code) = self.convolutional {
-            options.set("conv-order", code.order());
-        }
-        options
-            .with("randomizer", word_or_none(self.randomizer))
-            .with("asm", hex::encode_upper(&self.marker))
-            .with("nrz-m", self.nrz_m)
-            .with("fecf", self.fecf)
-            .with("modulation", self.modulation)
+        (self.coding.options().merged(convolutional_options(self.convolutional)))
+            .and(RANDOMIZER, self.randomizer)
+            .and(ASM, Some(hex::encode_upper(&self.marker)))
+            .and(NRZ_M, self.nrz_m)
+            .and(FECF, self.fecf)
+            .and(MODULATION, self.modulation)
     }
 
     /// The settings that work but lie outside the standard, as flags.

@@ -23,11 +23,16 @@ impl TransmitterSettings {
     /// Checks the link's options, those of a [`ChannelSide`] and of idle frames, and [`BYPASS`].
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
         let (side, link) = (ChannelSide::new(options)?, Settings::new(options)?);
-        let bypass = options.switch(BYPASS.name)?;
+        let bypass = BYPASS.read(options)?;
         if bypass && link.frame_bytes() < SHORTEST_BYPASSED_FRAME {
             refuse!("--bypass needs --frame-bytes of {SHORTEST_BYPASSED_FRAME} or more");
         }
         Ok(Self { side, idle: IdleSettings::new(&link, options)?, link, bypass })
+    }
+
+    /// A transmitter without idle frames or bypass inputs.
+    pub fn plain(link: &Settings, side: ChannelSide) -> Self {
+        Self { link: link.clone(), side, idle: None, bypass: false }
     }
 
     /// The link.
@@ -71,6 +76,6 @@ impl TransmitterSettings {
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
         let idle = self.idle.map(|idle| idle.options()).unwrap_or_default();
-        self.link.options().merged(self.side.options()).merged(idle).with(BYPASS.name, self.bypass)
+        self.link.options().merged(self.side.options()).merged(idle).and(BYPASS, self.bypass)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::catalogue;
+use spacefec_gateware::links::ch7::{Ch7RxSpec, Ch7TxSpec};
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::ch7::{
     Content, Count, Counts, Lane, Packet, PacketReceiver, PacketTransmitter, Settings, check_packet,
 };
@@ -36,10 +37,6 @@ pub(super) fn urgent_steps(beat: Beat) -> [Step; 6] {
     ]
 }
 
-fn start(core: &str, link: &Settings, engine: Engine) -> Result<Driver, Error> {
-    Driver::new((catalogue::find(core)?.build)(&link.options())?, engine)
-}
-
 /// Feeds packets to `ch7-tx`. Every bit comes from the core.
 ///
 /// Which transport packet is the next depends on time, which a file does not have. So the core
@@ -58,7 +55,7 @@ pub struct CoreTransmitter {
 impl CoreTransmitter {
     /// Starts the core.
     pub fn new(link: &Settings, engine: Engine) -> Result<Self, Error> {
-        let driver = start("ch7-tx", link, engine)?;
+        let driver = Driver::new(Ch7TxSpec(link.clone()).design(), engine)?;
         Ok(Self { link: link.clone(), driver, count: 0, beyond: (0, 0), urgent_clocks: 0 })
     }
 
@@ -180,7 +177,7 @@ pub struct CoreReceiver {
 impl CoreReceiver {
     /// Starts the core.
     pub fn new(link: &Settings, engine: Engine) -> Result<Self, Error> {
-        let driver = start("ch7-rx", link, engine)?;
+        let driver = Driver::new(Ch7RxSpec::new(link.clone())?.design(), engine)?;
         let ports = ["packets", "transport_packets"].map(|name| driver.port(name));
         let (partial, data, places) = Default::default();
         Ok(Self { link: link.clone(), driver, partial, data, ports, packets: 0, places })

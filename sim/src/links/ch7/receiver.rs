@@ -10,8 +10,8 @@ use super::traffic;
 use crate::bench::compare;
 use crate::{Beat, Driver, Expect, Load, Taken, Workload};
 
-pub(super) fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (link, mut rng) = (Settings::new(options)?, load.rng());
+pub(crate) fn workload(link: &Settings, load: &Load) -> Result<Workload, Error> {
+    let (link, mut rng) = (link.clone(), load.rng());
     let (mut model, mut input, mut packets) = (Ch7Receiver::new(&link), Vec::new(), Vec::new());
     let stream = if load.full {
         traffic::stream_of(&link, &traffic::steady(&mut rng, &link, load.frames))?.bytes().to_vec()

@@ -1,7 +1,6 @@
 //! The bench of the chapter 7 transmitter.
 
 use spacefec_model::links::ch7::{Ch7Transmitter, Lane, PacketTransmitter, Settings};
-use spacefec_model::options::Options;
 use spacefec_model::stream::Error;
 use spacefec_model::symbols::Symbols;
 
@@ -14,8 +13,8 @@ const SETTLING: u64 = 100;
 
 /// A list of steps cannot watch the low-latency port's `tready`. So each packet on that port is
 /// offered slowly, to a core that has had the time to send all that it could.
-pub(super) fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (link, mut rng) = (Settings::new(options)?, load.rng());
+pub(crate) fn workload(link: &Settings, load: &Load) -> Result<Workload, Error> {
+    let (link, mut rng) = (link.clone(), load.rng());
     let offers = match load.full {
         true => traffic::steady(&mut rng, &link, load.frames),
         false => traffic::mixed(&mut rng, &link, 4 * load.frames),

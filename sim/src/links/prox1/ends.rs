@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::catalogue;
 use spacefec_gateware::links::prox1::receiver::{CoreSettings, tuser};
 use spacefec_gateware::links::prox1::transmitter::LONGEST_SILENCE;
+use spacefec_gateware::links::prox1::transmitter::TransmitterSettings;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::prox1::receiver::Reception;
 use spacefec_model::links::prox1::time_tag::TimeTag;
 use spacefec_model::links::prox1::{Code, Settings};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Frame, Receiver, Transmitter};
 use spacefec_model::symbols::Symbols;
 
@@ -17,10 +17,6 @@ use crate::{Beat, Driver, Engine, PortId, Step, Taken};
 
 /// More clocks than a frame's last byte, or its count, takes to leave a core that is done.
 const SETTLING_CLOCKS: u64 = 8;
-
-fn start(core: &str, options: &Options, engine: Engine) -> Result<Driver, Error> {
-    Driver::new((catalogue::find(core)?.build)(options)?, engine)
-}
 
 /// The number nearest to `near` that a core's 32-bit clock shows as `clock`.
 fn unwrapped(clock: u64, near: u64) -> u64 {
@@ -49,7 +45,9 @@ impl CoreTransmitter {
     /// Starts the core, with or without split-phase.
     pub fn on_line(settings: &Settings, split_phase: bool, engine: Engine) -> Result<Self, Error> {
         let side = ChannelSide { width: 8, split_phase };
-        let driver = start("prox1-tx", &settings.options().merged(side.options()), engine)?;
+        let spec =
+            TransmitterSettings { link: *settings, side, continuous: false, switchable: false };
+        let driver = Driver::new(spec.design(), engine)?;
         Ok(Self {
             side,
             settings: *settings,
@@ -142,11 +140,10 @@ pub struct CoreReceiver {
 }
 
 impl CoreReceiver {
-    /// Starts the core with the flags of `prox1-rx`.
-    pub fn new(options: &Options, engine: Engine) -> Result<Self, Error> {
-        let settings = CoreSettings::new(options)?;
+    /// Starts the core.
+    pub fn new(settings: &CoreSettings, engine: Engine) -> Result<Self, Error> {
         Ok(Self {
-            driver: start("prox1-rx", options, engine)?,
+            driver: Driver::new(settings.design(), engine)?,
             code: settings.receiver.link.code,
             width: settings.width,
             patience: settings.longest_silence(),

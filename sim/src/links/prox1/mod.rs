@@ -1,8 +1,8 @@
 //! The Proximity-1 cores: their benches, and each as an end of the link.
 
 mod ends;
-mod receiver;
-mod transmitter;
+pub(crate) mod receiver;
+pub(crate) mod transmitter;
 
 pub use ends::{CoreReceiver, CoreTransmitter};
 use rand::Rng;
@@ -10,13 +10,7 @@ use rand::rngs::StdRng;
 use spacefec_model::links::prox1::Settings;
 use spacefec_model::links::prox1::pltu::{LONGEST_VERSION_3, VERSION_3_HEADER, Version};
 
-use crate::{Bench, Load};
-
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[
-    Bench { core: "prox1-tx", workload: transmitter::workload },
-    Bench { core: "prox1-rx", workload: receiver::workload },
-];
+use crate::Load;
 
 /// A frame of random bytes and of any version that can have this length.
 pub fn frame_of_length(link: &Settings, bytes: usize, rng: &mut StdRng) -> Vec<u8> {

@@ -6,7 +6,6 @@ use spacefec_gateware::links::prox1::receiver::CoreSettings;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::links::prox1::pltu::{MARKER, pltu};
 use spacefec_model::links::prox1::{Code, Prox1Receiver, Prox1Transmitter, Settings};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Transmitter};
 use spacefec_model::symbols::Symbols;
 
@@ -17,8 +16,8 @@ use crate::{Beat, Expect, Load, Workload};
 /// The least acquisition sequence in which the Viterbi decoder surely finds the pairing.
 const NODE_SYNC_BYTES: usize = 96;
 
-pub(super) fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (settings, mut rng) = (CoreSettings::new(options)?, load.rng());
+pub(crate) fn workload(&settings: &CoreSettings, load: &Load) -> Result<Workload, Error> {
+    let mut rng = load.rng();
     let link = settings.receiver.link;
     let streams = match load.full {
         true => vec![hardest(link, load.frames, &mut rng)?],

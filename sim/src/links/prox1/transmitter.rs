@@ -6,7 +6,6 @@ use spacefec_gateware::links::prox1::transmitter::{LONGEST_SILENCE, TransmitterS
 use spacefec_model::links::prox1::receiver::ReceiverSettings;
 use spacefec_model::links::prox1::time_tag::TimeTag;
 use spacefec_model::links::prox1::{Prox1Receiver, Prox1Transmitter, Settings};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Detail, Error, SOFT_LEVEL, Transmitter};
 use spacefec_model::symbols::Symbols;
 
@@ -32,8 +31,8 @@ fn frames(link: &Settings, load: &Load, rng: &mut StdRng) -> Vec<(Vec<u8>, Vec<S
     (0..load.frames).map(frame).collect()
 }
 
-pub(super) fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (settings, mut rng) = (TransmitterSettings::new(options)?, load.rng());
+pub(crate) fn workload(&settings: &TransmitterSettings, load: &Load) -> Result<Workload, Error> {
+    let mut rng = load.rng();
     let frames = frames(&settings.link, load, &mut rng);
     let info_bits = frames.iter().map(|(frame, _)| 8 * frame.len()).sum();
     let was_cut = |(frame, steps): &&(Vec<u8>, Vec<Step>)| steps.len() > frame.len() + 1;

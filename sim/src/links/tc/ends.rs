@@ -1,11 +1,10 @@
 //! `tc-tx` and `tc-rx`, simulated, as the two ends of a link.
 
-use spacefec_gateware::catalogue;
 use spacefec_gateware::links::tc::{receiver, transmitter};
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::Settings;
 use spacefec_model::links::tc::reception::Cltu;
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Frame, Receiver, Transmitter};
 use spacefec_model::symbols::Symbols;
 
@@ -15,10 +14,6 @@ use crate::{Beat, Driver, Engine, PortId, Step, Taken};
 const INACTIVE: u64 = 1;
 /// More clocks than a symbol takes to reach that state, or an octet to leave after it.
 const SETTLING_CLOCKS: u64 = 30;
-
-fn start(core: &str, options: &Options, engine: Engine) -> Result<Driver, Error> {
-    Driver::new((catalogue::find(core)?.build)(options)?, engine)
-}
 
 /// `tc-tx` at full load, so that a PLOP-2 has its least idle sequences.
 pub struct CoreTransmitter {
@@ -37,7 +32,7 @@ impl CoreTransmitter {
     pub fn on_line(settings: &Settings, split_phase: bool, engine: Engine) -> Result<Self, Error> {
         let side =
             ChannelSide { width: if settings.plop().is_some() { 1 } else { 8 }, split_phase };
-        let driver = start("tc-tx", &settings.options().merged(side.options()), engine)?;
+        let driver = Driver::new(transmitter::TcTxSpec { link: *settings, side }.design(), engine)?;
         Ok(Self { settings: *settings, driver, patience: transmitter::longest_silence(settings) })
     }
 
@@ -88,7 +83,8 @@ pub struct CoreReceiver {
 impl CoreReceiver {
     /// Starts the core.
     pub fn new(settings: &Settings, engine: Engine) -> Result<Self, Error> {
-        let driver = start("tc-rx", &settings.receiver_options(), engine)?;
+        let driver =
+            Driver::new(receiver::TcRxSpec { link: *settings, width: 1 }.design(), engine)?;
         Ok(Self {
             patience: receiver::longest_silence(settings),
             position: driver.port("position"),

@@ -2,13 +2,12 @@
 
 use rand::Rng;
 use rand::rngs::StdRng;
-use spacefec_gateware::codes::bch::SymbolPort;
+use spacefec_gateware::links::tc::receiver::TcRxSpec;
 use spacefec_gateware::links::tc::receiver::longest_silence;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::nrz_m;
 use spacefec_model::links::tc::reception::Cltu;
 use spacefec_model::links::tc::{Coding, Settings, TcReceiver, TcTransmitter};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, SOFT_LEVEL, receive, transmit};
 use spacefec_model::symbols::Symbols;
 
@@ -27,8 +26,10 @@ pub(crate) fn any_level(symbols: &Symbols, rng: &mut StdRng) -> Vec<i8> {
 }
 
 /// Each frame of the load is a burst of CLTUs that ends in one of the ways that a stream can.
-pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (settings, width) = (Settings::new(options)?, SymbolPort::width(options)?);
+pub(crate) fn workload(
+    &TcRxSpec { link: settings, width }: &TcRxSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
     let mut model = TcReceiver::fixed_point(&settings);
     let (mut rng, mut input, mut cltus) = (load.rng(), Vec::new(), Vec::new());
     for _ in 0..load.frames {

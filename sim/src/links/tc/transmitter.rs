@@ -1,11 +1,10 @@
 //! The bench of `tc-tx`.
 
 use rand::Rng;
+use spacefec_gateware::links::tc::transmitter::TcTxSpec;
 use spacefec_gateware::links::tc::transmitter::longest_silence;
 use spacefec_model::codes::nrz_m;
-use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::{Plop, Procedure, Settings, TcTransmitter};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, transmit};
 use spacefec_model::symbols::Symbols;
 
@@ -17,8 +16,10 @@ const CODEBLOCKS: usize = 6;
 /// The data of a CLTU at full load: the longest transfer frame.
 const FULL_BYTES: usize = 1024;
 
-pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let (settings, side) = (Settings::new(options)?, ChannelSide::new(options)?);
+pub(crate) fn workload(
+    &TcTxSpec { link: settings, side }: &TcTxSpec,
+    load: &Load,
+) -> Result<Workload, Error> {
     let width = side.symbols();
     let (octets, most) = (settings.coding().information_bytes(), settings.max_data_bytes());
     let (mut rng, mut input, mut sent, mut truncated) = (load.rng(), Vec::new(), Vec::new(), 0);

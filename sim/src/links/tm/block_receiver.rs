@@ -9,7 +9,6 @@ use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::codes::ldpc::{Ar4jaRate, LdpcCode};
 use spacefec_model::links::tm::TmTransmitter;
 use spacefec_model::links::tm::block_receiver::{BlockReceiver, Decoding, Effort};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Detail, Error, Frame, SOFT_LEVEL, receive, transmit};
 
 use super::receiver::{CoreReceiver, Report, frames_workload, impair, payload, user_of};
@@ -20,20 +19,18 @@ use crate::{Beat, Engine, Load, Pace, Stalls, Step, Workload};
 const FLUSH_CLOCKS: u64 = 24;
 
 /// Starts `tm-rx` in a hardware engine.
-pub fn receiver(options: &Options, engine: Engine) -> Result<CoreReceiver, Error> {
-    let settings = BlockCoreSettings::new(options)?;
+pub fn receiver(settings: &BlockCoreSettings, engine: Engine) -> Result<CoreReceiver, Error> {
     let link = settings.receiver.link().clone();
     let report: Report = Box::new(move |frame, user| {
         let (iterations, confidence) = ((user >> ITERATIONS) as u8, (user >> CONFIDENCE) as u8);
         Effort { iterations, confidence }.report(frame, &link)
     });
-    CoreReceiver::new(design(options)?, engine, settings.longest_silence() as u64, report)
+    CoreReceiver::new(design(settings), engine, settings.longest_silence() as u64, report)
 }
 
 /// At full load, one stream whose markers are clean and whose codewords take every iteration.
 /// Otherwise one or two impaired streams, from clean to so noisy that frames fail.
-pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let settings = BlockCoreSettings::new(options)?;
+pub(crate) fn workload(settings: &BlockCoreSettings, load: &Load) -> Result<Workload, Error> {
     let (mut model, mut rng) = (BlockReceiver::new(&settings.receiver), load.rng());
     // A core that never stalls gets its symbols no faster than its decoder can bear. So only the
     // consumer loses frames, and at full load every frame that counts has been decoded.
@@ -44,7 +41,7 @@ pub fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
     let first = if load.full || rng.gen_ratio(2, 3) { load.frames } else { load.frames / 2 };
     let (mut input, mut frames) = (Vec::<Step>::new(), Vec::new());
     for count in [first, load.frames - first].into_iter().filter(|&count| count > 0) {
-        let mut symbols = stream(&settings, count, load.full, &mut rng)?;
+        let mut symbols = stream(settings, count, load.full, &mut rng)?;
         symbols.resize(symbols.len().next_multiple_of(settings.width), 0);
         frames.extend(receive(&mut model, &symbols)?);
         input.extend(

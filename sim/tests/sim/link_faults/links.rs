@@ -6,6 +6,8 @@ use rand::Rng;
 use rand::rngs::StdRng;
 use rand::seq::index;
 use spacefec_fast::Fast;
+use spacefec_gateware::links::prox1::receiver::CoreSettings;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::links::ch7::{self, Ch7Receiver, Content, Lane, Packet, PacketReceiver};
 use spacefec_model::links::prox1::pltu::{CRC_BYTES, MARKER, Version};
@@ -94,7 +96,9 @@ fn receive_prox1(options: &Options, engine: Engine, soft: &[i8]) -> Received {
         Engine::Model => {
             Box::new(Prox1Receiver::with(&ReceiverSettings::new(options).unwrap(), &Fast))
         }
-        _ => Box::new(links::prox1::CoreReceiver::new(options, engine).unwrap()),
+        _ => Box::new(
+            links::prox1::CoreReceiver::new(&CoreSettings::read(options).unwrap(), engine).unwrap(),
+        ),
     };
     frames_of(receiver, soft)
 }

@@ -6,7 +6,7 @@ use std::fmt;
 use rand::rngs::StdRng;
 use rand::seq::index;
 use rand::{Rng, SeedableRng};
-use spacefec_gateware::catalogue;
+use spacefec_gateware::catalogue::Spec;
 use spacefec_hdl::netlist::Netlist;
 use spacefec_hdl::port::Port;
 use spacefec_model::options::Options;
@@ -93,7 +93,7 @@ pub fn run(
     edit: fn(&str) -> String,
 ) -> Report {
     let options = Options::from_flags(flags);
-    let design = (catalogue::find(core).unwrap().build)(&options).unwrap();
+    let design = Spec::new(core, &options).unwrap().design();
     let mut verilog = Verilog::after(&design, Netlist::expose_state).unwrap();
     verilog.text = edit(&verilog.text);
     let (ports, core) = (&design.ports, &mut Upsettable::new(&design.ports, &verilog).unwrap());

@@ -15,7 +15,7 @@ use spacefec_model::links::tc::{self, TcReceiver, TcTransmitter};
 use spacefec_model::links::tm::block_receiver::{BlockReceiver, BlockReceiverSettings};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{self, Coding, TmTransmitter};
-use spacefec_model::links::width;
+use spacefec_model::links::{SOFT_WIDTH, WIDTH};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Frame, Receiver, SOFT_LEVEL, Verdict, receive, transmit};
 use spacefec_model::symbols::Symbols;
@@ -51,7 +51,7 @@ fn delivery(frame: Frame) -> Delivery {
 
 /// Reads a transmitter's output with a fresh receiver of the model.
 fn far_end<R: Receiver>(options: &Options, receiver: impl Fn() -> R + 'static) -> Reader {
-    let width = width(options).unwrap();
+    let width = WIDTH.read(options).unwrap();
     Box::new(move |out| {
         let soft = symbols(out, width).to_soft(SOFT_LEVEL);
         receive(&mut receiver(), &soft).unwrap().into_iter().map(delivery).collect()
@@ -64,7 +64,7 @@ fn noisy(sent: &Symbols, ebn0_db: f64, rate: f64) -> Vec<i8> {
 }
 
 fn soft_width(options: &Options) -> usize {
-    options.number("width", 1..=2).unwrap().unwrap_or(1)
+    SOFT_WIDTH.read(options).unwrap()
 }
 
 fn invert(soft: &mut [i8]) {
@@ -83,8 +83,8 @@ fn tm_frames(link: &tm::Settings, count: usize) -> Vec<Vec<u8>> {
 
 pub fn tm_tx(options: &Options, count: usize) -> Traffic {
     let link = tm::Settings::new(options).unwrap();
-    let (frames, width) = (tm_frames(&link, count), width(options).unwrap());
-    let endless = options.switch("idle-frames").unwrap();
+    let (frames, width) = (tm_frames(&link, count), WIDTH.read(options).unwrap());
+    let endless = tm::idle::IDLE_FRAMES.read(options).unwrap();
     let read: Reader = if link.coding().is_iterative() {
         let settings = BlockReceiverSettings::for_hardware(&link, &Options::default()).unwrap();
         let sliced = matches!(link.coding(), Coding::SlicedLdpc { .. });

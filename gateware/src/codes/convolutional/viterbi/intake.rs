@@ -2,13 +2,8 @@
 
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::Precision;
-use spacefec_model::options::{Kind, Options, Setting, SettingsError};
 
 use super::PairsOut;
-
-/// The flag that [`IntakeSettings::width`] reads.
-pub const WIDTH: Setting =
-    Setting::new("width", Kind::Number, "Soft symbols in an input beat: 1 or 2 [1]");
 
 /// How an [`Intake`] works.
 #[derive(Clone, Copy, Debug)]
@@ -26,11 +21,6 @@ pub struct IntakeSettings {
 }
 
 impl IntakeSettings {
-    /// Reads `--width`.
-    pub fn width(options: &Options) -> Result<usize, SettingsError> {
-        Ok(options.number_among("width", &[1, 2])?.unwrap_or(1))
-    }
-
     /// The bits of a level.
     pub fn level_bits(&self) -> usize {
         self.precision.map_or(2, |precision| precision.soft_bits())

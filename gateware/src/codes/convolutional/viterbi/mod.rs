@@ -16,48 +16,13 @@ mod trellis;
 pub use decoder::Decoder;
 pub use delay::LongDelay;
 pub use depuncturer::Depuncturer;
-pub use intake::{Intake, IntakeSettings, WIDTH};
+pub use intake::{Intake, IntakeSettings};
 pub use node_sync::NodeSync;
 use packer::Packer;
 use spacefec_hdl::prelude::*;
-use spacefec_model::codes::convolutional::viterbi::{self, Precision, Slot};
+use spacefec_model::codes::convolutional::viterbi::{Precision, Slot};
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
-use spacefec_model::links::tm;
-use spacefec_model::options::{Options, SettingsError};
-use spacefec_model::refuse;
 pub use strobes::{DecodedIn, DecodedOut, PairsIn, PairsOut, StepsIn, StepsOut};
-
-use crate::catalogue::Entry;
-use crate::design::Design;
-
-/// The cores of this module.
-pub const CORES: &[Entry] = &[Entry {
-    name: "viterbi-decoder",
-    link: "tm",
-    summary: "Decodes the convolutional code at any rate, finding pairing and puncture phase itself",
-    settings: &[tm::SETTINGS, viterbi::SETTINGS, &[WIDTH]],
-    build,
-}];
-
-/// The code, precision and width that the flags give `viterbi-decoder`.
-pub fn settings(options: &Options) -> Result<(ConvolutionalCode, Precision, usize), SettingsError> {
-    let Some(code) = tm::convolutional_code(options, Some(Rate::Half))? else {
-        refuse!("--conv none leaves this core nothing to do: use 1/2, 2/3, 3/4, 5/6 or 7/8");
-    };
-    Ok((code, Precision::hardware(code).with(options)?, IntakeSettings::width(options)?))
-}
-
-fn build(options: &Options) -> Result<Design, SettingsError> {
-    let (code, precision, width) = settings(options)?;
-    let flags = precision.options().with("conv", code.rate()).with("conv-order", code.order());
-    Ok(Design::new(ViterbiDecoder::new(code, precision, width), flags.with("width", width))
-        .non_standard(code.non_standard())
-        .narrow("s_axis_tdata", 8 * width)
-        .describe("s_axis_tdata", "Soft symbols, signed, positive for 1; the first in lane 0")
-        .describe("s_axis_tlast", "It ends the stream and flushes the core")
-        .describe("m_axis_tdata", "Decoded bits, the first highest; inverted if the symbols are")
-        .describe("m_axis_tlast", "It ends the stream; the byte is completed with zeros"))
-}
 
 /// Decodes soft symbols of unknown pairing and puncture phase into bytes.
 ///

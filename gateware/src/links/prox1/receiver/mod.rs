@@ -12,14 +12,19 @@ mod slicer;
 mod viterbi;
 
 use prox1_rx::Prox1Rx;
+use spacefec_hdl::design::Design;
+use spacefec_model::codes::convolutional::viterbi::TRACEBACK;
+use spacefec_model::links::Link;
+use spacefec_model::links::SOFT_WIDTH;
 use spacefec_model::links::prox1::receiver::{self, Decoding, ReceiverSettings};
 use spacefec_model::links::prox1::{self, Code};
-use spacefec_model::options::{Kind, Options, Setting, SettingsError};
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::Key;
 
-use crate::catalogue::Entry;
-use crate::codes::convolutional::viterbi::{IntakeSettings, WIDTH};
 use crate::codes::ldpc::LdpcDecoder;
-use crate::design::Design;
+use crate::spec::soft_stream;
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::{self, Timing};
 
 /// Where `m_axis_tuser` has each field. Bit 0 says that the frame is bad.
 pub mod tuser {
@@ -37,20 +42,14 @@ pub mod tuser {
     pub const CLOCK: usize = 16;
 }
 
-pub(super) const ENTRY: Entry = Entry {
-    name: "prox1-rx",
-    link: "prox1",
-    summary: "Proximity-1 receiver: decoder, PLTU delimiting, CRC-32 and time tags",
-    settings: &[prox1::SETTINGS, receiver::SETTINGS, &[WIDTH, INPUT_BUFFER]],
-    build,
-};
-
-const INPUT_BUFFER: Setting =
-    Setting::new("input-buffer", Kind::Number, "Symbols that can wait while the core is busy [0]");
+/// `--input-buffer`.
+const INPUT_BUFFER: Key<usize> =
+    Key::new("input-buffer", "Symbols that can wait while the core is busy")
+        .within(0..=1 << 16)
+        .or("0");
 
 /// The settings of `prox1-rx`.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct CoreSettings {
     /// The link and the decoder.
     pub receiver: ReceiverSettings,
@@ -61,13 +60,6 @@ pub struct CoreSettings {
 }
 
 impl CoreSettings {
-    /// Reads the flags of `prox1-rx`.
-    pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let receiver = ReceiverSettings::for_hardware(options)?;
-        let input_buffer = options.number(INPUT_BUFFER.name, 0..=1 << 16)?.unwrap_or(0);
-        Ok(Self { receiver, width: IntakeSettings::width(options)?, input_buffer })
-    }
-
     /// More clocks than a receiver that has work can be silent for.
     pub fn longest_silence(&self) -> u64 {
         // A marker before no header costs 60 clocks, and can come every 19 bits.
@@ -83,18 +75,73 @@ impl CoreSettings {
     }
 }
 
-fn build(options: &Options) -> Result<Design, SettingsError> {
-    let settings = CoreSettings::new(options)?;
-    let link = settings.receiver.link;
-    let flags = (settings.receiver.options())
-        .with("width", settings.width)
-        .with(INPUT_BUFFER.name, settings.input_buffer);
-    Ok(Design::new(Prox1Rx::new(&settings), flags)
-        .non_standard(link.non_standard())
-        .without(if link.code == Code::Ldpc { &[] } else { &["locked", "failed_codewords"] })
-        .narrow("s_axis_tdata", 8 * settings.width)
-        .describe("s_axis_tdata", "Soft symbols, signed, positive for 1; the first in lane 0")
-        .describe("s_axis_tlast", "It ends the stream and flushes the core")
-        .describe("m_axis_tdata", "A byte of a transfer frame")
-        .describe("m_axis_tlast", "It ends the frame"))
+impl CoreSpec for CoreSettings {
+    const ENTRY: Entry = Entry {
+        name: "prox1-rx",
+        link: Some(Link::Prox1),
+        role: Role::Receiver,
+        summary: "Proximity-1 receiver: decoder, PLTU delimiting, CRC-32 and time tags",
+        settings: &[&[
+            prox1::ACQUISITION_BYTES.setting.inert(),
+            prox1::IDLE_BYTES.setting.inert(),
+            prox1::TAIL_BYTES.setting.inert(),
+            receiver::SOFT_BITS.usually("conv 4, LDPC 8").setting,
+            TRACEBACK.usually("128").setting,
+            receiver::ITERATIONS.setting,
+            receiver::LANES.setting,
+            SOFT_WIDTH.setting,
+            INPUT_BUFFER.setting,
+        ]],
+        usual: Link::Prox1.example(),
+        small: &[],
+        others: &[
+            "--code conv --max-frame-bytes 64 --width 2",
+            "--width 2",
+            "--code conv --max-frame-bytes 100",
+            "--code ldpc --max-frame-bytes 500 --iterations 2",
+        ],
+    };
+
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        let receiver = ReceiverSettings::for_hardware(options)?;
+        Ok(Self {
+            receiver,
+            input_buffer: INPUT_BUFFER.read(options)?,
+            width: SOFT_WIDTH.read(options)?,
+        })
+    }
+
+    fn options(&self) -> Options {
+        self.receiver.options().and(SOFT_WIDTH, self.width).and(INPUT_BUFFER, self.input_buffer)
+    }
+
+    fn non_standard(&self) -> Vec<String> {
+        self.receiver.link.non_standard()
+    }
+
+    fn design(&self) -> Design {
+        let has_ldpc = self.receiver.link.code == Code::Ldpc;
+        soft_stream(Design::new(Prox1Rx::new(self)), self.width)
+            .without(if has_ldpc { &[] } else { &["locked", "failed_codewords"] })
+            .describe("m_axis_tdata", "A byte of a transfer frame")
+            .describe("m_axis_tlast", "It ends the frame")
+    }
+
+    fn timing(&self) -> Timing {
+        let link = self.receiver.link;
+        let bits = timing::pltu_bits(&link);
+        let timed = |period| Timing::new("frame", 8 * link.max_frame_bytes, period);
+        let acquiring = "The latency counts an acquisition sequence of the default length.";
+        match self.receiver.decoding {
+            Decoding::None => timed(bits).remark(acquiring),
+            Decoding::Viterbi(_) => timed(2 * bits / self.width).remark(acquiring),
+            Decoding::Ldpc(decoder, _) => {
+                let block = LdpcDecoder::most_clocks_per_block(&decoder) + Code::between_blocks();
+                // The acquisition sequence is one block, and the first frame starts in the next.
+                timed((bits * block).div_ceil(Code::BLOCK_BITS))
+                    .within(2 * block)
+                    .remark(timing::ITERATIONS)
+            }
+        }
+    }
 }

@@ -1,13 +1,13 @@
 //! What shapes the receiver core of a turbo or LDPC link beyond what the model knows.
 
-use spacefec_model::links::tm::Settings;
 use spacefec_model::links::tm::block_receiver::{BlockReceiverSettings, Decoding};
-use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::links::tm::{Coding, marker};
+use spacefec_model::options::SettingsError;
 use spacefec_model::refuse;
 
-use crate::codes::convolutional::viterbi::IntakeSettings;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::turbo::TurboDecoder;
+use crate::timing::{self, Timing};
 
 /// The settings of `tm-rx` on a turbo or LDPC link.
 #[derive(Clone, Debug)]
@@ -22,11 +22,12 @@ pub struct BlockCoreSettings {
 }
 
 impl BlockCoreSettings {
-    /// Reads the flags of `tm-rx`.
-    pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let receiver = BlockReceiverSettings::for_hardware(&Settings::new(options)?, options)?;
-        let (width, never_stall) =
-            (IntakeSettings::width(options)?, options.switch("never-stall")?);
+    /// Checks that the channel side suits the link.
+    pub fn new(
+        receiver: BlockReceiverSettings,
+        width: usize,
+        never_stall: bool,
+    ) -> Result<Self, SettingsError> {
         if never_stall && width == 2 {
             refuse!(
                 "--never-stall does not go with --width 2 on a turbo or LDPC link: the receiver \
@@ -51,8 +52,28 @@ impl BlockCoreSettings {
         2 * self.most_clocks_per_codeword() + 4 * self.receiver.link().frame_bytes() + 100
     }
 
-    /// The flags that give these settings, defaults included.
-    pub fn options(&self) -> Options {
-        self.receiver.options().with("width", self.width).with("never-stall", self.never_stall)
+    /// What its structure says of its speed.
+    pub fn timing(&self) -> Timing {
+        let (link, rules) = (self.receiver.link(), self.receiver.rules());
+        let codeword = match self.receiver.decoding() {
+            Decoding::Turbo(decoder) if !self.never_stall => {
+                TurboDecoder::most_clocks_per_block(decoder).max(timing::cadu_symbols(link))
+            }
+            _ if self.never_stall => self.most_clocks_per_codeword() + 4 * link.frame_bytes(),
+            _ => self.most_clocks_per_codeword(),
+        };
+        let period = timing::per_frame(link, rules.codewords * codeword + rules.marker_symbols);
+        let each = self.most_clocks_per_codeword() + 2 * rules.marker_symbols;
+        let latency = match link.coding() {
+            // A frame leaves once the marker behind it is decoded too.
+            Coding::SlicedLdpc { code, frame_bytes, .. } => {
+                let bytes = frame_bytes + 2 * marker::STANDARD.len();
+                bytes.div_ceil(code.message_bytes()).max(rules.codewords) * each + 4 * frame_bytes
+            }
+            _ => each + 64,
+        };
+        Timing::new("frame", 8 * link.frame_bytes(), period)
+            .within(latency)
+            .remark(timing::ITERATIONS)
     }
 }

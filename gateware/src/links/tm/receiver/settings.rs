@@ -2,12 +2,13 @@
 
 use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
-use spacefec_model::links::tm::Settings;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
-use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::options::SettingsError;
 use spacefec_model::refuse;
 
-use crate::codes::convolutional::viterbi::IntakeSettings;
+use crate::codes::convolutional::viterbi;
+use crate::codes::reed_solomon::{Corrector, Speed};
+use crate::timing::{self, Timing};
 
 /// The settings of `tm-rx` or `frame-sync` on a link without turbo or LDPC code.
 #[derive(Clone, Debug)]
@@ -22,11 +23,13 @@ pub struct CoreSettings {
 }
 
 impl CoreSettings {
-    /// Reads the flags of `tm-rx`.
-    pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let link = Settings::new(options)?;
-        let (width, never_stall) =
-            (IntakeSettings::width(options)?, options.switch("never-stall")?);
+    /// Checks that the channel side suits the link.
+    pub fn new(
+        receiver: ReceiverSettings,
+        width: usize,
+        never_stall: bool,
+    ) -> Result<Self, SettingsError> {
+        let link = receiver.link();
         if never_stall && width == 2 && link.convolutional().is_none_or(|c| c.rate() != Rate::Half)
         {
             refuse!(
@@ -34,18 +37,7 @@ impl CoreSettings {
                  and two symbols hold more than one here; use --width 1"
             );
         }
-        let receiver = ReceiverSettings::for_hardware(&link, options)?;
         Ok(Self { receiver, width, never_stall })
-    }
-
-    /// Reads the flags of `frame-sync`, whose input has no convolutional code, or no longer.
-    pub fn of_frame_sync(options: &Options) -> Result<Self, SettingsError> {
-        if Settings::new(options)?.coding().is_iterative() {
-            refuse!("the marker of a turbo or LDPC link is found among soft symbols: use tm-rx");
-        }
-        let options = options.clone().with("conv", "none").with("conv-order", "ccsds");
-        let whole = Self::new(&options)?;
-        Ok(Self { receiver: whole.receiver.of_codeblocks(), ..whole })
     }
 
     /// The Reed-Solomon code that the core decodes.
@@ -58,8 +50,18 @@ impl CoreSettings {
         self.receiver.frame_bytes()
     }
 
-    /// The flags that give these settings, defaults included.
-    pub fn options(&self) -> Options {
-        self.receiver.options().with("width", self.width).with("never-stall", self.never_stall)
+    /// What its structure says of its speed.
+    pub fn timing(&self) -> Timing {
+        let (link, rules) = (self.receiver.link(), self.receiver.rules());
+        let bits = rules.marker_bits + 8 * rules.codeblock_bytes;
+        let arriving = bits.max(timing::cadu_symbols(link).div_ceil(self.width));
+        let detecting = 3 * rules.marker_bits
+            + link.convolutional().map_or(0, |_| {
+                viterbi::Decoder::latency(self.receiver.precision()) + 4 * rules.marker_bits
+            });
+        let decoding = self.reed_solomon().map_or(0, |c| Corrector::latency(c, Speed::BitAClock));
+        let copying = rules.codeblock_bytes + self.frame_bytes();
+        let latency = arriving + (detecting * arriving).div_ceil(bits) + decoding + copying + 64;
+        Timing::new("frame", 8 * self.frame_bytes(), arriving).within(latency)
     }
 }

@@ -5,34 +5,71 @@ mod slicer;
 mod stages;
 mod tm_tx;
 
+use spacefec_hdl::design::Design;
+use spacefec_model::links::Link;
 use spacefec_model::links::bypass::BYPASS;
-use spacefec_model::links::tm::{self, TransmitterSettings};
+use spacefec_model::links::tm::{self, Coding, TransmitterSettings};
 use spacefec_model::links::{SPLIT_PHASE, WIDTH};
 use spacefec_model::options::{Options, SettingsError};
 pub use tm_tx::TmTx;
 
-use crate::catalogue::Entry;
-use crate::design::Design;
+use crate::codes::ldpc::LdpcEncoder;
 use crate::links::outlet::Outlet;
 use crate::links::switchboard::Switchboard;
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::{self, Latency, Timing};
 
-/// The cores of this module.
-pub const CORES: &[Entry] = &[Entry {
-    name: "tm-tx",
-    link: "tm",
-    summary: "CCSDS telemetry transmitter: transfer frames in, channel symbols out",
-    settings: &[tm::SETTINGS, &[WIDTH, SPLIT_PHASE, BYPASS], tm::idle::SETTINGS],
-    build,
-}];
+impl CoreSpec for TransmitterSettings {
+    const ENTRY: Entry = Entry {
+        name: "tm-tx",
+        link: Some(Link::Tm),
+        role: Role::Transmitter,
+        summary: "CCSDS telemetry transmitter: transfer frames in, channel symbols out",
+        settings: &[&[tm::FECF.about("End idle frames with a CRC-16; the core adds none to your frames, and checks none").setting, tm::MODULATION.setting.inert(), WIDTH.setting, SPLIT_PHASE.setting, BYPASS.setting], tm::idle::SETTINGS],
+        usual: Link::Tm.example(),
+        small: &["--rs 223 --frame-bytes 20 --conv 1/2 --nrz-m", "--frame-bytes 12 --idle-frames --fecf --split-phase --width 1"],
+        others: &["--turbo 1/3 --frame-bytes 223 --idle-frames", "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 50 --idle-frames", "--rs 223 --interleave 5 --conv 1/2 --width 16", "--rs 223 --interleave 5 --conv 7/8 --nrz-m --idle-frames --fecf", "--frame-bytes 20 --width 16", "--frame-bytes 101 --conv 5/6 --width 16", "--rs 239 --conv 2/3 --split-phase --bypass", "--turbo 1/6 --frame-bytes 223", "--turbo 1/3 --frame-bytes 223 --width 2", "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 1115", "--ldpc 4/5 --frame-bytes 128 --width 2", "--frame-bytes 100 --nrz-m --width 1 --split-phase", "--rs 223 --conv 3/4 --nrz-m --split-phase --bypass"],
+    };
 
-/// Builds `tm-tx`.
-pub fn build(options: &Options) -> Result<Design, SettingsError> {
-    let settings = TransmitterSettings::new(options)?;
-    let design = Design::new(TmTx::new(&settings), settings.options())
-        .non_standard(settings.link().non_standard())
-        .without(if settings.idle().is_some() { &[] } else { &["idle_frames"] })
-        .describe("s_axis_tdata", "A byte of a transfer frame")
-        .describe("s_axis_tlast", "It is the frame's last");
-    let bypassable = if settings.bypass() { settings.stages() } else { Vec::new() };
-    Ok(Outlet::channel_side(Switchboard::inputs(design, &bypassable), settings.side()))
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        Self::new(options)
+    }
+
+    fn options(&self) -> Options {
+        Self::options(self)
+    }
+
+    fn non_standard(&self) -> Vec<String> {
+        self.link().non_standard()
+    }
+
+    fn design(&self) -> Design {
+        let design = Design::new(TmTx::new(self))
+            .without(if self.idle().is_some() { &[] } else { &["idle_frames"] })
+            .describe("s_axis_tdata", "A byte of a transfer frame")
+            .describe("s_axis_tlast", "It is the frame's last");
+        let bypassable = if self.bypass() { self.stages() } else { Vec::new() };
+        Outlet::channel_side(Switchboard::inputs(design, &bypassable), self.side())
+    }
+
+    fn timing(&self) -> Timing {
+        let (link, side) = (self.link(), self.side());
+        let marking = timing::beats(8 * link.marker().len(), side).max(link.marker().len());
+        let work = match link.coding() {
+            Coding::Turbo(code) => code.frame_bits() + 14 + marking,
+            Coding::Ldpc(code) => LdpcEncoder::period(code, side) + marking,
+            Coding::SlicedLdpc { code, codewords, .. } => {
+                codewords * LdpcEncoder::period(code, side) + marking
+            }
+            coding => link.marker().len() + coding.codeblock_bits() / 8,
+        };
+        let period =
+            timing::per_frame(link, work.max(timing::beats(timing::cadu_symbols(link), side)));
+        let timing = Timing::new("frame", 8 * link.frame_bytes(), period);
+        match self.idle() {
+Some(_) => Timing { latency: Some(Latency::Unrelated), ..timing }.remark(
+"A frame is stored whole, and leaves behind the frames and idle frames that have begun."),
+None => timing,
+}
+    }
 }

@@ -13,5 +13,5 @@ mod stream;
 pub use decoder::{Decoder, Trellis, branch_signs};
 pub use depuncturer::{Depuncturer, Slot};
 pub use node_sync::{NodeSync, ParityCheck};
-pub use precision::{Precision, SETTINGS};
+pub use precision::{Precision, SOFT_BITS, TRACEBACK};
 pub use stream::StreamDecoder;

@@ -1,22 +1,19 @@
 //! How finely the Viterbi decoder works.
 
 use crate::codes::convolutional::{ConvolutionalCode, Rate};
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
 use crate::refuse;
+use crate::setting::Key;
 
-/// The flags that [`Precision::with`] reads.
-pub const SETTINGS: &[Setting] = &[
-    Setting::new(
-        "soft-bits",
-        Kind::Number,
-        "Bits of a soft symbol in the decoder [Viterbi: 4 in a core, 8 in the model]",
-    ),
-    Setting::new(
-        "traceback",
-        Kind::Number,
-        "Viterbi traceback depth in bits [128 in a core, 160 above rate 3/4, 256 in the model]",
-    ),
-];
+/// `--soft-bits`.
+pub const SOFT_BITS: Key<Option<usize>> =
+    Key::new("soft-bits", "Bits of a soft symbol in the decoder")
+        .within(3..=8)
+        .usually("4 in a core, 8 in the model");
+/// `--traceback`.
+pub const TRACEBACK: Key<Option<usize>> = Key::new("traceback", "Viterbi traceback depth in bits")
+    .within(32..=1024)
+    .usually("128 in a core, 160 above rate 3/4, 256 in the model");
 
 /// The soft bits and the traceback depth. At equal precision, model and core decide alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +34,8 @@ impl Precision {
 
     /// This precision, changed by `--soft-bits` and `--traceback`.
     pub fn with(self, options: &Options) -> Result<Self, SettingsError> {
-        let soft_bits = options.number("soft-bits", 3..=8)?.unwrap_or(self.soft_bits);
-        let traceback = options.number("traceback", 32..=1024)?.unwrap_or(self.traceback);
+        let soft_bits = SOFT_BITS.read(options)?.unwrap_or(self.soft_bits);
+        let traceback = TRACEBACK.read(options)?.unwrap_or(self.traceback);
         if !traceback.is_multiple_of(2) {
             refuse!("--traceback cannot be {traceback}: use an even number from 32 to 1024");
         }
@@ -47,7 +44,7 @@ impl Precision {
 
     /// The flags that give this precision.
     pub fn options(&self) -> Options {
-        Options::default().with("soft-bits", self.soft_bits).with("traceback", self.traceback)
+        Options::default().and(SOFT_BITS, Some(self.soft_bits)).and(TRACEBACK, Some(self.traceback))
     }
 
     /// The bits of a quantized symbol, its sign included.

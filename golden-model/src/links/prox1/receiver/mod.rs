@@ -10,8 +10,10 @@ mod delimiter;
 mod settings;
 mod viterbi;
 
+use delimiter::Delimiter;
 pub use delimiter::Reception;
-pub use settings::{Decoding, ReceiverSettings, SETTINGS, codeword_link};
+pub use settings::*;
+use viterbi::TimedViterbi;
 
 use super::pltu::CODEWORD_MARKER;
 use crate::codes::ldpc::{self, LdpcCode};
@@ -22,8 +24,6 @@ use crate::links::tm::block_receiver::synchronizer::{Codeword, Joint, Synchroniz
 use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
 use crate::symbols::Symbols;
-use delimiter::Delimiter;
-use viterbi::TimedViterbi;
 
 /// The symbols that are decoded at a time, which bounds the bits that wait for the delimiter.
 const PIECE: usize = 4096;

@@ -1,37 +1,31 @@
 //! What a Proximity-1 receiver may choose without the transmitter's consent.
 
 use crate::codes::convolutional::ConvolutionalCode;
-use crate::codes::convolutional::viterbi::Precision;
-use crate::codes::ldpc::{DecoderSettings, LdpcCode};
+use crate::codes::convolutional::viterbi::{Precision, TRACEBACK};
+use crate::codes::ldpc::{self, DecoderSettings, LdpcCode};
 use crate::links::prox1::{Code, Settings};
 use crate::links::tm;
 use crate::links::tm::block_receiver::BlockReceiverSettings;
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::options::{Options, SettingsError};
 use crate::refuse;
+use crate::setting::{Key, Setting};
+
+/// `--soft-bits` for either decoder.
+pub const SOFT_BITS: Key<Option<usize>> =
+    tm::SOFT_BITS.usually("in a core: conv 4, LDPC 8; else full precision");
+/// `--iterations` and `--lanes` in a core. With these defaults, both ends fit an iCE40 HX8K and keep
+/// up with the standard's top rate.
+pub const ITERATIONS: Key<Option<usize>> = ldpc::ITERATIONS.or("17");
+/// See [`ITERATIONS`].
+pub const LANES: Key<Option<usize>> = ldpc::LANES.among(&[1, 2, 4, 8, 16]).or("4");
 
 /// The flags that [`ReceiverSettings`] reads beside the link's.
 pub const SETTINGS: &[Setting] = &[
-    Setting::new(
-        "soft-bits",
-        Kind::Number,
-        "Bits of a soft symbol; selects the cores' arithmetic [in a core: conv 4, LDPC 8]",
-    ),
-    Setting::new(
-        "traceback",
-        Kind::Number,
-        "Viterbi traceback depth in bits [128 in a core, 256 in the model]",
-    ),
-    Setting::new("iterations", Kind::Number, "Most LDPC iterations [17; 100 at full precision]"),
-    Setting::new(
-        "lanes",
-        Kind::Number,
-        "Parity checks that the LDPC core updates at once: 1, 2, 4, 8 or 16 [4]",
-    ),
+    SOFT_BITS.setting,
+    TRACEBACK.usually("128 in a core, 256 in the model").setting,
+    ITERATIONS.usually("17; 100 at full precision").setting,
+    LANES.setting,
 ];
-
-/// With these, both ends fit an iCE40 HX8K and keep up with the standard's top rate.
-const CORE_LANES: usize = 4;
-const CORE_ITERATIONS: usize = 17;
 
 /// The decoder of a link's code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +51,7 @@ pub struct ReceiverSettings {
 impl ReceiverSettings {
     /// Reads the flags: full precision, unless `--soft-bits` or `--lanes` asks for a core's.
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        Self::read(options, ["soft-bits", "lanes"].iter().any(|name| options.text(name).is_some()))
+        Self::read(options, ldpc::asks_for_fixed_point(options))
     }
 
     /// Reads the flags, with a core's defaults.
@@ -67,13 +61,13 @@ impl ReceiverSettings {
 
     fn read(options: &Options, hardware: bool) -> Result<Self, SettingsError> {
         let link = Settings::new(options)?;
-        let own: &[&str] = match link.code {
+        let own: &[Setting] = match link.code {
             Code::None => &[],
-            Code::Convolutional => &["soft-bits", "traceback"],
-            Code::Ldpc => &["soft-bits", "iterations", "lanes"],
+            Code::Convolutional => &[SOFT_BITS.setting, TRACEBACK.setting],
+            Code::Ldpc => ldpc::SETTINGS,
         };
-        for Setting { name, .. } in SETTINGS {
-            if options.text(name).is_some() && !own.contains(name) {
+        for setting @ Setting { name, .. } in SETTINGS {
+            if setting.is_given(options) && own.iter().all(|own| own.name != *name) {
                 refuse!(
                     "--{name} belongs to the decoder of another code: drop it or change --code"
                 );
@@ -86,8 +80,8 @@ impl ReceiverSettings {
                 Decoding::Viterbi(if hardware { core } else { Precision::FULL }.with(options)?)
             }
             Code::Ldpc => {
-                let core =
-                    options.clone().or("lanes", CORE_LANES).or("iterations", CORE_ITERATIONS);
+                let core = (options.clone().and(ITERATIONS, ITERATIONS.read(options)?))
+                    .and(LANES, LANES.read(options)?);
                 let options = if hardware { &core } else { options };
                 let decoder = DecoderSettings::from_options(LdpcCode::PROXIMITY_1, options)?;
                 Decoding::Ldpc(decoder.derandomized(), hardware)

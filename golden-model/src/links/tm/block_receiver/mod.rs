@@ -12,8 +12,12 @@ mod settings;
 pub mod synchronizer;
 mod traces;
 
+use deframer::Deframer;
+use report::Decoded;
 pub use report::Effort;
-pub use settings::{BlockReceiverSettings, Decoding, SETTINGS};
+pub use settings::{BlockReceiverSettings, Decoding};
+use synchronizer::{Codeword, Synchronizer};
+use traces::Traces;
 
 use super::Coding;
 use super::receiver::report::Found;
@@ -22,10 +26,6 @@ use crate::codes::{ldpc, turbo};
 use crate::links::Stage;
 use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
-use deframer::Deframer;
-use report::Decoded;
-use synchronizer::{Codeword, Synchronizer};
-use traces::Traces;
 
 /// Symbols synchronized at once, which bounds the codewords that wait.
 const BATCH: usize = 8192;

@@ -2,10 +2,10 @@
 
 use crate::codes::ldpc::LdpcCode;
 use crate::codes::randomizer::Sequence;
+use crate::links::tm::thresholds;
 use crate::links::tm::verdict::RUN_BYTES;
 use crate::links::tm::{Coding, Modulation, Settings};
 use crate::options::{Options, SettingsError};
-use crate::refuse;
 
 /// The low bits of a soft symbol's magnitude that the correlator rounds away.
 const WEIGHT_SHIFT: usize = 3;
@@ -80,15 +80,8 @@ impl SyncRules {
         let below_chance = |deviations: f64| {
             ((length as f64 - deviations * (length as f64).sqrt()) / 2.0) as usize
         };
-        let legal = 0..=length / 2 - 1;
-        let lock = options.number("lock-errors", legal.clone())?;
-        let usual = below_chance(5.9).max(length / 8 - 2);
-        let search = options.number("search-errors", legal)?;
-        let search = search.unwrap_or(usual.min(lock.unwrap_or(usual)));
-        let lock = lock.unwrap_or(below_chance(4.0).max(3 * length / 16).max(search));
-        if lock < search {
-            refuse!("--lock-errors cannot be {lock}: use --search-errors, {search}, or more");
-        }
+        let usual = (below_chance(5.9).max(length / 8 - 2), below_chance(4.0).max(3 * length / 16));
+        let (search, lock) = thresholds::read(options, length, usual)?;
         let codewords = match link.coding() {
             Coding::SlicedLdpc { codewords, .. } => codewords,
             _ => 1,
@@ -109,7 +102,7 @@ impl SyncRules {
             codewords,
             search,
             lock,
-            flywheel: options.number("flywheel", 0..=15)?.unwrap_or(3),
+            flywheel: thresholds::FLYWHEEL.read(options)?,
             delays: match link.modulation() {
                 Modulation::Bpsk => &DELAYS[..1],
                 Modulation::Qpsk => &DELAYS[..3],

@@ -1,37 +1,12 @@
 //! What the receiver of a turbo or LDPC link may choose without the transmitter's consent.
 
 use super::rules::SyncRules;
+use crate::codes::convolutional::viterbi::TRACEBACK;
 use crate::codes::{ldpc, turbo};
-use crate::links::tm::{Coding, Settings};
-use crate::options::{Kind, Options, Setting, SettingsError};
+use crate::links::tm::{Coding, Settings, thresholds};
+use crate::options::{Options, SettingsError};
 use crate::refuse;
-
-/// The flags that [`BlockReceiverSettings`] reads.
-pub const SETTINGS: &[Setting] = &[
-    Setting::new(
-        "soft-bits",
-        Kind::Number,
-        "Bits of a soft symbol; selects the cores' arithmetic [in a core: turbo 5, LDPC 8]",
-    ),
-    Setting::new(
-        "iterations",
-        Kind::Number,
-        "Most iterations on a codeword [turbo 10; LDPC 50, or 100 at full precision]",
-    ),
-    turbo::DECODER_SETTINGS[2],
-    ldpc::DecoderSettings::SETTINGS[2],
-    Setting::new(
-        "search-errors",
-        Kind::Number,
-        "Wrong symbols, weighted by magnitude, allowed in a marker found anywhere [8 of 64]",
-    ),
-    Setting::new(
-        "lock-errors",
-        Kind::Number,
-        "Wrong symbols, weighted by magnitude, allowed in a marker where one is due [16 of 64]",
-    ),
-    Setting::new("flywheel", Kind::Number, "Missing markers in a row that lock outlasts [3]"),
-];
+use crate::setting::Setting;
 
 /// The decoder of a link's block code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,26 +27,26 @@ pub struct BlockReceiverSettings {
 }
 
 impl BlockReceiverSettings {
-    /// Reads [`SETTINGS`]: full precision, unless `--soft-bits` asks for a core's arithmetic.
+    /// Reads the flags: full precision, unless `--soft-bits` asks for a core's arithmetic.
     pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
-        let fixed_point = options.text("soft-bits").is_some();
+        let fixed_point = ldpc::SOFT_BITS.setting.is_given(options);
         Ok(Self { fixed_point, ..Self::for_hardware(link, options)? })
     }
 
-    /// Reads [`SETTINGS`], with a core's arithmetic.
+    /// Reads the flags, with a core's arithmetic.
     pub fn for_hardware(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
         let (decoding, foreign) = match link.coding() {
             Coding::Turbo(code) => {
-                (Decoding::Turbo(turbo::DecoderSettings::new(code, options)?), "lanes")
+                (Decoding::Turbo(turbo::DecoderSettings::new(code, options)?), ldpc::LANES.setting)
             }
             Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => {
                 // The synchronizer tells a dead signal from a constant message.
                 let decoder = ldpc::DecoderSettings::from_options(code, options)?.derandomized();
-                (Decoding::Ldpc(decoder), "all-iterations")
+                (Decoding::Ldpc(decoder), turbo::ALL_ITERATIONS.setting)
             }
             _ => refuse!("this receiver decodes a block code: give --turbo or --ldpc"),
         };
-        for name in ["traceback", foreign] {
+        for Setting { name, .. } in [TRACEBACK.setting, foreign] {
             if options.text(name).is_some_and(|value| value != "false") {
                 refuse!("--{name} belongs to the decoder of another code: drop it");
             }
@@ -113,15 +88,15 @@ impl BlockReceiverSettings {
             (Decoding::Turbo(decoder), true) => decoder.options(),
             (Decoding::Ldpc(decoder), true) => decoder.options(),
             (Decoding::Turbo(decoder), false) => Options::default()
-                .with("iterations", decoder.iterations())
-                .with("all-iterations", !decoder.stops_early()),
-            (Decoding::Ldpc(decoder), false) => {
-                Options::default().with("iterations", decoder.full_precision_iterations())
-            }
+                .and(turbo::ITERATIONS, decoder.iterations())
+                .and(turbo::ALL_ITERATIONS, !decoder.stops_early()),
+            (Decoding::Ldpc(decoder), false) => Options::default()
+                .and(ldpc::ITERATIONS, Some(decoder.full_precision_iterations().into())),
         };
-        (self.link.options().merged(decoder))
-            .with("search-errors", self.rules.search)
-            .with("lock-errors", self.rules.lock)
-            .with("flywheel", self.rules.flywheel)
+        (self.link.options().merged(decoder)).merged(thresholds::options(
+            self.rules.search,
+            self.rules.lock,
+            self.rules.flywheel,
+        ))
     }
 }

@@ -19,16 +19,16 @@ pub mod report;
 mod settings;
 pub mod synchronizer;
 
+use bits::Bits;
+use checker::Checker;
+use detector::Detector;
 pub use marker_search::{Hypothesis, MarkerSearch, Pattern};
-pub use settings::{ReceiverSettings, SETTINGS, SYNC_SETTINGS, SyncRules};
+pub use settings::{ReceiverSettings, SyncRules};
+use synchronizer::{Codeblock, Synchronizer};
 
 use crate::links::Stage;
 use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
-use bits::Bits;
-use checker::Checker;
-use detector::Detector;
-use synchronizer::{Codeblock, Synchronizer};
 
 /// Symbols taken through all stages at once, which bounds the memory between them. The
 /// Viterbi decoder is faster on a long batch, and the other stages on one that fits the cache.

@@ -1,42 +1,17 @@
 //! What a receiver may choose without the transmitter's consent.
 
 use crate::codes::convolutional::ConvolutionalCode;
-use crate::codes::convolutional::viterbi::{self, Precision};
+use crate::codes::convolutional::viterbi::Precision;
 use crate::codes::randomizer::Sequence;
 use crate::codes::reed_solomon::{ReedSolomonCode, Strength};
 use crate::links::tm::verdict::{EDGE_BYTES, Judge};
-use crate::links::tm::{Coding, Modulation, Settings};
-use crate::options::{Kind, Options, Setting, SettingsError};
-use crate::refuse;
+use crate::links::tm::{Coding, Modulation, Settings, thresholds};
+use crate::options::{Options, SettingsError};
 
 /// Without a code to ask, a marker that is late by at most this many bits shows a slip.
 const PART_OF_A_BYTE: usize = 7;
 /// A shorter codeblock can be constant on the channel by chance.
 const FEWEST_JUDGED_BYTES: usize = 8;
-
-/// The flags of the frame synchronizer.
-pub const SYNC_SETTINGS: &[Setting] = &[
-    Setting::new(
-        "search-errors",
-        Kind::Number,
-        "Wrong bits allowed in a marker found anywhere [3 of 32]",
-    ),
-    Setting::new(
-        "lock-errors",
-        Kind::Number,
-        "Wrong bits allowed in a marker where one is due [6 of 32]",
-    ),
-    Setting::new("flywheel", Kind::Number, "Missing markers in a row that lock outlasts [3]"),
-];
-
-/// The flags that [`ReceiverSettings`] reads.
-pub const SETTINGS: &[Setting] = &[
-    viterbi::SETTINGS[0],
-    viterbi::SETTINGS[1],
-    SYNC_SETTINGS[0],
-    SYNC_SETTINGS[1],
-    SYNC_SETTINGS[2],
-];
 
 /// A link, with the precision and the thresholds of its receiver.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,12 +24,12 @@ pub struct ReceiverSettings {
 }
 
 impl ReceiverSettings {
-    /// Reads [`SETTINGS`], at full precision unless they say otherwise.
+    /// Reads the flags, at full precision unless they say otherwise.
     pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
         Self::with_default(link, options, Precision::FULL)
     }
 
-    /// Reads [`SETTINGS`], at a core's precision unless they say otherwise.
+    /// Reads the flags, at a core's precision unless they say otherwise.
     pub fn for_hardware(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
         let code = link.convolutional().unwrap_or(ConvolutionalCode::BASIC);
         Self::with_default(link, options, Precision::hardware(code))
@@ -129,10 +104,11 @@ impl ReceiverSettings {
     /// The flags that give these settings, those of the link and defaults included.
     pub fn options(&self) -> Options {
         let precision = self.link.convolutional().map(|_| self.precision.options());
-        (self.link.options().merged(precision.unwrap_or_default()))
-            .with("search-errors", self.rules.search)
-            .with("lock-errors", self.rules.lock)
-            .with("flywheel", self.rules.flywheel)
+        (self.link.options().merged(precision.unwrap_or_default())).merged(thresholds::options(
+            self.rules.search,
+            self.rules.lock,
+            self.rules.flywheel,
+        ))
     }
 }
 
@@ -183,14 +159,8 @@ impl SyncRules {
     fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
         let marker_bits = 8 * link.marker().len();
         let by_chance = |chance| most_errors(marker_bits, chance);
-        let legal = 0..=marker_bits / 2 - 1;
-        let lock = options.number("lock-errors", legal.clone())?;
-        let search = options.number("search-errors", legal)?;
-        let search = search.unwrap_or(by_chance(1.5e-6).min(lock.unwrap_or(usize::MAX)));
-        let lock = lock.unwrap_or(by_chance(3e-4).max(search));
-        if lock < search {
-            refuse!("--lock-errors cannot be {lock}: use --search-errors, {search}, or more");
-        }
+        let usual = (by_chance(1.5e-6), by_chance(3e-4));
+        let (search, lock) = thresholds::read(options, marker_bits, usual)?;
 
         let code = reed_solomon(link);
         let correctable = code.map_or(0, |code| code.correctable() * code.depth());
@@ -211,7 +181,7 @@ impl SyncRules {
             search,
             lock,
             trusts_aligner: code.is_some() && link.convolutional().is_some(),
-            flywheel: options.number("flywheel", 0..=15)?.unwrap_or(3),
+            flywheel: thresholds::FLYWHEEL.read(options)?,
             correctable,
             hides_long_slips: !randomized && code.is_some(),
             late_bits,

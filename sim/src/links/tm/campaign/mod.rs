@@ -5,15 +5,14 @@ mod pass;
 
 use std::ops::AddAssign;
 
+use faults::Fault;
+use pass::Pass;
+pub use pass::Payload;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::links::tm::Settings;
 use spacefec_model::stream::{Error, Frame, Receiver, SOFT_LEVEL, Verdict, receive};
-
-use faults::Fault;
-use pass::Pass;
-pub use pass::Payload;
 
 /// The frames that a fault may cost beyond those that it touches.
 pub const MOST_COST: usize = 2;

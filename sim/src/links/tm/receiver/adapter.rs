@@ -1,7 +1,7 @@
 //! A simulated telemetry receiver core as the receiving end of a link.
 
-use spacefec_gateware::design::Design;
 use spacefec_gateware::links::tm::receiver::tuser;
+use spacefec_hdl::design::Design;
 use spacefec_model::links::tm::receiver::report::{self, Fault, Found, Sighting};
 use spacefec_model::options::Choice;
 use spacefec_model::stream::{Error, Frame, Receiver, Verdict};
@@ -12,7 +12,7 @@ use crate::{Beat, Driver, Engine, Taken};
 const BATCH: usize = 1 << 14;
 
 /// Adds to a frame what the decoder says in its `tuser`.
-pub type Report = Box<dyn Fn(Frame, u64) -> Frame>;
+pub type Report = Box<dyn Fn(Frame, u64) -> Frame + Send>;
 
 /// A frame with what the `tuser` of every receiver says of it, when `symbols` have gone in.
 fn frame(data: Vec<u8>, user: u64, symbols: u64) -> Frame {

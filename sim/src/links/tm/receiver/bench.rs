@@ -16,7 +16,7 @@ use crate::{Beat, Driver, Expect, Load, Step, Taken, Workload};
 
 /// At full load, one stream in which every codeword has all the errors that it can bear. Otherwise
 /// one or two impaired streams, from clean to so noisy that frames fail.
-pub(super) fn workload(settings: &CoreSettings, load: &Load) -> Result<Workload, Error> {
+pub(crate) fn workload(settings: &CoreSettings, load: &Load) -> Result<Workload, Error> {
     let (link, mut rng) = (settings.receiver.link(), load.rng());
     let silence = TmRx::longest_silence(settings) as u64;
     let mut model = TmReceiver::new(&settings.receiver);

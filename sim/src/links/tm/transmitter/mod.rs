@@ -5,28 +5,21 @@ mod idle;
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::links::tm::transmitter::build;
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tm::{Coding, Settings, TmTransmitter, TransmitterSettings, marker};
-use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Transmitter, transmit};
 
-use crate::{
-    Beat, Bench, CoreTransmitter, Engine, Expect, GuardedFrames, Load, Step, Units, Workload,
-};
+use crate::{Beat, CoreTransmitter, Engine, Expect, GuardedFrames, Load, Step, Units, Workload};
 
-/// The benches of this module.
-pub const BENCHES: &[Bench] = &[Bench { core: "tm-tx", workload }];
-
-fn workload(options: &Options, load: &Load) -> Result<Workload, Error> {
-    let settings = TransmitterSettings::new(options)?;
+pub(crate) fn workload(settings: &TransmitterSettings, load: &Load) -> Result<Workload, Error> {
     let link = settings.link();
     let mut input = GuardedFrames::new(load, link.frame_bytes());
     if let Some(idle) = settings.idle() {
-        return Ok(idle::workload(&settings, idle, input, load).on_line(settings.side()));
+        return Ok(idle::workload(settings, idle, input, load).on_line(settings.side()));
     }
     if settings.bypass() && !load.full {
-        return bypass::workload(&settings, load);
+        return bypass::workload(settings, load);
     }
     let symbols = transmit(&mut TmTransmitter::new(link), &input.frames)?;
     input.steps.extend(Step::FLUSH);
@@ -57,7 +50,7 @@ pub fn transmitter_on(
     side: ChannelSide,
     engine: Engine,
 ) -> Result<impl Transmitter + use<>, Error> {
-    let design = build(&link.options().merged(side.options()))?;
+    let design = TransmitterSettings::plain(link, side).design();
     let cadus = Cadus { link: link.clone(), chips: side.chips() as u64, cadus: 0, unsliced: 0 };
     CoreTransmitter::new(design, engine, cadus, patience(link))
 }

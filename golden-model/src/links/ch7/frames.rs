@@ -1,32 +1,20 @@
-//! The two ends on any engine, and the same as the ends of a link of frames and symbols.
+//! The verdict on a packet, and the two ends as those of a link of frames and symbols.
 
-use spacefec_model::codes::golay;
-use spacefec_model::links::ch7::{
-    Ch7Receiver, Ch7Transmitter, Content, Lane, MOST_PACKET_BYTES, Packet, PacketReceiver,
-    PacketTransmitter, Settings,
-};
-use spacefec_model::options::Options;
-use spacefec_model::soft;
-use spacefec_model::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
-use spacefec_model::symbols::Symbols;
-use spacefec_sim::Engine;
-use spacefec_sim::links::ch7::{CoreReceiver, CoreTransmitter};
+use super::{Content, Lane, Packet, PacketReceiver, PacketTransmitter, Settings};
+use crate::codes::golay;
+use crate::options::Choice;
+use crate::soft;
+use crate::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
+use crate::symbols::Symbols;
 
-use crate::formats::{Framing, fcs_holds};
-use crate::links::{Receiving, Sending};
-
-pub fn transmitter(link: &Settings, engine: Engine) -> Result<Box<dyn PacketTransmitter>, Error> {
-    Ok(match engine {
-        Engine::Model => Box::new(Ch7Transmitter::new(link)),
-        _ => Box::new(CoreTransmitter::new(link, engine)?),
-    })
+/// The frame check sequence of an Ethernet frame.
+pub fn fcs(frame: &[u8]) -> [u8; 4] {
+    crc32fast::hash(frame).to_le_bytes()
 }
 
-pub fn receiver(link: &Settings, engine: Engine) -> Result<Box<dyn PacketReceiver>, Error> {
-    Ok(match engine {
-        Engine::Model => Box::new(Ch7Receiver::new(link)),
-        _ => Box::new(CoreReceiver::new(link, engine)?),
-    })
+/// Whether an Ethernet frame ends with its frame check sequence.
+pub fn fcs_holds(frame: &[u8]) -> bool {
+    frame.split_last_chunk().is_some_and(|(body, check)| !body.is_empty() && fcs(body) == *check)
 }
 
 /// The value of a test counter packet, if it has one.
@@ -91,14 +79,9 @@ impl Transmitter for OneType {
     }
 }
 
-pub fn sending(options: &Options, engine: Engine) -> Result<Sending, Error> {
-    let link = Settings::new(options)?;
-    Ok(Sending {
-        transmitter: Box::new(OneType(transmitter(&link, engine)?, link.default_content())),
-        framing: Framing::in_lines(MOST_PACKET_BYTES),
-        fecf: false,
-        non_standard: link.non_standard(),
-    })
+/// Sends every frame as an ordinary packet of the link's first type.
+pub fn sender(link: &Settings, packets: Box<dyn PacketTransmitter>) -> Box<dyn Transmitter> {
+    Box::new(OneType(packets, link.default_content()))
 }
 
 struct Sliced {
@@ -134,9 +117,7 @@ impl Receiver for Sliced {
     }
 }
 
-pub fn receiving(options: &Options, engine: Engine) -> Result<Receiving, Error> {
-    let link = Settings::new(options)?;
-    let (receiver, non_standard) = (receiver(&link, engine)?, link.non_standard());
-    let receiver = Box::new(Sliced { link, slicer: Slicer::default(), receiver });
-    Ok(Receiving { receiver, non_standard })
+/// Takes symbols, and reports each packet as a frame.
+pub fn reporter(link: &Settings, receiver: Box<dyn PacketReceiver>) -> Box<dyn Receiver> {
+    Box::new(Sliced { link: link.clone(), slicer: Slicer::default(), receiver })
 }

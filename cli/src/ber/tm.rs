@@ -4,19 +4,19 @@ use spacefec_model::channel::Noise;
 use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
+use spacefec_model::links::Link;
 use spacefec_model::links::tm::{Coding, Settings};
 use spacefec_model::options::{Options, SettingsError};
 
-use super::receiver;
 use crate::ber::{Experiment, Formula, Subject};
 
 /// The subject of this module.
-pub const SUBJECTS: &[Subject] = &[Subject {
-    link: "tm",
+pub const SUBJECT: Subject = Subject {
+    link: Link::Tm,
     example: "--rs 223 --interleave 5 --conv 1/2 --ebn0 2.0,2.1,2.2",
-    settings: receiver::SETTINGS,
+    settings: || Link::Tm.receiving_settings(),
     experiment,
-}];
+};
 
 /// Eb/N0 in dB and frame error rate.
 type Points = &'static [(f64, f64)];

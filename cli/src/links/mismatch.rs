@@ -6,6 +6,7 @@ use spacefec_model::options::Options;
 use spacefec_model::stream::Frame;
 
 use crate::formats::SymbolFormat;
+use crate::links::OnFiles;
 use crate::links::jobs::Request;
 
 /// The watch on a link's first frames. Only telemetry has one.

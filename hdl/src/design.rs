@@ -1,8 +1,7 @@
 //! A built core, seen from its pins.
 
-use spacefec_hdl::netlist::{Error, Netlist};
-use spacefec_hdl::port::{self, Core, Port};
-use spacefec_model::options::Options;
+use crate::netlist::{Error, Netlist};
+use crate::port::{self, Core, Port};
 
 /// A core built for its settings, with the ports that its export shows.
 pub struct Design {
@@ -10,24 +9,13 @@ pub struct Design {
     pub core: Box<dyn Core>,
     /// Those of the core's ports that these settings have, at their widths. Another input is 0.
     pub ports: Vec<Port>,
-    /// The settings that build it again, defaults included.
-    pub settings: Options,
-    /// The settings that lie outside the standard, as flags.
-    pub non_standard: Vec<String>,
 }
 
 impl Design {
     /// A design that shows every port of `core`.
-    pub fn new(core: impl Core + 'static, settings: Options) -> Self {
+    pub fn new(core: impl Core + 'static) -> Self {
         let ports = port::in_export_order(&core);
-        Self { ports, core: Box::new(core), settings, non_standard: Vec::new() }
-    }
-
-    /// Names the settings that lie outside the standard.
-    #[must_use]
-    pub fn non_standard(mut self, flags: impl IntoIterator<Item = String>) -> Self {
-        self.non_standard.extend(flags);
-        self
+        Self { ports, core: Box::new(core) }
     }
 
     /// Shows only the low `bits` bits of a port. With 0 bits the port is left out.

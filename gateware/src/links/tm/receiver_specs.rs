@@ -1,0 +1,178 @@
+//! `tm-rx` and `frame-sync`.
+
+use spacefec_hdl::design::Design;
+use spacefec_model::codes::convolutional::viterbi::TRACEBACK;
+use spacefec_model::links::Link;
+use spacefec_model::links::SOFT_WIDTH;
+use spacefec_model::links::tm::receiver::ReceiverSettings;
+use spacefec_model::links::tm::{self, Reception, thresholds};
+use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::refuse;
+use spacefec_model::setting::{Key, Setting};
+
+use super::block_receiver::{self, BlockCoreSettings};
+use super::receiver::{self, CoreSettings};
+use crate::spec::{CoreSpec, Entry, Role};
+use crate::timing::Timing;
+
+/// `--never-stall`.
+const NEVER_STALL: Key<bool> = Key::new(
+    "never-stall",
+    "Keep s_axis_tready high; a stalled consumer then loses whole frames, which are counted",
+);
+const NRZ_M: Setting =
+    tm::NRZ_M.about("The bits are NRZ-M levels, which the core turns into data").setting;
+
+/// The settings of `tm-rx`, by what its synchronizer works on.
+#[derive(Clone, Debug)]
+pub enum TmRxSpec {
+    /// A link without turbo or LDPC code.
+    Bits(CoreSettings),
+    /// A link with one.
+    Soft(BlockCoreSettings),
+}
+
+impl TmRxSpec {
+    /// Checks the channel side of a core with this receiver.
+    pub fn new(
+        reception: Reception,
+        width: usize,
+        never_stall: bool,
+    ) -> Result<Self, SettingsError> {
+        match reception {
+            Reception::Bits(receiver) => {
+                CoreSettings::new(receiver, width, never_stall).map(Self::Bits)
+            }
+            Reception::Soft(receiver) => {
+                BlockCoreSettings::new(receiver, width, never_stall).map(Self::Soft)
+            }
+        }
+    }
+
+    /// The same receiver in the model.
+    pub fn reception(&self) -> Reception {
+        match self {
+            Self::Bits(core) => Reception::Bits(core.receiver.clone()),
+            Self::Soft(core) => Reception::Soft(core.receiver.clone()),
+        }
+    }
+}
+
+impl CoreSpec for TmRxSpec {
+    const ENTRY: Entry = Entry {
+        name: "tm-rx",
+        link: Some(Link::Tm),
+        role: Role::Receiver,
+        summary: "The whole telemetry receiver: soft symbols in, checked transfer frames out",
+        settings: &[
+            tm::RECEIVER_SETTINGS,
+            &[NRZ_M],
+            &[
+                tm::RANDOMIZER.about("The pseudo-randomizer to remove, by its period").setting,
+                tm::FECF
+                    .about(
+                        "Check the CRC-16 that ends each frame, and mark a frame that fails as bad",
+                    )
+                    .setting,
+                tm::SOFT_BITS.usually("Viterbi 4, turbo 5, LDPC 8").setting,
+                TRACEBACK.usually("128; 160 above rate 3/4").setting,
+                tm::ITERATIONS.usually("turbo 10, LDPC 50").setting,
+                SOFT_WIDTH.setting,
+                NEVER_STALL.setting,
+            ],
+        ],
+        usual: Link::Tm.example(),
+        small: &[],
+        others: &[
+            "--rs 223 --interleave 5 --conv 1/2 --width 2",
+            "--rs 223 --frame-bytes 1 --never-stall",
+            "--ldpc 1/2 --frame-bytes 128 --iterations 4 --never-stall",
+            "--turbo 1/2 --frame-bytes 223 --fecf --iterations 2",
+            "--rs 239 --conv 3/4",
+            "--rs 223 --frame-bytes 8",
+            "--frame-bytes 100 --fecf",
+            "--turbo 1/6 --frame-bytes 223 --iterations 1",
+            "--turbo 1/2 --frame-bytes 223 --iterations 2 --never-stall",
+            "--ldpc 1/2 --frame-bytes 128 --iterations 4",
+            "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 300 --iterations 2",
+        ],
+    };
+
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        let reception = Reception::for_hardware(options)?;
+        Self::new(reception, SOFT_WIDTH.read(options)?, NEVER_STALL.read(options)?)
+    }
+
+    fn options(&self) -> Options {
+        let (receiver, width, never_stall) = match self {
+            Self::Bits(core) => (core.receiver.options(), core.width, core.never_stall),
+            Self::Soft(core) => (core.receiver.options(), core.width, core.never_stall),
+        };
+        receiver.and(SOFT_WIDTH, width).and(NEVER_STALL, never_stall)
+    }
+
+    fn non_standard(&self) -> Vec<String> {
+        self.reception().link().non_standard()
+    }
+
+    fn design(&self) -> Design {
+        match self {
+            Self::Bits(core) => receiver::design(core),
+            Self::Soft(core) => block_receiver::design(core),
+        }
+    }
+
+    fn timing(&self) -> Timing {
+        match self {
+            Self::Bits(core) => core.timing(),
+            Self::Soft(core) => core.timing(),
+        }
+    }
+}
+
+/// The settings of `frame-sync`, whose input has no convolutional code, or no longer.
+#[derive(Clone, Debug)]
+pub struct FrameSyncSpec(pub CoreSettings);
+
+const fn refused(setting: Setting) -> Setting {
+    Setting { about: "No effect in this core, which refuses it: use tm-rx", ..setting.inert() }
+}
+
+impl CoreSpec for FrameSyncSpec {
+    const ENTRY: Entry = Entry {
+        name: "frame-sync",
+        link: Some(Link::Tm),
+        role: Role::Decoder,
+        summary: "Finds markers in any polarity and QPSK mapping, and gives the codeblocks behind them",
+        settings: &[&[NRZ_M, refused(tm::TURBO.setting), refused(tm::LDPC.setting)], &[tm::FRAME_BYTES.setting, tm::RS.about("The Reed-Solomon code, for the codeblock's length; nothing is decoded").setting, tm::INTERLEAVE.about("Its interleaving, for the codeblock's length").setting, tm::RANDOMIZER.about("Whether the link has one, to tell dead input and markers in the data; codeblocks leave as they came").setting, tm::ASM.setting, tm::MODULATION.setting, thresholds::SEARCH_ERRORS.usually("3 of 32").setting, thresholds::LOCK_ERRORS.usually("6 of 32").setting, thresholds::FLYWHEEL.setting, SOFT_WIDTH.setting, NEVER_STALL.setting]],
+        usual: "--rs 223 --interleave 5",
+        small: &[],
+        others: &["--rs 223 --modulation qpsk", "--rs 223 --interleave 5"],
+    };
+
+    fn read(options: &Options) -> Result<Self, SettingsError> {
+        if tm::Settings::new(options)?.coding().is_iterative() {
+            refuse!("the marker of a turbo or LDPC link is found among soft symbols: use tm-rx");
+        }
+        let options = options.clone().and(tm::CONV, None).without(&[tm::CONV_ORDER.setting.name]);
+        let whole = ReceiverSettings::for_hardware(&tm::Settings::new(&options)?, &options)?;
+        let (width, never_stall) = (SOFT_WIDTH.read(&options)?, NEVER_STALL.read(&options)?);
+        CoreSettings::new(whole.of_codeblocks(), width, never_stall).map(Self)
+    }
+
+    fn options(&self) -> Options {
+        TmRxSpec::Bits(self.0.clone()).options()
+    }
+
+    fn non_standard(&self) -> Vec<String> {
+        self.0.receiver.link().non_standard()
+    }
+
+    fn design(&self) -> Design {
+        receiver::design(&self.0)
+    }
+
+    fn timing(&self) -> Timing {
+        self.0.timing()
+    }
+}
