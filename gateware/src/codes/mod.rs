@@ -6,6 +6,7 @@ pub mod crc;
 pub mod golay;
 pub mod ldpc;
 pub mod nrz_m;
+pub(crate) mod outcome;
 pub mod randomizer;
 pub mod reed_solomon;
 pub mod split_phase;

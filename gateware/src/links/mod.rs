@@ -1,6 +1,7 @@
 //! The links: codes wired together and framed.
 
 pub mod ch7;
+mod correlator;
 pub mod detour;
 pub mod in_flight;
 pub mod marker;

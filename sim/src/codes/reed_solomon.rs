@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::rngs::StdRng;
 use rand::seq::index::sample;
-use spacefec_gateware::codes::reed_solomon::{Corrector, Speed};
+use spacefec_gateware::codes::reed_solomon::{RsCorrector, Speed};
 use spacefec_model::codes::reed_solomon::{Decoder, Encoder, ReedSolomonCode};
 use spacefec_model::stream::Error;
 
@@ -40,7 +40,7 @@ pub(crate) fn decoding(code: ReedSolomonCode, load: &Load) -> Result<Workload, E
     }
     Ok(Workload {
         status: vec![("length_errors", wrong_lengths)],
-        patience: (Corrector::latency(code, Speed::ByteAClock) + code.codeblock_bytes()) as u64,
+        patience: (RsCorrector::latency(code, Speed::ByteAClock) + code.codeblock_bytes()) as u64,
         ..Workload::new(input, Expect::Beats(output), 8 * code.frame_bytes() * load.frames)
     })
 }

@@ -38,25 +38,25 @@ pub struct CodeblockDecoder {
     pub late: Signal<Out, bool>,
     /// Octets of the last codeblock have yet to leave.
     pub busy: Signal<Out, bool>,
-    /// High for one clock when the next four outputs describe a new codeblock.
+    /// High for one clock when the next five outputs describe a new codeblock.
     pub decided: Signal<Out, bool>,
     /// It was accepted, with or without a correction.
     pub passed: Signal<Out, bool>,
     /// One error was corrected.
     pub corrected: Signal<Out, bool>,
-    /// PAR of table 8-3 in bit 0, and whether SYND is not zero in bit 1.
-    pub checks: Signal<Out, Word<2>>,
+    /// PAR of table 8-3.
+    pub parity: Signal<Out, bool>,
+    /// Whether SYND is not zero.
+    pub has_syndrome: Signal<Out, bool>,
     /// It has the checks of the tail sequence.
     pub tail: Signal<Out, bool>,
     /// The information octets; `tlast` marks a codeblock's last.
     pub m_axis: Source<8>,
-    correctable: Signal<Local, bool>,
-    passes: Signal<Local, bool>,
     bits: Counter,
     in_error_control: Reg<bool>,
     near_end: Reg<bool>,
 
-    // One clock after a bit: what to do with it.
+    /// One clock after a bit: what to do with it.
     coded_bit: DataReg<bool>,
     is_information: DataReg<bool>,
     is_filler: Reg<bool>,
@@ -68,14 +68,14 @@ pub struct CodeblockDecoder {
     /// Whether each syndrome is that of a single error in a codeblock of this length.
     locates: Table<6, 1>,
 
-    // Two clocks after the filler bit: its codeblock's checks.
+    /// Two clocks after the filler bit: its codeblock's checks.
     judging: Reg<bool>,
     odd: Reg<bool>,
     nonzero: Reg<bool>,
     located: DataReg<bool>,
     like_tail: DataReg<bool>,
 
-    // Three clocks after: the decision.
+    /// Three clocks after: the decision.
     judged: Reg<bool>,
     delivering: Reg<bool>,
     good: DataReg<bool>,
@@ -165,11 +165,8 @@ impl Logic for CodeblockDecoder {
             self.buffer.d.next = (self.buffer.q.val() << 1) | self.coded_bit.q.val();
         }
         if self.divide.q.val() {
-            self.syndrome.d.next = (self.syndrome.q.val() << 1) | self.coded_bit.q.val();
-            if self.syndrome.q.val().get_bit(5) {
-                self.syndrome.d.next =
-                    ((self.syndrome.q.val() << 1) | self.coded_bit.q.val()) ^ self.feedback.val();
-            }
+            self.syndrome.d.next = ((self.syndrome.q.val() << 1) | self.coded_bit.q.val())
+                ^ (self.feedback.val() & self.syndrome.q.val().to_signed_bits().get_bits::<6>(5));
             self.even_odd.d.next = self.even_odd.q.val() ^ self.coded_bit.q.val();
             if self.clear.q.val() {
                 self.syndrome.d.next = 0.into();
@@ -188,24 +185,22 @@ impl Logic for CodeblockDecoder {
             self.like_tail.d.next = (self.syndrome.q.val() == self.tail_syndrome.val())
                 & !(self.even_odd.q.val() ^ self.tail_odd.val());
         }
-        self.correctable.next = self.corrects.val() & self.odd.q.val() & self.located.q.val();
-        self.passes.next = self.correctable.val() | !(self.odd.q.val() | self.nonzero.q.val());
-        self.good.d.next = self.passes.val();
-        self.correcting.d.next = self.correctable.val();
+        self.correcting.d.next = self.corrects.val() & self.odd.q.val() & self.located.q.val();
+        self.good.d.next = self.correcting.d.val() | !(self.odd.q.val() | self.nonzero.q.val());
         self.judged.d.next = self.judging.q.val();
         self.delivering.d.next = self.judging.q.val()
             & !self.veto.val()
-            & (self.passes.val() | self.delivers_rejected.val());
+            & (self.good.d.val() | self.delivers_rejected.val());
         self.decided.next = self.judged.q.val();
         self.passed.next = self.good.q.val();
         self.corrected.next = self.correcting.q.val();
         self.tail.next = self.like_tail.q.val();
-        self.checks.next = (bit_cast::<2>(self.nonzero.q.val()) << 1) | self.odd.q.val();
+        self.parity.next = self.odd.q.val();
+        self.has_syndrome.next = self.nonzero.q.val();
 
         // Each octet takes a clock to shift, one to find its correction, and one on offer.
         self.shifting.d.next = self.valid.q.val() & self.m_axis.tready.val();
-        self.advance.d.next =
-            self.is_filler.q.val() | (self.valid.q.val() & self.m_axis.tready.val());
+        self.advance.d.next = self.is_filler.q.val() | self.shifting.d.val();
         if self.valid.q.val() {
             self.valid.d.next = !self.m_axis.tready.val();
         } else {

@@ -5,6 +5,15 @@ use spacefec_model::codes::bch::Bch;
 
 use super::{CodeblockDecoder, SymbolPort};
 
+/// A codeblock's `tuser`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Decision {
+    rejected: bool,
+    corrected: bool,
+    odd: bool,
+    has_syndrome: bool,
+}
+
 /// Decodes codeblocks that start at reset or after a `tlast` (CCSDS 230.1-G-1, 6.5).
 ///
 /// Every whole codeblock comes out, with the decision in `m_axis_tuser` on each of its beats.
@@ -22,6 +31,7 @@ pub struct BchDecoder {
     /// `tuser`: Bit 0: rejected. Bit 1: corrected. Bit 2: odd parity. Bit 3: the syndrome is not
     /// zero.
     pub m_axis: Source<8, 4>,
+    decision: Signal<Local, Decision>,
     port: SymbolPort,
     decoder: CodeblockDecoder,
 }
@@ -47,8 +57,10 @@ impl Logic for BchDecoder {
         self.decoder.bit.next = self.port.one.val();
         self.decoder.restart.next = self.port.end.val();
         self.decoder.veto.next = false;
-        self.m_axis.tuser.next = (bit_cast::<4>(self.decoder.checks.val()) << 2)
-            | (bit_cast::<4>(self.decoder.corrected.val()) << 1)
-            | !self.decoder.passed.val();
+        self.decision.next.rejected = !self.decoder.passed.val();
+        self.decision.next.corrected = self.decoder.corrected.val();
+        self.decision.next.odd = self.decoder.parity.val();
+        self.decision.next.has_syndrome = self.decoder.has_syndrome.val();
+        self.m_axis.tuser.next = self.decision.val().into();
     }
 }

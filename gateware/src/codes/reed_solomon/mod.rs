@@ -3,7 +3,8 @@
 mod decoder;
 mod encoder;
 
-pub use decoder::{Corrector, RsDecoder, Speed};
+pub(crate) use decoder::Corrections;
+pub use decoder::{RsCorrector, RsDecoder, Speed};
 pub use encoder::RsEncoder;
 use spacefec_hdl::design::Design;
 use spacefec_model::codes::reed_solomon::{ReedSolomonCode, Strength};
@@ -109,7 +110,7 @@ impl CoreSpec for DecoderSpec {
         // The key equations of a codeblock take this long at best.
         let solving = code.depth() * (5 * (code.check_symbols() + 1) + 1);
         Timing::new("frame", 8 * code.frame_bytes(), code.codeblock_bytes().max(solving))
-            .within(code.codeblock_bytes() + Corrector::latency(code, Speed::ByteAClock))
+            .within(code.codeblock_bytes() + RsCorrector::latency(code, Speed::ByteAClock))
             .remark("The figures hold for any number of errors.")
     }
 }

@@ -126,11 +126,6 @@ impl Logic for TurboEncoder {
             self.memories[i].write_data.next = self.split.y.val().get_bits::<4>(4 * i);
             self.memories[i].read_enable.next = self.moving.q.val();
             self.memories[i].read_address.next = self.addresses[i].q.val();
-
-            self.addresses[i].d.next = self.addresses[i].q.val();
-            self.nibbles[i].d.next = self.nibbles[i].q.val();
-            self.bits[i].d.next = self.bits[i].q.val();
-            self.registers[i].d.next = self.registers[i].q.val();
         }
 
         self.in_order.next =

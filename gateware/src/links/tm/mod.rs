@@ -1,10 +1,7 @@
 //! The telemetry link (CCSDS 101.0-B-6, with the additions of 131.0-B-5).
 
-pub mod block_receiver;
 pub mod receiver;
 mod receiver_specs;
-mod rivals;
 pub mod transmitter;
-mod verdict;
 
 pub use receiver_specs::{FrameSyncSpec, TmRxSpec};

@@ -10,8 +10,7 @@ use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
 use spacefec_model::setting::{Key, Setting};
 
-use super::block_receiver::{self, BlockCoreSettings};
-use super::receiver::{self, CoreSettings};
+use super::receiver::{self, BlockCoreSettings, CoreSettings};
 use crate::spec::{CoreSpec, Entry, Role};
 use crate::timing::Timing;
 
@@ -118,7 +117,7 @@ impl CoreSpec for TmRxSpec {
     fn design(&self) -> Design {
         match self {
             Self::Bits(core) => receiver::design(core),
-            Self::Soft(core) => block_receiver::design(core),
+            Self::Soft(core) => receiver::iterative_design(core),
         }
     }
 

@@ -2,9 +2,8 @@
 
 use rand::Rng;
 use rand::rngs::StdRng;
-use spacefec_gateware::links::tm::block_receiver::{
-    BlockCoreSettings, CONFIDENCE, ITERATIONS, design,
-};
+use spacefec_gateware::links::tm::receiver::tuser::{CONFIDENCE, ITERATIONS};
+use spacefec_gateware::links::tm::receiver::{BlockCoreSettings, iterative_design};
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::codes::ldpc::{Ar4jaRate, LdpcCode};
 use spacefec_model::links::tm::TmTransmitter;
@@ -25,7 +24,7 @@ pub fn receiver(settings: &BlockCoreSettings, engine: Engine) -> Result<CoreRece
         let (iterations, confidence) = ((user >> ITERATIONS) as u8, (user >> CONFIDENCE) as u8);
         Effort { iterations, confidence }.report(frame, &link)
     });
-    CoreReceiver::new(design(settings), engine, settings.longest_silence() as u64, report)
+    CoreReceiver::new(iterative_design(settings), engine, settings.longest_silence() as u64, report)
 }
 
 /// At full load, one stream whose markers are clean and whose codewords take every iteration.

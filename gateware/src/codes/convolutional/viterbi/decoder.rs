@@ -6,7 +6,7 @@ use spacefec_model::codes::convolutional::viterbi::Precision;
 
 use super::traceback::Traceback;
 use super::trellis::Trellis;
-use super::{DecodedOut, LongDelay, StepsIn};
+use super::{Decoded, LongDelay, Step};
 
 /// Decodes a bit for each step, from an unknown state (CCSDS 101.0-B-6, 2.1.1).
 ///
@@ -19,9 +19,9 @@ pub struct Decoder {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// The symbols of each bit. `valid` enables some 800 flip-flops: drive it from a register.
-    pub steps: StepsIn,
+    pub steps: Signal<In, Step>,
     /// The decoded bits.
-    pub bits: DecodedOut,
+    pub bits: Signal<Out, Decoded>,
     trellis: Trellis,
     traceback: Traceback,
     tags: LongDelay,
@@ -47,17 +47,17 @@ impl Decoder {
 impl Logic for Decoder {
     #[hdl_gen]
     fn update(&mut self) {
-        self.trellis.step.next = self.steps.valid.val();
-        self.trellis.first.next = self.steps.first.val();
-        self.trellis.second.next = self.steps.second.val();
-        self.traceback.step.next = self.steps.valid.val();
+        self.trellis.step.next = self.steps.val().valid;
+        self.trellis.first.next = self.steps.val().first;
+        self.trellis.second.next = self.steps.val().second;
+        self.traceback.step.next = self.steps.val().valid;
         self.traceback.decisions.next = self.trellis.decisions.val();
-        self.tags.step.next = self.steps.valid.val();
-        self.tags.word.next = bit_cast::<20>(self.steps.tag.val());
-        self.stepped.d.next = self.steps.valid.val();
+        self.tags.step.next = self.steps.val().valid;
+        self.tags.word.next = self.steps.val().tag.into();
+        self.stepped.d.next = self.steps.val().valid;
 
-        self.bits.valid.next = self.stepped.q.val() & self.tags.primed.val();
-        self.bits.one.next = self.traceback.one.val();
-        self.bits.tag.next = self.tags.delayed.val().get_bits::<8>(0);
+        self.bits.next = self.tags.delayed.val().into();
+        self.bits.next.one = self.traceback.one.val();
+        self.bits.next.valid = self.stepped.q.val() & self.tags.primed.val();
     }
 }

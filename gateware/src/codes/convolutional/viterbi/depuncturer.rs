@@ -3,10 +3,26 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::Slot;
 
-use super::{PairsIn, StepsOut};
+use super::{Decoded, Pair, SoftSymbol, Step};
 
 /// Enough for the pairs between `ready` and its effect on the input.
 const QUEUED_PAIRS: usize = 32;
+
+/// What a symbol is to its bit, as the model's [`Slot`].
+#[derive(Clone, Copy, Debug, PartialEq, LogicState, Packed)]
+enum Role {
+    Opens,
+    Closes,
+    OnlyFirst,
+    OnlySecond,
+}
+
+/// The roles of a pair's symbols.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Roles {
+    i: Role,
+    q: Role,
+}
 
 /// Makes one or two steps of each pair, with erasures for the punctured symbols.
 ///
@@ -19,38 +35,38 @@ pub struct Depuncturer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Pairs with their slots.
-    pub pairs: PairsIn,
+    pub pairs: Signal<In, Pair>,
     /// Whether more steps may come. At most three more do after it falls.
     pub room: Signal<In, bool>,
     /// Whether more pairs may come.
     pub ready: Signal<Out, bool>,
     /// The steps.
-    pub steps: StepsOut,
-    queue: Vec<Fifo<27>>,
-    arriving: Signal<Local, Word<27>>,
-    /// What the first and the second symbol of the arriving pair are, two bits each.
-    kinds_of: Table<3, 4>,
-    kinds: Reg<Word<4>>,
+    pub steps: Signal<Out, Step>,
+    queue: Vec<Fifo<{ Pair::BITS_TO_NOTICE }>>,
+    arriving: Signal<Local, Pair>,
+    roles_of: Table<3, 4>,
+    arriving_roles: Signal<Local, Roles>,
+    roles: Reg<Roles>,
     /// Whether a step is made in this clock, whether from the second symbol, and whether another
     /// follows from the same pair.
     busy: Reg<bool>,
     at_q: DataReg<bool>,
     more: Reg<bool>,
-    loads: Signal<Local, bool>,
     pops: Reg<bool>,
-    i: DataReg<Word<10>>,
-    q: Reg<Word<10>>,
-    previous: DataReg<Word<10>>,
+    i: DataReg<SoftSymbol>,
+    q: Reg<SoftSymbol>,
+    previous: DataReg<SoftSymbol>,
     notice: DataReg<Word<4>>,
     /// The symbols that the step takes: more than it uses if the slot has jumped.
     symbols: DataReg<Word<2>>,
-    kind: Signal<Local, Word<2>>,
-    this: Signal<Local, Word<10>>,
-    before: Signal<Local, Word<10>>,
+    /// The symbol that completes the step, its role, and the symbol before.
+    this: Signal<Local, SoftSymbol>,
+    role: Signal<Local, Role>,
+    before: Signal<Local, SoftSymbol>,
     valid: Reg<bool>,
     first: DataReg<Word<8>>,
     second: DataReg<Word<8>>,
-    tag: DataReg<Word<8>>,
+    tag: DataReg<Decoded>,
     punctured: Constant<bool>,
 }
 
@@ -60,16 +76,18 @@ impl Depuncturer {
 
     /// A depuncturer for the slots of one period, with a queue if `queued`.
     pub fn new(slots: &[Slot], queued: bool) -> Self {
-        let kind = |slot: usize| match slots[slot % slots.len()] {
-            Slot::Opens => 0,
-            Slot::Closes => 1,
-            Slot::OnlyFirst => 2,
-            Slot::OnlySecond => 3,
+        let role = |slot: usize| match slots[slot % slots.len()] {
+            Slot::Opens => Role::Opens,
+            Slot::Closes => Role::Closes,
+            Slot::OnlyFirst => Role::OnlyFirst,
+            Slot::OnlySecond => Role::OnlySecond,
         };
+        let roles = |slot: usize| Roles { i: role(slot), q: role(slot + 1) }.to_number();
         parts!(Depuncturer {
             queue: queued.then(|| Fifo::new(QUEUED_PAIRS)).into_iter().collect(),
-            kinds_of: Table::new((0..slots.len().max(2)).map(|s| kind(s + 1) << 2 | kind(s))),
-            kinds: Reg::reset_to(0b0100.into()),
+            roles_of: Table::new((0..slots.len().max(2)).map(roles)),
+            roles: Reg::reset_to(Roles { i: Role::Opens, q: Role::Closes }),
+            tag: DataReg::sized(8),
             punctured: Constant::new(slots != [Slot::Opens, Slot::Closes]),
         })
     }
@@ -78,76 +96,72 @@ impl Depuncturer {
 impl Logic for Depuncturer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.arriving.next = (bit_cast::<27>(self.pairs.notice.val()) << 23)
-            | (bit_cast::<27>(self.pairs.q.val()) << 13)
-            | (bit_cast::<27>(self.pairs.i.val()) << 3)
-            | bit_cast::<27>(self.pairs.slot.val());
-        self.loads.next = self.pairs.valid.val();
+        self.arriving.next = self.pairs.val();
         self.ready.next = self.room.val();
         self.pops.d.next = self.room.val();
         for k in 0..self.queue.len() {
-            self.queue[k].s_axis.tdata.next = self.arriving.val();
-            self.queue[k].s_axis.tvalid.next = self.pairs.valid.val();
+            self.queue[k].s_axis.tdata.next = self.pairs.val().into();
+            self.queue[k].s_axis.tvalid.next = self.pairs.val().valid;
             self.queue[k].s_axis.tlast.next = false;
             // Each clock that could take a pair out lets one more in.
-            self.queue[k].m_axis.tready.next = self.pops.q.val() & !self.more.q.val();
             self.ready.next = self.pops.q.val() & !self.more.q.val();
-            self.loads.next =
-                self.pops.q.val() & !self.more.q.val() & self.queue[k].m_axis.tvalid.val();
-            self.arriving.next = self.queue[k].m_axis.tdata.val();
+            self.queue[k].m_axis.tready.next = self.ready.val();
+            self.arriving.next = self.queue[k].m_axis.tdata.val().into();
+            self.arriving.next.valid = self.ready.val() & self.queue[k].m_axis.tvalid.val();
         }
 
-        self.kinds_of.x.next = self.arriving.val().get_bits::<3>(0);
-        self.busy.d.next = self.loads.val() | self.more.q.val();
+        self.roles_of.x.next = self.arriving.val().slot;
+        self.arriving_roles.next = self.roles_of.y.val().into();
+        self.busy.d.next = self.arriving.val().valid | self.more.q.val();
         self.more.d.next = false;
-        if self.loads.val() {
-            self.i.d.next = self.arriving.val().get_bits::<10>(3);
-            self.q.d.next = self.arriving.val().get_bits::<10>(13);
+        if self.arriving.val().valid {
+            self.i.d.next = self.arriving.val().i;
+            self.q.d.next = self.arriving.val().q;
             self.previous.d.next = self.q.q.val();
-            self.kinds.d.next = self.kinds_of.y.val();
+            self.roles.d.next = self.arriving_roles.val();
             self.more.d.next = self.punctured.val()
-                & self.kinds_of.y.val().get_bits::<2>(0).any()
-                & self.kinds_of.y.val().get_bits::<2>(2).any();
+                & (self.arriving_roles.val().i != Role::Opens)
+                & (self.arriving_roles.val().q != Role::Opens);
         }
         if self.more.q.val() {
             self.at_q.d.next = true;
             self.notice.d.next = 0.into();
             self.symbols.d.next = 1.into();
         } else {
-            self.at_q.d.next = !self.kinds_of.y.val().get_bits::<2>(0).any();
-            self.notice.d.next = self.arriving.val().get_bits::<4>(23);
-            self.symbols.d.next = bit_cast::<2>(!self.kinds_of.y.val().get_bits::<2>(0).any())
-                + !self.kinds.q.val().get_bits::<2>(2).any()
+            self.at_q.d.next = self.arriving_roles.val().i == Role::Opens;
+            self.notice.d.next = self.arriving.val().notice;
+            self.symbols.d.next = bit_cast::<2>(self.arriving_roles.val().i == Role::Opens)
+                + (self.roles.q.val().q == Role::Opens)
                 + 1;
         }
 
         if self.at_q.q.val() {
-            self.kind.next = self.kinds.q.val().get_bits::<2>(2);
+            self.role.next = self.roles.q.val().q;
             self.this.next = self.q.q.val();
             self.before.next = self.i.q.val();
         } else {
-            self.kind.next = self.kinds.q.val().get_bits::<2>(0);
+            self.role.next = self.roles.q.val().i;
             self.this.next = self.i.q.val();
             self.before.next = self.previous.q.val();
         }
         self.valid.d.next = self.busy.q.val();
-        self.first.d.next = self.before.val().get_bits::<8>(2);
-        self.second.d.next = self.this.val().get_bits::<8>(2);
-        if self.punctured.val() & self.kind.val().get_bit(1) {
+        self.first.d.next = self.before.val().level;
+        self.second.d.next = self.this.val().level;
+        if self.punctured.val() & (self.role.val() == Role::OnlyFirst) {
+            self.before.next = self.this.val();
+            self.first.d.next = self.this.val().level;
+            self.second.d.next = 0.into();
+        } else if self.punctured.val() & (self.role.val() == Role::OnlySecond) {
             self.before.next = self.this.val();
             self.first.d.next = 0.into();
-            if !self.kind.val().get_bit(0) {
-                self.first.d.next = self.this.val().get_bits::<8>(2);
-                self.second.d.next = 0.into();
-            }
         }
-        self.tag.d.next = (bit_cast::<8>(self.notice.q.val()) << 4)
-            | (bit_cast::<8>(self.symbols.q.val()) << 2)
-            | ((self.this.val() | self.before.val()).get_bits::<8>(0) & 2)
-            | (self.this.val() & self.before.val()).get_bit(0);
-        self.steps.valid.next = self.valid.q.val();
-        self.steps.first.next = self.first.q.val();
-        self.steps.second.next = self.second.q.val();
-        self.steps.tag.next = self.tag.q.val();
+        self.tag.d.next.after_end = self.this.val().after_end & self.before.val().after_end;
+        self.tag.d.next.lively = self.this.val().lively | self.before.val().lively;
+        self.tag.d.next.symbols = self.symbols.q.val();
+        self.tag.d.next.notice = self.notice.q.val();
+        self.steps.next.valid = self.valid.q.val();
+        self.steps.next.first = self.first.q.val();
+        self.steps.next.second = self.second.q.val();
+        self.steps.next.tag = self.tag.q.val();
     }
 }

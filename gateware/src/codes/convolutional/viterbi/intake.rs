@@ -3,7 +3,7 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::Precision;
 
-use super::PairsOut;
+use super::Pair;
 
 /// How an [`Intake`] works.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ pub struct Intake {
     /// Whether more pairs may come.
     pub room: Signal<In, bool>,
     /// The pairs, with slot and notice 0.
-    pub pairs: PairsOut,
+    pub pairs: Signal<Out, Pair>,
     /// The clock for the blocks behind, with a reset that also comes between streams.
     pub stream_clock: Signal<Out, Domain>,
     ready: Reg<bool>,
@@ -147,11 +147,11 @@ impl Logic for Intake {
             self.i.d.next = self.q.q.val();
             self.q.d.next = self.lanes[0].val();
         }
-        self.pairs.valid.next = self.valid.q.val();
-        self.pairs.i.next = self.i.q.val().get_bits::<10>(0);
-        self.pairs.q.next = self.q.q.val().get_bits::<10>(0);
-        self.pairs.ones.next = (self.i.q.val().get_bits::<2>(10) << 1) | self.q.q.val().get_bit(10);
-        self.pairs.slot.next = 0.into();
-        self.pairs.notice.next = 0.into();
+        self.pairs.next.valid = self.valid.q.val();
+        self.pairs.next.i = self.i.q.val().into();
+        self.pairs.next.q = self.q.q.val().into();
+        self.pairs.next.ones = (self.i.q.val().get_bits::<2>(10) << 1) | self.q.q.val().get_bit(10);
+        self.pairs.next.slot = 0.into();
+        self.pairs.next.notice = 0.into();
     }
 }

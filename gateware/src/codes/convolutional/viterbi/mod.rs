@@ -10,6 +10,7 @@ mod intake;
 mod node_sync;
 mod packer;
 mod strobes;
+mod survivor;
 mod traceback;
 mod trellis;
 
@@ -22,7 +23,7 @@ use packer::Packer;
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::viterbi::{Precision, Slot};
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
-pub use strobes::{DecodedIn, DecodedOut, PairsIn, PairsOut, StepsIn, StepsOut};
+pub use strobes::{Decoded, Pair, SoftSymbol, Step};
 
 /// Decodes soft symbols of unknown pairing and puncture phase into bytes.
 ///
@@ -74,10 +75,10 @@ impl Logic for ViterbiDecoder {
         self.depuncturer.clock.next = self.intake.stream_clock.val();
         self.decoder.clock.next = self.intake.stream_clock.val();
         axis::link(&mut self.s_axis, &mut self.intake.s_axis);
-        PairsOut::join(&mut self.intake.pairs, &mut self.node_sync.pairs);
-        PairsOut::join(&mut self.node_sync.aligned, &mut self.depuncturer.pairs);
-        StepsOut::join(&mut self.depuncturer.steps, &mut self.decoder.steps);
-        DecodedOut::join(&mut self.decoder.bits, &mut self.packer.bits);
+        self.node_sync.pairs.next = self.intake.pairs.val();
+        self.depuncturer.pairs.next = self.node_sync.aligned.val();
+        self.decoder.steps.next = self.depuncturer.steps.val();
+        self.packer.bits.next = self.decoder.bits.val();
         axis::link(&mut self.m_axis, &mut self.packer.m_axis);
         self.depuncturer.room.next = self.packer.room.val();
         self.intake.room.next = self.depuncturer.ready.val();

@@ -4,7 +4,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::convolutional::viterbi::{NodeSync as Rules, ParityCheck};
 
-use super::{PairsIn, PairsOut};
+use super::Pair;
 
 /// Gives each pair the slot at which the code's [`ParityCheck`] fails least.
 ///
@@ -19,15 +19,17 @@ pub struct NodeSync {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Pairs in.
-    pub pairs: PairsIn,
+    pub pairs: Signal<In, Pair>,
     /// The same pairs with their slots.
-    pub aligned: PairsOut,
+    pub aligned: Signal<Out, Pair>,
+    /// The hard decisions that the check spans, the newest lowest.
     signs: Reg<Word<57>>,
     /// Whether the check fails at the first symbol of a pair, in bit 0, and at the second.
     failed: DataReg<Word<2>>,
     valid: Reg<Word<2>>,
-    /// The pair of each stage, the later one higher.
-    symbols: DataReg<Word<40>>,
+    /// The pair in the first stage and in the second.
+    checked: DataReg<Pair>,
+    scored: DataReg<Pair>,
     slot: Reg<Word<3>>,
     /// From a slot and `failed`, the slots at which the check failed.
     failed_slots: Table<5, 8>,
@@ -85,18 +87,17 @@ impl NodeSync {
 impl Logic for NodeSync {
     #[hdl_gen]
     fn update(&mut self) {
-        if self.pairs.valid.val() {
-            self.signs.d.next = (self.signs.q.val() << 2) | bit_cast::<57>(self.pairs.ones.val());
+        if self.pairs.val().valid {
+            self.signs.d.next = (self.signs.q.val() << 2) | bit_cast::<57>(self.pairs.val().ones);
         }
         self.failed.d.next =
             (bit_cast::<2>((self.signs.q.val() & self.taps.val()).xor() ^ self.sum.val()) << 1)
                 | (((self.signs.q.val() >> 1) & self.taps.val()).xor() ^ self.sum.val());
         self.repeats.d.next =
             self.signs.q.val().get_bits::<2>(0) == self.signs.q.val().get_bits::<2>(2);
-        self.valid.d.next = (self.valid.q.val() << 1) | self.pairs.valid.val();
-        self.symbols.d.next = (self.symbols.q.val() << 20)
-            | (bit_cast::<40>(self.pairs.q.val()) << 10)
-            | bit_cast::<40>(self.pairs.i.val());
+        self.valid.d.next = (self.valid.q.val() << 1) | self.pairs.val().valid;
+        self.checked.d.next = self.pairs.val();
+        self.scored.d.next = self.checked.q.val();
 
         self.jump.next = 0.into();
         for k in 0..self.scores.len() {
@@ -128,23 +129,20 @@ impl Logic for NodeSync {
                 }
                 if self.jump.val().any() {
                     self.scores[k].d.next = 0.into();
-                } else if self.steadiness.q.val().get_bit(self.steady_bit.val().index()) {
-                    self.scores[k].d.next = self.scores[k].q.val();
-                } else if self.failed_slots.y.val().get_bit(self.last.val().index()) {
-                    if !self.failed_slots.y.val().get_bit(k) {
-                        self.scores[k].d.next = self.scores[k].q.val() + 1;
+                } else if !self.steadiness.q.val().get_bit(self.steady_bit.val().index()) {
+                    if self.failed_slots.y.val().get_bit(self.last.val().index()) {
+                        if !self.failed_slots.y.val().get_bit(k) {
+                            self.scores[k].d.next = self.scores[k].q.val() + 1;
+                        }
+                    } else if self.failed_slots.y.val().get_bit(k) & self.scores[k].q.val().any() {
+                        self.scores[k].d.next = self.scores[k].q.val() - 1;
                     }
-                } else if self.failed_slots.y.val().get_bit(k) & self.scores[k].q.val().any() {
-                    self.scores[k].d.next = self.scores[k].q.val() - 1;
                 }
             }
         }
 
-        self.aligned.valid.next = self.valid.q.val().get_bit(1);
-        self.aligned.i.next = self.symbols.q.val().get_bits::<10>(20);
-        self.aligned.q.next = self.symbols.q.val().get_bits::<10>(30);
-        self.aligned.ones.next = 0.into();
-        self.aligned.slot.next = self.slot.q.val();
-        self.aligned.notice.next = 0.into();
+        self.aligned.next = self.scored.q.val();
+        self.aligned.next.valid = self.valid.q.val().get_bit(1);
+        self.aligned.next.slot = self.slot.q.val();
     }
 }

@@ -2,7 +2,7 @@
 
 use spacefec_hdl::prelude::*;
 
-use super::DecodedIn;
+use super::Decoded;
 
 /// Packs bits, the first in the top of a byte, and ends the stream with `tlast`.
 ///
@@ -11,7 +11,7 @@ use super::DecodedIn;
 #[derive(LogicBlock, Parts)]
 pub(super) struct Packer {
     pub clock: Signal<In, Domain>,
-    pub bits: DecodedIn,
+    pub bits: Signal<In, Decoded>,
     /// Whether more bits may come. A hundred more can be taken after it falls.
     pub room: Signal<Out, bool>,
     pub m_axis: Source<8>,
@@ -40,9 +40,9 @@ impl Logic for Packer {
         // Each clock that could take a byte out lets one more pair in.
         self.room.next = self.out.s_axis.tready.val();
 
-        self.valid.d.next = self.bits.valid.val();
-        self.after_end.d.next = self.bits.tag.val().get_bit(0);
-        self.one.d.next = self.bits.one.val() & !self.bits.tag.val().get_bit(0);
+        self.valid.d.next = self.bits.val().valid;
+        self.after_end.d.next = self.bits.val().after_end;
+        self.one.d.next = self.bits.val().one & !self.bits.val().after_end;
         self.queue.s_axis.tdata.next = self.byte.q.val().get_bits::<8>(0);
         self.queue.s_axis.tlast.next = self.after_end.q.val();
         self.queue.s_axis.tvalid.next =

@@ -3,14 +3,13 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::MEMORY;
 
+use super::survivor::Survivor;
 use super::trellis::Trellis;
 
 /// Follows the survivor of state 0 back through 2T decisions every T steps, and gives the older T.
 ///
 /// Odd and even steps have a RAM each, so one pointer goes back two steps a clock and needs no
-/// second copy. Each clock yields two bits of the state, and the other four are older results:
-/// so the choice of one decision in 64 is spread over three stages, all steered by the latest two
-/// bits. A small RAM turns the bits round again.
+/// second copy. A small RAM turns the bits round again.
 ///
 /// **Latency:** [`Self::latency`] steps.
 #[derive(LogicBlock, Parts)]
@@ -26,19 +25,9 @@ pub(super) struct Traceback {
     block: Counter,
     /// Bit k is set k steps after a block of T steps began.
     began: Reg<Word<7>>,
+    /// The word that is read next.
     pointer: DataReg<Word<11>>,
-    /// The two latest decisions, as the first, second and third stage see them: the state's low,
-    /// middle and high bits. Each is held at 0 until its stage has left the start of a block.
-    low: DataReg<Word<2>>,
-    middle: DataReg<Word<2>>,
-    high: DataReg<Word<2>>,
-    odd_of_16: DataReg<Word<16>>,
-    even_of_32: DataReg<Word<32>>,
-    odd_of_4: DataReg<Word<4>>,
-    even_of_8: DataReg<Word<8>>,
-    picked: Signal<Local, Word<32>>,
-    /// The decision of the odd step in bit 0, and of the even step before it in bit 1.
-    latest: Signal<Local, Word<2>>,
+    survivor: Survivor,
     result: DataReg<Word<2>>,
     result_address: DataReg<Word<11>>,
     /// Results from the newer T steps are written too, and overwritten before they are read.
@@ -99,20 +88,11 @@ impl Logic for Traceback {
         self.results.read_enable.next = self.step.val();
         self.results.read_address.next = self.read.q.val().get_bits::<11>(1);
 
-        self.latest.next = bit_cast::<2>(self.odd_of_4.q.val().get_bit(self.high.q.val().index()));
-        if self.latest.val().get_bit(0) {
-            self.latest.next = self.latest.val().replace_bit(
-                1,
-                self.even_of_8.q.val().get_bits::<4>(4).get_bit(self.high.q.val().index()),
-            );
-        } else {
-            self.latest.next = self.latest.val().replace_bit(
-                1,
-                self.even_of_8.q.val().get_bits::<4>(0).get_bit(self.high.q.val().index()),
-            );
-        }
+        self.survivor.step.next = self.step.val();
+        self.survivor.odd.next = self.odd.read_data.val();
+        self.survivor.even.next = self.even.read_data.val();
+        self.survivor.began.next = self.began.q.val().get_bits::<3>(3);
 
-        self.picked.next = 0.into();
         if self.step.val() {
             self.written.d.next = self.written.q.val() + 1;
             self.began.d.next = (self.began.q.val() << 1) | self.block.last.val();
@@ -121,61 +101,7 @@ impl Logic for Traceback {
                 self.pointer.d.next = self.written.q.val().get_bits::<11>(1);
             }
 
-            for j in 0..16 {
-                self.picked.next = self.picked.val().replace_bit(
-                    j,
-                    self.odd.read_data.val().get_bits::<4>(4 * j).get_bit(self.low.q.val().index()),
-                );
-            }
-            self.odd_of_16.d.next = self.picked.val().get_bits::<16>(0);
-            for j in 0..32 {
-                self.picked.next = self.picked.val().replace_bit(
-                    j,
-                    self.even
-                        .read_data
-                        .val()
-                        .get_bits::<2>(2 * j)
-                        .get_bit(self.low.q.val().get_bits::<1>(1).index()),
-                );
-            }
-            self.even_of_32.d.next = self.picked.val();
-            for j in 0..4 {
-                self.picked.next = self.picked.val().replace_bit(
-                    j,
-                    self.odd_of_16
-                        .q
-                        .val()
-                        .get_bits::<4>(4 * j)
-                        .get_bit(self.middle.q.val().index()),
-                );
-            }
-            self.odd_of_4.d.next = self.picked.val().get_bits::<4>(0);
-            for j in 0..8 {
-                self.picked.next = self.picked.val().replace_bit(
-                    j,
-                    self.even_of_32
-                        .q
-                        .val()
-                        .get_bits::<4>(4 * j)
-                        .get_bit(self.middle.q.val().index()),
-                );
-            }
-            self.even_of_8.d.next = self.picked.val().get_bits::<8>(0);
-
-            self.result.d.next = self.latest.val();
-            self.low.d.next = self.latest.val();
-            self.middle.d.next = self.latest.val();
-            self.high.d.next = self.latest.val();
-            if self.began.q.val().get_bits::<3>(3).any() {
-                self.low.d.next = 0.into();
-            }
-            if self.began.q.val().get_bits::<2>(4).any() {
-                self.middle.d.next = 0.into();
-            }
-            if self.began.q.val().get_bit(5) {
-                self.high.d.next = 0.into();
-            }
-
+            self.result.d.next = self.survivor.latest.val();
             // Four steps after the pointer, so results lie two words above their decisions.
             self.result_address.d.next = self.result_address.q.val() - 1;
             if self.began.q.val().get_bit(6) {

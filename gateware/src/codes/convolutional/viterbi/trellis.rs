@@ -32,9 +32,10 @@ pub(super) struct Trellis {
     /// Those sums a step later, and their negatives.
     gains: Vec<Reg<Word<12>>>,
     losses: Vec<Reg<Word<12>>>,
+    /// The cost of each state's survivor.
     costs: Vec<Reg<Word<12>>>,
     decided: DataReg<Word<64>>,
-    /// The same by label, at the width of a cost.
+    /// The gains and losses by label, at the width of a cost.
     gain: Vec<Signal<Local, Word<12>>>,
     loss: Vec<Signal<Local, Word<12>>>,
     wide_first: Signal<Local, Word<12>>,
@@ -126,12 +127,11 @@ impl Logic for Trellis {
             self.high_wins.next =
                 !(self.from_low.val() + self.from_high.val()).get_bit(self.sign.val().index());
             self.choices.next = self.choices.val().replace_bit(state, self.high_wins.val());
-            if !self.step.val() {
-                self.costs[state].d.next = self.costs[state].q.val();
-            } else if self.high_wins.val() {
-                self.costs[state].d.next = !self.from_high.val() ^ self.inversions[state].val();
-            } else {
+            if self.step.val() {
                 self.costs[state].d.next = self.from_low.val() ^ self.inversions[state].val();
+                if self.high_wins.val() {
+                    self.costs[state].d.next = !self.from_high.val() ^ self.inversions[state].val();
+                }
             }
         }
         if self.step.val() {

@@ -6,7 +6,7 @@ use super::layout::Layout;
 
 /// The place of a bit: its block column, its word and its lane.
 #[derive(LogicBlock, Parts)]
-pub struct Cursor {
+pub struct BeliefCursor {
     pub clock: Signal<In, Domain>,
     /// Goes to the first bit.
     pub restart: Signal<In, bool>,
@@ -31,11 +31,11 @@ pub struct Cursor {
     lane_mask: Constant<Word<4>>,
 }
 
-impl Cursor {
+impl BeliefCursor {
     /// A cursor that starts at bit `first`, which lies early in the first stretch.
     pub fn new(layout: Layout, first: usize) -> Self {
         assert!(first + 2 <= layout.words);
-        parts!(Cursor {
+        parts!(BeliefCursor {
             word: DataReg::sized(layout.word_bits()),
             lane: DataReg::sized(layout.lane_bits()),
             columns: DataReg::sized(layout.column_bits()),
@@ -49,7 +49,7 @@ impl Cursor {
     }
 }
 
-impl Logic for Cursor {
+impl Logic for BeliefCursor {
     #[hdl_gen]
     fn update(&mut self) {
         self.column.next = self.columns.q.val();

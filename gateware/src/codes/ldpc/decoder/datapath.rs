@@ -6,7 +6,7 @@ use spacefec_model::codes::ldpc::ParityChecks;
 use super::beliefs::Beliefs;
 use super::check_node::CheckNode;
 use super::layout::Layout;
-use super::queue::Queue;
+use super::queue::StageQueue;
 
 /// Updates one bit of each lane's check a clock. For a check of degree d, a bit goes through:
 ///
@@ -21,7 +21,7 @@ use super::queue::Queue;
 /// | d + 11 | the new belief                                                   |
 /// | d + 13 | the same at its RAM, from where it can be read in the next clock |
 ///
-/// What a late stage needs from an early one waits in a [`Queue`]. A *place* is an address with a
+/// What a late stage needs from an early one waits in a [`StageQueue`]. A *place* is an address with a
 /// rotation or a lane below it.
 #[derive(LogicBlock, Parts)]
 pub struct Datapath {
@@ -47,7 +47,7 @@ pub struct Datapath {
     pub load_all: Signal<In, bool>,
     /// The lanes' values, side by side.
     decisions: Signal<Local, Word<16>>,
-    odd: Signal<Local, Word<16>>,
+    unsettling: Signal<Local, Word<16>>,
     extrinsics: Signal<Local, Word<128>>,
     magnitudes: Signal<Local, Word<128>>,
     new_messages: Signal<Local, Word<128>>,
@@ -73,21 +73,19 @@ pub struct Datapath {
     any_unsettled: DataReg<bool>,
     beliefs: Beliefs,
     nodes: Vec<CheckNode>,
-    messages: Queue,
-    waiting_extrinsics: Queue,
-    waiting_magnitudes: Queue,
+    messages: StageQueue,
+    waiting_extrinsics: StageQueue,
+    waiting_magnitudes: StageQueue,
     /// Each bit's place and, above it, the decisions as they were read.
-    waiting_places: Queue,
-    lane_bits: Constant<Int>,
+    waiting_places: StageQueue,
     place_bits: Constant<Int>,
-    lane_mask: Constant<Word<20>>,
 }
 
 impl Datapath {
     pub fn new(checks: &ParityChecks, layout: Layout) -> Self {
         let (lanes, degree) = (layout.lanes, checks.largest_degree());
         let place_bits = layout.address_bits() + layout.lane_bits();
-        let waiting = |bits: usize| Queue::new((degree + 8).next_power_of_two(), bits);
+        let waiting = |bits: usize| StageQueue::new((degree + 8).next_power_of_two(), bits);
         parts!(Datapath {
             counted: DataReg::sized(degree - 1),
             owed: Reg::sized(degree - 1),
@@ -97,13 +95,11 @@ impl Datapath {
             unsettled_lanes: DataReg::sized(lanes),
             beliefs: Beliefs::new(layout),
             nodes: (0..lanes).map(|_| CheckNode::default()).collect(),
-            messages: Queue::new(checks.edges() / lanes, 4 * lanes),
+            messages: StageQueue::new(checks.edges() / lanes, 4 * lanes),
             waiting_extrinsics: waiting(8 * lanes),
             waiting_magnitudes: waiting(4 * lanes),
             waiting_places: waiting(place_bits + lanes),
-            lane_bits: int(layout.lane_bits()),
             place_bits: int(place_bits),
-            lane_mask: constant((1 << layout.lane_bits()) - 1),
         })
     }
 }
@@ -131,14 +127,11 @@ impl Logic for Datapath {
         for i in 0..3 {
             self.places[i + 1].d.next = self.places[i].q.val();
         }
-        self.beliefs.read_address.next =
-            self.places[0].q.val().get_bits::<16>(self.lane_bits.val().index());
-        self.beliefs.read_rotation.next =
-            bit_cast::<4>(self.places[0].q.val() & self.lane_mask.val());
+        self.beliefs.read_place.next = self.places[0].q.val();
         self.decision.next = self.beliefs.read_data.val().get_bit(7);
 
         self.decisions.next = 0.into();
-        self.odd.next = 0.into();
+        self.unsettling.next = 0.into();
         self.extrinsics.next = 0.into();
         self.magnitudes.next = 0.into();
         self.new_messages.next = 0.into();
@@ -156,11 +149,9 @@ impl Logic for Datapath {
                 self.waiting_extrinsics.popped.val().get_bits::<8>(8 * i);
             self.nodes[i].magnitude_again.next =
                 self.waiting_magnitudes.popped.val().get_bits::<4>(4 * i);
-            self.decisions.next = self
-                .decisions
-                .val()
-                .replace_bit(i, self.beliefs.read_data.val().get_bit(8 * i + 7));
-            self.odd.next = self.odd.val().replace_bit(i, self.nodes[i].odd.val());
+            self.decisions.next =
+                self.decisions.val().replace_bit(i, self.nodes[i].belief.val().get_bit(7));
+            self.unsettling.next = self.unsettling.val().replace_bit(i, self.nodes[i].odd.val());
             self.extrinsics.next = self.extrinsics.val()
                 | (self.nodes[i].extrinsic.val().get_bits::<128>(0) << (8 * i));
             self.magnitudes.next = self.magnitudes.val()
@@ -200,20 +191,16 @@ impl Logic for Datapath {
         self.write_one.d.next = self.load_one.val();
         self.beliefs.write_all.next = self.write_all.q.val();
         self.beliefs.write_one.next = self.write_one.q.val();
-        self.beliefs.write_address.next =
-            self.write_place.q.val().get_bits::<16>(self.lane_bits.val().index());
-        self.beliefs.write_rotation.next =
-            bit_cast::<4>(self.write_place.q.val() & self.lane_mask.val());
+        self.beliefs.write_place.next = self.write_place.q.val();
         self.beliefs.write_data.next = self.updated.val();
 
         self.old_decisions.d.next =
             self.waiting_places.popped.val().get_bits::<16>(self.place_bits.val().index());
-        self.unsettled_lanes.d.next = self.unsettled_lanes.q.val() | self.odd.val();
         if self.writing.q.val().get_bit(6) {
-            self.unsettled_lanes.d.next = self.unsettled_lanes.q.val()
-                | self.odd.val()
-                | (self.old_decisions.q.val() ^ self.new_decisions.val());
+            self.unsettling.next =
+                self.unsettling.val() | (self.old_decisions.q.val() ^ self.new_decisions.val());
         }
+        self.unsettled_lanes.d.next = self.unsettled_lanes.q.val() | self.unsettling.val();
         if self.begin.val() {
             self.unsettled_lanes.d.next = 0.into();
         }

@@ -4,13 +4,13 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::DecoderSettings;
 use spacefec_model::codes::ldpc::quantization::{LARGEST_SYMBOL, belief};
 
-use super::cursor::Cursor;
+use super::cursor::BeliefCursor;
 use super::dead_input::DeadInput;
 use super::layout::Layout;
 
 /// Writes the fill, the symbols and zeros for the punctured bits, and skips the padding.
 ///
-/// It follows the [`Unloader`](super::unloader::Unloader) through the columns, so that a block
+/// It follows the unloader through the columns, so that a block
 /// comes in while the last one's message leaves.
 #[derive(LogicBlock, Parts)]
 pub struct Loader {
@@ -59,7 +59,7 @@ pub struct Loader {
     ones: Reg<Word<2>>,
     alls: Reg<Word<2>>,
     input: Skid<8>,
-    cursor: Cursor,
+    cursor: BeliefCursor,
     beliefs: Table<8, 5>,
     watch: DeadInput,
     fill: Constant<Word<32>>,
@@ -77,7 +77,7 @@ impl Loader {
         parts!(Loader {
             restart: Reg::reset_to(true),
             filling: DataReg::sized(code.fill_bits()),
-            cursor: Cursor::new(layout, 0),
+            cursor: BeliefCursor::new(layout, 0),
             beliefs: Table::new(
                 (0..=255_u8).map(|symbol| belief(settings, symbol as i8) as u128 % 32),
             ),

@@ -29,8 +29,9 @@ use spacefec_model::codes::ldpc::{DecoderSettings, ParityChecks};
 use self::datapath::Datapath;
 use self::layout::Layout;
 use self::loader::Loader;
-use self::sequencer::Sequencer;
-use self::unloader::Unloader;
+use self::sequencer::LayerSequencer;
+use self::unloader::MessageUnloader;
+use crate::codes::outcome::Outcome;
 
 /// A layered sum-product decoder that stops when the parity checks hold. It equals the model's
 /// `Decoder::fixed_point` bit for bit.
@@ -55,18 +56,20 @@ pub struct LdpcDecoder {
     pub short_blocks: Signal<Out, Word<32>>,
     /// Whether it holds neither a whole block nor a message.
     pub idle: Signal<Out, bool>,
+    outcome: Signal<Local, Outcome>,
     loading: Reg<bool>,
     /// An iteration starts, or the block is done with.
     begin: Reg<bool>,
     release: Reg<bool>,
+    /// Whether this is a block's first iteration.
     fresh: DataReg<bool>,
     iterations: Reg<Word<7>>,
     at_limit: DataReg<bool>,
     failed: Reg<bool>,
     loader: Loader,
-    sequencer: Sequencer,
+    sequencer: LayerSequencer,
     datapath: Datapath,
-    unloader: Unloader,
+    unloader: MessageUnloader,
     short: Tally,
     /// Goes back to loading if an upset has left it neither loading nor iterating.
     stranded: Watchdog,
@@ -81,9 +84,9 @@ impl LdpcDecoder {
         parts!(LdpcDecoder {
             loading: Reg::reset_to(true),
             loader: Loader::new(settings, layout),
-            sequencer: Sequencer::new(&checks, layout),
+            sequencer: LayerSequencer::new(&checks, layout),
             datapath: Datapath::new(&checks, layout),
-            unloader: Unloader::new(settings.code(), layout),
+            unloader: MessageUnloader::new(settings.code(), layout),
             stranded: Watchdog::new(8),
             limit: constant(settings.iterations()),
         })
@@ -115,8 +118,10 @@ impl Logic for LdpcDecoder {
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.loader.s_axis);
         axis::link(&mut self.m_axis, &mut self.unloader.m_axis);
-        self.m_axis.tuser.next =
-            (bit_cast::<8>(self.iterations.q.val()) << 1) | self.failed.q.val();
+        self.outcome.next.failed = self.failed.q.val();
+        self.outcome.next.iterations = self.iterations.q.val();
+        self.outcome.next.confidence = 0.into();
+        self.m_axis.tuser.next = self.outcome.val().into();
         self.short.hit.next = self.loader.cut_short.val();
         self.short_blocks.next = self.short.count.val();
 

@@ -4,7 +4,7 @@ use spacefec_hdl::prelude::*;
 
 /// A FIFO without flags: the schedule sees to it that it neither overflows nor runs dry.
 #[derive(LogicBlock, Parts)]
-pub struct Queue {
+pub struct StageQueue {
     /// Reset empties it and goes back to the first word.
     pub clock: Signal<In, Domain>,
     pub push: Signal<In, bool>,
@@ -17,9 +17,9 @@ pub struct Queue {
     read: Reg<Word<17>>,
 }
 
-impl Queue {
+impl StageQueue {
     pub fn new(words: usize, bits: usize) -> Self {
-        parts!(Queue {
+        parts!(StageQueue {
             ram: Ram::new(words).sized(bits),
             written: Reg::sized(clog2(words)),
             read: Reg::sized(clog2(words)),
@@ -27,7 +27,7 @@ impl Queue {
     }
 }
 
-impl Logic for Queue {
+impl Logic for StageQueue {
     #[hdl_gen]
     fn update(&mut self) {
         self.ram.write_enable.next = self.push.val();

@@ -13,8 +13,8 @@ pub struct Rotator {
     pub bytes: Signal<In, Word<128>>,
     pub amount: Signal<In, Word<4>>,
     pub rotated: Signal<Out, Word<128>>,
-    early: Stage,
-    late: Stage,
+    early: RotatorStage,
+    late: RotatorStage,
     late_amount: DataReg<Word<4>>,
 }
 
@@ -33,8 +33,8 @@ impl Rotator {
         // The first stage is the smaller, since a RAM's output is late in its clock.
         let bits = clog2(lanes);
         parts!(Rotator {
-            early: Stage::new(lanes, 0..bits / 2, &down),
-            late: Stage::new(lanes, bits / 2..bits, &down),
+            early: RotatorStage::new(lanes, 0..bits / 2, &down),
+            late: RotatorStage::new(lanes, bits / 2..bits, &down),
         })
     }
 }
@@ -53,7 +53,7 @@ impl Logic for Rotator {
 
 /// Rotates by some of the amount's bits, into a register.
 #[derive(LogicBlock, Parts)]
-struct Stage {
+struct RotatorStage {
     pub clock: Signal<In, Domain>,
     pub bytes: Signal<In, Word<128>>,
     pub amount: Signal<In, Word<4>>,
@@ -67,9 +67,9 @@ struct Stage {
     used: Constant<Word<128>>,
 }
 
-impl Stage {
+impl RotatorStage {
     fn new(lanes: usize, bits: Range<usize>, down: &dyn Fn(usize) -> usize) -> Self {
-        parts!(Stage {
+        parts!(RotatorStage {
             result: DataReg::sized(8 * lanes),
             down: bits.clone().map(|bit| int(8 * down(1 << bit))).collect(),
             up: bits.clone().map(|bit| int(8 * (lanes - down(1 << bit)))).collect(),
@@ -79,7 +79,7 @@ impl Stage {
     }
 }
 
-impl Logic for Stage {
+impl Logic for RotatorStage {
     #[hdl_gen]
     fn update(&mut self) {
         self.moving.next = self.bytes.val();

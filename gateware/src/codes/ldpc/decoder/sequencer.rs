@@ -6,12 +6,23 @@ use spacefec_model::codes::ldpc::ParityChecks;
 use super::layout::Layout;
 use super::schedule::{self, Step};
 
+/// A [`Step`] as the program holds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Instruction {
+    reads: bool,
+    completes: bool,
+    first: bool,
+    turns: bool,
+    ends: bool,
+    /// Its circulant's column, and its shift in lanes and in words.
+    column: Word<8>,
+    lanes: Word<4>,
+    words: Word<12>,
+}
+
 /// Says in each clock which place the lanes read.
-///
-/// A step is, from bit 0 up: the flags `reads`, `completes`, `first`, `turns` and `ends`, and at
-/// bits 8, 16 and 24 its circulant's column, shift in lanes and shift in words.
 #[derive(LogicBlock, Parts)]
-pub struct Sequencer {
+pub struct LayerSequencer {
     pub clock: Signal<In, Domain>,
     /// Starts an iteration.
     pub begin: Signal<In, bool>,
@@ -24,17 +35,17 @@ pub struct Sequencer {
     pub place: Signal<Out, Word<20>>,
     wraps: Signal<Local, bool>,
     word: Signal<Local, Word<12>>,
-    program: Table<10, 35>,
+    program: Table<10, { Instruction::BITS }>,
     running: Reg<bool>,
     /// The index of the step that is being looked up, of `step`, and of the loop's first step.
     next_index: DataReg<Word<10>>,
     index: DataReg<Word<10>>,
     loop_index: DataReg<Word<10>>,
-    step: DataReg<Word<35>>,
+    step: DataReg<Instruction>,
     /// Counts each lane's rows in the layer.
     rows: Counter,
-    /// The step, a clock later, with the row added to its shift.
-    flags: Reg<Word<5>>,
+    /// The step, a clock later: its five flags, and the rest with the row added to its shift.
+    flags: Reg<Instruction>,
     column: DataReg<Word<8>>,
     lane: DataReg<Word<4>>,
     sum: DataReg<Word<12>>,
@@ -47,32 +58,34 @@ pub struct Sequencer {
     lane_bits: Constant<Int>,
 }
 
-impl Sequencer {
+impl LayerSequencer {
     pub fn new(checks: &ParityChecks, layout: Layout) -> Self {
         let steps = schedule::program(checks, layout);
         let slack = (1 << layout.word_bits()) - layout.words;
         let coded = |(index, step): (usize, &Step)| {
-            let flags = [
-                step.read.is_some(),
-                step.completes,
-                step.first,
-                step.turns,
-                index + 1 == steps.len(),
-            ];
-            let fields = step.read.map_or(0, |circulant| {
-                let (lanes, words) =
-                    (circulant.shift / layout.words, circulant.shift % layout.words);
-                (circulant.column | lanes << 8 | (words + slack) << 16) as u128
+            let (column, lanes, words) = step.read.map_or((0, 0, 0), |read| {
+                (read.column, read.shift / layout.words, read.shift % layout.words + slack)
             });
-            fields << 8 | flags.iter().rfold(0, |word, &flag| word << 1 | u128::from(flag))
+            let instruction = Instruction {
+                reads: step.read.is_some(),
+                completes: step.completes,
+                first: step.first,
+                turns: step.turns,
+                ends: index + 1 == steps.len(),
+                column: Word::new(column as u128),
+                lanes: Word::new(lanes as u128),
+                words: Word::new(words as u128),
+            };
+            instruction.to_number()
         };
         let index_bits = clog2(steps.len());
-        parts!(Sequencer {
+        parts!(LayerSequencer {
             program: Table::new(steps.iter().enumerate().map(coded)),
             next_index: DataReg::sized(index_bits),
             index: DataReg::sized(index_bits),
             loop_index: DataReg::sized(index_bits),
             rows: Counter::new(layout.words),
+            flags: Reg::sized(5),
             sum: DataReg::sized(layout.word_bits() + 1),
             slack: constant(slack),
             word_mask: constant((1 << layout.word_bits()) - 1),
@@ -83,39 +96,37 @@ impl Sequencer {
     }
 }
 
-impl Logic for Sequencer {
+impl Logic for LayerSequencer {
     #[hdl_gen]
     fn update(&mut self) {
         self.rows.clock.next.rst = !self.running.q.val();
         self.busy.next = self.running.q.val();
 
         // Three clocks of reset reach `step`. The step behind the last is idle, as the first is.
-        self.running.d.next =
-            self.begin.val() | (self.running.q.val() & !self.step.q.val().get_bit(4));
+        self.running.d.next = self.begin.val() | (self.running.q.val() & !self.step.q.val().ends);
         self.next_index.d.next = self.next_index.q.val() + 1;
-        if self.step.q.val().get_bit(3) & !self.rows.last.val() {
+        if self.step.q.val().turns & !self.rows.last.val() {
             self.next_index.d.next = self.loop_index.q.val();
         }
-        if !self.running.q.val() | self.step.q.val().get_bit(4) {
+        if !self.running.q.val() | self.step.q.val().ends {
             self.next_index.d.next = 0.into();
         }
         self.program.x.next = self.next_index.q.val();
-        self.step.d.next = self.program.y.val();
+        self.step.d.next = self.program.y.val().into();
         self.index.d.next = self.next_index.q.val();
-        if self.step.q.val().get_bit(2) {
+        if self.step.q.val().first {
             self.loop_index.d.next = self.index.q.val();
         }
 
-        self.flags.d.next = self.step.q.val().get_bits::<5>(0);
-        self.column.d.next = self.step.q.val().get_bits::<8>(8);
-        self.lane.d.next = self.step.q.val().get_bits::<4>(16);
-        self.sum.d.next =
-            self.step.q.val().get_bits::<12>(24) + bit_cast::<12>(self.rows.count.val());
-        self.rows.step.next = self.flags.q.val().get_bit(3);
+        self.flags.d.next = self.step.q.val();
+        self.column.d.next = self.step.q.val().column;
+        self.lane.d.next = self.step.q.val().lanes;
+        self.sum.d.next = self.step.q.val().words + bit_cast::<12>(self.rows.count.val());
+        self.rows.step.next = self.flags.q.val().turns;
 
-        self.read.next = self.flags.q.val().get_bit(0);
-        self.completes.next = self.flags.q.val().get_bit(1);
-        self.finished.next = self.flags.q.val().get_bit(4);
+        self.read.next = self.flags.q.val().reads;
+        self.completes.next = self.flags.q.val().completes;
+        self.finished.next = self.flags.q.val().ends;
         self.wraps.next = self.sum.q.val().get_bit(self.word_bits.val().index());
         self.word.next = self.sum.q.val();
         if !self.wraps.val() {

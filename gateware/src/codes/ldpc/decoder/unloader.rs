@@ -3,7 +3,7 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::LdpcCode;
 
-use super::cursor::Cursor;
+use super::cursor::BeliefCursor;
 use super::layout::Layout;
 
 /// Eight reads, their latency and the handshake.
@@ -11,7 +11,7 @@ pub const CLOCKS_PER_BYTE: usize = 13;
 
 /// Gathers each byte a bit a clock, once the one before it has left.
 #[derive(LogicBlock, Parts)]
-pub struct Unloader {
+pub struct MessageUnloader {
     pub clock: Signal<In, Domain>,
     pub start: Signal<In, bool>,
     /// Whether a message is leaving, and the first column that it still needs.
@@ -30,20 +30,20 @@ pub struct Unloader {
     coming: Reg<Word<4>>,
     byte: DataReg<Word<8>>,
     valid: Reg<bool>,
-    cursor: Cursor,
+    cursor: BeliefCursor,
     bytes: Counter,
 }
 
-impl Unloader {
+impl MessageUnloader {
     pub fn new(code: LdpcCode, layout: Layout) -> Self {
-        parts!(Unloader {
-            cursor: Cursor::new(layout, code.fill_bits()),
+        parts!(MessageUnloader {
+            cursor: BeliefCursor::new(layout, code.fill_bits()),
             bytes: Counter::new(code.message_bytes()),
         })
     }
 }
 
-impl Logic for Unloader {
+impl Logic for MessageUnloader {
     #[hdl_gen]
     fn update(&mut self) {
         self.m_axis.tdata.next = self.byte.q.val();

@@ -3,17 +3,19 @@
 mod corrector;
 mod multiplier;
 mod pipeline;
+mod readout;
 mod runs;
 mod search;
 mod solver;
 mod syndromes;
 mod weave;
 
-pub use corrector::{Corrector, Speed};
+pub use corrector::{RsCorrector, Speed};
+pub(crate) use readout::Corrections;
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 
-/// A [`Corrector`] for a byte a clock, behind a guard that holds codeblocks to their length.
+/// A [`RsCorrector`] for a byte a clock, behind a guard that holds codeblocks to their length.
 #[derive(LogicBlock, Parts, Core)]
 pub struct RsDecoder {
     /// The clock and reset.
@@ -30,7 +32,7 @@ pub struct RsDecoder {
     /// Such frames: a short one is completed with zeros, a long one cut.
     pub length_errors: EventCount,
     guard: FrameGuard,
-    corrector: Corrector,
+    corrector: RsCorrector,
 }
 
 impl RsDecoder {
@@ -38,7 +40,7 @@ impl RsDecoder {
     pub fn new(code: ReedSolomonCode) -> Self {
         parts!(RsDecoder {
             guard: FrameGuard::new(code.codeblock_bytes(), 0),
-            corrector: Corrector::new(code, Speed::ByteAClock),
+            corrector: RsCorrector::new(code, Speed::ByteAClock),
         })
     }
 }

@@ -3,11 +3,35 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 
-use super::search::Search;
+use super::search::ChienSearch;
 use super::solver::{Folding, Solver};
 use super::syndromes::Syndromes;
+use super::weave::Address;
 
-/// Reads codewords a symbol a clock, and gives every symbol's error and each codeword's result.
+/// A symbol's error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub(super) struct ErrorValue {
+    pub valid: bool,
+    pub address: Address,
+    pub value: Word<8>,
+}
+
+/// A codeword's corrections, or none if it failed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub(super) struct Finding {
+    pub corrections: Word<5>,
+    pub failed: bool,
+}
+
+/// A codeword's finding, the corrections of its block so far, and whether any of that failed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub(super) struct Decision {
+    pub own: Finding,
+    pub total: Word<8>,
+    pub any_failed: bool,
+}
+
+/// Reads codewords a symbol a clock, and gives every symbol's error and each codeword's decision.
 ///
 /// It never stalls: a codeword starts only when the memories have room for all that follows from
 /// it, and no sooner than the slowest stage allows. So no register here needs an enable.
@@ -18,20 +42,19 @@ pub(super) struct Pipeline {
     pub stored: Signal<In, bool>,
     /// Whether a codeword is being read, where, and the symbol two clocks later.
     pub reading: Signal<Out, bool>,
-    pub read_address: Signal<Out, Word<14>>,
+    pub read_address: Signal<Out, Address>,
     pub symbol: Signal<In, Word<8>>,
     /// A strobe as a block's last codeword starts to be read.
     pub emptied: Signal<Out, bool>,
-    pub error_valid: Signal<Out, bool>,
-    pub error_address: Signal<Out, Word<14>>,
-    pub error: Signal<Out, Word<8>>,
-    /// A codeword's corrections and above them whether it failed; then the corrections of its
-    /// block so far, and whether any of that failed.
-    pub result_valid: Signal<Out, bool>,
-    pub result_row: Signal<Out, Word<6>>,
-    pub result: Signal<Out, Word<15>>,
-    /// A strobe with a block's last result.
+    pub error: Signal<Out, ErrorValue>,
+    /// Whether a codeword is decided, its row, and the decision.
+    pub decides: Signal<Out, bool>,
+    pub row: Signal<Out, Word<6>>,
+    pub decision: Signal<Out, Decision>,
+    /// A strobe with a block's last decision.
     pub decoded: Signal<Out, bool>,
+    error_address: Signal<Local, Address>,
+    /// The stored blocks whose last codeword has not started.
     waiting: Reg<Word<2>>,
     starts: Signal<Local, bool>,
     busy: Reg<bool>,
@@ -44,11 +67,11 @@ pub(super) struct Pipeline {
     emptying: Reg<bool>,
     syndromes: Syndromes,
     solver: Solver,
-    search: Search,
+    search: ChienSearch,
     error_row: Counter,
     /// The end of a search, one to three clocks later.
     searched: Reg<Word<3>>,
-    outcome: DataReg<Word<6>>,
+    finding: DataReg<Finding>,
     total: Reg<Word<8>>,
     any_failed: Reg<bool>,
     result_lane: Counter,
@@ -76,7 +99,7 @@ impl Pipeline {
             read_row: Counter::new(depth * stored_blocks),
             syndromes: Syndromes::new(code),
             solver: Solver::new(code, folding),
-            search: Search::new(code),
+            search: ChienSearch::new(code),
             error_row: Counter::new(depth * blocks),
             result_lane: Counter::new(depth),
             result_rows: Counter::new(depth * blocks),
@@ -100,8 +123,8 @@ impl Logic for Pipeline {
         self.waiting.d.next = self.waiting.q.val() + self.stored.val() - self.emptying.q.val();
         self.emptied.next = self.emptying.q.val();
         self.reading.next = self.busy.q.val();
-        self.read_address.next = (self.read_row.count.val().get_bits::<14>(0) << 8)
-            | bit_cast::<14>(self.pace.count.val().get_bits::<8>(0));
+        self.read_address.next.row = self.read_row.count.val().get_bits::<6>(0);
+        self.read_address.next.column = self.pace.count.val().get_bits::<8>(0);
 
         self.syndromes.symbol.next = self.symbol.val();
         self.syndromes.first.next = self.firsts.q.val().get_bit(2);
@@ -115,32 +138,35 @@ impl Logic for Pipeline {
             self.search.coefficients[i].next = self.solver.coefficients[i].val();
         }
         self.error_row.step.next = self.search.last.val();
-        self.error_valid.next = self.search.valid.val();
-        self.error_address.next = (self.error_row.count.val().get_bits::<14>(0) << 8)
-            | bit_cast::<14>(self.search.column.val());
-        self.error.next = self.search.error.val();
+        self.error_address.next.row = self.error_row.count.val().get_bits::<6>(0);
+        self.error_address.next.column = self.search.column.val();
+        self.error.next.valid = self.search.valid.val();
+        self.error.next.address = self.error_address.val();
+        self.error.next.value = self.search.error.val();
 
         self.searched.d.next = (self.searched.q.val() << 1) | self.search.last.val();
         if self.searched.q.val().get_bit(0) {
-            self.outcome.d.next = bit_cast::<6>(self.search.roots.val());
+            self.finding.d.next.failed = self.search.failed.val();
+            self.finding.d.next.corrections = self.search.roots.val();
             if self.search.failed.val() {
-                self.outcome.d.next = 32.into();
+                self.finding.d.next.corrections = 0.into();
             }
         }
         if self.searched.q.val().get_bit(1) {
-            self.total.d.next = self.total.q.val() + (self.outcome.q.val().get_bits::<8>(0) & 31);
-            self.any_failed.d.next = self.any_failed.q.val() | self.outcome.q.val().get_bit(5);
+            self.total.d.next =
+                self.total.q.val() + bit_cast::<8>(self.finding.q.val().corrections);
+            self.any_failed.d.next = self.any_failed.q.val() | self.finding.q.val().failed;
         } else if self.searched.q.val().get_bit(2) & self.result_lane.last.val() {
             self.total.d.next = 0.into();
             self.any_failed.d.next = false;
         }
         self.result_lane.step.next = self.searched.q.val().get_bit(2);
         self.result_rows.step.next = self.searched.q.val().get_bit(2);
-        self.result_valid.next = self.searched.q.val().get_bit(2);
-        self.result_row.next = self.result_rows.count.val().get_bits::<6>(0);
-        self.result.next = (bit_cast::<15>(self.any_failed.q.val()) << 14)
-            | (bit_cast::<15>(self.total.q.val()) << 6)
-            | bit_cast::<15>(self.outcome.q.val());
+        self.decides.next = self.searched.q.val().get_bit(2);
+        self.row.next = self.result_rows.count.val().get_bits::<6>(0);
+        self.decision.next.own = self.finding.q.val();
+        self.decision.next.total = self.total.q.val();
+        self.decision.next.any_failed = self.any_failed.q.val();
         self.decoded.next = self.searched.q.val().get_bit(2) & self.result_lane.last.val();
     }
 }

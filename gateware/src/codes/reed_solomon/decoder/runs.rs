@@ -4,6 +4,9 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::reed_solomon::ReedSolomonCode;
 use spacefec_model::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
 
+use super::pipeline::ErrorValue;
+use super::weave::Address;
+
 /// Says whether two of a codeblock's first four bytes are corrected, or two of its last four.
 ///
 /// **Latency:** two clocks.
@@ -11,10 +14,7 @@ use spacefec_model::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
 pub(super) struct Runs {
     /// Reset starts a codeblock.
     pub clock: Signal<In, Domain>,
-    /// Whether there is an error value, its codeword above its place there, and the value.
-    pub valid: Signal<In, bool>,
-    pub address: Signal<In, Word<14>>,
-    pub error: Signal<In, Word<8>>,
+    pub error: Signal<In, ErrorValue>,
     pub found: Signal<Out, bool>,
     /// Bit 0 is for the start and bit 1 for the end.
     here: Signal<Local, Word<2>>,
@@ -22,14 +22,17 @@ pub(super) struct Runs {
     corrected: Reg<bool>,
     once: Reg<Word<2>>,
     twice: Reg<bool>,
-    first: Vec<Constant<Word<14>>>,
-    last: Vec<Constant<Word<14>>>,
+    first: Vec<Constant<Address>>,
+    last: Vec<Constant<Address>>,
 }
 
 impl Runs {
     pub fn new(code: ReedSolomonCode) -> Self {
         const { assert!(RUN_BYTES == 2) };
-        let address = |byte: usize| constant(((byte % code.depth()) << 8) | (byte / code.depth()));
+        let depth = code.depth() as u128;
+        let place =
+            |byte: u128| Address { column: (byte / depth).into(), row: (byte % depth).into() };
+        let address = |byte: usize| Constant::new(place(byte as u128));
         parts!(Runs {
             first: (0..EDGE_BYTES).map(address).collect(),
             last: (0..code.codeblock_bytes()).rev().take(EDGE_BYTES).map(address).collect(),
@@ -42,15 +45,15 @@ impl Logic for Runs {
     fn update(&mut self) {
         self.here.next = 0.into();
         for i in 0..self.first.len() {
-            if self.address.val() == self.first[i].val() {
+            if self.error.val().address == self.first[i].val() {
                 self.here.next = self.here.val() | 1;
             }
-            if self.address.val() == self.last[i].val() {
+            if self.error.val().address == self.last[i].val() {
                 self.here.next = self.here.val() | 2;
             }
         }
         self.at_edge.d.next = self.here.val();
-        self.corrected.d.next = self.valid.val() & self.error.val().any();
+        self.corrected.d.next = self.error.val().valid & self.error.val().value.any();
         if self.corrected.q.val() {
             self.once.d.next = self.once.q.val() | self.at_edge.q.val();
             self.twice.d.next =

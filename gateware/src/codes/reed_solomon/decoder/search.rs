@@ -8,11 +8,19 @@ use super::multiplier::{Multiplier, inverses, times_beta};
 /// The clocks from `load` to the error of a codeword's last symbol.
 pub(super) const SEARCH_LATENCY: usize = 7;
 
+/// The sums of the evaluator's terms, and of the locator's even and odd terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Sums {
+    evaluator: Word<8>,
+    even: Word<8>,
+    odd: Word<8>,
+}
+
 /// Gives the error of each symbol that was sent, a clock each, from the last to the first.
 ///
 /// The virtual fill is not searched, so a root there leaves the count short and the codeword fails.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Search {
+pub(super) struct ChienSearch {
     pub clock: Signal<In, Domain>,
     /// Takes the solver's results.
     pub load: Signal<In, bool>,
@@ -32,9 +40,8 @@ pub(super) struct Search {
     evaluator_steps: Vec<XorMatrix<8, 8>>,
     locator: Vec<DataReg<Word<8>>>,
     locator_steps: Vec<XorMatrix<8, 8>>,
-    sum: Signal<Local, Word<24>>,
-    /// The sums of the evaluator's terms, and of the locator's even and odd terms.
-    sums: DataReg<Word<24>>,
+    sum: Signal<Local, Sums>,
+    sums: DataReg<Sums>,
     inverses: Rom<8, 8>,
     inverse: DataReg<Word<8>>,
     numerators: DataReg<Word<16>>,
@@ -53,13 +60,13 @@ pub(super) struct Search {
     locator_start: Constant<Int>,
 }
 
-impl Search {
+impl ChienSearch {
     pub fn new(code: ReedSolomonCode) -> Self {
         let count = code.correctable() as isize;
         let terms = || (0..count).map(|_| DataReg::default()).collect();
         // The solver's evaluator is the part above the 2E syndromes, which Forney's factor follows.
         let lowest = code.first_root() + 2 * count;
-        parts!(Search {
+        parts!(ChienSearch {
             coefficients: (0..=2 * count).map(|_| Signal::default()).collect(),
             evaluator: terms(),
             evaluator_steps: (0..count).map(|i| times_beta(-(lowest + i))).collect(),
@@ -73,10 +80,12 @@ impl Search {
     }
 }
 
-impl Logic for Search {
+impl Logic for ChienSearch {
     #[hdl_gen]
     fn update(&mut self) {
-        self.sum.next = 256.into();
+        self.sum.next.evaluator = 0.into();
+        self.sum.next.even = 1.into();
+        self.sum.next.odd = 0.into();
         for i in 0..self.locator.len() {
             self.evaluator_steps[i].x.next = self.evaluator[i].q.val();
             self.locator_steps[i].x.next = self.locator[i].q.val();
@@ -87,20 +96,23 @@ impl Logic for Search {
                 self.locator[i].d.next =
                     self.coefficients[self.locator_start.val().index() + i].val();
             }
-            self.sum.next = self.sum.val()
-                ^ self.evaluator[i].q.val().get_bits::<24>(0)
-                ^ (self.locator[i].q.val().get_bits::<24>(0) << (16 - 8 * (i & 1)));
+            self.sum.next.evaluator = self.sum.val().evaluator ^ self.evaluator[i].q.val();
+            if (i & 1) == 0 {
+                self.sum.next.odd = self.sum.val().odd ^ self.locator[i].q.val();
+            } else {
+                self.sum.next.even = self.sum.val().even ^ self.locator[i].q.val();
+            }
         }
         self.sums.d.next = self.sum.val();
 
         // The odd terms are x times the locator's derivative.
-        self.is_root.d.next = (self.is_root.q.val() << 1)
-            | (self.sums.q.val().get_bits::<8>(8) == self.sums.q.val().get_bits::<8>(16));
+        self.is_root.d.next =
+            (self.is_root.q.val() << 1) | (self.sums.q.val().even == self.sums.q.val().odd);
         self.inverses.read_enable.next = true;
-        self.inverses.read_address.next = self.sums.q.val().get_bits::<8>(16);
+        self.inverses.read_address.next = self.sums.q.val().odd;
         self.inverse.d.next = self.inverses.read_data.val();
         self.numerators.d.next =
-            (self.numerators.q.val() << 8) | bit_cast::<16>(self.sums.q.val().get_bits::<8>(0));
+            (self.numerators.q.val() << 8) | bit_cast::<16>(self.sums.q.val().evaluator);
         self.forney.a.next = self.numerators.q.val().get_bits::<8>(8);
         self.forney.b.next = self.inverse.q.val();
         self.value.d.next = 0.into();

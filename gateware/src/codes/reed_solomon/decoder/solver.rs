@@ -146,7 +146,6 @@ impl Logic for Solver {
             self.delta[i - 1].d.next = self.delta[i].q.val();
             self.theta[i - 1].d.next = self.theta[i].q.val();
         }
-        self.sum.next = 0.into();
         for lane in 0..self.products.len() {
             // The product is formed a clock ahead, from the coefficient that is next in line.
             self.sum.next = 0.into();

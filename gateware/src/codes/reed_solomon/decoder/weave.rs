@@ -2,18 +2,24 @@
 
 use spacefec_hdl::prelude::*;
 
-/// Gives the address of each byte in a memory with a row of 256 for each codeword.
+/// A place in a memory that has a row for each codeword.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub(super) struct Address {
+    pub column: Word<8>,
+    pub row: Word<6>,
+}
+
+/// Gives the address of each byte.
 #[derive(LogicBlock, Parts)]
 pub(super) struct Weave {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
-    pub row: Signal<Out, Word<6>>,
-    pub column: Signal<Out, Word<8>>,
+    pub address: Signal<Out, Address>,
     /// Whether this is the last byte of a block.
     pub last: Signal<Out, bool>,
     lane: Counter,
     columns: Counter,
-    at: Reg<Word<6>>,
+    row: Reg<Word<6>>,
     /// From a row and whether the column is the last, the next row.
     next_row: Table<7, 6>,
 }
@@ -29,7 +35,7 @@ impl Weave {
         parts!(Weave {
             lane: Counter::new(depth),
             columns: Counter::new(columns),
-            at: Reg::sized(clog2(rows)),
+            row: Reg::sized(clog2(rows)),
             next_row: Table::new((0..rows).flat_map(next)),
         })
     }
@@ -40,12 +46,12 @@ impl Logic for Weave {
     fn update(&mut self) {
         self.lane.step.next = self.step.val();
         self.columns.step.next = self.step.val() & self.lane.last.val();
-        self.next_row.x.next = (bit_cast::<7>(self.at.q.val()) << 1) | self.columns.last.val();
+        self.next_row.x.next = (bit_cast::<7>(self.row.q.val()) << 1) | self.columns.last.val();
         if self.step.val() {
-            self.at.d.next = self.next_row.y.val();
+            self.row.d.next = self.next_row.y.val();
         }
-        self.row.next = self.at.q.val();
-        self.column.next = self.columns.count.val().get_bits::<8>(0);
+        self.address.next.row = self.row.q.val();
+        self.address.next.column = self.columns.count.val().get_bits::<8>(0);
         self.last.next = self.lane.last.val() & self.columns.last.val();
     }
 }

@@ -12,11 +12,11 @@ use spacefec_model::codes::turbo::TurboCode;
 use spacefec_model::codes::turbo::fixed_point::WINDOW;
 use spacefec_model::codes::turbo::trellis::STATES;
 
-use super::Metric;
 use super::branches::{Branches, Layout};
 use super::recursion::Recursion;
-use super::schedule::{self, BOUNDARY_LAG};
+use super::schedule::{self, BOUNDARY_LAG, Slot};
 use super::soft_output::{self, SoftOutput};
+use super::{Metric, Tag};
 
 /// Clocks from a slot's values to its step of the recursions.
 const BRANCH_LATENCY: usize = 2;
@@ -25,17 +25,12 @@ const BRANCH_LATENCY: usize = 2;
 #[derive(LogicBlock, Parts)]
 pub(super) struct ComponentDecoder {
     pub clock: Signal<In, Domain>,
-    /// The slot's word in the metric memory, and its flags as [`schedule::Schedule`] has them.
-    pub address: Signal<In, Word<9>>,
-    pub idle: Signal<In, bool>,
-    pub padding: Signal<In, bool>,
-    pub unstacking: Signal<In, bool>,
-    pub terminated: Signal<In, bool>,
+    pub slot: Signal<In, Slot>,
     /// Whether no earlier iteration has left starts for the backward recursion.
     pub first_iteration: Signal<In, bool>,
-    /// A clock after the slot: its values, and its place in the frame above a flag that it has one.
+    /// A clock after the slot: its values and its tag.
     pub values: Signal<In, Word<32>>,
-    pub tag: Signal<In, Word<15>>,
+    pub tag: Signal<In, Tag>,
     /// Whether there is a result, and for which place.
     pub valid: Signal<Out, bool>,
     pub place: Signal<Out, Word<14>>,
@@ -61,7 +56,7 @@ pub(super) struct ComponentDecoder {
     backward: Recursion,
     soft_output: SoftOutput,
     priors: Vec<DataReg<Metric>>,
-    tags: Vec<DataReg<Word<15>>>,
+    tags: Vec<DataReg<Tag>>,
     state_zero: Vec<Constant<Metric>>,
     value_bits: Constant<Int>,
     high_bits: Constant<Int>,
@@ -103,11 +98,11 @@ impl ComponentDecoder {
 impl Logic for ComponentDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        self.idles.d.next = (self.idles.q.val() << 1) | self.idle.val();
-        self.paddings.d.next = (self.paddings.q.val() << 1) | self.padding.val();
-        self.terminations.d.next = (self.terminations.q.val() << 1) | self.terminated.val();
-        self.unstackings.d.next = (self.unstackings.q.val() << 1) | self.unstacking.val();
-        self.addresses[0].d.next = self.address.val();
+        self.idles.d.next = (self.idles.q.val() << 1) | self.slot.val().idle;
+        self.paddings.d.next = (self.paddings.q.val() << 1) | self.slot.val().padding;
+        self.terminations.d.next = (self.terminations.q.val() << 1) | self.slot.val().terminated;
+        self.unstackings.d.next = (self.unstackings.q.val() << 1) | self.slot.val().unstacking;
+        self.addresses[0].d.next = self.slot.val().address;
         self.addresses[1].d.next = self.addresses[0].q.val();
         self.addresses[2].d.next = self.addresses[1].q.val();
         if self.idles.q.val().get_bit(1) {
@@ -115,7 +110,7 @@ impl Logic for ComponentDecoder {
         }
 
         self.value_stack.read_enable.next = true;
-        self.value_stack.read_address.next = self.address.val();
+        self.value_stack.read_address.next = self.slot.val().address;
         self.value_stack.write_enable.next = !self.idles.q.val().get_bit(0);
         self.value_stack.write_address.next = self.addresses[0].q.val();
         self.value_stack.write_data.next = (bit_cast::<48>(self.tag.val())
@@ -182,13 +177,13 @@ impl Logic for ComponentDecoder {
             self.priors[i].d.next = self.priors[i - 1].q.val();
         }
         self.tags[0].d.next =
-            self.value_stack.read_data.val().get_bits::<15>(self.value_bits.val().index());
+            (self.value_stack.read_data.val() >> self.value_bits.val().index()).into();
         for i in 1..self.tags.len() {
             self.tags[i].d.next = self.tags[i - 1].q.val();
         }
         self.soft_output.prior.next = self.priors[7].q.val();
-        self.valid.next = self.unstackings.q.val().get_bit(11) & self.tags[10].q.val().get_bit(0);
-        self.place.next = self.tags[10].q.val().get_bits::<14>(1);
+        self.valid.next = self.unstackings.q.val().get_bit(11) & self.tags[10].q.val().in_frame;
+        self.place.next = self.tags[10].q.val().place;
         self.result.next = self.soft_output.result.val();
         self.confidence.next = self.soft_output.confidence.val();
     }

@@ -16,15 +16,23 @@ mod unloader;
 use branches::Layout;
 use channel::ChannelMemory;
 use component::ComponentDecoder;
-use schedule::{Schedule, pass_clocks};
+use schedule::{Schedule, Slot, pass_clocks};
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::turbo::{CONVERGED, DecoderSettings, MOST_CONFIDENT};
-use unloader::{CLOCKS_PER_BYTE, Unloader};
+use unloader::{CLOCKS_PER_BYTE, FrameUnloader};
 
 use super::permutation::Permutation;
+use crate::codes::outcome::Outcome;
 
 /// A state, branch or path metric. Its width follows the settings, up to this.
 type Metric = Word<12>;
+
+/// Whether a slot has a bit of the frame, and the place of that bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Tag {
+    in_frame: bool,
+    place: Word<14>,
+}
 
 /// Turns codeblocks of soft symbols into frames, exactly as the model's fixed-point decoder does.
 ///
@@ -55,14 +63,14 @@ pub struct TurboDecoder {
     permutation: Permutation,
     component: ComponentDecoder,
     extrinsics: Ram<14, 9>,
-    unloader: Unloader,
+    unloader: FrameUnloader,
     /// The slot as the memories are addressed, as they answer, and as its values are ready.
     step: DataReg<Word<14>>,
-    tags: Vec<DataReg<Word<15>>>,
-    slots: Vec<Reg<Word<13>>>,
+    tags: Vec<DataReg<Tag>>,
+    slots: Vec<Reg<Slot>>,
     values: DataReg<Word<32>>,
     confidence: DataReg<Word<4>>,
-    report: Reg<Word<12>>,
+    report: Reg<Outcome>,
     soft_bits: Constant<Int>,
     extrinsic_bits: Constant<Int>,
     /// The bits of a prior, and those of them above a channel value and above an extrinsic value.
@@ -92,7 +100,7 @@ impl TurboDecoder {
             permutation: Permutation::new(code),
             component: ComponentDecoder::new(code, layout),
             extrinsics: Ram::new(code.frame_bits()).sized(format.extrinsic_bits() + 1),
-            unloader: Unloader::new(code.frame_bits()),
+            unloader: FrameUnloader::new(code.frame_bits()),
             step: DataReg::sized(place_bits),
             tags: (0..3).map(|_| DataReg::sized(place_bits + 1)).collect(),
             slots: vec![Reg::default(), Reg::default()],
@@ -124,40 +132,35 @@ impl Logic for TurboDecoder {
         self.permutation.step.next = self.schedule.in_frame.val();
         self.permutation.clock.next.rst = self.clock.val().rst | self.schedule.draining.val();
         self.step.d.next = self.schedule.step.val();
+        self.tags[0].d.next.in_frame = self.schedule.in_frame.val() & !self.unloader.busy.val();
         if self.unloader.busy.val() {
-            self.tags[0].d.next = bit_cast::<15>(self.unloader.place.val()) << 1;
+            self.tags[0].d.next.place = self.unloader.place.val();
         } else if self.second.val() {
-            self.tags[0].d.next =
-                (bit_cast::<15>(self.permutation.place.val()) << 1) | self.schedule.in_frame.val();
+            self.tags[0].d.next.place = self.permutation.place.val();
         } else {
-            self.tags[0].d.next =
-                (bit_cast::<15>(self.schedule.step.val()) << 1) | self.schedule.in_frame.val();
+            self.tags[0].d.next.place = self.schedule.step.val();
         }
-        self.slots[0].d.next = (bit_cast::<13>(self.schedule.address.val()) << 4)
-            | (bit_cast::<13>(self.schedule.terminated.val()) << 3)
-            | (bit_cast::<13>(self.schedule.unstacking.val()) << 2)
-            | (bit_cast::<13>(self.schedule.padding.val()) << 1)
-            | self.schedule.idle.val();
+        self.slots[0].d.next = self.schedule.current.val();
 
         // The memories.
         self.channel.second.next = self.second.val();
         self.channel.step.next = self.step.q.val();
-        self.channel.place.next = self.tags[0].q.val().get_bits::<14>(1);
+        self.channel.place.next = self.tags[0].q.val().place;
         self.extrinsics.read_enable.next = true;
-        self.extrinsics.read_address.next = self.tags[0].q.val().get_bits::<14>(1);
+        self.extrinsics.read_address.next = self.tags[0].q.val().place;
         self.unloader.decision.next = self.extrinsics.read_data.val().get_bit(0);
         self.tags[1].d.next = self.tags[0].q.val();
         self.slots[1].d.next = self.slots[0].q.val();
 
         // The values. Of the terminating bits only component a's were sent.
         self.systematic.next = bit_cast::<9>(self.channel.systematic.val());
-        if self.second.val() & !self.tags[1].q.val().get_bit(0) {
+        if self.second.val() & !self.tags[1].q.val().in_frame {
             self.systematic.next = 0.into();
         } else if self.systematic.val().get_bit(self.soft_bits.val().index() - 1) {
             self.systematic.next = self.systematic.val() | self.above_channel.val();
         }
         self.extrinsic.next = self.extrinsics.read_data.val() >> 1;
-        if (self.schedule.pass.val() == 0) | !self.tags[1].q.val().get_bit(0) {
+        if (self.schedule.pass.val() == 0) | !self.tags[1].q.val().in_frame {
             self.extrinsic.next = 0.into();
         } else if self.extrinsic.val().get_bit(self.extrinsic_bits.val().index() - 1) {
             self.extrinsic.next = self.extrinsic.val() | self.above_extrinsic.val();
@@ -168,11 +171,7 @@ impl Logic for TurboDecoder {
             );
         self.tags[2].d.next = self.tags[1].q.val();
 
-        self.component.address.next = self.slots[1].q.val().get_bits::<9>(4);
-        self.component.terminated.next = self.slots[1].q.val().get_bit(3);
-        self.component.unstacking.next = self.slots[1].q.val().get_bit(2);
-        self.component.padding.next = self.slots[1].q.val().get_bit(1);
-        self.component.idle.next = self.slots[1].q.val().get_bit(0);
+        self.component.slot.next = self.slots[1].q.val();
         self.component.first_iteration.next = (self.schedule.pass.val() >> 1) == 0;
         self.component.values.next = self.values.q.val();
         self.component.tag.next = self.tags[2].q.val();
@@ -189,10 +188,10 @@ impl Logic for TurboDecoder {
             self.confidence.d.next = self.component.confidence.val();
         }
         if self.schedule.done.val() & !self.m_axis.tvalid.val() {
-            self.report.d.next = (bit_cast::<12>(self.confidence.q.val()) << 8)
-                | (bit_cast::<12>((self.schedule.pass.val() >> 1) + 1) << 1)
-                | (self.confidence.q.val() < self.converged.val());
+            self.report.d.next.failed = self.confidence.q.val() < self.converged.val();
+            self.report.d.next.iterations = bit_cast::<7>((self.schedule.pass.val() >> 1) + 1);
+            self.report.d.next.confidence = self.confidence.q.val();
         }
-        self.m_axis.tuser.next = self.report.q.val();
+        self.m_axis.tuser.next = self.report.q.val().into();
     }
 }

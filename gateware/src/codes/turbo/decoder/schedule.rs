@@ -31,6 +31,19 @@ enum Phase {
     Draining,
 }
 
+/// A clock of a pass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub(super) struct Slot {
+    /// Whether it lies between two windows, or before the first bit time.
+    pub idle: bool,
+    pub padding: bool,
+    /// Whether the backward recursion has a bit time in it, and is in the last window.
+    pub unstacking: bool,
+    pub terminated: bool,
+    /// Its word in the metric memory.
+    pub address: Word<9>,
+}
+
 /// Counts slots, windows and passes. The outputs of a slot come from registers.
 ///
 /// A pass is an idle slot and [`WINDOW`] bit times for each window, the same once more for the
@@ -49,15 +62,7 @@ pub(super) struct Schedule {
     pub draining: Signal<Out, bool>,
     /// The passes before this one. Odd ones are component b's.
     pub pass: Signal<Out, Word<6>>,
-    /// The slot's word in the metric memory.
-    pub address: Signal<Out, Word<9>>,
-    /// Whether the slot lies between two windows, or before the first bit time.
-    pub idle: Signal<Out, bool>,
-    pub padding: Signal<Out, bool>,
-    /// Whether the backward recursion has a bit time in this slot.
-    pub unstacking: Signal<Out, bool>,
-    /// Whether the backward recursion is in the last window.
-    pub terminated: Signal<Out, bool>,
+    pub current: Signal<Out, Slot>,
     /// The forward recursion's bit time, and whether it carries a bit of the frame.
     pub step: Signal<Out, Word<14>>,
     pub in_frame: Signal<Out, bool>,
@@ -161,11 +166,11 @@ impl Logic for Schedule {
             !self.between.val() & (self.time.q.val() < self.frame_bits.val());
 
         self.pass.next = self.passes.q.val();
-        self.address.next = self.slot_address.q.val();
-        self.idle.next = self.slot_idle.q.val();
-        self.padding.next = self.slot_time.q.val().get_bit(14);
-        self.unstacking.next = self.slot_unstacking.q.val();
-        self.terminated.next = self.slot_terminated.q.val();
+        self.current.next.address = self.slot_address.q.val();
+        self.current.next.idle = self.slot_idle.q.val();
+        self.current.next.padding = self.slot_time.q.val().get_bit(14);
+        self.current.next.unstacking = self.slot_unstacking.q.val();
+        self.current.next.terminated = self.slot_terminated.q.val();
         self.step.next = self.slot_time.q.val().get_bits::<14>(0);
         self.in_frame.next = self.slot_in_frame.q.val();
     }

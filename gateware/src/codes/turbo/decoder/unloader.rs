@@ -7,7 +7,7 @@ pub(super) const CLOCKS_PER_BYTE: usize = 11;
 
 /// Reads eight decisions, offers their byte, and goes on once it has been taken.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Unloader {
+pub(super) struct FrameUnloader {
     pub clock: Signal<In, Domain>,
     pub start: Signal<In, bool>,
     /// High from the clock after `start` until the last byte has been taken.
@@ -27,13 +27,13 @@ pub(super) struct Unloader {
     last: Reg<bool>,
 }
 
-impl Unloader {
+impl FrameUnloader {
     pub(super) fn new(frame_bits: usize) -> Self {
-        parts!(Unloader { places: Counter::new(frame_bits) })
+        parts!(FrameUnloader { places: Counter::new(frame_bits) })
     }
 }
 
-impl Logic for Unloader {
+impl Logic for FrameUnloader {
     #[hdl_gen]
     fn update(&mut self) {
         self.busy.next = self.active.q.val();

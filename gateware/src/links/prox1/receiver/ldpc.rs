@@ -9,8 +9,7 @@ use spacefec_model::links::prox1::receiver::codeword_link;
 use super::run::RunOut;
 use crate::codes::ldpc::LdpcDecoder;
 use crate::codes::randomizer::Lfsr;
-use crate::links::tm::block_receiver::SoftSynchronizer;
-use crate::links::tm::receiver::tuser;
+use crate::links::tm::receiver::{SoftSynchronizer, SyncState, tuser};
 
 /// Finds the codewords, derandomizes and decodes them. A failed one is passed on all the same.
 ///
@@ -129,7 +128,8 @@ impl Logic for LdpcFront {
             } else if !self.synchronizer.reports.tvalid.val() {
                 // Once lock is lost, the next codeword can only come after a gap.
                 self.closed.d.next = self.flushed.q.val()
-                    | (self.open.q.val() & !self.synchronizer.state.val().any());
+                    | (self.open.q.val()
+                        & (self.synchronizer.status.val().state == SyncState::Search));
                 self.finished.d.next = self.flushed.q.val();
             }
         }
@@ -148,7 +148,7 @@ impl Logic for LdpcFront {
         self.begins.next = self.beginning.q.val();
         self.origin.next = self.start.q.val();
         self.inverted.next = self.turned.q.val();
-        self.locked.next = self.synchronizer.state.val().get_bit(1);
+        self.locked.next = bit_cast::<2>(self.synchronizer.status.val().state).get_bit(1);
         self.failed_codewords.next = self.failures.count.val();
     }
 }

@@ -6,7 +6,7 @@ use spacefec_model::codes::convolutional::viterbi::{Precision, Slot};
 
 use super::run::RunOut;
 use crate::codes::convolutional::viterbi::{
-    Decoder, Depuncturer, Intake, IntakeSettings, NodeSync, PairsOut, StepsOut,
+    Decoder, Depuncturer, Intake, IntakeSettings, NodeSync,
 };
 
 /// The bits of a tag that are used: the end of the stream, and the symbols that the bit took.
@@ -53,17 +53,17 @@ impl Logic for ViterbiFront {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.intake.s_axis);
-        PairsOut::join(&mut self.intake.pairs, &mut self.node_sync.pairs);
-        PairsOut::join(&mut self.node_sync.aligned, &mut self.depuncturer.pairs);
-        StepsOut::join(&mut self.depuncturer.steps, &mut self.decoder.steps);
+        self.node_sync.pairs.next = self.intake.pairs.val();
+        self.depuncturer.pairs.next = self.node_sync.aligned.val();
+        self.decoder.steps.next = self.depuncturer.steps.val();
         self.depuncturer.room.next = self.bits.room.val();
         self.intake.room.next = self.depuncturer.ready.val();
 
-        self.valid.d.next = self.decoder.bits.valid.val() & !self.decoder.bits.tag.val().get_bit(0);
-        self.one.d.next = self.decoder.bits.one.val();
-        self.symbols.d.next = self.decoder.bits.tag.val().get_bits::<2>(2);
+        self.valid.d.next = self.decoder.bits.val().valid & !self.decoder.bits.val().after_end;
+        self.one.d.next = self.decoder.bits.val().one;
+        self.symbols.d.next = self.decoder.bits.val().symbols;
         self.closed.d.next = self.closed.q.val()
-            | (self.decoder.bits.valid.val() & self.decoder.bits.tag.val().get_bit(0));
+            | (self.decoder.bits.val().valid & self.decoder.bits.val().after_end);
         self.bits.valid.next = self.valid.q.val();
         self.bits.one.next = self.one.q.val();
         self.bits.symbols.next = self.symbols.q.val();

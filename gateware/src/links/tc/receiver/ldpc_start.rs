@@ -3,6 +3,8 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::cltu::LDPC_START;
 
+use crate::links::correlator::Correlator;
+
 /// The bits of a marked symbol, above the soft symbol's eight.
 pub mod mark {
     /// The symbol's hard decision.
@@ -17,10 +19,19 @@ pub mod mark {
     pub const INVERTED: usize = 12;
 }
 
-/// The sums of a binary tree over 16 groups of four symbols. Node `i` adds nodes `2i + 1` and `2i + 2`.
-const GROUPS: usize = 16;
-/// The window, the groups and the four levels of the tree.
-const STAGES: usize = 6;
+/// An entry, laid out as [`mark`] says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Marked {
+    symbol: Word<8>,
+    one: bool,
+    has_symbol: bool,
+    end: bool,
+    start: bool,
+    inverted: bool,
+}
+
+/// The correlator's window and its sums.
+const STAGES: usize = 1 + Correlator::latency(64);
 
 /// Counts the hard decisions, among the latest 64, that differ from the start sequence.
 ///
@@ -41,17 +52,16 @@ pub struct StartMarker {
     pub write: Signal<Out, bool>,
     /// The symbol, with -128 raised to -127 so that it has a negative, and the bits of [`mark`].
     pub marked: Signal<Out, Word<13>>,
-    entry: Signal<Local, Word<11>>,
+    entry: Signal<Local, Marked>,
     /// No symbol has come since the last end, so the window is to start from zeros.
     ended: Reg<bool>,
-    window: DataReg<Word<64>>,
-    differences: Vec<Table<4, 3>>,
-    sums: Vec<DataReg<Word<7>>>,
-    entries: Vec<DataReg<Word<11>>>,
-    writes: Reg<Word<7>>,
-    out: DataReg<Word<13>>,
-    most: Constant<Word<7>>,
-    least_inverted: Constant<Word<7>>,
+    correlator: Correlator,
+    /// The entries, and whether each is one, on their way beside the correlator.
+    entries: Delay<11>,
+    writes: Reg<Word<{ StartMarker::LATENCY }>>,
+    out: DataReg<Marked>,
+    most: Constant<Word<8>>,
+    least_inverted: Constant<Word<8>>,
 }
 
 impl StartMarker {
@@ -60,18 +70,11 @@ impl StartMarker {
 
     /// A marker that accepts up to `errors` wrong symbols.
     pub fn new(errors: usize) -> Self {
-        let differences =
-            |group: usize| {
-                Table::new((0..16).map(|bits: u64| {
-                    (bits ^ (LDPC_START >> (4 * group) & 0xF)).count_ones().into()
-                }))
-            };
-        let sum = |node: usize| DataReg::sized(7 - (node + 1).ilog2() as usize);
+        let start: Vec<bool> = (0..64).rev().map(|bit| LDPC_START >> bit & 1 == 1).collect();
         parts!(StartMarker {
             ended: Reg::reset_to(true),
-            differences: (0..GROUPS).map(differences).collect(),
-            sums: (0..2 * GROUPS - 1).map(sum).collect(),
-            entries: (0..STAGES).map(|_| DataReg::default()).collect(),
+            correlator: Correlator::new(&start),
+            entries: Delay::in_registers(STAGES, 11),
             most: constant(errors),
             least_inverted: constant(64 - errors),
         })
@@ -82,39 +85,42 @@ impl Logic for StartMarker {
     #[hdl_gen]
     fn update(&mut self) {
         self.ended.d.next = self.end.val() | (self.ended.q.val() & !self.valid.val());
-        if self.valid.val() {
-            self.window.d.next = (self.window.q.val() << 1) | self.one.val();
-            if self.ended.q.val() {
-                self.window.d.next = bit_cast::<64>(self.one.val());
-            }
-        }
-        for i in 0..16 {
-            self.differences[i].x.next = self.window.q.val().get_bits::<4>(4 * i);
-            self.sums[15 + i].d.next = self.differences[i].y.val().get_bits::<7>(0);
-        }
-        for i in 0..15 {
-            self.sums[i].d.next = self.sums[2 * i + 1].q.val() + self.sums[2 * i + 2].q.val();
-        }
+        // A stream's first symbol clears the window, so a reset would only cost logic.
+        self.correlator.clock.next.rst = false;
+        self.correlator.takes.next = self.valid.val();
+        self.correlator.one.next = self.one.val();
+        self.correlator.forgets.next = self.ended.q.val();
+        self.correlator.step.next = true;
 
-        self.entry.next = bit_cast::<11>(self.end.val()) << 10;
+        self.entry.next = bit_cast::<1>(false).into();
+        self.entry.next.end = self.end.val();
         if self.valid.val() {
-            self.entry.next = self.entry.val()
-                | 0x200
-                | (bit_cast::<11>(self.one.val()) << 8)
-                | bit_cast::<11>(self.symbol.val())
-                | (self.symbol.val() == 0x80);
+            self.entry.next.has_symbol = true;
+            self.entry.next.one = self.one.val();
+            self.entry.next.symbol = self.symbol.val() | (self.symbol.val() == 0x80);
         }
-        self.entries[0].d.next = self.entry.val();
-        for i in 1..6 {
-            self.entries[i].d.next = self.entries[i - 1].q.val();
-        }
+        self.entries.step.next = true;
+        self.entries.clear.next = false;
+        self.entries.x.next = self.entry.val().into();
         self.writes.d.next = (self.writes.q.val() << 1)
             | (self.valid.val() | (self.end.val() & !self.ended.q.val()));
-        self.out.d.next = (bit_cast::<13>(self.sums[0].q.val() >= self.least_inverted.val())
-            * 0x1800)
-            | (bit_cast::<13>(self.sums[0].q.val() <= self.most.val()) << 11)
-            | bit_cast::<13>(self.entries[5].q.val());
+        self.out.d.next = self.entries.y.val().into();
+        self.out.d.next.inverted = self.correlator.wrong.val() >= self.least_inverted.val();
+        self.out.d.next.start = (self.correlator.wrong.val() >= self.least_inverted.val())
+            | (self.correlator.wrong.val() <= self.most.val());
         self.write.next = self.writes.q.val().get_bit(6);
-        self.marked.next = self.out.q.val();
+        self.marked.next = self.out.q.val().into();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_entry_has_its_flags_where_mark_says() {
+        let at = |place: usize| Marked::from_number(1 << place);
+        assert!(at(mark::ONE).one && at(mark::SYMBOL).has_symbol && at(mark::END).end);
+        assert!(at(mark::START).start && at(mark::INVERTED).inverted);
     }
 }

@@ -1,26 +1,23 @@
 //! The receiving end of the telemetry link: `tm-rx` and `frame-sync`.
 
-mod aligner;
-mod block_queue;
-mod collector;
-mod correlator;
-mod detector;
-mod echo;
-mod follower;
+mod bits;
 mod frame_buffer;
-mod less;
-mod marker_finder;
-mod marker_fit;
 mod output;
+mod report;
+mod rivals;
 mod settings;
-mod synchronizer;
+mod soft;
 mod tm_rx;
+mod verdict;
 
 pub use frame_buffer::FrameBuffer;
-pub use output::tuser;
-pub(super) use output::{FrameOutput, OutputSettings};
+pub(crate) use report::SyncState;
+pub use report::tuser;
 pub use settings::CoreSettings;
+pub use soft::BlockCoreSettings;
+pub(crate) use soft::SoftSynchronizer;
 use spacefec_hdl::design::Design;
+use spacefec_model::links::tm::block_receiver::Decoding;
 pub use tm_rx::TmRx;
 
 use crate::spec::soft_stream;
@@ -33,4 +30,19 @@ pub fn design(settings: &CoreSettings) -> Design {
     soft_stream(Design::new(TmRx::new(settings)), settings.width)
         .narrow("m_axis_tuser", tuser::BITS)
         .without(&absent)
+}
+
+/// The same for a turbo or LDPC link.
+pub fn iterative_design(settings: &BlockCoreSettings) -> Design {
+    let is_turbo = matches!(settings.receiver.decoding(), Decoding::Turbo(_));
+    let report = "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, \
+                  fault, marker errors, iterations, position and, with --turbo, confidence";
+    soft_stream(Design::new(TmRx::iterative(settings)), settings.width)
+        .describe("m_axis_tuser", report)
+        .describe("inverted", "The marker of the latest codeword came inverted")
+        .describe("marker_errors", "Wrong symbols in that marker")
+        .describe("dropped_frames", "Whole frames or codewords dropped for want of room; wraps")
+        .narrow("m_axis_tuser", tuser::CONFIDENCE + if is_turbo { 4 } else { 0 })
+        .without(&["corrected_symbols"])
+        .without(if settings.never_stall { &[] } else { &["dropped_frames"] })
 }

@@ -1,44 +1,11 @@
 //! The frame side of every telemetry receiver: FECF, verdict, counters and `tuser`.
 
 use spacefec_hdl::prelude::*;
-use spacefec_model::codes::crc::FECF;
 use spacefec_model::links::tm::verdict;
 
 use super::FrameBuffer;
-use crate::codes::crc::crc_step;
-use crate::links::tm::verdict::{EvidenceIn, Judge};
-
-/// Where the fields of a receiver's `m_axis_tuser` start. Bit 0 is set if the frame is bad.
-pub mod tuser {
-    /// One bit: the frame came inverted.
-    pub const INVERTED: usize = 1;
-    /// Two bits: 0 if its marker was found by search, 1 in lock, 2 by the flywheel.
-    pub const SYNC: usize = 2;
-    /// Two bits: 0, or 1 if its code failed, 2 if it was slipped, inverted or dead, 3 if its FECF failed.
-    pub const FAULT: usize = 4;
-    /// One bit: it is not bad, but nothing confirms it.
-    pub const UNCHECKED: usize = 6;
-    /// Eight bits: the wrong bits of its marker.
-    pub const MARKER_ERRORS: usize = 8;
-    /// Eight bits: the symbols that Reed-Solomon corrected.
-    pub const CORRECTED: usize = 16;
-    /// 32 bits: the index of its marker's first symbol in the stream. It wraps.
-    pub const POSITION: usize = 24;
-    /// The width of all these.
-    pub const BITS: usize = 56;
-}
-
-/// How a [`FrameOutput`] works.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::links::tm) struct OutputSettings {
-    /// The length of a frame.
-    pub frame_bytes: usize,
-    /// What the verdict needs to know of the link, and whether the frames were decoded.
-    pub judge: verdict::Judge,
-    pub coded: bool,
-    /// Whether to drop frames rather than hold up the input.
-    pub never_stall: bool,
-}
+use super::report::{Fault, Found, Report};
+use super::verdict::{Evidence, Judge};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -61,7 +28,7 @@ enum State {
 ///
 /// **Throughput:** a byte a clock, and five clocks more for each frame.
 #[derive(LogicBlock, Parts)]
-pub(in crate::links::tm) struct FrameOutput {
+pub(super) struct FrameOutput {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Frames of the set length.
@@ -70,16 +37,14 @@ pub(in crate::links::tm) struct FrameOutput {
     pub reported: Signal<In, bool>,
     /// High in the clock in which the last beat is taken.
     pub closes: Signal<Out, bool>,
-    /// The frame's [`tuser`], with the verdict and the fault left 0.
-    pub report: Signal<In, Word<64>>,
+    /// The frame's report, but for the verdict.
+    pub report: Signal<In, Report>,
     /// What else is known of it.
-    pub evidence: EvidenceIn,
+    pub evidence: Signal<In, Evidence>,
     /// Counts a frame that was dropped on its way here; at most every other clock.
     pub lost: Signal<In, bool>,
-    /// The frames.
-    ///
-    /// `tuser`: The report of the frame being sent, steady over all its beats.
-    pub m_axis: Source<8, 64>,
+    /// The frames, each with its report steady over all its beats.
+    pub m_axis: Source<8, { Report::BITS }>,
     /// High for one clock as a frame without a fault is sent on, when `m_axis_tuser` is already its own.
     pub passed: Signal<Out, bool>,
     /// The frames sent on without a fault.
@@ -97,11 +62,8 @@ pub(in crate::links::tm) struct FrameOutput {
     byte: DataReg<Word<8>>,
     /// Whether a byte of this frame found no room.
     spoiled: Reg<bool>,
-    crc: Reg<Word<16>>,
-    crc_step: XorMatrix<64, 32>,
-    crc_holds: DataReg<bool>,
     judge: Judge,
-    fault: Reg<Word<2>>,
+    fault: Reg<Fault>,
     unchecked: Reg<bool>,
     is_frame: DataReg<bool>,
     /// Whether a frame is committed and not yet all taken.
@@ -110,27 +72,22 @@ pub(in crate::links::tm) struct FrameOutput {
     dropped: Reg<bool>,
     lost_uncounted: Reg<bool>,
     passing: Reg<bool>,
-    user: Reg<Word<64>>,
+    user: Reg<Report>,
     buffer: FrameBuffer,
     good: Tally,
     bad: Tally,
     drops: Tally,
-    preset: Constant<Word<16>>,
-    fecf: Constant<bool>,
     never_stall: Constant<bool>,
 }
 
 impl FrameOutput {
-    /// An empty output stage.
-    pub fn new(settings: OutputSettings) -> Self {
+    /// An output stage for frames that were decoded if `coded`. If it must never stall, it drops
+    /// frames rather than hold up the input.
+    pub fn new(frame_bytes: usize, judge: verdict::Judge, coded: bool, never_stall: bool) -> Self {
         parts!(FrameOutput {
-            crc: Reg::reset_to(Word::new(FECF.preset.into())),
-            crc_step: crc_step(FECF, 8),
-            judge: Judge::new(settings.judge, settings.coded),
-            buffer: FrameBuffer::one_at_a_time(settings.frame_bytes),
-            preset: constant(FECF.preset),
-            fecf: Constant::new(settings.judge.fecf),
-            never_stall: Constant::new(settings.never_stall),
+            judge: Judge::new(judge, coded),
+            buffer: FrameBuffer::one_at_a_time(frame_bytes),
+            never_stall: Constant::new(never_stall),
         })
     }
 }
@@ -152,15 +109,8 @@ impl Logic for FrameOutput {
         }
         self.buffer.write.next = self.seen.q.val() & !self.spoiled.q.val();
         self.buffer.byte.next = self.byte.q.val();
-        self.crc_step.x.next =
-            (bit_cast::<64>(self.crc.q.val()) << 32) | bit_cast::<64>(self.byte.q.val());
-        if self.seen.q.val() {
-            self.crc.d.next = self.crc_step.y.val().get_bits::<16>(0);
-        }
-        self.crc_holds.d.next = self.fecf.val() & !self.crc.q.val().any();
-        EvidenceIn::link(&mut self.evidence, &mut self.judge.evidence);
-        self.judge.coasted.next = self.report.val().get_bit(3);
-        self.judge.crc_holds.next = self.crc_holds.q.val();
+        self.judge.evidence.next = self.evidence.val();
+        self.judge.coasted.next = self.report.val().found == Found::Flywheel;
         self.judge.takes.next = self.seen.q.val();
         self.judge.byte.next = self.byte.q.val();
         self.judge.closes.next = self.closing.q.val();
@@ -206,7 +156,6 @@ impl Logic for FrameOutput {
             }
         }
         if self.closing.q.val() {
-            self.crc.d.next = self.preset.val();
             self.spoiled.d.next = false;
         }
 
@@ -215,10 +164,10 @@ impl Logic for FrameOutput {
         self.closes.next = self.closing.q.val();
         // Never while a beat is on offer, which thus holds whatever the state.
         if self.commit.q.val() & !self.m_axis.tvalid.val() {
-            self.user.d.next = self.report.val()
-                | (bit_cast::<64>(self.unchecked.q.val()) << 6)
-                | (bit_cast::<64>(self.fault.q.val()) << 4)
-                | self.fault.q.val().any();
+            self.user.d.next = self.report.val();
+            self.user.d.next.bad = self.fault.q.val() != Fault::None;
+            self.user.d.next.fault = self.fault.q.val();
+            self.user.d.next.unchecked = self.unchecked.q.val();
         }
         if self.commit.q.val() {
             self.occupied.d.next = true;
@@ -227,14 +176,14 @@ impl Logic for FrameOutput {
         {
             self.occupied.d.next = false;
         }
-        self.m_axis.tuser.next = self.user.q.val();
-        self.passing.d.next = self.commit.q.val() & !self.fault.q.val().any();
+        self.m_axis.tuser.next = self.user.q.val().into();
+        self.passing.d.next = self.commit.q.val() & (self.fault.q.val() == Fault::None);
         self.passed.next = self.passing.q.val();
 
         self.lost_uncounted.d.next =
             self.lost.val() | (self.lost_uncounted.q.val() & self.dropped.q.val());
         self.good.hit.next = self.passing.q.val();
-        self.bad.hit.next = self.commit.q.val() & self.fault.q.val().any();
+        self.bad.hit.next = self.commit.q.val() & (self.fault.q.val() != Fault::None);
         self.drops.hit.next = self.dropped.q.val() | self.lost_uncounted.q.val();
         self.good_frames.next = self.good.count.val();
         self.bad_frames.next = self.bad.count.val();

@@ -7,7 +7,7 @@ use spacefec_model::options::SettingsError;
 use spacefec_model::refuse;
 
 use crate::codes::convolutional::viterbi;
-use crate::codes::reed_solomon::{Corrector, Speed};
+use crate::codes::reed_solomon::{RsCorrector, Speed};
 use crate::timing::{self, Timing};
 
 /// The settings of `tm-rx` or `frame-sync` on a link without turbo or LDPC code.
@@ -59,7 +59,7 @@ impl CoreSettings {
             + link.convolutional().map_or(0, |_| {
                 viterbi::Decoder::latency(self.receiver.precision()) + 4 * rules.marker_bits
             });
-        let decoding = self.reed_solomon().map_or(0, |c| Corrector::latency(c, Speed::BitAClock));
+        let decoding = self.reed_solomon().map_or(0, |c| RsCorrector::latency(c, Speed::BitAClock));
         let copying = rules.codeblock_bytes + self.frame_bytes();
         let latency = arriving + (detecting * arriving).div_ceil(bits) + decoding + copying + 64;
         Timing::new("frame", 8 * self.frame_bytes(), arriving).within(latency)

@@ -1,28 +1,25 @@
-//! The receiver of uncoded, convolutional, Reed-Solomon and concatenated links.
+//! The whole receiver.
 
 use spacefec_hdl::prelude::*;
+use spacefec_model::links::tm::verdict::Judge;
 
-use super::block_queue::BlockQueue;
-use super::detector::Detector;
-use super::echo::Echo;
-use super::synchronizer::{BlocksOut, Synchronizer};
-use super::{CoreSettings, FrameOutput, OutputSettings};
-use crate::codes::convolutional::viterbi::DecodedOut;
-use crate::codes::randomizer::Randomizer;
-use crate::codes::reed_solomon::{Corrector, Speed};
-use crate::links::tm::verdict::EvidenceOut;
+use super::CoreSettings;
+use super::bits::{BitFront, Detector};
+use super::output::FrameOutput;
+use super::report::{Report, SyncState, SyncStatus};
+use super::soft::{BlockCoreSettings, SoftFront};
+use crate::codes::reed_solomon::{RsCorrector, Speed};
 
-/// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6, 2, 3, 5 and 6).
+/// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6).
 ///
 /// ```text
-/// s_axis -> aligner -> Viterbi -> NRZ-M -> synchronizer -> buffer -+
-///                                                                  |
-/// m_axis <- buffer <- verdict <- Reed-Solomon <- derandomizer <----+
+/// s_axis -> front end -> verdict -> buffer -> m_axis
 /// ```
 ///
-/// Nothing feeds back, so the frames do not depend on stalls.
+/// The front end of a turbo or LDPC link finds markers among soft symbols, and that of any other
+/// among bits. Nothing feeds back, so the frames do not depend on stalls.
 ///
-/// **Throughput:** a bit a clock, or a symbol a clock at width 1.
+/// **Throughput:** the front end's.
 #[derive(LogicBlock, Parts, Core)]
 pub struct TmRx {
     /// The clock and reset.
@@ -50,55 +47,45 @@ pub struct TmRx {
     pub bad_frames: EventCount,
     /// Whole frames dropped for want of room; wraps.
     pub dropped_frames: EventCount,
-    detector: Detector,
-    synchronizer: Synchronizer,
-    queue: BlockQueue,
-    derandomizer: Chain<8, 8>,
-    corrector: Vec<Corrector>,
-    echo: Vec<Echo>,
+    status: Signal<Local, SyncStatus>,
+    sent: Signal<Local, Report>,
+    /// One of the two front ends.
+    bits: Vec<BitFront>,
+    soft: Vec<SoftFront>,
     out: FrameOutput,
-    corrected: Reg<Word<32>>,
-    may_strain: Constant<bool>,
-    strain: Constant<Word<8>>,
+    corrected: Vec<Reg<Word<32>>>,
 }
 
 impl TmRx {
     /// The most clocks for which a receiver that has work sends and takes nothing.
     pub fn longest_silence(settings: &CoreSettings) -> usize {
         let decoding =
-            settings.reed_solomon().map_or(0, |code| Corrector::latency(code, Speed::BitAClock));
+            settings.reed_solomon().map_or(0, |code| RsCorrector::latency(code, Speed::BitAClock));
         4 * Detector::flush_pairs(settings)
             + 2 * decoding
             + 3 * settings.receiver.rules().codeblock_bytes
             + 100
     }
 
-    /// A receiver that is searching.
+    /// A receiver for a link without turbo or LDPC code.
     pub fn new(settings: &CoreSettings) -> Self {
-        let (receiver, never_stall) = (&settings.receiver, settings.never_stall);
-        let mut derandomizer = Chain::default();
-        if let Some(sequence) = receiver.randomizer() {
-            derandomizer.push("lfsr", Randomizer::new(sequence, 8));
-        }
+        let (judge, coded) = (settings.receiver.judge(), settings.reed_solomon().is_some());
         parts!(TmRx {
-            detector: Detector::new(settings),
-            synchronizer: Synchronizer::new(receiver),
-            queue: BlockQueue::new(receiver.rules(), never_stall),
-            derandomizer,
-            corrector: settings
-                .reed_solomon()
-                .map(|code| Corrector::new(code, Speed::BitAClock))
-                .into_iter()
-                .collect(),
-            echo: Vec::from_iter(receiver.may_echo().then(Echo::new)),
-            out: FrameOutput::new(OutputSettings {
-                frame_bytes: settings.frame_bytes(),
-                judge: receiver.judge(),
-                coded: settings.reed_solomon().is_some(),
-                never_stall,
-            }),
-            may_strain: Constant::new(receiver.strain().is_some()),
-            strain: constant(receiver.strain().unwrap_or(0)),
+            bits: vec![BitFront::new(settings)],
+            soft: Vec::new(),
+            out: FrameOutput::new(settings.frame_bytes(), judge, coded, settings.never_stall),
+            corrected: Vec::from_iter(coded.then(Reg::default)),
+        })
+    }
+
+    /// A receiver for a turbo or LDPC link.
+    pub fn iterative(settings: &BlockCoreSettings) -> Self {
+        let link = settings.receiver.link();
+        parts!(TmRx {
+            bits: Vec::new(),
+            soft: vec![SoftFront::new(settings)],
+            out: FrameOutput::new(link.frame_bytes(), Judge::new(link), true, settings.never_stall),
+            corrected: Vec::new(),
         })
     }
 }
@@ -106,51 +93,41 @@ impl TmRx {
 impl Logic for TmRx {
     #[hdl_gen]
     fn update(&mut self) {
-        axis::link(&mut self.s_axis, &mut self.detector.s_axis);
-        self.detector.room.next = self.queue.room.val();
-        DecodedOut::join(&mut self.detector.bits, &mut self.synchronizer.bits);
-        BlocksOut::join(&mut self.synchronizer.blocks, &mut self.queue.blocks);
-        axis::join(&mut self.queue.m_axis, &mut self.derandomizer.s_axis);
-        axis::join(&mut self.derandomizer.m_axis, &mut self.out.s_axis);
-        self.out.reported.next = self.queue.known.val();
-        self.out.report.next = self.queue.report.val();
-        EvidenceOut::join(&mut self.queue.evidence, &mut self.out.evidence);
-        for k in 0..self.corrector.len() {
-            axis::join(&mut self.derandomizer.m_axis, &mut self.corrector[k].s_axis);
-            axis::join(&mut self.corrector[k].m_axis, &mut self.out.s_axis);
-            self.out.report.next =
-                self.queue.report.val() | ((self.corrector[k].m_axis.tuser.val() & 65280) << 8);
-            self.out.evidence.failed.next = self.corrector[k].m_axis.tuser.val().get_bit(0);
-            self.out.evidence.run.next = self.corrector[k].m_axis.tuser.val().get_bit(1);
-            self.out.evidence.strained.next = self.may_strain.val()
-                & (self.corrector[k].m_axis.tuser.val().get_bits::<8>(8) == self.strain.val());
-            self.out.evidence.corrected.next =
-                self.corrector[k].m_axis.tuser.val().get_bits::<8>(8).any();
-            self.out.evidence.unconfirmed.next = false;
+        for k in 0..self.bits.len() {
+            axis::link(&mut self.s_axis, &mut self.bits[k].s_axis);
+            axis::join(&mut self.bits[k].m_axis, &mut self.out.s_axis);
+            self.bits[k].closes.next = self.out.closes.val();
+            self.out.reported.next = self.bits[k].reported.val();
+            self.out.report.next = self.bits[k].report.val();
+            self.out.evidence.next = self.bits[k].evidence.val();
+            self.out.lost.next = self.bits[k].lost.val();
+            self.status.next = self.bits[k].status.val();
         }
-        for k in 0..self.echo.len() {
-            self.echo[k].data.next = self.out.s_axis.tdata.val();
-            self.echo[k].taken.next = self.out.s_axis.tvalid.val() & self.out.s_axis.tready.val();
-            self.echo[k].last.next = self.out.s_axis.tlast.val();
-            self.out.evidence.run.next =
-                self.corrector[k].m_axis.tuser.val().get_bit(1) | self.echo[k].found.val();
+        for k in 0..self.soft.len() {
+            axis::link(&mut self.s_axis, &mut self.soft[k].s_axis);
+            axis::join(&mut self.soft[k].m_axis, &mut self.out.s_axis);
+            self.out.reported.next = true;
+            self.out.report.next = self.soft[k].report.val();
+            self.out.evidence.next = self.soft[k].evidence.val();
+            self.out.lost.next = self.soft[k].lost.val();
+            self.status.next = self.soft[k].status.val();
         }
-        self.out.lost.next = self.queue.lost.val();
-        self.queue.pop.next = self.out.closes.val();
-        self.queue.vacant.next = self.derandomizer.m_axis.tready.val()
-            & !self.derandomizer.m_axis.tvalid.val()
-            & !self.out.s_axis.tvalid.val();
         axis::link(&mut self.m_axis, &mut self.out.m_axis);
 
-        if self.out.passed.val() {
-            self.corrected.d.next =
-                self.corrected.q.val() + (self.out.m_axis.tuser.val().get_bits::<32>(16) & 255);
+        self.corrected_symbols.next = 0.into();
+        for k in 0..self.corrected.len() {
+            self.sent.next = self.out.m_axis.tuser.val().into();
+            self.corrected_symbols.next = self.corrected[k].q.val();
+            if self.out.passed.val() {
+                self.corrected[k].d.next =
+                    self.corrected[k].q.val() + bit_cast::<32>(self.sent.val().effort);
+            }
         }
-        self.corrected_symbols.next = self.corrected.q.val();
-        self.locked.next = self.synchronizer.state.val().get_bit(1);
-        self.sync_state.next = self.synchronizer.state.val();
-        self.inverted.next = self.synchronizer.inverted.val();
-        self.marker_errors.next = self.synchronizer.marker_errors.val();
+        self.locked.next = (self.status.val().state == SyncState::Lock)
+            | (self.status.val().state == SyncState::Flywheel);
+        self.sync_state.next = self.status.val().state.into();
+        self.inverted.next = self.status.val().inverted;
+        self.marker_errors.next = self.status.val().marker_errors;
         self.good_frames.next = self.out.good_frames.val();
         self.bad_frames.next = self.out.bad_frames.val();
         self.dropped_frames.next = self.out.dropped_frames.val();

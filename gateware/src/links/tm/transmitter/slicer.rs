@@ -4,7 +4,7 @@ use spacefec_hdl::prelude::*;
 
 /// Cuts a stream of bytes into the messages of codeblocks, and completes the last on `flush`.
 #[derive(LogicBlock, Parts)]
-pub struct Slicer {
+pub struct CodeblockSlicer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Marked frames; `tlast` is ignored.
@@ -24,14 +24,14 @@ pub struct Slicer {
     out: Skid<8>,
 }
 
-impl Slicer {
+impl CodeblockSlicer {
     /// A slicer for codeblocks that carry `bytes` bytes.
     pub fn new(bytes: usize) -> Self {
-        parts!(Slicer { place: Counter::new(bytes) })
+        parts!(CodeblockSlicer { place: Counter::new(bytes) })
     }
 }
 
-impl Logic for Slicer {
+impl Logic for CodeblockSlicer {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.m_axis, &mut self.out.m_axis);

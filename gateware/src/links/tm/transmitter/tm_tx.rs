@@ -4,7 +4,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::{Coding, TransmitterSettings, marker};
 
 use super::idle::IdleFiller;
-use super::slicer::Slicer;
+use super::slicer::CodeblockSlicer;
 use super::stages;
 use crate::codes::split_phase::SplitPhase;
 use crate::links::in_flight::InFlight;
@@ -61,7 +61,7 @@ pub struct TmTx {
     guarded: Skid<8>,
     idle: Vec<IdleFiller>,
     framing: Chain<8, 8>,
-    slicer: Vec<Slicer>,
+    slicer: Vec<CodeblockSlicer>,
     coding: Chain<8, 16>,
     outlet: Outlet,
     line: Chain<16, 16>,
@@ -80,7 +80,7 @@ impl TmTx {
         let (mut framing, mut slicer) = (Chain::default(), Vec::new());
         if let Coding::SlicedLdpc { code, codewords, .. } = link.coding() {
             framing.push("frame_marker", Marker::new(&marker::STANDARD, 8));
-            slicer.push(Slicer::new(codewords * code.message_bytes()));
+            slicer.push(CodeblockSlicer::new(codewords * code.message_bytes()));
         }
         let switchboard = settings.bypass().then(|| stages::switched(settings));
         let (coding, outlet, line) = if settings.bypass() {

@@ -10,9 +10,12 @@ use spacefec_hdl::prelude::*;
 #[derive(LogicBlock, Parts)]
 pub(super) struct Correlator {
     pub clock: Signal<In, Domain>,
-    /// Whether to take `one` and move the pipeline.
-    pub step: Signal<In, bool>,
+    /// Whether to take `one`, and whether to forget the bits before it.
+    pub takes: Signal<In, bool>,
     pub one: Signal<In, bool>,
+    pub forgets: Signal<In, bool>,
+    /// Whether to move the sums on.
+    pub step: Signal<In, bool>,
     pub wrong: Signal<Out, Word<8>>,
     /// The latest bits in groups of four, the newest lowest in the first group.
     window: Vec<Reg<Word<4>>>,
@@ -29,8 +32,8 @@ pub(super) struct Correlator {
 }
 
 impl Correlator {
-    /// The steps after the one that takes a bit until it is counted.
-    pub fn latency(length: usize) -> usize {
+    /// The steps after a bit is taken until it is counted.
+    pub const fn latency(length: usize) -> usize {
         1 + clog2(length.div_ceil(4))
     }
 
@@ -75,11 +78,19 @@ impl Logic for Correlator {
         self.carried.next = self.one.val();
         for k in 0..self.window.len() {
             self.leaves[k].x.next = self.window[k].q.val();
-            if self.step.val() {
+            if self.takes.val() {
                 self.window[k].d.next = (self.window[k].q.val() << 1) | self.carried.val();
+                if self.forgets.val() {
+                    self.window[k].d.next = 0.into();
+                }
+            }
+            if self.step.val() {
                 self.sums[k].d.next = self.leaves[k].y.val();
             }
             self.carried.next = self.window[k].q.val().get_bit(3);
+        }
+        if self.takes.val() & self.forgets.val() {
+            self.window[0].d.next = bit_cast::<4>(self.one.val());
         }
         for k in 0..self.first_terms.len() {
             if self.step.val() & self.has_second[k].val() {

@@ -24,6 +24,7 @@ pub(super) struct Rivals {
     age_clock: Signal<Local, Domain>,
     recurs: Signal<Local, bool>,
     rank: Signal<Local, Word<2>>,
+    /// The rank of the present codeblock's marker.
     own: Reg<Word<2>>,
     has_locked: Reg<bool>,
     /// The steps since each of the latest markers, which of them count, and which is the oldest.

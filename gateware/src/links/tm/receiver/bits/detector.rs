@@ -5,22 +5,24 @@ use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::codes::convolutional::viterbi::Slot;
 use spacefec_model::links::tm::receiver::MarkerSearch;
 
-use super::CoreSettings;
 use super::aligner::Aligner;
 use super::marker_finder::MarkerFinder;
 use crate::codes::convolutional::viterbi::{
-    DecodedOut, Decoder, Depuncturer, Intake, IntakeSettings, PairsOut, StepsOut,
+    Decoded, Decoder, Depuncturer, Intake, IntakeSettings, SoftSymbol,
 };
+use crate::links::tm::receiver::CoreSettings;
 
 /// Gives a bit for each bit of which a symbol came, and after `tlast` enough bits tagged as past
 /// the end to empty the synchronizer. It holds only the stages that the link needs.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Detector {
+pub(in super::super) struct Detector {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
     /// Whether more bits may come. At most 24 more do after it falls.
     pub room: Signal<In, bool>,
-    pub bits: DecodedOut,
+    pub bits: Signal<Out, Decoded>,
+    i: Signal<Local, SoftSymbol>,
+    q: Signal<Local, SoftSymbol>,
     intake: Intake,
     aligner: Vec<Aligner>,
     depuncturer: Depuncturer,
@@ -77,40 +79,34 @@ impl Logic for Detector {
         self.intake.room.next = self.depuncturer.ready.val();
 
         // Uncoded BPSK has no aligner to note which symbols carry a signal.
-        PairsOut::join(&mut self.intake.pairs, &mut self.depuncturer.pairs);
         self.was_positive.clock.next = self.intake.stream_clock.val();
-        self.was_positive.d.next = self.was_positive.q.val();
-        if self.intake.pairs.valid.val() {
-            self.was_positive.d.next = self.intake.pairs.ones.val().get_bit(0);
+        if self.intake.pairs.val().valid {
+            self.was_positive.d.next = self.intake.pairs.val().ones.get_bit(0);
         }
-        self.depuncturer.pairs.i.next =
-            self.intake.pairs.i.val().replace_bit(
-                1,
-                self.intake.pairs.ones.val().get_bit(1) ^ self.was_positive.q.val(),
-            );
-        self.depuncturer.pairs.q.next =
-            self.intake.pairs.q.val().replace_bit(1, self.intake.pairs.ones.val().xor());
+        self.i.next = self.intake.pairs.val().i;
+        self.q.next = self.intake.pairs.val().q;
+        self.i.next.lively = self.intake.pairs.val().ones.get_bit(1) ^ self.was_positive.q.val();
+        self.q.next.lively = self.intake.pairs.val().ones.xor();
         if self.may_be_constant.val() {
-            self.depuncturer.pairs.i.next =
-                self.intake.pairs.i.val().replace_bit(1, (self.intake.pairs.i.val() >> 2).any());
-            self.depuncturer.pairs.q.next =
-                self.intake.pairs.q.val().replace_bit(1, (self.intake.pairs.q.val() >> 2).any());
+            self.i.next.lively = self.i.val().level.any();
+            self.q.next.lively = self.q.val().level.any();
         }
+        self.depuncturer.pairs.next = self.intake.pairs.val();
+        self.depuncturer.pairs.next.i = self.i.val();
+        self.depuncturer.pairs.next.q = self.q.val();
         for k in 0..self.aligner.len() {
             self.aligner[k].clock.next = self.intake.stream_clock.val();
-            PairsOut::join(&mut self.intake.pairs, &mut self.aligner[k].pairs);
-            PairsOut::join(&mut self.aligner[k].aligned, &mut self.depuncturer.pairs);
+            self.aligner[k].pairs.next = self.intake.pairs.val();
+            self.depuncturer.pairs.next = self.aligner[k].aligned.val();
         }
 
-        self.bits.valid.next = self.depuncturer.steps.valid.val();
-        self.bits.one.next = self.depuncturer.steps.first.val() == 1;
-        self.bits.tag.next = self.depuncturer.steps.tag.val();
+        self.bits.next = self.depuncturer.steps.val().tag;
+        self.bits.next.one = self.depuncturer.steps.val().first == 1;
+        self.bits.next.valid = self.depuncturer.steps.val().valid;
         for k in 0..self.viterbi.len() {
             self.viterbi[k].clock.next = self.intake.stream_clock.val();
-            StepsOut::join(&mut self.depuncturer.steps, &mut self.viterbi[k].steps);
-            self.bits.valid.next = self.viterbi[k].bits.valid.val();
-            self.bits.one.next = self.viterbi[k].bits.one.val();
-            self.bits.tag.next = self.viterbi[k].bits.tag.val();
+            self.viterbi[k].steps.next = self.depuncturer.steps.val();
+            self.bits.next = self.viterbi[k].bits.val();
         }
     }
 }

@@ -3,14 +3,13 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::SyncRules;
 
-use super::FrameBuffer;
-use super::synchronizer::BlocksIn;
-use crate::links::tm::verdict::EvidenceOut;
+use super::synchronizer::{Blocks, Sighting};
+use crate::links::tm::receiver::FrameBuffer;
+use crate::links::tm::receiver::report::Report;
+use crate::links::tm::receiver::verdict::Evidence;
 
 /// More codeblocks than the stages between the buffer and the output can hold.
 const BLOCKS_BEYOND_BUFFER: usize = 12;
-/// The bits of a sighting's position, sync state and polarity, and that for a dead codeblock.
-const FIXED_BITS: usize = 36;
 
 /// Sends on each codeblock once it is whole, and later joins its frame with its report.
 ///
@@ -21,7 +20,9 @@ const FIXED_BITS: usize = 36;
 #[derive(LogicBlock, Parts)]
 pub(super) struct BlockQueue {
     pub clock: Signal<In, Domain>,
-    pub blocks: BlocksIn,
+    pub blocks: Signal<In, Blocks>,
+    pub sighting: Signal<In, Sighting>,
+    pub behind: Signal<In, Evidence>,
     pub room: Signal<Out, bool>,
     /// A strobe for each codeblock that is dropped, unless it was noise for all that markers say.
     pub lost: Signal<Out, bool>,
@@ -32,12 +33,13 @@ pub(super) struct BlockQueue {
     pub pop: Signal<In, bool>,
     /// Whether nothing is offered or held between `m_axis` and the frame that is judged.
     pub vacant: Signal<In, bool>,
-    /// Its `tuser` but for what decoding adds, and its evidence as it stands without a code.
-    pub report: Signal<Out, Word<64>>,
-    pub evidence: EvidenceOut,
+    /// Its report but for what decoding adds, and its evidence as it stands without a code.
+    pub report: Signal<Out, Report>,
+    pub evidence: Signal<Out, Evidence>,
+    oldest: Signal<Local, Sighting>,
     buffer: FrameBuffer,
-    /// Two rings with one read position. Their fields are packed to save block RAM.
-    sightings: Ram<10, 44>,
+    /// Two rings with one read position. The second keeps the evidence up to `certain`.
+    sightings: Ram<10, { Sighting::BITS }>,
     verdicts: Ram<10, 5>,
     sighted: Reg<Word<10>>,
     judged: Reg<Word<10>>,
@@ -47,7 +49,7 @@ pub(super) struct BlockQueue {
     waiting_spoiled: Reg<bool>,
     /// A release, delayed as much as the completion before it.
     released: Reg<bool>,
-    verdict: DataReg<Word<5>>,
+    verdict: DataReg<Evidence>,
     is_judged: Reg<bool>,
     /// Whether no codeblock has been sighted that is not popped.
     unsighted: Reg<bool>,
@@ -65,7 +67,7 @@ impl BlockQueue {
         let position = || Reg::sized(clog2(blocks));
         parts!(BlockQueue {
             buffer: FrameBuffer::new(bytes),
-            sightings: Ram::new(blocks).sized(FIXED_BITS + clog2(rules.marker_bits + 1)),
+            sightings: Ram::new(blocks).sized(Sighting::BITS - 8 + clog2(rules.marker_bits + 1)),
             verdicts: Ram::new(blocks),
             sighted: position(),
             judged: position(),
@@ -81,39 +83,35 @@ impl Logic for BlockQueue {
     fn update(&mut self) {
         axis::link(&mut self.m_axis, &mut self.buffer.m_axis);
         self.room.next = self.buffer.room.val();
-        if self.blocks.started.val() {
+        if self.blocks.val().started {
             self.spoiled.d.next = false;
-        } else if self.never_stall.val() & self.blocks.write.val() & !self.buffer.room.val() {
+        } else if self.never_stall.val() & self.blocks.val().write & !self.buffer.room.val() {
             self.spoiled.d.next = true;
         }
-        self.buffer.write.next = self.blocks.write.val() & !self.spoiled.q.val();
-        self.buffer.byte.next = self.blocks.byte.val();
-        self.buffer.commit.next = self.blocks.completed.val() & !self.spoiled.q.val();
-        self.buffer.rewind.next = self.blocks.started.val();
+        self.buffer.write.next = self.blocks.val().write & !self.spoiled.q.val();
+        self.buffer.byte.next = self.blocks.val().byte;
+        self.buffer.commit.next = self.blocks.val().completed & !self.spoiled.q.val();
+        self.buffer.rewind.next = self.blocks.val().started;
 
-        self.sightings.write_enable.next = self.blocks.completed.val();
+        self.sightings.write_enable.next = self.blocks.val().completed;
         self.sightings.write_address.next = self.sighted.q.val();
-        self.sightings.write_data.next = bit_cast::<44>(self.blocks.position.val())
-            | (bit_cast::<44>(self.blocks.found.val()) << 32)
-            | (bit_cast::<44>(self.blocks.dead.val()) << 35)
-            | (bit_cast::<44>(self.blocks.errors.val()) << 36);
-        if self.blocks.completed.val() {
+        self.sightings.write_data.next = self.sighting.val().into();
+        if self.blocks.val().completed {
             self.sighted.d.next = self.sighted.q.val() + !self.spoiled.q.val();
             self.waiting_spoiled.d.next = self.spoiled.q.val();
         }
-        self.released.d.next = self.blocks.released.val();
-        self.verdict.d.next =
-            (bit_cast::<5>(self.blocks.behind.val()) << 1) | self.blocks.certain.val();
+        self.released.d.next = self.blocks.val().released;
+        self.verdict.d.next = self.behind.val();
         self.verdicts.write_enable.next = self.released.q.val();
         self.verdicts.write_address.next = self.judged.q.val();
-        self.verdicts.write_data.next = self.verdict.q.val();
+        self.verdicts.write_data.next = self.verdict.q.val().into();
         self.blocked.suspect.next =
             !(self.is_judged.q.val() | self.unsighted.q.val() | self.buffer.room.val());
         if (self.released.q.val() & !self.waiting_spoiled.q.val()) | self.blocked.expired.val() {
             self.judged.d.next = self.sighted.q.val();
         }
         self.lost.next =
-            self.released.q.val() & self.waiting_spoiled.q.val() & self.verdict.q.val().get_bit(0);
+            self.released.q.val() & self.waiting_spoiled.q.val() & self.verdict.q.val().certain;
 
         self.sightings.read_enable.next = true;
         self.verdicts.read_enable.next = true;
@@ -126,22 +124,17 @@ impl Logic for BlockQueue {
         }
         self.is_judged.d.next = self.judged.q.val() != self.read.q.val();
         self.known.next = self.is_judged.q.val() | self.unsighted.q.val();
-        self.report.next = (bit_cast::<64>(self.sightings.read_data.val().get_bits::<32>(0)) << 24)
-            | (self.sightings.read_data.val().get_bits::<64>(36) << 8)
-            | (bit_cast::<64>(self.sightings.read_data.val().get_bits::<3>(32)) << 1);
-        self.evidence.certain.next =
-            self.verdicts.read_data.val().get_bit(0) & !self.unsighted.q.val();
-        self.evidence.unsure.next = self.verdicts.read_data.val().get_bit(1);
-        self.evidence.displaced.next = self.verdicts.read_data.val().get_bit(2);
-        self.evidence.broken.next = self.verdicts.read_data.val().get_bit(3);
-        self.evidence.in_step.next = self.verdicts.read_data.val().get_bit(4);
-        self.evidence.dead.next =
-            self.sightings.read_data.val().get_bit(35) | self.unsighted.q.val();
+        self.oldest.next = self.sightings.read_data.val().into();
+        self.report.next = bit_cast::<1>(false).into();
+        self.report.next.inverted = self.oldest.val().inverted;
+        self.report.next.found = self.oldest.val().found;
+        self.report.next.marker_errors = self.oldest.val().errors;
+        self.report.next.position = self.oldest.val().position;
+        self.evidence.next = self.verdicts.read_data.val().into();
+        self.evidence.next.certain = self.evidence.val().certain & !self.unsighted.q.val();
+        self.evidence.next.dead = self.oldest.val().dead | self.unsighted.q.val();
         // Without a code, nothing shows that a slip left no trace.
-        self.evidence.run.next = true;
-        self.evidence.unconfirmed.next = true;
-        self.evidence.failed.next = false;
-        self.evidence.corrected.next = false;
-        self.evidence.strained.next = false;
+        self.evidence.next.run = true;
+        self.evidence.next.unconfirmed = true;
     }
 }

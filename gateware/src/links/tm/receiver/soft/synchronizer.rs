@@ -3,23 +3,13 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::BlockReceiverSettings;
 
-use super::decoder::BlockDecoder;
+use super::decoder::IterativeDecoder;
 use super::extractor::Extractor;
 use super::feeder::Feeder;
 use super::scorer::Scorer;
-use super::sequel::Sequel;
+use super::sequel::{Sequel, Surroundings};
 use super::tracker::Tracker;
-
-/// Where a report has what `tuser` lacks. Bit 0 is set if the codeword is dead.
-pub(super) mod extra {
-    /// One bit each: the marker behind its codeblock is in step, is astray, and leaves it in doubt.
-    pub const IN_STEP: usize = 4;
-    pub const ASTRAY: usize = 5;
-    pub const UNSURE: usize = 6;
-    /// One bit each: it is the first of its codeblock, and the first since lock was lost.
-    pub const FIRST: usize = 7;
-    pub const AFTER_LOSS: usize = 16;
-}
+use crate::links::tm::receiver::report::{Found, Report, SyncStatus};
 
 /// Cuts a stream of soft symbols into codewords, exactly as the model's synchronizer does.
 ///
@@ -34,16 +24,13 @@ pub(crate) struct SoftSynchronizer {
     pub s_axis: Sink<16>,
     /// Codewords, upright and derandomized.
     pub m_axis: Source<8>,
-    /// A codeword's report, laid out as `tuser` and [`extra`]; `tlast` if it does not follow the
+    /// A codeword's `Report`, with its `Surroundings` in `tuser`; `tlast` if it does not follow the
     /// last in step.
-    pub reports: Source<56>,
+    pub reports: Source<{ Report::BITS }, { Surroundings::BITS }>,
     /// Whether a whole codeword has left whose report has not.
     pub owes_report: Signal<Out, bool>,
-    /// 0 in search, 1 in check, 2 in lock and 3 on the flywheel.
-    pub state: Signal<Out, Word<2>>,
-    /// The polarity and the errors of the marker of the latest whole codeword.
-    pub inverted: Signal<Out, bool>,
-    pub marker_errors: Signal<Out, Word<8>>,
+    /// Its marker is that of the latest whole codeword.
+    pub status: Signal<Out, SyncStatus>,
     /// Whether a codeword with a marker is lost in this clock.
     pub lost: Signal<Out, bool>,
     /// Whether the decoder holds neither a whole codeword nor a message. A report that waits
@@ -54,6 +41,8 @@ pub(crate) struct SoftSynchronizer {
     offered: Signal<Local, bool>,
     writes: Signal<Local, bool>,
     owes: Signal<Local, bool>,
+    around: Signal<Local, Surroundings>,
+    /// Whether the pipeline moves in this clock.
     moving: Reg<bool>,
     restart: Reg<bool>,
     feeder: Feeder,
@@ -74,9 +63,10 @@ pub(crate) struct SoftSynchronizer {
     open: Reg<bool>,
     missing: Reg<bool>,
     owed: Reg<bool>,
-    latest: Reg<Word<16>>,
+    latest_inverted: Reg<bool>,
+    latest_errors: Reg<Word<8>>,
     symbols: Skid<8>,
-    queue: Skid<56>,
+    queue: Skid<{ Report::BITS }, { Surroundings::BITS }>,
     stale: Watchdog,
     /// Restarts the stream if an upset has swallowed its end.
     unended: Watchdog,
@@ -87,7 +77,7 @@ pub(crate) struct SoftSynchronizer {
 impl SoftSynchronizer {
     pub(crate) fn new(settings: &BlockReceiverSettings, width: usize, never_stall: bool) -> Self {
         let (link, rules) = (settings.link(), settings.rules());
-        let slack = if never_stall { BlockDecoder::slack(settings.decoding()) } else { 0 };
+        let slack = if never_stall { IterativeDecoder::slack(settings.decoding()) } else { 0 };
         parts!(SoftSynchronizer {
             moving: Reg::reset_to(true),
             feeder: Feeder::new(width),
@@ -108,11 +98,7 @@ impl Logic for SoftSynchronizer {
     fn update(&mut self) {
         self.stream_clock.next = self.clock.val();
         self.stream_clock.next.rst = self.clock.val().rst | self.restart.q.val();
-        self.feeder.clock.next = self.stream_clock.val();
-        self.scorer.clock.next = self.stream_clock.val();
-        self.tracker.clock.next = self.stream_clock.val();
-        self.extractor.clock.next = self.stream_clock.val();
-        self.sequel.clock.next = self.stream_clock.val();
+        clock!(self, stream_clock, feeder, scorer, tracker, extractor, sequel);
         axis::link(&mut self.s_axis, &mut self.feeder.s_axis);
         axis::link(&mut self.m_axis, &mut self.symbols.m_axis);
         axis::link(&mut self.reports, &mut self.queue.m_axis);
@@ -124,9 +110,9 @@ impl Logic for SoftSynchronizer {
             (self.moving.q.val() & self.ends.q.val()) | self.unended.expired.val();
         self.stale.suspect.next = self.queue.m_axis.tvalid.val() & self.decoder_idle.val();
         self.queue.m_axis.tready.next = self.reports.tready.val() | self.stale.expired.val();
-        self.state.next = self.tracker.state.val();
-        self.inverted.next = self.latest.q.val().get_bit(1);
-        self.marker_errors.next = self.latest.q.val().get_bits::<8>(8);
+        self.status.next.state = self.tracker.state.val();
+        self.status.next.inverted = self.latest_inverted.q.val();
+        self.status.next.marker_errors = self.latest_errors.q.val();
 
         self.feeder.moving.next = self.moving.q.val();
         self.scorer.moving.next = self.moving.q.val();
@@ -138,40 +124,25 @@ impl Logic for SoftSynchronizer {
         self.tracker.step.next = self.moving.q.val() & self.scorer.valid.val();
         self.tracker.ends.next = self.scorer.ends.val();
         self.tracker.filled.next = self.scorer.filled.val();
-        self.tracker.best.next = self.scorer.best.val();
-        self.tracker.search_score.next = self.scorer.search_score.val();
-        self.tracker.lock_score.next = self.scorer.lock_score.val();
+        self.tracker.scores.next = self.scorer.scores.val();
         self.tracker.lock_wins.next = self.scorer.lock_wins.val();
 
         self.extractor.shift.next = self.moving.q.val() & self.scorer.valid.val();
         self.extractor.symbol_in.next = self.scorer.symbol.val();
         self.extractor.old_decision.next = self.scorer.old_decision.val();
         self.extractor.step.next = self.moving.q.val() & self.tracked.q.val();
-        self.extractor.inside.next = self.tracker.inside.val();
-        self.extractor.mapping.next = self.tracker.mapping.val();
-        self.extractor.found.next = self.tracker.found.val();
-        self.extractor.opens_block.next = self.tracker.opens_block.val();
-        self.extractor.odd.next = self.tracker.odd.val();
-        self.extractor.early.next = self.tracker.early.val();
-        self.extractor.opens.next = self.tracker.opens.val();
+        self.extractor.place.next = self.tracker.place.val();
         self.sequel.moving.next = self.moving.q.val();
         self.sequel.valid.next = self.tracked.q.val();
         self.sequel.ends.next = self.tracked_ends.q.val();
-        self.sequel.idle.next = self.tracker.idle.val();
-        self.sequel.found.next = self.tracker.found.val();
-        self.sequel.opens_block.next = self.tracker.inside.val() & self.tracker.opens_block.val();
-        self.sequel.completes.next = self.tracker.inside.val() & self.tracker.completes.val();
-        self.sequel.completes_block.next = self.tracker.completes_block.val();
-        self.sequel.due.next = self.tracker.is_due.val();
-        self.sequel.sights.next = self.tracker.sights.val();
-        self.sequel.holds.next = self.tracker.holds.val();
+        self.sequel.place.next = self.tracker.place.val();
         if self.moving.q.val() {
             self.tracked.d.next = self.scorer.valid.val();
             self.tracked_ends.d.next = self.scorer.ends.val();
-            self.extracted.d.next = self.tracked.q.val() & self.tracker.inside.val();
-            self.opens.d.next = self.tracker.opens.val();
-            self.completes.d.next = self.tracker.completes.val();
-            self.closes.d.next = self.tracker.closes.val();
+            self.extracted.d.next = self.tracked.q.val() & self.tracker.place.val().inside;
+            self.opens.d.next = self.tracker.place.val().opens;
+            self.completes.d.next = self.tracker.place.val().completes;
+            self.closes.d.next = self.tracker.place.val().closes;
             self.ends.d.next = self.tracked.q.val() & self.tracked_ends.q.val();
         }
 
@@ -196,13 +167,11 @@ impl Logic for SoftSynchronizer {
             & !(self.queue.s_axis.tvalid.val() | self.restart.q.val())
             & !(self.offered.val() & self.opens.q.val());
         self.owes_report.next = self.owed.q.val();
-        self.queue.s_axis.tdata.next = self.extractor.report.val()
-            | self.extractor.dead.val()
-            | (bit_cast::<56>(self.sequel.in_step.val()) << 4)
-            | (bit_cast::<56>(self.sequel.astray.val()) << 5)
-            | (bit_cast::<56>(self.sequel.unsure.val()) << 6)
-            | (bit_cast::<56>(self.sequel.first.val()) << 7)
-            | (bit_cast::<56>(self.sequel.after_loss.val() | self.missing.q.val()) << 16);
+        self.around.next = self.sequel.around.val();
+        self.around.next.after_loss = self.around.val().after_loss | self.missing.q.val();
+        self.around.next.dead = self.extractor.dead.val();
+        self.queue.s_axis.tdata.next = self.extractor.report.val().into();
+        self.queue.s_axis.tuser.next = self.around.val().into();
         self.queue.s_axis.tlast.next = self.extractor.after_gap.val() | self.missing.q.val();
         self.lost.next = false;
         if self.writes.val() {
@@ -212,11 +181,13 @@ impl Logic for SoftSynchronizer {
             self.missing.d.next = false;
         }
         if self.offered.val() & self.completes.q.val() {
-            self.latest.d.next = self.extractor.report.val().get_bits::<16>(0);
+            self.latest_inverted.d.next = self.extractor.report.val().inverted;
+            self.latest_errors.d.next = self.extractor.report.val().marker_errors;
             if !self.writes.val() {
                 self.missing.d.next = true;
             }
-            self.lost.next = !self.writes.val() & !self.extractor.report.val().get_bit(3);
+            self.lost.next =
+                !self.writes.val() & (self.extractor.report.val().found != Found::Flywheel);
         }
     }
 }

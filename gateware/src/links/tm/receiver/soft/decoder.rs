@@ -12,15 +12,12 @@ const TURBO_SLACK: usize = 256;
 
 /// The decoder that the settings call for.
 #[derive(LogicBlock, Parts)]
-pub(super) struct BlockDecoder {
+pub(super) struct IterativeDecoder {
     pub clock: Signal<In, Domain>,
     /// Codewords. One whose `tlast` comes early is dropped.
     pub s_axis: Sink<8>,
-    /// Their messages.
-    pub m_axis: Source<8>,
-    /// On every beat: bit 0 if decoding failed, the iterations in bits 7 to 1 and the turbo
-    /// decoder's confidence in bits 11 to 8.
-    pub outcome: Signal<Out, Word<12>>,
+    /// Their messages, with an `Outcome` on every beat.
+    pub m_axis: Source<8, 12>,
     /// What the LDPC decoder's [`Traces`] say before this byte.
     pub run: Signal<Out, bool>,
     pub faded: Signal<Out, bool>,
@@ -33,7 +30,7 @@ pub(super) struct BlockDecoder {
     traces: Vec<Traces>,
 }
 
-impl BlockDecoder {
+impl IterativeDecoder {
     /// The symbols that can wait before a buffered decoder.
     pub(super) fn slack(decoding: Decoding) -> usize {
         match decoding {
@@ -55,24 +52,22 @@ impl BlockDecoder {
             waiting.push("fifo", Fifo::<8>::new(Self::slack(decoding)));
             waiting.push("skid", Skid::<8>::default());
         }
-        parts!(BlockDecoder { waiting, turbo, ldpc, traces })
+        parts!(IterativeDecoder { waiting, turbo, ldpc, traces })
     }
 }
 
-impl Logic for BlockDecoder {
+impl Logic for IterativeDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.waiting.s_axis);
         for i in 0..self.turbo.len() {
             axis::join(&mut self.waiting.m_axis, &mut self.turbo[i].s_axis);
             axis::link(&mut self.m_axis, &mut self.turbo[i].m_axis);
-            self.outcome.next = self.turbo[i].m_axis.tuser.val();
             self.idle.next = self.turbo[i].idle.val();
         }
         for i in 0..self.ldpc.len() {
             axis::join(&mut self.waiting.m_axis, &mut self.ldpc[i].s_axis);
             axis::link(&mut self.m_axis, &mut self.ldpc[i].m_axis);
-            self.outcome.next = self.ldpc[i].m_axis.tuser.val().get_bits::<12>(0);
             self.idle.next = self.ldpc[i].idle.val();
         }
         self.run.next = false;

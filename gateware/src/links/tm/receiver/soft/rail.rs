@@ -51,13 +51,12 @@ impl Logic for Rail {
     fn update(&mut self) {
         self.sum.next = 0.into();
         for i in 0..self.sums.len() {
-            if !self.step.val() {
-                self.sums[i].d.next = self.sums[i].q.val();
-            } else if self.ones[i].val() {
-                self.sums[i].d.next = self.sum.val() + self.as_one.val().get_bits::<12>(0);
+            if self.ones[i].val() {
+                self.sum.next = self.sum.val() + self.as_one.val().get_bits::<12>(0);
             } else if self.zeros[i].val() {
-                self.sums[i].d.next = self.sum.val() + self.as_zero.val().get_bits::<12>(0);
-            } else {
+                self.sum.next = self.sum.val() + self.as_zero.val().get_bits::<12>(0);
+            }
+            if self.step.val() {
                 self.sums[i].d.next = self.sum.val();
             }
             self.sum.next = self.sums[i].q.val();

@@ -1,0 +1,76 @@
+//! Where a symbol lies in its codeblock.
+
+use spacefec_hdl::prelude::*;
+use spacefec_model::links::tm::block_receiver::rules::{PROBATION, SyncRules};
+
+/// Counts the symbols behind a marker. The outputs describe the next one.
+#[derive(LogicBlock, Parts)]
+pub(super) struct Ruler {
+    pub clock: Signal<In, Domain>,
+    /// Whether to take a symbol at the next edge, and whether a codeblock starts behind it.
+    pub step: Signal<In, bool>,
+    pub starts: Signal<In, bool>,
+    /// Whether it is a codeword's first, its last, and the codeblock's last.
+    pub first: Signal<Out, bool>,
+    pub last: Signal<Out, bool>,
+    pub ends_block: Signal<Out, bool>,
+    /// Whether it is an odd one, within a marker's length of the start, and the last on probation.
+    pub odd: Signal<Out, bool>,
+    pub early: Signal<Out, bool>,
+    pub ends_probation: Signal<Out, bool>,
+    /// The codeblock's symbols within its codeword, and its whole codewords.
+    symbols: DataReg<Word<16>>,
+    codewords: DataReg<Word<3>>,
+    at_first: DataReg<bool>,
+    at_last: DataReg<bool>,
+    young: DataReg<bool>,
+    before_last: Constant<Word<16>>,
+    last_codeword: Constant<Word<3>>,
+    last_early: Constant<Word<8>>,
+    last_on_probation: Constant<Word<8>>,
+}
+
+impl Ruler {
+    pub(super) fn new(rules: SyncRules) -> Self {
+        parts!(Ruler {
+            symbols: DataReg::sized(clog2(rules.codeword_symbols)),
+            before_last: constant(rules.codeword_symbols - 2),
+            last_codeword: constant(rules.codewords - 1),
+            last_early: constant(rules.marker_symbols - 1),
+            last_on_probation: constant(PROBATION - 2),
+        })
+    }
+}
+
+impl Logic for Ruler {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.first.next = self.at_first.q.val();
+        self.last.next = self.at_last.q.val();
+        self.ends_block.next = self.at_last.q.val()
+            & ((self.codewords.q.val() & self.last_codeword.val()) == self.last_codeword.val());
+        self.odd.next = self.symbols.q.val().get_bit(0);
+        self.early.next = self.young.q.val();
+        self.ends_probation.next =
+            self.symbols.q.val().get_bits::<8>(0) == self.last_on_probation.val();
+        if self.step.val() {
+            self.symbols.d.next = self.symbols.q.val() + 1;
+            self.at_first.d.next = self.at_last.q.val();
+            self.at_last.d.next = self.symbols.q.val() == self.before_last.val();
+            if self.at_last.q.val() {
+                self.symbols.d.next = 0.into();
+                self.codewords.d.next = self.codewords.q.val() + 1;
+            }
+            if self.symbols.q.val().get_bits::<8>(0) == self.last_early.val() {
+                self.young.d.next = false;
+            }
+            if self.starts.val() {
+                self.symbols.d.next = 0.into();
+                self.codewords.d.next = 0.into();
+                self.at_first.d.next = true;
+                self.at_last.d.next = false;
+                self.young.d.next = true;
+            }
+        }
+    }
+}
