@@ -10,10 +10,10 @@ use spacefec_model::options::Options;
 use spacefec_model::setting::{Kind, Setting};
 use toml::{Spanned, Value};
 
-use crate::formats::{as_utf8, plain_lines};
+use crate::formats::{check_plain, read_text};
 
 /// A larger file is no link file, and is refused unread.
-const MOST_BYTES: usize = 64 * 1024;
+const MOST_BYTES: u64 = 64 * 1024;
 
 /// Reads a file of `link`, whose keys must be among `known`.
 pub fn read(path: &Path, link: &str, known: &[Setting]) -> Result<Options> {
@@ -23,36 +23,23 @@ pub fn read(path: &Path, link: &str, known: &[Setting]) -> Result<Options> {
 
 /// Like [`read`], from a file that is open.
 pub fn read_from(file: impl Read, link: &str, known: &[Setting]) -> Result<Options> {
-    let mut bytes = Vec::new();
-    as_utf8(file).take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > MOST_BYTES {
-        bail!("it is larger than {MOST_BYTES} bytes; give --config a TOML file of settings");
-    }
-    parse(&String::from_utf8_lossy(&bytes), link, known)
+    parse(&read_text(file, MOST_BYTES, "--config a TOML file of settings")?, link, known)
 }
 
-/// A line of TOML for one that was typed with a bare word, or pasted with its Markdown fence.
-fn mended(line: &str) -> String {
-    let is_toml = |line: &str| toml::from_str::<toml::Table>(line).is_ok();
-    let code = line.split('#').next().unwrap_or(line);
-    match code.split_once('=').map(|(key, value)| (key, value.trim())) {
-        _ if line.starts_with("```") => String::new(),
-        Some((key, word))
-            if !is_toml(line) && !word.is_empty() && !word.contains(['"', '\'', '=', '[']) =>
-        {
-            format!("{key}= '{word}'")
-        }
-        _ => line.to_owned(),
-    }
+/// The line as TOML, if its value is a word without quotes.
+fn quoted(line: &str) -> Option<String> {
+    let (key, word) = line.split('#').next()?.split_once('=')?;
+    let word = word.trim();
+    let is_bare = !word.is_empty() && !word.contains(['"', '\'', '=', '[']);
+    (is_bare && toml::from_str::<toml::Table>(line).is_err()).then(|| format!("{key}= '{word}'"))
 }
 
 fn parse(text: &str, link: &str, known: &[Setting]) -> Result<Options> {
-    // Word processors curl quotes.
-    let text = plain_lines(text).replace(['\u{201c}', '\u{201d}'], "\"");
-    let text = text.replace(['\u{2018}', '\u{2019}'], "'");
-    let text: String = text.lines().map(|line| mended(line) + "\n").collect();
+    check_plain(text)?;
+    let text: String =
+        text.lines().map(|line| quoted(line).unwrap_or_else(|| line.into()) + "\n").collect();
     let table: BTreeMap<String, Spanned<Value>> = toml::from_str(&text).map_err(|error| {
-        anyhow!("{error}write one setting a line, with words in quotes, as in: conv = \"1/2\"")
+        anyhow!("{error}write nothing but one setting a line, as in: conv = \"1/2\"")
     })?;
     let mut options = Options::default();
     for (key, value) in &table {
@@ -93,13 +80,13 @@ mod tests {
 
     #[test]
     fn values_may_be_words_numbers_or_switches() {
-        let text = "link = 'tm'\rrs = 223\r\nNRZ_M = true\nconv = \u{201c}1/2\u{201d}\nasm = 0x034776C7\n\u{1a}";
+        let text = "link = 'tm'\nrs = 223\r\nNRZ_M = true\nconv = \"1/2\" # café\nasm = 0x034776C7";
         assert_eq!(flags(text), "--asm 0x034776C7 --conv 1/2 --nrz-m --rs 223");
     }
 
     #[test]
     fn a_word_needs_no_quotes() {
-        let text = "```toml\nconv = 1/2 # inner\nasm=034776C7\nfecf = True\nbasis = \u{2018}dual\u{2019}\n```";
+        let text = "conv = 1/2 # inner\nasm=034776C7\nfecf = True\nbasis = 'dual'";
         assert_eq!(flags(text), "--asm 034776C7 --basis dual --conv 1/2 --fecf True");
     }
 
@@ -107,6 +94,9 @@ mod tests {
     fn a_mistake_is_named_with_its_fix() {
         assert!(flags("interleaving = 5").contains("no setting \"interleaving\": use frame-bytes"));
         assert!(flags("rs = 223\nconv = \"1/2").contains("line 2"));
+        assert!(flags("conv = \u{201c}1/2\u{201d}").contains("straight quotes"));
+        assert!(flags("conv = 1/2 # inner\rrs = 223").starts_with(r"line 1: '\r' is not"));
+        assert!(flags("```toml\nrs = 223\n```").contains("nothing but one setting a line"));
         assert!(flags("[tm]\nrs = 223").contains("without tables"));
         assert!(flags("link = 'tc'").contains("is for the link \"tc\""));
         assert!(flags("nrz-m = true\nnrz_m = false").contains("twice"));

@@ -1,7 +1,6 @@
 //! `spacefec verify tm-tx --rs 223 --vcd run.vcd`
 
 use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -123,15 +122,8 @@ fn with_progress(check: Check, spec: &Spec, plan: &Plan) -> Result<Summary, Erro
 
 fn read_verilog(path: &Path, module: &str) -> Result<String> {
     let read = || {
-        let mut text = String::new();
-        crate::formats::as_utf8(File::open(path)?)
-            .take(MOST_VERILOG_BYTES + 1)
-            .read_to_string(&mut text)?;
-        if text.len() as u64 > MOST_VERILOG_BYTES {
-            bail!(
-                "it is larger than {MOST_VERILOG_BYTES} bytes; give the file that `generate` wrote"
-            );
-        }
+        let wanted = "the file that `generate` wrote";
+        let text = crate::formats::read_text(File::open(path)?, MOST_VERILOG_BYTES, wanted)?;
         if !text
             .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
             .any(|word| word == module)

@@ -4,16 +4,16 @@
 //! and punctuation part the groups, and `#` or `//` starts a comment. A lone digit is a byte only
 //! behind a prefix: elsewhere it may as well be half of one.
 
-use std::io::{self, BufReader, Bytes, Read};
+use std::io::{BufReader, Bytes, Read};
 use std::iter::Peekable;
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Result, bail};
 
 use super::as_utf8;
 use super::cut::Cut;
 
-/// What stands between groups, beside white space: punctuation, quotes, invisible marks and Ctrl-Z.
-const SEPARATORS: &str = ",;:-_|[](){}\"'\u{2018}\u{2019}\u{201c}\u{201d}\u{200b}\u{feff}\u{1a}";
+/// What stands between groups, beside white space.
+const PUNCTUATION: &[u8] = b",;:-_|[](){}\"'";
 
 /// One thing read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,8 +26,6 @@ pub enum Token {
 /// Reads tokens without holding a line in memory.
 pub struct HexText {
     bytes: Peekable<Bytes<BufReader<Box<dyn Read>>>>,
-    /// A character that was read too early.
-    ahead: Option<Option<char>>,
     line: u64,
     line_has_ended: bool,
     /// Whether a prefix has been read and no byte since.
@@ -39,7 +37,6 @@ impl HexText {
         let text: Box<dyn Read> = Box::new(as_utf8(reader));
         Self {
             bytes: BufReader::new(text).bytes().peekable(),
-            ahead: None,
             line: 1,
             line_has_ended: false,
             prefixed: false,
@@ -54,28 +51,23 @@ impl HexText {
     pub fn token(&mut self) -> Result<Token> {
         self.line += u64::from(std::mem::take(&mut self.line_has_ended));
         loop {
-            let Some(letter) = self.letter()? else { return Ok(Token::EndOfFile) };
-            let next_is_x = |next: Option<char>| matches!(next, Some('x' | 'X'));
-            match (letter, letter.to_digit(16)) {
-                ('0' | '\\', _) if next_is_x(self.peek()?) => {
-                    self.letter()?;
+            let Some(letter) = self.bytes.next().transpose()? else { return Ok(Token::EndOfFile) };
+            match (letter, digit(letter)) {
+                (b'0' | b'\\', _) if self.next_if(|x| matches!(x, b'x' | b'X')).is_some() => {
                     self.prefixed = true;
                 }
-                (_, Some(high)) => return self.byte(high as u8).map(Token::Byte),
-                ('\n' | '\r', _) => {
-                    if letter == '\r' && self.peek()? == Some('\n') {
-                        self.letter()?;
+                (_, Some(high)) => return self.byte(high).map(Token::Byte),
+                (b'\n' | b'\r', _) => {
+                    if letter == b'\r' {
+                        self.next_if(|next| next == b'\n');
                     }
                     (self.line_has_ended, self.prefixed) = (true, false);
                     return Ok(Token::EndOfLine);
                 }
-                ('#' | '/', _) if letter == '#' || self.peek()? == Some('/') => {
-                    while !matches!(self.peek()?, None | Some('\n' | '\r')) {
-                        self.letter()?;
-                    }
+                (b'#' | b'/', _) if letter == b'#' || self.next_if(|x| x == b'/').is_some() => {
+                    while self.next_if(|next| !matches!(next, b'\n' | b'\r')).is_some() {}
                 }
-                _ if letter.is_whitespace() || SEPARATORS.contains(letter) => {}
-                _ => return Err(self.stray(letter)),
+                _ => self.separator(letter)?,
             }
         }
     }
@@ -83,56 +75,45 @@ impl HexText {
     /// Completes the byte that starts with the digit `high`.
     fn byte(&mut self, high: u8) -> Result<u8> {
         let prefixed = std::mem::take(&mut self.prefixed);
-        match self.peek()?.and_then(|letter| letter.to_digit(16)) {
-            Some(low) => self.letter().map(|_| high << 4 | low as u8),
-            None if prefixed => Ok(high),
-            None => Err(match self.peek()? {
-                Some(letter) if letter.is_alphabetic() => self.stray(letter),
-                Some(_) => anyhow!(
-                    "line {}: a group has an odd number of digits; write each byte with two",
-                    self.line
-                ),
-                None => Cut(format!(
-                    "line {}: a group has an odd number of digits where the text ends",
-                    self.line
-                ))
-                .into(),
-            }),
+        match self.next_if(|next| next.is_ascii_hexdigit()).and_then(digit) {
+            Some(low) => return Ok(high << 4 | low),
+            None if prefixed => return Ok(high),
+            None => {}
+        }
+        let odd = format!("line {}: a group has an odd number of digits", self.line);
+        match self.bytes.next().transpose()? {
+            None => bail!(Cut(format!("{odd} where the text ends"))),
+            Some(next) if !next.is_ascii_punctuation() => self.separator(next)?,
+            Some(_) => {}
+        }
+        bail!("{odd}; write each byte with two")
+    }
+
+    /// Passes a space or a punctuation mark, and refuses any other character.
+    fn separator(&mut self, first: u8) -> Result<()> {
+        if first.is_ascii_whitespace() || PUNCTUATION.contains(&first) {
+            return Ok(());
+        }
+        let rest = (1..first.leading_ones()).map_while(|_| self.next_if(|next| !next.is_ascii()));
+        let bytes: Vec<u8> = [first].into_iter().chain(rest).collect();
+        match String::from_utf8_lossy(&bytes).trim().chars().next() {
+            None => Ok(()),
+            Some(letter) => bail!(
+                "line {}: {letter:?} is not a hexadecimal digit; remove it, start a comment with \
+                 #, save the file as UTF-8, or give another --input-format if it is not hex",
+                self.line
+            ),
         }
     }
 
-    fn stray(&self, letter: char) -> Error {
-        anyhow!(
-            "line {}: {letter:?} is not a hexadecimal digit; remove it, start a comment with #, \
-             or give another --input-format if the file is not hex",
-            self.line
-        )
+    /// The next byte if it is `wanted`. An error stays for the next read.
+    fn next_if(&mut self, wanted: impl Fn(u8) -> bool) -> Option<u8> {
+        self.bytes.next_if(|next| next.as_ref().is_ok_and(|&byte| wanted(byte)))?.ok()
     }
+}
 
-    fn peek(&mut self) -> Result<Option<char>> {
-        let letter = self.letter()?;
-        self.ahead = Some(letter);
-        Ok(letter)
-    }
-
-    fn letter(&mut self) -> Result<Option<char>> {
-        if let Some(letter) = self.ahead.take() {
-            return Ok(letter);
-        }
-        let Some(first) = self.bytes.next().transpose()? else { return Ok(None) };
-        let more = match first {
-            0..0x80 => return Ok(Some(first.into())),
-            0xC2..0xF5 => first.leading_ones() as usize - 1,
-            _ => 0,
-        };
-        let continues = |byte: &io::Result<u8>| matches!(byte, Ok(0x80..0xC0));
-        let mut encoded = vec![first];
-        encoded.extend((0..more).map_while(|_| self.bytes.next_if(continues)).flatten());
-        // What is not UTF-8 is read as Latin-1.
-        Ok(Some(
-            str::from_utf8(&encoded).ok().and_then(|s| s.chars().next()).unwrap_or(first.into()),
-        ))
-    }
+fn digit(letter: u8) -> Option<u8> {
+    char::from(letter).to_digit(16).map(|value| value as u8)
 }
 
 #[cfg(test)]
@@ -160,8 +141,8 @@ mod tests {
             b"0A 1B \r\n\tFF",
             b"0x0a1b\r0XFF",
             b"{0xA, 0x1B},\n\\xff // last",
-            b"\xef\xbb\xbf\"0a:1b\" # caf\xe9\nff\x1a",
-            b"0a\xc2\xa01b\nff\xa0",
+            b"\xef\xbb\xbf\"0a:1b\" # caf\xe9\nff",
+            b"0a\xc2\xa01b\nff",
             &utf16,
         ] {
             assert_eq!(read(text).unwrap(), "0a1b/ff", "{text:?}");
@@ -173,6 +154,8 @@ mod tests {
         let error = |text: &[u8]| read(text).unwrap_err().to_string();
         assert!(error(b"00\r\n\r\n0g").starts_with("line 3: 'g' is not"));
         assert!(error(b"00\n0 a").starts_with("line 2: a group has an odd number"));
+        assert!(error("\u{201c}0a".as_bytes()).starts_with("line 1: '\u{201c}' is not"));
+        assert!(error(b"00\n\x1a").starts_with(r"line 2: '\u{1a}' is not"));
         assert!(error(b"0x123").starts_with("line 1: a group has an odd number"));
     }
 }

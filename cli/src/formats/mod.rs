@@ -17,8 +17,8 @@ pub mod samples;
 mod sink;
 mod symbol_writer;
 mod symbols;
+mod text;
 
-use std::io::Read;
 use std::path::Path;
 
 pub use cadu::{Cadu, Records};
@@ -34,6 +34,8 @@ use spacefec_model::choices;
 pub use spacefec_model::stream::Framing;
 pub use symbol_writer::SymbolWriter;
 pub use symbols::SymbolReader;
+use text::as_utf8;
+pub use text::{check_plain, read_text};
 
 choices! {
     /// A format of the frame side.
@@ -125,19 +127,4 @@ impl SymbolFormat {
 
 fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
-}
-
-/// Text with plain spaces, and a line feed behind every line. Old editors end lines with a lone CR
-/// and files with Ctrl-Z, and a web page gives spaces that do not break.
-pub fn plain_lines(text: &str) -> String {
-    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
-    text.lines().map(|line| line.replace('\u{a0}', " ") + "\n").collect()
-}
-
-/// Text without its byte order mark, and turned from UTF-16 into UTF-8 if the mark says so.
-pub fn as_utf8(reader: impl Read) -> impl Read {
-    encoding_rs_io::DecodeReaderBytesBuilder::new()
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(reader)
 }

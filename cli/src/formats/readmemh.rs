@@ -76,7 +76,7 @@ impl Parser {
             (_, b'x' | b'X' | b'z' | b'Z', _) => {
                 bail!("a word has x or z; leave out unwritten memory, and write no 0x")
             }
-            (_, b'/' | b'@' | b' ' | b'\t'..=b'\r' | 0x1A, _) => {
+            (_, b'/' | b'@' | b' ' | b'\t'..=b'\r', _) => {
                 self.end_number(out)?;
                 match letter {
                     b'/' => State::Slash,
@@ -85,7 +85,8 @@ impl Parser {
                 }
             }
             _ => bail!(
-                "'{}' is not a hexadecimal digit; remove it, or give another --input-format",
+                "'{}' is not a hexadecimal digit; remove it, save the file as UTF-8, or give \
+                 another --input-format",
                 letter.escape_ascii()
             ),
         };

@@ -115,7 +115,7 @@ fn without_echo_the_summary_says_that_nothing_was_checked() {
 #[test]
 fn the_netlist_unpacked_from_the_bitstream_decodes_telecommands() {
     let folder = Folder::new();
-    let as_saved = BOARDS[0].constraints.trim_end().replace('\n', "\r").replace(' ', "\u{a0}");
+    let as_saved = BOARDS[0].constraints.trim_end().replace('\n', "\r\n");
     folder.write("pins.pcf", format!("\u{feff}{as_saved}"));
     let built = folder.run("board build tc-rx -o out --json --constraints pins.pcf");
     let built = built.ends(0, &["meets 100 MHz"]);

@@ -17,7 +17,7 @@ use spacefec_model::links::check_strict;
 use spacefec_model::options::Options;
 
 use super::{Subcommand, choosing, note_non_standard, say};
-use crate::flags;
+use crate::{flags, formats};
 
 /// Far more than the constraints of any board.
 const MOST_CONSTRAINTS_BYTES: u64 = 1 << 20;
@@ -138,14 +138,9 @@ fn constraints(board: &Board, matches: &ArgMatches) -> Result<String> {
         return Ok(board.constraints.to_owned());
     };
     let read = || {
-        let mut text = String::new();
-        let file = crate::formats::as_utf8(File::open(path)?);
-        if file.take(MOST_CONSTRAINTS_BYTES).read_to_string(&mut text)? as u64
-            == MOST_CONSTRAINTS_BYTES
-        {
-            bail!("it is too large; give a .{} file", board.family.constraints);
-        }
-        Ok(crate::formats::plain_lines(&text))
+        let wanted = format!("a .{} file", board.family.constraints);
+        let text = formats::read_text(File::open(path)?, MOST_CONSTRAINTS_BYTES, &wanted)?;
+        formats::check_plain(&text).map(|()| text)
     };
     read().with_context(|| format!("cannot read {}", path.display()))
 }
