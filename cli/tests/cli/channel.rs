@@ -1,7 +1,5 @@
 //! `channel` as a user runs it.
 
-use serde_json::Value;
-
 use crate::common::Folder;
 
 /// What becomes of symbols that are written as 0 and 1, with `.` for an erasure.
@@ -58,8 +56,7 @@ fn noise_and_errors_have_their_stated_strength() {
 
 #[test]
 fn the_seed_alone_decides_and_the_report_explains_every_change() {
-    let folder = Folder::new();
-    folder.write("in", [0xFF; 30_000]);
+    let folder = Folder::with("in", [0xFF; 30_000]);
     let flags =
         "--bit-error-rate 1e-4:3 --fade-rate 1e-4:20 --slip-rate 1e-4:4 --inversion-rate 1e-4";
     let run = |rest: &str| {
@@ -70,8 +67,7 @@ fn the_seed_alone_decides_and_the_report_explains_every_change() {
     assert!(out == run("-") && out != run("in --seed 2"));
 
     let (out, mut drift, mut sign) = (floats(&out), 0, 1.0);
-    for line in folder.text("report").lines() {
-        let fault: Value = serde_json::from_str(line).unwrap();
+    for fault in folder.report("report") {
         let number = |name: &str| fault[name].as_i64().unwrap();
         assert_eq!(number("output_position"), number("position") + drift);
         let first = out[number("output_position") as usize];
@@ -100,8 +96,7 @@ fn a_receiver_survives_the_channel() {
 
 #[test]
 fn a_mistake_is_named_and_leaves_no_output() {
-    let folder = Folder::new();
-    folder.write("in", [1, 2]);
+    let folder = Folder::with("in", [1, 2]);
     for (flags, message) in [
         ("--slip 16", "behind the input's 16 symbols"),
         ("--slip 0:-16", "no symbol is left"),

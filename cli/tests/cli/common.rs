@@ -3,6 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+
+/// Nothing is timed: this only ends a test that would otherwise wait for ever.
+pub const PATIENCE: Duration = Duration::from_secs(600);
 
 /// What a run left.
 pub struct Run {
@@ -25,6 +31,10 @@ impl Run {
     pub fn text(&self) -> String {
         String::from_utf8(self.stdout.clone()).unwrap()
     }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_slice(&self.stdout).unwrap()
+    }
 }
 
 /// A folder that is removed at the end of the test.
@@ -33,6 +43,13 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with one file.
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let folder = Self::new();
+        folder.write(name, content);
+        folder
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -51,6 +68,11 @@ impl Folder {
         String::from_utf8(self.read(name)).unwrap()
     }
 
+    /// A file with a JSON object on each line.
+    pub fn report(&self, name: &str) -> Vec<Value> {
+        self.text(name).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
     /// The names in the folder, sorted.
     pub fn files(&self) -> Vec<String> {
         let entries = std::fs::read_dir(self.0.path()).unwrap();
@@ -65,6 +87,26 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_spacefec"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command
+    }
+
+    /// A shell that has the binary as `$S`.
+    pub fn shell(&self, name: &str, script: &str) -> Command {
+        let mut shell = Command::new(name);
+        shell.args(["-c", script]).env("S", env!("CARGO_BIN_EXE_spacefec"));
+        shell.current_dir(self.0.path());
+        shell
+    }
+
+    /// Runs a script in Bash, and insists that it succeeds.
+    #[track_caller]
+    pub fn script(&self, script: &str) -> Run {
+        finish(&mut self.shell("bash", script), &[]).ends(0, &[])
+    }
+
+    /// Runs, and insists on success.
+    #[track_caller]
+    pub fn ok(&self, arguments: &str) -> Run {
+        self.run(arguments).ends(0, &[])
     }
 
     pub fn run(&self, arguments: &str) -> Run {

@@ -4,25 +4,15 @@ use serde_json::{Value, json};
 
 use crate::common::{Folder, finish};
 
-fn parse(text: &str) -> Value {
-    serde_json::from_str(text).unwrap()
-}
-
 #[test]
 fn every_listed_core_has_a_bench_and_help() {
     let folder = Folder::new();
-    let cores = parse(&folder.run("list --json").ends(0, &[]).text());
+    let cores = folder.ok("list --json").json();
     assert_eq!(cores[0]["name"], "tm-tx");
     for core in cores.as_array().unwrap() {
         let name = core["name"].as_str().unwrap();
         for command in ["generate", "verify", "synth"] {
-            assert!(
-                folder
-                    .run(&format!("{command} {name} --help"))
-                    .ends(0, &[])
-                    .text()
-                    .contains("--config")
-            );
+            assert!(folder.ok(&format!("{command} {name} --help")).text().contains("--config"));
         }
     }
     folder.run("generate fft -o rtl").ends(2, &["no core \"fft\": use tm-tx"]);
@@ -34,7 +24,7 @@ fn an_export_is_the_same_each_time_and_its_manifest_makes_it_again() {
     folder
         .run("generate tm-tx --rs 239 --conv 3/4 --basis conventional --width 2 --name radio -o a")
         .ends(0, &["a/radio.v"]);
-    let manifest = parse(&folder.text("a/radio.json"));
+    let manifest: Value = serde_json::from_str(&folder.text("a/radio.json")).unwrap();
     assert_eq!(manifest["non_standard"], json!(["--basis conventional"]));
     assert_eq!(
         (&manifest["settings"]["frame-bytes"], &manifest["settings"]["nrz-m"]),
@@ -45,7 +35,7 @@ fn an_export_is_the_same_each_time_and_its_manifest_makes_it_again() {
     assert_eq!(tdata.unwrap()["width"], 2);
 
     let command = manifest["command"].as_str().unwrap().strip_prefix("spacefec ").unwrap();
-    folder.run(&format!("{command} -o b")).ends(0, &[]);
+    folder.ok(&format!("{command} -o b"));
     let verilog = folder.text("a/radio.v");
     assert_eq!(verilog, folder.text("b/radio.v"));
     assert!(
@@ -81,7 +71,7 @@ fn without_a_tap(verilog: &str, matrix: &str) -> String {
 fn one_corrupted_tap_of_any_code_fails_verify_at_a_named_place() {
     let folder = Folder::new();
     let core = "tm-tx --rs 223 --frame-bytes 20 --conv 1/2 --nrz-m";
-    folder.run(&format!("generate {core} -o .")).ends(0, &[]);
+    folder.ok(&format!("generate {core} -o ."));
     folder
         .run(&format!("verify {core} --frames 4 --verilog spacefec_tm_tx.v"))
         .ends(0, &["agree on 4 frames"]);
@@ -98,7 +88,7 @@ fn one_corrupted_tap_of_any_code_fails_verify_at_a_named_place() {
 fn verify_notices_a_missing_reset_and_a_wrong_status() {
     let folder = Folder::new();
     let core = "tm-tx --frame-bytes 20";
-    folder.run(&format!("generate {core} -o .")).ends(0, &[]);
+    folder.ok(&format!("generate {core} -o ."));
     let verilog = folder.text("spacefec_tm_tx.v");
     for (right, wrong) in [
         ("if (rst) in_block_q <= 1'b0; else ", ""),
@@ -127,7 +117,7 @@ fn the_waveform_has_the_ports_and_the_inner_signals() {
 
 #[test]
 fn synth_routes_a_core_and_reports_its_figures() {
-    let report = parse(&Folder::new().run("synth randomizer --json").ends(0, &[]).text());
+    let report = Folder::new().ok("synth randomizer --json").json();
     let number = |name: &str| report[name].as_f64().unwrap();
     // The sequence's 8 bits, and a beat of 8 bits and tlast twice over with 2 bits of handshake.
     assert_eq!(

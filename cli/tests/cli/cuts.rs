@@ -18,8 +18,7 @@ fn on_both(folder: &Folder, command: &str, input: &[u8], words: &[&str]) -> Vec<
 
 #[test]
 fn symbols_that_stop_in_mid_word_give_every_frame() {
-    let folder = Folder::new();
-    folder.write("in.hex", FRAME.repeat(3));
+    let folder = Folder::with("in.hex", FRAME.repeat(3));
     for (format, half) in [("soft-f32", &[0, 0, 0x80][..]), ("hex", b"1acff")] {
         for link in [TM, "prox1", "ch7 --tp-bytes 19"] {
             let sent = folder.run(&format!("encode {link} in.hex -o - --output-format {format}"));
@@ -37,8 +36,7 @@ fn symbols_that_stop_in_mid_word_give_every_frame() {
 
 #[test]
 fn frames_that_stop_anywhere_in_the_last_give_those_before() {
-    let folder = Folder::new();
-    folder.write("in.hex", FRAME.repeat(3));
+    let folder = Folder::with("in.hex", FRAME.repeat(3));
     for (link, format, cuts) in [
         (TM, "cadu", 1..29),
         (TM, "kiss", 1..11),

@@ -1,11 +1,9 @@
 //! The files of other people's tools, and how a format is chosen.
 
-use std::process::Command;
-
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use crate::common::{Folder, finish};
+use crate::common::Folder;
 
 /// AOS frames of one virtual channel.
 fn frames(count: usize, bytes: usize) -> Vec<u8> {
@@ -141,11 +139,10 @@ fn satdumps_ldpc_records_have_their_marker_backwards() {
 
 #[test]
 fn an_extension_chooses_the_format_of_every_output() {
-    let folder = Folder::new();
-    folder.write("in.hex", "802a380801deadbeef\n");
+    let folder = Folder::with("in.hex", "802a380801deadbeef\n");
     let tm = "tm --rs 239 --frame-bytes 9";
-    folder.run(&format!("encode {tm} in.hex -o tm.bits")).ends(0, &[]);
-    folder.run("encode ch7 --tp-bytes 30 in.hex -o ch7.bits").ends(0, &[]);
+    folder.ok(&format!("encode {tm} in.hex -o tm.bits"));
+    folder.ok("encode ch7 --tp-bytes 30 in.hex -o ch7.bits");
     for (command, name, format) in [
         ("encode TM in.hex", "out.cadu", "cadu"),
         ("encode TM in.hex", "out.mem", "readmemh"),
@@ -158,7 +155,7 @@ fn an_extension_chooses_the_format_of_every_output() {
         ("channel tm.bits", "out.mem", "readmemh"),
     ] {
         let command = command.replace("TM", tm);
-        folder.run(&format!("{command} -o {name}")).ends(0, &[]);
+        folder.ok(&format!("{command} -o {name}"));
         let stated = folder.run(&format!("{command} -o - --output-format {format}"));
         assert_eq!(folder.read(name), stated.ends(0, &[]).stdout, "{command} -o {name}");
     }
@@ -182,9 +179,8 @@ fn impulses_among_floats_cost_no_frame() {
 
 #[test]
 fn kiss_gives_each_frame_the_time_of_its_marker() {
-    let folder = Folder::new();
-    folder.write("in.hex", "c0db\n0102\n");
-    folder.run("encode tm --frame-bytes 2 in.hex -o in.bits").ends(0, &[]);
+    let folder = Folder::with("in.hex", "c0db\n0102\n");
+    folder.ok("encode tm --frame-bytes 2 in.hex -o in.bits");
     let decode = |rest: &str| folder.run(&format!("decode tm --frame-bytes 2 in.bits {rest}"));
     // 48 symbols are 40 ms, and the start is 0x18cc251f400 ms after 1970.
     let expected = "c0090000018cc251f400c0c000dbdcdbddc0c0090000018cc251f428c0c0000102c0";
@@ -213,7 +209,7 @@ fn icarus_loads_the_memory_files_and_what_it_writes_is_read() {
     let (folder, sent) = (Folder::new(), frames(2, 20));
     let link = "tm --frame-bytes 20 --conv 1/2";
     folder.write("in", &sent);
-    folder.run(&format!("encode {link} in -o in.soft")).ends(0, &[]);
+    folder.ok(&format!("encode {link} in -o in.soft"));
     for (command, format, same) in [
         ("encode {} in", "readmemh", "bits"),
         ("encode {} in", "readmemh-soft", "soft-i8"),
@@ -221,7 +217,7 @@ fn icarus_loads_the_memory_files_and_what_it_writes_is_read() {
     ] {
         let command = command.replace("{}", link);
         let bytes = folder.run(&format!("{command} -o - --output-format {same}")).stdout;
-        folder.run(&format!("{command} -o ours.mem --output-format {format}")).ends(0, &[]);
+        folder.ok(&format!("{command} -o ours.mem --output-format {format}"));
         let last = bytes.len() - 1;
         let bench = format!(
             r#"module t; reg [7:0] m [0:{last}]; integer i; initial begin $readmemh("ours.mem", m);
@@ -229,18 +225,13 @@ fn icarus_loads_the_memory_files_and_what_it_writes_is_read() {
                end endmodule"#
         );
         folder.write("t.v", bench);
-        let tool = |name: &str, argument: &str| {
-            let run = Command::new(name).arg(argument).current_dir(folder.path("")).output();
-            String::from_utf8(run.expect("install iverilog").stdout).unwrap()
-        };
-        tool("iverilog", "t.v");
-        assert_eq!(tool("vvp", "a.out"), hex::encode(bytes));
+        assert_eq!(folder.script("iverilog t.v && vvp a.out").text(), hex::encode(bytes));
         let (back, expected) = match same {
             "frames" => ("encode {} its.mem --output-format soft-i8", folder.read("in.soft")),
             "bits" => ("decode {} its.mem", sent.clone()),
             _ => ("decode {} its.mem --input-format readmemh-soft", sent.clone()),
         };
-        assert_eq!(folder.run(&(back.replace("{}", link) + " -o -")).ends(0, &[]).stdout, expected);
+        assert_eq!(folder.ok(&(back.replace("{}", link) + " -o -")).stdout, expected);
     }
 }
 
@@ -248,7 +239,7 @@ fn icarus_loads_the_memory_files_and_what_it_writes_is_read() {
 fn content_decides_where_the_default_could_not_be_right() {
     let (folder, sent) = (Folder::new(), frames(3, 223));
     folder.write("in", &sent);
-    folder.run("encode tm --rs 223 in -o clean").ends(0, &[]);
+    folder.ok("encode tm --rs 223 in -o clean");
     for format in ["hex", "unpacked", "soft-f32"] {
         folder.run(&format!("channel clean -o gr.dat --esn0 9 --output-format {format}"));
         let run = folder.run("decode tm --rs 223 gr.dat -o -");
@@ -258,7 +249,7 @@ fn content_decides_where_the_default_could_not_be_right() {
     let text = digits.iter().flat_map(|&bit| [b'0' + bit, 0, b'\r', 0, b'\n', 0]);
     folder.write("utf16.txt", Vec::from_iter([0xFF, 0xFE].into_iter().chain(text)));
     assert_eq!(folder.run("decode tm --rs 223 utf16.txt -o -").ends(0, &["unpacked"]).stdout, sent);
-    folder.run("decode tm --rs 223 clean -o in.txt --output-format hex").ends(0, &[]);
+    folder.ok("decode tm --rs 223 clean -o in.txt --output-format hex");
     let run = folder.run("encode tm --rs 223 in.txt -o -").ends(0, &["read as hex"]);
     assert_eq!(run.stdout, folder.read("clean"));
 }
@@ -320,14 +311,14 @@ fn the_examples_of_the_file_commands_run() {
         let examples: Vec<_> =
             help.lines().filter_map(|l| l.strip_prefix("Example: spacefec")).collect();
         assert!(!examples.is_empty(), "{command}");
-        examples.iter().for_each(|example| drop(folder.run(example).ends(0, &[])));
+        examples.iter().for_each(|example| drop(folder.ok(example)));
     };
     folder.write("in.frames", frames(2, 1115));
     folder.write("in.hex", "802a380801deadbeef\n");
     for link in ["tm", "tc", "prox1", "ch7"] {
         run_examples(&format!("encode {link}"));
         folder.write("in.bits", folder.read("out.bits"));
-        folder.run("channel in.bits -o in.soft").ends(0, &[]);
+        folder.ok("channel in.bits -o in.soft");
         run_examples(&format!("decode {link}"));
     }
     ["", "channel", "list", "completions"].into_iter().for_each(run_examples);
@@ -336,7 +327,7 @@ fn the_examples_of_the_file_commands_run() {
 #[test]
 fn bash_completes_commands_cores_flags_and_values() {
     let folder = Folder::new();
-    folder.write("script", folder.run("completions bash").ends(0, &[]).stdout);
+    folder.write("script", folder.ok("completions bash").stdout);
     for (line, expected) in [
         ("spacefec dec", "decode"),
         ("spacefec generate tc-", "tc-tx tc-rx"),
@@ -348,9 +339,7 @@ fn bash_completes_commands_cores_flags_and_values() {
             "source ./script; COMP_WORDS=({line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
              _spacefec spacefec ${{COMP_WORDS[-1]}} ${{COMP_WORDS[-2]}}; echo ${{COMPREPLY[*]}}"
         );
-        let run =
-            finish(Command::new("bash").args(["-c", &script]).current_dir(folder.path("")), &[]);
-        assert_eq!(run.ends(0, &[]).text().trim(), expected);
+        assert_eq!(folder.script(&script).text().trim(), expected);
     }
     for shell in ["zsh", "fish"] {
         assert!(folder.run(&format!("completions {shell}")).text().contains("nasa-dsn-uninverted"));

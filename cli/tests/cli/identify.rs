@@ -1,7 +1,5 @@
 //! `identify`, the hint of `decode`, and presets, as a user runs them.
 
-use std::process::Command;
-
 use serde_json::{Value, json};
 use spacefec_model::channel::noise_alone;
 
@@ -22,25 +20,19 @@ fn noise(count: usize, seed: u64) -> Vec<u8> {
 
 /// A folder with `sent.frames`, and with its symbols on [`LINK`] in `pass`.
 fn pass(format: &str) -> Folder {
-    let folder = Folder::new();
-    folder.write("sent.frames", frames(446));
-    folder
-        .run(&format!("encode tm {LINK} sent.frames -o pass --output-format {format}"))
-        .ends(0, &[]);
+    let folder = Folder::with("sent.frames", frames(446));
+    folder.ok(&format!("encode tm {LINK} sent.frames -o pass --output-format {format}"));
     folder
 }
 
 fn identify(folder: &Folder, arguments: &str) -> Value {
-    serde_json::from_slice(&folder.run(&format!("identify {arguments} --json")).ends(0, &[]).stdout)
-        .unwrap()
+    folder.ok(&format!("identify {arguments} --json")).json()
 }
 
 /// Runs a printed command in a shell.
 fn shell(folder: &Folder, command: &str) {
-    let script = format!("spacefec() {{ \"$BINARY\" \"$@\"; }}; {command}");
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &script]).env("BINARY", env!("CARGO_BIN_EXE_spacefec"));
-    finish(shell.current_dir(folder.path("")), &[]).ends(0, &[]);
+    let script = format!("spacefec() {{ \"$S\" \"$@\"; }}; {command}");
+    finish(&mut folder.shell("sh", &script), &[]).ends(0, &[]);
 }
 
 #[test]
@@ -86,7 +78,7 @@ fn a_cut_transport_packet_is_skipped_by_the_command() {
     let folder = Folder::new();
     let lines: String = frames(90).chunks(90).map(|packet| hex::encode(packet) + "\n").collect();
     folder.write("packets.hex", &lines);
-    folder.run("encode ch7 --tp-bytes 50 packets.hex -o whole.bits").ends(0, &[]);
+    folder.ok("encode ch7 --tp-bytes 50 packets.hex -o whole.bits");
     folder.write("cut.bits", &folder.read("whole.bits")[7..]);
     shell(
         &folder,
@@ -97,13 +89,12 @@ fn a_cut_transport_packet_is_skipped_by_the_command() {
 
 #[test]
 fn noise_audio_and_nothing_are_each_told() {
-    let folder = Folder::new();
-    folder.write("noise", noise(20_000, 1));
+    let folder = Folder::with("noise", noise(20_000, 1));
     folder.write("audio.wav", [&b"RIFF\0\0\0\0WAVE"[..], &noise(500, 1)].concat());
     folder.write("empty", "");
     let run =
         folder.run("identify noise --json").ends(1, &["found nothing", "20000 symbols of soft-i8"]);
-    assert_eq!(serde_json::from_slice::<Value>(&run.stdout).unwrap()["link"], Value::Null);
+    assert_eq!(run.json()["link"], Value::Null);
     folder.run("identify audio.wav").ends(2, &["demodulating first"]);
     folder.run("identify empty").ends(2, &["is empty"]);
     folder.run("identify noise --input-format unpacked").ends(2, &["0 or 1"]);
@@ -150,8 +141,8 @@ fn an_inverted_chapter_7_stream_is_said_to_be_one() {
     };
     folder.write("in.hex", String::from_iter((0..99).map(packet)));
     for pcm in ["--pcm tp", "--pcm tp --rnrz-l", ""] {
-        folder.run(&format!("encode ch7 --tp-bytes 256 {pcm} in.hex -o upright.bits")).ends(0, &[]);
-        folder.run("channel upright.bits --invert -o pass.bits").ends(0, &[]);
+        folder.ok(&format!("encode ch7 --tp-bytes 256 {pcm} in.hex -o upright.bits"));
+        folder.ok("channel upright.bits --invert -o pass.bits");
         let length = &identify(&folder, "upright.bits")["options"]["tp-bytes"];
         let words = ["every bit is inverted", &format!("--tp-bytes {length}")];
         folder.run("identify pass.bits").ends(1, &words);
@@ -160,19 +151,17 @@ fn an_inverted_chapter_7_stream_is_said_to_be_one() {
 
 #[test]
 fn a_preset_serves_every_command_and_link_files_and_yields_to_flags() {
-    let folder = Folder::new();
-    folder.write("sent.frames", frames(223));
+    let folder = Folder::with("sent.frames", frames(223));
     folder.write("link.toml", "preset = \"KS-1Q\"\nconv-order = \"nasa-dsn\"\n");
-    let encoded =
-        |flags| folder.run(&format!("encode tm {flags} sent.frames -o -")).ends(0, &[]).stdout;
+    let encoded = |flags| folder.ok(&format!("encode tm {flags} sent.frames -o -")).stdout;
     let trisat = encoded("--rs 223 --conv 1/2 --conv-order nasa-dsn");
     for flags in ["--preset trisat", "--config link.toml", "--preset ks1q --conv-order nasa-dsn"] {
         assert_eq!(encoded(flags), trisat, "{flags}");
     }
     assert_eq!(folder.pipe("decode tm --preset TRISAT - -o -", &trisat).stdout, frames(223));
     assert!(folder.pipe("identify -", &trisat).text().contains("--preset trisat"));
-    folder.run("ber tm --preset by70-1 --ebn0 5 --frames 2").ends(0, &[]);
-    folder.run("generate rs-encoder --preset suomi-npp -o core").ends(0, &[]);
+    folder.ok("ber tm --preset by70-1 --ebn0 5 --frames 2");
+    folder.ok("generate rs-encoder --preset suomi-npp -o core");
     assert!(folder.text("core/spacefec_rs_encoder.json").contains("\"interleave\": 4"));
     folder.run("encode tc --preset trisat sent.frames -o -").ends(2, &["is for the link tm"]);
 }

@@ -4,12 +4,9 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::UdpSocket;
 use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
 
-use crate::common::Folder;
+use crate::common::{Folder, PATIENCE};
 
-/// Nothing is timed: this only ends a test that would otherwise wait for ever.
-const PATIENCE: Duration = Duration::from_secs(60);
 const SHORT: &str = "802a380801deadbeef";
 
 /// A running command and the lines of its standard output.
@@ -136,7 +133,7 @@ fn a_recording_and_the_other_links_are_sent_as_bare_frames_too() {
     let (folder, (socket, url)) = (Folder::new(), listener());
     folder.write("in.hex", format!("{SHORT}\n").repeat(20));
     for link in ["tm --frame-bytes 9", "prox1", "ch7 --tp-bytes 99"] {
-        folder.run(&format!("encode {link} in.hex -o in.bits")).ends(0, &[]);
+        folder.ok(&format!("encode {link} in.hex -o in.bits"));
         folder.run(&format!("decode {link} in.bits -o {url}")).ends(0, &["found 20"]);
         (0..20).for_each(|_| assert_eq!(datagram(&socket), SHORT, "{link}"));
     }

@@ -4,19 +4,9 @@ use std::io::Write;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::common::{Folder, Run, finish};
+use crate::common::{Folder, PATIENCE, Run, finish};
 
-/// Nothing is timed: this only ends a test that would otherwise wait for ever.
-const PATIENCE: Duration = Duration::from_secs(600);
 const FRAME: &str = "802a380801deadbeef\n";
-
-/// A shell that has the binary as `$S`.
-fn shell(folder: &Folder, script: &str) -> Command {
-    let mut shell = Command::new("bash");
-    shell.args(["-c", script]).env("S", env!("CARGO_BIN_EXE_spacefec"));
-    shell.current_dir(folder.path(""));
-    shell
-}
 
 #[track_caller]
 fn wait_until(mut holds: impl FnMut() -> bool) {
@@ -38,7 +28,7 @@ struct Job(Child);
 impl Job {
     /// Starts it with `env`'s flag for the signals, whatever the test runner does with them.
     fn with(folder: &Folder, signals: &str, arguments: &str) -> Self {
-        let mut shell = shell(folder, &format!("exec env {signals} \"$S\" {arguments}"));
+        let mut shell = folder.shell("bash", &format!("exec env {signals} \"$S\" {arguments}"));
         Self(shell.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
     }
 
@@ -70,9 +60,8 @@ impl Job {
 
 /// A folder with so many frames in `in.hex`, and their symbols in `in.bits`.
 fn sent(link: &str, frames: usize) -> Folder {
-    let folder = Folder::new();
-    folder.write("in.hex", FRAME.repeat(frames));
-    folder.run(&format!("encode {link} in.hex -o in.bits")).ends(0, &[]);
+    let folder = Folder::with("in.hex", FRAME.repeat(frames));
+    folder.ok(&format!("encode {link} in.hex -o in.bits"));
     folder
 }
 
@@ -134,7 +123,7 @@ fn an_ignored_signal_stays_ignored_and_the_others_still_end_the_input() {
 #[test]
 fn a_further_signal_stops_a_job_that_is_stuck() {
     let folder = sent("prox1", 20_000);
-    finish(&mut shell(&folder, "mkfifo stalled"), &[]).ends(0, &[]);
+    folder.script("mkfifo stalled");
     let mut job = Job::new(&folder, "decode prox1 - -o out.hex --report stalled 3<>stalled");
     job.feed(&folder.read("in.bits")[..60_000]);
     grows_to(&folder, "out.hex", FRAME);
@@ -169,7 +158,7 @@ fn a_failure_keeps_received_frames_and_otherwise_puts_the_older_file_back() {
 #[test]
 fn a_reader_that_leaves_costs_no_other_output() {
     let folder = sent("prox1", 20_000);
-    folder.run("encode ch7 --tp-bytes 99 in.hex -o ch7.bits").ends(0, &[]);
+    folder.ok("encode ch7 --tp-bytes 99 in.hex -o ch7.bits");
     for (arguments, lines) in [
         ("decode prox1 in.bits -o - --tee kept", 20_000),
         ("decode prox1 - < <(cat in.bits) -o kept --report /dev/stdout", 20_000),
@@ -178,24 +167,24 @@ fn a_reader_that_leaves_costs_no_other_output() {
         ("channel in.bits -o - --error 9,2000000 --report kept", 2),
     ] {
         let script = format!("set -o pipefail; rm -f kept; \"$S\" {arguments} | head -c 10");
-        finish(&mut shell(&folder, &script), &[]).ends(0, &["symbols"]);
+        finish(&mut folder.shell("bash", &script), &[]).ends(0, &["symbols"]);
         assert_eq!(folder.text("kept").lines().count(), lines, "{arguments}");
     }
     let plot = "\"$S\" ber prox1 --ebn0 8,9 --frames 20 --plot kept.svg | true";
-    finish(&mut shell(&folder, plot), &[]).ends(0, &[]);
+    folder.script(plot);
     assert!(folder.text("kept.svg").contains("</svg>"));
     // With no other output the job ends, though its input never does.
     let endless = format!("yes {} | \"$S\" encode tc - -o - | head -c 2", FRAME.trim());
-    assert_eq!(finish(&mut shell(&folder, &endless), &[]).stdout, [0xEB, 0x90]);
+    assert_eq!(finish(&mut folder.shell("bash", &endless), &[]).stdout, [0xEB, 0x90]);
 }
 
 #[test]
 fn a_descriptor_is_a_stream_under_any_name() {
     let folder = sent("prox1", 2);
-    finish(&mut shell(&folder, "ln -s /dev/stdout link"), &[]).ends(0, &[]);
+    folder.script("ln -s /dev/stdout link");
     let run = |rest: &str| {
         folder.write("log", "earlier\n");
-        finish(&mut shell(&folder, &format!("\"$S\" decode prox1 in.bits {rest}")), &[])
+        finish(&mut folder.shell("bash", &format!("\"$S\" decode prox1 in.bits {rest}")), &[])
     };
     for (name, descriptor) in [
         ("/dev/stdout", 1),
@@ -216,7 +205,7 @@ fn a_descriptor_is_a_stream_under_any_name() {
 fn board_run_treats_its_files_as_the_other_commands_do() {
     let link = "--frame-bytes 9";
     let folder = sent(&format!("tm {link}"), 400);
-    folder.run(&format!("decode tm {link} in.bits -o model.cadu")).ends(0, &[]);
+    folder.ok(&format!("decode tm {link} in.bits -o model.cadu"));
     let mut job = Job::new(&folder, &format!("board run tm-rx {link} --simulate - -o board.cadu"));
     job.feed(folder.read("in.bits"));
     grows_to(&folder, "board.cadu", &folder.read("model.cadu")[..13]);

@@ -1,20 +1,13 @@
 //! Proximity-1 on the command line.
 
-use serde_json::Value;
-
 use crate::common::Folder;
 
 /// A version-3 frame, an expedited one and a version-4 frame whose count is 7.
 const FRAMES: &str = "8000000400\na02a380801deadbeef\nc12348a400098107aabb\n";
 
-fn report(folder: &Folder, name: &str) -> Vec<Value> {
-    folder.text(name).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-}
-
 #[test]
 fn both_ends_report_the_same_time_tags() {
-    let folder = Folder::new();
-    folder.write("in.hex", FRAMES);
+    let folder = Folder::with("in.hex", FRAMES);
     for (code, engine, first_clock) in
         [("none", "rust-hdl", 1048), ("conv", "model", 2096), ("ldpc", "model", 2200)]
     {
@@ -22,7 +15,7 @@ fn both_ends_report_the_same_time_tags() {
         folder.run(&format!("encode {link} in.hex -o out.bits --report tx")).ends(0, &["3 frames"]);
         folder.run(&format!("decode {link} out.bits -o out.hex --report rx")).ends(0, &["3 good"]);
         assert_eq!(folder.text("out.hex"), FRAMES);
-        let (sent, received) = (report(&folder, "tx"), report(&folder, "rx"));
+        let (sent, received) = (folder.report("tx"), folder.report("rx"));
         assert_eq!((sent.len(), &sent[0]["clock"]), (3, &first_clock.into()));
         assert_eq!((&sent[2]["sequence"], &sent[2]["qos"]), (&7.into(), &"expedited".into()));
         for (sent, received) in sent.iter().zip(&received) {
@@ -48,8 +41,7 @@ fn binary_frames_of_both_versions_are_cut_by_their_length_fields() {
 
 #[test]
 fn a_wrong_length_field_is_refused_with_its_line_and_leaves_no_file() {
-    let folder = Folder::new();
-    folder.write("in.hex", "8000000400\n\n8000000400ff\n");
+    let folder = Folder::with("in.hex", "8000000400\n\n8000000400ff\n");
     for engine in ["model", "rust-hdl"] {
         folder
             .run(&format!("encode prox1 --engine {engine} in.hex -o out.bits --report tags"))
@@ -60,8 +52,8 @@ fn a_wrong_length_field_is_refused_with_its_line_and_leaves_no_file() {
 
 #[test]
 fn the_uncoded_frame_error_rate_is_that_of_theory() {
-    let run = Folder::new().run("ber prox1 --frame-bytes 20 --ebn0 6 --frames 4000 --json");
-    let points: Value = serde_json::from_str(&run.ends(0, &[]).text()).unwrap();
+    let points =
+        Folder::new().ok("ber prox1 --frame-bytes 20 --ebn0 6 --frames 4000 --json").json();
     let rate = |field: &str| points[0][field].as_f64().unwrap();
     assert!((rate("fer") - rate("fer_theory")).abs() < 0.03, "{points}");
 }

@@ -65,15 +65,14 @@ fn standard_settings_give_the_same_output() {
         folder.pipe(&command, &[7; 223]).ends(0, &[]).stdout
     };
     assert_eq!(encode("--strict"), encode(""));
-    folder.run("generate rs-encoder --strict -o a").ends(0, &[]);
-    folder.run("generate rs-encoder -o b").ends(0, &[]);
+    folder.ok("generate rs-encoder --strict -o a");
+    folder.ok("generate rs-encoder -o b");
     assert_eq!(folder.text("a/spacefec_rs_encoder.v"), folder.text("b/spacefec_rs_encoder.v"));
 }
 
 #[test]
 fn a_link_file_can_be_strict_and_a_flag_overrides_it() {
-    let folder = Folder::new();
-    folder.write("link.toml", "strict = true\nrs = 223\n");
+    let folder = Folder::with("link.toml", "strict = true\nrs = 223\n");
     let command = "encode tm --config link.toml --basis conventional - -o -";
     folder.pipe(command, &[7; 223]).ends(2, &["--strict refuses"]);
     folder.pipe(&format!("{command} --strict=false"), &[7; 223]).ends(0, &["non-standard"]);

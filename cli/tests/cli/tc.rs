@@ -7,17 +7,12 @@ use crate::common::Folder;
 /// Examples 1 and 2 of annex F of CCSDS 230.1-G-1.
 const FRAMES: &str = "301b000700004ca9\n301b000900820000f6f0\n";
 
-fn run(folder: &Folder, arguments: &str) -> String {
-    folder.run(arguments).ends(0, &[]).text()
-}
-
-fn ber(arguments: &str) -> Vec<Value> {
-    serde_json::from_str(&run(&Folder::new(), &format!("ber tc --json {arguments}"))).unwrap()
+fn ber(arguments: &str) -> Value {
+    Folder::new().ok(&format!("ber tc --json {arguments}")).json()
 }
 
 fn with_frames() -> Folder {
-    let folder = Folder::new();
-    folder.write("in.hex", FRAMES);
+    let folder = Folder::with("in.hex", FRAMES);
     folder.write("in.frames", hex::decode(FRAMES.replace('\n', "")).unwrap());
     folder
 }
@@ -30,21 +25,20 @@ fn binary_frames_are_cut_by_their_length_fields_on_every_engine() {
         let command = format!(
             "encode tc --randomizer 255 in.frames -o - --output-format hex --engine {engine}"
         );
-        assert_eq!(run(&with_frames(), &command), cltus);
+        assert_eq!(with_frames().ok(&command).text(), cltus);
     }
 }
 
 #[test]
 fn frames_in_one_cltu_are_split_again_and_reported() {
     let folder = with_frames();
-    run(&folder, "encode tc --randomizer 255 --plop 2 --frames-per-cltu 2 in.hex -o uplink.bits");
+    folder.ok("encode tc --randomizer 255 --plop 2 --frames-per-cltu 2 in.hex -o uplink.bits");
     for engine in ["model", "rust-hdl", "verilator"] {
         let command = format!(
             "decode tc --randomizer 255 --split-frames --fecf uplink.bits -o - --report report --engine {engine}"
         );
-        assert_eq!(run(&folder, &command), FRAMES);
-        let report = folder.text("report");
-        let second: Value = serde_json::from_str(report.lines().nth(1).unwrap()).unwrap();
+        assert_eq!(folder.ok(&command).text(), FRAMES);
+        let second = &folder.report("report")[1];
         assert_eq!(
             (&second["position"], &second["offset"], &second["ending"]),
             (&128.into(), &8.into(), &"tail".into())
@@ -110,7 +104,7 @@ fn the_short_ldpc_code_reaches_its_known_point() {
 #[test]
 fn the_table_has_a_line_and_the_plot_a_mark_for_every_point() {
     let folder = Folder::new();
-    let table = run(&folder, "ber tc --ebn0 -30,5,100 --frames 200 --plot out.svg");
+    let table = folder.ok("ber tc --ebn0 -30,5,100 --frames 200 --plot out.svg").text();
     let columns = |line: &str| line.split_whitespace().map(String::from).collect::<Vec<_>>();
     let rows: Vec<_> = table.lines().skip(1).map(columns).collect();
     assert_eq!(

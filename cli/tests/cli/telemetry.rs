@@ -47,13 +47,10 @@ fn the_report_tells_good_bad_and_unchecked_frames_apart() {
         .ends(0, &["1 frame with a wrong CRC"]);
     let decode = |flags: &str| {
         let run =
-            folder.run(&format!("decode tm --frame-bytes 40 channel -o - --report report {flags}"));
-        let lines = folder.text("report");
-        let field = |line: &str| {
-            let line: Value = serde_json::from_str(line).unwrap();
-            format!("{}@{}", line["status"].as_str().unwrap(), line["position"])
-        };
-        (run.ends(0, &[]).stdout, lines.lines().map(field).collect::<Vec<_>>().join(" "))
+            folder.ok(&format!("decode tm --frame-bytes 40 channel -o - --report report {flags}"));
+        let field =
+            |line: &Value| format!("{}@{}", line["status"].as_str().unwrap(), line["position"]);
+        (run.stdout, Vec::from_iter(folder.report("report").iter().map(field)).join(" "))
     };
     assert_eq!(
         decode("--fecf"),
@@ -65,8 +62,7 @@ fn the_report_tells_good_bad_and_unchecked_frames_apart() {
 
 #[test]
 fn flags_override_a_link_file_that_also_holds_other_commands_settings() {
-    let folder = Folder::new();
-    folder.write(
+    let folder = Folder::with(
         "link.toml",
         "\u{feff}frame-bytes = 1\r\nrandomizer = \"none\"\r\nnrz-m = true\r\nflywheel = 2\r\n",
     );
@@ -110,8 +106,7 @@ fn an_illegal_setting_gives_the_legal_values() {
 
 #[test]
 fn bad_input_is_named_and_leaves_the_old_output_alone() {
-    let folder = Folder::new();
-    folder.write("out", "old");
+    let folder = Folder::with("out", "old");
     folder.write("short", frames(1, 500));
     folder.write("in.hex", "0102\n\n010203\n");
     let both_lengths = ["500 bytes", "223 bytes"];

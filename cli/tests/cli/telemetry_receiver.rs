@@ -1,6 +1,6 @@
 //! The telemetry receiver's reports and error rates, on each engine, as a user gets them.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::common::Folder;
 
@@ -10,7 +10,7 @@ fn every_engine_writes_the_same_frames_and_report() {
     const CADU: usize = 2 * (4 + 24 + 16);
     let (folder, frames) = (Folder::new(), Vec::from_iter(0..72));
     folder.write("frames", &frames);
-    folder.run(&format!("encode {LINK} frames -o channel")).ends(0, &[]);
+    folder.ok(&format!("encode {LINK} frames -o channel"));
     let mut channel = folder.read("channel");
     channel[CADU + 20..CADU + 60].fill(0x6D);
     folder.write("channel", [vec![0x3C; 5], channel].concat());
@@ -22,16 +22,15 @@ fn every_engine_writes_the_same_frames_and_report() {
         folder.text("report")
     });
     assert!(reports[1] == reports[0] && reports[2] == reports[0], "{reports:#?}");
-    let second: Value = serde_json::from_str(reports[0].lines().nth(1).unwrap()).unwrap();
-    let fields = ["position", "status", "sync", "fault"].map(|name| second[name].clone());
+    let fields = ["position", "status", "sync", "fault"]
+        .map(|name| folder.report("report")[1][name].clone());
     assert_eq!(fields, [json!(8 * (5 + CADU)), json!("bad"), json!("lock"), json!("code")]);
 }
 
 #[test]
 fn the_concatenated_code_loses_as_many_frames_as_libfec() {
     let flags = "--rs 223 --conv 1/2 --ebn0 2.2 --frames 1500 --json";
-    let run = Folder::new().run(&format!("ber tm {flags}")).ends(0, &[]);
-    let points: Value = serde_json::from_str(&run.text()).unwrap();
+    let points = Folder::new().ok(&format!("ber tm {flags}")).json();
     let [measured, libfec] = ["fer", "fer_libfec"].map(|name| points[0][name].as_f64().unwrap());
     // A factor of 1.4 is 0.05 dB on this curve.
     assert!((libfec / 1.4..libfec * 1.4).contains(&measured), "{measured} against {libfec}");

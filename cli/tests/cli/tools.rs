@@ -12,9 +12,7 @@ fn a_tool_that_is_too_old_is_named_with_the_version_needed() {
     ] {
         let folder = Folder::new();
         // Written by a child, so that no other test's child inherits the file while it is open.
-        let write = format!("printf '#!/bin/sh\\necho \"{version}\"\\n' > {tool}");
-        let mut shell = std::process::Command::new("sh");
-        finish(shell.args(["-c", &write]).current_dir(folder.path("")), &[]).ends(0, &[]);
+        folder.script(&format!("printf '#!/bin/sh\\necho \"{version}\"\\n' > {tool}"));
         std::fs::set_permissions(folder.path(tool), PermissionsExt::from_mode(0o755)).unwrap();
         finish(folder.command(command).env("PATH", folder.path("")), &[])
             .ends(2, &["too old", version, &format!("version {needed} or later")]);
