@@ -2,6 +2,7 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_model::channel::tally::Tally;
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::links::{Link, Sending};
 use spacefec_model::options::{Options, SettingsError};
@@ -9,7 +10,6 @@ use spacefec_model::setting::Setting;
 use spacefec_model::stream::{self, Error};
 use spacefec_sim::Engine;
 
-use super::tally::Tally;
 use crate::links;
 
 /// A link that `ber` can measure.

@@ -7,7 +7,6 @@ mod plot;
 mod prox1;
 mod report;
 mod sweep;
-mod tally;
 mod tc;
 mod tm;
 

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 use spacefec_model::channel::Noise;
+use spacefec_model::channel::tally::Tally;
 
 use super::experiment::Experiment;
-use super::tally::Tally;
 
 /// The result on one channel.
 pub struct Point {

@@ -5,10 +5,10 @@ use std::sync::Mutex;
 use std::thread;
 
 use spacefec_model::channel::Noise;
+use spacefec_model::channel::tally::Tally;
 use spacefec_model::stream::Error;
 
 use super::experiment::{Experiment, Path};
-use super::tally::Tally;
 
 /// How long each point runs, and on what.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,5 @@
 //! `spacefec channel clean.bits -o noisy.soft --esn0 1.5 --slip 20000:-1 --report faults.jsonl`
 
-mod faults;
 mod plan;
 
 use std::io::Write;
@@ -9,10 +8,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use serde_json::json;
+use spacefec_model::channel::faults::{Damage, Fault, Kind, Outlet};
 use spacefec_model::options::Choice;
 use spacefec_model::stream::SOFT_LEVEL;
 
-use self::faults::{Damage, Fault, Kind, Outlet};
 use crate::commands::{Subcommand, counted, note_content, say, with_files};
 use crate::flags;
 use crate::formats::{
@@ -69,6 +68,8 @@ impl Files {
 }
 
 impl Outlet for Files {
+    type Error = anyhow::Error;
+
     fn symbol(&mut self, value: f32) -> Result<()> {
         self.waiting.push(value);
         self.symbols += 1;

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use clap::{Arg, ArgAction, ArgMatches};
 use spacefec_model::channel::Noise;
+use spacefec_model::channel::faults::{Chance, Fault, Kind, Plan};
 
-use super::faults::{Chance, Fault, Kind, Plan};
 use crate::flags;
 
 const MOST_SIZE: i64 = 1 << 40;

@@ -9,7 +9,8 @@ use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
 use spacefec_model::links::tm::{Coding, Settings};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Frame, Receiver, Verdict};
-use spacefec_sim::links::tm::campaign::{Campaign, Damage, Payload, Yield};
+use spacefec_sim::links::payload::Payload;
+use spacefec_sim::links::tm::campaign::{Campaign, Damage, Yield};
 use spacefec_sim::links::tm::receiver::receiver;
 use spacefec_sim::{Engine, whole_sweep};
 
@@ -132,7 +133,7 @@ fn strike(flags: &str, receiver: &mut dyn Receiver, ebn0_db: f64, count: usize) 
     let link = Settings::new(&Options::from_flags(flags)).unwrap();
     let (mut campaign, mut sums) =
         (Campaign::new(&link, receiver, ebn0_db, 1), <[Damage; 2]>::default());
-    for payload in Payload::ALL {
+    for payload in Payload::TELEMETRY {
         let mut damage = campaign.faults(payload, count).unwrap();
         for name in damage.wrong_good.iter_mut().chain(&mut damage.costly) {
             *name = format!("{flags}: {name}");
@@ -213,7 +214,7 @@ fn gaps_of_any_length_cost_next_to_nothing() {
         let link = Settings::new(&options).unwrap();
         let (mut campaign, mut sum) =
             (Campaign::new(&link, &mut *receiver, ebn0_db, 2), Yield::default());
-        for (index, payload) in Payload::ALL.into_iter().enumerate() {
+        for (index, payload) in Payload::TELEMETRY.into_iter().enumerate() {
             let some = if is_slow { &lengths[index..index + 2] } else { &lengths[..] };
             sum += campaign.gaps(payload, some).unwrap();
         }

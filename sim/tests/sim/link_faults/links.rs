@@ -17,12 +17,11 @@ use spacefec_model::links::tc::frames::FrameSettings;
 use spacefec_model::links::tc::{self, TcReceiver, TcTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::soft;
-use spacefec_model::stream::{Receiver, Verdict, receive, transmit};
+use spacefec_model::stream::{Frame, Receiver, Verdict, receive, transmit};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::links::ch7::traffic::{Offer, stream_of};
+use spacefec_sim::links::payload::Payload;
 use spacefec_sim::{Engine, links};
-
-use super::fault::Payload;
 
 /// The units of a stream, or about so many: CLTUs, PLTUs, LDPC codewords or minor frames.
 const UNITS: usize = 12;
@@ -33,29 +32,22 @@ pub struct Stream {
     pub frames: Vec<(Vec<u8>, RangeInclusive<usize>)>,
 }
 
-pub type Received = Vec<(Vec<u8>, Verdict)>;
-
 pub struct Link {
     pub name: &'static str,
     pub send: fn(&Options, Payload, &mut StdRng) -> Stream,
-    pub receive: fn(&Options, Engine, &[i8]) -> Received,
+    pub receive: fn(&Options, Engine, &[i8]) -> Vec<Frame>,
 }
 
 pub const TC: Link = Link { name: "tc", send: send_tc, receive: receive_tc };
 pub const PROX1: Link = Link { name: "prox1", send: send_prox1, receive: receive_prox1 };
 pub const CH7: Link = Link { name: "ch7", send: send_ch7, receive: receive_ch7 };
 
-fn frames_of(mut receiver: Box<dyn Receiver>, soft: &[i8]) -> Received {
-    let frames = receive(receiver.as_mut(), soft).unwrap();
-    frames.into_iter().map(|frame| (frame.data, frame.verdict)).collect()
-}
-
 fn send_tc(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
     let link = tc::Settings::new(options).unwrap();
     let frame = |number: usize| {
         let length = rng.gen_range(8..=100);
         let mut frame = vec![0x20, 0x1B, 0, length as u8 - 1, number as u8];
-        frame.extend(payload.bytes(length - frame.len(), &link.coding().start(), rng));
+        frame.extend(payload.bytes(length - frame.len(), rng.r#gen(), &link.coding().start(), rng));
         FRAME_CRC.seal(&mut frame);
         frame
     };
@@ -64,13 +56,13 @@ fn send_tc(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
     Stream { symbols, frames: frames.into_iter().zip((0..).map(|unit| unit..=unit)).collect() }
 }
 
-fn receive_tc(options: &Options, engine: Engine, soft: &[i8]) -> Received {
+fn receive_tc(options: &Options, engine: Engine, soft: &[i8]) -> Vec<Frame> {
     let link = tc::Settings::new(options).unwrap();
     let cltus: Box<dyn Receiver> = match engine {
         Engine::Model => Box::new(TcReceiver::with(&link, &Fast)),
         _ => Box::new(links::tc::CoreReceiver::new(&link, engine).unwrap()),
     };
-    frames_of(FrameSettings::new(&link, options).unwrap().receiver(cltus), soft)
+    receive(&mut *FrameSettings::new(&link, options).unwrap().receiver(cltus), soft).unwrap()
 }
 
 fn send_prox1(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
@@ -78,7 +70,7 @@ fn send_prox1(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
     let mut end = link.acquisition_bytes;
     let frame = |number: usize| {
         let mut frame = vec![0, 0x2A, 0, 0, number as u8, 0, number as u8];
-        frame.extend(payload.bytes(rng.gen_range(30..200), &MARKER, rng));
+        frame.extend(payload.bytes(rng.gen_range(30..200), rng.r#gen(), &MARKER, rng));
         [Version::Three, Version::Four][number % 2].stamp(&mut frame);
         let (start, block) = (end, Code::BLOCK_BITS / 8);
         end += MARKER.len() + frame.len() + CRC_BYTES;
@@ -91,8 +83,8 @@ fn send_prox1(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
     Stream { symbols: transmit(&mut Prox1Transmitter::new(&link), &data).unwrap(), frames }
 }
 
-fn receive_prox1(options: &Options, engine: Engine, soft: &[i8]) -> Received {
-    let receiver: Box<dyn Receiver> = match engine {
+fn receive_prox1(options: &Options, engine: Engine, soft: &[i8]) -> Vec<Frame> {
+    let mut receiver: Box<dyn Receiver> = match engine {
         Engine::Model => {
             Box::new(Prox1Receiver::with(&ReceiverSettings::new(options).unwrap(), &Fast))
         }
@@ -100,7 +92,7 @@ fn receive_prox1(options: &Options, engine: Engine, soft: &[i8]) -> Received {
             links::prox1::CoreReceiver::new(&CoreSettings::read(options).unwrap(), engine).unwrap(),
         ),
     };
-    frames_of(receiver, soft)
+    receive(&mut *receiver, soft).unwrap()
 }
 
 /// Packets of both lanes, which differ in their length or else in their first byte.
@@ -111,7 +103,8 @@ fn send_ch7(options: &Options, payload: Payload, rng: &mut StdRng) -> Stream {
     let (marker, alike) = (&marker[..frame.sync_bits.div_ceil(8)], rng.gen_ratio(1, 3));
     let lengths = index::sample(rng, 3 * link.tp_bytes() / 2, 3 * UNITS / 2).into_vec();
     let offer = |(number, &length): (usize, &usize)| {
-        let mut data = payload.bytes(8 + if alike { lengths[0] } else { length }, marker, rng);
+        let length = 8 + if alike { lengths[0] } else { length };
+        let mut data = payload.bytes(length, rng.r#gen(), marker, rng);
         if alike {
             data[0] = number as u8;
         }
@@ -146,7 +139,7 @@ fn packets_of(link: &ch7::Settings, engine: Engine, bytes: &[u8]) -> Vec<Packet>
     packets
 }
 
-fn receive_ch7(options: &Options, engine: Engine, soft: &[i8]) -> Received {
+fn receive_ch7(options: &Options, engine: Engine, soft: &[i8]) -> Vec<Frame> {
     let link = ch7::Settings::new(options).unwrap();
     let judged = |packet: Packet| {
         let verdict = match packet.bad {
@@ -154,7 +147,7 @@ fn receive_ch7(options: &Options, engine: Engine, soft: &[i8]) -> Received {
             false if packet.is_confirmed(&link) => Verdict::Good,
             false => Verdict::Unchecked,
         };
-        (packet.data, verdict)
+        Frame { data: packet.data, verdict, position: 0, details: Vec::new() }
     };
     packets_of(&link, engine, &soft::signs(soft)).into_iter().map(judged).collect()
 }

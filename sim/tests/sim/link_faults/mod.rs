@@ -1,17 +1,19 @@
 //! Slips, flips and fades in the streams of telecommand, Proximity-1 and chapter 7, judged against
 //! what was sent. The tests take a sample, and `make evidence` 100,000 faults for each link.
 
-mod fault;
 mod links;
 
 use std::collections::BTreeMap;
 
-use fault::{Fault, Kind, Payload};
-use links::{Link, Received, Stream};
+use links::{Link, Stream};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
+use spacefec_model::channel::faults::Kind;
+use spacefec_model::channel::tally::never_sent;
 use spacefec_model::options::Options;
-use spacefec_model::stream::{SOFT_LEVEL, Verdict};
+use spacefec_model::stream::{Frame, SOFT_LEVEL, Verdict};
+use spacefec_sim::links::fault::Fault;
+use spacefec_sim::links::payload::Payload;
 use spacefec_sim::{Engine, whole_sweep};
 
 /// The share of the faults that the tests take, and the faults that each stream meets in turn.
@@ -29,12 +31,11 @@ struct Tally {
 }
 
 /// The fewest units, beside those that the fault touched, whose loss explains every missing frame.
-fn cost(stream: &Stream, fault: &Fault, received: &Received) -> usize {
+fn cost(stream: &Stream, fault: &Fault, received: &[Frame]) -> usize {
     let unit = |symbol: usize| stream.symbols.ends().partition_point(|&end| end <= symbol);
-    let (first, last) =
-        (unit(fault.touched.start), unit(fault.touched.end.max(fault.touched.start + 1) - 1));
+    let (first, last) = (unit(fault.touched().start), unit(fault.touched().end - 1));
     let arrived = |sent: &Vec<u8>| {
-        received.iter().any(|(data, verdict)| data == sent && *verdict != Verdict::Bad)
+        received.iter().any(|frame| frame.data == *sent && frame.verdict != Verdict::Bad)
     };
     let lost = stream.frames.iter().filter(|(sent, _)| !arrived(sent)).map(|(_, units)| units);
     let mut blamed: Vec<usize> = Vec::new();
@@ -52,15 +53,13 @@ fn run(link: &Link, flags: &str, engine: Engine, faults: usize) -> Tally {
     for index in 0..faults.div_ceil(FAULTS_PER_STREAM) {
         let stream = (link.send)(&options, Payload::nth(index), &mut rng);
         let (soft, ends) = (stream.symbols.to_soft(SOFT_LEVEL), stream.symbols.ends());
+        let sent = Vec::from_iter(stream.frames.iter().map(|(data, _)| data));
         for _ in 0..FAULTS_PER_STREAM {
-            let fault = Fault::random(&mut rng, ends[1]..ends[3], ends[3] - ends[2]);
-            let received = (link.receive)(&options, engine, &fault.apply(&soft));
-            let is_wrong = |wanted: Verdict| {
-                let was_sent = |data: &Vec<u8>| stream.frames.iter().any(|(sent, _)| sent == data);
-                received.iter().any(|(data, verdict)| *verdict == wanted && !was_sent(data))
-            };
-            let unseen = match fault.kind {
-                Kind::Fade => &mut tally.unseen_fades,
+            let fault = Fault::anywhere(ends[1]..ends[3], ends[3] - ends[2], &mut rng);
+            let received = (link.receive)(&options, engine, &fault.strike(&soft));
+            let is_wrong = |verdict: Verdict| never_sent(&sent, &received, verdict) > 0;
+            let unseen = match fault {
+                Fault::Channel(fault, ..) if fault.kind == Kind::Fade => &mut tally.unseen_fades,
                 _ => &mut tally.unseen_slips,
             };
             *unseen += usize::from(is_wrong(Verdict::Unchecked));

@@ -1,18 +1,19 @@
 //! Faults and gaps on a telemetry link, judged against what was sent rather than against the model.
 
-mod faults;
 mod pass;
 
 use std::ops::AddAssign;
 
-use faults::Fault;
 use pass::Pass;
-pub use pass::Payload;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_model::channel::tally::never_sent;
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::links::tm::Settings;
 use spacefec_model::stream::{Error, Frame, Receiver, SOFT_LEVEL, Verdict, receive};
+
+use crate::links::fault::Fault;
+use crate::links::payload::Payload;
 
 /// The frames that a fault may cost beyond those that it touches.
 pub const MOST_COST: usize = 2;
@@ -98,19 +99,21 @@ impl<'a> Campaign<'a> {
             let symbols = self.channel(&pass, noisy);
             let unharmed = receive(self.receiver, &symbols)?;
             for _ in 0..FAULTS_A_PASS.min(count - damage.faults) {
-                let fault = Fault::new(&self.link, pass.cadu_of(FRAMES_BEFORE), &mut self.rng);
-                let frames = receive(self.receiver, &fault.strike(&symbols, &mut self.rng))?;
+                let fault = Fault::in_cadu(&self.link, pass.cadu_of(FRAMES_BEFORE), &mut self.rng);
+                let frames = receive(self.receiver, &fault.strike(&symbols))?;
+                let touched = fault.touched();
                 let spared = pass.frames.iter().filter(|sent| {
-                    !fault.touches(&sent.symbols) && sent.among(&unharmed, sent.position).is_some()
+                    (sent.symbols.end <= touched.start || touched.end <= sent.symbols.start)
+                        && sent.among(&unharmed, sent.position).is_some()
                 });
                 let lost = spared.filter(|s| s.among(&frames, fault.moved(s.position)).is_none());
                 let cost = lost.count();
                 let name = || format!("{payload:?}, noise {noisy}, {fault:?}");
-                let is_wrong = pass.wrong(&frames, Verdict::Good) > 0;
+                let is_wrong = never_sent(&pass.frames, &frames, Verdict::Good) > 0;
                 damage += Damage {
                     faults: 1,
                     wrong_good: Vec::from_iter(is_wrong.then(name)),
-                    wrong_unchecked: pass.wrong(&frames, Verdict::Unchecked),
+                    wrong_unchecked: never_sent(&pass.frames, &frames, Verdict::Unchecked),
                     costly: Vec::from_iter((cost > MOST_COST && !noisy).then(name)),
                     costly_in_noise: usize::from(cost > MOST_COST && noisy),
                     cost,
@@ -138,7 +141,7 @@ impl<'a> Campaign<'a> {
             sum.sent += pass.frames.len();
             sum.delivered += right.len();
             sum.good += right.iter().filter(|frame| frame.verdict == Verdict::Good).count();
-            sum.wrong_good += pass.wrong(&frames, Verdict::Good);
+            sum.wrong_good += never_sent(&pass.frames, &frames, Verdict::Good);
         }
         Ok(sum)
     }

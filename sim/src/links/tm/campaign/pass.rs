@@ -1,82 +1,17 @@
-//! What is sent: frames as they really are, and where each lies among the symbols.
+//! What is sent, and where each frame lies among the symbols.
 
 use std::ops::Range;
 
-use rand::Rng;
 use rand::rngs::StdRng;
-use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::{convolutional, nrz_m};
 use spacefec_model::links::tm::{Coding, Settings, TmTransmitter, marker};
 use spacefec_model::stream::{Error, Frame, Verdict, transmit};
 use spacefec_model::symbols::Symbols;
 
+use crate::links::payload::Payload;
+
 /// How far a reported position may lie from the marker's first symbol.
 const POSITION_SLACK: u64 = 8;
-
-/// What the frames of a pass hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Payload {
-    /// Random bytes.
-    Random,
-    /// Nothing but zeros.
-    Zeros,
-    /// One byte, over and over.
-    Constant,
-    /// A header that counts, then zeros.
-    Idle,
-    /// Bytes that count.
-    Counting,
-    /// Random bytes with the marker among them, at the same place in every frame.
-    MarkerFixed,
-    /// The same, at a place of its own in each frame.
-    MarkerMoving,
-}
-
-impl Payload {
-    /// Every kind.
-    pub const ALL: [Self; 7] = [
-        Self::Random,
-        Self::Zeros,
-        Self::Constant,
-        Self::Idle,
-        Self::Counting,
-        Self::MarkerFixed,
-        Self::MarkerMoving,
-    ];
-
-    /// So many frames for `link`.
-    pub fn frames(self, link: &Settings, count: usize, rng: &mut StdRng) -> Vec<Vec<u8>> {
-        let sliced = matches!(link.coding(), Coding::SlicedLdpc { .. });
-        let marker = if sliced { &marker::STANDARD } else { link.marker() };
-        let (length, first) = (link.frame_bytes(), rng.r#gen::<u8>());
-        let constant = [0x55, 0xFF, first][rng.gen_range(0..3)];
-        let places = 0..=length.saturating_sub(marker.len());
-        let fixed = rng.gen_range(places.clone());
-        let frame = |index: usize| {
-            let number = first.wrapping_add(index as u8);
-            let header = [0x02, 0xA0, number, number, 0x18, 0x00];
-            let byte = |at: usize| match self {
-                Self::Zeros => 0,
-                Self::Constant => constant,
-                Self::Idle => header.get(at).copied().unwrap_or(0),
-                Self::Counting => first.wrapping_add((index * length + at) as u8),
-                Self::Random | Self::MarkerFixed | Self::MarkerMoving => rng.r#gen(),
-            };
-            let mut frame: Vec<u8> = (0..length).map(byte).collect();
-            let place = match self {
-                Self::MarkerFixed => fixed,
-                Self::MarkerMoving => rng.gen_range(places.clone()),
-                _ => length,
-            };
-            frame[place..].iter_mut().zip(marker).for_each(|(byte, marker)| *byte = *marker);
-            if link.fecf() {
-                FRAME_CRC.seal(&mut frame);
-            }
-            frame
-        };
-        (0..count).map(frame).collect()
-    }
-}
 
 /// A frame on its way.
 pub(super) struct Sent {
@@ -85,6 +20,12 @@ pub(super) struct Sent {
     pub symbols: Range<usize>,
     /// The position that its report must give.
     pub position: usize,
+}
+
+impl AsRef<[u8]> for Sent {
+    fn as_ref(&self) -> &[u8] {
+        &self.data
+    }
 }
 
 impl Sent {
@@ -154,11 +95,5 @@ impl Pass {
     pub fn cadu_of(&self, frame: usize) -> Range<usize> {
         let end = self.frames[frame].symbols.end;
         end - self.cadus[0].len()..end
-    }
-
-    /// The frames with that verdict that were never sent.
-    pub fn wrong(&self, frames: &[Frame], verdict: Verdict) -> usize {
-        let was_sent = |frame: &Frame| self.frames.iter().any(|sent| sent.data == frame.data);
-        frames.iter().filter(|frame| frame.verdict == verdict && !was_sent(frame)).count()
     }
 }

@@ -6,7 +6,7 @@ use spacefec_model::channel::noise_alone;
 use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::links::tm::{Coding, Modulation, Settings};
 
-use crate::links::tm::campaign::Payload;
+use crate::links::payload::Payload;
 
 /// The Eb/N0 in dB at which some frames fail, on a link without turbo or LDPC code.
 pub fn threshold_db(link: &Settings) -> f64 {
@@ -30,7 +30,11 @@ pub fn threshold_db(link: &Settings) -> f64 {
 
 /// What the frames of a stream hold: at full load random bytes, and otherwise anything.
 pub fn payload(full_load: bool, rng: &mut StdRng) -> Payload {
-    if full_load { Payload::Random } else { Payload::ALL[rng.gen_range(0..Payload::ALL.len())] }
+    if full_load {
+        Payload::Random
+    } else {
+        Payload::TELEMETRY[rng.gen_range(0..Payload::TELEMETRY.len())]
+    }
 }
 
 /// Joins CADUs into a stream behind some noise, in any polarity and mapping. About every other one

@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, Range};
 
-use spacefec_model::stream::{Frame, Verdict};
+use crate::stream::{Frame, Verdict};
 
 /// The two-sided 95 % point of the normal distribution.
 const Z_95: f64 = 1.959_964;
@@ -10,11 +10,13 @@ const Z_95: f64 = 1.959_964;
 /// Error counts over some frames.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
+    /// Frames that were sent.
     pub frames: u64,
     /// Frames that did not arrive whole, right and marked good.
     pub frame_errors: u64,
     /// Whole frames, not marked bad, that were never sent.
     pub undetected: u64,
+    /// Bits that were sent.
     pub bits: u64,
     /// Wrong bits, and half of those that never arrived: what guessing them would give.
     pub bit_errors: u64,
@@ -60,10 +62,12 @@ impl Tally {
         tally
     }
 
+    /// Frame errors for each frame.
     pub fn frame_error_rate(&self) -> f64 {
         self.frame_errors as f64 / self.frames as f64
     }
 
+    /// Bit errors for each bit.
     pub fn bit_error_rate(&self) -> f64 {
         self.bit_errors as f64 / self.bits as f64
     }
@@ -88,6 +92,12 @@ impl AddAssign for Tally {
         self.bits += other.bits;
         self.bit_errors += other.bit_errors;
     }
+}
+
+/// The frames with that verdict that were never sent, where frames may repeat or differ in length.
+pub fn never_sent(sent: &[impl AsRef<[u8]>], delivered: &[Frame], verdict: Verdict) -> usize {
+    let was_sent = |frame: &Frame| sent.iter().any(|data| data.as_ref() == frame.data);
+    delivered.iter().filter(|frame| frame.verdict == verdict && !was_sent(frame)).count()
 }
 
 fn match_damaged(damaged: &[&[u8]], sent: &[Vec<u8>], bit_errors: &mut [u64]) {
@@ -142,6 +152,7 @@ mod tests {
         let expected =
             Tally { frames: 6, frame_errors: 4, undetected: 1, bits: 960, bit_errors: 3 + 80 + 24 };
         assert_eq!(Tally::of(&sent, 0..6, &delivered), expected);
+        assert_eq!([Verdict::Good, Verdict::Bad].map(|v| never_sent(&sent, &delivered, v)), [3, 0]);
     }
 
     #[test]

@@ -1,5 +1,8 @@
 //! Seeded noisy channels: the same seed gives the same noise, however the stream is cut.
 
+pub mod faults;
+pub mod tally;
+
 use rand::{Rng, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_pcg::Pcg64Mcg;

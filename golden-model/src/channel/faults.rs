@@ -1,12 +1,15 @@
-//! What `channel` does to a stream of symbols, in this order: rotation, slips, inversions, fades,
+//! What a channel does to a stream of symbols, in this order: rotation, slips, inversions, fades,
 //! errors and noise. Each has its own seeded draws, so adding one leaves the others as they were.
 
 use std::collections::VecDeque;
+use std::convert::Infallible;
+use std::ops::Range;
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use spacefec_model::channel::{Channel, Noise};
-use spacefec_model::choices;
+
+use super::{Channel, Noise};
+use crate::choices;
 
 choices! {
     /// A kind of fault, under its name in the report.
@@ -22,32 +25,62 @@ choices! {
     }
 }
 
-/// A fault that starts at the input's symbol with this index.
+/// One fault.
 #[derive(Clone, Copy, Debug)]
 pub struct Fault {
+    /// What it does.
     pub kind: Kind,
+    /// The index of the input's symbol at which it starts.
     pub position: u64,
+    /// Its length in symbols, which an inversion ignores.
     pub size: i64,
 }
 
-/// Faults that start at each symbol with a probability. A slip's size is the largest, either way.
+impl Fault {
+    /// The symbols that it takes away or spoils: none, if it inserts or inverts.
+    pub fn span(&self) -> Range<u64> {
+        let length = match self.kind {
+            Kind::Inversion => 0,
+            Kind::Slip => self.size.min(0),
+            Kind::Fade | Kind::Error => self.size,
+        };
+        self.position..self.position.saturating_add(length.unsigned_abs())
+    }
+
+    /// A stream after this fault alone.
+    pub fn strike(self, symbols: &[i8]) -> Vec<i8> {
+        let mut damage = Damage::new(Plan { faults: vec![self], ..Plan::default() });
+        let mut out = Vec::with_capacity(symbols.len());
+        let Ok(()) = symbols.iter().try_for_each(|&symbol| damage.push(symbol.into(), &mut out));
+        out
+    }
+}
+
+/// Faults that come by chance.
 #[derive(Clone, Copy, Debug)]
 pub struct Chance {
+    /// What they do.
     pub kind: Kind,
+    /// The probability that one starts at a symbol.
     pub probability: f64,
+    /// Their length. For slips it is the largest, either way.
     pub size: i64,
 }
 
 /// All that is to be done to a stream.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
+    /// Every draw follows from it.
     pub seed: u64,
     /// The standard deviation of the noise, beside symbols of +1 and -1.
     pub sigma: Option<f64>,
+    /// The faults that have a place.
     pub faults: Vec<Fault>,
+    /// Those that have none.
     pub chances: Vec<Chance>,
-    /// Whether I and Q are exchanged, and the quarter turns after that.
+    /// Whether I and Q are exchanged.
     pub swaps_iq: bool,
+    /// The quarter turns after that.
     pub quarter_turns: u8,
     /// Whether the output has no erasure, so that a symbol without signal is a random one.
     pub is_hard: bool,
@@ -55,10 +88,25 @@ pub struct Plan {
 
 /// Where the damaged stream goes.
 pub trait Outlet {
-    fn symbol(&mut self, value: f32) -> anyhow::Result<()>;
+    /// Why it takes no more.
+    type Error;
+
+    /// Takes the next symbol.
+    fn symbol(&mut self, value: f32) -> Result<(), Self::Error>;
 
     /// Takes a fault that starts with the next symbol.
-    fn fault(&mut self, fault: Fault) -> anyhow::Result<()>;
+    fn fault(&mut self, _: Fault) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+impl Outlet for Vec<i8> {
+    type Error = Infallible;
+
+    fn symbol(&mut self, value: f32) -> Result<(), Infallible> {
+        self.push(value as i8);
+        Ok(())
+    }
 }
 
 /// Applies a [`Plan`]. The result does not depend on how the stream is cut.
@@ -83,6 +131,7 @@ pub struct Damage {
 }
 
 impl Damage {
+    /// At the start of a stream.
     pub fn new(mut plan: Plan) -> Self {
         let mut seeds = StdRng::seed_from_u64(plan.seed);
         let [noise, slips, guesses, of_kinds @ ..]: [u64; 7] = seeds.r#gen();
@@ -108,7 +157,7 @@ impl Damage {
     }
 
     /// Takes a symbol of about +1 or -1.
-    pub fn push(&mut self, symbol: f32, out: &mut impl Outlet) -> anyhow::Result<()> {
+    pub fn push<O: Outlet>(&mut self, symbol: f32, out: &mut O) -> Result<(), O::Error> {
         if !self.plan.swaps_iq && self.plan.quarter_turns == 0 {
             return self.damage(symbol, out);
         }
@@ -122,16 +171,16 @@ impl Damage {
     }
 
     /// Ends the input. A last I without its Q is not turned.
-    pub fn finish(&mut self, out: &mut impl Outlet) -> anyhow::Result<()> {
+    pub fn finish<O: Outlet>(&mut self, out: &mut O) -> Result<(), O::Error> {
         self.held.take().map_or(Ok(()), |symbol| self.damage(symbol, out))
     }
 
     /// Gives symbols that carry no signal.
-    pub fn silence(&mut self, count: u64, out: &mut impl Outlet) -> anyhow::Result<()> {
+    pub fn silence<O: Outlet>(&mut self, count: u64, out: &mut O) -> Result<(), O::Error> {
         (0..count).try_for_each(|_| out.symbol(self.received(0.0)))
     }
 
-    fn damage(&mut self, symbol: f32, out: &mut impl Outlet) -> anyhow::Result<()> {
+    fn damage<O: Outlet>(&mut self, symbol: f32, out: &mut O) -> Result<(), O::Error> {
         let position = self.position;
         self.position += 1;
         while let Some(&fault) = self.pending.front().filter(|next| next.position == position) {
@@ -158,9 +207,9 @@ impl Damage {
         out.symbol(self.received(signal))
     }
 
-    fn begin(&mut self, fault: Fault, out: &mut impl Outlet) -> anyhow::Result<()> {
+    fn begin<O: Outlet>(&mut self, fault: Fault, out: &mut O) -> Result<(), O::Error> {
         out.fault(fault)?;
-        let end = fault.position.saturating_add(fault.size.unsigned_abs());
+        let end = fault.span().end;
         match fault.kind {
             Kind::Slip if fault.size > 0 => {
                 for _ in 0..fault.size {
