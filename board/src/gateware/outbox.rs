@@ -16,6 +16,20 @@ enum Part {
     Padding,
 }
 
+/// The status record, as the host reads it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Status {
+    expected: Word<7>,
+    packets: Word<7>,
+    waiting: bool,
+    holding: bool,
+    missed: bool,
+    active: bool,
+    fingerprint: Word<16>,
+}
+
+const _: () = assert!(Status::BITS == STATUS_BITS);
+
 /// Sends packets without end: as many beats as are on offer, then the status.
 ///
 /// The host's only clock is the bytes that it gets, so the board needs no timer. Nothing is kept
@@ -44,7 +58,9 @@ pub struct Outbox {
     pub line: Signal<Out, bool>,
     offered: Signal<Local, bool>,
     beat: Signal<Local, Word<128>>,
-    status: Signal<Local, Word<128>>,
+    status: Signal<Local, Status>,
+    /// Whether a beat or the status is chosen in this clock.
+    picks: Signal<Local, bool>,
     loaded: Signal<Local, Word<128>>,
     port: LineOut,
     crc: SerialCrc,
@@ -76,7 +92,7 @@ pub struct Outbox {
     status_length: Constant<Word<7>>,
     check_length: Constant<Word<7>>,
     most_beats: Constant<Word<7>>,
-    fingerprint: Constant<Word<128>>,
+    fingerprint: Constant<Word<16>>,
 }
 
 impl Outbox {
@@ -121,22 +137,14 @@ impl Logic for Outbox {
         self.offered.next = self.s_axis.tvalid.val()
             & self.echo.val()
             & !(self.beats.q.val() & self.most_beats.val()).any();
-        self.loads_beat.d.next = false;
-        self.loads_last.d.next = false;
-        self.loads_status.d.next = false;
-        self.loads_check.d.next = false;
-        self.ready.d.next = !self.echo.val();
-        if self.chooses.q.val() {
-            if self.part.q.val() == Part::Beats {
-                self.loads_beat.d.next = self.offered.val() & !self.s_axis.tlast.val();
-                self.loads_last.d.next = self.offered.val() & self.s_axis.tlast.val();
-                self.loads_status.d.next = !self.offered.val();
-                self.ready.d.next = self.offered.val() | !self.echo.val();
-            }
-            self.loads_check.d.next = self.part.q.val() == Part::Status;
-            if self.part.q.val() == Part::Check {
-                self.part.d.next = Part::Padding;
-            }
+        self.picks.next = self.chooses.q.val() & (self.part.q.val() == Part::Beats);
+        self.loads_beat.d.next = self.picks.val() & self.offered.val() & !self.s_axis.tlast.val();
+        self.loads_last.d.next = self.picks.val() & self.offered.val() & self.s_axis.tlast.val();
+        self.loads_status.d.next = self.picks.val() & !self.offered.val();
+        self.loads_check.d.next = self.chooses.q.val() & (self.part.q.val() == Part::Status);
+        self.ready.d.next = !self.echo.val() | (self.picks.val() & self.offered.val());
+        if self.chooses.q.val() & (self.part.q.val() == Part::Check) {
+            self.part.d.next = Part::Padding;
         }
         self.s_axis.tready.next = self.ready.q.val();
         if self.loads_status.q.val() {
@@ -152,13 +160,13 @@ impl Logic for Outbox {
         // Load it. The last one has shifted out, so there are only zeros beside it.
         self.beat.next = bit_cast::<128>(self.s_axis.tdata.val())
             | (bit_cast::<128>(self.s_axis.tuser.val()) << self.output_bits.val().index());
-        self.status.next = bit_cast::<128>(self.expected.val())
-            | (bit_cast::<128>(self.packets.q.val()) << 7)
-            | (bit_cast::<128>(self.waiting.val()) << 14)
-            | (bit_cast::<128>(self.holding.val()) << 15)
-            | (bit_cast::<128>(self.missed.val()) << 16)
-            | (bit_cast::<128>(self.active.q.val()) << 17)
-            | (self.fingerprint.val() << 18);
+        self.status.next.expected = self.expected.val();
+        self.status.next.packets = self.packets.q.val();
+        self.status.next.waiting = self.waiting.val();
+        self.status.next.holding = self.holding.val();
+        self.status.next.missed = self.missed.val();
+        self.status.next.active = self.active.q.val();
+        self.status.next.fingerprint = self.fingerprint.val();
         self.loaded.next = self.record.q.val() >> 1;
         self.changes.d.next = self.port.reads.val() | self.chooses.q.val();
         if self.shifts.q.val() & self.left.q.val().any() {
@@ -175,7 +183,7 @@ impl Logic for Outbox {
             self.left.d.next = self.last_length.val();
         }
         if self.loads_status.q.val() {
-            self.loaded.next = self.loaded.val() | (self.status.val() << 2);
+            self.loaded.next = self.loaded.val() | (bit_cast::<128>(self.status.val()) << 2);
             self.left.d.next = self.status_length.val();
         }
         if self.loads_check.q.val() {

@@ -52,11 +52,12 @@ pub struct Switchboard {
     enters: Signal<Local, bool>,
     plain: Signal<Local, bool>,
     in_tail: Signal<Local, bool>,
-    /// The stream between the stages.
+    /// The stream behind the last stage.
     data: Signal<Local, Word<16>>,
     valid: Signal<Local, bool>,
     last: Signal<Local, bool>,
     ready: Signal<Local, bool>,
+    /// `bypass` a clock later, and the value that is in force.
     wanted: DataReg<Word<6>>,
     mode: Reg<Word<6>>,
     phase: Reg<Phase>,
@@ -165,22 +166,18 @@ impl Logic for Switchboard {
             self.within_unit.d.next = !self.s_axis.tlast.val();
         }
 
-        self.data.next = self.gate.m_axis.tdata.val();
-        self.valid.next = self.gate.m_axis.tvalid.val();
-        self.last.next = self.gate.m_axis.tlast.val();
-        for i in 0..self.stages.len() {
-            self.stages[i].bypassed.next = self.mode.q.val();
-            self.stages[i].s_axis.tdata.next = self.data.val();
-            self.stages[i].s_axis.tvalid.next = self.valid.val();
-            self.stages[i].s_axis.tlast.next = self.last.val();
-            self.data.next = self.stages[i].m_axis.tdata.val();
-            self.valid.next = self.stages[i].m_axis.tvalid.val();
-            self.last.next = self.stages[i].m_axis.tlast.val();
-        }
-        self.gate.m_axis.tready.next = self.stages[0].s_axis.tready.val();
+        axis::join(&mut self.gate.m_axis, &mut self.stages[0].s_axis);
+        self.stages[0].bypassed.next = self.mode.q.val();
         for i in 1..self.stages.len() {
+            self.stages[i].bypassed.next = self.mode.q.val();
+            self.stages[i].s_axis.tdata.next = self.stages[i - 1].m_axis.tdata.val();
+            self.stages[i].s_axis.tvalid.next = self.stages[i - 1].m_axis.tvalid.val();
+            self.stages[i].s_axis.tlast.next = self.stages[i - 1].m_axis.tlast.val();
             self.stages[i - 1].m_axis.tready.next = self.stages[i].s_axis.tready.val();
         }
+        self.data.next = self.stages[self.last_stage.val().index()].m_axis.tdata.val();
+        self.valid.next = self.stages[self.last_stage.val().index()].m_axis.tvalid.val();
+        self.last.next = self.stages[self.last_stage.val().index()].m_axis.tlast.val();
 
         self.plain.next = self.mode.q.val().get_bit(self.convolutional.val().index());
         self.outlet.s_axis.tdata.next = self.data.val();
@@ -198,9 +195,7 @@ impl Logic for Switchboard {
             if self.plain.val() {
                 self.outlet.s_axis.tvalid.next = false;
                 self.ready.next = self.plain_outlet[i].s_axis.tready.val();
-                self.line.s_axis.tdata.next = self.plain_outlet[i].m_axis.tdata.val();
-                self.line.s_axis.tvalid.next = self.plain_outlet[i].m_axis.tvalid.val();
-                self.line.s_axis.tlast.next = self.plain_outlet[i].m_axis.tlast.val();
+                axis::join(&mut self.plain_outlet[i].m_axis, &mut self.line.s_axis);
             } else if self.in_tail.val() {
                 self.outlet.s_axis.tdata.next = self.tail_byte.val();
                 self.outlet.s_axis.tvalid.next = true;

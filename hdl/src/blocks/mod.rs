@@ -6,6 +6,7 @@ mod delay;
 mod fifo;
 mod frame_guard;
 mod gearbox;
+mod ring;
 mod skid;
 mod watchdog;
 
@@ -15,5 +16,6 @@ pub use delay::Delay;
 pub use fifo::Fifo;
 pub use frame_guard::FrameGuard;
 pub use gearbox::{Gearbox, Regroup};
+pub use ring::{Reading, Ring, RingPlan};
 pub use skid::Skid;
 pub use watchdog::Watchdog;

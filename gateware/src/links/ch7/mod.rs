@@ -1,6 +1,7 @@
 //! IRIG 106 chapter 7: packets over a PCM downlink.
 
 mod buffers;
+mod header;
 mod pcm;
 mod receiver;
 mod specs;

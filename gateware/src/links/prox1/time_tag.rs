@@ -1,4 +1,4 @@
-//! The side port for time tags (3.5.6, 3.6.8), and the clock that they capture.
+//! The side port for time tags (3.5.6, 3.6.8).
 
 use spacefec_hdl::prelude::*;
 
@@ -54,29 +54,5 @@ impl Logic for TagPort {
         self.tag.qos.next = self.held_qos.q.val();
         self.tag.direction.next = self.ingress.val();
         self.tag.count.next = self.tags.count.val();
-    }
-}
-
-/// Counts the symbols that cross a core's channel side, and shows a beat two clocks after it.
-#[derive(LogicBlock, Parts)]
-pub(super) struct SymbolClock {
-    pub clock: Signal<In, Domain>,
-    pub beat_moves: Signal<In, bool>,
-    pub symbols: Signal<Out, Word<32>>,
-    beats: Tally,
-    width_bits: Constant<Int>,
-}
-
-impl SymbolClock {
-    pub(super) fn new(width: usize) -> Self {
-        parts!(SymbolClock { width_bits: int(clog2(width)) })
-    }
-}
-
-impl Logic for SymbolClock {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.beats.hit.next = self.beat_moves.val();
-        self.symbols.next = self.beats.count.val() << self.width_bits.val().index();
     }
 }

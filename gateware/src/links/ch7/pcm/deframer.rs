@@ -4,10 +4,11 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::FILL_BYTE;
 use spacefec_model::links::ch7::minor_frame::{Field, MinorFrame};
 
-use super::layout::{FrameCheck, Walker};
+use super::cutter::ChunkCutter;
+use super::layout::Walker;
 use super::lock::Lock;
-use super::search::Search;
-use crate::links::ch7::buffers::Ring;
+use super::search::SyncSearch;
+use crate::links::ch7::buffers::ring_plan;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -21,101 +22,74 @@ enum State {
 ///
 /// **Throughput:** a chunk a clock, and four clocks more for each frame.
 #[derive(LogicBlock, Parts)]
-pub struct Deframer {
+pub struct PcmDeframer {
     pub clock: Signal<In, Domain>,
     /// `tlast` ends the stream, which releases a frame that waits. More bytes may follow it.
     pub s_axis: Sink<8>,
-    /// Transport packets, and whether one was lost before this byte. One has `tlast` unless the
-    /// next is already whole, which is often enough to end a misalignment by an upset.
-    pub m_axis: Source<8>,
-    pub after_gap: Signal<Out, bool>,
+    /// Transport packets. One has `tlast` unless the next is already whole, which is often enough
+    /// to end a misalignment by an upset.
+    ///
+    /// `tuser`: One was lost before this byte.
+    pub m_axis: Source<8, 1>,
     pub locked: Signal<Out, bool>,
     /// Events to count.
     pub bad_frame: Signal<Out, bool>,
     pub sync_lost: Signal<Out, bool>,
     needs_byte: Signal<Local, bool>,
     wants_byte: Signal<Local, bool>,
-    search: Search,
+    search: SyncSearch,
     lock: Lock,
     walker: Walker,
     state: Reg<State>,
-    /// The last two bytes, and the bits of the second behind a sighting and that are unread.
-    pair: Reg<Word<16>>,
-    after: Reg<Word<3>>,
+    /// The bits of the latest byte that are unread.
     unread: Reg<Word<3>>,
-    /// Whether the second had `tlast`, and whether all of it has since been read.
+    /// Whether that byte had `tlast`, and whether all of it has since been read.
     ending: Reg<bool>,
     finishing: Reg<bool>,
-    /// The walker's role in each of four stages, the youngest lowest, or 0 without a chunk.
-    roles: Reg<Word<28>>,
-    valid: Reg<Word<2>>,
-    shift: DataReg<Word<4>>,
-    mask: DataReg<Word<8>>,
-    value: DataReg<Word<8>>,
-    bits: DataReg<Word<8>>,
-    chunk: DataReg<Word<8>>,
-    ones: Table<8, 4>,
-    chunk_errors: DataReg<Word<4>>,
-    errors: Reg<Word<6>>,
-    check: Vec<FrameCheck>,
+    cutter: ChunkCutter,
     /// Whether each of the last two bytes written was fill.
     fills: Reg<Word<2>>,
+    /// Whether a frame was lost since the last that was kept.
     lost: Reg<bool>,
     at_first_byte: Reg<bool>,
-    jammed: Reg<bool>,
+    /// Each byte below its `tuser`.
     ring: Ring<9>,
-    fetched: Reg<bool>,
-    out: Skid<9>,
     /// Whether a frame waits for the pattern behind it, for want of a CRC.
     waits: Constant<bool>,
     fill_byte: Constant<Word<8>>,
 }
 
-impl Deframer {
+impl PcmDeframer {
     pub fn new(frame: &MinorFrame) -> Self {
         let bytes = |field: &Field| if let Field::Segment(bits) = field { bits / 8 } else { 0 };
-        parts!(Deframer {
-            search: Search::new(frame),
+        let plan = ring_plan(frame.fields.iter().map(bytes).sum::<usize>() + 16, 6);
+        parts!(PcmDeframer {
+            search: SyncSearch::new(frame),
             lock: Lock::new(frame),
             walker: Walker::new(frame, false),
-            ones: Table::new((0..256_u32).map(|byte| byte.count_ones().into())),
-            check: frame.crc.iter().map(|crc| FrameCheck::new(frame, crc.code())).collect(),
-            ring: Ring::new(frame.fields.iter().map(bytes).sum::<usize>() + 16, 6),
+            cutter: ChunkCutter::new(frame),
+            ring: Ring::new(RingPlan { reading: Reading::Registered, ..plan }),
             waits: Constant::new(frame.crc.is_none()),
             fill_byte: constant(FILL_BYTE),
         })
     }
 }
 
-impl Logic for Deframer {
+impl Logic for PcmDeframer {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.search.s_axis);
         self.walker.clock.next.rst = self.clock.val().rst | (self.state.q.val() == State::Hunt);
         self.locked.next = self.state.q.val() != State::Hunt;
-        self.needs_byte.next = self.walker.bits.val() > bit_cast::<4>(self.unread.q.val());
+        self.needs_byte.next = self.walker.chunk.val().bits > bit_cast::<4>(self.unread.q.val());
         self.lock.hunting.next = self.state.q.val() == State::Hunt;
-        self.lock.sighted.next = self.search.sighted.val();
-        self.lock.inverted.next = self.search.inverted.val();
-        self.lock.opens.next = self.search.opens.val();
-        self.lock.paired.next = self.search.paired.val();
+        self.lock.sighting.next = self.search.m_axis.tuser.val().into();
         self.lock.ends_in_fill.next = self.fills.q.val().all();
-        self.lock.errors.next = self.errors.q.val();
-        self.lock.judges.next =
-            (self.state.q.val() == State::Judge) & self.roles.q.val().get_bit(25);
+        self.lock.errors.next = self.cutter.errors.val();
+        self.lock.judges.next = (self.state.q.val() == State::Judge) & self.cutter.counted.val();
         self.sync_lost.next = self.lock.judges.val() & self.lock.missed.val();
-
-        // The frame's last chunk has been through the CRC.
-        self.lock.frame_ends.next = self.roles.q.val().get_bit(19);
-        self.lock.crc_holds.next = true;
-        for i in 0..self.check.len() {
-            self.check[i].restart.next =
-                self.roles.q.val().get_bit(7) | (self.state.q.val() == State::Hunt);
-            self.check[i].step.next = self.valid.q.val().get_bit(1);
-            self.check[i].bits.next = self.bits.q.val().get_bits::<4>(4);
-            self.check[i].chunk.next = self.chunk.q.val();
-            self.lock.crc_holds.next = self.check[i].is_zero.val();
-        }
+        self.lock.frame_ends.next = self.cutter.frame_ends.val();
+        self.lock.crc_holds.next = self.cutter.crc_holds.val();
         self.bad_frame.next = self.lock.frame_ends.val() & !self.lock.crc_holds.val();
 
         self.wants_byte.next = false;
@@ -124,31 +98,31 @@ impl Logic for Deframer {
             State::Hunt => {
                 // After a slip, the pattern may end anywhere in the byte where it was missed.
                 self.wants_byte.next = !self.lock.acquires.val();
-                self.unread.d.next = self.after.q.val();
+                self.unread.d.next = self.lock.after.val();
                 if self.lock.acquires.val() {
                     self.state.d.next = State::Follow;
                 }
             }
             State::Follow => {
-                self.wants_byte.next = self.ring.roomy.val() & self.needs_byte.val();
-                self.walker.step.next = self.ring.roomy.val()
+                self.wants_byte.next = self.ring.room.val() & self.needs_byte.val();
+                self.walker.step.next = self.ring.room.val()
                     & ((self.search.m_axis.tvalid.val() & !self.ending.q.val())
                         | !self.needs_byte.val());
                 if self.walker.step.val() {
                     self.unread.d.next =
-                        self.unread.q.val() - self.walker.bits.val().get_bits::<3>(0);
-                    if self.walker.role.val().get_bit(4) {
+                        self.unread.q.val() - self.walker.chunk.val().bits.get_bits::<3>(0);
+                    if self.walker.role.val().ends_sync {
                         self.state.d.next = State::Judge;
                     }
                 }
             }
             State::Judge => {
-                if self.roles.q.val().get_bit(25) {
+                if self.cutter.counted.val() {
                     self.state.d.next = State::Follow;
                     if self.lock.loses.val() {
                         self.state.d.next = State::Hunt;
                     }
-                } else if !(self.roles.q.val() & 0x4_0810).any() {
+                } else if !self.cutter.counting.val() {
                     // The end of the sync pattern is in no stage, so an upset has led here.
                     self.state.d.next = State::Hunt;
                 }
@@ -158,71 +132,44 @@ impl Logic for Deframer {
         self.lock.takes.next = self.search.m_axis.tvalid.val() & self.search.m_axis.tready.val();
         self.finishing.d.next = self.ending.q.val()
             & self.wants_byte.val()
-            & !(self.valid.q.val().any() | self.finishing.q.val());
+            & !(self.cutter.busy.val() | self.finishing.q.val());
         self.lock.finishes.next = self.finishing.q.val();
         if self.finishing.q.val() {
             self.ending.d.next = false;
         }
         if self.lock.takes.val() {
-            self.pair.d.next =
-                (self.pair.q.val() << 8) | bit_cast::<16>(self.search.m_axis.tdata.val());
-            self.after.d.next = self.search.after.val();
             self.ending.d.next = self.search.m_axis.tlast.val() & self.waits.val();
         }
 
-        self.roles.d.next = self.roles.q.val() << 7;
-        if self.walker.step.val() {
-            self.roles.d.next = (self.roles.q.val() << 7) | bit_cast::<28>(self.walker.role.val());
-        }
-        self.valid.d.next = (self.valid.q.val() << 1) | self.walker.step.val();
-        self.shift.d.next =
+        self.cutter.step.next = self.walker.step.val();
+        self.cutter.takes.next = self.lock.takes.val();
+        self.cutter.byte.next = self.search.m_axis.tdata.val();
+        self.cutter.chunk.next = self.walker.chunk.val();
+        self.cutter.unread.next =
             (bit_cast::<4>(self.needs_byte.val()) << 3) | bit_cast::<4>(self.unread.q.val());
-        self.mask.d.next = self.walker.mask.val();
-        self.value.d.next = self.walker.value.val();
-        if self.lock.polarity.val() {
-            self.value.d.next = self.walker.value.val() ^ self.walker.mask.val();
-        }
-        self.bits.d.next = (self.bits.q.val() << 4) | bit_cast::<8>(self.walker.bits.val());
-        // A chunk of the sync pattern becomes its wrong bits.
-        self.chunk.d.next = self.value.q.val()
-            ^ (((bit_cast::<24>(self.pair.q.val()) << 8) >> self.shift.q.val()).get_bits::<8>(0)
-                & self.mask.q.val());
-        self.ones.x.next = self.chunk.q.val();
-        self.chunk_errors.d.next = self.ones.y.val();
-        if self.roles.q.val().get_bit(19) {
-            self.errors.d.next = 0.into();
-        } else if self.roles.q.val().get_bit(14) {
-            self.errors.d.next = self.errors.q.val() + bit_cast::<6>(self.chunk_errors.q.val());
-        }
+        self.cutter.inverted.next = self.lock.polarity.val();
+        self.cutter.hunting.next = self.lock.hunting.val();
 
-        self.ring.write.next = self.roles.q.val().get_bit(8);
-        self.ring.write_data.next = (bit_cast::<9>(self.lost.q.val() & self.at_first_byte.q.val())
-            << 8)
-            | bit_cast::<9>(self.chunk.q.val());
-        if self.roles.q.val().get_bit(8) {
+        self.ring.write.next = self.cutter.is_packet.val();
+        self.ring.word.next = bit_cast::<9>(self.cutter.data.val())
+            .replace_bit(8, self.lost.q.val() & self.at_first_byte.q.val());
+        if self.cutter.is_packet.val() {
             self.fills.d.next =
-                (self.fills.q.val() << 1) | (self.chunk.q.val() == self.fill_byte.val());
+                (self.fills.q.val() << 1) | (self.cutter.data.val() == self.fill_byte.val());
         }
         self.at_first_byte.d.next = (self.state.q.val() != State::Follow)
-            | (self.at_first_byte.q.val() & !self.roles.q.val().get_bit(8));
-        self.ring.keep.next = self.lock.keep.val();
-        // Only an upset fills the ring with no word kept.
-        self.jammed.d.next = !self.ring.roomy.val() & !self.ring.has_kept.val();
-        self.ring.rewind.next = self.lock.discard.val() | self.jammed.q.val();
+            | (self.at_first_byte.q.val() & !self.cutter.is_packet.val());
+        self.ring.commit.next = self.lock.keep.val();
+        self.ring.rewind.next = self.lock.discard.val();
+        self.ring.release.next = false;
+        self.ring.replay.next = false;
         self.lost.d.next = self.lock.discard.val()
             | self.lock.hunting.val()
             | (self.lost.q.val() & !self.lock.keep.val());
-        self.ring.read.next = self.out.s_axis.tready.val() & self.ring.has_kept.val();
-        if self.out.s_axis.tready.val() {
-            self.fetched.d.next = self.ring.has_kept.val();
-        }
-        self.out.s_axis.tvalid.next = self.fetched.q.val();
-        self.out.s_axis.tlast.next = !self.ring.has_kept.val();
-        self.out.s_axis.tdata.next = self.ring.read_data.val();
-        self.out.m_axis.tready.next = self.m_axis.tready.val();
-        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
-        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
-        self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<8>(0);
-        self.after_gap.next = self.out.m_axis.tdata.val().get_bit(8);
+        self.ring.m_axis.tready.next = self.m_axis.tready.val();
+        self.m_axis.tvalid.next = self.ring.m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.ring.m_axis.tlast.val();
+        self.m_axis.tdata.next = self.ring.m_axis.tdata.val().get_bits::<8>(0);
+        self.m_axis.tuser.next = self.ring.m_axis.tdata.val().get_bits::<1>(8);
     }
 }

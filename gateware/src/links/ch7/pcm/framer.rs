@@ -3,13 +3,13 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
-use super::layout::{FrameCheck, Walker};
+use super::layout::{FrameCheck, Role, Walker};
 
 /// A frame starts when its transport packet does.
 ///
 /// **Throughput:** a chunk a clock, which is a byte except at the end of an uneven field.
 #[derive(LogicBlock, Parts)]
-pub struct Framer {
+pub struct PcmFramer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
     /// The other words, which are zeros where none is offered.
@@ -29,7 +29,7 @@ pub struct Framer {
     /// Two stages: the chunk, and the chunk with the CRC in its place.
     valid: Reg<Word<2>>,
     last: DataReg<Word<2>>,
-    role: DataReg<Word<4>>,
+    role: DataReg<Role>,
     chunk: DataReg<Word<8>>,
     bits: DataReg<Word<8>>,
     masks: DataReg<Word<16>>,
@@ -37,18 +37,21 @@ pub struct Framer {
     check: Vec<FrameCheck>,
     /// The last bits sent, the youngest lowest.
     line: Reg<Word<15>>,
+    /// Whether a flush has yet to be completed.
     ending: Reg<bool>,
     /// Whether a chunk entered the gearbox in each of the last two clocks.
     draining: Reg<Word<2>>,
+    /// A chunk, and above it the bits by which it is short of a byte.
     out: Skid<12>,
     gearbox: Gearbox,
     rnrz_l: Constant<bool>,
 }
 
-impl Framer {
+impl PcmFramer {
     pub fn new(frame: &MinorFrame) -> Self {
-        parts!(Framer {
+        parts!(PcmFramer {
             walker: Walker::new(frame, true),
+            role: DataReg::sized(Role::default().get_my_offset_ends_sync()),
             check: frame.crc.iter().map(|crc| FrameCheck::new(frame, crc.code())).collect(),
             gearbox: Gearbox::variable(8, 8),
             rnrz_l: Constant::new(frame.rnrz_l),
@@ -56,21 +59,21 @@ impl Framer {
     }
 }
 
-impl Logic for Framer {
+impl Logic for PcmFramer {
     #[hdl_gen]
     fn update(&mut self) {
         self.advance.next = self.out.s_axis.tready.val();
         self.s_axis.tready.next =
-            self.advance.val() & self.walker.role.val().get_bit(1) & !self.packet_ended.q.val();
-        self.words.tready.next = self.advance.val() & self.walker.role.val().get_bit(2);
+            self.advance.val() & self.walker.role.val().packet & !self.packet_ended.q.val();
+        self.words.tready.next = self.advance.val() & self.walker.role.val().words;
         self.walker.step.next = self.advance.val()
             & (self.s_axis.tvalid.val()
                 | self.packet_ended.q.val()
-                | !(self.walker.role.val().get_bit(1) | self.walker.role.val().get_bit(6)));
+                | !(self.walker.role.val().packet | self.walker.role.val().opens_frame));
         if self.walker.step.val() {
-            self.packet_ended.d.next = !self.walker.role.val().get_bit(5)
+            self.packet_ended.d.next = !self.walker.role.val().ends_frame
                 & (self.packet_ended.q.val()
-                    | (self.walker.role.val().get_bit(1) & self.s_axis.tlast.val()));
+                    | (self.walker.role.val().packet & self.s_axis.tlast.val()));
         }
         self.sent.next = self.checked.q.val();
         if self.rnrz_l.val() {
@@ -80,15 +83,17 @@ impl Logic for Framer {
         }
         if self.advance.val() {
             self.valid.d.next = (self.valid.q.val() << 1) | self.walker.step.val();
-            self.last.d.next = (self.last.q.val() << 1) | self.walker.role.val().get_bit(5);
-            self.role.d.next = self.walker.role.val().get_bits::<4>(0);
-            self.bits.d.next = (self.bits.q.val() << 4) | bit_cast::<8>(self.walker.bits.val());
-            self.masks.d.next = (self.masks.q.val() << 8) | bit_cast::<16>(self.walker.mask.val());
-            self.chunk.d.next = self.walker.value.val();
-            if self.walker.role.val().get_bit(1) {
+            self.last.d.next = (self.last.q.val() << 1) | self.walker.role.val().ends_frame;
+            self.role.d.next = self.walker.role.val();
+            self.bits.d.next =
+                (self.bits.q.val() << 4) | bit_cast::<8>(self.walker.chunk.val().bits);
+            self.masks.d.next =
+                (self.masks.q.val() << 8) | bit_cast::<16>(self.walker.chunk.val().mask);
+            self.chunk.d.next = self.walker.chunk.val().value;
+            if self.walker.role.val().packet {
                 self.chunk.d.next = self.s_axis.tdata.val();
-            } else if self.walker.role.val().get_bit(2) & self.words.tvalid.val() {
-                self.chunk.d.next = self.words.tdata.val() & self.walker.mask.val();
+            } else if self.walker.role.val().words & self.words.tvalid.val() {
+                self.chunk.d.next = self.words.tdata.val() & self.walker.chunk.val().mask;
             }
             self.checked.d.next = self.chunk.q.val();
             if self.valid.q.val().get_bit(1) {
@@ -100,11 +105,11 @@ impl Logic for Framer {
         }
         // The CRC's own bytes, fed back, shift it out.
         for i in 0..self.check.len() {
-            self.check[i].restart.next = self.role.q.val().get_bit(0);
+            self.check[i].restart.next = self.role.q.val().sync;
             self.check[i].step.next = self.advance.val() & self.valid.q.val().get_bit(0);
             self.check[i].bits.next = self.bits.q.val().get_bits::<4>(0);
             self.check[i].chunk.next = self.chunk.q.val();
-            if self.role.q.val().get_bit(3) {
+            if self.role.q.val().crc {
                 self.check[i].chunk.next = self.check[i].top.val();
                 if self.advance.val() {
                     self.checked.d.next = self.check[i].top.val();
@@ -127,7 +132,7 @@ impl Logic for Framer {
         self.m_axis.tdata.next = self.gearbox.m_axis.tdata.val().get_bits::<8>(0);
         self.gearbox.m_axis.tready.next = self.m_axis.tready.val();
 
-        self.in_flight.next = !self.walker.role.val().get_bit(6)
+        self.in_flight.next = !self.walker.role.val().opens_frame
             | self.valid.q.val().any()
             | self.out.m_axis.tvalid.val();
         self.gearbox.flush.next = self.ending.q.val() & !self.in_flight.val();

@@ -8,44 +8,68 @@ use spacefec_model::links::ch7::minor_frame::{Field, MinorFrame};
 
 use crate::codes::crc::crc_step;
 
-/// The bits of [`Walker::role`]. A chunk of fill bits has none.
-const SYNC: u8 = 1;
-const PACKET: u8 = 2;
-const WORDS: u8 = 4;
-const CRC: u8 = 8;
-const ENDS_SYNC: u8 = 16;
-const ENDS_FRAME: u8 = 32;
-const OPENS_FRAME: u8 = 64;
-
-#[derive(Clone, Copy, PartialEq)]
-struct Chunk {
-    role: u8,
-    bits: usize,
-    value: u8,
+/// What a chunk is. A chunk of fill bits is none of the first four.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub struct Role {
+    pub sync: bool,
+    /// It is a byte of the transport packet.
+    pub packet: bool,
+    /// It holds other words.
+    pub words: bool,
+    pub crc: bool,
+    pub ends_sync: bool,
+    pub ends_frame: bool,
+    pub opens_frame: bool,
 }
 
-fn cut(role: u8, bits: usize) -> impl Iterator<Item = Chunk> {
-    (0..bits).step_by(8).map(move |at| Chunk { role, bits: (bits - at).min(8), value: 0 })
+/// Up to eight bits of a frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub struct Chunk {
+    pub role: Role,
+    /// Its length, a one for each of its bits, and its value if it is sync.
+    pub bits: Word<4>,
+    pub mask: Word<8>,
+    pub value: Word<8>,
+}
+
+fn cut(role: Role, bits: usize) -> impl Iterator<Item = Chunk> {
+    (0..bits).step_by(8).map(move |at| (bits - at).min(8) as u128).map(move |bits| Chunk {
+        role,
+        bits: bits.into(),
+        mask: Word::new(0xFF00 >> bits),
+        value: 0.into(),
+    })
 }
 
 /// The chunks of the sync pattern, and those behind it.
 fn chunks(frame: &MinorFrame) -> [Vec<Chunk>; 2] {
-    let pattern = (frame.sync << (64 - frame.sync_bits)).to_be_bytes();
-    let mut sync: Vec<Chunk> = cut(SYNC, frame.sync_bits)
+    let (fill, pattern) = (Role::default(), (frame.sync << (64 - frame.sync_bits)).to_be_bytes());
+    let mut sync: Vec<Chunk> = cut(Role { sync: true, ..fill }, frame.sync_bits)
         .zip(pattern)
-        .map(|(chunk, value)| Chunk { value, ..chunk })
+        .map(|(chunk, value)| Chunk { value: Word::new(value.into()), ..chunk })
         .collect();
     let of_field = |field: &Field| match *field {
-        Field::Words(bits) => cut(WORDS, bits).chain(cut(0, 0)),
-        Field::Segment(bits) => cut(PACKET, bits / 8 * 8).chain(cut(0, bits % 8)),
+        Field::Words(bits) => cut(Role { words: true, ..fill }, bits).chain(cut(fill, 0)),
+        Field::Segment(bits) => {
+            cut(Role { packet: true, ..fill }, bits / 8 * 8).chain(cut(fill, bits % 8))
+        }
     };
-    let mut body: Vec<Chunk> =
-        frame.fields.iter().flat_map(of_field).chain(cut(CRC, frame.crc_bits())).collect();
-    sync[0].role |= OPENS_FRAME;
-    for (chunks, role) in [(&mut sync, ENDS_SYNC), (&mut body, ENDS_FRAME)] {
-        chunks.last_mut().expect("a frame has a sync pattern and a segment").role |= role;
-    }
+    let crc = cut(Role { crc: true, ..fill }, frame.crc_bits());
+    let mut body: Vec<Chunk> = frame.fields.iter().flat_map(of_field).chain(crc).collect();
+    sync[0].role.opens_frame = true;
+    sync.last_mut().expect("a frame has a sync pattern").role.ends_sync = true;
+    body.last_mut().expect("a frame has a segment").role.ends_frame = true;
     [sync, body]
+}
+
+/// A run of equal chunks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Run {
+    chunk: Chunk,
+    /// The index of the next run.
+    successor: Word<8>,
+    /// The chunks behind this one in the run, less one. The top bit says that there is none.
+    repeats: Word<15>,
 }
 
 /// Gives one chunk after another, from registers. Reset goes back to the first.
@@ -53,17 +77,10 @@ fn chunks(frame: &MinorFrame) -> [Vec<Chunk>; 2] {
 pub struct Walker {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
-    /// Bits 3..0: the chunk is sync, transport packet, other words or CRC. Bit 4: it ends the sync
-    /// pattern. Bit 5: it ends the frame. Bit 6: it opens the frame.
-    pub role: Signal<Out, Word<7>>,
-    /// Its length, a one for each of its bits, and its value if it is sync.
-    pub bits: Signal<Out, Word<4>>,
-    pub mask: Signal<Out, Word<8>>,
-    pub value: Signal<Out, Word<8>>,
-    /// A run of equal chunks: those outputs, and the next run's index.
-    run: Reg<Word<35>>,
-    /// The chunks behind this one in the run, less one. The top bit says that there is none.
-    repeats: Reg<Word<15>>,
+    pub chunk: Signal<Out, Chunk>,
+    /// The chunk's role once more.
+    pub role: Signal<Out, Role>,
+    run: Reg<Run>,
     runs: Table<8, 50>,
     none_left: Constant<Int>,
 }
@@ -74,25 +91,17 @@ impl Walker {
         let [sync, body] = chunks(frame);
         let chunks = if starts_at_sync { [sync, body] } else { [body, sync] }.concat();
         let runs: Vec<&[Chunk]> = chunks.chunk_by(Chunk::eq).collect();
-        let entry = |index: usize| {
-            let (Chunk { role, bits, value }, count) = (runs[index][0], runs[index].len());
-            let fields = [
-                (role.into(), 0),
-                (bits, 7),
-                (0xFF00 >> bits & 0xFF, 11),
-                (value.into(), 19),
-                ((index + 1) % runs.len(), 27),
-                (count.wrapping_sub(2) & 0x7FFF, 35),
-            ];
-            fields.iter().map(|&(field, at): &(usize, u32)| (field as u128) << at).sum::<u128>()
+        let entry = |index: usize| Run {
+            chunk: runs[index][0],
+            successor: Word::new(((index + 1) % runs.len()) as u128),
+            repeats: Word::new(runs[index].len().wrapping_sub(2) as u128),
         };
         // No wider than the longest run, which bounds what an upset of it can cost.
         let count_bits = clog2(runs.iter().map(|run| run.len()).max().unwrap_or(1));
         parts!(Walker {
-            run: Reg::reset_to(entry(0).into()),
-            repeats: Reg::reset_to(Word::new(entry(0) >> 35)).cut_to(count_bits + 1),
+            run: Reg::reset_to(entry(0)).cut_to(entry(0).get_my_offset_repeats() + count_bits + 1),
             none_left: int(count_bits),
-            runs: Table::new((0..runs.len()).map(entry)),
+            runs: Table::new((0..runs.len()).map(|index| entry(index).to_number())),
         })
     }
 }
@@ -100,16 +109,13 @@ impl Walker {
 impl Logic for Walker {
     #[hdl_gen]
     fn update(&mut self) {
-        self.role.next = self.run.q.val().get_bits::<7>(0);
-        self.bits.next = self.run.q.val().get_bits::<4>(7);
-        self.mask.next = self.run.q.val().get_bits::<8>(11);
-        self.value.next = self.run.q.val().get_bits::<8>(19);
-        self.runs.x.next = self.run.q.val().get_bits::<8>(27);
+        self.chunk.next = self.run.q.val().chunk;
+        self.role.next = self.chunk.val().role;
+        self.runs.x.next = self.run.q.val().successor;
         if self.step.val() {
-            self.repeats.d.next = self.repeats.q.val() - 1;
-            if self.repeats.q.val().get_bit(self.none_left.val().index()) {
-                self.run.d.next = self.runs.y.val().get_bits::<35>(0);
-                self.repeats.d.next = self.runs.y.val().get_bits::<15>(35);
+            self.run.d.next.repeats = self.run.q.val().repeats - 1;
+            if self.run.q.val().repeats.get_bit(self.none_left.val().index()) {
+                self.run.d.next = self.runs.y.val().into();
             }
         }
     }
@@ -139,7 +145,7 @@ pub struct FrameCheck {
 impl FrameCheck {
     pub fn new(frame: &MinorFrame, code: CrcCode) -> Self {
         let [_, body] = chunks(frame);
-        let lengths: BTreeSet<usize> = body.iter().map(|chunk| chunk.bits).collect();
+        let lengths: BTreeSet<usize> = body.iter().map(|chunk| chunk.bits.index()).collect();
         let covered = if frame.crc_covers_sync { frame.sync_bits } else { 0 };
         let shift = |register: u64, bit: usize| {
             let feedback = (register >> (code.bits - 1) ^ frame.sync >> bit) & 1;

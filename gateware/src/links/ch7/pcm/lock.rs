@@ -3,6 +3,8 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
+use super::search::Sighting;
+
 /// What the deframer knows of the lock, and of the frame that waits in its ring.
 ///
 /// With a CRC, a frame counts if the CRC holds. Without one it waits for the sync pattern behind
@@ -13,10 +15,7 @@ pub struct Lock {
     pub hunting: Signal<In, bool>,
     /// A byte is taken, with what the search says of it.
     pub takes: Signal<In, bool>,
-    pub sighted: Signal<In, bool>,
-    pub inverted: Signal<In, bool>,
-    pub opens: Signal<In, bool>,
-    pub paired: Signal<In, bool>,
+    pub sighting: Signal<In, Sighting>,
     /// A frame has been written.
     pub frame_ends: Signal<In, bool>,
     pub crc_holds: Signal<In, bool>,
@@ -31,6 +30,8 @@ pub struct Lock {
     /// With `judges`: the pattern is missed, and the lock ends for that or another reason.
     pub missed: Signal<Out, bool>,
     pub loses: Signal<Out, bool>,
+    /// The bits behind the pattern in the latest byte.
+    pub after: Signal<Out, Word<3>>,
     /// Whether the frames are inverted.
     pub polarity: Signal<Out, bool>,
     /// What becomes of the frame in the ring, a clock after its cause.
@@ -38,11 +39,9 @@ pub struct Lock {
     pub discard: Signal<Out, bool>,
     /// The pattern in the latest byte, unless it starts the frame that is being followed, and
     /// whether there was another since that frame began.
-    sighting: Reg<bool>,
-    sighting_inverted: Reg<bool>,
-    sighting_opens: Reg<bool>,
-    sighting_paired: Reg<bool>,
+    latest: Reg<Sighting>,
     passed: Reg<bool>,
+    /// Whether the frames are inverted.
     turned: Reg<bool>,
     /// Whether the lock opened the stream, or has met a right CRC or, if there is none, a pattern.
     confirmed: Reg<bool>,
@@ -79,13 +78,14 @@ impl Lock {
 impl Logic for Lock {
     #[hdl_gen]
     fn update(&mut self) {
+        self.after.next = self.latest.q.val().after;
         self.polarity.next = self.turned.q.val();
         self.keep.next = self.keeping.q.val();
         self.discard.next = self.dropping.q.val();
-        self.acquires.next = self.sighting.q.val()
-            & (self.sighting_opens.q.val()
-                | self.sighting_paired.q.val()
-                | !(self.sighting_inverted.q.val() | self.wary.q.val()));
+        self.acquires.next = self.latest.q.val().sighted
+            & (self.latest.q.val().opens
+                | self.latest.q.val().paired
+                | !(self.latest.q.val().inverted | self.wary.q.val()));
         self.missed.next = self.errors.val() > self.tolerance.val();
         // Data can repeat the pattern in every frame. Then only the CRC tells it from the true one.
         self.loses.next = self.missed.val()
@@ -107,7 +107,7 @@ impl Logic for Lock {
                 (self.errors.val() <= self.noise_errors.val()) | self.ends_in_fill.val();
             self.passed.d.next = false;
             if !self.missed.val() {
-                self.sighting.d.next = false;
+                self.latest.d.next.sighted = false;
                 self.confirmed.d.next = self.confirmed.q.val() | !self.has_crc.val();
                 self.keeping.d.next = self.held.q.val();
                 self.held.d.next = false;
@@ -115,28 +115,25 @@ impl Logic for Lock {
                 self.dropping.d.next = true;
                 self.held.d.next = false;
             }
-        } else if self.hunting.val() & self.sighting.q.val() {
-            self.sighting.d.next = false;
+        } else if self.hunting.val() & self.latest.q.val().sighted {
+            self.latest.d.next.sighted = false;
             self.dropping.d.next = true;
             self.held.d.next = false;
             self.passed.d.next = false;
-            self.turned.d.next = self.sighting_inverted.q.val();
-            self.confirmed.d.next = self.sighting_opens.q.val();
+            self.turned.d.next = self.latest.q.val().inverted;
+            self.confirmed.d.next = self.latest.q.val().opens;
         } else if self.finishes.val() & self.confirmed.q.val() {
             self.keeping.d.next = self.held.q.val();
             self.held.d.next = false;
         }
 
         if self.takes.val() {
-            self.sighting.d.next = self.sighted.val();
-            self.sighting_inverted.d.next = self.inverted.val();
-            self.sighting_opens.d.next = self.opens.val();
-            self.sighting_paired.d.next = self.paired.val();
-            self.passed.d.next = self.passed.q.val() | self.sighting.q.val();
+            self.latest.d.next = self.sighting.val();
+            self.passed.d.next = self.passed.q.val() | self.latest.q.val().sighted;
             self.until_due.d.next = self.until_due.q.val() - 1;
             if self.hunting.val() & self.until_due.q.val().get_bit(self.sign_at.val().index()) {
                 self.wary.d.next = false;
-                if self.sound.q.val() & !self.sighting.q.val() {
+                if self.sound.q.val() & !self.latest.q.val().sighted {
                     self.keeping.d.next = self.held.q.val();
                     self.held.d.next = false;
                 }

@@ -2,11 +2,12 @@
 //!
 //! Both ends walk through the frame in chunks of up to eight bits, the first of them in bit 7.
 
+mod cutter;
 mod deframer;
 mod framer;
 mod layout;
 mod lock;
 mod search;
 
-pub use deframer::Deframer;
-pub use framer::Framer;
+pub use deframer::PcmDeframer;
+pub use framer::PcmFramer;

@@ -59,20 +59,28 @@ impl Logic for History {
     }
 }
 
+/// What the search says of a byte.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub struct Sighting {
+    /// Whether a pattern ends in it.
+    pub sighted: bool,
+    pub inverted: bool,
+    /// Whether the stream starts with that pattern, and whether there was another a frame before.
+    pub opens: bool,
+    pub paired: bool,
+    /// The bits behind it.
+    pub after: Word<3>,
+}
+
 /// Undoes RNRZ-L, and gives each byte with the first pattern that ends in it, an upright one by
-/// choice. The outputs beside `m_axis` belong to its beat.
+/// choice.
 #[derive(LogicBlock, Parts)]
-pub struct Search {
+pub struct SyncSearch {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<8>,
-    pub m_axis: Source<8>,
-    /// Whether a pattern ends in the byte, and the bits behind it.
-    pub sighted: Signal<Out, bool>,
-    pub after: Signal<Out, Word<3>>,
-    pub inverted: Signal<Out, bool>,
-    /// Whether the stream starts with it, and whether there was another a frame before it.
-    pub opens: Signal<Out, bool>,
-    pub paired: Signal<Out, bool>,
+    /// `tuser`: A [`Sighting`].
+    pub m_axis: Source<8, 7>,
+    sighting: Signal<Local, Sighting>,
     exact: Signal<Local, Word<8>>,
     opposite: Signal<Local, Word<8>>,
     found: Signal<Local, Word<8>>,
@@ -89,7 +97,7 @@ pub struct Search {
     opening: Reg<Word<6>>,
     highest: Table<8, 3>,
     history: History,
-    out: Skid<15>,
+    out: Skid<8, 7>,
     rnrz_l: Constant<bool>,
     sync: Constant<Word<33>>,
     complement: Constant<Word<33>>,
@@ -98,10 +106,10 @@ pub struct Search {
     sync_rest: Constant<Int>,
 }
 
-impl Search {
+impl SyncSearch {
     pub fn new(frame: &MinorFrame) -> Self {
         let mask = (1_u64 << frame.sync_bits) - 1;
-        parts!(Search {
+        parts!(SyncSearch {
             opening: Reg::reset_to(1.into()),
             highest: Table::new((0..256_u32).map(|found| (found | 1).ilog2().into())),
             history: History::new(frame),
@@ -115,7 +123,7 @@ impl Search {
     }
 }
 
-impl Logic for Search {
+impl Logic for SyncSearch {
     #[hdl_gen]
     fn update(&mut self) {
         self.exact.next = 0.into();
@@ -169,23 +177,14 @@ impl Logic for Search {
 
         self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(2);
         self.out.s_axis.tlast.next = self.last.q.val().get_bit(2);
-        self.out.s_axis.tdata.next = (bit_cast::<15>(self.history.paired.val()) << 14)
-            | (bit_cast::<15>(
-                self.opening.q.val().get_bit(self.sync_bytes.val().index())
-                    & self.found.val().get_bit(self.sync_rest.val().index()),
-            ) << 13)
-            | (bit_cast::<15>(!self.upright.q.val().any()) << 12)
-            | (bit_cast::<15>(self.history.sighted.val()) << 11)
-            | (bit_cast::<15>(self.highest.y.val()) << 8)
-            | bit_cast::<15>(self.byte.q.val());
-        self.out.m_axis.tready.next = self.m_axis.tready.val();
-        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
-        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
-        self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<8>(0);
-        self.after.next = self.out.m_axis.tdata.val().get_bits::<3>(8);
-        self.sighted.next = self.out.m_axis.tdata.val().get_bit(11);
-        self.inverted.next = self.out.m_axis.tdata.val().get_bit(12);
-        self.opens.next = self.out.m_axis.tdata.val().get_bit(13);
-        self.paired.next = self.out.m_axis.tdata.val().get_bit(14);
+        self.out.s_axis.tdata.next = self.byte.q.val();
+        self.sighting.next.sighted = self.history.sighted.val();
+        self.sighting.next.inverted = !self.upright.q.val().any();
+        self.sighting.next.opens = self.opening.q.val().get_bit(self.sync_bytes.val().index())
+            & self.found.val().get_bit(self.sync_rest.val().index());
+        self.sighting.next.paired = self.history.paired.val();
+        self.sighting.next.after = self.highest.y.val();
+        self.out.s_axis.tuser.next = self.sighting.val().into();
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
     }
 }

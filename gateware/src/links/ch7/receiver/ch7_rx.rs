@@ -1,17 +1,15 @@
 //! The whole receiver.
 
 use spacefec_hdl::prelude::*;
-use spacefec_model::links::ch7::{Content, Count, Settings};
-use spacefec_model::options::Choice;
+use spacefec_model::links::ch7::{Content, Settings};
 
 use super::assembler::Assembler;
-use super::follower::Follower;
-use super::parser::Events;
-use super::reader::Reader;
+use super::follower::PacketFollower;
+use super::reader::{Reader, Report};
 use super::restorer::{HeaderCheck, Restorer};
 use super::transport::Transport;
 use crate::links::ch7::optional;
-use crate::links::ch7::pcm::Deframer;
+use crate::links::ch7::pcm::PcmDeframer;
 
 /// Chapter 7 receiver.
 ///
@@ -68,10 +66,10 @@ pub struct Ch7Rx {
     pub bad_frames: EventCount,
     /// Sync patterns that were not where they should be.
     pub sync_losses: EventCount,
-    beat: Signal<Local, Word<15>>,
-    deframer: Vec<Deframer>,
+    report: Signal<Local, Report>,
+    deframer: Vec<PcmDeframer>,
     transport: Transport,
-    follower: Follower,
+    follower: PacketFollower,
     ordinary: Assembler,
     urgent: Assembler,
     reader: Reader,
@@ -82,25 +80,36 @@ pub struct Ch7Rx {
     jam: Watchdog,
     restorer: Vec<Restorer>,
     header_check: Vec<HeaderCheck>,
-    /// One for each count, in the order of the ports.
-    tallies: Vec<Tally>,
+    transport_packets_tally: Tally,
+    packets_tally: Tally,
+    other_streams_tally: Tally,
+    stream_changes_tally: Tally,
+    reserved_versions_tally: Tally,
+    bad_headers_tally: Tally,
+    bad_offsets_tally: Tally,
+    bad_chains_tally: Tally,
+    breaks_tally: Tally,
+    other_types_tally: Tally,
+    reserved_types_tally: Tally,
+    dropped_tally: Tally,
+    too_long_tally: Tally,
+    bad_frames_tally: Tally,
+    sync_losses_tally: Tally,
 }
 
 impl Ch7Rx {
     pub fn new(link: &Settings) -> Self {
         let (ch11, tmns) = (link.carries(Content::Ch11), link.carries(Content::Tmns));
         parts!(Ch7Rx {
-            deframer: link.minor_frame().map(Deframer::new).into_iter().collect(),
+            deframer: link.minor_frame().map(PcmDeframer::new).into_iter().collect(),
             transport: Transport::new(link),
-            follower: Follower::new(),
             ordinary: Assembler::ordinary(link),
             urgent: Assembler::low_latency(link),
             reader: Reader::new(link),
             unqueued: Watchdog::new(8),
             jam: Watchdog::new(32),
             restorer: optional(ch11 || tmns, || Restorer::new(ch11, tmns)),
-            header_check: optional(ch11, HeaderCheck::new),
-            tallies: Count::ALL.iter().map(|_| Tally::default()).collect(),
+            header_check: optional(ch11, HeaderCheck::default),
         })
     }
 }
@@ -119,27 +128,29 @@ impl Logic for Ch7Rx {
             | self.unqueued.expired.val()
             | self.jam.expired.val();
         axis::link(&mut self.s_axis, &mut self.transport.s_axis);
-        self.transport.after_gap.next = self.s_axis.tuser.val().any();
         self.locked.next = false;
-        self.tallies[13].hit.next = false;
-        self.bad_frames.next = self.tallies[13].count.val();
-        self.tallies[14].hit.next = false;
-        self.sync_losses.next = self.tallies[14].count.val();
+        self.bad_frames_tally.hit.next = false;
+        self.bad_frames.next = self.bad_frames_tally.count.val();
+        self.sync_losses_tally.hit.next = false;
+        self.sync_losses.next = self.sync_losses_tally.count.val();
         for i in 0..self.deframer.len() {
             axis::link(&mut self.s_axis, &mut self.deframer[i].s_axis);
             axis::join(&mut self.deframer[i].m_axis, &mut self.transport.s_axis);
-            self.transport.after_gap.next = self.deframer[i].after_gap.val();
             self.locked.next = self.deframer[i].locked.val();
-            self.tallies[13].hit.next = self.deframer[i].bad_frame.val();
-            self.tallies[14].hit.next = self.deframer[i].sync_lost.val();
+            self.bad_frames_tally.hit.next = self.deframer[i].bad_frame.val();
+            self.sync_losses_tally.hit.next = self.deframer[i].sync_lost.val();
         }
         self.transport.roomy.next =
             self.ordinary.roomy.val() & self.urgent.roomy.val() & self.reader.roomy.val();
         self.follower.valid.next = self.transport.valid.val();
-        self.follower.byte.next = self.transport.byte.val();
-        self.follower.marks.next = self.transport.marks.val();
-        Events::join(&mut self.transport.urgent, &mut self.urgent.events);
-        Events::join(&mut self.follower.events, &mut self.ordinary.events);
+        self.follower.byte_in.next = self.transport.byte.val();
+        self.follower.marks_in.next = self.transport.marks.val();
+        self.urgent.events.next = self.transport.events.val();
+        self.urgent.byte.next = self.transport.byte.val();
+        self.urgent.kind.next = self.transport.kind.val();
+        self.ordinary.events.next = self.follower.events.val();
+        self.ordinary.byte.next = self.follower.byte.val();
+        self.ordinary.kind.next = self.follower.kind.val();
 
         // The two lanes never have an event in the same clock: a transport packet's header and a
         // low-latency packet's take longer than the second window does.
@@ -153,61 +164,54 @@ impl Logic for Ch7Rx {
         self.reader.ordinary.next = self.ordinary.payload.val();
         self.reader.urgent.next = self.urgent.payload.val();
 
-        self.beat.next = self.reader.m_axis.tdata.val();
-        self.m_axis.tvalid.next = self.reader.m_axis.tvalid.val();
-        self.m_axis.tlast.next = self.reader.m_axis.tlast.val();
-        self.reader.m_axis.tready.next = self.m_axis.tready.val();
+        axis::link(&mut self.m_axis, &mut self.reader.m_axis);
+        self.report.next = self.reader.m_axis.tuser.val().into();
         for i in 0..self.restorer.len() {
             self.restorer[i].length.next = self.reader.length.val();
             axis::join(&mut self.reader.m_axis, &mut self.restorer[i].s_axis);
-            self.beat.next = self.restorer[i].m_axis.tdata.val();
-            self.m_axis.tvalid.next = self.restorer[i].m_axis.tvalid.val();
-            self.m_axis.tlast.next = self.restorer[i].m_axis.tlast.val();
-            self.restorer[i].m_axis.tready.next = self.m_axis.tready.val();
+            axis::link(&mut self.m_axis, &mut self.restorer[i].m_axis);
+            self.report.next = self.restorer[i].m_axis.tuser.val().into();
         }
         for i in 0..self.header_check.len() {
             axis::join(&mut self.restorer[i].m_axis, &mut self.header_check[i].s_axis);
-            self.beat.next = self.header_check[i].m_axis.tdata.val();
-            self.m_axis.tvalid.next = self.header_check[i].m_axis.tvalid.val();
-            self.m_axis.tlast.next = self.header_check[i].m_axis.tlast.val();
-            self.header_check[i].m_axis.tready.next = self.m_axis.tready.val();
+            axis::link(&mut self.m_axis, &mut self.header_check[i].m_axis);
+            self.report.next = self.header_check[i].m_axis.tuser.val().into();
         }
-        self.m_axis.tdata.next = self.beat.val().get_bits::<8>(0);
-        self.m_axis.tuser.next = 0.into();
-        if self.m_axis.tvalid.val() {
-            self.m_axis.tuser.next = self.beat.val().get_bits::<6>(8);
+        if !self.m_axis.tvalid.val() {
+            self.m_axis.tuser.next = 0.into();
         }
 
-        self.fragmented.next = self.m_axis.tvalid.val() & self.beat.val().get_bit(14);
+        self.fragmented.next = self.m_axis.tvalid.val() & self.report.val().fragmented;
         self.stream_id.next = self.transport.stream_id.val();
         self.test_counter.next = self.follower.test_counter.val();
         self.in_step.next = self.follower.in_step.val();
-        self.tallies[0].hit.next = self.follower.began.val();
-        self.transport_packets.next = self.tallies[0].count.val();
-        self.tallies[1].hit.next = self.reader.push.val();
-        self.packets.next = self.tallies[1].count.val();
-        self.tallies[2].hit.next = self.transport.other_stream.val();
-        self.other_streams.next = self.tallies[2].count.val();
-        self.tallies[3].hit.next = self.transport.stream_change.val();
-        self.stream_changes.next = self.tallies[3].count.val();
-        self.tallies[4].hit.next = self.transport.reserved_version.val();
-        self.reserved_versions.next = self.tallies[4].count.val();
-        self.tallies[5].hit.next = self.transport.bad_header.val();
-        self.bad_headers.next = self.tallies[5].count.val();
-        self.tallies[6].hit.next = self.transport.bad_offset.val();
-        self.bad_offsets.next = self.tallies[6].count.val();
-        self.tallies[7].hit.next = self.transport.bad_chain.val();
-        self.bad_chains.next = self.tallies[7].count.val();
-        self.tallies[8].hit.next = self.follower.events.abandons.val();
-        self.breaks.next = self.tallies[8].count.val();
-        self.tallies[9].hit.next = self.ordinary.other_type.val() | self.urgent.other_type.val();
-        self.other_types.next = self.tallies[9].count.val();
-        self.tallies[10].hit.next =
+        self.transport_packets_tally.hit.next = self.follower.began.val();
+        self.transport_packets.next = self.transport_packets_tally.count.val();
+        self.packets_tally.hit.next = self.reader.push.val();
+        self.packets.next = self.packets_tally.count.val();
+        self.other_streams_tally.hit.next = self.transport.faults.val().other_stream;
+        self.other_streams.next = self.other_streams_tally.count.val();
+        self.stream_changes_tally.hit.next = self.transport.faults.val().stream_change;
+        self.stream_changes.next = self.stream_changes_tally.count.val();
+        self.reserved_versions_tally.hit.next = self.transport.faults.val().reserved_version;
+        self.reserved_versions.next = self.reserved_versions_tally.count.val();
+        self.bad_headers_tally.hit.next = self.transport.faults.val().bad_header;
+        self.bad_headers.next = self.bad_headers_tally.count.val();
+        self.bad_offsets_tally.hit.next = self.transport.faults.val().bad_offset;
+        self.bad_offsets.next = self.bad_offsets_tally.count.val();
+        self.bad_chains_tally.hit.next = self.transport.events.val().abandons;
+        self.bad_chains.next = self.bad_chains_tally.count.val();
+        self.breaks_tally.hit.next = self.follower.events.val().abandons;
+        self.breaks.next = self.breaks_tally.count.val();
+        self.other_types_tally.hit.next =
+            self.ordinary.other_type.val() | self.urgent.other_type.val();
+        self.other_types.next = self.other_types_tally.count.val();
+        self.reserved_types_tally.hit.next =
             self.ordinary.reserved_type.val() | self.urgent.reserved_type.val();
-        self.reserved_types.next = self.tallies[10].count.val();
-        self.tallies[11].hit.next = self.ordinary.drops.val() | self.urgent.drops.val();
-        self.dropped.next = self.tallies[11].count.val();
-        self.tallies[12].hit.next = self.ordinary.too_long.val() | self.urgent.too_long.val();
-        self.too_long.next = self.tallies[12].count.val();
+        self.reserved_types.next = self.reserved_types_tally.count.val();
+        self.dropped_tally.hit.next = self.ordinary.drops.val() | self.urgent.drops.val();
+        self.dropped.next = self.dropped_tally.count.val();
+        self.too_long_tally.hit.next = self.ordinary.too_long.val() | self.urgent.too_long.val();
+        self.too_long.next = self.too_long_tally.count.val();
     }
 }

@@ -4,25 +4,37 @@
 //! a packet that runs on from an earlier one counts only if it ends where the offset says.
 
 use spacefec_hdl::prelude::*;
-use spacefec_model::links::ch7::Content;
 
 use super::parser::{Events, Parser};
+use super::transport::Marks;
 use super::window::Window;
+use crate::links::ch7::header::{PacketType, PacketWord};
 
-#[derive(LogicBlock, Parts)]
-pub struct Follower {
+/// A decoded Golay word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Checked {
+    word: Word<12>,
+    bad: bool,
+}
+
+/// Parses the ordinary bytes while they agree with the offsets.
+#[derive(LogicBlock, Parts, Default)]
+pub struct PacketFollower {
     pub clock: Signal<In, Domain>,
     /// What [`Transport`](super::transport::Transport) gives.
     pub valid: Signal<In, bool>,
-    pub byte: Signal<In, Word<8>>,
-    pub marks: Signal<In, Word<6>>,
-    pub events: Events,
+    pub byte_in: Signal<In, Word<8>>,
+    pub marks_in: Signal<In, Marks>,
+    /// What the [`Parser`] gives.
+    pub events: Signal<Out, Events>,
+    pub byte: Signal<Out, Word<8>>,
+    pub kind: Signal<Out, PacketWord>,
     pub in_step: Signal<Out, bool>,
     pub test_counter: Signal<Out, Word<12>>,
     /// Whether a transport packet begins, as late as the end of a packet reaches the queue.
     pub began: Signal<Out, bool>,
-    gap: Signal<Local, bool>,
-    at_offset: Signal<Local, bool>,
+    marks: Signal<Local, Marks>,
+    counter_type: Signal<Local, PacketType>,
     /// Whether the byte contradicts the offset, or ends a bad word.
     wrong: Signal<Local, bool>,
     window: Window,
@@ -31,72 +43,61 @@ pub struct Follower {
     /// Whether the offset has been passed, so that packets may start and end anywhere.
     free: Reg<bool>,
     beginning: Reg<Word<3>>,
-    /// The word that ended with the last payload byte, below its `bad`.
-    last_word: DataReg<Word<13>>,
+    /// The word that ended with the last byte, and with the last byte of payload.
+    last_word: DataReg<Checked>,
+    payload_word: Reg<Checked>,
+    /// The last test counter.
     counter: Reg<Word<12>>,
-    payload_word: Reg<Word<13>>,
-    counter_kind: Constant<Word<6>>,
 }
 
-impl Follower {
-    pub fn new() -> Self {
-        parts!(Follower {
-            window: Window::new(),
-            parser: Parser::new(),
-            counter_kind: constant(Content::TestCounter.code() << 2),
-        })
-    }
-}
-
-impl Logic for Follower {
+impl Logic for PacketFollower {
     #[hdl_gen]
     fn update(&mut self) {
-        Events::link(&mut self.events, &mut self.parser.events);
+        self.events.next = self.parser.events.val();
+        self.byte.next = self.parser.byte.val();
+        self.kind.next = self.parser.kind.val();
         self.window.valid_in.next = self.valid.val();
-        self.window.byte_in.next = self.byte.val();
-        self.window.marks_in.next = self.marks.val();
-        self.gap.next = self.window.marks.val().get_bit(0);
-        self.at_offset.next = self.window.marks.val().get_bit(1);
+        self.window.byte_in.next = self.byte_in.val();
+        self.window.marks_in.next = self.marks_in.val().into();
+        self.marks.next = self.window.marks.val().into();
 
         self.parser.step.next = self.window.valid.val();
         self.parser.restart.next =
-            self.at_offset.val() & !(self.window.marks.val().get_bit(4) & self.following.q.val());
-        self.parser.live.next = self.following.q.val() & !self.gap.val();
-        self.parser.may_end.next = self.free.q.val() | self.window.marks.val().get_bit(2);
-        self.parser.byte.next = self.window.byte.val();
-        self.parser.word.next = self.window.word.val();
-        self.parser.bad.next = self.window.bad.val();
-        self.parser.small.next = self.window.small.val();
+            self.marks.val().at_offset & !(self.marks.val().doubtful & self.following.q.val());
+        self.parser.live.next = self.following.q.val() & !self.marks.val().gap;
+        self.parser.may_end.next = self.free.q.val() | self.marks.val().may_end;
+        self.parser.decoded.next = self.window.decoded.val();
 
         self.wrong.next = self.window.valid.val()
-            & ((self.parser.between.val() & !self.free.q.val() & !self.at_offset.val())
+            & ((self.parser.between.val() & !self.free.q.val() & !self.marks.val().at_offset)
                 | self.parser.fails.val()
                 | (self.parser.ends.val() & !self.parser.may_end.val()));
         self.parser.abandon.next = self.following.q.val()
-            & (self.gap.val()
+            & (self.marks.val().gap
                 | self.wrong.val()
                 | (self.parser.restart.val() & !self.parser.between.val()));
-        self.following.d.next = !self.gap.val()
+        self.following.d.next = !self.marks.val().gap
             & (self.parser.restart.val() | (self.following.q.val() & !self.wrong.val()));
-        self.free.d.next = !self.gap.val()
-            & !self.window.marks.val().get_bit(3)
+        self.free.d.next = !self.marks.val().gap
+            & !self.marks.val().last
             & (self.free.q.val()
                 | self.parser.restart.val()
-                | (self.at_offset.val() & self.parser.between.val()));
+                | (self.marks.val().at_offset & self.parser.between.val()));
         self.in_step.next = self.following.q.val();
-        self.beginning.d.next = (self.beginning.q.val() << 1) | self.window.marks.val().get_bit(5);
+        self.beginning.d.next = (self.beginning.q.val() << 1) | self.marks.val().began;
         self.began.next = self.beginning.q.val().get_bit(2);
 
-        self.last_word.d.next =
-            (bit_cast::<13>(self.window.bad.val()) << 12) | bit_cast::<13>(self.window.word.val());
-        if self.parser.events.role.val().get_bit(0) {
+        self.last_word.d.next.word = self.window.decoded.val().word;
+        self.last_word.d.next.bad = self.window.decoded.val().bad;
+        if self.events.val().payload {
             self.payload_word.d.next = self.last_word.q.val();
         }
-        if self.parser.events.ends.val()
-            & (self.parser.events.kind.val().get_bits::<6>(4) == self.counter_kind.val())
-            & !self.payload_word.d.val().get_bit(12)
+        self.counter_type.next = PacketType::TestCounter;
+        if self.events.val().ends
+            & (self.kind.val().content == bit_cast::<4>(self.counter_type.val()))
+            & !(self.kind.val().outer | self.kind.val().continued | self.payload_word.d.val().bad)
         {
-            self.counter.d.next = self.payload_word.d.val().get_bits::<12>(0);
+            self.counter.d.next = self.payload_word.d.val().word;
         }
         self.test_counter.next = self.counter.q.val();
     }

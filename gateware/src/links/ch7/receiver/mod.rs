@@ -18,6 +18,7 @@ mod parser;
 mod reader;
 mod restorer;
 mod transport;
+mod transport_header;
 mod window;
 
 pub use ch7_rx::Ch7Rx;

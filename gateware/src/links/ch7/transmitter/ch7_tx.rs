@@ -3,14 +3,14 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Settings;
 
-use super::collector::Collector;
-use super::intake::Intake;
-use super::ledger;
+use super::collector::PacketCollector;
+use super::intake::PacketIntake;
 use super::low_latency::LowLatency;
 use super::merge::{Merge, TestCounter};
 use super::sender::Sender;
-use super::sequencer::Sequencer;
-use crate::links::ch7::pcm::Framer;
+use super::sequencer::SlotSequencer;
+use super::store;
+use crate::links::ch7::pcm::PcmFramer;
 
 /// Chapter 7 transmitter.
 ///
@@ -63,16 +63,16 @@ pub struct Ch7Tx {
     restart: Reg<bool>,
     /// Whether a buffer stays full while nothing is sent.
     jam: Watchdog,
-    intake: Intake,
+    intake: PacketIntake,
     counter: Vec<TestCounter>,
     merge: Merge,
-    collector: Collector,
+    collector: PacketCollector,
     sender: Sender,
-    urgent_intake: Intake,
+    urgent_intake: PacketIntake,
     urgent: LowLatency,
     urgent_sender: Sender,
-    sequencer: Sequencer,
-    framer: Vec<Framer>,
+    sequencer: SlotSequencer,
+    framer: Vec<PcmFramer>,
     /// A one for each of the last clocks in which nothing was on its way to the queues.
     quiet: Reg<Word<16>>,
     settled: Constant<Int>,
@@ -83,18 +83,18 @@ pub struct Ch7Tx {
 
 impl Ch7Tx {
     pub fn new(link: &Settings) -> Self {
-        let settled = ledger::LATENCY + 2;
+        let settled = store::LATENCY + 2;
         parts!(Ch7Tx {
-            intake: Intake::new(link),
+            intake: PacketIntake::new(link),
             counter: link.test_counter().map(TestCounter::new).into_iter().collect(),
             merge: Merge::new(),
-            collector: Collector::new(link),
+            collector: PacketCollector::new(link),
             sender: Sender::ordinary(link),
-            urgent_intake: Intake::new(link),
+            urgent_intake: PacketIntake::new(link),
             urgent: LowLatency::new(link),
             urgent_sender: Sender::low_latency(link),
-            sequencer: Sequencer::new(link),
-            framer: link.minor_frame().map(Framer::new).into_iter().collect(),
+            sequencer: SlotSequencer::new(link),
+            framer: link.minor_frame().map(PcmFramer::new).into_iter().collect(),
             quiet: Reg::sized(settled + 1),
             settled: int(settled),
             jam: Watchdog::new(32),
@@ -109,9 +109,7 @@ impl Logic for Ch7Tx {
         self.buffer_clock.next.rst = self.clock.val().rst | self.restart.q.val();
         clock!(self, buffer_clock, merge, collector, sender, urgent, urgent_sender);
         axis::link(&mut self.s_axis, &mut self.intake.s_axis);
-        self.intake.content.next = self.s_axis.tuser.val();
         axis::link(&mut self.s_axis_ll, &mut self.urgent_intake.s_axis);
-        self.urgent_intake.content.next = self.s_axis_ll.tuser.val();
         self.arriving.next = self.intake.busy.val()
             | self.urgent_intake.busy.val()
             | self.urgent.busy.val()
@@ -139,9 +137,7 @@ impl Logic for Ch7Tx {
         self.sender.waiting.next = self.collector.waiting.val();
         self.sender.descriptor.next = self.collector.descriptor.val();
         self.sender.payload.next = self.collector.payload.val();
-        self.collector.pop.next = self.sender.pop.val();
-        self.collector.read.next = self.sender.read.val();
-        self.collector.sent.next = self.sender.sends_stored.val();
+        self.collector.demand.next = self.sender.demand.val();
 
         self.urgent_sender.advance.next = self.sequencer.advance.val();
         self.urgent_sender.step.next = self.sequencer.urgent_slot.val();
@@ -150,26 +146,22 @@ impl Logic for Ch7Tx {
         self.urgent_sender.waiting.next = true;
         self.urgent_sender.descriptor.next = self.urgent.descriptor.val();
         self.urgent_sender.payload.next = self.urgent.payload.val();
-        self.urgent.pop.next = self.urgent_sender.pop.val();
-        self.urgent.read.next = self.urgent_sender.read.val();
+        self.urgent.demand.next = self.urgent_sender.demand.val();
         self.urgent.taken.next = self.sequencer.starts.val();
         self.urgent.leaving.next = self.sequencer.urgent_leaving.val();
 
         self.collector.slots_left.next = self.sequencer.slots_left.val();
-        self.collector.room.next = self.urgent.room.val();
+        self.collector.room.next = self.urgent.admitted.val().room;
         self.sequencer.must_send.next = self.collector.enough.val() | self.urgent.crowded.val();
         self.sequencer.holding.next =
-            self.collector.waiting.val() | self.sender.begun.val() | self.urgent.any.val();
+            self.collector.waiting.val() | self.sender.begun.val() | self.urgent.admitted.val().any;
         self.sequencer.quiet.next = self.quiet.q.val().get_bit(self.settled.val().index());
         self.sequencer.flush.next = self.flush.val();
         self.sequencer.continuous.next = self.continuous.val();
-        self.sequencer.urgent_any.next = self.urgent.any.val();
-        self.sequencer.urgent_bytes.next = self.urgent.bytes.val();
+        self.sequencer.admitted.next = self.urgent.admitted.val();
         self.sequencer.running_on.next = self.sender.left.val();
         self.sequencer.byte.next = self.sender.byte.val() | self.urgent_sender.byte.val();
 
-        self.collector.settled.next = self.sender.settled.val();
-        self.urgent.settled.next = self.urgent_sender.settled.val();
         self.jam.suspect.next = !self.sequencer.in_flight.val()
             & (!self.collector.s_axis.tready.val() | self.urgent.hindered.val());
         self.restart.d.next = self.collector.broken.val()

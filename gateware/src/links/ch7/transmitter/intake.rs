@@ -6,45 +6,39 @@ use spacefec_model::links::ch7::{Content, Settings};
 use super::rewriter::Rewriter;
 use crate::links::ch7::optional;
 
+/// Takes the packets of one input port.
 #[derive(LogicBlock, Parts)]
-pub struct Intake {
+pub struct PacketIntake {
     pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<8>,
-    /// The type code; 0 and the reserved 7 stand for the link's own.
-    pub content: Signal<In, Word<3>>,
-    pub m_axis: Source<11>,
+    /// `tuser`: The type code; 0 and the reserved 7 stand for the link's own.
+    pub s_axis: Sink<8, 3>,
+    pub m_axis: Source<8, 3>,
     /// Whether a byte will come out without further input.
     pub busy: Signal<Out, bool>,
     /// Whether a packet is dropped, for being too short to rewrite.
     pub drops: Signal<Out, bool>,
-    code: Signal<Local, Word<3>>,
-    input: Skid<11>,
+    input: Skid<8, 3>,
     rewriter: Vec<Rewriter>,
     default: Constant<Word<3>>,
 }
 
-impl Intake {
+impl PacketIntake {
     pub fn new(link: &Settings) -> Self {
         let (ch11, tmns) = (link.carries(Content::Ch11), link.carries(Content::Tmns));
-        parts!(Intake {
+        parts!(PacketIntake {
             rewriter: optional(ch11 || tmns, || Rewriter::new(ch11, tmns)),
             default: constant(link.default_content().code()),
         })
     }
 }
 
-impl Logic for Intake {
+impl Logic for PacketIntake {
     #[hdl_gen]
     fn update(&mut self) {
-        self.code.next = self.content.val();
-        if !self.content.val().any() | self.content.val().all() {
-            self.code.next = self.default.val();
+        axis::link(&mut self.s_axis, &mut self.input.s_axis);
+        if !self.s_axis.tuser.val().any() | self.s_axis.tuser.val().all() {
+            self.input.s_axis.tuser.next = self.default.val();
         }
-        self.input.s_axis.tdata.next =
-            (bit_cast::<11>(self.code.val()) << 8) | bit_cast::<11>(self.s_axis.tdata.val());
-        self.input.s_axis.tvalid.next = self.s_axis.tvalid.val();
-        self.input.s_axis.tlast.next = self.s_axis.tlast.val();
-        self.s_axis.tready.next = self.input.s_axis.tready.val();
         axis::link(&mut self.m_axis, &mut self.input.m_axis);
         self.busy.next = self.input.m_axis.tvalid.val();
         self.drops.next = false;

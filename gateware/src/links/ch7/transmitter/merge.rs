@@ -9,16 +9,17 @@ use crate::codes::golay;
 #[derive(LogicBlock, Parts)]
 pub struct Merge {
     pub clock: Signal<In, Domain>,
-    pub first: Sink<11>,
-    pub second: Sink<11>,
-    pub m_axis: Source<11>,
+    pub first: Sink<8, 3>,
+    pub second: Sink<8, 3>,
+    pub m_axis: Source<8, 3>,
     /// Whether a packet of the second stream has begun and not ended.
     pub within_second: Signal<Out, bool>,
     other_waits: Signal<Local, bool>,
     at_boundary: Signal<Local, bool>,
     on_second: Reg<bool>,
+    /// Whether no packet has begun and not ended.
     between: Reg<bool>,
-    out: Skid<11>,
+    out: Skid<8, 3>,
 }
 
 impl Merge {
@@ -35,11 +36,13 @@ impl Logic for Merge {
         self.second.tready.next = self.out.s_axis.tready.val() & self.on_second.q.val();
         if self.on_second.q.val() {
             self.out.s_axis.tdata.next = self.second.tdata.val();
+            self.out.s_axis.tuser.next = self.second.tuser.val();
             self.out.s_axis.tvalid.next = self.second.tvalid.val();
             self.out.s_axis.tlast.next = self.second.tlast.val();
             self.other_waits.next = self.first.tvalid.val();
         } else {
             self.out.s_axis.tdata.next = self.first.tdata.val();
+            self.out.s_axis.tuser.next = self.first.tuser.val();
             self.out.s_axis.tvalid.next = self.first.tvalid.val();
             self.out.s_axis.tlast.next = self.first.tlast.val();
             self.other_waits.next = self.second.tvalid.val();
@@ -59,22 +62,23 @@ impl Logic for Merge {
 #[derive(LogicBlock, Parts)]
 pub struct TestCounter {
     pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<11>,
+    pub s_axis: Sink<8, 3>,
     pub request: Signal<In, bool>,
-    pub m_axis: Source<11>,
+    pub m_axis: Source<8, 3>,
     /// Whether a byte will come out without further input.
     pub busy: Signal<Out, bool>,
     taken: Signal<Local, bool>,
     packets: Counter,
-    between: Reg<bool>,
     requested: Reg<bool>,
     /// Whether the counter is being sent, and a one at the place of its byte.
     sending: Reg<bool>,
     place: Reg<Word<3>>,
     value: Reg<Word<12>>,
     generator: XorMatrix<12, 24>,
-    content: Constant<Word<11>>,
-    out: Skid<11>,
+    content: Constant<Word<3>>,
+    /// Whether no packet has begun and not ended.
+    between: Reg<bool>,
+    out: Skid<8, 3>,
 }
 
 impl TestCounter {
@@ -84,7 +88,7 @@ impl TestCounter {
             between: Reg::reset_to(true),
             place: Reg::reset_to(1.into()),
             generator: golay::generator(),
-            content: constant(u16::from(Content::TestCounter.code()) << 8),
+            content: constant(Content::TestCounter.code()),
         })
     }
 }
@@ -106,14 +110,12 @@ impl Logic for TestCounter {
         if self.sending.q.val() {
             self.out.s_axis.tvalid.next = true;
             self.out.s_axis.tlast.next = self.place.q.val().get_bit(2);
-            self.out.s_axis.tdata.next =
-                self.content.val() | (self.generator.y.val().get_bits::<11>(0) & 0xFF);
+            self.out.s_axis.tuser.next = self.content.val();
+            self.out.s_axis.tdata.next = self.generator.y.val().get_bits::<8>(0);
             if self.place.q.val().get_bit(0) {
-                self.out.s_axis.tdata.next =
-                    self.content.val() | self.generator.y.val().get_bits::<11>(16);
+                self.out.s_axis.tdata.next = self.generator.y.val().get_bits::<8>(16);
             } else if self.place.q.val().get_bit(1) {
-                self.out.s_axis.tdata.next =
-                    self.content.val() | (self.generator.y.val().get_bits::<11>(8) & 0xFF);
+                self.out.s_axis.tdata.next = self.generator.y.val().get_bits::<8>(8);
             }
             if self.out.s_axis.tready.val() {
                 self.place.d.next =

@@ -6,16 +6,18 @@
 //! s_axis_ll -> Intake -----------------> LowLatency ---------> Sender -+
 //! ```
 //!
-//! Up to the collectors a beat is a byte with its packet's type in bits 10..8.
+//! Up to the collectors a beat is a byte, with its packet's type in `tuser`.
 
 mod ch7_tx;
 mod collector;
+mod header_words;
 mod intake;
-mod ledger;
 mod low_latency;
 mod merge;
 mod rewriter;
 mod sender;
 mod sequencer;
+mod store;
+mod trimmer;
 
 pub use ch7_tx::Ch7Tx;

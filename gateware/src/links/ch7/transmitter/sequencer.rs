@@ -3,12 +3,14 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::Settings;
 
+use super::low_latency::Admitted;
 use crate::codes::golay;
+use crate::links::ch7::header::TransportWord;
 
 /// A slot is one byte of a transport packet. Its [`Sender`](super::sender::Sender) answers five
 /// moves later, which is also time enough to work out the header.
 #[derive(LogicBlock, Parts)]
-pub struct Sequencer {
+pub struct SlotSequencer {
     pub clock: Signal<In, Domain>,
     /// Whether a transport packet is due, whether anything is left to send, and whether nothing
     /// more is on its way.
@@ -17,9 +19,7 @@ pub struct Sequencer {
     pub quiet: Signal<In, bool>,
     pub flush: Signal<In, bool>,
     pub continuous: Signal<In, bool>,
-    /// The low-latency packets for the next transport packet.
-    pub urgent_any: Signal<In, bool>,
-    pub urgent_bytes: Signal<In, Word<11>>,
+    pub admitted: Signal<In, Admitted>,
     /// The bytes left of the ordinary packet that has begun.
     pub running_on: Signal<In, Word<17>>,
     /// Whether every stage moves at the next edge, and whether a transport packet then starts.
@@ -41,10 +41,12 @@ pub struct Sequencer {
     /// Whether a byte of a transport packet has yet to leave.
     pub in_flight: Signal<Out, bool>,
     fill_step: Signal<Local, Word<12>>,
+    /// A flush: asked for, waiting for quiet, sending what is left, and completed.
     requested: Reg<bool>,
     flushing: Reg<bool>,
     closing: Reg<bool>,
     done: Reg<bool>,
+    /// Whether a transport packet is to start.
     go: Reg<bool>,
     /// Whether the next slot may start a transport packet.
     open: Reg<bool>,
@@ -57,40 +59,42 @@ pub struct Sequencer {
     ordinary: Reg<bool>,
     has_chain: Reg<bool>,
     leaving: Reg<bool>,
+    /// The slots left for low-latency packets.
     chain_left: DataReg<Word<11>>,
     chain_ends: Reg<bool>,
     /// Whether a fill packet's header would not fit behind this slot.
     near_end: DataReg<bool>,
     fill: DataReg<Word<12>>,
     offset: DataReg<Word<17>>,
+    /// Whether no packet starts in this transport packet.
     beyond: DataReg<bool>,
-    word: DataReg<Word<12>>,
+    word: DataReg<TransportWord>,
     codeword: DataReg<Word<24>>,
     header: DataReg<Word<8>>,
-    data: DataReg<Word<8>>,
     generator: XorMatrix<12, 24>,
+    data: DataReg<Word<8>>,
     out: Skid<8>,
     tp_bytes: Constant<Word<12>>,
     payload_bytes: Constant<Word<17>>,
     stream: Constant<Word<8>>,
 }
 
-impl Sequencer {
+impl SlotSequencer {
     pub fn new(link: &Settings) -> Self {
         let bits = clog2(link.tp_bytes() + 1);
-        parts!(Sequencer {
+        parts!(SlotSequencer {
             open: Reg::reset_to(true),
             left: Reg::sized(bits),
             fill: DataReg::sized(bits),
             generator: golay::generator(),
+            stream: constant(link.stream_id().unwrap_or(0) << 4),
             tp_bytes: constant(link.tp_bytes()),
             payload_bytes: constant(link.payload_bytes()),
-            stream: constant(link.stream_id().unwrap_or(0) << 4),
         })
     }
 }
 
-impl Logic for Sequencer {
+impl Logic for SlotSequencer {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.m_axis, &mut self.out.m_axis);
@@ -129,10 +133,10 @@ impl Logic for Sequencer {
 
         self.fill_step.next = 0xFFE.into();
         if self.near_end.q.val() {
-            self.fill_step.next = self.payload_bytes.val().get_bits::<12>(0) - 2;
+            self.fill_step.next = bit_cast::<12>(self.payload_bytes.val()) - 2;
         }
         self.beyond.d.next = self.offset.q.val() >= self.payload_bytes.val();
-        self.generator.x.next = self.word.q.val();
+        self.generator.x.next = self.word.q.val().into();
         self.codeword.d.next = self.generator.y.val();
         if self.advance.val() {
             self.valid.d.next = (self.valid.q.val() << 1) | !self.open.q.val() | self.go.q.val();
@@ -148,8 +152,8 @@ impl Logic for Sequencer {
             self.chain_ends.d.next = self.urgent_slot.val() & (self.chain_left.q.val() == 2);
             if self.open.q.val() {
                 self.open.d.next = !self.go.q.val();
-                self.has_chain.d.next = self.go.q.val() & self.urgent_any.val();
-                self.chain_left.d.next = self.urgent_bytes.val();
+                self.has_chain.d.next = self.go.q.val() & self.admitted.val().any;
+                self.chain_left.d.next = self.admitted.val().bytes;
                 self.left.d.next = 0.into();
                 if self.go.q.val() {
                     self.left.d.next = self.tp_bytes.val();
@@ -174,22 +178,18 @@ impl Logic for Sequencer {
                     self.running_on.val() + bit_cast::<17>(self.chain_left.q.val());
             }
             if self.first.q.val().get_bit(2) {
-                self.word.d.next = (bit_cast::<12>(self.has_chain.q.val()) << 11)
-                    | (self.offset.q.val().get_bits::<12>(0) & 0x7FF);
-                if self.beyond.q.val() {
-                    self.word.d.next = (bit_cast::<12>(self.has_chain.q.val()) << 11) | 0x7FF;
+                self.word.d.next.has_chain = self.has_chain.q.val();
+                self.word.d.next.offset =
+                    bit_cast::<11>(self.offset.q.val()) | -bit_cast::<11>(self.beyond.q.val());
+            }
+            self.header.d.next = 0.into();
+            for i in 0..3 {
+                if self.first.q.val().get_bit(7 - i) {
+                    self.header.d.next = self.codeword.q.val().get_bits::<8>(8 * i);
                 }
             }
             if self.first.q.val().get_bit(4) {
                 self.header.d.next = self.stream.val();
-            } else if self.first.q.val().get_bit(5) {
-                self.header.d.next = self.codeword.q.val().get_bits::<8>(16);
-            } else if self.first.q.val().get_bit(6) {
-                self.header.d.next = self.codeword.q.val().get_bits::<8>(8);
-            } else if self.first.q.val().get_bit(7) {
-                self.header.d.next = self.codeword.q.val().get_bits::<8>(0);
-            } else {
-                self.header.d.next = 0.into();
             }
             self.data.d.next = self.header.q.val() | self.byte.val();
         }

@@ -12,7 +12,7 @@ use crate::links::prox1::header::HeaderReader;
 /// It runs five bytes behind. So it gives nothing before the header is accepted and nothing of the
 /// CRC, and wherever the frame ends, one byte is left to carry the verdict.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Collector {
+pub(super) struct PltuCollector {
     /// The clock; reset goes to the start of a frame.
     pub clock: Signal<In, Domain>,
     pub valid: Signal<In, bool>,
@@ -45,9 +45,9 @@ pub(super) struct Collector {
     complete: Reg<bool>,
 }
 
-impl Collector {
+impl PltuCollector {
     pub(super) fn new(link: &Settings) -> Self {
-        parts!(Collector {
+        parts!(PltuCollector {
             header: HeaderReader::new(link),
             crc_step: crc_step(CRC_32, 8),
             remaining: DataReg::sized(clog2(link.max_frame_bytes)),
@@ -55,7 +55,7 @@ impl Collector {
     }
 }
 
-impl Logic for Collector {
+impl Logic for PltuCollector {
     #[hdl_gen]
     fn update(&mut self) {
         self.header.valid.next = self.valid.val();

@@ -4,10 +4,10 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::prox1::pltu::MARKER_BITS;
 use spacefec_model::links::prox1::{Code, Settings};
 
-use super::collector::Collector;
-use super::delivery::FrameOut;
+use super::collector::PltuCollector;
+use super::delivery::{Flags, FrameByte};
 use super::hunter::Hunter;
-use super::ring::{Cursor, Ring};
+use super::ring::{BitCursor, BitRing};
 use super::run::RunIn;
 
 /// Goes on behind a PLTU whose CRC holds, and back to the marker of any other.
@@ -29,15 +29,18 @@ pub(super) struct Delimiter {
     /// Sets the clock, before the run's first bit. Otherwise it starts at 0.
     pub begins: Signal<In, bool>,
     pub origin: Signal<In, Word<32>>,
-    pub frame: FrameOut,
+    pub frame: Signal<Out, FrameByte>,
+    /// What the [`PltuDelivery`](super::delivery::PltuDelivery) says of its room.
+    pub go: Signal<In, bool>,
+    pub empty: Signal<In, bool>,
     /// Whether the run has ended and every frame in it has been given.
     pub done: Signal<Out, bool>,
-    finds: Signal<Local, bool>,
+    flags: Signal<Local, Flags>,
     /// Whether the run has ended and nothing is on its way.
     starved: Signal<Local, bool>,
-    ring: Ring,
+    ring: BitRing,
     hunter: Hunter,
-    collector: Collector,
+    collector: PltuCollector,
     /// The phases. With none of the four, the bits since a good PLTU are too few for a marker.
     hunting: Reg<bool>,
     collecting: Reg<bool>,
@@ -53,10 +56,11 @@ pub(super) struct Delimiter {
     byte: DataReg<Word<8>>,
     byte_valid: Reg<bool>,
     /// The place and the clock behind the last bit, and those behind the marker.
-    cursor: Cursor,
+    cursor: BitCursor,
     now: Reg<Word<32>>,
     kept: Reg<Word<20>>,
     stamp: DataReg<Word<32>>,
+    /// The clocks since the ring was drained.
     quiet: Reg<Word<5>>,
     before_marker_end: Constant<Word<5>>,
     marker_bits: Constant<Word<10>>,
@@ -66,10 +70,10 @@ pub(super) struct Delimiter {
 impl Delimiter {
     pub(super) fn new(link: &Settings) -> Self {
         parts!(Delimiter {
-            ring: Ring::new(link),
-            collector: Collector::new(link),
+            ring: BitRing::new(link),
+            collector: PltuCollector::new(link),
             hunted: Reg::reset_to(true),
-            cursor: Cursor::new(link),
+            cursor: BitCursor::new(link),
             before_marker_end: constant(MARKER_BITS - 2),
             marker_bits: constant(MARKER_BITS),
             in_blocks: Constant::new(link.code == Code::Ldpc),
@@ -83,7 +87,7 @@ impl Logic for Delimiter {
         RunIn::link(&mut self.bits, &mut self.ring.bits);
         self.ring.kept.next = self.kept.q.val();
         self.ring.seek.next = self.seeking.q.val();
-        self.ring.go.next = self.frame.go.val();
+        self.ring.go.next = self.go.val();
         self.hunter.valid_in.next = self.ring.valid.val();
         self.hunter.one_in.next = self.ring.one.val();
         self.hunter.span_in.next = self.ring.span.val();
@@ -116,7 +120,6 @@ impl Logic for Delimiter {
             self.stamp.d.next = self.now.q.val();
         }
 
-        self.finds.next = self.hunting.q.val() & self.hunter.found.val();
         self.byte_valid.d.next = false;
         if self.hunter.valid.val() {
             self.byte.d.next =
@@ -141,9 +144,8 @@ impl Logic for Delimiter {
             self.quiet.d.next = 0.into();
         }
         self.seeking.d.next = false;
-        self.delivering.d.next =
-            self.ending.q.val() & self.frame.empty.val() & !self.delivering.q.val();
-        if self.finds.val() {
+        self.delivering.d.next = self.ending.q.val() & self.empty.val() & !self.delivering.q.val();
+        if self.hunting.q.val() & self.hunter.found.val() {
             self.hunting.d.next = false;
             self.collecting.d.next = true;
         }
@@ -155,10 +157,10 @@ impl Logic for Delimiter {
             self.seeking.d.next = !self.collector.accepted.val();
             self.cut_off.d.next = self.starved.val();
         }
-        self.frame.bad.next = self.cut_off.q.val() | !self.collector.holds.val();
+        self.flags.next.bad = self.cut_off.q.val() | !self.collector.holds.val();
         if self.delivering.q.val() {
             self.ending.d.next = false;
-            self.seeking.d.next = self.frame.bad.val();
+            self.seeking.d.next = self.flags.val().bad;
         }
         if self.seeking.q.val() {
             self.hunting.d.next = true;
@@ -166,19 +168,20 @@ impl Logic for Delimiter {
         self.done.next = self.starved.val()
             & !(self.collecting.q.val() | self.ending.q.val() | self.seeking.q.val());
 
-        self.frame.valid.next = self.collector.gives.val() | self.delivering.q.val();
-        self.frame.last.next = self.delivering.q.val();
-        self.frame.byte.next = self.collector.given.val();
-        if self.delivering.q.val() {
-            self.frame.byte.next = self.collector.left.val();
-        }
-        self.frame.cut_off.next = self.cut_off.q.val();
-        self.frame.inverted.next = self.inverted.q.val();
-        self.frame.split.next = self.in_blocks.val()
+        self.frame.next.valid = self.collector.gives.val() | self.delivering.q.val();
+        self.frame.next.last = self.delivering.q.val();
+        self.frame.next.byte = self.collector.given.val();
+        self.flags.next.cut_off = self.cut_off.q.val();
+        self.flags.next.inverted = self.inverted.q.val();
+        self.flags.next.split = self.in_blocks.val()
             & self.kept.q.val().get_bits::<10>(0).any()
             & (self.kept.q.val().get_bits::<10>(0) < self.marker_bits.val());
-        self.frame.stamp.next = self.stamp.q.val();
-        self.frame.sequence.next = self.collector.sequence.val();
-        self.frame.expedited.next = self.collector.expedited.val();
+        self.frame.next.flags = self.flags.val();
+        self.frame.next.stamp = self.stamp.q.val();
+        self.frame.next.sequence = self.collector.sequence.val();
+        self.frame.next.expedited = self.collector.expedited.val();
+        if self.delivering.q.val() {
+            self.frame.next.byte = self.collector.left.val();
+        }
     }
 }

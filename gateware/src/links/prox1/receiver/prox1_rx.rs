@@ -5,12 +5,12 @@ use spacefec_model::links::prox1::receiver::Decoding;
 
 use super::CoreSettings;
 use super::delimiter::Delimiter;
-use super::delivery::{Delivery, FrameOut};
+use super::delivery::PltuDelivery;
 use super::ldpc::LdpcFront;
 use super::run::RunOut;
-use super::slicer::Slicer;
+use super::slicer::HardSlicer;
 use super::viterbi::ViterbiFront;
-use crate::links::prox1::time_tag::{SymbolClock, TagOut};
+use crate::links::prox1::time_tag::TagOut;
 
 /// Turns soft symbols into checked, time-tagged transfer frames (CCSDS 211.2-B-2, 3.6).
 ///
@@ -53,12 +53,14 @@ pub(super) struct Prox1Rx {
     restart: Reg<bool>,
     new_stream: Reg<bool>,
     buffer: Chain<16, 16>,
-    slicer: Vec<Slicer>,
+    slicer: Vec<HardSlicer>,
     viterbi: Vec<ViterbiFront>,
     ldpc: Vec<LdpcFront>,
     delimiter: Delimiter,
-    delivery: Delivery,
-    received: SymbolClock,
+    delivery: PltuDelivery,
+    /// The beats of the channel side, each of `2^width_bits` symbols.
+    received: Tally,
+    width_bits: Constant<Int>,
 }
 
 impl Prox1Rx {
@@ -74,7 +76,7 @@ impl Prox1Rx {
         }
         let (mut slicer, mut viterbi, mut ldpc) = (Vec::new(), Vec::new(), Vec::new());
         match settings.receiver.decoding {
-            Decoding::None => slicer.push(Slicer::new(width)),
+            Decoding::None => slicer.push(HardSlicer::new(width)),
             Decoding::Viterbi(precision) => viterbi.push(ViterbiFront::new(precision, width)),
             Decoding::Ldpc(decoder, _) => ldpc.push(LdpcFront::new(&decoder, width)),
         }
@@ -87,7 +89,7 @@ impl Prox1Rx {
             viterbi,
             ldpc,
             delimiter: Delimiter::new(&settings.receiver.link),
-            received: SymbolClock::new(width),
+            width_bits: int(clog2(width)),
         })
     }
 }
@@ -131,7 +133,9 @@ impl Logic for Prox1Rx {
             self.locked.next = self.ldpc[i].locked.val();
             self.failed_codewords.next = self.ldpc[i].failed_codewords.val();
         }
-        FrameOut::join(&mut self.delimiter.frame, &mut self.delivery.frame);
+        self.delivery.frame.next = self.delimiter.frame.val();
+        self.delimiter.go.next = self.delivery.go.val();
+        self.delimiter.empty.next = self.delivery.empty.val();
         axis::link(&mut self.m_axis, &mut self.delivery.m_axis);
         TagOut::link(&mut self.tag, &mut self.delivery.tag);
         self.good_frames.next = self.delivery.good_frames.val();
@@ -148,7 +152,7 @@ impl Logic for Prox1Rx {
             & !(self.new_stream.q.val() | self.unheard.expired.val()))
             | (self.taken.val() & self.s_axis.tlast.val());
         self.received.clock.next.rst = self.new_stream.q.val();
-        self.received.beat_moves.next = self.taken.val();
-        self.symbol_clock.next = self.received.symbols.val();
+        self.received.hit.next = self.taken.val();
+        self.symbol_clock.next = self.received.count.val() << self.width_bits.val().index();
     }
 }

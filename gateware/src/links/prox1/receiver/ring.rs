@@ -20,7 +20,7 @@ pub(super) fn bits(link: &Settings) -> usize {
 
 /// A place in the ring.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Cursor {
+pub(super) struct BitCursor {
     pub clock: Signal<In, Domain>,
     pub step: Signal<In, bool>,
     /// Whether to go to `target` instead.
@@ -34,14 +34,14 @@ pub(super) struct Cursor {
     last_page: Constant<Word<10>>,
 }
 
-impl Cursor {
+impl BitCursor {
     pub(super) fn new(link: &Settings) -> Self {
         let pages = bits(link) / PAGE;
-        parts!(Cursor { page: Reg::sized(clog2(pages)), last_page: constant(pages - 1) })
+        parts!(BitCursor { page: Reg::sized(clog2(pages)), last_page: constant(pages - 1) })
     }
 }
 
-impl Logic for Cursor {
+impl Logic for BitCursor {
     #[hdl_gen]
     fn update(&mut self) {
         self.place.next =
@@ -68,7 +68,7 @@ impl Logic for Cursor {
 ///
 /// **Latency:** two clocks from `go` to a bit. **Throughput:** a bit a clock on both sides.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Ring {
+pub(super) struct BitRing {
     /// The clock; a reset starts each run.
     pub clock: Signal<In, Domain>,
     pub bits: RunIn,
@@ -88,8 +88,8 @@ pub(super) struct Ring {
     /// Whether it is full with nothing to read, which only an upset brings about.
     pub jammed: Signal<Out, bool>,
     reads: Signal<Local, bool>,
-    writer: Cursor,
-    reader: Cursor,
+    writer: BitCursor,
+    reader: BitCursor,
     /// The first place that cannot be read yet.
     limit: Reg<Word<20>>,
     previous: DataReg<bool>,
@@ -114,13 +114,13 @@ pub(super) struct Ring {
     page_span: Constant<Word<11>>,
 }
 
-impl Ring {
+impl BitRing {
     pub(super) fn new(link: &Settings) -> Self {
         let (size, usual) = (bits(link), link.code.symbols_per_bit());
         let between_pages = if link.code == Code::Ldpc { Code::between_blocks() } else { 0 };
-        parts!(Ring {
-            writer: Cursor::new(link),
-            reader: Cursor::new(link),
+        parts!(BitRing {
+            writer: BitCursor::new(link),
+            reader: BitCursor::new(link),
             limit: Reg::sized(clog2(size)),
             ram: Ram::new(size / 2),
             spans: Vec::from_iter((usual == 2).then(|| Ram::new(size / GROUP))),
@@ -130,7 +130,7 @@ impl Ring {
     }
 }
 
-impl Logic for Ring {
+impl Logic for BitRing {
     #[hdl_gen]
     fn update(&mut self) {
         self.writer.step.next = self.bits.valid.val();

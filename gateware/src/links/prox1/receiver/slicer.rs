@@ -8,7 +8,7 @@ use super::run::RunOut;
 ///
 /// **Throughput:** a symbol a clock, at either width.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Slicer {
+pub(super) struct HardSlicer {
     /// The clock; a reset starts each stream.
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<16>,
@@ -24,13 +24,13 @@ pub(super) struct Slicer {
     lanes: Constant<Word<2>>,
 }
 
-impl Slicer {
+impl HardSlicer {
     pub(super) fn new(width: usize) -> Self {
-        parts!(Slicer { lanes: constant((1 << width) - 1) })
+        parts!(HardSlicer { lanes: constant((1 << width) - 1) })
     }
 }
 
-impl Logic for Slicer {
+impl Logic for HardSlicer {
     #[hdl_gen]
     fn update(&mut self) {
         self.s_axis.tready.next = self.bits.room.val() & !self.pending.q.val().get_bit(1);

@@ -6,11 +6,11 @@ use spacefec_model::options::Choice;
 
 use super::TransmitterSettings;
 use super::coder::Coder;
-use super::framer::Framer;
+use super::framer::PltuFramer;
 use super::inlet::Inlet;
 use super::stamper::Stamper;
 use crate::codes::split_phase::SplitPhase;
-use crate::links::prox1::time_tag::{SymbolClock, TagOut};
+use crate::links::prox1::time_tag::TagOut;
 
 /// Turns transfer frames into transmissions of channel symbols (CCSDS 211.2-B-2, 3.5).
 ///
@@ -48,12 +48,14 @@ pub(super) struct Prox1Tx {
     chosen: Reg<Word<3>>,
     choices: Table<2, 3>,
     inlet: Inlet,
-    framer: Framer,
+    framer: PltuFramer,
     stamper: Stamper,
     coders: Vec<Coder>,
     line: Chain<16, 16>,
     cuts: Tally,
-    sent: SymbolClock,
+    /// The beats of the channel side, each of `2^width_bits` symbols.
+    sent: Tally,
+    width_bits: Constant<Int>,
     switchable: Constant<bool>,
     fixed: Constant<Word<3>>,
     in_use: Signal<Local, Word<3>>,
@@ -70,11 +72,11 @@ impl Prox1Tx {
             chosen: Reg::reset_to(Word::new(choices[0])),
             choices: Table::new(choices),
             inlet: Inlet::new(settings),
-            framer: Framer::new(settings),
+            framer: PltuFramer::new(settings),
             stamper: Stamper::new(&settings.link),
             coders: built.iter().map(|&code| Coder::new(code, width)).collect(),
             line: SplitPhase::line(settings.side),
-            sent: SymbolClock::new(width),
+            width_bits: int(clog2(width)),
             switchable: Constant::new(settings.switchable),
             fixed: constant(choices[0]),
         })
@@ -154,7 +156,7 @@ impl Logic for Prox1Tx {
         self.cuts.hit.next = self.inlet.cuts.val();
         self.length_errors.next = self.cuts.count.val();
         self.sent.clock.next.rst = self.off.q.val();
-        self.sent.beat_moves.next = self.m_axis.tvalid.val() & self.line.s_axis.tready.val();
-        self.symbol_clock.next = self.sent.symbols.val();
+        self.sent.hit.next = self.m_axis.tvalid.val() & self.line.s_axis.tready.val();
+        self.symbol_clock.next = self.sent.count.val() << self.width_bits.val().index();
     }
 }

@@ -2,9 +2,51 @@
 
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::randomizer::Sequence;
-use spacefec_model::links::tc::reception::Ending;
 
 use crate::codes::randomizer::Lfsr;
+
+/// Why a CLTU ended, with the values of the model's `Ending`.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState, Packed)]
+pub enum Ending {
+    Tail,
+    Rejected,
+    Lost,
+    TooLong,
+}
+
+/// What the reception logic decides in one clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub struct Decision {
+    /// High for one clock for each accepted codeblock, no later than its first octet, and never
+    /// while the CLTU is closing or full.
+    pub accept: bool,
+    /// With `accept`: whether errors were corrected, whether the CLTU is inverted, and its start.
+    pub corrected: bool,
+    pub inverted: bool,
+    pub start: Word<32>,
+    /// Ends the CLTU, if a codeblock was accepted in an earlier clock and it has not ended yet.
+    pub close: bool,
+    pub ending: Ending,
+    /// Whether more octets will follow, while the CLTU is closing.
+    pub more: bool,
+}
+
+/// How far the CLTU has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+pub struct Progress {
+    /// It has its greatest length. This follows `accept` by two clocks.
+    pub full: bool,
+    /// It has ended, and has not all left.
+    pub closing: bool,
+}
+
+/// `tuser`, above its bit 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
+struct Report {
+    ending: Ending,
+    inverted: bool,
+    corrections: Word<4>,
+}
 
 /// Derandomizes a CLTU's octets, marks the last of them, and keeps the receiver's counts.
 ///
@@ -13,30 +55,13 @@ use crate::codes::randomizer::Lfsr;
 ///
 /// **Throughput:** an octet in three clocks.
 #[derive(LogicBlock, Parts)]
-pub struct Delivery {
+pub struct CltuDelivery {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
-    /// High for one clock for each accepted codeblock, no later than its first octet, and never
-    /// while `closing` or `full` is high.
-    pub accept: Signal<In, bool>,
-    /// With `accept`: whether errors were corrected.
-    pub corrected: Signal<In, bool>,
-    /// With `accept`: whether the CLTU is inverted.
-    pub inverted: Signal<In, bool>,
-    /// With `accept`: where the CLTU starts.
-    pub start: Signal<In, Word<32>>,
-    /// Ends the CLTU, if a codeblock was accepted in an earlier clock and it has not ended yet.
-    pub close: Signal<In, bool>,
-    /// With `close`: the value of the [`Ending`].
-    pub ending: Signal<In, Word<2>>,
+    pub decision: Signal<In, Decision>,
+    pub progress: Signal<Out, Progress>,
     /// The octets of accepted codeblocks; `tlast` is ignored.
     pub s_axis: Sink<8>,
-    /// Whether more of them will follow, while the CLTU is closing.
-    pub more: Signal<In, bool>,
-    /// The CLTU has its greatest length. It follows `accept` by two clocks.
-    pub full: Signal<Out, bool>,
-    /// The CLTU has ended, and has not all left.
-    pub closing: Signal<Out, bool>,
     /// The data; `tlast` ends a CLTU.
     ///
     /// `tuser`: The CLTU's ending, polarity and corrections.
@@ -59,35 +84,34 @@ pub struct Delivery {
     codeblocks: Counter,
     corrections: Reg<Word<4>>,
     polarity: Reg<bool>,
-    reason: Reg<Word<2>>,
+    reason: Reg<Ending>,
     started: Reg<Word<32>>,
     lfsr: Vec<Lfsr>,
     loaded: DataReg<bool>,
+    /// Whether the output register is free.
     empty: Reg<bool>,
     valid: Reg<bool>,
     data: DataReg<Word<8>>,
     last: DataReg<bool>,
-    user: DataReg<Word<7>>,
+    user: DataReg<Report>,
     cltu_tally: Tally,
     corrected_tally: Tally,
     rejected_tally: Tally,
-    rejection: Constant<Word<2>>,
 }
 
-impl Delivery {
+impl CltuDelivery {
     /// For CLTUs of up to `max_codeblocks`, from whose data `randomizer` is to be removed.
     pub fn new(max_codeblocks: usize, randomizer: Option<Sequence>) -> Self {
-        parts!(Delivery {
+        parts!(CltuDelivery {
             finished: Reg::reset_to(true),
             codeblocks: Counter::new(max_codeblocks + 1),
             lfsr: randomizer.map(|sequence| Lfsr::new(sequence, 8)).into_iter().collect(),
             empty: Reg::reset_to(true),
-            rejection: constant(Ending::Rejected as u8),
         })
     }
 }
 
-impl Logic for Delivery {
+impl Logic for CltuDelivery {
     #[hdl_gen]
     fn update(&mut self) {
         self.open.clock.next.rst = self.finished.q.val();
@@ -97,23 +121,23 @@ impl Logic for Delivery {
         self.polarity.clock.next.rst = self.finished.q.val();
         self.reason.clock.next.rst = self.finished.q.val();
 
-        self.accepted.d.next = self.accept.val();
-        self.accepted_corrected.d.next = self.accept.val() & self.corrected.val();
-        if self.accept.val() {
+        self.accepted.d.next = self.decision.val().accept;
+        self.accepted_corrected.d.next = self.decision.val().accept & self.decision.val().corrected;
+        if self.decision.val().accept {
             self.open.d.next = true;
-            self.polarity.d.next = self.inverted.val();
-            self.started.d.next = self.start.val();
+            self.polarity.d.next = self.decision.val().inverted;
+            self.started.d.next = self.decision.val().start;
         }
         self.codeblocks.step.next = self.accepted.q.val();
         if self.accepted_corrected.q.val() & !self.corrections.q.val().all() {
             self.corrections.d.next = self.corrections.q.val() + 1;
         }
-        if self.close.val() & self.open.q.val() & !self.closed.q.val() {
+        if self.decision.val().close & self.open.q.val() & !self.closed.q.val() {
             self.closed.d.next = true;
-            self.reason.d.next = self.ending.val();
+            self.reason.d.next = self.decision.val().ending;
         }
-        self.full.next = self.codeblocks.last.val();
-        self.closing.next = self.closed.q.val();
+        self.progress.next.full = self.codeblocks.last.val();
+        self.progress.next.closing = self.closed.q.val();
 
         self.octet.next = self.s_axis.tdata.val();
         self.loaded.d.next = self.s_axis.tvalid.val() & self.empty.q.val();
@@ -130,19 +154,20 @@ impl Logic for Delivery {
             self.data.d.next = self.octet.val();
             self.empty.d.next = !self.s_axis.tvalid.val();
         } else {
-            self.valid.d.next = self.s_axis.tvalid.val() | (self.closed.q.val() & !self.more.val());
+            self.valid.d.next =
+                self.s_axis.tvalid.val() | (self.closed.q.val() & !self.decision.val().more);
         }
         if !self.valid.q.val() {
-            self.last.d.next = self.closed.q.val() & !self.more.val();
-            self.user.d.next = (bit_cast::<7>(self.corrections.q.val()) << 3)
-                | (bit_cast::<7>(self.polarity.q.val()) << 2)
-                | bit_cast::<7>(self.reason.q.val());
+            self.last.d.next = self.closed.q.val() & !self.decision.val().more;
+            self.user.d.next.ending = self.reason.q.val();
+            self.user.d.next.inverted = self.polarity.q.val();
+            self.user.d.next.corrections = self.corrections.q.val();
         }
         // A CLTU that is closed with no octet to end it comes only from an upset.
         self.finished.d.next = (self.valid.q.val() & self.m_axis.tready.val() & self.last.q.val())
             | (self.closed.q.val()
                 & self.empty.q.val()
-                & !self.more.val()
+                & !self.decision.val().more
                 & !self.finished.q.val());
         self.m_axis.tvalid.next = self.valid.q.val();
         self.m_axis.tdata.next = self.data.q.val();
@@ -152,7 +177,7 @@ impl Logic for Delivery {
         self.cltu_tally.hit.next = self.finished.q.val() & self.closed.q.val();
         self.corrected_tally.hit.next = self.accepted_corrected.q.val();
         self.rejected_tally.hit.next =
-            self.close.val() & (self.ending.val() == self.rejection.val());
+            self.decision.val().close & (self.decision.val().ending == Ending::Rejected);
         self.cltus.next = self.cltu_tally.count.val();
         self.corrected_codeblocks.next = self.corrected_tally.count.val();
         self.rejected_codeblocks.next = self.rejected_tally.count.val();

@@ -5,29 +5,19 @@ use spacefec_model::links::tc::cltu::LDPC_START;
 
 use crate::links::correlator::Correlator;
 
-/// The bits of a marked symbol, above the soft symbol's eight.
-pub mod mark {
-    /// The symbol's hard decision.
-    pub const ONE: usize = 8;
-    /// There is a symbol. Otherwise the entry is only the end of the stream.
-    pub const SYMBOL: usize = 9;
-    /// The stream ends here.
-    pub const END: usize = 10;
-    /// A start sequence ends with the symbol.
-    pub const START: usize = 11;
-    /// That start sequence is inverted.
-    pub const INVERTED: usize = 12;
-}
-
-/// An entry, laid out as [`mark`] says.
+/// A marked symbol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
-struct Marked {
-    symbol: Word<8>,
-    one: bool,
-    has_symbol: bool,
-    end: bool,
-    start: bool,
-    inverted: bool,
+pub struct Marked {
+    pub symbol: Word<8>,
+    /// Its hard decision.
+    pub one: bool,
+    /// There is a symbol. Otherwise the entry is only the end of the stream.
+    pub has_symbol: bool,
+    /// The stream ends here.
+    pub end: bool,
+    /// A start sequence ends with the symbol, and whether it is inverted.
+    pub start: bool,
+    pub inverted: bool,
 }
 
 /// The correlator's window and its sums.
@@ -50,7 +40,7 @@ pub struct StartMarker {
     pub end: Signal<In, bool>,
     /// Whether `marked` is an entry: a symbol, or the first end since one.
     pub write: Signal<Out, bool>,
-    /// The symbol, with -128 raised to -127 so that it has a negative, and the bits of [`mark`].
+    /// The symbol, with -128 raised to -127 so that it has a negative, as a [`Marked`].
     pub marked: Signal<Out, Word<13>>,
     entry: Signal<Local, Marked>,
     /// No symbol has come since the last end, so the window is to start from zeros.
@@ -110,17 +100,5 @@ impl Logic for StartMarker {
             | (self.correlator.wrong.val() <= self.most.val());
         self.write.next = self.writes.q.val().get_bit(6);
         self.marked.next = self.out.q.val().into();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_entry_has_its_flags_where_mark_says() {
-        let at = |place: usize| Marked::from_number(1 << place);
-        assert!(at(mark::ONE).one && at(mark::SYMBOL).has_symbol && at(mark::END).end);
-        assert!(at(mark::START).start && at(mark::INVERTED).inverted);
     }
 }

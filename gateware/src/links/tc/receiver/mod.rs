@@ -6,7 +6,8 @@ mod delivery;
 mod ldpc;
 mod ldpc_ending;
 mod ldpc_start;
-mod replay;
+mod ldpc_steps;
+mod tc_rx;
 
 use spacefec_hdl::design::Design;
 use spacefec_model::codes::ldpc::{ITERATIONS, LANES, SOFT_BITS};
@@ -24,7 +25,7 @@ use crate::timing::{self, Timing};
 pub fn longest_silence(settings: &tc::Settings) -> u64 {
     match settings.coding() {
         Coding::Bch(_) => 100,
-        Coding::Ldpc(coding) => ldpc::LdpcRx::longest_silence(&coding),
+        Coding::Ldpc(coding) => ldpc::LdpcReception::longest_silence(&coding),
     }
 }
 
@@ -76,11 +77,7 @@ impl CoreSpec for TcRxSpec {
 
     fn design(&self) -> Design {
         let Self { link, width } = *self;
-        let design = match link.coding() {
-            Coding::Bch(coding) => Design::new(bch::BchRx::new(&link, coding, width)),
-            Coding::Ldpc(coding) => Design::new(ldpc::LdpcRx::new(&link, coding, width)),
-        };
-        SymbolPort::describe(design, width)
+        SymbolPort::describe(Design::new(tc_rx::TcRx::new(&link, width)), width)
             .describe("s_axis_tlast", "Ends the stream, as a loss of the channel does")
             .describe(
                 "m_axis_tdata",

@@ -4,8 +4,8 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::{Coding, Settings};
 
-use super::framer::Framer;
-use super::plop::Sequencer;
+use super::framer::CltuFramer;
+use super::plop::PlopSequencer;
 use crate::codes::bch::{BchEncoder, Blocker};
 use crate::codes::ldpc::LdpcEncoder;
 use crate::codes::nrz_m::NrzMEncoder;
@@ -44,10 +44,10 @@ pub struct TcTx {
     /// Whether the latest whole field is its CLTU's last. Its codeblock leaves the encoder before
     /// the next field is whole.
     last_one: Reg<bool>,
-    framer: Framer,
+    framer: CltuFramer,
     line_code: Chain<8, 16>,
     outlet: Outlet,
-    sequencer: Vec<Sequencer>,
+    sequencer: Vec<PlopSequencer>,
     line: Chain<16, 16>,
     in_flight: InFlight,
     cltu_tally: Tally,
@@ -82,12 +82,12 @@ impl TcTx {
         parts!(TcTx {
             blocker,
             encoder,
-            framer: Framer::new(&coding.start(), &coding.tail()),
+            framer: CltuFramer::new(&coding.start(), &coding.tail()),
             line_code,
             outlet: Outlet::new(8, None, regrouped),
             sequencer: settings
                 .plop()
-                .map(|plop| Sequencer::new(plop, settings.nrz_m(), width))
+                .map(|plop| PlopSequencer::new(plop, settings.nrz_m(), width))
                 .into_iter()
                 .collect(),
             line: SplitPhase::line(side),

@@ -3,7 +3,7 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::tc::{Plop, Procedure};
 
-#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+#[derive(Clone, Copy, Debug, PartialEq, LogicState, Packed)]
 enum Phase {
     /// CMM-1.
     Carrier,
@@ -17,6 +17,16 @@ enum Phase {
     Waiting,
 }
 
+/// The carrier modulation modes, by their numbers.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState, Packed)]
+enum Cmm {
+    Unused,
+    Carrier,
+    Acquisition,
+    Cltu,
+    Idle,
+}
+
 /// Sends CLTUs with their acquisition and idle sequences, which need not be whole beats.
 ///
 /// The sequences start with 0. Modulation ends on a whole beat, so the last idle sequence is
@@ -24,7 +34,7 @@ enum Phase {
 ///
 /// **Throughput:** a symbol a clock.
 #[derive(LogicBlock, Parts)]
-pub struct Sequencer {
+pub struct PlopSequencer {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// CLTUs, a symbol a beat; `tlast` ends each.
@@ -42,25 +52,27 @@ pub struct Sequencer {
     sending: Signal<Local, bool>,
     moved: Signal<Local, bool>,
     bit: Signal<Local, bool>,
-    mode: Signal<Local, Word<3>>,
+    mode: Signal<Local, Cmm>,
     symbols: Signal<Local, Word<16>>,
     phase: Reg<Phase>,
     flushing: Reg<bool>,
+    /// Whether a flush has found no CLTU on its way.
     drained: Reg<bool>,
     /// Ends a CLTU of which nothing more is coming, which only an upset leaves.
     stranded: Watchdog,
     acquisition: Counter,
     idle: Counter,
     alternating: DataReg<bool>,
+    /// The last symbol, for NRZ-M.
     level: Reg<bool>,
     /// The beat so far: its symbols, their number, and whether a CLTU ends in it.
     beat: DataReg<Word<16>>,
     lane: Counter,
     beat_is_empty: Reg<bool>,
     beat_is_last: Reg<bool>,
-    /// Symbols above the mode.
-    out: Skid<19>,
-    last_mode: Reg<Word<3>>,
+    /// Symbols, with their mode in `tuser`.
+    out: Skid<16, 3>,
+    last_mode: Reg<Cmm>,
     continuous: Constant<bool>,
     has_acquisition: Constant<bool>,
     has_idle: Constant<bool>,
@@ -68,17 +80,17 @@ pub struct Sequencer {
     two_lanes: Constant<bool>,
 }
 
-impl Sequencer {
+impl PlopSequencer {
     /// A sequencer for beats of `width` symbols.
     pub fn new(plop: Plop, nrz_m: bool, width: usize) -> Self {
-        parts!(Sequencer {
+        parts!(PlopSequencer {
             acquisition: Counter::new(plop.acquisition_bits.max(1)),
             idle: Counter::new(plop.idle_bits.max(1)),
             beat: DataReg::sized(width - 1),
             lane: Counter::new(width),
             beat_is_empty: Reg::reset_to(true),
-            out: Skid::sized(width + 3),
-            last_mode: Reg::reset_to(1.into()),
+            out: Skid::sized(width),
+            last_mode: Reg::reset_to(Cmm::Carrier),
             continuous: Constant::new(plop.procedure == Procedure::Two),
             has_acquisition: Constant::new(plop.acquisition_bits > 0),
             has_idle: Constant::new(plop.idle_bits > 0),
@@ -88,7 +100,7 @@ impl Sequencer {
     }
 }
 
-impl Logic for Sequencer {
+impl Logic for PlopSequencer {
     #[hdl_gen]
     fn update(&mut self) {
         self.flushing.d.next = self.flush.val()
@@ -105,13 +117,13 @@ impl Logic for Sequencer {
             & (self.drained.q.val() | !self.continuous.val());
         self.sending.next = (self.phase.q.val() != Phase::Carrier) & !self.stopping.val();
         self.bit.next = self.alternating.q.val();
-        self.mode.next = 4.into();
+        self.mode.next = Cmm::Idle;
         if self.in_cltu.val() {
             self.sending.next = self.s_axis.tvalid.val();
             self.bit.next = self.s_axis.tdata.val().get_bit(0);
-            self.mode.next = 3.into();
+            self.mode.next = Cmm::Cltu;
         } else if self.phase.q.val() == Phase::Acquisition {
-            self.mode.next = 2.into();
+            self.mode.next = Cmm::Acquisition;
         }
         self.s_axis.tready.next = self.in_cltu.val() & self.out.s_axis.tready.val();
         self.moved.next = self.sending.val() & self.out.s_axis.tready.val();
@@ -132,7 +144,7 @@ impl Logic for Sequencer {
             // The last session's beats must have left, so that the modulator sees CMM-1.
             self.alternating.d.next = false;
             if self.s_axis.tvalid.val()
-                & (self.last_mode.q.val() == 1)
+                & (self.last_mode.q.val() == Cmm::Carrier)
                 & !self.out.m_axis.tvalid.val()
             {
                 self.phase.d.next = Phase::Cltu;
@@ -152,17 +164,11 @@ impl Logic for Sequencer {
             }
         }
 
-        match self.phase.q.val() {
-            Phase::Carrier => self.stranded.suspect.next = false,
-            Phase::Acquisition => self.stranded.suspect.next = false,
-            Phase::Idle => self.stranded.suspect.next = false,
-            Phase::Waiting => self.stranded.suspect.next = false,
-            // With the unused codes.
-            _ => {
-                self.stranded.suspect.next = (self.phase.q.val() != Phase::Cltu)
-                    | !(self.more_coming.val() | self.s_axis.tvalid.val())
-            }
-        }
+        // The unused codes are stranded too.
+        self.stranded.suspect.next = (bit_cast::<3>(self.phase.q.val())
+            > bit_cast::<3>(Phase::Waiting))
+            | ((self.phase.q.val() == Phase::Cltu)
+                & !(self.more_coming.val() | self.s_axis.tvalid.val()));
         if self.stranded.expired.val() {
             self.phase.d.next = Phase::Waiting;
         }
@@ -171,8 +177,8 @@ impl Logic for Sequencer {
             (self.beat.q.val() << 1) | (self.bit.val() ^ (self.nrz_m.val() & self.level.q.val()));
         self.lane.step.next = self.moved.val();
         self.out.s_axis.tvalid.next = self.sending.val() & self.lane.last.val();
-        self.out.s_axis.tdata.next =
-            (bit_cast::<19>(self.symbols.val()) << 3) | bit_cast::<19>(self.mode.val());
+        self.out.s_axis.tdata.next = self.symbols.val();
+        self.out.s_axis.tuser.next = self.mode.val().into();
         self.out.s_axis.tlast.next =
             self.beat_is_last.q.val() | (self.in_cltu.val() & self.s_axis.tlast.val());
         if self.moved.val() {
@@ -182,21 +188,16 @@ impl Logic for Sequencer {
             self.beat_is_last.d.next = self.out.s_axis.tlast.val() & !self.lane.last.val();
         }
 
-        self.m_axis.tvalid.next = self.out.m_axis.tvalid.val();
-        self.m_axis.tdata.next = self.out.m_axis.tdata.val().get_bits::<16>(3);
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
         if self.two_lanes.val() {
             self.m_axis.tdata.next =
                 (self.m_axis.tdata.val() << 8) | (self.m_axis.tdata.val() >> 8);
         }
-        self.m_axis.tlast.next = self.out.m_axis.tlast.val();
-        self.out.m_axis.tready.next = self.m_axis.tready.val();
-        self.cmm.next = self.last_mode.q.val();
         if self.out.m_axis.tvalid.val() {
-            self.cmm.next = self.out.m_axis.tdata.val().get_bits::<3>(0);
-            self.last_mode.d.next = self.out.m_axis.tdata.val().get_bits::<3>(0);
+            self.last_mode.d.next = self.out.m_axis.tuser.val().into();
         } else if self.phase.q.val() == Phase::Carrier {
-            self.cmm.next = 1.into();
-            self.last_mode.d.next = 1.into();
+            self.last_mode.d.next = Cmm::Carrier;
         }
+        self.cmm.next = self.last_mode.d.val().into();
     }
 }

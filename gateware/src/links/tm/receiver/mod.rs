@@ -10,7 +10,6 @@ mod soft;
 mod tm_rx;
 mod verdict;
 
-pub use frame_buffer::FrameBuffer;
 pub(crate) use report::SyncState;
 pub use report::tuser;
 pub use settings::CoreSettings;

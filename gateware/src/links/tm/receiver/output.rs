@@ -3,7 +3,7 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::verdict;
 
-use super::FrameBuffer;
+use super::frame_buffer::frame_buffer;
 use super::report::{Fault, Found, Report};
 use super::verdict::{Evidence, Judge};
 
@@ -73,7 +73,7 @@ pub(super) struct FrameOutput {
     lost_uncounted: Reg<bool>,
     passing: Reg<bool>,
     user: Reg<Report>,
-    buffer: FrameBuffer,
+    buffer: Ring<8>,
     good: Tally,
     bad: Tally,
     drops: Tally,
@@ -86,7 +86,7 @@ impl FrameOutput {
     pub fn new(frame_bytes: usize, judge: verdict::Judge, coded: bool, never_stall: bool) -> Self {
         parts!(FrameOutput {
             judge: Judge::new(judge, coded),
-            buffer: FrameBuffer::one_at_a_time(frame_bytes),
+            buffer: Ring::new(frame_buffer(frame_bytes)),
             never_stall: Constant::new(never_stall),
         })
     }
@@ -108,7 +108,7 @@ impl Logic for FrameOutput {
             self.spoiled.d.next = true;
         }
         self.buffer.write.next = self.seen.q.val() & !self.spoiled.q.val();
-        self.buffer.byte.next = self.byte.q.val();
+        self.buffer.word.next = self.byte.q.val();
         self.judge.evidence.next = self.evidence.val();
         self.judge.coasted.next = self.report.val().found == Found::Flywheel;
         self.judge.takes.next = self.seen.q.val();
@@ -159,6 +159,8 @@ impl Logic for FrameOutput {
             self.spoiled.d.next = false;
         }
 
+        self.buffer.release.next = false;
+        self.buffer.replay.next = false;
         self.buffer.commit.next = self.commit.q.val();
         self.buffer.rewind.next = self.closing.q.val();
         self.closes.next = self.closing.q.val();

@@ -4,7 +4,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::receiver::SyncRules;
 
 use super::synchronizer::{Blocks, Sighting};
-use crate::links::tm::receiver::FrameBuffer;
+use crate::links::tm::receiver::frame_buffer::frame_buffer;
 use crate::links::tm::receiver::report::Report;
 use crate::links::tm::receiver::verdict::Evidence;
 
@@ -37,7 +37,7 @@ pub(super) struct BlockQueue {
     pub report: Signal<Out, Report>,
     pub evidence: Signal<Out, Evidence>,
     oldest: Signal<Local, Sighting>,
-    buffer: FrameBuffer,
+    buffer: Ring<8>,
     /// Two rings with one read position. The second keeps the evidence up to `certain`.
     sightings: Ram<10, { Sighting::BITS }>,
     verdicts: Ram<10, 5>,
@@ -62,11 +62,10 @@ pub(super) struct BlockQueue {
 impl BlockQueue {
     pub fn new(rules: SyncRules, never_stall: bool) -> Self {
         let bytes = rules.codeblock_bytes;
-        let blocks =
-            (FrameBuffer::capacity(bytes) / bytes + BLOCKS_BEYOND_BUFFER).next_power_of_two();
+        let blocks = (frame_buffer(bytes).words / bytes + BLOCKS_BEYOND_BUFFER).next_power_of_two();
         let position = || Reg::sized(clog2(blocks));
         parts!(BlockQueue {
-            buffer: FrameBuffer::new(bytes),
+            buffer: Ring::new(RingPlan { frame_words: Some(bytes), ..frame_buffer(bytes) }),
             sightings: Ram::new(blocks).sized(Sighting::BITS - 8 + clog2(rules.marker_bits + 1)),
             verdicts: Ram::new(blocks),
             sighted: position(),
@@ -89,7 +88,9 @@ impl Logic for BlockQueue {
             self.spoiled.d.next = true;
         }
         self.buffer.write.next = self.blocks.val().write & !self.spoiled.q.val();
-        self.buffer.byte.next = self.blocks.val().byte;
+        self.buffer.word.next = self.blocks.val().byte;
+        self.buffer.release.next = false;
+        self.buffer.replay.next = false;
         self.buffer.commit.next = self.blocks.val().completed & !self.spoiled.q.val();
         self.buffer.rewind.next = self.blocks.val().started;
 
