@@ -119,7 +119,7 @@ fn a_wrong_tap_reset_status_or_handshake_fails() {
 #[test]
 fn most_changed_operators_fail() {
     for core in [SMALL_TRANSMITTER, "tc-rx --randomizer 255 --max-codeblocks 8"] {
-        let folder = generated(&core);
+        let folder = generated(core);
         let (verilog, icarus) = (folder.text("dut.v"), command(&folder, "iverilog"));
         let changes =
             [(" & ", " | "), (" | ", " & "), (" ^ ", " | "), (" + ", " - "), (" == ", " != ")];
