@@ -29,6 +29,7 @@ lint:
 	@scripts/setup.sh lint
 	cargo fmt --check
 	cargo clippy --locked --all-targets $(BENCH) -- -D warnings
+	cargo clippy --locked --package spacefec --no-default-features -- -D warnings
 	shellcheck .ci/* scripts/*.sh $(SCRIPTS)
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -DAPPLY_PINS= -DSAMPLE_PINS= \
 		-DVM_TRACE=1 sim/src/engines/harness.cpp sim/src/engines/upsettable.cpp bench/gnuradio.cpp

@@ -1,6 +1,6 @@
 //! The runs of a test bench as a file for `$readmemh`.
 
-use std::fmt::Write;
+use std::fmt::{LowerHex, Write};
 
 use spacefec_sim::{Beat, Pace, Step};
 
@@ -60,7 +60,7 @@ impl Vectors {
 
         let outputs: usize = runs.iter().map(|run| run.output.len() + 1).sum();
         vectors.comment("Where the first run starts");
-        vectors.word(0, 1 + outputs as u64, Kind::Reset);
+        vectors.word(0, 1 + outputs, Kind::Reset);
         let starts: Vec<usize> = runs.iter().map(|run| vectors.output(run)).collect();
         let cut = (runs[0].input.len() / 2).min(MOST_CUT_STEPS);
         vectors.comment("Run 1. The start of run 2, which a reset cuts off");
@@ -84,7 +84,7 @@ impl Vectors {
         self.text += &format!("\n// {text}\n");
     }
 
-    fn word(&mut self, high: u64, low: u64, kind: Kind) {
+    fn word(&mut self, high: u64, low: impl LowerHex, kind: Kind) {
         let (digits, kind) = (self.low_bits / 4, kind as u8);
         let written = match high {
             0 => writeln!(self.text, "{low:x}_{kind:x}"),
@@ -100,7 +100,7 @@ impl Vectors {
 
     fn port(&mut self, manifest: &Manifest, (name, value): (&str, u64), kind: Kind) {
         if let Some(number) = manifest.ports.iter().position(|port| port.name == name) {
-            self.word(value, number as u64, kind);
+            self.word(value, number, kind);
         }
     }
 
@@ -111,7 +111,7 @@ impl Vectors {
             Pace::Every(clocks) => 100 + clocks,
             Pace::Bursts(_) => unreachable!("no run has bursts"),
         };
-        self.word(code(source).into(), code(sink).into(), Kind::Pace);
+        self.word(code(source).into(), code(sink), Kind::Pace);
     }
 
     /// Adds a run's output, and gives where it starts.
@@ -135,7 +135,7 @@ impl Vectors {
         );
         // Clocks in which a side stalls count here too.
         self.word(0, 4 * run.patience + 1000, Kind::Patience);
-        self.word(0, output as u64, Kind::Reset);
+        self.word(0, output, Kind::Reset);
         for &step in &run.input[..steps] {
             match step {
                 Step::Beat(beat) => self.beat(beat),

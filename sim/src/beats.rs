@@ -6,11 +6,13 @@ use spacefec_model::symbols::Symbols;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Beat {
     /// `tdata`.
-    pub data: u64,
+    pub data: u128,
     /// `tlast`.
     pub last: bool,
     /// `tuser`, or 0 where the stream has none.
     pub user: u64,
+    /// `tkeep`, or 0 where the stream has none.
+    pub keep: u16,
 }
 
 impl Beat {
@@ -19,7 +21,7 @@ impl Beat {
         let beat = |(index, &byte): (usize, &u8)| Beat {
             data: byte.into(),
             last: index + 1 == bytes.len(),
-            user: 0,
+            ..Beat::default()
         };
         bytes.iter().enumerate().map(beat)
     }
@@ -28,9 +30,9 @@ impl Beat {
     /// beat, which has `tlast` if `last`.
     pub fn soft(symbols: &[i8], width: usize, last: bool) -> impl Iterator<Item = Beat> + '_ {
         symbols.chunks(width).enumerate().map(move |(index, lanes)| Beat {
-            data: lanes.iter().rfold(0, |data, &symbol| data << 8 | u64::from(symbol as u8)),
+            data: lanes.iter().rfold(0, |data, &symbol| data << 8 | u128::from(symbol as u8)),
             last: last && (index + 1) * width >= symbols.len(),
-            user: 0,
+            ..Beat::default()
         })
     }
 
@@ -39,7 +41,7 @@ impl Beat {
         let beat = |first: usize| {
             let symbol = |index: usize| u64::from(index < symbols.len() && symbols.get(index));
             let in_order = (first..first + width).fold(0, |data, index| data << 1 | symbol(index));
-            Beat { data: swap_lanes(in_order, width), ..Beat::default() }
+            Beat { data: swap_lanes(in_order, width).into(), ..Beat::default() }
         };
         let mut beats: Vec<Beat> = (0..symbols.len()).step_by(width).map(beat).collect();
         symbols.ends().iter().for_each(|end| beats[(end - 1) / width].last = true);
@@ -48,7 +50,7 @@ impl Beat {
 
     /// A transmitter's `width` symbols, the first of them highest.
     pub fn symbols(&self, width: usize) -> u64 {
-        swap_lanes(self.data, width)
+        swap_lanes(self.data as u64, width)
     }
 }
 

@@ -11,9 +11,10 @@ pub(crate) fn workload(shape: &Shape, load: &Load) -> Result<Workload, Error> {
     // A frame overfills the memory when the output stalls.
     let frame_beats = 2 * shape.depth + 5;
     let beat = |count: usize| Beat {
-        data: rng.r#gen::<u64>() >> (64 - shape.data_bits),
+        data: (rng.r#gen::<u64>() >> (64 - shape.data_bits)).into(),
         last: count.is_multiple_of(frame_beats) || rng.gen_ratio(1, 8),
         user: rng.gen_range(0..1 << shape.user_bits),
+        keep: 0,
     };
     let beats: Vec<Beat> = (1..=load.frames * frame_beats).map(beat).collect();
     let info_bits = shape.data_bits * beats.len();

@@ -38,6 +38,7 @@ pub struct Driver {
     /// The value of each port in the last clock.
     pins: Vec<u128>,
     tuser: [Option<PortId>; 2],
+    tkeep: [Option<PortId>; 2],
     steps: VecDeque<Step>,
     stalls: Stalls,
     pacers: [Pacer; 2],
@@ -75,6 +76,7 @@ impl Driver {
             device,
             pins: vec![0; ports.len()],
             tuser: [find("s_axis_tuser"), find("m_axis_tuser")],
+            tkeep: [find("s_axis_tkeep"), find("m_axis_tkeep")],
             ports,
             steps: VecDeque::new(),
             stalls: Stalls::NONE,
@@ -126,7 +128,7 @@ impl Driver {
 
     /// A port's value in the last clock.
     pub fn read(&self, port: PortId) -> u64 {
-        u64::try_from(self.pins[port.0]).expect("only a stream's wires are wider than 64 bits")
+        u64::try_from(self.pins[port.0]).expect("only tdata is wider than 64 bits")
     }
 
     /// [`Self::read`] by name.
@@ -185,9 +187,10 @@ impl Driver {
             (self.offering, self.last_input, self.silence) = (false, cycle, 0);
         }
         let offered = (self.pins[pin::M_VALID] == 1).then(|| Beat {
-            data: self.pins[pin::M_DATA] as u64,
+            data: self.pins[pin::M_DATA],
             last: self.pins[pin::M_LAST] == 1,
             user: self.tuser[1].map_or(0, |port| self.read(port)),
+            keep: self.tkeep[1].map_or(0, |port| self.read(port) as u16),
         });
         if let Some(waiting) = self.waiting.filter(|&waiting| offered != Some(waiting)) {
             return Err(Error::Engine(format!(
@@ -272,15 +275,17 @@ impl Driver {
         };
         self.offering = beat.is_some();
         // Between beats the wires carry noise, which a core must ignore.
-        let Beat { data, last, user } = beat.unwrap_or_else(|| {
+        let Beat { data, last, user, keep } = beat.unwrap_or_else(|| {
             let noise: u64 = self.rng.r#gen();
-            Beat { data: noise >> 1, last: noise & 1 == 1, user: noise >> 32 }
+            let data = u128::from(noise) << 63 | u128::from(noise >> 1);
+            Beat { data, last: noise & 1 == 1, user: noise >> 32, keep: (noise >> 16) as u16 }
         });
         self.pins[pin::S_VALID] = self.offering.into();
         self.pins[pin::S_LAST] = last.into();
-        for (port, value) in [(Some(PortId(pin::S_DATA)), data), (self.tuser[0], user)] {
+        let ports = [Some(PortId(pin::S_DATA)), self.tuser[0], self.tkeep[0]];
+        for (port, value) in ports.into_iter().zip([data, user.into(), keep.into()]) {
             if let Some(PortId(index)) = port {
-                self.pins[index] = u128::from(value) & self.ports[index].mask();
+                self.pins[index] = value & self.ports[index].mask();
             }
         }
         !self.offering && !self.steps.is_empty()

@@ -9,7 +9,7 @@ use crate::{Beat, Driver, Expect, Judge, Taken, Workload};
 /// The beats of chips for a beat of symbols. With the line code bypassed, a chip is its symbol.
 pub fn chips(beat: Beat, side: ChannelSide, bypassed: bool) -> Vec<Beat> {
     let (mut symbols, mut chips) = (Symbols::default(), Symbols::default());
-    symbols.push_bits(beat.data, side.symbols());
+    symbols.push_bits(beat.data as u64, side.symbols());
     match bypassed {
         true => chips = symbols.iter().flat_map(|symbol| [symbol; 2]).collect(),
         false => split_phase::encode(&symbols, &mut chips),
@@ -44,7 +44,7 @@ fn of_chips(judge: Judge, side: ChannelSide) -> Judge {
         let Taken { beat: first, cycle } = group[0];
         let first_chips = (0..side.width).rev().step_by(2);
         let data = first_chips.fold(0, |data, at| data << 1 | first.symbols(side.width) >> at & 1);
-        let beat = Beat { data, ..group[group.len() - 1].beat };
+        let beat = Beat { data: data.into(), ..group[group.len() - 1].beat };
         match group.iter().map(|taken| taken.beat).eq(chips(beat, side, false)) {
             true => Ok(Taken { beat, cycle }),
             false => Err(format!("cycle {cycle}: the chips are not split-phase")),

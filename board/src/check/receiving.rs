@@ -81,13 +81,14 @@ impl<'a> Receiving<'a> {
         let (symbols, mut frames) = (Vec::from_iter(self.held.drain(..count)), Vec::new());
         self.model.push(&symbols, &mut frames)?;
         self.expect(frames);
-        let hard = |lanes: &[i8]| lanes.iter().fold(0, |data, &one| data << 1 | u64::from(one > 0));
+        let hard =
+            |lanes: &[i8]| lanes.iter().fold(0, |data, &one| data << 1 | u128::from(one > 0));
         let soft =
-            |lanes: &[i8]| lanes.iter().rfold(0, |data, &at| data << 8 | u64::from(at as u8));
+            |lanes: &[i8]| lanes.iter().rfold(0, |data, &at| data << 8 | u128::from(at as u8));
         for (index, lanes) in symbols.chunks(self.width).enumerate() {
             let data = if self.intake.is_soft { soft(lanes) } else { hard(lanes) };
             let last = ends && (index + 1) * self.width >= count;
-            self.session.send(Beat { data, last, user: 0 }, false, &mut self.beats)?;
+            self.session.send(Beat { data, last, ..Beat::default() }, false, &mut self.beats)?;
         }
         Ok(())
     }
@@ -97,8 +98,8 @@ impl<'a> Receiving<'a> {
     }
 
     fn judge(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
-        for Beat { data, last, user } in self.beats.drain(..) {
-            self.bytes.extend(&data.to_be_bytes()[8 - self.output_bytes..]);
+        for Beat { data, last, user, .. } in self.beats.drain(..) {
+            self.bytes.extend(&data.to_be_bytes()[size_of_val(&data) - self.output_bytes..]);
             if last || Some(self.bytes.len()) == self.intake.piece {
                 let bytes = std::mem::take(&mut self.bytes);
                 if user & 1 == 1 {

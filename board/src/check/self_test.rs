@@ -27,7 +27,7 @@ pub fn self_test(
         for beat in beats.drain(..).take((frames - tally.frames) as usize) {
             tally.frames += 1;
             tally.failed += beat.user;
-            tally.corrected += if beat.user == 0 { beat.data } else { 0 };
+            tally.corrected += if beat.user == 0 { beat.data as u64 } else { 0 };
         }
         progress(tally.frames);
     }

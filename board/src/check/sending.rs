@@ -180,8 +180,8 @@ impl Transmitter for Sending<'_> {
         let (bits, width) = (Symbols::from(frame), self.layout.input_bits);
         for start in (0..bits.len()).step_by(width) {
             let data =
-                (start..start + width).fold(0, |data, at| data << 1 | u64::from(bits.get(at)));
-            let beat = Beat { data, last: start + width == bits.len(), user: 0 };
+                (start..start + width).fold(0, |data, at| data << 1 | u128::from(bits.get(at)));
+            let beat = Beat { data, last: start + width == bits.len(), ..Beat::default() };
             if let Some(earlier) = self.held.replace(beat) {
                 self.session.send(earlier, false, &mut self.beats)?;
             }

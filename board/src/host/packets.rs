@@ -108,12 +108,9 @@ impl ReplyReader {
             if last && take(1)? == 0 {
                 break;
             }
-            let data = take(self.layout.output_bits)?;
-            beats.push(Beat {
-                data,
-                last,
-                user: if last { take(self.layout.user_bits)? } else { 0 },
-            });
+            let data = take(self.layout.output_bits)?.into();
+            let user = if last { take(self.layout.user_bits)? } else { 0 };
+            beats.push(Beat { data, last, user, keep: 0 });
         }
         let reply = Reply {
             beats,

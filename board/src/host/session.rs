@@ -120,7 +120,7 @@ impl<'a> Session<'a> {
     /// Queues a beat, with a pulse on `flush` behind it if asked, and collects what comes meanwhile.
     pub fn send(&mut self, beat: Beat, flush: bool, out: &mut Vec<Beat>) -> Result<(), Error> {
         let packet = &mut self.filling;
-        packet.payload |= u128::from(beat.data) << (packet.beats * self.layout.input_bits);
+        packet.payload |= beat.data << (packet.beats * self.layout.input_bits);
         (packet.beats, packet.last, packet.flush) = (packet.beats + 1, beat.last, flush);
         if beat.last || flush || packet.beats == self.layout.beats_a_request() {
             self.close_packet();

@@ -26,7 +26,7 @@ fn assemble(name: &str, flags: &str, wiring: Wiring) -> Assembly {
 /// Lets the board run without a host.
 fn wait(board: &mut Simulated, clocks: usize) {
     for _ in 0..clocks {
-        board.clock().unwrap();
+        board.clock();
     }
 }
 

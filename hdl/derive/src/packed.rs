@@ -20,6 +20,13 @@ pub fn derive(input: &DeriveInput) -> TokenStream {
             }
         }
 
+        impl From<u128> for #name {
+            #[inline(always)]
+            fn from(number: u128) -> Self {
+                Self::from_number(number)
+            }
+        }
+
         impl<const N: usize> From<#name> for Word<N> {
             #[inline(always)]
             fn from(value: #name) -> Self {

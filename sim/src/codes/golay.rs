@@ -13,7 +13,7 @@ const BLOCK_WORDS: usize = 64;
 pub fn decoded_beat(codeword: Beat) -> Beat {
     let decoded = golay::decode(codeword.data as u32);
     let user = decoded.errors.map_or(1, |errors| errors << 1);
-    Beat { data: decoded.word.into(), last: codeword.last, user: user.into() }
+    Beat { data: decoded.word.into(), user: user.into(), ..codeword }
 }
 
 /// Blocks of random words, and their codewords.
@@ -21,8 +21,11 @@ fn blocks(load: &Load) -> (Vec<Beat>, Vec<Beat>) {
     let mut rng = load.rng();
     let pair = |index: usize| {
         let word: u16 = rng.gen_range(0..1 << 12);
-        let beat =
-            Beat { data: word.into(), last: (index + 1).is_multiple_of(BLOCK_WORDS), user: 0 };
+        let beat = Beat {
+            data: word.into(),
+            last: (index + 1).is_multiple_of(BLOCK_WORDS),
+            ..Beat::default()
+        };
         (beat, Beat { data: golay::encode(word).into(), ..beat })
     };
     (0..load.frames * BLOCK_WORDS).map(pair).unzip()

@@ -162,7 +162,7 @@ fn a_continuous_stream_carries_both_lanes_and_keeps_the_latency() {
         let due = driver.cycle() >= 301 * handed_over.len() as u64;
         let beat = beats.peek().copied().filter(|_| due);
         driver.set("s_axis_ll_tvalid", beat.is_some().into());
-        driver.set("s_axis_ll_tdata", beat.unwrap_or_default().data);
+        driver.set("s_axis_ll_tdata", beat.unwrap_or_default().data as u64);
         driver.set("s_axis_ll_tlast", beat.unwrap_or_default().last.into());
         if let Some(taken) = driver.step().unwrap() {
             stream.push(taken.beat.data as u8);

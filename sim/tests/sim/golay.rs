@@ -39,7 +39,7 @@ fn every_pattern_of_three_errors_is_corrected_and_of_four_flagged() {
         assert_eq!(out.len(), patterns.len());
         for (at, (beat, errors)) in out.iter().zip(&patterns).enumerate() {
             let expected = match errors.count_ones() {
-                4 => (u64::from(word(at)) ^ u64::from(errors >> 12), 1),
+                4 => (u128::from(word(at)) ^ u128::from(errors >> 12), 1),
                 count => (word(at).into(), u64::from(count) << 1),
             };
             assert_eq!((beat.data, beat.user), expected, "errors {errors:06x}");

@@ -10,6 +10,7 @@ mod prox1_cores;
 mod prox1_link;
 mod randomizer;
 mod rs_decoder;
+mod streams;
 mod tc_cores;
 mod tc_link;
 mod tc_tables;

@@ -28,7 +28,10 @@ fn decode_every_pattern(mode: &str, sent: u64, errors: usize) -> Vec<(u64, u64)>
     let mut collect = |taken: &mut Vec<spacefec_sim::Taken>| {
         while taken.len() >= 7 {
             let beats: Vec<Beat> = taken.drain(..7).map(|taken| taken.beat).collect();
-            decoded.push((beats.iter().fold(0, |bits, beat| bits << 8 | beat.data), beats[6].user));
+            decoded.push((
+                beats.iter().fold(0, |bits, beat| bits << 8 | beat.symbols(8)),
+                beats[6].user,
+            ));
         }
     };
     for pattern in error_patterns(63, errors) {

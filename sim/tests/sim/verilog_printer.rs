@@ -91,7 +91,7 @@ fn expressions_keep_their_rust_widths_and_precedence() {
     let mut rng = StdRng::seed_from_u64(1);
     let corners = [0, 1, 0x7F, 0x80, 0xFF];
     let pairs = corners.iter().flat_map(|a| corners.map(|b| a << 8 | b));
-    let data: Vec<u64> = pairs.chain((0..500).map(|_| rng.gen_range(0..1 << 16))).collect();
+    let data: Vec<u128> = pairs.chain((0..500).map(|_| rng.gen_range(0..1 << 16))).collect();
     let run = |engine| {
         let core = Expressions::default();
         let mut driver = Driver::new(Design::new(core), engine).unwrap();

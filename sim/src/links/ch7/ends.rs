@@ -28,7 +28,7 @@ pub(super) fn typed(packet: &[u8], content: Content) -> impl Iterator<Item = Bea
 /// The steps that put a beat on the low-latency port for one clock.
 pub(super) fn urgent_steps(beat: Beat) -> [Step; 6] {
     [
-        Step::Set("s_axis_ll_tdata", beat.data),
+        Step::Set("s_axis_ll_tdata", beat.data as u64),
         Step::Set("s_axis_ll_tlast", beat.last.into()),
         Step::Set("s_axis_ll_tuser", beat.user),
         Step::Set("s_axis_ll_tvalid", 1),
@@ -64,7 +64,7 @@ impl CoreTransmitter {
         let patience = patience(&self.link) + self.urgent_clocks + self.link.tp_bytes() as u64;
         let Some(taken) = self.driver.step_within(patience)? else { return Ok(()) };
         let left = self.link.frame_bits() - self.count % self.link.frame_bits();
-        let (bits, held) = (self.beyond.0 << 8 | taken.beat.data, self.beyond.1 + 8);
+        let (bits, held) = (self.beyond.0 << 8 | taken.beat.symbols(8), self.beyond.1 + 8);
         if taken.beat.last != (held >= left) {
             let cycle = taken.cycle;
             return Err(Error::Engine(format!("cycle {cycle}: tlast is not where the frame ends")));
@@ -189,7 +189,9 @@ impl CoreReceiver {
         if std::mem::replace(&mut self.packets, packets) != packets {
             self.places.push_back(transport_packets.saturating_sub(1));
         }
-        let Some(Beat { data, last, user }) = taken.map(|taken| taken.beat) else { return Ok(()) };
+        let Some(Beat { data, last, user, .. }) = taken.map(|taken| taken.beat) else {
+            return Ok(());
+        };
         self.data.push(data as u8);
         if last {
             let known = Content::from_code((user >> 1 & 7) as u8).zip(self.places.pop_front());

@@ -62,7 +62,7 @@ impl CoreTransmitter {
 
     fn step(&mut self, out: &mut Symbols) -> Result<(), Error> {
         if let Some(Taken { beat, .. }) = self.driver.step_within(LONGEST_SILENCE)? {
-            out.push_bits(beat.data, 8);
+            out.push_bits(beat.symbols(8), 8);
             self.symbols += self.side.symbols() as u64;
             if beat.last {
                 out.end_unit();

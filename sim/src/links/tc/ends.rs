@@ -38,7 +38,7 @@ impl CoreTransmitter {
 
     fn collect(&self, taken: &[Taken], out: &mut Symbols) {
         for Taken { beat, .. } in taken {
-            out.push_bits(beat.data, self.driver.output_bits());
+            out.push_bits(beat.data as u64, self.driver.output_bits());
             if beat.last {
                 out.end_unit();
             }

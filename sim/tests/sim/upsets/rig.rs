@@ -231,7 +231,7 @@ impl Rig {
                 }
                 None => moves |= paused,
             }
-            (pins[wires.data], pins[wires.last]) = (beat.data.into(), beat.last.into());
+            (pins[wires.data], pins[wires.last]) = (beat.data, beat.last.into());
             pins[wires.valid] = producer.offering.into();
             wires.user.into_iter().for_each(|user| pins[user] = beat.user.into());
         }
@@ -247,7 +247,7 @@ impl Rig {
         let Wires { data, valid, ready, last, user } = self.output;
         if pins[valid] & pins[ready] == 1 {
             let user = user.map_or(0, |user| pins[user] as u64);
-            out.push(Beat { data: pins[data] as u64, last: pins[last] == 1, user });
+            out.push(Beat { data: pins[data], last: pins[last] == 1, user, keep: 0 });
             moves = true;
         }
         if moves {

@@ -64,7 +64,7 @@ impl ChunkCutter {
 impl Logic for ChunkCutter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.roles[0].d.next = bit_cast::<1>(false).into();
+        self.roles[0].d.next = 0.into();
         if self.step.val() {
             self.roles[0].d.next = self.chunk.val().role;
         }

@@ -79,7 +79,7 @@ impl Logic for HeaderBuilder {
         self.tmns_header.x.next =
             (bit_cast::<128>(self.words.val()) << 32) | bit_cast::<128>(self.sequence.val());
         self.fields.next = self.words.val().into();
-        self.chapter_11.next = bit_cast::<1>(false).into();
+        self.chapter_11.next = 0.into();
         self.chapter_11.next.sync = 0xEB25.into();
         self.chapter_11.next.channel = self.fields.val().channel;
         self.chapter_11.next.packet_length = bit_cast::<32>(self.length.val());

@@ -102,7 +102,7 @@ impl Logic for Transport {
         self.ready.d.next = self.roomy.val();
         self.s_axis.tready.next = self.ready.q.val();
         self.taken.next = self.s_axis.tvalid.val() & self.ready.q.val();
-        self.arriving.next = bit_cast::<1>(false).into();
+        self.arriving.next = 0.into();
         if self.taken.val() {
             self.arriving.next.last = self.s_axis.tlast.val() | self.at_last.q.val();
             self.arriving.next.early = self.s_axis.tlast.val() & !self.at_last.q.val();

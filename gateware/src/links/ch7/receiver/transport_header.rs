@@ -90,7 +90,7 @@ impl Logic for TransportHeader {
             self.picks_stream.val() & (self.coming.val().stream != self.stream.val());
         self.opens.next =
             self.place.q.val().get_bit(3) & !self.skipping.q.val() & !self.decoded.val().bad;
-        self.found.d.next = bit_cast::<1>(false).into();
+        self.found.d.next = 0.into();
         if self.valid.val() {
             self.place.d.next = self.place.q.val() << 1;
             if self.last.val() {

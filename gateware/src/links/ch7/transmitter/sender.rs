@@ -149,7 +149,7 @@ impl Logic for Sender {
             self.remaining.d.next = self.remaining.q.val() - 1;
             if self.place.q.val().get_bit(0) {
                 self.stored.d.next = self.waiting.val();
-                self.flags.d.next = bit_cast::<1>(false).into();
+                self.flags.d.next = 0.into();
                 self.remaining.d.next = bit_cast::<17>(self.fill_left.val());
                 if self.waiting.val() {
                     self.flags.d.next = self.descriptor.val();

@@ -82,7 +82,7 @@ impl Logic for StartMarker {
         self.correlator.forgets.next = self.ended.q.val();
         self.correlator.step.next = true;
 
-        self.entry.next = bit_cast::<1>(false).into();
+        self.entry.next = 0.into();
         self.entry.next.end = self.end.val();
         if self.valid.val() {
             self.entry.next.has_symbol = true;

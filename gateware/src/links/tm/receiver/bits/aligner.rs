@@ -104,7 +104,7 @@ impl Logic for Aligner {
         self.lagging.next.real = true;
         self.held[0].next = self.lagging.val();
         if !self.delay.primed.val() {
-            self.held[0].next = bit_cast::<1>(false).into();
+            self.held[0].next = 0.into();
         }
         for k in 0..self.earlier.len() {
             self.held[k + 1].next = self.earlier[k].q.val();

@@ -126,7 +126,7 @@ impl Logic for BlockQueue {
         self.is_judged.d.next = self.judged.q.val() != self.read.q.val();
         self.known.next = self.is_judged.q.val() | self.unsighted.q.val();
         self.oldest.next = self.sightings.read_data.val().into();
-        self.report.next = bit_cast::<1>(false).into();
+        self.report.next = 0.into();
         self.report.next.inverted = self.oldest.val().inverted;
         self.report.next.found = self.oldest.val().found;
         self.report.next.marker_errors = self.oldest.val().errors;

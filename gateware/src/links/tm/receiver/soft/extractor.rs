@@ -181,7 +181,7 @@ impl Logic for Extractor {
         if self.negate.q.val() {
             self.symbol.next = -self.raw.q.val();
         }
-        self.report.next = bit_cast::<1>(false).into();
+        self.report.next = 0.into();
         self.report.next.inverted = self.polarity.q.val();
         self.report.next.found = self.found.q.val();
         self.report.next.marker_errors = self.errors.q.val();
