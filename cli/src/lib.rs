@@ -48,7 +48,9 @@
 //! With `default-features = false` the crate is this codec alone. The feature `program` adds the
 //! command line, `generate`, and the settings that only a core takes.
 //!
-//! What this page shows is the whole stable interface. The `spacefec-*` crates are internal.
+//! [`Link`], [`Detail`] and the enums of [`keys`] may gain variants, so give a `match` on one of them
+//! a wildcard arm. What this page shows is the whole stable interface. The `spacefec-*` crates are
+//! internal.
 
 mod api;
 pub mod keys;

@@ -93,22 +93,32 @@ pub struct CdcFifo {
     has_beat: Signal<Local, bool>,
     ram: DualClockRam<16, 81>,
 
-    // The input side. Positions have one bit more than an address, which tells full from empty.
-    // That bit is alike in binary and in Gray code, and only the Gray register has it: of two equal
-    // flip-flops synthesis might keep the one that the constraints do not name.
+    /// On aclk: whether the last clock was one of reset. It crosses to m_aclk.
     resetting: Reg<bool>,
+    /// On aclk: the write position. Positions have one bit more than an address, which tells full
+    /// from empty. That bit is alike in binary and in Gray code, and only the Gray register has it:
+    /// of two equal flip-flops synthesis might keep the one that the constraints do not name.
     written: Reg<Word<16>>,
+    /// On aclk: the same in Gray code, which crosses to m_aclk.
     written_gray: Reg<Word<16>>,
+    /// On aclk: the first stage of the read position's synchronizer. It may be metastable.
     read_caught: Reg<Word<16>>,
+    /// On aclk: its second stage.
     read_synced: Reg<Word<16>>,
 
-    // The output side.
+    /// On m_aclk: the first stage of the reset's synchronizer. It may be metastable.
     reset_caught: DataReg<bool>,
+    /// On m_aclk: its second stage.
     reset_synced: DataReg<bool>,
+    /// On m_aclk: the first stage of the write position's synchronizer. It may be metastable.
     written_caught: Reg<Word<16>>,
+    /// On m_aclk: its second stage.
     written_synced: Reg<Word<16>>,
+    /// On m_aclk: the read position.
     read: Reg<Word<16>>,
+    /// On m_aclk: the same in Gray code, which crosses to aclk.
     read_gray: Reg<Word<16>>,
+    /// On m_aclk: whether the memory's output holds a beat.
     valid: Reg<bool>,
     out: Skid<80>,
 

@@ -57,7 +57,8 @@ impl<'a> Sending<'a> {
     /// Compares every symbol and every `tlast` with the model's.
     pub fn new(session: Session<'a>, assembly: &Assembly, model: Box<dyn Transmitter>) -> Self {
         let judge = Judge::Symbols { expected: VecDeque::new(), ended: false };
-        let split_phase = matches!(assembly.spec.as_ref().map(Model::of), Some(Model::Transmitter(end)) if end.side.split_phase);
+        let core = assembly.spec.as_ref().map(Model::of);
+        let split_phase = matches!(core, Some(Model::Transmitter(end)) if end.side.split_phase);
         let (layout, beats) = (assembly.layout, Vec::new());
         Self { session, layout, split_phase, model, judge, held: None, beats, symbols: 0 }
     }

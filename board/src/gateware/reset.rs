@@ -3,7 +3,7 @@
 use spacefec_hdl::prelude::*;
 
 /// Makes a synchronous reset that lasts 1024 clocks at power-up, since an iCE40's block RAM reads
-/// wrongly for its first 3 µs, and 16 clocks or more after a press of the button, however it bounces.
+/// wrongly for its first 3 us, and 16 clocks or more after a press of the button, however it bounces.
 #[derive(LogicBlock, Parts)]
 pub struct Reset {
     /// The clock. Its `rst` is the button, which is not synchronous.

@@ -52,9 +52,9 @@ fn the_verilog_is_as_fast_as_its_datasheet_says_and_not_much_faster() {
         let clocks = latency(&spec);
         // An LDPC decoder loads a block while the last leaves, which its figure does not count on.
         // The hardest telecommand load still decodes, so it also leaves iterations unused.
-        let most = match (core, flags.contains("ldpc")) {
-            ("tc-rx", true) => 3.0,
-            ("tm-rx" | "prox1-rx" | "ldpc-decoder", true) => 1.35,
+        let most = match (&spec, flags.contains("ldpc")) {
+            (Spec::TcRx(_), true) => 3.0,
+            (Spec::TmRx(_) | Spec::Prox1Rx(_) | Spec::LdpcDecoder(_), true) => 1.35,
             _ => 1.1,
         };
         let latency_holds = match stated_latency {

@@ -6,7 +6,8 @@ use spacefec_model::options::Choice;
 use spacefec_model::setting::{Kind, Setting};
 use spacefec_sim::check_page;
 
-fn row(setting: &Setting, users: &str) -> String {
+/// A row's first three cells: the flag, its values and its default.
+fn terms(setting: &Setting) -> String {
     let values = match setting.kind {
         Kind::Switch => String::new(),
         Kind::Number(_) => setting.numbers().unwrap_or("a number".to_owned()),
@@ -15,31 +16,30 @@ fn row(setting: &Setting, users: &str) -> String {
     };
     let default =
         setting.usually.or(setting.default).or((setting.kind == Kind::Switch).then_some("off"));
-    let Setting { name, about, .. } = setting;
-    format!("| `--{name}` | {values} | {} | {about} | {users} |\n", default.unwrap_or_default())
+    format!("| `--{}` | {values} | {} |", setting.name, default.unwrap_or_default())
 }
 
-/// The link's settings, then those of its commands and cores.
+/// The link's settings, then those of its commands and cores, with a row for each set of terms.
 fn table(link: Option<Link>) -> String {
+    let of_link = link.map_or(&[][..], Link::settings);
     let commands = link.iter().flat_map(|link| {
         [("encode", link.sending_settings()), ("decode", link.receiving_settings())]
     });
     let cores = CORES.iter().filter(|core| core.link == link).map(|core| (core.name, core.flags()));
-    let users = Vec::from_iter(commands.chain(cores));
-    let (mut rows, mut names) = (String::new(), Vec::new());
-    for setting in users.iter().flat_map(|(_, settings)| settings) {
-        if !names.contains(&setting.name) {
-            names.push(setting.name);
-            let is_it = |other: &Setting| other.name == setting.name;
-            let takers = users.iter().filter(|(_, all)| all.iter().any(is_it));
-            let takers = Vec::from_iter(takers.map(|(user, _)| format!("`{user}`")));
-            rows += &row(
-                setting,
-                &if takers.len() == users.len() { "all".into() } else { takers.join(", ") },
-            );
+    let mut rows = Vec::from_iter(of_link.iter().map(|&setting| (setting, vec!["all".to_owned()])));
+    for (user, settings) in commands.chain(cores) {
+        let is_own = |own: &Setting| own.has_effect && of_link.iter().all(|s| s.name != own.name);
+        for setting in settings.into_iter().filter(is_own) {
+            match rows.iter_mut().find(|(other, _)| terms(other) == terms(&setting)) {
+                Some((_, users)) => users.push(format!("`{user}`")),
+                None => rows.push((setting, vec![format!("`{user}`")])),
+            }
         }
     }
-    rows
+    let row = |(setting, users): &(Setting, Vec<String>)| {
+        format!("{} {} | {} |\n", terms(setting), setting.about, users.join(", "))
+    };
+    rows.iter().map(row).collect()
 }
 
 #[test]

@@ -35,6 +35,7 @@ pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
         _ if hex_lines(start).is_some_and(|l| 8 * l.iter().sum::<usize>() >= FEWEST_SYMBOLS) => {
             Some(SymbolFormat::Hex)
         }
+        _ if is_damaged_readmemh(path, start) => Some(SymbolFormat::Readmemh),
         _ => is_floats(start).then_some(SymbolFormat::SoftF32),
     })
 }
@@ -67,8 +68,10 @@ pub fn frame_format(
         Some(FrameFormat::Cadu)
     } else if is_readmemh(path, start) {
         Some(FrameFormat::Readmemh)
+    } else if hex_lines(start).is_some_and(is_hex) {
+        Some(FrameFormat::Hex)
     } else {
-        hex_lines(start).is_some_and(is_hex).then_some(FrameFormat::Hex)
+        is_damaged_readmemh(path, start).then_some(FrameFormat::Readmemh)
     }
 }
 
@@ -108,10 +111,19 @@ pub(super) fn is_readmemh(path: &Path, start: &[u8]) -> bool {
             .is_ok_and(|n| n > 0)
 }
 
-/// The bytes in each line that has any, if the text is hex.
+/// Whether a `.mem` file is text. If no format of text reads it, it is damaged, and not binary.
+fn is_damaged_readmemh(path: &Path, start: &[u8]) -> bool {
+    let is_odd = |byte: &&u8| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace();
+    FrameFormat::of_output(path, false) == Some(FrameFormat::Readmemh)
+        && start.contains(&b'\n')
+        && start.iter().filter(is_odd).count() < start.len() / 8
+}
+
+/// The bytes in each line that has any, if the text is hex. A few stray characters leave it hex,
+/// so that its reader refuses them: read as binary, it would give wrong data unnoticed.
 fn hex_lines(start: &[u8]) -> Option<Vec<usize>> {
     let mut text = HexText::new(Box::new(io::Cursor::new(start.to_vec())));
-    let (mut lines, mut total) = (vec![0], 0);
+    let (mut lines, mut total, mut strays) = (vec![0], 0, 0);
     loop {
         match text.token() {
             Ok(Token::Byte(_)) => (*lines.last_mut()?, total) = (lines.last()? + 1, total + 1),
@@ -120,9 +132,11 @@ fn hex_lines(start: &[u8]) -> Option<Vec<usize>> {
             Err(error) if error.is::<Cut>() => break,
             // The start of a long file may end within a character.
             Err(_) if start.len() == START_BYTES && total >= START_BYTES / 16 => break,
-            Err(_) => return None,
+            Err(_) if strays > 16 + total / 2 => return None,
+            Err(_) => strays += 1,
         }
     }
+    let are_few = strays <= total / 2 && strays <= 4 * lines.len();
     lines.retain(|&bytes| bytes > 0);
-    Some(lines)
+    are_few.then_some(lines)
 }

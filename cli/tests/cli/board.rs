@@ -122,7 +122,7 @@ fn the_netlist_unpacked_from_the_bitstream_decodes_telecommands() {
     let report: serde_json::Value = serde_json::from_str(&built.text()).unwrap();
     assert!(report["fmax_mhz"].as_f64().unwrap() >= 100.0 && report["block_rams"] == 0);
     assert_eq!(folder.text("out/spacefec_board_tc_rx.json"), built.text());
-    assert_eq!(folder.text("out/spacefec_board_tc_rx.pcf"), BOARDS[0].constraints);
+    assert!(folder.text("out/spacefec_board_tc_rx.pcf").lines().eq(BOARDS[0].constraints.lines()));
 
     let frames = hex_frames("", 7, 2);
     folder.write("in.hex", &frames);

@@ -273,6 +273,34 @@ fn a_file_in_the_default_format_opens_under_any_name_and_with_any_payload() {
 }
 
 #[test]
+fn damaged_text_is_refused_and_never_read_as_binary() {
+    let folder = Folder::new();
+    let lines = Vec::from_iter(random(31 * 16).chunks(16).map(hex::encode));
+    let clean = lines.join("\n") + "\n";
+    for (name, text, stray) in [
+        ("end.txt", format!("{clean}\x1a"), "line 32"),
+        ("typo.txt", format!("{clean}0g\n"), "line 32"),
+        ("quoted.txt", lines.iter().map(|line| format!("“{line}”\n")).collect(), "line 1"),
+        (
+            "joined.mem",
+            "\u{feff}1\n0\n1\n".to_owned() + &"0\n1\n".repeat(20) + "\u{feff}1\n",
+            "line 44",
+        ),
+    ] {
+        folder.write(name, text);
+        folder.run(&format!("encode tm --frame-bytes 16 {name} -o out.bits")).ends(2, &[stray]);
+        folder.run(&format!("channel {name} -o out.bits")).ends(2, &[stray]);
+    }
+    // Soft symbols whose level is the digit 2 stay symbols.
+    folder.write("ones", [0xFF; 2000]);
+    folder.run("encode tm --frame-bytes 200 --randomizer none ones -o ones.bits").ends(0, &[]);
+    let soft = |byte: u8| (0..8).map(move |bit| if byte << bit >= 0x80 { 50 } else { -50i8 as u8 });
+    folder.write("soft", Vec::from_iter(folder.read("ones.bits").into_iter().flat_map(soft)));
+    let run = folder.run("channel soft -o out.bits");
+    assert!(!run.ends(0, &[]).stderr.contains("hex"));
+}
+
+#[test]
 fn samples_are_sent_to_a_demodulator() {
     let folder = Folder::new();
     let symbols = random(4000).into_iter().flat_map(|byte| [f32::from(byte & 1) - 0.5; 4]);

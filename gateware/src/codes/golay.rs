@@ -202,7 +202,7 @@ pub struct Corrector {
     pub advance: Signal<In, bool>,
     /// The codeword.
     pub codeword: Signal<In, Word<24>>,
-    /// The word, [`Self::LATENCY`] moves later.
+    /// The word, three moves later.
     pub word: Signal<Out, Word<12>>,
     /// Whether it had four errors, and is as it came.
     pub bad: Signal<Out, bool>,

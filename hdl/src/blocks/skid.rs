@@ -19,10 +19,13 @@ pub struct Skid<const D: usize, const U: usize = 0, const K: usize = 0> {
     /// What `s_axis.tready` will be in the next clock, for a producer that registers its enable.
     pub will_be_ready: Signal<Out, bool>,
     free: Signal<Local, bool>,
+    /// Whether the spare register is empty.
     ready: Reg<bool>,
+    /// The beat on offer, if there is one.
     valid: Reg<bool>,
     data: DataReg<Word<D>>,
     last: Reg<bool>,
+    /// The beat that came in the clock in which the consumer stalled.
     spare_data: DataReg<Word<D>>,
     spare_last: DataReg<bool>,
     user: Vec<Side<U>>,

@@ -1,5 +1,8 @@
 //! The names that Rust's fields, types and states get in a netlist.
 
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
 use rust_hdl_core::prelude::{TypeDescriptor, TypeKind, clog2};
 
 use crate::scope::Field;
@@ -30,7 +33,8 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
     wone wor wreal xnor xor";
 
 pub(crate) fn is_keyword(word: &str) -> bool {
-    KEYWORDS.split(' ').any(|keyword| keyword == word)
+    static ALL: LazyLock<HashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
+    ALL.contains(word)
 }
 
 /// A rust-hdl path as an identifier.

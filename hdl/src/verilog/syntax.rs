@@ -44,7 +44,11 @@ pub(super) fn padded(net: &str, bits: usize, width: usize) -> String {
 
 /// A doc comment as comment lines, each ended, without rustdoc's links and fences.
 pub(super) fn comment(about: &str) -> String {
-    let plain = about.replace("[`", "`").replace("`]", "`").replace("**", "");
+    let mut plain = about.replace("[`", "`").replace("**", "").replace("Self::", "");
+    while let Some(end) = plain.find("`]") {
+        let target = plain[end + 2..].strip_prefix('(').and_then(|rest| rest.find(')'));
+        plain.replace_range(end + 1..end + 2 + target.map_or(0, |length| length + 2), "");
+    }
     let lines = plain.lines().filter(|line| !line.starts_with("```"));
     lines.map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect()
 }

@@ -162,7 +162,7 @@ fn invert(text: &mut String, marker: &str, bit: u32) {
 #[test]
 fn one_wrong_bit_of_the_generator_or_the_parity_checks_fails_verification() {
     let tap = |text: &mut String| invert(text, "assign lower_y[0] =", 0);
-    let shift = |text: &mut String| invert(text, "program_BIT24 =", 1);
+    let shift = |text: &mut String| invert(text, "program_BIT17 =", 1);
     for message in [
         verify_corrupted("ldpc-encoder", "--code ldpc128", tap),
         verify_corrupted("ldpc-decoder", "--code ldpc128 --iterations 5", shift),

@@ -58,9 +58,10 @@ fn the_bch_decoder_is_right_for_every_input() {
     let modes = ["", "--mode ted", "--filler-augmentation", "--width 2"];
     let cases =
         [64, 56, 48, 40].map(|bits| modes.map(|mode| format!("--codeblock-bits {bits} {mode}")));
-    for flags in sample(cases.concat(), 1) {
+    let cases = cases.concat();
+    for flags in [&cases[0]].into_iter().chain(sample(&cases[1..], 1)) {
         let claims =
-            proof("bch-decoder", &flags, UNCHANGED).unwrap_or_else(|e| panic!("{flags}: {e}"));
+            proof("bch-decoder", flags, UNCHANGED).unwrap_or_else(|e| panic!("{flags}: {e}"));
         assert!(claims[3].contains("codeblocks is accepted, corrected or rejected"));
     }
 }

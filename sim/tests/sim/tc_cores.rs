@@ -47,7 +47,7 @@ fn bch_transmitter() {
     ];
     regress("tc-tx", "--randomizer 255 --codeblock-bits 40 --max-codeblocks 3 --width 16", 12);
     regress("tc-tx", "--plop 2 --acquisition-bits 131 --idle-bits 3 --nrz-m", 12);
-    for flags in cases(&axes, 0) {
+    for flags in cases(&axes, 1) {
         regress("tc-tx", &flags, 18);
     }
 }
@@ -96,7 +96,7 @@ fn ldpc_receiver() {
             "--code ldpc128 --tail corrigendum --randomizer none --start-errors 20 --iterations 3 --lanes 4",
             "--code ldpc512 --iterations 5 --lanes 8 --soft-bits 4",
         ],
-        0,
+        1,
     ) {
         regress("tc-rx", flags, 12);
     }

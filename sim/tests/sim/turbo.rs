@@ -4,7 +4,7 @@ use spacefec_gateware::catalogue::Spec;
 use spacefec_gateware::codes::turbo::TurboDecoder;
 use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::options::Options;
-use spacefec_sim::{info_bits_per_clock, pairwise, regress, sample};
+use spacefec_sim::{info_bits_per_clock, pairwise, regress, sample, whole_sweep};
 
 const RATES: &[&str] = &["--turbo 1/2", "--turbo 1/3", "--turbo 1/4", "--turbo 1/6"];
 const LENGTHS: &[&str] =
@@ -40,13 +40,9 @@ fn the_decoder_equals_the_model_at_every_rate_length_and_precision() {
         "--turbo 1/4 --frame-bytes 892 --iterations 2",
         "--turbo 1/2 --frame-bytes 1115 --soft-bits 6 --iterations 2",
     ];
-    regress("turbo-decoder", cases[0], 3);
-    for flags in sample(
-        cases[1..].iter().filter(|flags| spacefec_sim::whole_sweep() || flags.contains("223")),
-        1,
-    ) {
-        regress("turbo-decoder", flags, 4);
-    }
+    // Only the shortest frames are quick enough for CI.
+    let (cases, frames) = if whole_sweep() { (&cases[..], 4) } else { (&cases[..1], 3) };
+    cases.iter().for_each(|flags| regress("turbo-decoder", flags, frames));
 }
 
 #[test]

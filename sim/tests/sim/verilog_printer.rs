@@ -1,8 +1,11 @@
 //! The Verilog printer against rust-hdl's simulation, on the expressions that the two languages
-//! read differently.
+//! read differently, and the comments that it writes.
+
+use std::path::Path;
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_gateware::catalogue::{CORES, Spec};
 use spacefec_hdl::design::Design;
 use spacefec_hdl::prelude::*;
 use spacefec_sim::{Beat, Driver, Engine};
@@ -107,4 +110,24 @@ fn expressions_keep_their_rust_widths_and_precedence() {
     // 0xFF + 0xFF wraps at 8 bits, and 0xFF + 200 does so before it is halved.
     let last_corner = &simulated[24 * RESULTS..];
     assert_eq!((last_corner[0].beat.data, last_corner[3].beat.data), (0xFE, 99));
+}
+
+#[test]
+fn every_inner_module_names_its_source_and_no_comment_is_a_directive() {
+    const DIRECTIVES: [&str; 7] =
+        ["synthesis", "synopsys", "pragma", "verilator", "altera", "xilinx", "translate"];
+    for core in CORES {
+        let text =
+            spacefec_sim::Verilog::of(&Spec::of(core.name, core.usual).design()).unwrap().text;
+        assert!(text.is_ascii() && !text.contains("`("), "{}", core.name);
+        let lines = Vec::from_iter(text.lines().map(str::trim_start));
+        for head in lines.windows(2).filter(|pair| pair[1].starts_with("module ")).skip(1) {
+            let file = head[0].strip_prefix("// Source: ").and_then(|at| at.split(" in ").nth(1));
+            let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+            assert!(file.is_some_and(|file| root.join(file).is_file()), "{head:?}");
+        }
+        for comment in lines.iter().filter_map(|line| line.strip_prefix("// ")) {
+            assert!(!DIRECTIVES.iter().any(|word| comment.starts_with(word)), "{comment}");
+        }
+    }
 }

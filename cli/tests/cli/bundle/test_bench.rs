@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use spacefec_gateware::catalogue;
+use spacefec_gateware::spec::Role;
 use spacefec_sim::{sample, whole_sweep};
 
 use super::{cases, generated, shell};
@@ -57,7 +59,8 @@ fn every_cores_test_bench_passes_in_verilator_and_through_fusesoc() {
     for core in sample(cores, 1) {
         let folder = generated(&core);
         let fusesoc = command(&folder, "fusesoc");
-        let commands = match core.contains("-rx") || core.contains("-decoder") {
+        let role = catalogue::find(core.split(' ').next().unwrap()).unwrap().role;
+        let commands = match matches!(role, Role::Receiver | Role::Decoder) {
             // Icarus is slow on these, and has run them above.
             true => vec![fusesoc.replace("--target sim", "--target sim --tool verilator")],
             false => vec![command(&folder, "verilator"), fusesoc],

@@ -33,11 +33,11 @@ const DERANDOMIZED: Key<bool> = Key::new(
 );
 const CODE_SETTINGS: &[Setting] = &[
     tm::FRAME_BYTES
-        .about("The message")
+        .about("Bytes in a message")
         .among(&[128, 512, 892, 2048])
         .usually("128; 892 at rate 7/8")
         .setting,
-    RATE.setting,
+    RATE.kind(LdpcRate::KIND).setting,
     tm::SLICE_BYTES
         .about("The message, in place of --frame-bytes; the core does not slice")
         .setting,

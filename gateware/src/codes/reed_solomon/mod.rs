@@ -80,7 +80,7 @@ impl CoreSpec for DecoderSpec {
         settings: &[SETTINGS],
         usual: "--rs 223 --interleave 5",
         small: &[],
-        others: &["", "--rs 239 --interleave 2 --frame-bytes 60"],
+        others: &["", "--rs 239 --interleave 2 --frame-bytes 60", "--rs 239 --interleave 4"],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {

@@ -23,7 +23,7 @@ use crate::timing::{self, Timing};
 
 const RATE: Key<Rate> = tm::TURBO.read_as().or("1/2");
 const FRAME_BYTES: Key<usize> =
-    Key::new("frame-bytes", "The frame's length").among(&TurboCode::FRAME_BYTES).or("223");
+    Key::new("frame-bytes", "Bytes in a frame").among(&TurboCode::FRAME_BYTES).or("223");
 
 fn code(options: &Options) -> Result<TurboCode, SettingsError> {
     TurboCode::new(RATE.read(options)?, FRAME_BYTES.read(options)?)

@@ -88,6 +88,7 @@ impl CoreSpec for TmRxSpec {
             "--ldpc 1/2 --frame-bytes 128 --iterations 4 --never-stall",
             "--turbo 1/2 --frame-bytes 223 --fecf --iterations 2",
             "--rs 239 --conv 3/4",
+            "--frame-bytes 100 --fecf --never-stall",
             "--rs 223 --frame-bytes 8",
             "--frame-bytes 100 --fecf",
             "--turbo 1/6 --frame-bytes 223 --iterations 1",
@@ -137,13 +138,37 @@ const fn refused(setting: Setting) -> Setting {
     Setting { about: "No effect in this core, which refuses it: use tm-rx", ..setting.inert() }
 }
 
+const RS: Setting =
+    tm::RS.about("The Reed-Solomon code, for the codeblock's length; nothing is decoded").setting;
+const RANDOMIZER: Setting = tm::RANDOMIZER
+    .about(
+        "Whether the link has one, to tell dead input and markers in the data; codeblocks leave \
+         as they came",
+    )
+    .setting;
+
 impl CoreSpec for FrameSyncSpec {
     const ENTRY: Entry = Entry {
         name: "frame-sync",
         link: Some(Link::Tm),
         role: Role::Decoder,
         summary: "Finds markers in any polarity and QPSK mapping, and gives the codeblocks behind them",
-        settings: &[&[NRZ_M, refused(tm::TURBO.setting), refused(tm::LDPC.setting)], &[tm::FRAME_BYTES.setting, tm::RS.about("The Reed-Solomon code, for the codeblock's length; nothing is decoded").setting, tm::INTERLEAVE.about("Its interleaving, for the codeblock's length").setting, tm::RANDOMIZER.about("Whether the link has one, to tell dead input and markers in the data; codeblocks leave as they came").setting, tm::ASM.setting, tm::MODULATION.setting, thresholds::SEARCH_ERRORS.usually("3 of 32").setting, thresholds::LOCK_ERRORS.usually("6 of 32").setting, thresholds::FLYWHEEL.setting, SOFT_WIDTH.setting, NEVER_STALL.setting]],
+        settings: &[
+            &[NRZ_M, refused(tm::TURBO.setting), refused(tm::LDPC.setting)],
+            &[
+                tm::FRAME_BYTES.setting,
+                RS,
+                tm::INTERLEAVE.about("Its interleaving, for the codeblock's length").setting,
+                RANDOMIZER,
+                tm::ASM.setting,
+                tm::MODULATION.setting,
+                thresholds::SEARCH_ERRORS.usually("3 of 32").setting,
+                thresholds::LOCK_ERRORS.usually("6 of 32").setting,
+                thresholds::FLYWHEEL.setting,
+                SOFT_WIDTH.setting,
+                NEVER_STALL.setting,
+            ],
+        ],
         usual: "--rs 223 --interleave 5",
         small: &[],
         others: &["--rs 223 --modulation qpsk", "--rs 223 --interleave 5"],

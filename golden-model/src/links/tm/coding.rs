@@ -29,7 +29,7 @@ choices! {
 /// `--frame-bytes`.
 pub const FRAME_BYTES: Key<Option<usize>> = Key::new(
     "frame-bytes",
-    "Transfer frame length; below the Reed-Solomon capacity means virtual fill",
+    "Bytes in a transfer frame, with virtual fill if the Reed-Solomon code holds more",
 )
 .within(1..=MOST_FRAME_BYTES)
 .usually("the code's capacity");

@@ -17,7 +17,7 @@ const FREE_DISTANCE: usize = 10;
 ///   then cost nothing and have no adder.
 /// - The upper 32 states keep their costs inverted, so each comparison is a bare carry chain.
 ///
-/// **Latency:** [`Self::LATENCY`] steps.
+/// **Latency:** two steps.
 #[derive(LogicBlock, Parts)]
 pub(super) struct Trellis {
     pub clock: Signal<In, Domain>,

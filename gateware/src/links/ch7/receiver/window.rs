@@ -17,7 +17,7 @@ pub struct Decoded {
     pub byte: Word<8>,
 }
 
-/// Delays bytes and their marks by [`Self::LATENCY`] clocks.
+/// Delays bytes and their marks by five clocks.
 #[derive(LogicBlock, Parts, Default)]
 pub struct Window {
     pub clock: Signal<In, Domain>,

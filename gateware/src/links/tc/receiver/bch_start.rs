@@ -9,7 +9,7 @@ use spacefec_model::links::tc::cltu::BCH_START;
 /// at most one. That is one LUT a stage. Each word has the true polarity in bit 0 and the inverse
 /// in bit 1.
 ///
-/// **Latency:** [`Self::LATENCY`] clocks.
+/// **Latency:** four clocks.
 #[derive(LogicBlock, Parts)]
 pub struct StartFinder {
     /// The clock; there is nothing to reset.

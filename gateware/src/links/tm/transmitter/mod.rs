@@ -11,6 +11,7 @@ use spacefec_model::links::bypass::BYPASS;
 use spacefec_model::links::tm::{self, Coding, TransmitterSettings};
 use spacefec_model::links::{SPLIT_PHASE, WIDTH};
 use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::setting::Key;
 pub use tm_tx::TmTx;
 
 use crate::codes::ldpc::LdpcEncoder;
@@ -19,16 +20,47 @@ use crate::links::switchboard::Switchboard;
 use crate::spec::{CoreSpec, Entry, Role};
 use crate::timing::{self, Latency, Timing};
 
+const FECF: Key<bool> = tm::FECF
+    .about("End idle frames with a CRC-16; the core adds none to your frames, and checks none");
+
 impl CoreSpec for TransmitterSettings {
     const ENTRY: Entry = Entry {
         name: "tm-tx",
         link: Some(Link::Tm),
         role: Role::Transmitter,
         summary: "CCSDS telemetry transmitter: transfer frames in, channel symbols out",
-        settings: &[&[tm::FECF.about("End idle frames with a CRC-16; the core adds none to your frames, and checks none").setting, tm::MODULATION.setting.inert(), WIDTH.setting, SPLIT_PHASE.setting, BYPASS.setting], tm::idle::SETTINGS],
+        settings: &[
+            &[
+                FECF.setting,
+                tm::MODULATION.setting.inert(),
+                WIDTH.setting,
+                SPLIT_PHASE.setting,
+                BYPASS.setting,
+            ],
+            tm::idle::SETTINGS,
+        ],
         usual: Link::Tm.example(),
-        small: &["--rs 223 --frame-bytes 20 --conv 1/2 --nrz-m", "--frame-bytes 12 --idle-frames --fecf --split-phase --width 1"],
-        others: &["--turbo 1/3 --frame-bytes 223 --idle-frames", "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 50 --idle-frames", "--rs 223 --interleave 5 --conv 1/2 --width 16", "--rs 223 --interleave 5 --conv 7/8 --nrz-m --idle-frames --fecf", "--frame-bytes 20 --width 16", "--frame-bytes 101 --conv 5/6 --width 16", "--rs 239 --conv 2/3 --split-phase --bypass", "--turbo 1/6 --frame-bytes 223", "--turbo 1/3 --frame-bytes 223 --width 2", "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 1115", "--ldpc 4/5 --frame-bytes 128 --width 2", "--frame-bytes 100 --nrz-m --width 1 --split-phase", "--rs 223 --conv 3/4 --nrz-m --split-phase --bypass"],
+        small: &[
+            "--rs 223 --frame-bytes 20 --conv 1/2 --nrz-m",
+            "--frame-bytes 12 --idle-frames --fecf --split-phase --width 1",
+        ],
+        others: &[
+            "--turbo 1/3 --frame-bytes 223 --idle-frames",
+            "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 50 --idle-frames",
+            "--rs 223 --interleave 5 --conv 1/2 --width 16",
+            "--rs 223 --interleave 5 --conv 7/8 --nrz-m --idle-frames --fecf",
+            "--frame-bytes 20 --width 16",
+            "--frame-bytes 101 --conv 5/6 --width 16",
+            "--rs 239 --conv 2/3 --split-phase --bypass",
+            "--turbo 1/6 --frame-bytes 223",
+            "--turbo 1/3 --frame-bytes 223 --width 2",
+            "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 1115",
+            "--ldpc 4/5 --frame-bytes 128 --width 2",
+            "--frame-bytes 100 --nrz-m --width 1 --split-phase",
+            "--rs 223 --conv 3/4 --nrz-m --split-phase --bypass",
+            "--rs 239 --conv 7/8 --idle-frames --fecf --width 16",
+            "--rs 223 --conv 1/2 --width 1",
+        ],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {
