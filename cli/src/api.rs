@@ -20,7 +20,8 @@ pub struct Error(pub(crate) stream::Error);
 pub enum ErrorKind {
     /// A setting is unknown, illegal, or illegal beside another.
     Settings,
-    /// A frame cannot be sent on this link. The encoder can go on with the next.
+    /// A frame cannot be sent on this link, or a `u8` symbol is neither 0 nor 1. Nothing of the
+    /// call was taken, and the next can follow.
     Input,
     /// The fault is spacefec's own.
     Internal,
@@ -91,8 +92,8 @@ impl Settings {
 pub trait Symbol: Copy {
     /// A symbol as it is sent.
     fn of_bit(one: bool) -> Self;
-    /// Its level, at any scale.
-    fn level(self) -> f32;
+    /// Its level, at any scale, if it is a symbol.
+    fn level(self) -> Option<f32>;
 }
 
 macro_rules! symbol {
@@ -101,7 +102,7 @@ macro_rules! symbol {
             fn of_bit(one: bool) -> Self {
                 if one { $one } else { $zero }
             }
-            fn level(self) -> f32 {
+            fn level(self) -> Option<f32> {
                 $level(self)
             }
         }
@@ -109,10 +110,10 @@ macro_rules! symbol {
 }
 
 symbol! {
-    bool: false, true, f32::of_bit;
-    u8: 0, 1, |bit| f32::of_bit(bit != 0);
-    i8: -SOFT_LEVEL, SOFT_LEVEL, f32::from;
-    f32: -1.0, 1.0, f32::from;
+    bool: false, true, |one| Some(f32::of_bit(one));
+    u8: 0, 1, |bit| (bit <= 1).then(|| f32::of_bit(bit == 1));
+    i8: -SOFT_LEVEL, SOFT_LEVEL, |level| Some(f32::from(level));
+    f32: -1.0, 1.0, Some;
 }
 
 /// The sending end of a link, in the golden model.
@@ -209,7 +210,9 @@ impl Decoder {
 
     /// Like [`Self::push`], for any type of symbol.
     pub fn push_from<S: Symbol>(&mut self, symbols: &[S]) -> Result<Vec<Frame>, Error> {
-        self.push(&Vec::from_iter(symbols.iter().map(|symbol| symbol.level())))
+        let cause = "a u8 symbol is 0 or 1; unpack packed bits, and give soft symbols as i8 or f32";
+        let levels: Option<Vec<f32>> = symbols.iter().map(|symbol| symbol.level()).collect();
+        self.push(&levels.ok_or_else(|| Error(stream::Error::Input(cause.into())))?)
     }
 
     /// Ends the stream and gives the frames that were still held.

@@ -37,6 +37,7 @@
 //! soft[100] = -soft[100];
 //!
 //! let mut decoder = Decoder::new(Link::Tm, &settings)?;
+//! assert_eq!(decoder.push_from(&[0u8, 1, 255]).unwrap_err().kind(), ErrorKind::Input);
 //! let frames = std::thread::spawn(move || {
 //!     Ok::<_, spacefec::Error>([decoder.push_from(&soft)?, decoder.finish()?].concat())
 //! });

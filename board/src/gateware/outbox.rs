@@ -38,9 +38,7 @@ const _: () = assert!(Status::BITS == STATUS_BITS);
 pub struct Outbox {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
-    /// The beats.
-    ///
-    /// `tuser`: Their `tuser`.
+    /// The beats, with their `tuser`.
     pub s_axis: Sink<32, 64>,
     /// Whether to send beats. Otherwise they are taken and dropped.
     pub echo: Signal<In, bool>,

@@ -6,8 +6,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::cut::Cut;
-use super::hex_text::{HexText, Token};
+use super::spelling::Spelling;
 use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, as_utf8, kiss, readmemh};
 
 /// Twice the longest frame, so that a marker lies within it.
@@ -32,10 +31,9 @@ pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
     SymbolFormat::of_input(path, false).or_else(|| match start {
         _ if is_readmemh(path, start) => Some(SymbolFormat::Readmemh),
         _ if is_unpacked(start) => Some(SymbolFormat::Unpacked),
-        _ if hex_lines(start).is_some_and(|l| 8 * l.iter().sum::<usize>() >= FEWEST_SYMBOLS) => {
+        _ if Spelling::of(start).is_some_and(|hex| 4 * hex.digits >= FEWEST_SYMBOLS) => {
             Some(SymbolFormat::Hex)
         }
-        _ if is_damaged_readmemh(path, start) => Some(SymbolFormat::Readmemh),
         _ => is_floats(start).then_some(SymbolFormat::SoftF32),
     })
 }
@@ -54,9 +52,11 @@ pub fn frame_format(
     };
     let is_ragged = !length.is_multiple_of(bytes as u64);
     let is_named = |format: FrameFormat| FrameFormat::of_output(path, true) == Some(format);
-    let is_hex = |lines: Vec<usize>| {
-        let has_lines = bytes >= 8 && lines.len() > 1;
-        lines.first() == Some(&bytes) && (is_ragged || has_lines)
+    // Decimal numbers may be the frames' own data, unless a line is as long as a frame.
+    let is_hex = |hex: &Spelling| match hex.lines.len() {
+        _ if hex.usual_line() == bytes && is_ragged => true,
+        0 | 1 => false,
+        _ => (hex.usual_line() == bytes && bytes >= 8) || (hex.is_mixed && hex.digits >= 32),
     };
     // A USLP frame may start as KISS does.
     let ends_as_kiss = start.len() as u64 == length && start.ends_with(&[kiss::FEND]);
@@ -68,10 +68,13 @@ pub fn frame_format(
         Some(FrameFormat::Cadu)
     } else if is_readmemh(path, start) {
         Some(FrameFormat::Readmemh)
-    } else if hex_lines(start).is_some_and(is_hex) {
-        Some(FrameFormat::Hex)
     } else {
-        is_damaged_readmemh(path, start).then_some(FrameFormat::Readmemh)
+        match Spelling::of(start)? {
+            hex if is_named(FrameFormat::Readmemh) && hex.usual_line() != bytes => {
+                Some(FrameFormat::Readmemh)
+            }
+            hex => is_hex(&hex).then_some(FrameFormat::Hex),
+        }
     }
 }
 
@@ -109,34 +112,4 @@ pub(super) fn is_readmemh(path: &Path, start: &[u8]) -> bool {
     FrameFormat::of_output(path, false) == Some(FrameFormat::Readmemh)
         && io::copy(&mut words().take(START_BYTES as u64 / 16), &mut io::sink())
             .is_ok_and(|n| n > 0)
-}
-
-/// Whether a `.mem` file is text. If no format of text reads it, it is damaged, and not binary.
-fn is_damaged_readmemh(path: &Path, start: &[u8]) -> bool {
-    let is_odd = |byte: &&u8| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace();
-    FrameFormat::of_output(path, false) == Some(FrameFormat::Readmemh)
-        && start.contains(&b'\n')
-        && start.iter().filter(is_odd).count() < start.len() / 8
-}
-
-/// The bytes in each line that has any, if the text is hex. A few stray characters leave it hex,
-/// so that its reader refuses them: read as binary, it would give wrong data unnoticed.
-fn hex_lines(start: &[u8]) -> Option<Vec<usize>> {
-    let mut text = HexText::new(Box::new(io::Cursor::new(start.to_vec())));
-    let (mut lines, mut total, mut strays) = (vec![0], 0, 0);
-    loop {
-        match text.token() {
-            Ok(Token::Byte(_)) => (*lines.last_mut()?, total) = (lines.last()? + 1, total + 1),
-            Ok(Token::EndOfLine) => lines.push(0),
-            Ok(Token::EndOfFile) => break,
-            Err(error) if error.is::<Cut>() => break,
-            // The start of a long file may end within a character.
-            Err(_) if start.len() == START_BYTES && total >= START_BYTES / 16 => break,
-            Err(_) if strays > 16 + total / 2 => return None,
-            Err(_) => strays += 1,
-        }
-    }
-    let are_few = strays <= total / 2 && strays <= 4 * lines.len();
-    lines.retain(|&bytes| bytes > 0);
-    are_few.then_some(lines)
 }

@@ -15,6 +15,7 @@ mod readmemh;
 mod report;
 pub mod samples;
 mod sink;
+mod spelling;
 mod symbol_writer;
 mod symbols;
 mod text;

@@ -277,27 +277,59 @@ fn damaged_text_is_refused_and_never_read_as_binary() {
     let folder = Folder::new();
     let lines = Vec::from_iter(random(31 * 16).chunks(16).map(hex::encode));
     let clean = lines.join("\n") + "\n";
+    let spelt = |byte: fn(&u8) -> Vec<u8>, per_line: usize| -> Vec<u8> {
+        let line = |bytes: &[u8]| Vec::from_iter(bytes.iter().flat_map(byte).chain([b'\n']));
+        random(512).chunks(per_line).flat_map(line).collect()
+    };
+    let words = "00\n".repeat(100) + "xx\n" + &"00\n".repeat(411);
     for (name, text, stray) in [
-        ("end.txt", format!("{clean}\x1a"), "line 32"),
-        ("typo.txt", format!("{clean}0g\n"), "line 32"),
-        ("quoted.txt", lines.iter().map(|line| format!("“{line}”\n")).collect(), "line 1"),
+        ("end.txt", format!("{clean}\x1a").into_bytes(), "line 32"),
+        ("typo.txt", format!("{clean}0g\n").into(), "line 32"),
+        ("first.txt", format!("O{}\n", &clean[1..]).into(), "line 1"),
+        ("title.txt", format!("frames of pass 7\n{clean}").into(), "line 1"),
+        ("padded.txt", [clean.as_bytes(), &[0; 4097]].concat(), "line 32"),
+        ("latin.txt", spelt(|b| [format!("{b:02x}").as_bytes(), b"\xa0"].concat(), 16), "line 1"),
+        ("quoted.txt", spelt(|b| format!("“{b:02x}”, ").into(), 16), "line 1"),
+        ("unseen.txt", spelt(|b| format!("{b:02x} \u{200b}").into(), 16), "line 1"),
+        ("joined.mem", format!("\u{feff}{0}\u{feff}{0}", "01\n".repeat(31)).into(), "line 32"),
+        ("cr.mem", words.replace('\n', "\r").into(), "line 1"),
         (
-            "joined.mem",
-            "\u{feff}1\n0\n1\n".to_owned() + &"0\n1\n".repeat(20) + "\u{feff}1\n",
-            "line 44",
+            "utf16.mem",
+            format!("\u{feff}{words}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            "line 101",
         ),
     ] {
         folder.write(name, text);
         folder.run(&format!("encode tm --frame-bytes 16 {name} -o out.bits")).ends(2, &[stray]);
         folder.run(&format!("channel {name} -o out.bits")).ends(2, &[stray]);
     }
-    // Soft symbols whose level is the digit 2 stay symbols.
-    folder.write("ones", [0xFF; 2000]);
-    folder.run("encode tm --frame-bytes 200 --randomizer none ones -o ones.bits").ends(0, &[]);
-    let soft = |byte: u8| (0..8).map(move |bit| if byte << bit >= 0x80 { 50 } else { -50i8 as u8 });
-    folder.write("soft", Vec::from_iter(folder.read("ones.bits").into_iter().flat_map(soft)));
-    let run = folder.run("channel soft -o out.bits");
-    assert!(!run.ends(0, &[]).stderr.contains("hex"));
+    folder.write("bits.txt", "0\n1\n".repeat(200) + "\x1a");
+    folder.run("channel bits.txt -o out.bits").ends(2, &["line 1"]);
+    // Its 1,024 bytes would make whole frames.
+    folder.write("other.txt", clean + "\n");
+    folder.run("encode tm --frame-bytes 32 other.txt -o out.bits").ends(2, &["line 1"]);
+}
+
+#[test]
+fn data_that_has_digits_stays_binary() {
+    let folder = Folder::new();
+    let table = String::from_iter((0..256).map(|n| format!("{n:06},{:02}.5,{n:03}\n", n % 31)));
+    for text in [table, "The quick brown\n".repeat(256), "0123456789abcdef".repeat(256)] {
+        folder.write("data", &text);
+        folder.run("encode tm --frame-bytes 16 --randomizer none data -o out.bits").ends(0, &[]);
+        assert_eq!(folder.read("out.bits")[4..20], text.as_bytes()[..16]);
+    }
+    // The levels of these soft symbols are digits.
+    for (data, spread) in [(vec![0xFF; 500], 1), (random(500), 1), (random(500), 45)] {
+        let bits = data.iter().flat_map(|byte| (0..8).map(move |bit| byte << bit >= 0x80));
+        let level = |(one, noise): (bool, u8)| match 52 - spread / 2 + noise % spread {
+            level if one => level,
+            level => level.wrapping_neg(),
+        };
+        folder.write("soft", Vec::from_iter(bits.chain([false]).zip(random(4001)).map(level)));
+        let run = folder.run("channel soft -o out.bits");
+        assert!(!run.ends(0, &[]).stderr.contains("hex"));
+    }
 }
 
 #[test]

@@ -136,9 +136,10 @@ impl BlockDecoder {
     }
 
     pub fn reed_solomon(code: reed_solomon::ReedSolomonCode) -> Self {
+        let model = reed_solomon::Decoder::new(code);
         Self::new(8 * code.codeblock_bytes(), move |soft| {
             let mut block = signs(soft);
-            let results = reed_solomon::Decoder::new(code).decode(&mut block);
+            let results = model.decode(&mut block);
             (block[..code.frame_bytes()].to_vec(), !results.contains(&None))
         })
     }

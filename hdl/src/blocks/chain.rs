@@ -34,7 +34,8 @@ impl<const I: usize, const O: usize> Chain<I, O> {
     /// Adds a stage at the end, under a name that no other has.
     pub fn push(&mut self, name: &'static str, stage: impl Core + 'static) {
         let ports = stage.ports();
-        assert!(!ports.iter().any(|port| port.name.ends_with("tkeep")), "a chain has no tkeep");
+        let takes = |wire| ports.iter().any(|port| port.name == format!("s_axis_{wire}"));
+        assert!(!takes("tuser") && !takes("tkeep"), "a chain passes neither tuser nor tkeep");
         let place = |wire| ports.iter().position(|port| port.name == wire).expect("it is a stage");
         let (pins, places) = (vec![0; ports.len()], MAIN_WIRES.map(place));
         self.stages.push(Stage { name, core: Box::new(stage), pins, places });

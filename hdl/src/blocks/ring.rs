@@ -110,6 +110,9 @@ pub struct Ring<const D: usize> {
 impl<const D: usize> Ring<D> {
     /// An empty ring.
     pub fn new(plan: RingPlan) -> Self {
+        assert!(plan.words.is_power_of_two(), "a ring's positions wrap at a power of two");
+        assert!(!plan.replays || plan.reading == Reading::Registered, "a replay empties the skid");
+        assert!(plan.fills_up || plan.room_below.is_some(), "nothing would show the ring's room");
         let position = || Reg::sized(clog2(plan.words) + usize::from(plan.fills_up));
         let streams = plan.reading != Reading::Counted;
         parts!(Ring {

@@ -76,7 +76,7 @@ impl Run {
 
 /// The outcome of a campaign.
 pub struct Report {
-    flip_flops: usize,
+    pub flip_flops: usize,
     /// Each upset that the core recovered from: its register, its cost, and the flip-flops that it
     /// stands for.
     recovered: Vec<(String, Cost, f64)>,
@@ -165,8 +165,7 @@ impl fmt::Display for Report {
         let upsets = costs().count() + failures;
         write!(
             f,
-            "{} | {upsets} | {failures} | {:.1} | {:.1} | {:.1} | {} | {:.1} | {}",
-            self.flip_flops,
+            "{upsets} | {failures} | {:.1} | {:.1} | {:.1} | {} | {:.1} | {}",
             self.share(|cost| cost.lost == 0),
             self.share(|cost| cost.lost == 1),
             self.share(|cost| cost.lost > 1),

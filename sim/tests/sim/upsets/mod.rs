@@ -15,7 +15,8 @@ const SAMPLE: Extent = Extent { per_bit: 0, per_register: 1, registers: 250, nam
 fn recovers(core: &str, flags: &str, maker: Maker, whole: Extent) {
     let extent = if whole_sweep() { whole } else { SAMPLE };
     let report = campaign::run(core, flags, maker, extent, str::to_owned);
-    println!("\n| `{core} {flags}` | {} | {report} |\n{}", extent.per_bit, report.worst());
+    let (all, each) = (report.flip_flops, extent.per_bit);
+    println!("\n| `{core} {flags}` | {all} | {each} | {report} |\n{}", report.worst());
     assert!(report.failures.is_empty(), "{core} {flags} does not recover: {:#?}", report.failures);
 }
 

@@ -116,7 +116,7 @@ pub(super) struct PltuFramer {
     owed: DataReg<Word<20>>,
     owing: DataReg<bool>,
     bytes: PltuBytes,
-    /// Expires once the coder has been silent for that long.
+    /// Expires once the coder has been silent for longer than it can be while it holds data.
     quiet: Watchdog,
     out: Skid<8>,
     acquisition_bytes: Constant<Word<20>>,

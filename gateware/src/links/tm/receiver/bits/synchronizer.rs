@@ -178,7 +178,7 @@ impl Logic for BitSynchronizer {
                 if self.locks.val() {
                     self.found.d.next = Found::Lock;
                 } else if !self.displaces.val() {
-                    // The marker is beyond the lock threshold, so the bar is open as it stands.
+                    // The marker is beyond the lock threshold, so any other can displace it.
                     self.found.d.next = Found::Flywheel;
                     self.polarity.d.next = self.polarity.q.val();
                     self.missed.d.next = self.missed.q.val() + 1;
