@@ -6,13 +6,14 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::spelling::Spelling;
+use super::spelling::{Spelling, is_line_end};
 use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, as_utf8, kiss, readmemh};
 
 /// Twice the longest frame, so that a marker lies within it.
 const START_BYTES: usize = 1 << 17;
 /// Fewer symbols prove nothing.
 const FEWEST_SYMBOLS: usize = 128;
+const FEWEST_DIGITS: usize = 16;
 
 /// The start of a plain file, or nothing: a pipe must not be waited for, and can be read only once.
 pub fn start_of(path: &Path) -> Vec<u8> {
@@ -31,10 +32,10 @@ pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
     SymbolFormat::of_input(path, false).or_else(|| match start {
         _ if is_readmemh(path, start) => Some(SymbolFormat::Readmemh),
         _ if is_unpacked(start) => Some(SymbolFormat::Unpacked),
-        _ if Spelling::of(start).is_some_and(|hex| 4 * hex.digits >= FEWEST_SYMBOLS) => {
-            Some(SymbolFormat::Hex)
-        }
-        _ => is_floats(start).then_some(SymbolFormat::SoftF32),
+        _ if is_floats(start) => Some(SymbolFormat::SoftF32),
+        _ => Spelling::of(start)
+            .filter(|text| text.digits.len() >= FEWEST_DIGITS)
+            .map(|text| if text.is_binary() { SymbolFormat::Unpacked } else { SymbolFormat::Hex }),
     })
 }
 
@@ -52,12 +53,6 @@ pub fn frame_format(
     };
     let is_ragged = !length.is_multiple_of(bytes as u64);
     let is_named = |format: FrameFormat| FrameFormat::of_output(path, true) == Some(format);
-    // Decimal numbers may be the frames' own data, unless a line is as long as a frame.
-    let is_hex = |hex: &Spelling| match hex.lines.len() {
-        _ if hex.usual_line() == bytes && is_ragged => true,
-        0 | 1 => false,
-        _ => (hex.usual_line() == bytes && bytes >= 8) || (hex.is_mixed && hex.digits >= 32),
-    };
     // A USLP frame may start as KISS does.
     let ends_as_kiss = start.len() as u64 == length && start.ends_with(&[kiss::FEND]);
     if kiss::starts(start) && (is_named(FrameFormat::Kiss) || (is_ragged && ends_as_kiss)) {
@@ -69,12 +64,15 @@ pub fn frame_format(
     } else if is_readmemh(path, start) {
         Some(FrameFormat::Readmemh)
     } else {
-        match Spelling::of(start)? {
-            hex if is_named(FrameFormat::Readmemh) && hex.usual_line() != bytes => {
-                Some(FrameFormat::Readmemh)
-            }
-            hex => is_hex(&hex).then_some(FrameFormat::Hex),
-        }
+        let Spelling { lines, digits } = Spelling::of(start)?;
+        let is_words = is_named(FrameFormat::Readmemh) && digits.len() < 2 * bytes * lines;
+        // Without a line end, digits that make whole frames may be the frames' own data.
+        let is_text = is_ragged || start.iter().any(is_line_end);
+        (is_text && digits.len() >= FEWEST_DIGITS.min(2 * bytes)).then_some(if is_words {
+            FrameFormat::Readmemh
+        } else {
+            FrameFormat::Hex
+        })
     }
 }
 

@@ -13,7 +13,7 @@ use super::as_utf8;
 use super::cut::Cut;
 
 /// What stands between groups, beside white space.
-const PUNCTUATION: &[u8] = b",;:-_|[](){}\"'";
+pub const PUNCTUATION: &[u8] = b",;:-_|[](){}\"'";
 
 /// One thing read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -288,10 +288,14 @@ fn damaged_text_is_refused_and_never_read_as_binary() {
         ("first.txt", format!("O{}\n", &clean[1..]).into(), "line 1"),
         ("title.txt", format!("frames of pass 7\n{clean}").into(), "line 1"),
         ("padded.txt", [clean.as_bytes(), &[0; 4097]].concat(), "line 32"),
+        ("filled.txt", [clean.as_bytes(), &[0x1A; 4097]].concat(), "line 32"),
+        ("tail.txt", [clean.as_bytes(), &random(33)].concat(), "line 32"),
+        ("wide.txt", clean.bytes().chain([b'\n']).flat_map(|b| [b, 0]).collect(), "line 1"),
+        ("dump.mem", ("00\n".repeat(64) + &"xx\n".repeat(448)).into(), "line 65"),
         ("latin.txt", spelt(|b| [format!("{b:02x}").as_bytes(), b"\xa0"].concat(), 16), "line 1"),
         ("quoted.txt", spelt(|b| format!("“{b:02x}”, ").into(), 16), "line 1"),
         ("unseen.txt", spelt(|b| format!("{b:02x} \u{200b}").into(), 16), "line 1"),
-        ("joined.mem", format!("\u{feff}{0}\u{feff}{0}", "01\n".repeat(31)).into(), "line 32"),
+        ("joined.mem", format!("\u{feff}{0}\u{feff}{0}", "1a\n".repeat(31)).into(), "line 32"),
         ("cr.mem", words.replace('\n', "\r").into(), "line 1"),
         (
             "utf16.mem",
@@ -303,11 +307,15 @@ fn damaged_text_is_refused_and_never_read_as_binary() {
         folder.run(&format!("encode tm --frame-bytes 16 {name} -o out.bits")).ends(2, &[stray]);
         folder.run(&format!("channel {name} -o out.bits")).ends(2, &[stray]);
     }
-    folder.write("bits.txt", "0\n1\n".repeat(200) + "\x1a");
-    folder.run("channel bits.txt -o out.bits").ends(2, &["line 1"]);
-    // Its 1,024 bytes would make whole frames.
-    folder.write("other.txt", clean + "\n");
-    folder.run("encode tm --frame-bytes 32 other.txt -o out.bits").ends(2, &["line 1"]);
+    for end in ["\x1a", "21\n"] {
+        folder.write("bits.txt", "0110\n".repeat(100) + end);
+        folder.run("channel bits.txt -o out.bits").ends(2, &["byte 500", "0 or 1"]);
+    }
+    // Each has bytes that would make whole frames.
+    for text in [clean + "\n", ("55".repeat(16) + "\n").repeat(32)] {
+        folder.write("other.txt", text);
+        folder.run("encode tm --frame-bytes 32 other.txt -o out.bits").ends(2, &["line 1"]);
+    }
 }
 
 #[test]
@@ -326,7 +334,10 @@ fn data_that_has_digits_stays_binary() {
             level if one => level,
             level => level.wrapping_neg(),
         };
-        folder.write("soft", Vec::from_iter(bits.chain([false]).zip(random(4001)).map(level)));
+        folder.write(
+            "soft",
+            Vec::from_iter([false].into_iter().chain(bits).zip(random(4001)).map(level)),
+        );
         let run = folder.run("channel soft -o out.bits");
         assert!(!run.ends(0, &[]).stderr.contains("hex"));
     }
