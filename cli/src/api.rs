@@ -126,7 +126,7 @@ impl Encoder {
     /// An encoder at the start of a stream.
     pub fn new(link: Link, settings: &Settings) -> Result<Self, Error> {
         let end = settings.of(link).and_then(|all| Sending::new(link, all)).map_err(illegal)?;
-        Ok(Self { transmitter: end.model(), end })
+        Ok(Self { transmitter: end.model(&Fast), end })
     }
 
     /// Takes one frame and gives the channel symbols that are ready.

@@ -1,4 +1,4 @@
-//! What receivers are built from. This is the one place at which other code can stand in for the
+//! What a link's ends are built from. This is the one place at which other code can stand in for the
 //! model's own, as `spacefec-fast` does.
 
 use std::fmt::Debug;
@@ -7,12 +7,15 @@ use crate::codes::convolutional::ConvolutionalCode;
 use crate::codes::convolutional::viterbi::{self, Precision};
 use crate::codes::reed_solomon::{self, Correct, ReedSolomonCode};
 use crate::codes::{ldpc, turbo};
-use crate::links::Stage;
-use crate::links::tm::block_receiver::synchronizer::{self as soft, Codeword};
+use crate::links::tm::block_receiver::Decoded;
+use crate::links::tm::block_receiver::synchronizer::{self as soft, Codeword, Joint};
+use crate::links::tm::receiver::FirstPass;
 use crate::links::tm::receiver::bits::Bits;
 use crate::links::tm::receiver::detector::Detector;
 use crate::links::tm::receiver::synchronizer::{self as hard, Codeblock};
+use crate::links::{Crew, Stage, Worker};
 use crate::soft::Scaling;
+use crate::stream::Frame;
 
 /// A maker of decoders and stages. Whatever it makes must give what the plain part gives, bit for
 /// bit and after the same input.
@@ -25,6 +28,11 @@ pub trait Parts: Debug + Sync {
     /// A Reed-Solomon decoder.
     fn reed_solomon(&self, code: ReedSolomonCode) -> Box<dyn Correct> {
         Box::new(reed_solomon::Decoder::new(code))
+    }
+
+    /// An LDPC encoder.
+    fn ldpc_encoder(&self, code: ldpc::LdpcCode) -> ldpc::Encoder {
+        ldpc::Encoder::new(code)
     }
 
     /// An LDPC decoder at full precision.
@@ -50,6 +58,24 @@ pub trait Parts: Debug + Sync {
     /// The stage that runs a frame synchronizer on soft symbols.
     fn soft_synchronizer(&self, plain: soft::Synchronizer) -> Box<dyn Stage<[i8], Vec<Codeword>>> {
         Box::new(plain)
+    }
+
+    /// The crew that decodes turbo or LDPC codewords of so many `bits` when nobody waits for them.
+    fn decoders(
+        &self,
+        hire: &dyn Fn() -> Worker<Codeword, (Decoded, Joint)>,
+        _bits: usize,
+    ) -> Box<dyn Crew<Codeword, (Decoded, Joint)>> {
+        Box::new(hire())
+    }
+
+    /// The same for the recovery of Reed-Solomon codeblocks.
+    fn checkers(
+        &self,
+        hire: &dyn Fn() -> Worker<FirstPass, Option<Frame>>,
+        _bits: usize,
+    ) -> Box<dyn Crew<FirstPass, Option<Frame>>> {
+        Box::new(hire())
     }
 }
 

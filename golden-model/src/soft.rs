@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::sync::LazyLock;
 
 use crate::stream::SOFT_LEVEL;
-use crate::symbols::pack;
+use crate::symbols::pack_tests;
 
 /// The symbols that share one gain.
 pub const BLOCK: usize = 256;
@@ -206,12 +206,8 @@ pub fn from_bits(bytes: &[u8], out: &mut Vec<i8>) -> bool {
 
 /// Packs a one for each positive symbol. The last byte is padded with zeros.
 pub fn signs(symbols: &[i8]) -> Vec<u8> {
-    let signs = |byte: &[i8; 8]| pack(byte.map(|symbol| symbol > 0));
-    let (whole, rest) = symbols.as_chunks();
-    let mut bytes: Vec<u8> = whole.iter().map(signs).collect();
-    if !rest.is_empty() {
-        bytes.push(signs(&from_fn(|index| rest.get(index).copied().unwrap_or(0))));
-    }
+    let mut bytes = Vec::new();
+    pack_tests(symbols, |symbol| symbol > 0, &mut bytes);
     bytes
 }
 

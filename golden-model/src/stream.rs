@@ -84,6 +84,10 @@ pub trait Receiver: Send {
     /// Ends the stream and appends the frames that were still held.
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error>;
 
+    /// Says, once in a stream, that nobody waits for the next frame, as with a recording. The same
+    /// frames may then come some calls later, so that several cores can work on them.
+    fn work_ahead(&mut self) {}
+
     /// The clock cycles so far, if hardware is simulated.
     fn cycles(&self) -> Option<u64> {
         None

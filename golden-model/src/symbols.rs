@@ -116,6 +116,17 @@ pub fn pack(bits: [bool; 8]) -> u8 {
     (u64::from_le_bytes(bits.map(u8::from)).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
 }
 
+/// Appends a one for each value that passes a test, packed. The last byte is padded with zeros.
+#[inline(always)]
+pub fn pack_tests<T: Copy>(values: &[T], passes: impl Fn(T) -> bool, out: &mut Vec<u8>) {
+    // Testing many before packing any lets the compiler test them side by side.
+    for part in values.chunks(512) {
+        let mut bits = [false; 512];
+        bits.iter_mut().zip(part).for_each(|(bit, &value)| *bit = passes(value));
+        out.extend(bits.as_chunks().0[..part.len().div_ceil(8)].iter().map(|&byte| pack(byte)));
+    }
+}
+
 impl From<&[u8]> for Symbols {
     fn from(bytes: &[u8]) -> Self {
         Self { bytes: bytes.to_vec(), len: 8 * bytes.len(), ends: Vec::new() }

@@ -2,8 +2,9 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_fast::Fast;
+use spacefec_model::channel::Noise;
 use spacefec_model::channel::tally::Tally;
-use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::links::{Link, Sending};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::setting::Setting;
@@ -94,7 +95,7 @@ impl Experiment {
         key[..8].copy_from_slice(&seed.to_le_bytes());
         key[8..16].copy_from_slice(&batch.to_le_bytes());
         let mut rng = StdRng::from_seed(key);
-        let mut channel = Channel::new(noise, rng.r#gen());
+        let noise_seed = rng.r#gen();
 
         let scored = self.lead_in..self.lead_in + frames as usize;
         let mut sent = vec![vec![0; self.frame_bytes]; scored.end + self.lead_out];
@@ -102,10 +103,13 @@ impl Experiment {
             rng.fill(&mut frame[..]);
             (self.shape)(frame);
         }
-        let mut transmitter = Sending::new(path.link, path.options)?.model();
+        let mut transmitter = Sending::new(path.link, path.options)?.model(&Fast);
         let mut receiver = links::receiver(path.link, path.options, path.engine)?;
         let symbols = stream::transmit(&mut *transmitter, &sent)?;
-        let received = stream::receive(&mut *receiver, &channel.soft(&symbols))?;
+        let received = stream::receive(
+            &mut *receiver,
+            &spacefec_fast::noise::soft(noise, noise_seed, &symbols),
+        )?;
         Ok(Tally::of(&sent, scored, &received))
     }
 }

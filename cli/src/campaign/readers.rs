@@ -7,6 +7,7 @@ use std::time::Duration;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
+use spacefec_fast::Fast;
 use spacefec_model::links::ch7::{self, Ch7Transmitter, Content, Lane, PacketTransmitter};
 use spacefec_model::links::{Link, Sending};
 use spacefec_model::options::{Choice, Options};
@@ -104,7 +105,7 @@ fn frames(link: &'static str, flags: &str, format: FrameFormat) -> Target {
     let cadu = Cadu::new(&options).ok().filter(|_| format == FrameFormat::Cadu);
     let trial = move |rng: &mut StdRng| {
         let sending = Sending::new(Link::find(link)?, &options)?;
-        let mut transmitter = sending.model();
+        let mut transmitter = sending.model(&Fast);
         let mut input = input(corpus.draw(rng), rng);
         if let Some(cadu) = &cadu {
             input = cadu.clone().frames(input);
@@ -220,7 +221,7 @@ fn settings(link: &'static str) -> Target {
             text.extend(format!("{} = {value}\n", setting.name).bytes());
         }
         let options = link_file::read_from(Cursor::new(text), link, &known)?;
-        Sending::new(Link::find(link)?, &options)?.model();
+        Sending::new(Link::find(link)?, &options)?.model(&Fast);
         let mut receiver = links::receiver(Link::find(link)?, &options, Engine::Model)?;
         let noise: Vec<i8> = (0..200).map(|_| rng.gen_range(-127..=127)).collect();
         spacefec_model::stream::receive(receiver.as_mut(), &noise)?;

@@ -2,6 +2,7 @@
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
+use spacefec_fast::Fast;
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::golay;
@@ -110,7 +111,7 @@ fn stream(link: &str, options: &Options, rng: &mut StdRng) -> Symbols {
         let link = ch7::Settings::new(options).unwrap();
         return traffic::stream_of(&link, &traffic::mixed(rng, &link, 6)).unwrap();
     }
-    let mut model = Sending::new(Link::find(link).unwrap(), options).unwrap().model();
+    let mut model = Sending::new(Link::find(link).unwrap(), options).unwrap().model(&Fast);
     let count = rng.gen_range(2..=3);
     transmit(model.as_mut(), &frames_of(link, options, count, rng)).unwrap()
 }

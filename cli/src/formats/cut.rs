@@ -26,7 +26,7 @@ impl std::error::Error for Cut {}
 pub struct Cuts {
     /// The input's name, and its bar, which makes way for the warning.
     pub(super) voice: Option<(String, ProgressBar)>,
-    pub(super) is_live: bool,
+    pub is_live: bool,
 }
 
 impl Cuts {

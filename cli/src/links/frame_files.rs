@@ -153,6 +153,8 @@ struct FrameDecoding {
     earlier: (u64, u64),
     writers: Vec<FrameWriter>,
     guard: Guard,
+    /// Whether the input is a recording, and the receiver has yet to be told so.
+    may_work_ahead: bool,
 }
 
 fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box<dyn Decoding>> {
@@ -167,6 +169,7 @@ fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box
         guard: Guard::new(request, &options, format)?,
         recipe: (request.link, options, request.engine),
         receiver,
+        may_work_ahead: !input.cuts.is_live,
         pause: input.pause.clone(),
         reader: SymbolReader::new(input, format),
         soft: Vec::new(),
@@ -205,6 +208,9 @@ fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
 
 impl Decoding for FrameDecoding {
     fn step(&mut self, out: &mut Vec<Frame>) -> Result<bool> {
+        if !self.guard.is_watching() && std::mem::take(&mut self.may_work_ahead) {
+            self.receiver.work_ahead();
+        }
         let (more, first) = (self.reader.read(&mut self.soft)?, out.len());
         self.symbols += self.soft.len() as u64;
         self.receiver.push(&self.soft, out)?;

@@ -28,6 +28,11 @@ impl Guard {
         })
     }
 
+    /// Whether it still needs each frame together with the symbols that gave it.
+    pub fn is_watching(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| !watch.is_over())
+    }
+
     /// As [`Watch::review`]. Gives whether decoding may go on.
     pub fn review(&mut self, symbols: &[i8], frames: &mut Vec<Frame>, ends: bool) -> bool {
         if let Some(mismatch) = self.watch.as_mut().and_then(|w| w.review(symbols, frames, ends)) {

@@ -89,7 +89,7 @@ pub fn format_flag<T: Choice + Send + Sync>(
 /// A sending end on an engine.
 pub fn transmitter(end: &Sending, engine: Engine) -> Result<Box<dyn Transmitter>, Error> {
     if engine == Engine::Model {
-        Ok(end.model())
+        Ok(end.model(&Fast))
     } else {
         spacefec_sim::links::transmitter(end, engine)
     }

@@ -3,7 +3,6 @@
 use spacefec_model::links::Stage;
 use spacefec_model::links::tm::block_receiver::rules::PROBATION;
 use spacefec_model::links::tm::block_receiver::synchronizer::{Codeword, Synchronizer};
-use spacefec_model::soft::count;
 
 use super::correlator::{before_score_over, last_upright, push_all};
 
@@ -56,8 +55,8 @@ fn pass(plain: &mut Synchronizer, symbols: &[i8]) {
     block.codeword.resize(held + symbols.len(), 0);
     let new = &mut block.codeword[held..];
     last_upright(&plain.correlator, block.start.mapping, block.length % 2, new);
-    let signs = [count(new, |symbol| symbol < 0), count(new, |symbol| symbol > 0)];
-    block.signs = [0, 1].map(|sign| block.signs[sign] || signs[sign] > 0);
+    block.signs[0] = block.signs[0] || new.iter().any(|&symbol| symbol < 0);
+    block.signs[1] = block.signs[1] || new.iter().any(|&symbol| symbol > 0);
     for (symbol, &flipped) in new.iter_mut().zip(&plain.flips[block.length..]) {
         *symbol = if flipped { symbol.wrapping_neg() } else { *symbol };
     }

@@ -1,4 +1,4 @@
-//! The decoders' inner loops in AVX2, chosen at run time.
+//! The codes' inner loops in AVX2, chosen at run time.
 //!
 //! Each has a plain counterpart in the model, which is the reference and runs on every other
 //! processor. The two give the same results bit for bit, and `tests/fast` compares them.
@@ -18,9 +18,11 @@ pub(crate) mod viterbi;
 
 use std::sync::LazyLock;
 
+use spacefec_model::codes::block_gain::{BlockGain, Measure};
+use spacefec_model::codes::turbo::trellis::Component;
 use spacefec_model::soft::{BLOCK, Bytes};
 
-/// Proof that the processor has AVX2 and POPCNT.
+/// Proof that the processor has AVX2, POPCNT and PCLMULQDQ.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
 
@@ -30,7 +32,10 @@ impl Avx2 {
     pub fn detect() -> Option<Self> {
         static PRESENT: LazyLock<bool> = LazyLock::new(|| {
             #[cfg(target_arch = "x86_64")]
-            if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+            if is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("popcnt")
+                && is_x86_feature_detected!("pclmulqdq")
+            {
                 return std::env::var_os("SPACEFEC_NO_AVX2").is_none_or(|value| value.is_empty());
             }
             false
@@ -63,12 +68,19 @@ kernels! {
     fn spread_nibbles(bytes: &[u8], bits: &mut [bool]) = viterbi::avx2::spread_nibbles;
     fn correct(decoder: &reed_solomon::Decoder, symbols: &mut [u8]) -> Option<usize>
         = reed_solomon::avx2::correct;
-    fn iterate(decoder: &mut ldpc::Decoder) -> bool = ldpc::avx2::iterate;
+    fn min_sum(decoder: &mut ldpc::min_sum::Decoder, is_first: bool) -> bool = ldpc::min_sum::avx2::iterate;
+    fn sum_product(decoder: &mut ldpc::sum_product::Decoder) -> bool
+        = ldpc::sum_product::avx2::iterate;
+    fn sum_of_products(a: &[u64], b: &[u64], sum: &mut [u64]) = ldpc::encoder::avx2::sum_of_products;
+    fn turbo_pass(windows: &mut turbo::Windows, component: Component) -> u16 = turbo::avx2::pass;
     fn add_lookups(tables: &[matching::Table], nibbles: &[u8], sums: &mut [matching::Sums])
         = matching::avx2::add_lookups;
     fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, u32) = soft::avx2::measure_bytes;
     fn scale_bytes(block: &[u8; BLOCK], format: Bytes, gain: f64, out: &mut Vec<i8>)
         = soft::avx2::scale_bytes;
+    fn measure(symbols: &[i8]) -> Measure = soft::avx2::measure;
+    fn apply_gain(gain: BlockGain, symbols: &[i8], out: &mut [i8]) = soft::avx2::apply_gain;
+    fn pack_signs(values: &[i8], out: &mut Vec<u8>) = soft::avx2::pack_signs;
     fn unpack(bytes: &[[u8; 16]], out: &mut Vec<i8>) = soft::avx2::unpack;
     fn pack(bits: &[bool], out: &mut [[u8; 4]]) = soft::avx2::pack;
     fn scale_floats(symbols: &[f32], gain: f64, out: &mut [i8]) = soft::avx2::scale_floats;

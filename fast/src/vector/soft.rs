@@ -5,8 +5,12 @@ pub(super) mod avx2 {
     use std::arch::x86_64::*;
 
     use bytemuck::{cast, cast_slice};
+    use spacefec_model::codes::block_gain::{BlockGain, FRACTION, Measure};
     use spacefec_model::soft::{BLOCK, Bytes};
     use spacefec_model::stream::SOFT_LEVEL;
+
+    /// The shuffle that puts the first of each eight bytes last.
+    const REVERSED: [[u8; 16]; 2] = [[7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8]; 2];
 
     /// The sum of a block's magnitudes, in units, and the number of them that are not zero.
     #[inline]
@@ -22,6 +26,48 @@ pub(super) mod avx2 {
         let both = _mm256_or_si256(sums, _mm256_slli_epi64::<32>(_mm256_sad_epu8(counts, zero)));
         let total = cast::<_, [u64; 4]>(both).into_iter().fold(0, u64::wrapping_add);
         (total as u32, (total >> 32) as u32)
+    }
+
+    /// The same for any number of signed symbols.
+    #[target_feature(enable = "avx2")]
+    pub fn measure(symbols: &[i8]) -> Measure {
+        let (blocks, rest) = cast_slice(symbols).as_chunks();
+        let mut last = [0; BLOCK];
+        last[..rest.len()].copy_from_slice(rest);
+        let (mut total, mut received) = measure_bytes(&last, Bytes::Signed);
+        for block in blocks {
+            let (sum, count) = measure_bytes(block, Bytes::Signed);
+            (total, received) = (total + sum, received + count);
+        }
+        (total, received)
+    }
+
+    /// Applies a gain whose limit fits a byte.
+    #[target_feature(enable = "avx2")]
+    pub fn apply_gain(gain: BlockGain, symbols: &[i8], out: &mut [i8]) {
+        let ((whole, rest), zero) = (symbols.as_chunks::<32>(), _mm256_setzero_si256());
+        // A symbol in the top byte of a word, times this and rounded, has lost the gain's fraction.
+        let factor = _mm256_set1_epi16(gain.gain << (7 - FRACTION));
+        let (least, most) =
+            (_mm256_set1_epi8(-gain.limit as i8), _mm256_set1_epi8(gain.limit as i8));
+        for (&symbols, out) in whole.iter().zip(out.as_chunks_mut::<32>().0) {
+            let low = _mm256_mulhrs_epi16(_mm256_unpacklo_epi8(zero, cast(symbols)), factor);
+            let high = _mm256_mulhrs_epi16(_mm256_unpackhi_epi8(zero, cast(symbols)), factor);
+            *out =
+                cast(_mm256_min_epi8(_mm256_max_epi8(_mm256_packs_epi16(low, high), least), most));
+        }
+        let last = out[32 * whole.len()..].iter_mut().zip(rest);
+        last.for_each(|(out, &symbol)| *out = gain.apply(symbol) as i8);
+    }
+
+    /// Appends a one for each negative value, of which there are a multiple of 32.
+    #[target_feature(enable = "avx2")]
+    pub fn pack_signs(values: &[i8], out: &mut Vec<u8>) {
+        out.reserve(values.len() / 8);
+        for &values in values.as_chunks::<32>().0 {
+            let signs = _mm256_movemask_epi8(_mm256_shuffle_epi8(cast(values), cast(REVERSED)));
+            out.extend_from_slice(&signs.to_le_bytes());
+        }
     }
 
     /// Appends a block scaled by a gain for each unit. The scaler's gains for bytes, from 1/8 to 32, are
@@ -101,7 +147,6 @@ pub(super) mod avx2 {
     /// Packs bits, the first of each byte highest.
     #[target_feature(enable = "avx2")]
     pub fn pack(bits: &[bool], out: &mut [[u8; 4]]) {
-        const REVERSED: [[u8; 16]; 2] = [[7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8]; 2];
         for (&bits, out) in cast_slice::<bool, u8>(bits).as_chunks::<32>().0.iter().zip(out) {
             let tops = _mm256_slli_epi16::<7>(_mm256_shuffle_epi8(cast(bits), cast(REVERSED)));
             *out = _mm256_movemask_epi8(tops).to_le_bytes();

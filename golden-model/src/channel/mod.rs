@@ -33,6 +33,27 @@ impl Noise {
         }
     }
 
+    /// For Gaussian noise and a one that was sent: the chance that [`Channel::soft`] gives less than
+    /// each level from -126 to 127.
+    pub fn chances_below(self) -> Option<[f64; 254]> {
+        let Self::Gaussian(sigma) = self else { return None };
+        let gain = f64::from(SOFT_LEVEL) / self.mean_magnitude();
+        Some(std::array::from_fn(|index| match ((index as f64 - 126.5) / gain - 1.0) / sigma {
+            x if x < 0.0 => normal_tail(-x),
+            x => 1.0 - normal_tail(x),
+        }))
+    }
+
+    fn mean_magnitude(self) -> f64 {
+        match self {
+            Self::Gaussian(sigma) => {
+                let ratio = sigma.recip();
+                2.0 * sigma * normal_density(ratio) + 1.0 - 2.0 * normal_tail(ratio)
+            }
+            Self::BinarySymmetric(_) => 1.0,
+        }
+    }
+
     /// The Eb/N0 in dB; for a binary symmetric channel, that at which hard decisions err as often.
     pub fn ebn0_db(self, rate: f64) -> f64 {
         let amplitude = match self {
@@ -89,21 +110,11 @@ impl Channel {
     /// What arrives, as the soft symbols that receivers take: signal and noise together have a
     /// mean magnitude of [`SOFT_LEVEL`], as behind an ideal gain control.
     pub fn soft(&mut self, symbols: &Symbols) -> Vec<i8> {
-        let gain = f32::from(SOFT_LEVEL) / self.mean_magnitude() as f32;
+        let gain = f32::from(SOFT_LEVEL) / self.noise.mean_magnitude() as f32;
         // Adding just under a half and truncating rounds as `round` does, without a call.
         let half = 0.5 - f32::EPSILON / 4.0;
         let quantize = |value: f32| (value + half.copysign(value)).clamp(-127.0, 127.0) as i8;
         symbols.iter().map(|one| quantize(gain * self.pass(one))).collect()
-    }
-
-    fn mean_magnitude(&self) -> f64 {
-        match self.noise {
-            Noise::Gaussian(sigma) => {
-                let ratio = sigma.recip();
-                2.0 * sigma * normal_density(ratio) + 1.0 - 2.0 * normal_tail(ratio)
-            }
-            Noise::BinarySymmetric(_) => 1.0,
-        }
     }
 
     /// One draw for each error, not for each symbol: the runs between errors are geometric.

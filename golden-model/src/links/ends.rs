@@ -40,12 +40,12 @@ impl Sending {
         Self { link, side, frames: None, strict: false }
     }
 
-    /// The whole end in the model.
-    pub fn model(&self) -> Box<dyn Transmitter> {
+    /// The whole end in the model, built from these parts.
+    pub fn model(&self, parts: &dyn Parts) -> Box<dyn Transmitter> {
         self.around(match &self.link {
-            LinkSettings::Tm(link) => self.side.behind(tm::TmTransmitter::new(link)),
+            LinkSettings::Tm(link) => self.side.behind(tm::TmTransmitter::with(link, parts)),
             LinkSettings::Tc(link) => self.side.behind(TcTransmitter::new(link)),
-            LinkSettings::Prox1(link) => self.side.behind(Prox1Transmitter::new(link)),
+            LinkSettings::Prox1(link) => self.side.behind(Prox1Transmitter::with(link, parts)),
             LinkSettings::Ch7(link) => ch7::sender(link, Box::new(ch7::Ch7Transmitter::new(link))),
         })
     }

@@ -13,4 +13,4 @@ pub mod tm;
 pub use channel_side::{ChannelSide, SOFT_WIDTH, SPLIT_PHASE, WIDTH};
 pub use ends::{Receiving, Sending};
 pub use link::{Link, LinkSettings, STRICT, check_strict};
-pub use stage::Stage;
+pub use stage::{Crew, Stage, Worker};

@@ -85,6 +85,11 @@ impl Watch {
         Ok(Self { checks, patience, held: Vec::new(), symbols: 0, seen: 0 })
     }
 
+    /// Whether every further frame will pass unseen.
+    pub fn is_over(&self) -> bool {
+        self.checks.is_empty()
+    }
+
     /// Takes the `symbols` that the receiver took and the `frames` that it gave for them, and
     /// leaves in `frames` those that may go on. Nothing is held past a call that `ends` the input
     /// or a burst of it.
@@ -96,7 +101,7 @@ impl Watch {
         frames: &mut Vec<Frame>,
         ends: bool,
     ) -> Option<Mismatch> {
-        if self.checks.is_empty() {
+        if self.is_over() {
             return None;
         }
         self.symbols += symbols.len() as u64;

@@ -84,7 +84,7 @@ fn spec(assembly: &Assembly) -> &Spec {
 /// The model of a core that sends, and the lengths of its frames.
 fn transmitter(assembly: &Assembly) -> (Box<dyn Transmitter>, Framing) {
     match Model::of(spec(assembly)) {
-        Model::Transmitter(end) => (end.model(), end.framing()),
+        Model::Transmitter(end) => (end.model(&Fast), end.framing()),
         Model::Encoder(code) => {
             let framing = code.framing();
             (Box::new(code), framing)

@@ -2,6 +2,7 @@
 
 mod code;
 mod encoder;
+pub mod soft_output;
 pub mod viterbi;
 
 pub use code::{ConvolutionalCode, G1, G2, MEMORY, Order, Output, Rate};

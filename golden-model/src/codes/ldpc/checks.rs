@@ -55,6 +55,18 @@ impl ParityChecks {
         self.layers.iter().map(Vec::len).max().unwrap_or(0)
     }
 
+    /// Each layer in groups of so many rows: its circulants, shifted to a group's first row.
+    pub fn groups(&self, rows: usize) -> impl Iterator<Item = Vec<Circulant>> {
+        self.layers.iter().flat_map(move |layer| {
+            (0..self.size).step_by(rows).map(move |first| {
+                layer
+                    .iter()
+                    .map(|c| Circulant { shift: (c.shift + first) % self.size, ..*c })
+                    .collect()
+            })
+        })
+    }
+
     /// The column of H in which `circulant` has the one of its row `row`.
     pub fn position(&self, circulant: Circulant, row: usize) -> usize {
         circulant.column * self.size + (row + circulant.shift) % self.size

@@ -1,10 +1,11 @@
 //! What the two decoders have in common: the iteration limit, dead input and the message's bytes.
 
 use super::fixed_point::FixedPoint;
+use super::min_sum::{self, Attempt};
 use super::sum_product::{Layers, Propagation, SumProduct};
 use super::{DecoderSettings, ParityChecks};
 use crate::soft::count;
-use crate::symbols::pack;
+use crate::symbols::pack_tests;
 
 /// How the decoding of a block ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,11 +13,12 @@ use crate::symbols::pack;
 pub struct Outcome {
     /// The parity checks hold, and the input was not dead.
     pub ok: bool,
-    /// The iterations that were run.
+    /// The iterations of the attempt that gave the message.
     pub iterations: u8,
 }
 
-/// A layered sum-product decoder that stops when the parity checks hold.
+/// A layered decoder that stops when the parity checks hold. At full precision it tries min-sum,
+/// and then sum-product if that fails.
 ///
 /// Dead input fails even where it satisfies the checks: a block with fewer than k symbols that
 /// are not erasures, or one in which all of those have the same sign (but see
@@ -24,6 +26,7 @@ pub struct Outcome {
 #[derive(Debug)]
 pub struct Decoder {
     settings: DecoderSettings,
+    quick: Option<Box<dyn Attempt>>,
     arithmetic: Arithmetic,
 }
 
@@ -36,18 +39,25 @@ enum Arithmetic {
 impl Decoder {
     /// A decoder at full precision, for symbols of any level.
     pub fn new(settings: DecoderSettings) -> Self {
-        Self::with(settings, Box::new(Layers::new(ParityChecks::new(settings.code()))))
+        let exact = Box::new(Layers::new(ParityChecks::new(settings.code())));
+        Self::with(settings, Box::new(min_sum::Layers::new(settings.code())), exact)
     }
 
-    /// The same, with another way to run the iterations.
-    pub fn with(settings: DecoderSettings, propagation: Box<dyn Propagation>) -> Self {
-        let decoder = SumProduct::new(settings, propagation);
-        Self { settings, arithmetic: Arithmetic::Full(Box::new(decoder)) }
+    /// The same, with other ways to run the iterations.
+    pub fn with(
+        settings: DecoderSettings,
+        min_sum: Box<dyn Attempt>,
+        sum_product: Box<dyn Propagation>,
+    ) -> Self {
+        let decoder = Box::new(SumProduct::new(settings, sum_product));
+        let quick = settings.tries_min_sum().then_some(min_sum);
+        Self { settings, quick, arithmetic: Arithmetic::Full(decoder) }
     }
 
     /// The decoder that `ldpc-decoder` equals bit for bit, for a mean magnitude of about 32.
     pub fn fixed_point(settings: DecoderSettings) -> Self {
-        Self { settings, arithmetic: Arithmetic::Fixed(Box::new(FixedPoint::new(&settings))) }
+        let decoder = Box::new(FixedPoint::new(&settings));
+        Self { settings, quick: None, arithmetic: Arithmetic::Fixed(decoder) }
     }
 
     /// Decodes the n symbols of a codeword as sent (positive for 1, 0 for an erasure) and appends
@@ -59,6 +69,10 @@ impl Decoder {
         let code = self.settings.code();
         assert_eq!(soft.len(), code.codeword_symbols(), "the symbols of a {code} codeword");
         let soft = &soft[..soft.len() - code.padding_bits()];
+        let limit = self.settings.full_precision_iterations().min(min_sum::MOST_ITERATIONS);
+        if let Some(iterations) = self.quick.as_mut().and_then(|q| q.decode(soft, limit, message)) {
+            return Outcome { ok: !self.is_dead(soft), iterations };
+        }
         let columns = code.fill_bits()..code.fill_bits() + code.message_bits();
         let settled_at = match &mut self.arithmetic {
             Arithmetic::Full(decoder) => {
@@ -81,13 +95,14 @@ impl Decoder {
     }
 
     fn is_dead(&self, soft: &[i8]) -> bool {
-        let (ones, zeros) = (count(soft, |symbol| symbol > 0), count(soft, |symbol| symbol < 0));
-        let constant = (ones == 0 || zeros == 0) && !self.settings.is_derandomized();
-        constant || ones + zeros < self.settings.code().message_bits()
+        let is_mixed =
+            soft.iter().any(|&symbol| symbol > 0) && soft.iter().any(|&symbol| symbol < 0);
+        let constant = !is_mixed && !self.settings.is_derandomized();
+        constant || count(soft, |symbol| symbol != 0) < self.settings.code().message_bits()
     }
 }
 
 /// Appends a one for each belief under `even`, and a zero for each other.
 fn decide<T: Copy + PartialOrd>(beliefs: &[T], even: T, out: &mut Vec<u8>) {
-    out.extend(beliefs.as_chunks().0.iter().map(|byte| pack(byte.map(|belief| belief < even))));
+    pack_tests(beliefs, |belief| belief < even, out);
 }

@@ -90,6 +90,12 @@ impl DecoderSettings {
         self.iterations.unwrap_or(100)
     }
 
+    /// Whether min-sum gets the first attempt at full precision. On the short telecommand codes a
+    /// second decoder would add to the blocks that settle on a wrong codeword.
+    pub(super) fn tries_min_sum(&self) -> bool {
+        self.soft_bits == 8 && !matches!(self.code, LdpcCode::Tc128 | LdpcCode::Tc512)
+    }
+
     /// The parity checks that the core updates at once. It divides the circulant size.
     pub fn lanes(&self) -> usize {
         self.lanes

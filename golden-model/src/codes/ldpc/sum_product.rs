@@ -1,4 +1,4 @@
-//! The full-precision decoder: layered sum-product on likelihood ratios.
+//! The exact decoder: layered sum-product on likelihood ratios.
 //!
 //! Beliefs are kept as P(0)/P(1), not as logarithms. Sums of log-likelihood ratios become
 //! products, and tanh(LLR/2) becomes (ratio - 1)/(ratio + 1), so the exact algorithm needs no

@@ -66,8 +66,7 @@ impl Decoder {
         if remainder.iter().all(|&coefficient| coefficient == 0) {
             return Some(Vec::new());
         }
-        let first_root = self.code.first_root();
-        let roots = (first_root..).take(self.code.check_symbols());
+        let roots = (self.code.first_root()..).take(self.code.check_symbols());
         let syndromes: Vec<u8> = roots.map(|j| evaluate(remainder, beta(j))).collect();
         let locator = berlekamp_massey(&syndromes);
         let count = locator.len() - 1;
@@ -81,27 +80,36 @@ impl Decoder {
         if powers.len() != count {
             return None;
         }
-
-        let evaluator: Vec<u8> = (0..count).map(|i| convolve(&locator, &syndromes, i)).collect();
-        let odd_terms: Vec<u8> = locator.iter().zip(0..).map(|(&c, i)| c * (i % 2)).collect();
-        let forney = |power: usize| {
-            let x = beta(-(power as isize));
-            let numerator = multiply(evaluate(&evaluator, x), beta(-(power as isize) * first_root));
-            (power, multiply(numerator, inverse(evaluate(&odd_terms, x))))
-        };
-        Some(powers.into_iter().map(forney).collect())
+        Some(error_values(self.code, &locator, &syndromes, &powers))
     }
 }
 
+/// Forney's formula: each of the locator's `powers` of x, with the value of the error there.
+pub(super) fn error_values(
+    code: ReedSolomonCode,
+    locator: &[u8],
+    syndromes: &[u8],
+    powers: &[usize],
+) -> Vec<(usize, u8)> {
+    let evaluator: Vec<u8> = (0..powers.len()).map(|i| convolve(locator, syndromes, i)).collect();
+    let odd_terms: Vec<u8> = locator.iter().zip(0..).map(|(&c, i)| c * (i % 2)).collect();
+    let forney = |&power: &usize| {
+        let (x, shift) = (beta(-(power as isize)), beta(-(power as isize) * code.first_root()));
+        let numerator = multiply(evaluate(&evaluator, x), shift);
+        (power, multiply(numerator, inverse(evaluate(&odd_terms, x))))
+    };
+    powers.iter().map(forney).collect()
+}
+
 /// The coefficient of x^`power` in the product of the locator and the syndrome polynomial.
-fn convolve(locator: &[u8], syndromes: &[u8], power: usize) -> u8 {
+pub(super) fn convolve(locator: &[u8], syndromes: &[u8], power: usize) -> u8 {
     let pairs = locator.iter().zip(syndromes[..=power].iter().rev());
     pairs.fold(0, |sum, (&a, &b)| sum ^ multiply(a, b))
 }
 
 /// The shortest shift register that generates the syndromes, with one coefficient more than its
 /// length even where the highest is zero.
-fn berlekamp_massey(syndromes: &[u8]) -> Vec<u8> {
+pub(super) fn berlekamp_massey(syndromes: &[u8]) -> Vec<u8> {
     let mut locator = vec![1];
     // The locator before its last growth, divided by the discrepancy then, and that step.
     let (mut correction, mut since) = (vec![1], 0);

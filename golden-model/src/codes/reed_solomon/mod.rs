@@ -3,8 +3,10 @@
 mod code;
 mod decoder;
 mod encoder;
+mod erasures;
 pub mod field;
 
 pub use code::{Basis, DEPTHS, ReedSolomonCode, Strength};
 pub use decoder::{Correct, Decoder};
 pub use encoder::Encoder;
+pub use erasures::ErasureDecoder;

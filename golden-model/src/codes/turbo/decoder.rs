@@ -7,8 +7,10 @@ use super::map::Map;
 use super::max_log::MaxLog;
 use super::permutation::permutation;
 use super::trellis::Component;
+use super::windows::Windows;
 use crate::options::{Options, SettingsError};
 use crate::setting::{Key, Setting};
+use crate::symbols::pack;
 
 /// The top of the confidence scale, at which decoding stops early.
 pub const MOST_CONFIDENT: u8 = 15;
@@ -35,16 +37,20 @@ pub struct DecoderSettings {
     code: TurboCode,
     soft_bits: usize,
     iterations: usize,
+    /// Those of the quick attempt. They cost little, so by default it has twice as many.
+    quick_iterations: usize,
     stops_early: bool,
 }
 
 impl DecoderSettings {
     /// Checks the options named in [`DECODER_SETTINGS`], and ignores others.
     pub fn new(code: TurboCode, options: &Options) -> Result<Self, SettingsError> {
+        let iterations = ITERATIONS.read(options)?;
         Ok(Self {
             code,
             soft_bits: SOFT_BITS.read(options)?,
-            iterations: ITERATIONS.read(options)?,
+            iterations,
+            quick_iterations: iterations << usize::from(!ITERATIONS.setting.is_given(options)),
             stops_early: !ALL_ITERATIONS.read(options)?,
         })
     }
@@ -84,7 +90,7 @@ pub struct Outcome {
     /// How sure the least sure bit is, from 0 to [`MOST_CONFIDENT`]: about the natural logarithm
     /// of its odds.
     pub confidence: u8,
-    /// The iterations that were begun.
+    /// The iterations that were begun in the attempt that gave the frame.
     pub iterations: u8,
 }
 
@@ -100,36 +106,50 @@ pub trait Components: Send {
     /// Starts on a codeblock.
     fn load(&mut self, symbols: &[i8], permutation: &[usize]);
 
-    /// Runs one component, which reads the frame's bits in `order`. Rewrites every decision, and
-    /// returns the confidence.
+    /// Runs one component, which reads the frame's bits in `order`. Returns the confidence, and
+    /// rewrites every decision; a quick attempt need do so only at [`MOST_CONFIDENT`].
     fn pass(&mut self, component: Component, order: &[usize], decisions: &mut [bool]) -> u8;
 }
 
 /// Turns codeblocks of soft symbols into frames. It is never told the noise level.
 pub struct Decoder {
     settings: DecoderSettings,
-    components: Box<dyn Components>,
+    /// Each in turn, until one is sure, with its most iterations.
+    attempts: Vec<(Box<dyn Components>, usize)>,
     /// The order in which each component reads the frame.
     orders: [Vec<usize>; 2],
     decisions: Vec<bool>,
 }
 
 impl Decoder {
-    /// The exact MAP decoder, at full precision.
+    /// The decoder at full precision: a quick attempt, and exact MAP unless that is sure.
     pub fn new(settings: DecoderSettings) -> Self {
-        Self::with(settings, Box::new(Map::new(settings.code.rate())))
+        let rate = settings.code.rate();
+        Self::with(settings, Box::new(Windows::new(rate)), Box::new(Map::new(rate)))
+    }
+
+    /// The same, with other ways to run the two. If it never stops early, only the exact one runs.
+    pub fn with(
+        settings: DecoderSettings,
+        quick: Box<dyn Components>,
+        exact: Box<dyn Components>,
+    ) -> Self {
+        let (quick, exact) = ((quick, settings.quick_iterations), (exact, settings.iterations));
+        Self::of(settings, if settings.stops_early { vec![quick, exact] } else { vec![exact] })
     }
 
     /// The decoder that `turbo-decoder` equals bit for bit.
     pub fn fixed_point(settings: DecoderSettings) -> Self {
-        Self::with(settings, Box::new(MaxLog::new(settings.fixed_point())))
+        Self::of(
+            settings,
+            vec![(Box::new(MaxLog::new(settings.fixed_point())), settings.iterations)],
+        )
     }
 
-    /// A decoder with other arithmetic.
-    pub fn with(settings: DecoderSettings, components: Box<dyn Components>) -> Self {
+    fn of(settings: DecoderSettings, attempts: Vec<(Box<dyn Components>, usize)>) -> Self {
         let bits = settings.code.frame_bits();
         let orders = [(0..bits).collect(), permutation(bits)];
-        Self { settings, components, orders, decisions: vec![false; bits] }
+        Self { settings, attempts, orders, decisions: vec![false; bits] }
     }
 
     /// Appends the frame of one derandomized codeblock.
@@ -138,19 +158,21 @@ impl Decoder {
     /// If the codeblock's length is not the code's.
     pub fn decode(&mut self, codeblock: &[i8], frame: &mut Vec<u8>) -> Outcome {
         assert_eq!(codeblock.len(), self.settings.code.codeblock_symbols(), "a whole codeblock");
-        self.components.load(codeblock, &self.orders[Component::B as usize]);
         let mut outcome = Outcome { confidence: 0, iterations: 0 };
-        let turns = [Component::A, Component::B].into_iter().cycle();
-        for component in turns.take(2 * self.settings.iterations) {
-            let order = &self.orders[component as usize];
-            outcome.iterations += u8::from(component == Component::A);
-            outcome.confidence = self.components.pass(component, order, &mut self.decisions);
-            if self.settings.stops_early && outcome.confidence == MOST_CONFIDENT {
-                break;
+        'attempts: for (components, most) in &mut self.attempts {
+            components.load(codeblock, &self.orders[Component::B as usize]);
+            for iterations in 1..=*most as u8 {
+                for component in [Component::A, Component::B] {
+                    let order = &self.orders[component as usize];
+                    let confidence = components.pass(component, order, &mut self.decisions);
+                    outcome = Outcome { confidence, iterations };
+                    if self.settings.stops_early && confidence == MOST_CONFIDENT {
+                        break 'attempts;
+                    }
+                }
             }
         }
-        let pack = |bits: &[bool]| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
-        frame.extend(self.decisions.chunks(8).map(pack));
+        frame.extend(self.decisions.as_chunks().0.iter().map(|&bits| pack(bits)));
         outcome
     }
 }

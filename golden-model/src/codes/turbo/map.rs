@@ -1,4 +1,4 @@
-//! The full-precision component decoder: exact MAP over the whole block.
+//! The exact component decoder: MAP over the whole block.
 //!
 //! It works on probabilities, not their logarithms, so an iteration needs only
 //! products and sums.
@@ -46,7 +46,7 @@ impl Branches {
 ///
 /// The decoder always assumes that noise level. A worse channel fails anyway, and on a better
 /// one the caution costs nothing.
-fn reliability(rate: Rate) -> f32 {
+pub(super) fn reliability(rate: Rate) -> f32 {
     match rate {
         Rate::Half => 2.9,
         Rate::Third => 1.9,

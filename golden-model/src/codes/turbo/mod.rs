@@ -8,6 +8,7 @@ mod map;
 mod max_log;
 pub mod permutation;
 pub mod trellis;
+pub mod windows;
 
 pub use code::{Rate, TurboCode};
 pub use decoder::{

@@ -46,13 +46,13 @@ pub const fn output(register: usize, connection: usize) -> bool {
 /// `2j + 1` to states `j` and `j + 8`. Every connection vector taps both ends of
 /// the register, so its *straight* branches (`2j` to `j`, `2j + 1` to `j + 8`)
 /// put out the same bits, and its *crossed* branches the complement.
-pub(super) const BUTTERFLIES: usize = STATES / 2;
+pub const BUTTERFLIES: usize = STATES / 2;
 
 /// A value for each butterfly.
-pub(super) type Lanes<T> = [T; BUTTERFLIES];
+pub type Lanes<T> = [T; BUTTERFLIES];
 
 /// For each connection vector, its output on each butterfly's straight branches.
-pub(super) const STRAIGHT: [Lanes<bool>; 4] = {
+pub const STRAIGHT: [Lanes<bool>; 4] = {
     let mut table = [[false; BUTTERFLIES]; 4];
     let mut entry = 0;
     while entry < 4 * BUTTERFLIES {
@@ -67,7 +67,7 @@ pub(super) const STRAIGHT: [Lanes<bool>; 4] = {
 ///
 /// What was not sent stays an erasure, except that component b gets the
 /// systematic symbols in its own order.
-pub(super) fn demultiplex<T: Copy + Default>(
+pub fn demultiplex<T: Copy + Default>(
     rate: Rate,
     permutation: &[usize],
     symbols: impl Iterator<Item = T>,

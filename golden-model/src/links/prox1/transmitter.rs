@@ -6,6 +6,7 @@ use super::time_tag::TimeTag;
 use crate::codes::convolutional::{self, ConvolutionalCode};
 use crate::codes::ldpc::{self, LdpcCode};
 use crate::codes::randomizer::{Randomizer, Sequence};
+use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Transmitter};
 use crate::symbols::Symbols;
 
@@ -18,14 +19,14 @@ enum Encoder {
 }
 
 impl Encoder {
-    fn new(code: Code) -> Self {
+    fn new(code: Code, parts: &dyn Parts) -> Self {
         match code {
             Code::None => Self::None,
             Code::Convolutional => {
                 Self::Convolutional(convolutional::Encoder::new(ConvolutionalCode::BASIC))
             }
             Code::Ldpc => Self::Ldpc {
-                encoder: ldpc::Encoder::new(LdpcCode::PROXIMITY_1),
+                encoder: parts.ldpc_encoder(LdpcCode::PROXIMITY_1),
                 randomizer: Randomizer::new(Sequence::TC_255, 2 * BLOCK_BYTES),
                 block: Vec::new(),
             },
@@ -66,7 +67,13 @@ pub struct Prox1Transmitter {
 impl Prox1Transmitter {
     /// A transmitter that is silent.
     pub fn new(settings: &Settings) -> Self {
-        Self { settings: *settings, encoder: Encoder::new(settings.code), bytes: 0, sent: None }
+        Self::with(settings, &Plain)
+    }
+
+    /// The same, built from other parts.
+    pub fn with(settings: &Settings, parts: &dyn Parts) -> Self {
+        let encoder = Encoder::new(settings.code, parts);
+        Self { settings: *settings, encoder, bytes: 0, sent: None }
     }
 
     /// Sends a frame without looking at its length field, as a core does.

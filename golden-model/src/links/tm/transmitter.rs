@@ -4,6 +4,7 @@ use super::{Coding, Settings, marker};
 use crate::codes::randomizer::Randomizer;
 use crate::codes::{convolutional, ldpc, nrz_m, reed_solomon, turbo};
 use crate::links::bypass::{Bypass, Stage, TAIL};
+use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Transmitter};
 use crate::symbols::Symbols;
 
@@ -38,6 +39,11 @@ pub struct TmTransmitter {
 impl TmTransmitter {
     /// A transmitter at the start of a stream.
     pub fn new(settings: &Settings) -> Self {
+        Self::with(settings, &Plain)
+    }
+
+    /// The same, built from other parts.
+    pub fn with(settings: &Settings, parts: &dyn Parts) -> Self {
         let codeblock_bytes = settings.coding().codeblock_bits().div_ceil(8);
         Self {
             settings: settings.clone(),
@@ -48,7 +54,7 @@ impl TmTransmitter {
                 }
                 Coding::Turbo(code) => BlockEncoder::Turbo(turbo::Encoder::new(code)),
                 Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => {
-                    BlockEncoder::Ldpc(ldpc::Encoder::new(code), code.message_bytes())
+                    BlockEncoder::Ldpc(parts.ldpc_encoder(code), code.message_bytes())
                 }
             },
             unsliced: Vec::new(),

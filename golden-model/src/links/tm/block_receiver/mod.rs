@@ -13,17 +13,16 @@ pub mod synchronizer;
 mod traces;
 
 use deframer::Deframer;
-use report::Decoded;
-pub use report::Effort;
+pub use report::{Decoded, Effort};
 pub use settings::{BlockReceiverSettings, Decoding};
-use synchronizer::{Codeword, Synchronizer};
+use synchronizer::{Codeword, Joint, Synchronizer};
 use traces::Traces;
 
 use super::Coding;
 use super::receiver::report::Found;
 use super::verdict::{Behind, Code, Evidence};
 use crate::codes::{ldpc, turbo};
-use crate::links::Stage;
+use crate::links::{Crew, Stage, Worker};
 use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
 
@@ -78,12 +77,20 @@ impl Decoder {
     }
 }
 
+fn worker(
+    settings: &BlockReceiverSettings,
+    parts: &dyn Parts,
+) -> Worker<Codeword, (Decoded, Joint)> {
+    let mut decoder = Decoder::new(settings, parts);
+    Box::new(move |codeword| (decoder.decode(&codeword), codeword.joint))
+}
+
 /// Turns soft channel symbols into transfer frames.
 pub struct BlockReceiver {
     settings: BlockReceiverSettings,
     parts: &'static dyn Parts,
     synchronizer: Box<dyn Stage<[i8], Vec<Codeword>>>,
-    decoder: Decoder,
+    crew: Box<dyn Crew<Codeword, (Decoded, Joint)>>,
     deframer: Option<Deframer>,
 }
 
@@ -100,7 +107,7 @@ impl BlockReceiver {
             parts,
             synchronizer: parts
                 .soft_synchronizer(Synchronizer::new(settings.link(), settings.rules())),
-            decoder: Decoder::new(settings, parts),
+            crew: Box::new(worker(settings, parts)),
             deframer: match settings.link().coding() {
                 Coding::SlicedLdpc { frame_bytes, .. } => Some(Deframer::new(frame_bytes)),
                 _ => None,
@@ -108,14 +115,23 @@ impl BlockReceiver {
         }
     }
 
-    fn take(&mut self, codeword: &Codeword, out: &mut Vec<Frame>) {
-        let (mut decoded, mut frames) = (self.decoder.decode(codeword), Vec::new());
-        let coasted = codeword.sighting.found == Found::Flywheel;
+    /// Has codewords decoded, and waits for all of them if the stream `ends`.
+    fn decode(&mut self, codewords: Vec<Codeword>, ends: bool, out: &mut Vec<Frame>) {
+        let mut done = Vec::new();
+        codewords.into_iter().for_each(|job| self.crew.push(job, &mut |result| done.push(result)));
+        if ends {
+            self.crew.finish(&mut |result| done.push(result));
+        }
+        done.into_iter().for_each(|(decoded, joint)| self.take(decoded, joint, out));
+    }
+
+    fn take(&mut self, mut decoded: Decoded, joint: Joint, out: &mut Vec<Frame>) {
+        let (coasted, mut frames) = (decoded.sighting.found == Found::Flywheel, Vec::new());
         match &mut self.deframer {
             // With neither a marker nor the code to show for it, nothing was sent here.
             Some(deframer) if coasted && decoded.is_spoiled() => deframer.gap(&mut frames),
             Some(deframer) => {
-                let unsure = match codeword.behind {
+                let unsure = match decoded.evidence.behind {
                     Behind::InStep => false,
                     Behind::Missing => decoded.traces.inverted,
                     _ => true,
@@ -124,7 +140,7 @@ impl BlockReceiver {
                 if (unsure || slipped) && !decoded.is_spoiled() {
                     decoded.evidence.code = Code::Plausible;
                 }
-                deframer.push(&decoded, codeword.joint, &mut frames);
+                deframer.push(&decoded, joint, &mut frames);
             }
             None => {
                 decoded.evidence.code = decoded.code_at(decoded.data.len() - 1);
@@ -141,10 +157,10 @@ impl BlockReceiver {
 
 impl Receiver for BlockReceiver {
     fn push(&mut self, symbols: &[i8], out: &mut Vec<Frame>) -> Result<(), Error> {
-        let mut codewords = Vec::new();
         for batch in symbols.chunks(BATCH) {
+            let mut codewords = Vec::new();
             self.synchronizer.push(batch, &mut codewords);
-            codewords.drain(..).for_each(|codeword| self.take(&codeword, out));
+            self.decode(codewords, false, out);
         }
         Ok(())
     }
@@ -153,12 +169,17 @@ impl Receiver for BlockReceiver {
         self.push(&[0; rules::MOST_DELAY], out)?;
         let mut codewords = Vec::new();
         self.synchronizer.finish(&mut codewords);
-        codewords.iter().for_each(|codeword| self.take(codeword, out));
+        self.decode(codewords, true, out);
         let fresh = Synchronizer::new(self.settings.link(), self.settings.rules());
         self.synchronizer = self.parts.soft_synchronizer(fresh);
         let mut frames = Vec::new();
         self.deframer.iter_mut().for_each(|deframer| deframer.finish(&mut frames));
         self.deliver(frames, out);
         Ok(())
+    }
+
+    fn work_ahead(&mut self) {
+        let hire = || worker(&self.settings, self.parts);
+        self.crew = self.parts.decoders(&hire, self.settings.rules().codeword_symbols);
     }
 }

@@ -28,12 +28,12 @@ impl Effort {
 
 /// A decoded codeword or frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Decoded {
-    pub data: Vec<u8>,
-    pub sighting: Sighting,
-    pub evidence: Evidence,
-    pub effort: Effort,
-    pub traces: Traces,
+pub struct Decoded {
+    pub(super) data: Vec<u8>,
+    pub(super) sighting: Sighting,
+    pub(super) evidence: Evidence,
+    pub(super) effort: Effort,
+    pub(super) traces: Traces,
 }
 
 impl Decoded {

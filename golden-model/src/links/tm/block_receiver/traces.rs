@@ -3,7 +3,7 @@
 use super::rules::{CORRECTED_BITS, faded_bytes};
 use crate::codes::ldpc::LdpcCode;
 use crate::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
-use crate::symbols::pack;
+use crate::soft::signs;
 
 /// The traces in one codeword.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +30,10 @@ impl Traces {
 
 /// The indices of the bytes that count as corrected. The code is systematic.
 fn corrected(symbols: &[i8], message: &[u8]) -> impl Iterator<Item = usize> {
-    let received = symbols.as_chunks().0.iter().map(|byte| pack(byte.map(|symbol| symbol > 0)));
-    let errors = received.zip(message).map(|(before, after)| (before ^ after).count_ones());
-    errors.enumerate().filter(|&(_, errors)| errors >= CORRECTED_BITS).map(|(index, _)| index)
+    let mut errors = signs(&symbols[..8 * message.len()]);
+    errors
+        .iter_mut()
+        .zip(message)
+        .for_each(|(byte, after)| *byte = (*byte ^ after).count_ones() as u8);
+    (0..errors.len()).filter(move |&index| u32::from(errors[index]) >= CORRECTED_BITS)
 }

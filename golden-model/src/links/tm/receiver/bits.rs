@@ -33,6 +33,9 @@ pub struct Bits {
     pub ones: Vec<bool>,
     /// Each [`Bit::lively`].
     pub lively: Vec<bool>,
+    /// The two symbols of each step that the trellis has taken since the last run. They are ahead
+    /// of the bits. Uncoded BPSK need not give them.
+    pub steps: Vec<[i8; 2]>,
     spans: Vec<Span>,
     /// The number of the first bit in the stream.
     first: u64,
@@ -92,6 +95,7 @@ impl Bits {
         self.ones.extend(out.ones.drain(count..));
         self.lively.clear();
         self.lively.extend(out.lively.drain(count..));
+        self.steps.clear();
         self.spans.clear();
         if !self.lively.is_empty() {
             self.spans.extend_from_slice(&out.spans[out.span_of(count)..]);

@@ -2,13 +2,31 @@
 
 use std::sync::LazyLock;
 
-use super::report;
+use super::history::History;
+use super::recovery::Recovery;
+use super::report::{self, Recovered};
 use super::{Codeblock, ReceiverSettings};
 use crate::codes::randomizer::{Lfsr, Randomizer, Sequence};
 use crate::codes::reed_solomon::Correct;
-use crate::links::tm::verdict::{Code, EDGE_BYTES, Evidence, Judge, RUN_BYTES};
+use crate::links::tm::verdict::{Behind, Code, EDGE_BYTES, Evidence, Judge, RUN_BYTES};
+use crate::options::Choice;
 use crate::parts::Parts;
 use crate::stream::{Detail, Frame};
+
+/// A codeblock after one pass of the decoder.
+#[derive(Debug)]
+pub struct FirstPass {
+    /// Its bytes are derandomized, and corrected where a codeword allowed.
+    block: Codeblock,
+    /// The bytes at its ends, before they were corrected.
+    received: Edges,
+    /// What the decoder corrected in each codeword.
+    corrections: Vec<Option<usize>>,
+    /// Its soft symbols, if it is worth a recovery.
+    steps: Option<Vec<[i8; 2]>>,
+}
+
+type Edges = [[u8; EDGE_BYTES]; 2];
 
 /// Decodes and judges codeblocks.
 #[derive(Debug)]
@@ -16,6 +34,7 @@ pub(super) struct Checker {
     randomizer: Option<Randomizer>,
     /// The decoder and the length of its frames.
     reed_solomon: Option<(Box<dyn Correct>, usize)>,
+    pub recovery: Option<Recovery>,
     strain: Option<usize>,
     may_echo: bool,
     judge: Judge,
@@ -27,39 +46,83 @@ impl Checker {
         Self {
             randomizer: settings.randomizer().map(|sequence| Randomizer::new(sequence, bytes)),
             reed_solomon: settings.reed_solomon().map(|c| (parts.reed_solomon(c), c.frame_bytes())),
+            recovery: Recovery::new(settings),
             strain: settings.strain(),
             may_echo: settings.may_echo(),
             judge: settings.judge(),
         }
     }
 
-    /// The frame in `block`, unless neither the markers nor a code show that one was sent.
-    pub fn check(&self, block: Codeblock) -> Option<Frame> {
-        let Codeblock { mut bytes, sighting, certain, behind, dead } = block;
+    /// Does what a core does, and takes from `history` what [`Self::check`] will need.
+    pub fn first_pass(&self, mut block: Codeblock, history: Option<&mut History>) -> FirstPass {
         if let Some(randomizer) = &self.randomizer {
-            randomizer.apply(&mut bytes);
+            randomizer.apply(&mut block.bytes);
         }
+        let (received, corrections) = match &self.reed_solomon {
+            Some((decoder, _)) => (edges(&block.bytes), decoder.decode(&mut block.bytes)),
+            None => Default::default(),
+        };
+        // Noise gives codeblocks without end, and a recovery would hide longer slips than the
+        // synchronizer looks for. So the markers must show a frame, and nothing against it.
+        let is_worth = corrections.contains(&None)
+            && (block.certain || corrections.iter().any(Option::is_some))
+            && block.behind <= Behind::Missing
+            && !block.dead;
+        let steps =
+            self.recovery.as_ref().zip(history).filter(|_| is_worth).map(|(recovery, history)| {
+                history.around(block.start, 8 * block.bytes.len(), recovery.margin)
+            });
+        FirstPass { block, received, corrections, steps }
+    }
+
+    /// The frame in a codeblock, unless neither the markers nor a code show that one was sent.
+    pub fn check(&self, mut pass: FirstPass) -> Option<Frame> {
+        let recovered = self.recover(&mut pass);
+        let FirstPass { block, received, corrections, .. } = pass;
+        let Codeblock { mut bytes, sighting, certain, behind, dead, .. } = block;
         // Without a code, nothing shows that a slip left no trace.
         let (mut code, mut run, mut corrected) = (Code::Absent, true, None);
-        if let Some((decoder, frame_bytes)) = &self.reed_solomon {
-            let received = edges(&bytes);
-            let codewords = decoder.decode(&mut bytes);
-            run = received.into_iter().zip(edges(&bytes)).any(is_run);
-            corrected = Some(codewords.iter().flatten().sum());
-            code = match codewords.contains(&None) {
+        if let Some((_, frame_bytes)) = self.reed_solomon {
+            run = self.has_run(received, &bytes);
+            corrected = Some(corrections.iter().flatten().sum());
+            code = match corrections.contains(&None) {
                 true => Code::Failed,
                 false if corrected == self.strain => Code::Strained,
                 false => Code::Passed,
             };
-            bytes.truncate(*frame_bytes);
-            run |= self.may_echo && is_echo(&bytes);
+            bytes.truncate(frame_bytes);
         }
         let (found, any) = (sighting.found, corrected > Some(0));
         let evidence = Evidence { found, certain, behind, code, corrected: any, run, dead };
         let (verdict, fault) = self.judge.judge(&bytes, evidence)?;
         let mut frame = report::frame(bytes, sighting, verdict, fault);
         frame.details.extend(corrected.map(|n| (report::CORRECTED, Detail::Count(n as u64))));
+        frame.details.extend(recovered.map(|how| (report::RECOVERED, Detail::Word(how.word()))));
         Some(frame)
+    }
+
+    /// Completes the corrections of a first pass, if that can be done.
+    fn recover(&self, pass: &mut FirstPass) -> Option<Recovered> {
+        let FirstPass { block, received, corrections, steps } = pass;
+        let (recovery, steps) = self.recovery.as_ref().zip(steps.as_ref())?;
+        let (bytes, how) =
+            recovery.recover(&block.bytes, corrections, steps, block.sighting.inverted)?;
+        if block.behind != Behind::InStep && self.has_run(*received, &bytes) {
+            return None;
+        }
+        let depth = corrections.len();
+        for (first, count) in corrections.iter_mut().enumerate() {
+            let places = (first..bytes.len()).step_by(depth);
+            *count.get_or_insert(0) += places.filter(|&at| bytes[at] != block.bytes[at]).count();
+        }
+        block.bytes = bytes;
+        Some(how)
+    }
+
+    /// Whether a corrected codeblock has the trace of a slip.
+    fn has_run(&self, received: Edges, codeblock: &[u8]) -> bool {
+        let frame = self.reed_solomon.as_ref().map_or(codeblock, |code| &codeblock[..code.1]);
+        received.into_iter().zip(edges(codeblock)).any(is_run) || (self.may_echo && is_echo(frame))
     }
 }
 
@@ -78,7 +141,7 @@ fn is_echo(frame: &[u8]) -> bool {
     frame[..frame.len() - 1].windows(2).all(follows)
 }
 
-fn edges(codeblock: &[u8]) -> [[u8; EDGE_BYTES]; 2] {
+fn edges(codeblock: &[u8]) -> Edges {
     [0, codeblock.len() - EDGE_BYTES].map(|start| std::array::from_fn(|i| codeblock[start + i]))
 }
 

@@ -143,7 +143,10 @@ impl Detector {
             Some(viterbi) => viterbi.steps(&self.steps, &mut self.bits.ones),
             None => self.bits.ones.extend(self.steps.iter().map(|step| step[0] > 0)),
         }
-        self.steps.clear();
+        match self.bits.steps.is_empty() {
+            true => std::mem::swap(&mut self.bits.steps, &mut self.steps),
+            false => self.bits.steps.append(&mut self.steps),
+        }
     }
 
     /// Replaces `out` with the bits that are now decided.

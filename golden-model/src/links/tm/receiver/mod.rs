@@ -4,8 +4,9 @@
 //! symbols -> aligner -> Viterbi -> NRZ-M -> synchronizer -> derandomizer -> Reed-Solomon -> verdict
 //! ```
 //!
-//! Nothing feeds back: the aligner finds pairing, puncture phase and QPSK mapping from the encoded
-//! marker before decoding, so one Viterbi decoder serves, and a lone frame is not missed.
+//! The aligner finds pairing, puncture phase and QPSK mapping from the encoded marker before
+//! decoding, so one Viterbi decoder serves, and a lone frame is not missed. At full precision, a
+//! codeblock that fails goes through a [`Recovery`] before its verdict.
 //!
 //! Each stage is written for one symbol or one bit. Its state is public so that other [`Parts`] can
 //! take it over many at once.
@@ -14,19 +15,26 @@ pub mod aligner;
 pub mod bits;
 mod checker;
 pub mod detector;
+mod history;
 mod marker_search;
+mod recovery;
 pub mod report;
 mod settings;
 pub mod synchronizer;
 
+use std::sync::Arc;
+
 use bits::Bits;
 use checker::Checker;
+pub use checker::FirstPass;
 use detector::Detector;
+use history::History;
 pub use marker_search::{Hypothesis, MarkerSearch, Pattern};
+pub use recovery::{MOST_RISK, Recovery};
 pub use settings::{ReceiverSettings, SyncRules};
 use synchronizer::{Codeblock, Synchronizer};
 
-use crate::links::Stage;
+use crate::links::{Crew, Stage, Worker};
 use crate::parts::{Parts, Plain};
 use crate::stream::{Error, Frame, Receiver};
 
@@ -36,13 +44,17 @@ const BATCH: usize = 8192;
 const VITERBI_BATCH: usize = 65536;
 
 /// Turns soft channel symbols into transfer frames.
-#[derive(Debug)]
 pub struct TmReceiver {
     settings: ReceiverSettings,
     parts: &'static dyn Parts,
     detector: Box<dyn Stage<[i8], Bits>>,
+    /// Whether the symbols go through an aligner. If not, each is a bit.
+    aligns: bool,
     synchronizer: Box<dyn Stage<Bits, Vec<Codeblock>>>,
-    checker: Checker,
+    checker: Arc<Checker>,
+    crew: Box<dyn Crew<FirstPass, Option<Frame>>>,
+    /// There is one if the checker has a recovery.
+    history: Option<History>,
     bits: Bits,
     codeblocks: Vec<Codeblock>,
 }
@@ -55,20 +67,50 @@ impl TmReceiver {
 
     /// The same, built from other parts.
     pub fn with(settings: &ReceiverSettings, parts: &'static dyn Parts) -> Self {
+        let (detector, checker) = (Detector::new(settings, parts), Checker::new(settings, parts));
+        let (aligns, checker, rules) =
+            (detector.aligner.is_some(), Arc::new(checker), settings.rules());
+        // A codeblock waits for a late marker, and the Viterbi decoder gives that bit late too.
+        let waited = rules.marker_bits + rules.late_bits + 3 * settings.precision().traceback();
+        let history = |recovery: &Recovery| {
+            History::new(
+                1 + usize::from(aligns),
+                recovery.margin + 8 * rules.codeblock_bytes + waited,
+            )
+        };
         Self {
             settings: settings.clone(),
             parts,
-            detector: parts.detector(Detector::new(settings, parts)),
+            detector: parts.detector(detector),
+            aligns,
             synchronizer: parts.bit_synchronizer(Synchronizer::new(settings)),
-            checker: Checker::new(settings, parts),
+            crew: Box::new(worker(&checker)),
+            history: checker.recovery.as_ref().map(history),
+            checker,
             bits: Bits::default(),
             codeblocks: Vec::new(),
         }
     }
 
-    fn deliver(&mut self, out: &mut Vec<Frame>) {
-        out.extend(self.codeblocks.drain(..).filter_map(|block| self.checker.check(block)));
+    /// Takes the bits that the detector has made of `symbols`.
+    fn synchronize(&mut self, symbols: &[i8]) {
+        if let Some(history) = &mut self.history {
+            history.push(if self.aligns { self.bits.steps.as_flattened() } else { symbols });
+        }
+        self.synchronizer.push(&self.bits, &mut self.codeblocks);
     }
+
+    fn deliver(&mut self, out: &mut Vec<Frame>) {
+        for block in self.codeblocks.drain(..) {
+            let pass = self.checker.first_pass(block, self.history.as_mut());
+            self.crew.push(pass, &mut |frame| out.extend(frame));
+        }
+    }
+}
+
+fn worker(checker: &Arc<Checker>) -> Worker<FirstPass, Option<Frame>> {
+    let checker = Arc::clone(checker);
+    Box::new(move |pass| checker.check(pass))
 }
 
 impl Receiver for TmReceiver {
@@ -76,7 +118,7 @@ impl Receiver for TmReceiver {
         let is_convolutional = self.settings.link().convolutional().is_some();
         for batch in symbols.chunks(if is_convolutional { VITERBI_BATCH } else { BATCH }) {
             self.detector.push(batch, &mut self.bits);
-            self.synchronizer.push(&self.bits, &mut self.codeblocks);
+            self.synchronize(batch);
             self.deliver(out);
         }
         Ok(())
@@ -84,10 +126,19 @@ impl Receiver for TmReceiver {
 
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
         self.detector.finish(&mut self.bits);
-        self.synchronizer.push(&self.bits, &mut self.codeblocks);
+        self.synchronize(&[]);
         self.synchronizer.finish(&mut self.codeblocks);
         self.deliver(out);
+        self.crew.finish(&mut |frame| out.extend(frame));
         *self = Self::with(&self.settings, self.parts);
         Ok(())
+    }
+
+    /// Only a recovery is worth another core.
+    fn work_ahead(&mut self) {
+        if self.history.is_some() {
+            let bits = 8 * self.settings.rules().codeblock_bytes;
+            self.crew = self.parts.checkers(&|| worker(&self.checker), bits);
+        }
     }
 }

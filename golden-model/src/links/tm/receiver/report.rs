@@ -28,6 +28,18 @@ choices! {
     }
 }
 
+choices! {
+    /// How a frame was decoded that one pass of Reed-Solomon could not correct.
+    pub enum Recovered {
+        /// By running the trellis again, with the bytes of the other codewords pinned.
+        Feedback = "feedback",
+        /// By erasing the least sure bytes.
+        Erasures = "erasures",
+        /// By both.
+        Both = "feedback+erasures",
+    }
+}
+
 /// A frame's marker as it was received.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sighting {
@@ -56,3 +68,5 @@ pub fn frame(data: Vec<u8>, sighting: Sighting, verdict: Verdict, fault: Option<
 
 /// The name of the detail that counts the symbols corrected in a frame's codewords.
 pub const CORRECTED: &str = "corrected";
+/// The name of the detail that a frame has only if it was [`Recovered`].
+pub const RECOVERED: &str = "recovered";

@@ -1,7 +1,7 @@
 //! What a receiver may choose without the transmitter's consent.
 
 use crate::codes::convolutional::ConvolutionalCode;
-use crate::codes::convolutional::viterbi::Precision;
+use crate::codes::convolutional::viterbi::{Precision, SOFT_BITS};
 use crate::codes::randomizer::Sequence;
 use crate::codes::reed_solomon::{ReedSolomonCode, Strength};
 use crate::links::tm::verdict::{EDGE_BYTES, Judge};
@@ -21,12 +21,16 @@ pub struct ReceiverSettings {
     rules: SyncRules,
     /// Whether codeblocks become frames, or leave as they are.
     decodes: bool,
+    /// Whether a codeblock that fails gets a [`Recovery`](super::Recovery), as in no core.
+    recovers: bool,
 }
 
 impl ReceiverSettings {
-    /// Reads the flags, at full precision unless they say otherwise.
+    /// Reads the flags, at full precision unless they say otherwise. `--soft-bits` asks for what a
+    /// core does, and so for one pass.
     pub fn new(link: &Settings, options: &Options) -> Result<Self, SettingsError> {
-        Self::with_default(link, options, Precision::FULL)
+        let recovers = !SOFT_BITS.setting.is_given(options);
+        Ok(Self { recovers, ..Self::with_default(link, options, Precision::FULL)? })
     }
 
     /// Reads the flags, at a core's precision unless they say otherwise.
@@ -41,7 +45,13 @@ impl ReceiverSettings {
         precision: Precision,
     ) -> Result<Self, SettingsError> {
         let (precision, rules) = (precision.with(options)?, SyncRules::new(link, options)?);
-        Ok(Self { link: link.clone(), precision, rules, decodes: true })
+        Ok(Self { link: link.clone(), precision, rules, decodes: true, recovers: false })
+    }
+
+    /// The same receiver, giving up on a codeblock as soon as a core does.
+    #[must_use]
+    pub fn in_one_pass(self) -> Self {
+        Self { recovers: false, ..self }
     }
 
     /// The same receiver, stopping after the synchronizer: its frames are the codeblocks as they
@@ -80,6 +90,11 @@ impl ReceiverSettings {
     /// The Reed-Solomon code that is decoded.
     pub fn reed_solomon(&self) -> Option<ReedSolomonCode> {
         reed_solomon(&self.link).filter(|_| self.decodes)
+    }
+
+    /// That code, if its failures get a further effort.
+    pub(super) fn recovered_code(&self) -> Option<ReedSolomonCode> {
+        self.reed_solomon().filter(|_| self.recovers)
     }
 
     /// Whether the randomizer's sequence can be a codeblock, at any shift. A constant frame that

@@ -19,6 +19,8 @@ pub type Window = [u64; MOST_BYTES / 8];
 pub struct Codeblock {
     /// Its bytes, upright and still randomized.
     pub bytes: Vec<u8>,
+    /// The number in the stream of its first bit.
+    pub start: u64,
     /// Its marker.
     pub sighting: Sighting,
     /// Whether the markers show that a frame was sent here.
@@ -245,7 +247,7 @@ impl Synchronizer {
         let bytes = Vec::with_capacity(rules.codeblock_bytes);
         self.turned = false;
         self.collecting = Some(Candidate {
-            block: Codeblock { bytes, sighting, certain, behind, dead: false },
+            block: Codeblock { bytes, start: self.count, sighting, certain, behind, dead: false },
             bits: 0,
             bar,
             missed,
