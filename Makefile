@@ -6,6 +6,8 @@ export PATH := $(PATH):$(CURDIR)/target/venv/bin
 DEMO := tm-tx --rs 223 --interleave 5 --conv 1/2
 SCRIPTS := $(wildcard evidence/*.sh)
 BENCH := --features spacefec-bench/peers
+# The commit that `make bench` measures against.
+BASELINE := 4196cc3
 PYTHON := $(shell git ls-files '*.py' 2>/dev/null)
 
 .PHONY: demo test lint bench evidence sweeps figures build $(SCRIPTS)
@@ -37,17 +39,23 @@ lint:
 	target/venv/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports \
 		examples/cocotb evidence/ground_stations.py evidence/identify.py
 
-# Times `decode` beside libfec, GNU Radio and ldpc-toolbox, and fails if it misses a target.
+# Times spacefec beside its baseline, libfec, GNU Radio and ldpc-toolbox, and fails if it misses a target.
 bench:
 	@scripts/setup.sh bench
 	cargo build --locked $(BENCH)
 	cargo build --locked --release --manifest-path bench/ldpc-toolbox/Cargo.toml \
 		--package ldpc-toolbox --lib --target-dir target/bench
-	$(MAKE) --silent target/bench/libgnuradio_viterbi.so
+	$(MAKE) --silent target/bench/libgnuradio_viterbi.so target/bench/baseline/target/debug/spacefec
 	target/debug/spacefec-bench speed "$$SPACEFEC" target/bench
 
 target/bench/libgnuradio_viterbi.so: bench/gnuradio.cpp
 	$(CXX) -O2 -shared -fPIC $< -o $@ -lgnuradio-fec
+
+target/bench/baseline/target/debug/spacefec:
+	mkdir -p target/bench/baseline
+	git archive --output target/bench/baseline.tar $(BASELINE)
+	tar -xf target/bench/baseline.tar -C target/bench/baseline
+	cd target/bench/baseline && cargo build --locked --bin spacefec --target-dir target
 
 # Everything that the docs claim: whole sweeps, error rates, area and speed. It rewrites the
 # generated pages. Each part is a target too, such as `make evidence/tm-rx.sh`.

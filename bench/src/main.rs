@@ -3,6 +3,7 @@
 mod error_rate;
 mod pass;
 mod peers;
+mod program;
 mod race;
 mod speed;
 mod system;

@@ -11,20 +11,39 @@ use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode, ParityChecks};
 
 use crate::pass::Pass;
 use crate::peers::{GnuRadio, LdpcToolbox, Libfec, offset_binary, packed};
-use crate::race::{Races, Rival};
+use crate::race::{Job, Races, Rival};
 use crate::system::timed;
 
-/// `libraries` is the folder in which `make bench` builds two of the rivals.
+/// `libraries` is the folder in which `make bench` builds two of the rivals and the baseline.
 pub fn run(spacefec: &Path, libraries: &Path) -> Result<()> {
     let (libfec, gnuradio) = (Libfec::load()?, GnuRadio::load(libraries)?);
     let toolbox = LdpcToolbox::load(libraries)?;
-    let mut races = Races::new(spacefec);
+    let (baseline, folder) =
+        (libraries.join("baseline/target/debug/spacefec"), tempfile::tempdir()?);
+    let input = folder.path().join("input");
+    let mut races = Races::new(spacefec, &baseline, &input);
     viterbi(&mut races, &libfec, &gnuradio)?;
     reed_solomon(&mut races, &libfec, 0, 10.0)?;
     reed_solomon(&mut races, &libfec, 16, 4.0)?;
-    ldpc(&mut races, &toolbox, 2.0, 3000, Some(20.0))?;
+    concatenated(&mut races)?;
+    ldpc(&mut races, &toolbox, 2.0, 5000, Some(20.0))?;
     // At 2 dB hardly a frame is lost, so the error rates are compared lower down too.
     ldpc(&mut races, &toolbox, 1.25, 400, None)?;
+    for (name, flags, ebn0_db, frames, target) in [
+        ("LDPC 7/8, 4.2 dB", "--ldpc 7/8", 4.2, 10_000, 4.0),
+        ("Turbo 1/2, 8920 bits, 1.1 dB", "--turbo 1/2 --frame-bytes 1115", 1.1, 600, 12.0),
+    ] {
+        let pass = Pass::new(flags, frames, 5)?;
+        let input = soft(&pass.received(ebn0_db));
+        races.decode(Job::new(name, &pass, Some(target)), ("soft-i8", &input), Vec::new())?;
+        races.two_cores(Job::new(name, &pass, None), &input, 1.7)?;
+    }
+    for (name, flags, frames) in [
+        ("Encoding LDPC 7/8", "--ldpc 7/8", 10_000),
+        ("Encoding LDPC (2048,1024)", "--ldpc 1/2 --frame-bytes 128", 50_000),
+    ] {
+        races.encode(Job::new(name, &Pass::new(flags, frames, 6)?, Some(10.0)))?;
+    }
     ensure!(races.misses.is_empty(), "targets were missed:\n{}", races.misses.join("\n"));
     Ok(())
 }
@@ -48,7 +67,11 @@ fn viterbi(races: &mut Races, libfec: &Libfec, gnuradio: &GnuRadio) -> Result<()
             Ok((pass.codeblocks(&bytes), seconds))
         }),
     ];
-    races.run("Viterbi, rate 1/2, 3.5 dB", &pass, ("soft-i8", &soft(&symbols)), rivals)
+    races.decode(
+        Job::new("Viterbi, rate 1/2, 3.5 dB", &pass, None),
+        ("soft-i8", &soft(&symbols)),
+        rivals,
+    )
 }
 
 fn reed_solomon(races: &mut Races, libfec: &Libfec, errors: usize, target: f64) -> Result<()> {
@@ -65,7 +88,16 @@ fn reed_solomon(races: &mut Races, libfec: &Libfec, errors: usize, target: f64) 
         let ((), seconds) = timed(|| words.iter_mut().for_each(|word| libfec.reed_solomon(word)));
         Ok((words.iter().map(|word| word[..223].to_vec()).collect(), seconds))
     });
-    races.run(&format!("RS(255,223), {errors} errors"), &pass, ("bits", &cadus), vec![rival])
+    let name = format!("RS(255,223), {errors} errors");
+    races.decode(Job::new(&name, &pass, None), ("bits", &cadus), vec![rival])
+}
+
+fn concatenated(races: &mut Races) -> Result<()> {
+    let pass = Pass::new("--rs 223 --interleave 5 --conv 1/2", 4000, 4)?;
+    let clean = Job::new("Concatenated, depth 5, 5 dB", &pass, Some(1.0));
+    races.decode(clean, ("soft-i8", &soft(&pass.received(5.0))), Vec::new())?;
+    let weak = Job { least_rate: 20.0, ..Job::new("Concatenated, depth 5, 2 dB", &pass, None) };
+    races.decode(weak, ("soft-i8", &soft(&pass.received(2.0))), Vec::new())
 }
 
 fn ldpc(
@@ -97,7 +129,7 @@ fn ldpc(
     let mut rivals = vec![rival("ldpc-toolbox, 8-bit A-Min*", "HLAminstari8")];
     rivals.extend(target.is_none().then(|| rival("ldpc-toolbox, sum-product", "HLTanhf32")));
     let job = format!("LDPC (2048,1024), {ebn0_db} dB");
-    races.run(&job, &pass, ("soft-i8", &soft(&symbols)), rivals)
+    races.decode(Job::new(&job, &pass, target.and(Some(2.5))), ("soft-i8", &soft(&symbols)), rivals)
 }
 
 /// Each codeword's exact ratios, which take the true noise level, and zeros for its punctured bits.

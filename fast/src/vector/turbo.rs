@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use spacefec_model::codes::turbo::trellis::{Component, STATES, TAIL, demultiplex};
-use spacefec_model::codes::turbo::windows::{EXCLUDED, PADDING, WINDOWS, confidence, gain};
+use spacefec_model::codes::turbo::windows::{EXCLUDED, PADDING, Progress, WINDOWS, gain};
 use spacefec_model::codes::turbo::{Components, MOST_CONFIDENT, Map, Rate, TurboCode, permutation};
 
 use super::{Avx2, widest};
@@ -54,6 +54,7 @@ struct Half {
 pub(crate) struct Windows {
     avx2: Avx2,
     rate: Rate,
+    progress: Progress,
     /// An erasure, [`PADDING`], and then the codeblock.
     values: Box<Table>,
     halves: [Half; 2],
@@ -92,6 +93,7 @@ impl Windows {
         Self {
             avx2,
             rate,
+            progress: Progress::default(),
             values: bytemuck::zeroed_box(),
             halves: [half(&sorted[0], &inverse), half(&sorted[1], &order)],
             extrinsic: bytemuck::zeroed_box(),
@@ -103,7 +105,7 @@ impl Windows {
 
 impl Components for Windows {
     fn load(&mut self, symbols: &[i8], _: &[usize]) {
-        self.values[1] = PADDING;
+        (self.values[1], self.progress) = (PADDING, Progress::default());
         let gain = gain(self.rate, self.avx2.measure(symbols));
         self.values[2..].iter_mut().zip(symbols).for_each(|(to, &symbol)| *to = gain.apply(symbol));
         for half in &mut self.halves {
@@ -120,7 +122,8 @@ impl Components for Windows {
             (half.borders[0][state].0[0], half.borders[1][state].0[WINDOWS - 1]) = (metric, metric);
         }
         gather(&self.extrinsic, &half.partners, &mut self.beliefs);
-        let confidence = confidence(self.avx2.turbo_pass(self, component));
+        let weakest = self.avx2.turbo_pass(self, component);
+        let confidence = self.progress.advance(weakest);
         // Each window hands its last metrics on to its neighbours.
         let [forward, backward] = &mut self.halves[component as usize].borders;
         forward.iter_mut().for_each(|row| row.0.rotate_right(1));
@@ -150,7 +153,7 @@ pub(super) mod avx2 {
 
     use bytemuck::cast;
     use spacefec_model::codes::turbo::trellis::{BUTTERFLIES, Component, STATES, STRAIGHT};
-    use spacefec_model::codes::turbo::windows::{DAMPING, MOST_EXTRINSIC, WINDOWS};
+    use spacefec_model::codes::turbo::windows::{MOST_EXTRINSIC, WINDOWS};
 
     use super::{Row, Windows};
 
@@ -172,6 +175,7 @@ pub(super) mod avx2 {
     /// Sixteen metrics would fill all registers, so each step goes from memory to memory.
     #[target_feature(enable = "avx2")]
     fn run<const OUTPUTS: usize>(windows: &mut Windows, component: Component) -> u16 {
+        let damping = _mm256_set1_epi16(windows.progress.damping());
         let Windows { halves, extrinsic, beliefs, forward, .. } = windows;
         let half = &mut halves[component as usize];
         let channel = half.channel.as_chunks::<OUTPUTS>().0;
@@ -217,7 +221,7 @@ pub(super) mod avx2 {
             states!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
             let posterior = _mm256_sub_epi16(cast(best(with[1]).0), cast(best(with[0]).0));
             let found = _mm256_sub_epi16(posterior, cast(belief.0));
-            let found = _mm256_mulhrs_epi16(found, _mm256_set1_epi16(DAMPING));
+            let found = _mm256_mulhrs_epi16(found, damping);
             let found = _mm256_min_epi16(found, _mm256_set1_epi16(MOST_EXTRINSIC));
             *extrinsic = cast::<_, [i16; WINDOWS]>(_mm256_max_epi16(
                 found,

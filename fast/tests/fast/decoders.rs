@@ -15,6 +15,19 @@ use spacefec_model::symbols::Symbols;
 
 use crate::{bytes, one_of, pieces, rounds};
 
+/// Now and then the symbols have another level, a stretch of erasures, or one of extremes.
+fn troubled(mut soft: Vec<i8>, rng: &mut impl Rng) -> Vec<i8> {
+    let (start, length) = (rng.gen_range(0..soft.len() / 2), soft.len() / 50);
+    match rng.gen_range(0..8) {
+        0 => soft.iter_mut().for_each(|symbol| *symbol = symbol.saturating_mul(5)),
+        1 => soft.iter_mut().for_each(|symbol| *symbol /= 12),
+        2 => soft[start..start + length].fill(0),
+        3 => soft[start..start + length].fill(i8::MIN),
+        _ => {}
+    }
+    soft
+}
+
 #[test]
 fn viterbi_decides_alike_and_as_soon() {
     for (round, mut rng) in rounds(200) {
@@ -68,6 +81,23 @@ fn reed_solomon_corrects_and_fails_alike() {
 }
 
 #[test]
+fn ldpc_encoders_give_the_same_codewords() {
+    for code in LdpcCode::ALL {
+        let encoders = [Fast.ldpc_encoder(code), ldpc::Encoder::new(code)];
+        for (round, mut rng) in rounds(6) {
+            let length = code.message_bytes();
+            let message = if round == 0 { vec![0xFF; length] } else { bytes(&mut rng, length) };
+            let [got, expected] = encoders.each_ref().map(|encoder| {
+                let mut codeword = Symbols::from_iter(vec![true; round]);
+                encoder.encode(&message, &mut codeword);
+                codeword
+            });
+            assert!(got == expected, "{code}, round {round}");
+        }
+    }
+}
+
+#[test]
 fn ldpc_gives_the_same_message_after_the_same_iterations() {
     for code in LdpcCode::ALL {
         let options = Options::from_flags("--iterations 25");
@@ -78,8 +108,8 @@ fn ldpc_gives_the_same_message_after_the_same_iterations() {
             let mut sent = Symbols::default();
             encoder.encode(&bytes(&mut rng, code.message_bytes()), &mut sent);
             let rate = code.message_bits() as f64 / sent.len() as f64;
-            let soft =
-                Channel::new(Noise::at_ebn0((round % 6) as f64, rate), rng.r#gen()).soft(&sent);
+            let noise = Noise::at_ebn0((round % 6) as f64, rate);
+            let soft = troubled(Channel::new(noise, rng.r#gen()).soft(&sent), &mut rng);
             let (mut got, mut expected) = (Vec::new(), Vec::new());
             let outcome = plain.decode(&soft, &mut expected);
             assert_eq!(fast.decode(&soft, &mut got), outcome, "{code}, round {round}");
@@ -92,16 +122,24 @@ fn ldpc_gives_the_same_message_after_the_same_iterations() {
 
 #[test]
 fn turbo_gives_the_same_frame_with_the_same_confidence() {
-    for (round, mut rng) in rounds(12) {
-        let code = TurboCode::new(one_of(&mut rng, turbo::Rate::ALL), 223).unwrap();
-        let settings = turbo::DecoderSettings::new(code, &Options::default()).unwrap();
-        let mut sent = Symbols::default();
-        turbo::Encoder::new(code).encode(&bytes(&mut rng, 223), &mut sent);
-        let noise = Noise::at_ebn0((round % 3) as f64 - 1.0, 1.0 / code.symbols_per_bit() as f64);
-        let soft = Channel::new(noise, rng.r#gen()).soft(&sent);
-        let (mut got, mut expected) = (Vec::new(), Vec::new());
-        let outcome = turbo::Decoder::new(settings).decode(&soft, &mut expected);
-        assert_eq!(Fast.turbo(settings).decode(&soft, &mut got), outcome, "round {round}");
-        assert_eq!(got, expected, "round {round}");
+    let mut sure = [0; 2];
+    for (round, mut rng) in rounds(16) {
+        let (rate, length) = (turbo::Rate::ALL[round % 4], TurboCode::FRAME_BYTES[round / 4 % 4]);
+        let code = TurboCode::new(rate, length).unwrap();
+        let options = Options::from_flags(one_of(&mut rng, &["", "", "--iterations 3"]));
+        let settings = turbo::DecoderSettings::new(code, &options).unwrap();
+        let (mut fast, mut plain) = (Fast.turbo(settings), turbo::Decoder::new(settings));
+        for ebn0_db in [-0.5, 1.3, 20.0] {
+            let mut sent = Symbols::default();
+            turbo::Encoder::new(code).encode(&bytes(&mut rng, length), &mut sent);
+            let noise = Noise::at_ebn0(ebn0_db, 1.0 / code.symbols_per_bit() as f64);
+            let soft = troubled(Channel::new(noise, rng.r#gen()).soft(&sent), &mut rng);
+            let (mut got, mut expected) = (Vec::new(), Vec::new());
+            let outcome = plain.decode(&soft, &mut expected);
+            assert_eq!(fast.decode(&soft, &mut got), outcome, "round {round}");
+            assert!(got == expected, "round {round}");
+            sure[usize::from(outcome.confidence == turbo::MOST_CONFIDENT)] += 1;
+        }
     }
+    assert!(sure.iter().all(|&frames| frames >= 8), "{sure:?}");
 }

@@ -1,14 +1,14 @@
 //! Whole receivers, with their shortcuts.
 
 use rand::Rng;
-use spacefec_fast::Fast;
+use spacefec_fast::{Fast, noise};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::links::prox1::{self, Prox1Receiver, Prox1Transmitter};
 use spacefec_model::links::tm::block_receiver::{BlockReceiver, BlockReceiverSettings};
 use spacefec_model::links::tm::receiver::{ReceiverSettings, TmReceiver};
-use spacefec_model::links::tm::{Settings, TmTransmitter};
+use spacefec_model::links::tm::{Reception, Settings, TmTransmitter};
 use spacefec_model::options::Options;
-use spacefec_model::stream::{Frame, Receiver, transmit};
+use spacefec_model::stream::{Frame, Receiver, Verdict, receive, transmit};
 
 use crate::{bytes, one_of, pieces, rounds};
 
@@ -119,6 +119,63 @@ fn the_block_receiver_gives_the_same_frames_as_soon() {
         sent += 24;
     }
     assert!(sent > 1000 && 2 * frames > sent, "{frames} of {sent}");
+}
+
+#[test]
+fn working_ahead_gives_the_same_frames() {
+    for (flags, ebn0_db) in [
+        ("--rs 223 --interleave 2 --conv 1/2", 2.0),
+        ("--ldpc 1/2 --frame-bytes 128 --iterations 12", 1.6),
+        ("--ldpc 2/3 --slice-bytes 128 --slices 3 --frame-bytes 300", 3.0),
+        ("--turbo 1/2 --frame-bytes 223", 1.4),
+    ] {
+        let reception = Reception::new(&Options::from_flags(flags)).unwrap();
+        let (link, mut rng) = (reception.link(), rounds(1).next().unwrap().1);
+        let frames = (0..250_000 / link.frame_bytes()).map(|_| bytes(&mut rng, link.frame_bytes()));
+        let sent =
+            transmit(&mut TmTransmitter::with(link, &Fast), &Vec::from_iter(frames)).unwrap();
+        let pass = noise::soft(Noise::at_ebn0(ebn0_db, link.code_rate()), 1, &sent);
+        let (mut receiver, mut got) = (reception.receiver(&Fast), Vec::new());
+        receiver.push(&pass[..50_000], &mut got).unwrap();
+        receiver.work_ahead();
+        got.extend(receive(&mut *receiver, &pass[50_000..]).unwrap());
+        let expected = receive(&mut *reception.receiver(&Fast), &pass).unwrap();
+        assert!(got == expected && got.len() > 500, "{flags}");
+    }
+}
+
+/// Every codeblock here gets a recovery, and nearly every one is beyond it.
+#[test]
+fn no_recovery_gives_a_wrong_frame_in_noise_or_below_the_threshold() {
+    for (flags, ebn0_db) in [
+        ("--rs 223 --conv 1/2", 1.5),
+        ("--rs 223 --interleave 4 --conv 1/2", 1.6),
+        ("--rs 239 --interleave 2 --conv 3/4", 3.0),
+        ("--rs 239", 5.5),
+        ("--rs 223 --frame-bytes 20", 6.0),
+    ] {
+        let reception = Reception::new(&Options::from_flags(flags)).unwrap();
+        let (link, mut counts) = (reception.link(), [0; 2]);
+        for (round, mut rng) in rounds(10) {
+            let frames = Vec::from_iter((0..100).map(|_| bytes(&mut rng, link.frame_bytes())));
+            let sent = transmit(&mut TmTransmitter::new(link), &frames).unwrap();
+            let mut pass =
+                noise::soft(Noise::at_ebn0(ebn0_db, link.code_rate()), rng.r#gen(), &sent);
+            if round % 2 == 1 {
+                let (cadu, junk) = (sent.len() / 100, noise_alone(sent.len(), rng.r#gen()));
+                let is_noise = |at: &usize| (80..cadu - 16).contains(&(at % cadu));
+                (0..sent.len()).filter(is_noise).for_each(|at| pass[at] = junk[at]);
+            }
+            for frame in receive(&mut *reception.receiver(&Fast), &pass).unwrap() {
+                let is_recovered = frame.detail("recovered").is_some();
+                assert!(!is_recovered || frames.contains(&frame.data), "{flags}, round {round}");
+                counts[usize::from(is_recovered)] +=
+                    u32::from(is_recovered || frame.verdict == Verdict::Bad);
+            }
+        }
+        println!("{flags}: {} failed, {} recovered", counts[0], counts[1]);
+        assert!(counts[0] > 400 && counts[1] > 10, "{flags}: {counts:?}");
+    }
 }
 
 #[test]

@@ -73,3 +73,25 @@ fn bytes_and_floats_are_scaled_alike() {
         assert_eq!(got, expected, "round {round}");
     }
 }
+
+#[test]
+fn noise_has_the_distribution_of_the_models_channel() {
+    use spacefec_model::channel::{Channel, Noise};
+    use spacefec_model::symbols::Symbols;
+
+    for ((round, mut rng), sigma) in rounds(4).zip([0.01, 0.3, 0.8, 5.0].into_iter().cycle()) {
+        let (noise, sent) = (Noise::Gaussian(sigma), Symbols::from(&bytes(&mut rng, 200_000)[..]));
+        let counts = |soft: Vec<i8>| {
+            let mut counts = [0.0_f64; 512];
+            let bin = |(symbol, one): (i8, bool)| 2 * usize::from(symbol as u8) + usize::from(one);
+            soft.into_iter().zip(sent.iter()).for_each(|pair| counts[bin(pair)] += 1.0);
+            counts
+        };
+        let got = counts(spacefec_fast::noise::soft(noise, rng.r#gen(), &sent));
+        for (got, expected) in
+            got.into_iter().zip(counts(Channel::new(noise, rng.r#gen()).soft(&sent)))
+        {
+            assert!((got - expected).abs() <= 5.0 * (got + expected).sqrt(), "round {round}");
+        }
+    }
+}

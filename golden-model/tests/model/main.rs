@@ -10,6 +10,7 @@ mod tc_link;
 mod tc_performance;
 mod tm_block_receiver;
 mod tm_receiver;
+mod tm_recovery;
 mod turbo;
 
 use rand::Rng;

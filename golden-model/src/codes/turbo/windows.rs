@@ -21,8 +21,6 @@ pub const PADDING: i16 = -512;
 pub const EXCLUDED: i16 = -4096;
 /// The largest magnitude that one component passes to the other.
 pub const MOST_EXTRINSIC: i16 = 255;
-/// The share of it that is passed, in 15 bits of fraction: max-log overrates its own findings.
-pub const DAMPING: i16 = 24576;
 /// The units of a value in one unit of the natural logarithm.
 const SCALE: u16 = 8;
 /// The largest magnitude of a symbol's value.
@@ -36,14 +34,33 @@ pub fn gain(rate: Rate, measure: Measure) -> BlockGain {
     BlockGain::new(measure, f32::from(SCALE) * reliability(rate), MOST_HEARD)
 }
 
-/// The confidence of a pass whose least sure step has that magnitude.
-pub fn confidence(weakest: u16) -> u8 {
-    (weakest / SCALE).min(MOST_CONFIDENT.into()) as u8
+/// How far the passes over a block have come.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    passes: u8,
+    confidence: u8,
+}
+
+impl Progress {
+    /// The share of its findings that the next pass hands on, in 15 bits of fraction. Max-log
+    /// overrates them, most of all at first, and no longer once every bit has left the fence.
+    pub fn damping(self) -> i16 {
+        let share = (0.6 + 0.025 * f32::from(self.passes)).min(0.8);
+        if self.confidence > 0 { i16::MAX } else { (share * 32768.0) as i16 }
+    }
+
+    /// Ends a pass whose least sure step has that magnitude, and gives its confidence.
+    pub fn advance(&mut self, weakest: u16) -> u8 {
+        self.passes += 1;
+        self.confidence = (weakest / SCALE).min(MOST_CONFIDENT.into()) as u8;
+        self.confidence
+    }
 }
 
 /// Both component decoders.
 pub(super) struct Windows {
     rate: Rate,
+    progress: Progress,
     channel: [Vec<[i16; 4]>; 2],
     /// What the last pass found, in frame order.
     extrinsic: Vec<i16>,
@@ -55,8 +72,8 @@ pub(super) struct Windows {
 
 impl Windows {
     pub fn new(rate: Rate) -> Self {
-        let (channel, extrinsic, borders, forward) = Default::default();
-        Self { rate, channel, extrinsic, borders, forward }
+        let (progress, channel, extrinsic, borders, forward) = Default::default();
+        Self { rate, progress, channel, extrinsic, borders, forward }
     }
 }
 
@@ -72,13 +89,14 @@ impl Components for Windows {
         let mut borders = [[[0; STATES]; 2]; WINDOWS + 1];
         borders[0][0][1..].fill(EXCLUDED);
         borders[WINDOWS][1][1..].fill(EXCLUDED);
-        self.borders = [borders; 2];
+        (self.borders, self.progress) = ([borders; 2], Progress::default());
     }
 
     fn pass(&mut self, component: Component, order: &[usize], decisions: &mut [bool]) -> u8 {
         let (channel, borders) =
             (&self.channel[component as usize], &mut self.borders[component as usize]);
         let (length, earlier, mut weakest) = (channel.len() / WINDOWS, *borders, u16::MAX);
+        let damping = i32::from(self.progress.damping());
         for window in 0..WINDOWS {
             let steps = window * length..(window + 1) * length;
             let mut alpha = earlier[window][0];
@@ -96,8 +114,7 @@ impl Components for Windows {
                 let posterior = posterior(alpha, &branches, &beta);
                 weakest = weakest.min(posterior.unsigned_abs());
                 if let Some(&bit) = order.get(step) {
-                    let damped =
-                        (i32::from(posterior - prior) * i32::from(DAMPING) + (1 << 14)) >> 15;
+                    let damped = (i32::from(posterior - prior) * damping + (1 << 14)) >> 15;
                     self.extrinsic[bit] = (damped as i16).clamp(-MOST_EXTRINSIC, MOST_EXTRINSIC);
                     decisions[bit] = posterior > 0;
                 }
@@ -105,7 +122,7 @@ impl Components for Windows {
             }
             (borders[window + 1][0], borders[window][1]) = (alpha, beta);
         }
-        confidence(weakest)
+        self.progress.advance(weakest)
     }
 }
 
