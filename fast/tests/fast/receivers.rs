@@ -151,8 +151,8 @@ fn no_recovery_gives_a_wrong_frame_in_noise_or_below_the_threshold() {
         ("--rs 223 --conv 1/2", 1.5),
         ("--rs 223 --interleave 4 --conv 1/2", 1.6),
         ("--rs 239 --interleave 2 --conv 3/4", 3.0),
-        ("--rs 239", 5.5),
-        ("--rs 223 --frame-bytes 20", 6.0),
+        ("--rs 239", 5.9),
+        ("--rs 223 --frame-bytes 20", 6.5),
     ] {
         let reception = Reception::new(&Options::from_flags(flags)).unwrap();
         let (link, mut counts) = (reception.link(), [0; 2]);

@@ -55,7 +55,7 @@ fn frames_that_one_pass_loses_are_recovered_on_every_kind_of_link() {
         ("--rs 223 --interleave 4 --conv 5/6 --nrz-m", 3.75),
         ("--rs 223 --interleave 4 --conv 7/8 --basis conventional", 4.15),
         ("--rs 223 --interleave 3 --frame-bytes 300 --conv 1/2 --conv-order nasa-dsn", 2.0),
-        ("--rs 239 --interleave 4 --conv 1/2 --traceback 48", 2.2),
+        ("--rs 239 --interleave 4 --conv 1/2 --traceback 48", 2.0),
         ("--rs 223 --conv 1/2 --nrz-m", 1.9),
         ("--rs 223 --interleave 2", 5.4),
         ("--rs 223 --nrz-m --modulation qpsk", 5.35),
