@@ -15,8 +15,6 @@ pub mod symbols;
 mod threads;
 pub mod vector;
 
-use std::sync::Arc;
-
 use spacefec_model::codes::convolutional::ConvolutionalCode;
 use spacefec_model::codes::convolutional::viterbi::{self, Precision};
 use spacefec_model::codes::reed_solomon::{Correct, ReedSolomonCode};
@@ -54,7 +52,7 @@ impl Parts for Fast {
 
     fn ldpc_encoder(&self, code: ldpc::LdpcCode) -> ldpc::Encoder {
         let Some(avx2) = Avx2::detect() else { return Plain.ldpc_encoder(code) };
-        ldpc::Encoder::with(code, Arc::new(encoder::Encoder::new(avx2, code)))
+        ldpc::Encoder::with(code, encoder::Encoder::shared(avx2, code))
     }
 
     fn ldpc(&self, settings: ldpc::DecoderSettings) -> ldpc::Decoder {

@@ -9,7 +9,7 @@ use spacefec_model::links::tm::receiver::bits::Bits;
 use spacefec_model::links::tm::receiver::detector::{Detector, Symbol, changes};
 
 use super::aligner::{self, Survey};
-use crate::vector::widest;
+use crate::vector::{Avx2, widest};
 
 /// Fewer pairs than this are taken singly.
 const FEWEST_PAIRS: usize = 32;
@@ -181,9 +181,11 @@ impl Periods<'_> {
     fn depuncture<const SYMBOLS: usize, const BITS: usize>(self) {
         // A period's first bit has this many symbols more than one, and no other bit has more.
         let extra = SYMBOLS - BITS;
-        let periods = self.line[1..].as_chunks::<SYMBOLS>().0;
-        let earlier = self.line.as_chunks::<SYMBOLS>().0;
-        let lively = self.lively.as_chunks_mut::<BITS>().0;
+        let kernel = Avx2::detect().filter(|_| SYMBOLS == 2 && !self.may_be_constant);
+        let done = kernel.map_or(0, |avx2| avx2.changes_in_pairs(self.line, self.lively));
+        let periods = self.line[1 + SYMBOLS * done..].as_chunks::<SYMBOLS>().0;
+        let earlier = self.line[SYMBOLS * done..].as_chunks::<SYMBOLS>().0;
+        let lively = self.lively[done..].as_chunks_mut::<BITS>().0;
         if self.may_be_constant {
             for (lively, symbols) in lively.iter_mut().zip(periods) {
                 *lively =

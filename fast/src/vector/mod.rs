@@ -81,6 +81,7 @@ kernels! {
     fn measure(symbols: &[i8]) -> Measure = soft::avx2::measure;
     fn apply_gain(gain: BlockGain, symbols: &[i8], out: &mut [i8]) = soft::avx2::apply_gain;
     fn pack_signs(values: &[i8], out: &mut Vec<u8>) = soft::avx2::pack_signs;
+    fn changes_in_pairs(line: &[i8], changes: &mut [bool]) -> usize = soft::avx2::changes_in_pairs;
     fn unpack(bytes: &[[u8; 16]], out: &mut Vec<i8>) = soft::avx2::unpack;
     fn pack(bits: &[bool], out: &mut [[u8; 4]]) = soft::avx2::pack;
     fn scale_floats(symbols: &[f32], gain: f64, out: &mut [i8]) = soft::avx2::scale_floats;

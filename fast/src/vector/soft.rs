@@ -144,6 +144,25 @@ pub(super) mod avx2 {
         }
     }
 
+    /// For each pair of the symbols behind the first of `line`, whether the sign changes into one of
+    /// the two. It leaves the last pairs if they are under 32, and gives the number that it did.
+    #[target_feature(enable = "avx2")]
+    pub fn changes_in_pairs(line: &[i8], changes: &mut [bool]) -> usize {
+        let (earlier, later) = (line.as_chunks::<64>().0, line[1..].as_chunks::<64>().0);
+        let zero = _mm256_setzero_si256();
+        let differ =
+            |a, b| _mm256_xor_si256(_mm256_cmpgt_epi8(a, zero), _mm256_cmpgt_epi8(b, zero));
+        for ((&earlier, &later), changes) in
+            earlier.iter().zip(later).zip(changes.as_chunks_mut::<32>().0)
+        {
+            let ([a, b], [c, d]): ([__m256i; 2], [__m256i; 2]) = (cast(earlier), cast(later));
+            let words = _mm256_packs_epi16(differ(a, c), differ(b, d));
+            let bytes: [u8; 32] = cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(words));
+            changes.iter_mut().zip(bytes).for_each(|(change, byte)| *change = byte != 0);
+        }
+        32 * later.len()
+    }
+
     /// Packs bits, the first of each byte highest.
     #[target_feature(enable = "avx2")]
     pub fn pack(bits: &[bool], out: &mut [[u8; 4]]) {

@@ -3,13 +3,13 @@
 //! A block is read as a number whose highest bit is its first. Rotating it to the right then divides
 //! it by x, so a circulant is the polynomial that has x^-t for each bit t of its first row.
 
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex};
+
 use spacefec_model::codes::ldpc::{Generator, LdpcCode, Parity};
 use spacefec_model::symbols::Symbols;
 
 use crate::vector::Avx2;
-
-/// The words of the largest circulant.
-const MOST_WORDS: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Encoder {
@@ -20,7 +20,16 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(avx2: Avx2, code: LdpcCode) -> Self {
+    /// The encoder of `code`. Solving for its generator takes as long as many codewords, so that is
+    /// done once.
+    pub fn shared(avx2: Avx2, code: LdpcCode) -> Arc<Self> {
+        static ALL: LazyLock<Mutex<HashMap<LdpcCode, Arc<Encoder>>>> =
+            LazyLock::new(Mutex::default);
+        let mut all = ALL.lock().expect("no thread panics while it holds the encoders");
+        Arc::clone(all.entry(code).or_insert_with(|| Arc::new(Self::new(avx2, code))))
+    }
+
+    fn new(avx2: Avx2, code: LdpcCode) -> Self {
         let (generator, size) = (&Generator::new(code), code.circulant_size());
         let word = |row: usize, column: usize, first: usize| {
             let bit = |power: usize| u64::from(generator.bit(row, column, (size - power) % size));
@@ -51,15 +60,19 @@ impl Parity for Encoder {
             }));
         }
 
+        let mut product = vec![0; 2 * words + 1];
         for column in &self.columns {
-            let mut product = [0; 2 * MOST_WORDS + 1];
+            product.fill(0);
             self.avx2.sum_of_products(&blocks, column, &mut product[..2 * words]);
             // x^Z is 1, so the upper half folds onto the lower.
             for word in (0..words).rev() {
                 let at = word + size / 64;
                 let upper =
                     (u128::from(product[at + 1]) << 64 | u128::from(product[at])) >> (size % 64);
-                out.push_bits(product[word] ^ upper as u64, bits(word));
+                match (product[word] ^ upper as u64, bits(word)) {
+                    (parity, 64) => out.push_bytes(&parity.to_be_bytes()),
+                    (parity, bits) => out.push_bits(parity, bits),
+                }
             }
         }
     }

@@ -53,8 +53,8 @@ impl Checker {
         }
     }
 
-    /// Does what a core does, and takes from `history` what [`Self::check`] will need.
-    pub fn first_pass(&self, mut block: Codeblock, history: Option<&mut History>) -> FirstPass {
+    /// Does what a core does, and takes from `history` and the `newest` symbols what [`Self::check`] will need.
+    pub fn first_pass(&self, mut block: Codeblock, history: &History, newest: &[i8]) -> FirstPass {
         if let Some(randomizer) = &self.randomizer {
             randomizer.apply(&mut block.bytes);
         }
@@ -68,10 +68,9 @@ impl Checker {
             && (block.certain || corrections.iter().any(Option::is_some))
             && block.behind <= Behind::Missing
             && !block.dead;
-        let steps =
-            self.recovery.as_ref().zip(history).filter(|_| is_worth).map(|(recovery, history)| {
-                history.around(block.start, 8 * block.bytes.len(), recovery.margin)
-            });
+        let bits = block.start..block.start + 8 * block.bytes.len() as u64;
+        let recovery = self.recovery.as_ref().filter(|_| is_worth);
+        let steps = recovery.map(|recovery| history.around(newest, bits, recovery.margin));
         FirstPass { block, received, corrections, steps }
     }
 

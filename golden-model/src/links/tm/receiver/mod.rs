@@ -40,7 +40,7 @@ use crate::stream::{Error, Frame, Receiver};
 
 /// Symbols taken through all stages at once, which bounds the memory between them. The
 /// Viterbi decoder is faster on a long batch, and the other stages on one that fits the cache.
-const BATCH: usize = 8192;
+const BATCH: usize = 16384;
 const VITERBI_BATCH: usize = 65536;
 
 /// Turns soft channel symbols into transfer frames.
@@ -53,8 +53,7 @@ pub struct TmReceiver {
     synchronizer: Box<dyn Stage<Bits, Vec<Codeblock>>>,
     checker: Arc<Checker>,
     crew: Box<dyn Crew<FirstPass, Option<Frame>>>,
-    /// There is one if the checker has a recovery.
-    history: Option<History>,
+    history: History,
     bits: Bits,
     codeblocks: Vec<Codeblock>,
 }
@@ -71,13 +70,9 @@ impl TmReceiver {
         let (aligns, checker, rules) =
             (detector.aligner.is_some(), Arc::new(checker), settings.rules());
         // A codeblock waits for a late marker, and the Viterbi decoder gives that bit late too.
-        let waited = rules.marker_bits + rules.late_bits + 3 * settings.precision().traceback();
-        let history = |recovery: &Recovery| {
-            History::new(
-                1 + usize::from(aligns),
-                recovery.margin + 8 * rules.codeblock_bytes + waited,
-            )
-        };
+        let undecided = if aligns { 3 * settings.precision().traceback() } else { 0 };
+        let waited = 8 * rules.codeblock_bytes + rules.marker_bits + rules.late_bits + undecided;
+        let kept = checker.recovery.as_ref().map_or(0, |recovery| recovery.margin + waited);
         Self {
             settings: settings.clone(),
             parts,
@@ -85,26 +80,25 @@ impl TmReceiver {
             aligns,
             synchronizer: parts.bit_synchronizer(Synchronizer::new(settings)),
             crew: Box::new(worker(&checker)),
-            history: checker.recovery.as_ref().map(history),
+            history: History::new(1 + usize::from(aligns), kept),
             checker,
             bits: Bits::default(),
             codeblocks: Vec::new(),
         }
     }
 
-    /// Takes the bits that the detector has made of `symbols`.
-    fn synchronize(&mut self, symbols: &[i8]) {
-        if let Some(history) = &mut self.history {
-            history.push(if self.aligns { self.bits.steps.as_flattened() } else { symbols });
-        }
+    /// Takes the bits that the detector has made of `symbols`, with which the stream perhaps `ends`.
+    fn deliver(&mut self, symbols: &[i8], ends: bool, out: &mut Vec<Frame>) {
         self.synchronizer.push(&self.bits, &mut self.codeblocks);
-    }
-
-    fn deliver(&mut self, out: &mut Vec<Frame>) {
+        if ends {
+            self.synchronizer.finish(&mut self.codeblocks);
+        }
+        let newest = if self.aligns { self.bits.steps.as_flattened() } else { symbols };
         for block in self.codeblocks.drain(..) {
-            let pass = self.checker.first_pass(block, self.history.as_mut());
+            let pass = self.checker.first_pass(block, &self.history, newest);
             self.crew.push(pass, &mut |frame| out.extend(frame));
         }
+        self.history.push(newest);
     }
 }
 
@@ -118,17 +112,14 @@ impl Receiver for TmReceiver {
         let is_convolutional = self.settings.link().convolutional().is_some();
         for batch in symbols.chunks(if is_convolutional { VITERBI_BATCH } else { BATCH }) {
             self.detector.push(batch, &mut self.bits);
-            self.synchronize(batch);
-            self.deliver(out);
+            self.deliver(batch, false, out);
         }
         Ok(())
     }
 
     fn finish(&mut self, out: &mut Vec<Frame>) -> Result<(), Error> {
         self.detector.finish(&mut self.bits);
-        self.synchronize(&[]);
-        self.synchronizer.finish(&mut self.codeblocks);
-        self.deliver(out);
+        self.deliver(&[], true, out);
         self.crew.finish(&mut |frame| out.extend(frame));
         *self = Self::with(&self.settings, self.parts);
         Ok(())
@@ -136,7 +127,7 @@ impl Receiver for TmReceiver {
 
     /// Only a recovery is worth another core.
     fn work_ahead(&mut self) {
-        if self.history.is_some() {
+        if self.checker.recovery.is_some() {
             let bits = 8 * self.settings.rules().codeblock_bytes;
             self.crew = self.parts.checkers(&|| worker(&self.checker), bits);
         }
