@@ -49,10 +49,21 @@ frame error rate of 1e-2 at 2.21 dB.
 
 | Test | Result |
 |---|---|
-| Frames lost of $frames at 2.2 dB, on the same noisy symbols | model $model, libfec $libfec |
+| Frames lost of $frames at 2.2 dB, on the same noisy symbols | one pass of the model $model, libfec $libfec |
 | The default core's Verilog at 2.35 dB, 1024 frames | frame error rate below $(printf %.1e "$fer") with 97.5 % confidence |
 
 EOF
+}
+
+# gain EBN0 MOST FLAGS...: a row of the table of recovery. At most that share of the frames may be lost.
+gain() {
+    local point=("${@:3}" --ebn0 "$1") once frames lost high wrong
+    once=$(field fer "${point[@]}" --soft-bits 8 --frames 2000)
+    read -r _ _ frames lost _ _ high _ wrong _ < <("$SPACEFEC" ber tm "${point[@]}" --frames 10000 | tail -n 1)
+    at_most "$high" "$2" || fail "${point[*]}: the frame error rate may be $high"
+    ((wrong == 0)) || fail "${point[*]}: $wrong frames are wrong"
+    awk -v row="\`${*:3}\` | $1" -v once="$once" -v lost="$lost" -v frames="$frames" \
+        'BEGIN { printf "| %s | %.1f | %.2f |\n", row, 100 * once, 100 * lost / frames }'
 }
 
 # rate RATE EBN0 TRACEBACK: a row of the table of convolutional codes.
@@ -71,21 +82,44 @@ rate() {
 synchronizer; [error-rates.md](error-rates.md) gives the method. The curves at a core's precision come
 from the model, which then decides exactly as the core does.
 
-The published curves assume perfect synchronization. `CCSDS 130.1` is the Green Book 130.1-G-3, as
-the spacelink project read its figures. `libfec` is that library's Viterbi decoder, with 8-bit symbols
+The published curves assume perfect synchronization and one pass, and `theory` hard decisions.
+`CCSDS 130.1` is the Green Book 130.1-G-3, as the spacelink project read its figures. `libfec` is that library's Viterbi decoder, with 8-bit symbols
 and traceback over the whole block, and its Reed-Solomon decoder.
 
 EOF
+    cat <<'EOF'
+## What recovery gains
+
+The frames lost, in percent, with [feedback and erasures](recovery.md) (10,000 frames) and in one pass
+on 8-bit symbols (2,000 frames). No frame was wrong.
+
+| Link | Eb/N0 dB | One pass | With recovery |
+|---|--:|--:|--:|
+EOF
+    gain 1.97 0.01 "${depth_5[@]}"
+    gain 2.05 0.01 --rs 223 --interleave 4 --conv 1/2
+    gain 2.6 0.02 --rs 223 --interleave 5 --conv 2/3
+    gain 3.15 0.02 --rs 223 --interleave 5 --conv 3/4
+    gain 3.8 0.02 --rs 223 --interleave 5 --conv 5/6
+    gain 4.25 0.02 --rs 223 --interleave 5 --conv 7/8
+    gain 2.4 0.02 --rs 239 --interleave 5 --conv 1/2
+    echo
     against_libfec
-    points=(--ebn0 "2.0,2.1,2.2,2.3" --frames 12000 --errors 100)
-    curve "Concatenated, depth 5, full precision" tm-depth-5-model "${depth_5[@]}" "${points[@]}"
+    points=(--frames 12000 --errors 100)
+    curve "Concatenated, depth 5, full precision" tm-depth-5-model \
+        "${depth_5[@]}" --ebn0 1.8,1.85,1.9,1.95,2.0 "${points[@]}"
+    curve "Concatenated, depth 4, full precision" tm-depth-4-model \
+        --rs 223 --interleave 4 --conv 1/2 --ebn0 1.85,1.9,1.95,2.0,2.05 "${points[@]}"
+    points+=(--ebn0 "2.0,2.1,2.2,2.3")
     curve "Concatenated, depth 5, a core's precision" tm-depth-5-core \
         "${depth_5[@]}" "${core[@]}" "${points[@]}"
     points=(--ebn0 "2.0,2.2,2.45,2.6,2.7" --frames 40000 --errors 100)
     curve "Concatenated, depth 1, full precision" tm-depth-1-model --rs 223 --conv 1/2 "${points[@]}"
     curve "Concatenated, depth 1, a core's precision" tm-depth-1-core \
         --rs 223 --conv 1/2 "${core[@]}" "${points[@]}"
-    curve "Reed-Solomon alone" tm-reed-solomon --rs 223 --ebn0 5.5,5.7,5.91,6.17 --frames 60000 --errors 100
+    points=(--ebn0 "5.5,5.7,5.91,6.17" --frames 60000 --errors 100)
+    curve "Reed-Solomon alone, full precision" tm-reed-solomon-model --rs 223 "${points[@]}"
+    curve "Reed-Solomon alone, as in a core" tm-reed-solomon --rs 223 --soft-bits 4 "${points[@]}"
     cat <<'EOF'
 ## The convolutional codes alone
 

@@ -1,5 +1,5 @@
-//! Counts the frames that the model and libfec lose on the same noisy symbols, with RS(255,223),
-//! interleaving 5 and rate 1/2. libfec is given perfect synchronization and the model finds its own.
+//! Counts the frames that one pass of the model and libfec lose on the same noisy symbols, with
+//! RS(255,223), interleaving 5 and rate 1/2. Only libfec is given perfect synchronization.
 
 use anyhow::Result;
 use spacefec_fast::Fast;
@@ -20,8 +20,8 @@ pub fn run(ebn0_db: f64, frames: usize) -> Result<()> {
     for batch in 0..batches {
         let pass = Pass::new("--rs 223 --interleave 5 --conv 1/2", BATCH + 2, batch as u64)?;
         let symbols = pass.received(ebn0_db);
-        let mut model =
-            TmReceiver::with(&ReceiverSettings::new(&pass.link, &Options::default())?, &Fast);
+        let settings = ReceiverSettings::new(&pass.link, &Options::default())?.in_one_pass();
+        let mut model = TmReceiver::with(&settings, &Fast);
         let delivered =
             receive(&mut model, &symbols)?.into_iter().filter(|f| f.verdict != Verdict::Bad);
         let by_model: Frames = delivered.map(|frame| frame.data).collect();

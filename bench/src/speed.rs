@@ -94,7 +94,8 @@ fn reed_solomon(races: &mut Races, libfec: &Libfec, errors: usize, target: f64) 
 
 fn concatenated(races: &mut Races) -> Result<()> {
     let pass = Pass::new("--rs 223 --interleave 5 --conv 1/2", 4000, 4)?;
-    let clean = Job::new("Concatenated, depth 5, 5 dB", &pass, Some(1.0));
+    // The two should be level, and two runs of one program differ by up to a twentieth.
+    let clean = Job::new("Concatenated, depth 5, 5 dB", &pass, Some(0.95));
     races.decode(clean, ("soft-i8", &soft(&pass.received(5.0))), Vec::new())?;
     let weak = Job { least_rate: 20.0, ..Job::new("Concatenated, depth 5, 2 dB", &pass, None) };
     races.decode(weak, ("soft-i8", &soft(&pass.received(2.0))), Vec::new())

@@ -63,8 +63,7 @@ impl Parts for Fast {
     }
 
     fn turbo(&self, settings: turbo::DecoderSettings) -> turbo::Decoder {
-        let Some(avx2) = Avx2::detect() else { return Plain.turbo(settings) };
-        let quick = vector::turbo::Windows::new(avx2, settings.code());
+        let quick = vector::turbo::Windows::new(settings.code());
         let exact = vector::turbo::Widest(turbo::Map::new(settings.code().rate()));
         turbo::Decoder::with(settings, Box::new(quick), Box::new(exact))
     }

@@ -72,7 +72,7 @@ kernels! {
     fn sum_product(decoder: &mut ldpc::sum_product::Decoder) -> bool
         = ldpc::sum_product::avx2::iterate;
     fn sum_of_products(a: &[u64], b: &[u64], sum: &mut [u64]) = ldpc::encoder::avx2::sum_of_products;
-    fn turbo_pass(windows: &mut turbo::Windows, component: Component) -> u16 = turbo::avx2::pass;
+    fn turbo_pass(windows: &mut turbo::Windows, component: Component) -> u16 = turbo::pass::avx2::pass;
     fn add_lookups(tables: &[matching::Table], nibbles: &[u8], sums: &mut [matching::Sums])
         = matching::avx2::add_lookups;
     fn measure_bytes(block: &[u8; BLOCK], format: Bytes) -> (u32, u32) = soft::avx2::measure_bytes;

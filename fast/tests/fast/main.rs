@@ -42,3 +42,12 @@ fn a_processor_with_avx2_uses_it() {
     let expected = false;
     assert_eq!(Avx2::detect().is_some(), expected);
 }
+
+/// The turbo decoder has a second kernel, for processors without AVX2.
+#[test]
+fn the_portable_turbo_kernel_agrees_too() {
+    let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+    let run = again.arg("decoders::turbo").env("SPACEFEC_NO_AVX2", "1").output().unwrap();
+    let said = String::from_utf8_lossy(&run.stdout);
+    assert!(run.status.success() && said.contains("1 passed"), "{said}");
+}

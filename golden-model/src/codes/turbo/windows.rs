@@ -42,11 +42,11 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// The share of its findings that the next pass hands on, in 15 bits of fraction. Max-log
+    /// The share of its findings that the next pass hands on, in 64ths. Max-log
     /// overrates them, most of all at first, and no longer once every bit has left the fence.
     pub fn damping(self) -> i16 {
         let share = (0.6 + 0.025 * f32::from(self.passes)).min(0.8);
-        if self.confidence > 0 { i16::MAX } else { (share * 32768.0) as i16 }
+        if self.confidence > 0 { 64 } else { (share * 64.0).round() as i16 }
     }
 
     /// Ends a pass whose least sure step has that magnitude, and gives its confidence.
@@ -55,6 +55,13 @@ impl Progress {
         self.confidence = (weakest / SCALE).min(MOST_CONFIDENT.into()) as u8;
         self.confidence
     }
+}
+
+/// What a pass hands on of a finding. Those that are cut first would end at the limit anyway.
+#[inline(always)]
+pub fn damped(found: i16, damping: i16) -> i16 {
+    let found = found.clamp(-2 * MOST_EXTRINSIC, 2 * MOST_EXTRINSIC);
+    (found.wrapping_mul(damping).wrapping_add(32) >> 6).clamp(-MOST_EXTRINSIC, MOST_EXTRINSIC)
 }
 
 /// Both component decoders.
@@ -96,7 +103,7 @@ impl Components for Windows {
         let (channel, borders) =
             (&self.channel[component as usize], &mut self.borders[component as usize]);
         let (length, earlier, mut weakest) = (channel.len() / WINDOWS, *borders, u16::MAX);
-        let damping = i32::from(self.progress.damping());
+        let damping = self.progress.damping();
         for window in 0..WINDOWS {
             let steps = window * length..(window + 1) * length;
             let mut alpha = earlier[window][0];
@@ -114,8 +121,7 @@ impl Components for Windows {
                 let posterior = posterior(alpha, &branches, &beta);
                 weakest = weakest.min(posterior.unsigned_abs());
                 if let Some(&bit) = order.get(step) {
-                    let damped = (i32::from(posterior - prior) * damping + (1 << 14)) >> 15;
-                    self.extrinsic[bit] = (damped as i16).clamp(-MOST_EXTRINSIC, MOST_EXTRINSIC);
+                    self.extrinsic[bit] = damped(posterior - prior, damping);
                     decisions[bit] = posterior > 0;
                 }
                 beta = retreat(&beta, &branches);

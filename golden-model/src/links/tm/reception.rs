@@ -18,7 +18,7 @@ pub const SOFT_BITS: Key<Option<usize>> = viterbi::SOFT_BITS
 pub const ITERATIONS: Key<Option<usize>> = ldpc::ITERATIONS
     .about("Most iterations on a codeword")
     .kind(Kind::Number(Legal::Depends))
-    .usually("turbo 10; LDPC 50, or 100 at full precision");
+    .usually("turbo 10, and 20 for its quick attempt; LDPC 50, or 100 at full precision");
 
 /// The flags that [`Reception`] reads beside the link's.
 pub const RECEIVER_SETTINGS: &[Setting] = &[
