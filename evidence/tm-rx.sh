@@ -83,11 +83,10 @@ synchronizer; [error-rates.md](error-rates.md) gives the method. The curves at a
 from the model, which then decides exactly as the core does.
 
 The published curves assume perfect synchronization and one pass, and `theory` hard decisions.
-`CCSDS 130.1` is the Green Book 130.1-G-3, as the spacelink project read its figures. `libfec` is that library's Viterbi decoder, with 8-bit symbols
-and traceback over the whole block, and its Reed-Solomon decoder.
+`CCSDS 130.1` is the Green Book 130.1-G-3, as the spacelink project read its figures. `libfec` is that
+library's Viterbi decoder, with 8-bit symbols and traceback over the whole block, and its Reed-Solomon
+decoder.
 
-EOF
-    cat <<'EOF'
 ## What recovery gains
 
 The frames lost, in percent, with [feedback and erasures](recovery.md) (10,000 frames) and in one pass
