@@ -21,14 +21,17 @@ impl Spelling {
         let mut file = Vec::new();
         as_utf8(start).read_to_end(&mut file).ok()?;
         let lines = Vec::from_iter(file.split(is_line_end).map(without_comment));
-        // Soft symbols at one level may be a digit and a stray, but they have no lines.
-        if lines.len() == 1 && str::from_utf8(&file).is_err_and(|e| e.error_len().is_some()) {
-            return None;
-        }
         let filled = lines.iter().filter(|line| !line.trim_ascii().is_empty()).count();
         let spelt = Vec::from_iter(lines.into_iter().filter(|line| is_spelt(line)));
-        let digits = spelt.concat().into_iter().filter(is_digit).collect();
-        (2 * spelt.len() >= filled.max(1)).then_some(Self { lines: spelt.len(), digits })
+        let digits: Vec<u8> = spelt.concat().into_iter().filter(is_digit).collect();
+        // Soft symbols may be digits and bytes beyond ASCII, but then without lines or at one level.
+        let is_soft = (!file.iter().any(is_line_end)
+            || digits.iter().all(|&digit| digit == digits[0]))
+            && spelt
+                .iter()
+                .any(|line| str::from_utf8(line).is_err_and(|e| e.error_len().is_some()));
+        (2 * spelt.len() >= filled.max(1) && !is_soft)
+            .then_some(Self { lines: spelt.len(), digits })
     }
 
     /// Whether the digits are bits, but for a few typing errors.
@@ -48,14 +51,21 @@ fn is_digit(byte: &u8) -> bool {
     byte.is_ascii_hexdigit() || b"xXzZ".contains(byte)
 }
 
-/// Whether a line has hardly any other ASCII than digits and what parts them. Bytes beyond ASCII and
-/// zeros do not count against it: an editor or an encoding may have put them at every digit.
+/// Whether a line is mostly digits and what parts them. Zeros and bytes beyond ASCII do not count
+/// against it: an editor or an encoding may have put them at every digit.
 fn is_spelt(line: &[u8]) -> bool {
-    let parts = |byte: &u8| byte.is_ascii_whitespace() || PUNCTUATION.contains(byte);
-    let is_foreign = |byte: &&u8| matches!(byte, 1..=0x7F) && !is_digit(byte) && !parts(byte);
-    let digits = line.iter().filter(|byte| is_digit(byte)).count();
-    let foreign = line.iter().filter(|&&byte| byte != b'\\').filter(is_foreign).count();
-    8 * digits > line.iter().filter(|byte| !parts(byte)).count() && 16 * foreign <= digits
+    let count = |test: fn(&u8) -> bool| line.iter().filter(|byte| test(byte)).count();
+    let (digits, parting) = (count(is_digit), count(is_parting));
+    let foreign = count(|byte| matches!(byte, 1..=0x7F)) - digits - parting;
+    // The letters tell a dump with its labels and columns from a table of decimal numbers.
+    let is_hex = 6 * (count(u8::is_ascii_hexdigit) - count(u8::is_ascii_digit)) >= digits;
+    // Frame headers have control characters. Text has none but Ctrl-Z, with which it may end.
+    let is_data = count(|byte| matches!(byte, 1..=8 | 0x0E..=0x19 | 0x1B..=0x1F)) > 0;
+    !is_data && 8 * digits > line.len() - parting && foreign <= digits / if is_hex { 2 } else { 16 }
+}
+
+fn is_parting(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || PUNCTUATION.contains(byte) || *byte == b'\\'
 }
 
 fn without_comment(line: &[u8]) -> &[u8] {

@@ -292,6 +292,12 @@ fn damaged_text_is_refused_and_never_read_as_binary() {
         ("tail.txt", [clean.as_bytes(), &random(33)].concat(), "line 32"),
         ("wide.txt", clean.bytes().chain([b'\n']).flat_map(|b| [b, 0]).collect(), "line 1"),
         ("dump.mem", ("00\n".repeat(64) + &"xx\n".repeat(448)).into(), "line 65"),
+        (
+            "labels.txt",
+            lines.iter().map(|line| format!("frame={line}\n")).collect::<String>().into(),
+            "line 1",
+        ),
+        ("dotted.txt", spelt(|b| format!("{b:02x}.").into(), 16), "line 1"),
         ("latin.txt", spelt(|b| [format!("{b:02x}").as_bytes(), b"\xa0"].concat(), 16), "line 1"),
         ("quoted.txt", spelt(|b| format!("“{b:02x}”, ").into(), 16), "line 1"),
         ("unseen.txt", spelt(|b| format!("{b:02x} \u{200b}").into(), 16), "line 1"),
@@ -326,6 +332,11 @@ fn data_that_has_digits_stays_binary() {
         folder.write("data", &text);
         folder.run("encode tm --frame-bytes 16 --randomizer none data -o out.bits").ends(0, &[]);
         assert_eq!(folder.read("out.bits")[4..20], text.as_bytes()[..16]);
+    }
+    for fill in [b'Z', b'3'] {
+        let idle = |count| [[0x01, 0xA0, count, count, 0x18, 0].to_vec(), vec![fill; 217]].concat();
+        folder.write("idle", Vec::from_iter((0..40).flat_map(idle)));
+        folder.run("encode tm --rs 223 idle -o out.bits").ends(0, &["40 frames"]);
     }
     // The levels of these soft symbols are digits.
     for (data, spread) in [(vec![0xFF; 500], 1), (random(500), 1), (random(500), 45)] {
