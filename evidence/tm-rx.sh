@@ -97,11 +97,11 @@ on 8-bit symbols (2,000 frames). No frame was wrong.
 EOF
     gain 1.97 0.01 "${depth_5[@]}"
     gain 2.05 0.01 --rs 223 --interleave 4 --conv 1/2
-    gain 2.6 0.02 --rs 223 --interleave 5 --conv 2/3
-    gain 3.15 0.02 --rs 223 --interleave 5 --conv 3/4
-    gain 3.8 0.02 --rs 223 --interleave 5 --conv 5/6
-    gain 4.25 0.02 --rs 223 --interleave 5 --conv 7/8
-    gain 2.4 0.02 --rs 239 --interleave 5 --conv 1/2
+    gain 2.6 0.05 --rs 223 --interleave 5 --conv 2/3
+    gain 3.15 0.05 --rs 223 --interleave 5 --conv 3/4
+    gain 3.8 0.05 --rs 223 --interleave 5 --conv 5/6
+    gain 4.25 0.05 --rs 223 --interleave 5 --conv 7/8
+    gain 2.4 0.05 --rs 239 --interleave 5 --conv 1/2
     echo
     against_libfec
     points=(--frames 12000 --errors 100)

@@ -5,8 +5,8 @@
 //! internal: the stable interface is the `spacefec` crate.
 //!
 //! `vector` holds the kernels for particular processors, `skim` the shortcuts that work on all, and
-//! `threads` what shares a recording out among the cores. A new fast part goes beside them. It is chosen in [`Fast`], where the plain one is the fallback,
-//! and `tests/fast` compares the two.
+//! `threads` what shares a recording out among the cores. A new fast part goes beside them. It is
+//! chosen in [`Fast`], where the plain one is the fallback, and `tests/fast` compares the two.
 
 pub mod matching;
 pub mod noise;

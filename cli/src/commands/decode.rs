@@ -116,8 +116,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let mut frames = Vec::new();
     let mut more = true;
     while more {
-        more = job.step(&mut frames)?;
+        let step = job.step(&mut frames);
         frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
+        more = step?;
         if delivery.usable > 0 {
             start.take();
         }

@@ -211,14 +211,18 @@ impl Decoding for FrameDecoding {
         if !self.guard.is_watching() && std::mem::take(&mut self.may_work_ahead) {
             self.receiver.work_ahead();
         }
-        let (more, first) = (self.reader.read(&mut self.soft)?, out.len());
+        // Input that turns bad ends there, so that the frames on their way are not lost.
+        let read = self.reader.read(&mut self.soft).inspect_err(|_| self.soft.clear());
+        let (more, first) = (matches!(read, Ok(true)), out.len());
         self.symbols += self.soft.len() as u64;
         self.receiver.push(&self.soft, out)?;
         if !more {
             self.receiver.finish(out)?;
         }
         out[first..].iter_mut().for_each(|frame| frame.position += self.earlier.0);
-        if !self.guard.review(&self.soft, out, !more) {
+        let is_right = self.guard.review(&self.soft, out, !more);
+        read?;
+        if !is_right {
             return Ok(false);
         }
         if more || !self.pause.resume() {

@@ -1,6 +1,6 @@
 //! Recordings that stop within a symbol, a frame or a packet, and captures as other tools write them.
 
-use crate::common::Folder;
+use crate::common::{Folder, random};
 
 const TM: &str = "tm --rs 239 --frame-bytes 9";
 const CH7: &str = "ch7 --tp-bytes 99";
@@ -160,4 +160,17 @@ fn a_capture_that_stops_in_mid_packet_gives_those_before() {
             assert_eq!(packets, (hex::encode(&on_wire) + "\n").repeat(2));
         }
     }
+}
+
+#[test]
+fn a_recording_that_turns_bad_gives_every_frame_before_that() {
+    let (folder, sent) = (Folder::new(), random(1500 * 223));
+    folder.write("in", &sent);
+    folder.ok("encode tm --rs 223 in -o pass.hex");
+    folder.write(
+        "pass.hex",
+        [folder.read("pass.hex"), b"1acffc1d\n".repeat(9), b"g".into()].concat(),
+    );
+    let run = folder.run("decode tm --rs 223 pass.hex -o -").ends(2, &["line 1510"]);
+    assert!(run.stdout == sent, "{} bytes", run.stdout.len());
 }

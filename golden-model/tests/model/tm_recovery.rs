@@ -131,6 +131,21 @@ fn a_slip_that_only_erasures_could_hide_gives_no_frame() {
 }
 
 #[test]
+fn a_block_between_two_flips_is_not_recovered_inverted() {
+    for flags in ["--rs 223", "--rs 223 --conv 1/2"] {
+        let settings = settings(flags);
+        let (sent, symbols) = pass(&settings, 3);
+        let (mut soft, byte) = (symbols.to_soft(32), symbols.len() / (3 * 259));
+        let block = &mut soft[byte * (259 + 4)..][..byte * 255];
+        invert(block);
+        block[..byte * 10].fill(0);
+        block[byte * 245..].fill(0);
+        let [frames, _] = both(&settings, &soft);
+        assert_eq!((never_sent(&sent, &frames, Verdict::Good), good(&frames)), (0, 2), "{flags}");
+    }
+}
+
+#[test]
 fn a_cores_precision_means_one_pass() {
     for flags in ["--rs 223 --interleave 5 --conv 1/2 --soft-bits 8", "--rs 223 --soft-bits 4"] {
         assert!(Recovery::new(&settings(flags)).is_none(), "{flags}");

@@ -82,7 +82,7 @@ impl Checker {
         // Without a code, nothing shows that a slip left no trace.
         let (mut code, mut run, mut corrected) = (Code::Absent, true, None);
         if let Some((_, frame_bytes)) = self.reed_solomon {
-            run = self.has_run(received, &bytes);
+            run = self.runs(received, &bytes) > 0;
             corrected = Some(corrections.iter().flatten().sum());
             code = match corrections.contains(&None) {
                 true => Code::Failed,
@@ -106,7 +106,10 @@ impl Checker {
         let (recovery, steps) = self.recovery.as_ref().zip(steps.as_ref())?;
         let (bytes, how) =
             recovery.recover(&block.bytes, corrections, steps, block.sighting.inverted)?;
-        if block.behind != Behind::InStep && self.has_run(*received, &bytes) {
+        // A slip leaves a run, and so does each of two flips, which the marker behind does not show.
+        // Noise leaves one now and then, but erasures would let far longer ones pass.
+        let bearable = usize::from(block.behind == Behind::InStep && how == Recovered::Feedback);
+        if self.runs(*received, &bytes) > bearable {
             return None;
         }
         let depth = corrections.len();
@@ -118,10 +121,11 @@ impl Checker {
         Some(how)
     }
 
-    /// Whether a corrected codeblock has the trace of a slip.
-    fn has_run(&self, received: Edges, codeblock: &[u8]) -> bool {
+    /// The ends of a corrected codeblock that have the trace of a slip or a flip.
+    fn runs(&self, received: Edges, codeblock: &[u8]) -> usize {
         let frame = self.reed_solomon.as_ref().map_or(codeblock, |code| &codeblock[..code.1]);
-        received.into_iter().zip(edges(codeblock)).any(is_run) || (self.may_echo && is_echo(frame))
+        let runs = received.into_iter().zip(edges(codeblock)).filter(|&end| is_run(end)).count();
+        runs.max((self.may_echo && is_echo(frame)).into())
     }
 }
 

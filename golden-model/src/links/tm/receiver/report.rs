@@ -31,7 +31,7 @@ choices! {
 choices! {
     /// How a frame was decoded that one pass of Reed-Solomon could not correct.
     pub enum Recovered {
-        /// By running the trellis again, with the bytes of the other codewords pinned.
+        /// By running the trellis again, with the bytes of any codewords that decoded pinned.
         Feedback = "feedback",
         /// By erasing the least sure bytes.
         Erasures = "erasures",
