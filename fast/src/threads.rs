@@ -1,32 +1,38 @@
-//! A crew with a thread for each of the processor's cores.
+//! A crew with a worker for each of the processor's cores.
+//!
+//! The caller is one of them: it does a batch itself whenever the other threads have enough to do.
+//! So no core is shared, and that batch is still in its cache.
 
 use std::collections::VecDeque;
-use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
 use spacefec_model::links::{Crew, Worker};
 
 /// The bits that a thread is handed at once, so that waking it costs next to nothing.
-const BATCH_BITS: usize = 1 << 18;
-/// The batches for each thread that may be on their way. That bounds the memory, and lets the other
+const BATCH_BITS: usize = 1 << 17;
+/// The batches for each other thread that may wait for one to take them.
+const BATCHES_QUEUED: usize = 2;
+/// The batches for each thread whose results may be held. That bounds the memory, and lets the other
 /// threads go on while one has a hard batch.
-const BATCHES_AHEAD: usize = 4;
+const BATCHES_AHEAD: usize = 16;
 
 /// Some jobs, and where their results go.
 type Batch<Job, Done> = (Vec<Job>, SyncSender<Vec<Done>>);
 
 /// Its threads end once it is dropped.
 struct Threads<Job, Done> {
+    own: Worker<Job, Done>,
     batch: Vec<Job>,
     batch_jobs: usize,
-    queue: Sender<Batch<Job, Done>>,
+    queue: SyncSender<Batch<Job, Done>>,
     /// The results of the batches that are on their way, the oldest first.
     pending: VecDeque<Receiver<Vec<Done>>>,
     most_pending: usize,
 }
 
-/// A crew of `threads` workers for jobs of so many `bits`. A single one needs no thread.
+/// A crew of `threads` workers for jobs of so many `bits`.
 pub fn crew<Job: Send + 'static, Done: Send + 'static>(
     threads: usize,
     hire: &dyn Fn() -> Worker<Job, Done>,
@@ -35,25 +41,20 @@ pub fn crew<Job: Send + 'static, Done: Send + 'static>(
     if threads <= 1 {
         return Box::new(hire());
     }
-    let (queue, batches) = channel::<Batch<Job, Done>>();
+    let (queue, batches) = sync_channel(BATCHES_QUEUED * (threads - 1));
     let batches = Arc::new(Mutex::new(batches));
-    for _ in 0..threads {
+    for _ in 1..threads {
         let (mut worker, batches) = (hire(), Arc::clone(&batches));
         let next = move || batches.lock().ok()?.recv().ok();
-        thread::spawn(move || {
-            while let Some((jobs, results)) = next() {
-                // If the crew is gone, nobody wants them.
-                let _ = results.send(jobs.into_iter().map(&mut worker).collect());
-            }
-        });
+        thread::spawn(move || std::iter::from_fn(next).for_each(|batch| work(&mut worker, batch)));
     }
-    let (batch_jobs, most_pending) = (BATCH_BITS.div_ceil(bits), BATCHES_AHEAD * threads);
     Box::new(Threads {
+        own: hire(),
         batch: Vec::new(),
-        batch_jobs,
+        batch_jobs: BATCH_BITS.div_ceil(bits),
         queue,
         pending: VecDeque::new(),
-        most_pending,
+        most_pending: BATCHES_AHEAD * threads,
     })
 }
 
@@ -62,14 +63,29 @@ pub fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
+fn work<Job, Done>(worker: &mut Worker<Job, Done>, (jobs, results): Batch<Job, Done>) {
+    // If the crew is gone, nobody wants them.
+    let _ = results.send(jobs.into_iter().map(worker).collect());
+}
+
 impl<Job, Done> Threads<Job, Done> {
-    /// Hands the batch over, and waits until at most `most` are on their way.
+    /// Has the batch done, and gives the results that are ready. It waits for all but the last `most`.
     fn hand_over(&mut self, most: usize, out: &mut dyn FnMut(Done)) {
         let (sender, results) = sync_channel(1);
-        self.queue.send((std::mem::take(&mut self.batch), sender)).expect("no worker panics");
         self.pending.push_back(results);
-        for results in self.pending.drain(..self.pending.len().saturating_sub(most)) {
-            results.recv().expect("no worker panics").into_iter().for_each(&mut *out);
+        if let Err(TrySendError::Full(batch) | TrySendError::Disconnected(batch)) =
+            self.queue.try_send((std::mem::take(&mut self.batch), sender))
+        {
+            work(&mut self.own, batch);
+        }
+        while let Some(oldest) = self.pending.front() {
+            let results = match self.pending.len() > most {
+                true => Ok(oldest.recv().expect("no worker panics")),
+                false => oldest.try_recv(),
+            };
+            let Ok(results) = results else { return };
+            results.into_iter().for_each(&mut *out);
+            self.pending.pop_front();
         }
     }
 }
@@ -98,11 +114,11 @@ mod tests {
             job
         };
         let (mut crew, mut done) = (crew(3, &|| Box::new(uneven), BATCH_BITS / 2), Vec::new());
-        for job in 0..201 {
+        for job in 0..401 {
             crew.push(job, &mut |result| done.push(result));
-            assert!(job as usize - done.len() <= 2 * 3 * BATCHES_AHEAD);
+            assert!(job as usize + 1 - done.len() <= 1 + 2 * 3 * BATCHES_AHEAD);
         }
         crew.finish(&mut |result| done.push(result));
-        assert_eq!(done, Vec::from_iter(0..201));
+        assert_eq!(done, Vec::from_iter(0..401));
     }
 }

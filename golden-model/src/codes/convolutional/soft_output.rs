@@ -73,7 +73,11 @@ impl SoftOutput {
     fn branches(&self, symbols: [i8; 2]) -> [i16; BUTTERFLIES] {
         let term =
             |output: usize, j: usize| self.signs[output][j].wrapping_mul(symbols[output].into());
-        from_fn(|j| term(0, j).wrapping_add(term(1, j)))
+        let mut branches = [0; BUTTERFLIES];
+        for (j, branch) in branches.iter_mut().enumerate() {
+            *branch = term(0, j).wrapping_add(term(1, j));
+        }
+        branches
     }
 
     #[inline(always)]
