@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use spacefec_gateware::catalogue::Spec;
 use spacefec_model::codes::convolutional::{Order, Rate};
 use spacefec_model::codes::ldpc::{Ar4jaLength, Ar4jaRate, LdpcCode};
+use spacefec_model::codes::nrz_m::Nrz;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::codes::reed_solomon::Basis;
 use spacefec_model::links::LinkSettings;
@@ -65,6 +66,7 @@ fn gr_satellites(link: &tm::Settings) -> Answer {
     let framing = match (code, link.convolutional()) {
         _ if link.modulation() != Modulation::Bpsk => return Err("QPSK and OQPSK"),
         _ if link.marker() != marker::STANDARD => return Err("another marker than 1ACFFC1D"),
+        _ if link.nrz() == Some(Nrz::Space) => return Err("NRZ-S"),
         (_, Some(inner)) if inner.rate() != Rate::Half => return Err("punctured codes"),
         (None, Some(_)) => return Err("the convolutional code without Reed-Solomon"),
         (Some(_), Some(_)) => "CCSDS Concatenated",
@@ -82,10 +84,11 @@ fn gr_satellites(link: &tm::Settings) -> Answer {
             Order::CcsdsUninverted => "CCSDS uninverted",
             Order::NasaDsn => "NASA-DSN",
             Order::NasaDsnUninverted => "NASA-DSN uninverted",
+            Order::G2Inverted | Order::Metop => return Err("punctured codes"),
         });
     }
     fields["scrambler"] = json!(if is_randomized(link)? { "CCSDS" } else { "none" });
-    if link.nrz_m() {
+    if link.nrz().is_some() {
         fields["precoding"] = json!("differential");
     }
     Ok(fields)
@@ -135,13 +138,16 @@ fn satdump_cadus(link: &tm::Settings, randomized: bool) -> Answer {
     if link.marker().len() != marker::STANDARD.len() {
         return Err("a marker of another length than 32 bits");
     }
+    if link.nrz() == Some(Nrz::Space) {
+        return Err("NRZ-S");
+    }
     let marker: String = link.marker().iter().map(|byte| format!("{byte:02X}")).collect();
     let mut fields = json!({
         "constellation": link.modulation().to_string(),
         "cadu_size": 8 * link.marker().len() + link.coding().codeblock_bits(),
         "asm": marker,
         "derandomize": randomized,
-        "nrzm": link.nrz_m(),
+        "nrzm": link.nrz().is_some(),
         "rs_i": 0,
     });
     if let Coding::ReedSolomon(code) = link.coding() {
@@ -157,14 +163,17 @@ fn satdump_cadus(link: &tm::Settings, randomized: bool) -> Answer {
         }
         return match link.modulation() {
             Modulation::Oqpsk => Err("every ambiguity of OQPSK without the convolutional code"),
-            Modulation::Qpsk if link.nrz_m() => Err("NRZ-M across I and Q"),
+            Modulation::Qpsk if link.nrz().is_some() => Err("NRZ-M across I and Q"),
             _ => Ok(json!({ "ccsds_simple_psk_decoder": fields })),
         };
     };
     // SatDump's code is G1 then G2, neither inverted. It takes the other orders for turns and
     // mirror images of a pair of symbols.
-    let order = if inner.rate() == Rate::Half { inner.order() } else { Order::CcsdsUninverted };
-    match (link.modulation(), order) {
+    let is_punctured = inner.rate() != Rate::Half && inner.order() == Order::Ccsds;
+    match (link.modulation(), if is_punctured { Order::CcsdsUninverted } else { inner.order() }) {
+        (_, Order::G2Inverted | Order::Metop) => {
+            return Err("this symbol order in its CCSDS decoder");
+        }
         (Modulation::Oqpsk, _) | (_, Order::CcsdsUninverted) => {}
         (Modulation::Bpsk, Order::Ccsds) => fields["constellation"] = json!("bpsk_90"),
         (_, Order::NasaDsn) => fields["constellation"] = json!("qpsk"),

@@ -15,8 +15,8 @@ pub mod tm {
     pub use spacefec_model::links::tm::thresholds::{FLYWHEEL, LOCK_ERRORS, SEARCH_ERRORS};
     pub use spacefec_model::links::tm::{
         ASM, BASIS, CONV, CONV_ORDER, FECF, FRAME_BYTES, INTERLEAVE, ITERATIONS, LDPC, LdpcRate,
-        MODULATION, Modulation, NRZ_M, Period, RANDOMIZER, RS, SLICE_BYTES, SLICES, SOFT_BITS,
-        TURBO,
+        MODULATION, Modulation, NRZ_M, NRZ_S, Period, RANDOMIZER, RS, SLICE_BYTES, SLICES,
+        SOFT_BITS, TURBO,
     };
 }
 
@@ -44,7 +44,7 @@ pub mod prox1 {
 /// IRIG 106 chapter 7.
 pub mod ch7 {
     pub use spacefec_model::links::ch7::minor_frame::{
-        FrameCrc, PCM, PCM_CRC, PCM_CRC_SYNC, PCM_SYNC, PCM_SYNC_ERRORS, RNRZ_L,
+        FrameCrc, NRZ_M, NRZ_S, PCM, PCM_CRC, PCM_CRC_SYNC, PCM_SYNC, PCM_SYNC_ERRORS, RNRZ_L,
     };
     pub use spacefec_model::links::ch7::{
         CONTENT, EP_CRC, EpCrc, MAX_EP_BYTES, MAX_PACKET_BYTES, STREAM_ID, TEST_COUNTER, TP_BYTES,

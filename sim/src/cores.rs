@@ -17,8 +17,12 @@ use crate::{cdc_fifo, codes};
 pub fn workload(spec: &Spec, load: &Load) -> Result<Workload, Error> {
     match spec {
         Spec::TmTx(spec) => tm::transmitter::workload(spec, load),
-        Spec::TmRx(TmRxSpec::Bits(spec)) => tm::receiver::workload(spec, load),
-        Spec::TmRx(TmRxSpec::Soft(spec)) => tm::block_receiver::workload(spec, load),
+        Spec::TmRx(TmRxSpec::Bits(spec)) => {
+            Ok(tm::receiver::workload(spec, load)?.in_chips(spec.chips))
+        }
+        Spec::TmRx(TmRxSpec::Soft(spec)) => {
+            Ok(tm::block_receiver::workload(spec, load)?.in_chips(spec.chips))
+        }
         Spec::FrameSync(spec) => tm::receiver::workload(&spec.0, load),
         Spec::TcTx(spec) => tc::transmitter::workload(spec, load),
         Spec::TcRx(spec) => tc::receiver::workload(spec, load),
@@ -65,7 +69,7 @@ impl Model {
         let sends = |link, side| Self::Transmitter(Sending::of_core(link, side));
         match spec {
             Spec::TmTx(spec) => sends(LinkSettings::Tm(spec.link().clone()), spec.side()),
-            Spec::TmRx(spec) => Self::Receiver(Receiving::Tm(spec.reception())),
+            Spec::TmRx(spec) => Self::Receiver(spec.end()),
             Spec::FrameSync(spec) => {
                 Self::Receiver(Receiving::Tm(Reception::Bits(spec.0.receiver.clone())))
             }

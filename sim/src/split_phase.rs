@@ -1,10 +1,10 @@
-//! Turns a transmitter's bench into that of the same core with `--split-phase`.
+//! Turns a core's bench into that of the same core with `--split-phase`.
 
 use spacefec_model::codes::split_phase;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::symbols::Symbols;
 
-use crate::{Beat, Driver, Expect, Judge, Taken, Workload};
+use crate::{Beat, Driver, Expect, Judge, Step, Taken, Workload};
 
 /// The beats of chips for a beat of symbols. With the line code bypassed, a chip is its symbol.
 pub fn chips(beat: Beat, side: ChannelSide, bypassed: bool) -> Vec<Beat> {
@@ -22,6 +22,18 @@ pub fn chips(beat: Beat, side: ChannelSide, bypassed: bool) -> Vec<Beat> {
 }
 
 impl Workload {
+    /// Gives each soft symbol as two chips whose halved difference it is, if a beat has `chips`.
+    pub(crate) fn in_chips(self, chips: Option<usize>) -> Self {
+        let Some(width) = chips else { return self };
+        let split = |step: Step| match step {
+            Step::Beat(Beat { data, last, .. }) => {
+                Beat::soft(&[data as i8, !(data as i8)], width, last).map(Step::from).collect()
+            }
+            step => vec![step],
+        };
+        Self { input: self.input.into_iter().flat_map(split).collect(), ..self }
+    }
+
     /// Expects the output in the line code of `side`, if it has one.
     pub(crate) fn on_line(self, side: ChannelSide) -> Self {
         let expect = match self.expect {

@@ -52,7 +52,7 @@ fn experiment(options: &Options) -> Result<Experiment, SettingsError> {
 fn references(link: &Settings, code: ReedSolomonCode) -> Vec<Formula> {
     let formula = |field, heading, value| Formula { field, heading, plotted: true, value };
     match link.convolutional().map(|code| code.rate()) {
-        _ if link.nrz_m() => Vec::new(),
+        _ if link.nrz().is_some() => Vec::new(),
         None => vec![formula("fer_theory", "theory", Box::new(move |noise| theory(code, noise)))],
         Some(Rate::Half)
             if code.frame_bytes() == 223 * code.depth() && code.correctable() == 16 =>

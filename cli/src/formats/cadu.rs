@@ -214,7 +214,7 @@ impl Cadu {
     /// either way, and only CRCs or the frames' contents can tell.
     pub fn judge(&self, path: &Path, start: &[u8]) -> Option<Records> {
         let has_own_code = self.sent.coding() != self.stored.coding();
-        let could_be_sent = self.sent.convolutional().is_none() && !self.sent.nrz_m();
+        let could_be_sent = self.sent.convolutional().is_none() && self.sent.nrz().is_none();
         let Some(sequence) = self.sent.randomizer().filter(|_| !has_own_code) else {
             let matters = has_own_code || !could_be_sent;
             return (matters && self.is_all_records(start)).then_some(Records::Derandomized);

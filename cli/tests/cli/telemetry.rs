@@ -80,7 +80,7 @@ fn an_illegal_setting_gives_the_legal_values() {
     let folder = Folder::new();
     for (flags, message) in [
         ("--rs 200", "use none, 223 or 239"),
-        ("--rs 223 --interleave 6", "use 1, 2, 3, 4, 5 or 8"),
+        ("--rs 223 --interleave 9", "from 1 to 8"),
         ("--rs 223 --interleave 5 --frame-bytes 1001", "a multiple of 5 from 5 to 1115"),
         ("--rs 223 --frame-bytes 224", "from 1 to 223"),
         ("--frame-bytes -3", "from 1 to 65536"),

@@ -155,6 +155,8 @@ fn run(plain: &mut Detector, line: &[i8], upright: &[i8], alignment: Alignment) 
             _ => periods.depuncture::<8, 7>(),
         },
     );
+    let first = plain.steps.len().saturating_sub(count);
+    plain.depuncturer.put_back_periods(&mut plain.steps[first..]);
     singly(plain, end, line.len());
 }
 

@@ -70,11 +70,12 @@ fn the_receiver_gives_the_same_frames_as_soon() {
                 "--conv 1/2",
                 "--conv 2/3",
                 "--conv 3/4",
+                "--conv 3/4 --conv-order metop",
                 "--conv 5/6",
                 "--conv 7/8",
             ],
             &["", "", "--modulation qpsk", "--modulation oqpsk"],
-            &["", "", "--nrz-m", "--randomizer none"],
+            &["", "", "--nrz-m", "--nrz-s", "--randomizer none"],
             &["", "", "--asm EB90", "--asm 034776C7272895B0FCB88938D8D76A4F"],
             &["", "", "--soft-bits 4 --traceback 128", "--search-errors 6 --flywheel 0"],
         ];

@@ -1,6 +1,7 @@
 //! The codes, each once, whichever links use it.
 
 pub mod bch;
+pub mod chip_joiner;
 pub mod convolutional;
 pub mod crc;
 pub mod golay;

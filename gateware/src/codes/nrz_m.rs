@@ -1,6 +1,7 @@
 //! NRZ-M: a 1 changes the level and a 0 keeps it (CCSDS 101.0-B-6, note to 2.1.2).
 
 use spacefec_hdl::prelude::*;
+use spacefec_model::codes::nrz_m::Nrz;
 
 /// Turns data into levels, from level 0 at reset and on across frames.
 ///
@@ -17,14 +18,16 @@ pub struct NrzMEncoder {
     sums: XorMatrix<16, 16>,
     level: Reg<bool>,
     out: Skid<16>,
+    is_nrz_s: Constant<bool>,
 }
 
 impl NrzMEncoder {
     /// An encoder for beats of `width` bits.
-    pub fn new(width: usize) -> Self {
+    pub fn new(code: Nrz, width: usize) -> Self {
         parts!(NrzMEncoder {
             sums: XorMatrix::new(|bit| if bit >> width == 0 { 2 * bit - 1 } else { 0 }),
             out: Skid::sized(width),
+            is_nrz_s: Constant::new(code == Nrz::Space),
         })
     }
 }
@@ -35,6 +38,9 @@ impl Logic for NrzMEncoder {
         axis::link(&mut self.s_axis, &mut self.out.s_axis);
         axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.sums.x.next = self.s_axis.tdata.val();
+        if self.is_nrz_s.val() {
+            self.sums.x.next = !self.s_axis.tdata.val();
+        }
         self.out.s_axis.tdata.next = self.sums.y.val();
         if self.level.q.val() {
             self.out.s_axis.tdata.next = !self.sums.y.val();

@@ -5,7 +5,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Rate};
 use spacefec_model::links::ChannelSide;
 
-use crate::codes::convolutional::ConvEncoder;
+use crate::codes::convolutional::{Completer, ConvEncoder};
 
 /// Applies the convolutional code, if there is one, and sends `--width` symbols a beat.
 ///
@@ -37,6 +37,7 @@ pub struct Outlet {
     ready: Signal<Local, bool>,
     /// Whether anything is on its way to the last gearbox.
     busy: Signal<Local, bool>,
+    completer: Vec<Completer>,
     narrow: Vec<Gearbox>,
     encoder: Vec<ConvEncoder>,
     pack: Vec<Gearbox>,
@@ -52,6 +53,8 @@ impl Outlet {
     pub fn new(bits: usize, code: Option<ConvolutionalCode>, width: usize) -> Self {
         let encoded = match code {
             Some(code) if code.rate() == Rate::Half => bits.min(width.div_ceil(2)),
+            // Every beat must send a symbol.
+            Some(code) if code.exchanges() => bits.min(width.max(2)),
             Some(_) => bits.min(width),
             None => bits,
         };
@@ -62,6 +65,11 @@ impl Outlet {
             (most, false) => Some(Gearbox::variable(most, width)),
         };
         parts!(Outlet {
+            completer: code
+                .iter()
+                .filter(|c| c.exchanges())
+                .map(|_| Completer::default())
+                .collect(),
             narrow: Vec::from_iter((encoded != bits).then(|| Gearbox::new(bits, encoded))),
             encoder: Vec::from_iter(encoder),
             pack: Vec::from_iter(pack),
@@ -96,8 +104,21 @@ impl Logic for Outlet {
         self.valid.next = self.s_axis.tvalid.val();
         self.last.next = self.s_axis.tlast.val();
         self.busy.next = self.more_coming.val() | self.valid.val();
+        for k in 0..self.completer.len() {
+            axis::link(&mut self.s_axis, &mut self.completer[k].s_axis);
+            self.completer[k].flush.next = self.flushing.q.val() & !self.busy.val();
+            self.data.next = self.completer[k].m_axis.tdata.val();
+            self.valid.next = self.completer[k].m_axis.tvalid.val();
+            self.last.next = self.completer[k].m_axis.tlast.val();
+            self.busy.next = self.busy.val() | self.completer[k].owes.val() | self.valid.val();
+        }
         for i in 0..self.narrow.len() {
             axis::link(&mut self.s_axis, &mut self.narrow[i].s_axis);
+            for k in 0..self.completer.len() {
+                self.narrow[i].s_axis.tdata.next = self.completer[k].m_axis.tdata.val();
+                self.narrow[i].s_axis.tvalid.next = self.completer[k].m_axis.tvalid.val();
+                self.narrow[i].s_axis.tlast.next = self.completer[k].m_axis.tlast.val();
+            }
             self.narrow[i].missing.next = 0.into();
             self.narrow[i].flush.next = false;
             self.data.next = self.narrow[i].m_axis.tdata.val();
@@ -146,6 +167,10 @@ impl Logic for Outlet {
         for i in 0..self.narrow.len() {
             self.narrow[i].m_axis.tready.next = self.ready.val();
             self.ready.next = self.narrow[i].s_axis.tready.val();
+        }
+        for k in 0..self.completer.len() {
+            self.completer[k].m_axis.tready.next = self.ready.val();
+            self.ready.next = self.completer[k].s_axis.tready.val();
         }
         self.s_axis.tready.next = self.ready.val();
     }

@@ -24,7 +24,13 @@ pub struct Encoder {
     frame_bytes: Option<usize>,
     /// What every length is a multiple of.
     multiple: usize,
-    encode: Encode,
+    coder: Coder,
+}
+
+enum Coder {
+    Blocks(Encode),
+    /// Its code runs on from block to block.
+    Stream(convolutional::Encoder),
 }
 
 impl Transmitter for Encoder {
@@ -40,12 +46,18 @@ impl Transmitter for Encoder {
                 "the block has {length} bytes; the code takes {legal}"
             )));
         }
-        (self.encode)(frame, out);
+        match &mut self.coder {
+            Coder::Blocks(encode) => encode(frame, out),
+            Coder::Stream(encoder) => encoder.encode(frame, out),
+        }
         out.end_unit();
         Ok(())
     }
 
-    fn finish(&mut self, _: &mut Symbols) -> Result<(), Error> {
+    fn finish(&mut self, out: &mut Symbols) -> Result<(), Error> {
+        if let Coder::Stream(encoder) = &mut self.coder {
+            encoder.finish(out);
+        }
         Ok(())
     }
 }
@@ -56,7 +68,7 @@ impl Encoder {
         frame_bytes: Option<usize>,
         encode: impl FnMut(&[u8], &mut Symbols) + Send + 'static,
     ) -> Self {
-        Self { frame_bytes, multiple: 1, encode: Box::new(encode) }
+        Self { frame_bytes, multiple: 1, coder: Coder::Blocks(Box::new(encode)) }
     }
 
     /// How long its blocks are.
@@ -70,8 +82,8 @@ impl Encoder {
     }
 
     pub fn convolutional(code: ConvolutionalCode) -> Self {
-        let mut model = convolutional::Encoder::new(code);
-        Self::new(None, move |data, out| model.encode(data, out))
+        let coder = Coder::Stream(convolutional::Encoder::new(code));
+        Self { frame_bytes: None, multiple: 1, coder }
     }
 
     pub fn turbo(code: turbo::TurboCode) -> Self {

@@ -15,6 +15,10 @@ pub const SOFT_WIDTH: Key<usize> =
 pub const SPLIT_PHASE: Key<bool> =
     Key::new("split-phase", "Send each symbol as two chips (SP-L): 10 for a 1, 01 for a 0");
 
+/// `--split-phase` of a receiver.
+pub const SPLIT_PHASE_INPUT: Key<bool> =
+    SPLIT_PHASE.about("Each symbol comes as two chips (SP-L), whose pairing is found");
+
 /// The width and the line code of a transmitter's output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ChannelSide {

@@ -7,6 +7,7 @@ use super::tc::frames::{self, FrameSettings};
 use super::tc::{TcReceiver, TcTransmitter};
 use super::{ChannelSide, Link, LinkSettings, SPLIT_PHASE, STRICT, ch7, prox1, tc, tm};
 use crate::codes::ldpc;
+use crate::codes::split_phase::Joined;
 use crate::options::{Options, SettingsError};
 use crate::parts::Parts;
 use crate::stream::{Framing, Receiver, Transmitter};
@@ -93,12 +94,14 @@ pub enum Receiving {
     Tc(tc::Settings, bool, Option<FrameSettings>),
     Prox1(prox1::receiver::ReceiverSettings),
     Ch7(ch7::Settings),
+    /// One of those, whose symbols come as split-phase chips.
+    SplitPhase(Box<Self>),
 }
 
 impl Receiving {
     /// Reads [`Link::receiving_settings`]: full precision, unless they ask for a core's.
     pub fn new(link: Link, options: &Options) -> Result<Self, SettingsError> {
-        Ok(match link {
+        let end = match link {
             Link::Tm => Self::Tm(tm::Reception::new(options)?),
             Link::Tc => {
                 let link = tc::Settings::new(options)?;
@@ -106,8 +109,25 @@ impl Receiving {
                 Self::Tc(link, ldpc::asks_for_fixed_point(options), Some(frames))
             }
             Link::Prox1 => Self::Prox1(prox1::receiver::ReceiverSettings::new(options)?),
-            Link::Ch7 => Self::Ch7(ch7::Settings::new(options)?),
-        })
+            Link::Ch7 => return ch7::Settings::new(options).map(Self::Ch7),
+        };
+        Ok(end.on_line(SPLIT_PHASE.read(options)?))
+    }
+
+    /// This end, with or without split-phase input.
+    #[must_use]
+    pub fn on_line(self, split_phase: bool) -> Self {
+        if split_phase { Self::SplitPhase(Box::new(self)) } else { self }
+    }
+
+    /// The settings that work but lie outside the standard, as flags. Split-phase is the line code
+    /// of Proximity-1, and no part of the other two coding standards.
+    pub fn non_standard(&self) -> Vec<String> {
+        let link = self.link();
+        let has_chips =
+            matches!(self, Self::SplitPhase(_)) && !matches!(link, LinkSettings::Prox1(_));
+        [link.non_standard(), Vec::from_iter(has_chips.then(|| "--split-phase".to_owned()))]
+            .concat()
     }
 
     /// The link.
@@ -117,6 +137,7 @@ impl Receiving {
             Self::Tc(link, ..) => LinkSettings::Tc(*link),
             Self::Prox1(settings) => LinkSettings::Prox1(settings.link),
             Self::Ch7(link) => LinkSettings::Ch7(link.clone()),
+            Self::SplitPhase(end) => end.link(),
         }
     }
 
@@ -128,6 +149,7 @@ impl Receiving {
             Self::Tc(link, false, _) => Box::new(TcReceiver::with(link, parts)),
             Self::Prox1(settings) => Box::new(Prox1Receiver::with(settings, parts)),
             Self::Ch7(link) => ch7::reporter(link, Box::new(ch7::Ch7Receiver::new(link))),
+            Self::SplitPhase(end) => Box::new(Joined::new(end.model(parts))),
         })
     }
 

@@ -1,7 +1,7 @@
 //! The four links, by name and with their settings.
 
 use super::tc::frames;
-use super::{SOFT_WIDTH, SPLIT_PHASE, WIDTH, ch7, prox1, tc, tm};
+use super::{SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDTH, ch7, prox1, tc, tm};
 use crate::codes::ldpc;
 use crate::options::{Choice, Options, SettingsError, either};
 use crate::setting::{Key, Setting};
@@ -83,7 +83,8 @@ impl Link {
             Self::Prox1 => &[prox1::receiver::SETTINGS, &[SOFT_WIDTH.setting]],
             Self::Ch7 => &[],
         };
-        [self.settings(), &own.concat()].concat()
+        let line = (self != Self::Ch7).then_some(SPLIT_PHASE_INPUT.setting);
+        [self.settings(), &own.concat(), line.as_slice()].concat()
     }
 
     /// Under [`STRICT`], refuses non-standard settings.

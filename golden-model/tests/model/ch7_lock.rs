@@ -128,6 +128,15 @@ fn an_inverted_stream_is_followed() {
 }
 
 #[test]
+fn every_line_code_is_followed_from_the_first_frame_in_either_polarity() {
+    for line in ["--rnrz-l", "--nrz-m", "--nrz-s", "--rnrz-l --nrz-m", "--nrz-s --pcm-sync EB90"] {
+        let stream = Stream::random(&format!("--pcm 3,tp {line}"), &[WHOLE; 6]);
+        assert_eq!(stream.lost(&stream.bits), [], "{line}");
+        assert_eq!(stream.lost(&stream.inverted(0..stream.bits.len())), [], "{line}");
+    }
+}
+
+#[test]
 fn a_crc_frees_the_lock_from_data_that_repeats_the_pattern_in_every_frame() {
     let packets = (0..6).map(|number| [&[number; 4][..], &SYNC, &[number; WHOLE - 8]].concat());
     let stream = Stream::new("--pcm tp --pcm-crc crc32", packets.collect());

@@ -113,7 +113,7 @@ fn describe_layers(seen: &Sighting, finding: &mut Finding) {
             Some(Order::CcsdsUninverted) => ", as G1 then G2, not inverted",
             Some(Order::NasaDsn) => ", as G2 inverted then G1",
             Some(Order::NasaDsnUninverted) => ", as G2, not inverted, then G1",
-            None => "",
+            _ => "",
         };
         finding
             .note(format!("the parity checks of the rate {rate} convolutional code hold{order}"));

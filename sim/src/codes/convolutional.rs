@@ -27,5 +27,6 @@ pub(crate) fn workload(
     }
     let info_bits = 8 * steps.len();
     steps.extend(Step::FLUSH);
+    encoder.finish(&mut symbols);
     Ok(Workload::new(steps, Expect::Beats(Beat::channel(&symbols, width)), info_bits))
 }

@@ -10,6 +10,7 @@ pub mod tm;
 use spacefec_gateware::links::prox1::receiver::CoreSettings;
 use spacefec_gateware::links::tm::TmRxSpec;
 use spacefec_gateware::spec::CoreSpec;
+use spacefec_model::codes::split_phase::Joined;
 use spacefec_model::links::ch7::{reporter, sender};
 use spacefec_model::links::{LinkSettings, Receiving, Sending};
 use spacefec_model::options::Options;
@@ -42,7 +43,15 @@ pub fn receiver(
     engine: Engine,
 ) -> Result<Box<dyn Receiver>, Error> {
     Ok(end.around(match end {
-        Receiving::Tm(_) => Box::new(tm::receiver::receiver(&TmRxSpec::read(options)?, engine)?),
+        Receiving::Tm(_) => {
+            let spec = TmRxSpec::read(options)?;
+            Box::new(tm::receiver::receiver(&spec, engine)?.on_line(spec.chips().is_some()))
+        }
+        // Only `tm-rx` takes chips itself.
+        Receiving::SplitPhase(symbols) => match (&**symbols, receiver(symbols, options, engine)?) {
+            (Receiving::Tm(_), core) => core,
+            (_, core) => Box::new(Joined::new(core)),
+        },
         Receiving::Tc(link, ..) => Box::new(tc::CoreReceiver::new(link, engine)?),
         Receiving::Prox1(_) => {
             Box::new(prox1::CoreReceiver::new(&CoreSettings::read(options)?, engine)?)

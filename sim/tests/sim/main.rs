@@ -5,6 +5,7 @@ mod ch7;
 mod golay;
 mod ldpc;
 mod link_faults;
+mod non_standard;
 mod proofs;
 mod prox1_cores;
 mod prox1_link;

@@ -23,6 +23,8 @@ pub struct ConvEncoder {
     window: Signal<Local, Word<16>>,
     beat: Signal<Local, Word<21>>,
     history: Reg<Word<MEMORY>>,
+    /// The bit before those, if a symbol leaves a bit late.
+    oldest: Vec<Reg<bool>>,
     /// A one in the place of this beat's phase.
     phase: Reg<Word<8>>,
     symbols: Vec<XorMatrix<16, 21>>,
@@ -30,6 +32,7 @@ pub struct ConvEncoder {
     offsets: Vec<Constant<Word<21>>>,
     out: Skid<21>,
     bits: Constant<Int>,
+    oldest_at: Constant<Int>,
     last_phase: Constant<Int>,
     _most: usize,
 }
@@ -43,16 +46,9 @@ impl ConvEncoder {
         // For each phase, the taps on the window and the inversion of each symbol that is sent.
         let sent = |phase: usize| -> Vec<(u128, bool)> {
             let of_bit = |bit: usize| {
-                let kept = code
-                    .outputs()
-                    .into_iter()
-                    .zip(code.puncturing()[(phase * bits + bit) % period]);
-                kept.filter(|&(_, kept)| kept).map(move |(output, _)| {
-                    // A connection vector has the newest bit highest, and the window has it lowest.
-                    (
-                        u128::from(output.taps.reverse_bits() >> 1) << (bits - 1 - bit),
-                        output.inverted,
-                    )
+                // The taps have the newest bit highest, and the window has it lowest.
+                code.sent(phase * bits + bit).into_iter().map(move |output| {
+                    (u128::from(output.taps.reverse_bits()) << (bits - 1 - bit), output.inverted)
                 })
             };
             (0..bits).flat_map(of_bit).collect()
@@ -71,6 +67,7 @@ impl ConvEncoder {
             )
         };
         parts!(ConvEncoder {
+            oldest: Vec::from_iter(code.exchanges().then(Reg::default)),
             phase: Reg::reset_to(1.into()).cut_to(phases),
             symbols: sent
                 .iter()
@@ -79,6 +76,7 @@ impl ConvEncoder {
             offsets: sent.iter().map(offset).collect(),
             out: Skid::sized(if phases == 1 { most } else { 18 }),
             bits: int(bits),
+            oldest_at: int(bits + MEMORY),
             last_phase: int(phases - 1),
             _most: most,
         })
@@ -100,6 +98,15 @@ impl Logic for ConvEncoder {
     fn update(&mut self) {
         self.window.next = (bit_cast::<16>(self.history.q.val()) << self.bits.val().index())
             | self.s_axis.tdata.val();
+        for i in 0..self.oldest.len() {
+            if self.oldest[i].q.val() {
+                self.window.next =
+                    self.window.val().replace_bit(self.oldest_at.val().index(), true);
+            }
+            if self.s_axis.tvalid.val() & self.out.s_axis.tready.val() {
+                self.oldest[i].d.next = self.window.val().get_bit(6);
+            }
+        }
         for i in 0..self.symbols.len() {
             self.symbols[i].x.next = self.window.val();
         }

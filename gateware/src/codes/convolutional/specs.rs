@@ -44,7 +44,11 @@ impl CoreSpec for EncoderSpec {
         settings: &[&[CONV.setting, tm::CONV_ORDER.setting, WIDTH.setting]],
         usual: "--conv 3/4",
         small: &["--conv 3/4 --width 2"],
-        others: &["--conv 1/2 --width 16", "--conv 5/6 --width 16"],
+        others: &[
+            "--conv 1/2 --width 16",
+            "--conv 5/6 --width 16",
+            "--conv 3/4 --conv-order metop",
+        ],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {
@@ -103,7 +107,7 @@ impl CoreSpec for DecoderSpec {
         ]],
         usual: "--conv 3/4",
         small: &[],
-        others: &["--width 2", "--conv 3/4"],
+        others: &["--width 2", "--conv 3/4", "--conv 3/4 --conv-order metop"],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {

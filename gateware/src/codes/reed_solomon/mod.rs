@@ -53,7 +53,7 @@ impl CoreSpec for EncoderSpec {
     }
 
     fn non_standard(&self) -> Vec<String> {
-        Vec::from_iter(self.0.non_standard())
+        self.0.non_standard()
     }
 
     fn design(&self) -> Design {
@@ -92,7 +92,7 @@ impl CoreSpec for DecoderSpec {
     }
 
     fn non_standard(&self) -> Vec<String> {
-        Vec::from_iter(self.0.non_standard())
+        self.0.non_standard()
     }
 
     fn design(&self) -> Design {

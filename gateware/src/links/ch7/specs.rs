@@ -42,6 +42,7 @@ impl CoreSpec for Ch7TxSpec {
             "--tp-bytes 1024 --content ethernet --max-ep-bytes 2048 --max-packet-bytes 2048",
             "--tp-bytes 100 --content ip --pcm 7,tp:99,tp --pcm-crc crc32",
             "--tp-bytes 128 --max-ep-bytes 256 --pcm tp --pcm-crc crc32",
+            "--tp-bytes 64 --content ip --max-ep-bytes 128 --pcm 3,tp --nrz-s",
         ],
     };
 
@@ -115,6 +116,8 @@ impl CoreSpec for Ch7RxSpec {
                 .setting,
             minor_frame::PCM_CRC.about("Check this CRC at the end of the minor frame").setting,
             minor_frame::RNRZ_L.about("Derandomize the PCM stream (RNRZ-L)").setting,
+            minor_frame::NRZ_M.about("The PCM stream is NRZ-M levels").setting,
+            minor_frame::NRZ_S.about("The PCM stream is NRZ-S levels").setting,
             ch7::MAX_EP_BYTES.setting.inert(),
             ch7::TEST_COUNTER.setting.inert(),
         ]],
@@ -124,6 +127,7 @@ impl CoreSpec for Ch7RxSpec {
             "--tp-bytes 128 --max-packet-bytes 256 --pcm tp --pcm-crc crc32",
             "--tp-bytes 1024 --content ethernet --max-ep-bytes 2048 --max-packet-bytes 2048",
             "--tp-bytes 100 --content ip --pcm 7,tp:99,tp --pcm-crc crc32",
+            "--tp-bytes 64 --content ip --max-packet-bytes 128 --pcm 3,tp --rnrz-l --nrz-m",
         ],
     };
 

@@ -3,9 +3,9 @@
 use spacefec_hdl::design::Design;
 use spacefec_model::codes::convolutional::viterbi::TRACEBACK;
 use spacefec_model::links::Link;
-use spacefec_model::links::SOFT_WIDTH;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
 use spacefec_model::links::tm::{self, Reception, thresholds};
+use spacefec_model::links::{Receiving, SOFT_WIDTH, SPLIT_PHASE_INPUT};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
 use spacefec_model::setting::{Key, Setting};
@@ -21,6 +21,7 @@ const NEVER_STALL: Key<bool> = Key::new(
 );
 const NRZ_M: Setting =
     tm::NRZ_M.about("The bits are NRZ-M levels, which the core turns into data").setting;
+const NRZ_S: Setting = tm::NRZ_S.about("The bits are NRZ-S levels, likewise").setting;
 
 /// The settings of `tm-rx`, by what its synchronizer works on.
 #[derive(Clone, Debug)]
@@ -48,7 +49,20 @@ impl TmRxSpec {
         }
     }
 
-    /// The same receiver in the model.
+    /// With split-phase input, the chips in an input beat.
+    pub fn chips(&self) -> Option<usize> {
+        match self {
+            Self::Bits(core) => core.chips,
+            Self::Soft(core) => core.chips,
+        }
+    }
+
+    /// The same end of the link in the model.
+    pub fn end(&self) -> Receiving {
+        Receiving::Tm(self.reception()).on_line(self.chips().is_some())
+    }
+
+    /// The model's receiver of symbols.
     pub fn reception(&self) -> Reception {
         match self {
             Self::Bits(core) => Reception::Bits(core.receiver.clone()),
@@ -65,7 +79,7 @@ impl CoreSpec for TmRxSpec {
         summary: "The whole telemetry receiver: soft symbols in, checked transfer frames out",
         settings: &[
             tm::RECEIVER_SETTINGS,
-            &[NRZ_M],
+            &[NRZ_M, NRZ_S, SPLIT_PHASE_INPUT.setting],
             &[
                 tm::RANDOMIZER.about("The pseudo-randomizer to remove, by its period").setting,
                 tm::FECF
@@ -95,12 +109,21 @@ impl CoreSpec for TmRxSpec {
             "--turbo 1/2 --frame-bytes 223 --iterations 2 --never-stall",
             "--ldpc 1/2 --frame-bytes 128 --iterations 4",
             "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 300 --iterations 2",
+            "--rs 239 --interleave 6 --frame-bytes 60 --nrz-s --split-phase",
         ],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {
         let reception = Reception::for_hardware(options)?;
-        Self::new(reception, SOFT_WIDTH.read(options)?, NEVER_STALL.read(options)?)
+        let width = SOFT_WIDTH.read(options)?;
+        let chips = SPLIT_PHASE_INPUT.read(options)?.then_some(width);
+        let symbols = if chips.is_some() { 1 } else { width };
+        let mut spec = Self::new(reception, symbols, NEVER_STALL.read(options)?)?;
+        match &mut spec {
+            Self::Bits(core) => core.chips = chips,
+            Self::Soft(core) => core.chips = chips,
+        }
+        Ok(spec)
     }
 
     fn options(&self) -> Options {
@@ -108,18 +131,21 @@ impl CoreSpec for TmRxSpec {
             Self::Bits(core) => (core.receiver.options(), core.width, core.never_stall),
             Self::Soft(core) => (core.receiver.options(), core.width, core.never_stall),
         };
-        receiver.and(SOFT_WIDTH, width).and(NEVER_STALL, never_stall)
+        (receiver.and(SOFT_WIDTH, self.chips().unwrap_or(width)).and(NEVER_STALL, never_stall))
+            .and(SPLIT_PHASE_INPUT, self.chips().is_some())
     }
 
     fn non_standard(&self) -> Vec<String> {
-        self.reception().link().non_standard()
+        self.end().non_standard()
     }
 
     fn design(&self) -> Design {
-        match self {
+        let design = match self {
             Self::Bits(core) => receiver::design(core),
             Self::Soft(core) => receiver::iterative_design(core),
-        }
+        };
+        let chips = "Soft split-phase chips, signed, high then low for 1; the first in lane 0";
+        if self.chips().is_some() { design.describe("s_axis_tdata", chips) } else { design }
     }
 
     fn timing(&self) -> Timing {
@@ -154,7 +180,7 @@ impl CoreSpec for FrameSyncSpec {
         role: Role::Decoder,
         summary: "Finds markers in any polarity and QPSK mapping, and gives the codeblocks behind them",
         settings: &[
-            &[NRZ_M, refused(tm::TURBO.setting), refused(tm::LDPC.setting)],
+            &[NRZ_M, NRZ_S, refused(tm::TURBO.setting), refused(tm::LDPC.setting)],
             &[
                 tm::FRAME_BYTES.setting,
                 RS,
@@ -185,7 +211,7 @@ impl CoreSpec for FrameSyncSpec {
     }
 
     fn options(&self) -> Options {
-        TmRxSpec::Bits(self.0.clone()).options()
+        TmRxSpec::Bits(self.0.clone()).options().without(&[SPLIT_PHASE_INPUT.setting.name])
     }
 
     fn non_standard(&self) -> Vec<String> {

@@ -27,9 +27,9 @@ choices! {
 }
 
 choices! {
-    /// The order and sense of the two symbols at rate 1/2.
+    /// The order and sense of the symbols.
     pub enum Order {
-        /// G1, then G2 inverted: the standard.
+        /// The standard: G1, then G2, which is inverted at rate 1/2 alone.
         Ccsds = "ccsds",
         /// G1, then G2.
         CcsdsUninverted = "ccsds-uninverted",
@@ -37,6 +37,10 @@ choices! {
         NasaDsn = "nasa-dsn",
         /// G2, then G1.
         NasaDsnUninverted = "nasa-dsn-uninverted",
+        /// A punctured code in which G2 stays inverted.
+        G2Inverted = "g2-inverted",
+        /// Rate 3/4 as MetOp sends it, with G1 on I and G2 on Q: C1(1) C2(1) C1(3) C2(2).
+        Metop = "metop",
     }
 }
 
@@ -47,6 +51,13 @@ pub struct Output {
     pub taps: u8,
     /// Whether it is sent inverted.
     pub inverted: bool,
+}
+
+impl Output {
+    /// The symbol for the bits of `window`, which lie as the taps do.
+    pub fn of(self, window: u8) -> bool {
+        ((window & self.taps).count_ones() % 2 == 1) != self.inverted
+    }
 }
 
 /// A rate and an order that go together.
@@ -60,10 +71,13 @@ impl ConvolutionalCode {
     /// The basic code of 2.1.
     pub const BASIC: Self = Self { rate: Rate::Half, order: Order::Ccsds };
 
-    /// Checks the pair. A punctured code has one order: G1 then G2, neither inverted (2.2.3).
+    /// Checks the pair. The standard's punctured codes send G1 then G2, neither inverted (2.2.3).
     pub fn new(rate: Rate, order: Order) -> Result<Self, SettingsError> {
         match (rate, order) {
-            (Rate::Half, _) => Ok(Self { rate, order }),
+            (Rate::Half, Order::G2Inverted) => Ok(Self::BASIC),
+            (Rate::ThreeQuarters, Order::Metop) => Ok(Self { rate, order }),
+            (_, Order::Metop) => refuse!("--conv-order metop exists only at --conv 3/4"),
+            (Rate::Half, _) | (_, Order::G2Inverted) => Ok(Self { rate, order }),
             (_, Order::Ccsds | Order::CcsdsUninverted) => Ok(Self { rate, order: Order::Ccsds }),
             _ => refuse!(
                 "--conv-order {order} exists only at --conv 1/2: at {rate} use ccsds, \
@@ -89,12 +103,14 @@ impl ConvolutionalCode {
 
     /// The two symbols of a bit, in sending order.
     pub fn outputs(&self) -> [Output; 2] {
-        let inverted =
-            self.rate == Rate::Half && matches!(self.order, Order::Ccsds | Order::NasaDsn);
+        let inverted = match self.order {
+            Order::Ccsds => self.rate == Rate::Half,
+            order => matches!(order, Order::NasaDsn | Order::G2Inverted),
+        };
         let (c1, c2) = (Output { taps: G1, inverted: false }, Output { taps: G2, inverted });
         match self.order {
-            Order::Ccsds | Order::CcsdsUninverted => [c1, c2],
             Order::NasaDsn | Order::NasaDsnUninverted => [c2, c1],
+            _ => [c1, c2],
         }
     }
 
@@ -112,6 +128,31 @@ impl ConvolutionalCode {
         }
     }
 
+    /// Whether the last two symbols of each period change places.
+    pub fn exchanges(&self) -> bool {
+        self.order == Order::Metop
+    }
+
+    /// The number of earlier bits that the symbols of [`Self::sent`] depend on.
+    pub fn memory(&self) -> usize {
+        MEMORY + usize::from(self.exchanges())
+    }
+
+    /// The symbols that leave once bit number `bit` of the stream is known. Their taps cover eight
+    /// bits, the newest highest.
+    pub fn sent(&self, bit: usize) -> Vec<Output> {
+        let [first, second] = self.outputs();
+        let newest = |output: Output| Output { taps: output.taps << 1, ..output };
+        match bit % self.period_bits() {
+            1 if self.exchanges() => Vec::new(),
+            2 if self.exchanges() => vec![newest(first), second],
+            phase => {
+                let outputs = [first, second].into_iter().zip(self.puncturing()[phase]);
+                outputs.filter(|sent| sent.1).map(|(output, _)| newest(output)).collect()
+            }
+        }
+    }
+
     /// The bits in one period of the puncturing.
     pub fn period_bits(&self) -> usize {
         self.puncturing().len()
@@ -120,7 +161,8 @@ impl ConvolutionalCode {
     /// The symbols sent for the first `bits` bits of a stream.
     pub fn symbols_for(&self, bits: u64) -> u64 {
         // A period's first bit sends two symbols, and every other bit one.
-        bits + bits.div_ceil(self.period_bits() as u64)
+        let waiting = self.exchanges() && bits % 3 == 2;
+        bits + bits.div_ceil(self.period_bits() as u64) - u64::from(waiting)
     }
 
     /// The symbols sent in one period of the puncturing.

@@ -1,13 +1,18 @@
 //! The convolutional encoder (CCSDS 101.0-B-6, figures 2-1 and 2-2).
 
-use super::{ConvolutionalCode, MEMORY};
+use super::{ConvolutionalCode, Output};
 use crate::symbols::Symbols;
+
+/// The bits that are kept, which is the most that any symbol order needs.
+const STATE_BITS: usize = 7;
 
 /// Encodes without end, from the all-zero state and the start of the puncturing pattern.
 #[derive(Clone, Debug)]
 pub struct Encoder {
     code: ConvolutionalCode,
-    /// The last six bits, the newest highest.
+    /// The symbols that each bit of a period sends.
+    sent: Vec<Vec<Output>>,
+    /// The last bits, the newest highest.
     state: u8,
     phase: usize,
     /// [`Self::step`] over four bits, by phase, state and those bits.
@@ -26,32 +31,29 @@ struct Steps {
 impl Encoder {
     /// An encoder at the start of a stream.
     pub fn new(code: ConvolutionalCode) -> Self {
-        let nibbles = (0..code.period_bits() << (MEMORY + 4)).map(|index| {
-            let (phase, state) = ((index >> (MEMORY + 4)) as u8, (index >> 4) as u8 % 64);
-            let start = Steps { phase, state, ..Steps::default() };
-            (0..4).rev().fold(start, |steps, bit| Self::step(code, steps, index >> bit & 1 == 1))
+        let sent = Vec::from_iter((0..code.period_bits()).map(|bit| code.sent(bit)));
+        let nibbles = (0..sent.len() << (STATE_BITS + 4)).map(|index| {
+            let (phase, state) = (index >> (STATE_BITS + 4), (index >> 4) % (1 << STATE_BITS));
+            let start = Steps { phase: phase as u8, state: state as u8, ..Steps::default() };
+            (0..4).rev().fold(start, |steps, bit| Self::step(&sent, steps, index >> bit & 1 == 1))
         });
-        Self { code, state: 0, phase: 0, nibbles: nibbles.collect() }
+        Self { code, state: 0, phase: 0, nibbles: nibbles.collect(), sent }
     }
 
-    /// Shifts one bit in and adds the symbols that the puncturing keeps.
-    fn step(code: ConvolutionalCode, mut steps: Steps, bit: bool) -> Steps {
-        let window = u8::from(bit) << MEMORY | steps.state;
-        for (output, sent) in code.outputs().iter().zip(code.puncturing()[usize::from(steps.phase)])
-        {
-            if sent {
-                let symbol = (window & output.taps).count_ones() as u8 & 1;
-                steps.symbols = steps.symbols << 1 | (symbol ^ u8::from(output.inverted));
-                steps.count += 1;
-            }
+    /// Shifts one bit in and adds the symbols that it sends.
+    fn step(sent: &[Vec<Output>], mut steps: Steps, bit: bool) -> Steps {
+        let window = u8::from(bit) << STATE_BITS | steps.state;
+        for output in &sent[usize::from(steps.phase)] {
+            steps.symbols = steps.symbols << 1 | u8::from(output.of(window));
+            steps.count += 1;
         }
-        Steps { state: window >> 1, phase: (steps.phase + 1) % code.period_bits() as u8, ..steps }
+        Steps { state: window >> 1, phase: (steps.phase + 1) % sent.len() as u8, ..steps }
     }
 
     /// Appends the symbols of one bit.
     pub fn encode_bit(&mut self, bit: bool, out: &mut Symbols) {
         let start = Steps { state: self.state, phase: self.phase as u8, ..Steps::default() };
-        let steps = Self::step(self.code, start, bit);
+        let steps = Self::step(&self.sent, start, bit);
         (self.state, self.phase) = (steps.state, steps.phase.into());
         out.push_bits(steps.symbols.into(), steps.count.into());
     }
@@ -61,13 +63,20 @@ impl Encoder {
         for group in bytes.chunks(4) {
             let (mut symbols, mut count) = (0_u64, 0);
             for nibble in group.iter().flat_map(|byte| [byte >> 4, byte & 15]) {
-                let index = (self.phase << MEMORY | usize::from(self.state)) << 4;
+                let index = (self.phase << STATE_BITS | usize::from(self.state)) << 4;
                 let steps = self.nibbles[index | usize::from(nibble)];
                 (self.state, self.phase) = (steps.state, steps.phase.into());
                 symbols = symbols << steps.count | u64::from(steps.symbols);
                 count += usize::from(steps.count);
             }
             out.push_bits(symbols, count);
+        }
+    }
+
+    /// Ends the stream. If the last bit's symbol waits for another bit, a byte of zeros follows.
+    pub fn finish(&mut self, out: &mut Symbols) {
+        if self.code.exchanges() && self.phase == 2 {
+            self.encode(&[0], out);
         }
     }
 }
@@ -86,6 +95,8 @@ mod tests {
             (Rate::Half, Order::NasaDsnUninverted, "03AE86C18FF19497", 64),
             (Rate::TwoThirds, Order::Ccsds, "05F5705F8515", 48),
             (Rate::ThreeQuarters, Order::Ccsds, "0EE0CAFD53A0", 43),
+            (Rate::ThreeQuarters, Order::Metop, "0DD0C9FE6380", 42),
+            (Rate::ThreeQuarters, Order::G2Inverted, "6886AC9B35C0", 43),
             (Rate::FiveSixths, Order::Ccsds, "09AB2BE23A", 39),
             (Rate::SevenEighths, Order::Ccsds, "0B6217CC48", 37),
         ] {

@@ -4,8 +4,9 @@ use super::field;
 use crate::options::{SettingsError, either};
 use crate::{choices, refuse};
 
-/// The interleaving depths of 3.2(7).
-pub const DEPTHS: [usize; 6] = [1, 2, 3, 4, 5, 8];
+/// The interleaving depths: those of 3.2(7), and the two that it leaves out.
+pub const DEPTHS: [usize; 8] = [1, 2, 3, 4, 5, 6, 7, 8];
+const NON_STANDARD_DEPTHS: [usize; 2] = [6, 7];
 
 choices! {
     /// The error correction capability E, named by the information symbols in a codeword.
@@ -86,9 +87,11 @@ impl ReedSolomonCode {
         self.basis
     }
 
-    /// The flag that takes this code outside the standard, if one does.
-    pub fn non_standard(&self) -> Option<String> {
-        (self.basis != Basis::Dual).then(|| format!("--basis {}", self.basis))
+    /// The flags that take this code outside the standard.
+    pub fn non_standard(&self) -> Vec<String> {
+        let basis = (self.basis != Basis::Dual).then(|| format!("--basis {}", self.basis));
+        let depth = NON_STANDARD_DEPTHS.contains(&self.depth);
+        basis.into_iter().chain(depth.then(|| format!("--interleave {}", self.depth))).collect()
     }
 
     /// E, the wrong symbols that one codeword can bear.

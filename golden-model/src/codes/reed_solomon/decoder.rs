@@ -139,7 +139,7 @@ mod tests {
         let mut rng = Pcg64::seed_from_u64(1);
         for round in 0..400 {
             let (strength, basis) = (Strength::ALL[round % 2], Basis::ALL[round / 2 % 2]);
-            let (depth, length) = (DEPTHS[rng.gen_range(0..6)], rng.gen_range(1..=223));
+            let (depth, length) = (DEPTHS[rng.gen_range(0..8)], rng.gen_range(1..=223));
             let code = ReedSolomonCode::new(strength, depth, basis, Some(depth * length)).unwrap();
             let frame: Vec<u8> = (0..code.frame_bytes()).map(|_| rng.r#gen()).collect();
             let mut block = Encoder::new(code).encode(&frame);

@@ -1,6 +1,7 @@
 //! The settings of the PCM minor frame that carries a transport packet (7.5, and chapter 4).
 
 use crate::codes::crc::{ANSI_16, CrcCode};
+use crate::codes::nrz_m::Nrz;
 use crate::options::{Options, SettingsError};
 use crate::setting::{Key, Kind};
 use crate::{choices, refuse};
@@ -33,6 +34,10 @@ pub const PCM_CRC_SYNC: Key<bool> =
     Key::new("pcm-crc-sync", "The frame CRC covers the sync pattern too");
 /// `--rnrz-l`.
 pub const RNRZ_L: Key<bool> = Key::new("rnrz-l", "Randomize the PCM stream (RNRZ-L)");
+/// `--nrz-m`.
+pub const NRZ_M: Key<bool> = Key::new("nrz-m", "NRZ-M on the PCM stream, behind any randomizer");
+/// `--nrz-s`.
+pub const NRZ_S: Key<bool> = Key::new("nrz-s", "NRZ-S in its place: a 0 changes the level");
 
 choices! {
     /// The CRCs of chapter 4, 4.3.3.
@@ -92,18 +97,21 @@ pub struct MinorFrame {
     pub crc_covers_sync: bool,
     /// Whether the stream is randomized.
     pub rnrz_l: bool,
+    /// The differential code on the line.
+    pub nrz: Option<Nrz>,
 }
 
 impl MinorFrame {
     /// Reads `--pcm` and the flags that go with it.
     pub(super) fn new(options: &Options, tp_bytes: usize) -> Result<Option<Self>, SettingsError> {
         let (crc_covers_sync, rnrz_l) = (PCM_CRC_SYNC.read(options)?, RNRZ_L.read(options)?);
-        let layout = PCM.read(options)?;
+        let (layout, nrz) = (PCM.read(options)?, Nrz::read(options, [NRZ_M, NRZ_S])?);
         if layout.eq_ignore_ascii_case("none") {
             let own = [PCM_SYNC.setting, PCM_SYNC_ERRORS.setting, PCM_CRC.setting];
             let stray = (own.into_iter().find(|setting| setting.is_given(options)))
                 .or(crc_covers_sync.then_some(PCM_CRC_SYNC.setting))
-                .or(rnrz_l.then_some(RNRZ_L.setting));
+                .or(rnrz_l.then_some(RNRZ_L.setting))
+                .or(nrz.map(|nrz| if nrz == Nrz::Mark { NRZ_M } else { NRZ_S }.setting));
             match stray.filter(|_| !PCM.setting.is_given(options)) {
                 Some(stray) => refuse!("--{} belongs to the minor frame: add --pcm tp", stray.name),
                 None => return Ok(None),
@@ -121,6 +129,7 @@ impl MinorFrame {
             crc: PCM_CRC.read(options)?,
             crc_covers_sync,
             rnrz_l,
+            nrz,
         };
         if crc_covers_sync && frame.crc.is_none() {
             refuse!("--pcm-crc-sync needs a CRC: add --pcm-crc ansi, ccitt or crc32");
@@ -134,6 +143,19 @@ impl MinorFrame {
     /// The most wrong bits in a missed sync pattern that are put down to noise, and not to a fade.
     pub fn noise_errors(&self) -> usize {
         self.sync_bits / 4
+    }
+
+    /// What the pattern that opens a stream becomes if the line is inverted, and whether the frames
+    /// are then inverted. It is given where that is not simply the complement: a line code looks
+    /// back at bits that never came, and those are not inverted.
+    pub fn inverted_opening(&self) -> Option<(u64, bool)> {
+        let bit = |index: usize| 1 << (self.sync_bits - 1 - index);
+        match (self.nrz, self.rnrz_l) {
+            (None, false) => None,
+            (None, true) => Some((self.sync ^ (2 * bit(0) - 1) ^ bit(14), true)),
+            (Some(_), false) => Some((self.sync ^ bit(0), false)),
+            (Some(_), true) => Some((self.sync ^ bit(0) ^ bit(14) ^ bit(15), false)),
+        }
     }
 
     /// The length of the CRC.
@@ -160,10 +182,13 @@ impl MinorFrame {
             .and(PCM_CRC, self.crc)
             .and(PCM_CRC_SYNC, self.crc_covers_sync)
             .and(RNRZ_L, self.rnrz_l)
+            .merged(Nrz::options(self.nrz, [NRZ_M, NRZ_S]))
     }
 
-    pub(super) fn non_standard(&self) -> Option<String> {
-        (self.bits() > STANDARD_BITS).then(|| format!("--pcm with a frame of {} bits", self.bits()))
+    pub(super) fn non_standard(&self) -> Vec<String> {
+        let is_long = self.bits() > STANDARD_BITS;
+        let length = is_long.then(|| format!("--pcm with a frame of {} bits", self.bits()));
+        length.into_iter().chain(self.nrz.map(|nrz| nrz.flag().to_owned())).collect()
     }
 }
 

@@ -103,6 +103,8 @@ pub const SETTINGS: &[Setting] = &[
     minor_frame::PCM_CRC.setting,
     minor_frame::PCM_CRC_SYNC.setting,
     minor_frame::RNRZ_L.setting,
+    minor_frame::NRZ_M.setting,
+    minor_frame::NRZ_S.setting,
 ];
 
 /// A chapter 7 link. Every value of this type is legal.
@@ -234,6 +236,6 @@ impl Settings {
 
     /// The settings that work but lie outside the standard, as flags.
     pub fn non_standard(&self) -> Vec<String> {
-        self.minor_frame().and_then(MinorFrame::non_standard).into_iter().collect()
+        self.minor_frame().map(MinorFrame::non_standard).unwrap_or_default()
     }
 }

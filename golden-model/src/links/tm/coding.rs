@@ -37,14 +37,15 @@ pub const FRAME_BYTES: Key<Option<usize>> = Key::new(
 pub const RS: Key<Option<Strength>> = Key::new("rs", "Reed-Solomon code").or("none");
 /// `--interleave`.
 pub const INTERLEAVE: Key<usize> =
-    Key::new("interleave", "Reed-Solomon interleaving").among(&DEPTHS).or("1");
+    Key::new("interleave", "Reed-Solomon interleaving").within(1..=DEPTHS.len()).or("1");
 /// `--basis`.
 pub const BASIS: Key<Basis> = Key::new("basis", "Reed-Solomon symbol basis").or("dual");
 /// `--conv`.
 pub const CONV: Key<Option<convolutional::Rate>> =
     Key::new("conv", "Convolutional code rate").or("none");
 /// `--conv-order`.
-pub const CONV_ORDER: Key<Order> = Key::new("conv-order", "Symbol order at rate 1/2").or("ccsds");
+pub const CONV_ORDER: Key<Order> =
+    Key::new("conv-order", "Order and sense of the code's symbols").or("ccsds");
 /// `--turbo`.
 pub const TURBO: Key<Option<turbo::Rate>> = Key::new("turbo", "Turbo code rate").or("none");
 /// `--ldpc`.
@@ -203,7 +204,7 @@ pub fn convolutional_code(
     let order = CONV_ORDER.read(options)?;
     match conv.read(options)? {
         Some(rate) => ConvolutionalCode::new(rate, order).map(Some),
-        None if order != Order::Ccsds => refuse!("--conv-order {order} needs --conv 1/2"),
+        None if order != Order::Ccsds => refuse!("--conv-order {order} needs --conv and its rate"),
         None => Ok(None),
     }
 }

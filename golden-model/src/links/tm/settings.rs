@@ -3,6 +3,7 @@
 use super::coding::{self, Coding, convolutional_code, convolutional_options};
 use super::marker;
 use crate::codes::convolutional::ConvolutionalCode;
+use crate::codes::nrz_m::Nrz;
 use crate::codes::randomizer::Sequence;
 use crate::options::{Options, SettingsError};
 use crate::setting::{Key, Kind, Setting};
@@ -51,6 +52,8 @@ pub const ASM: Key<Option<String>> = Key::new("asm", "Sync marker, or the word e
 /// `--nrz-m`.
 pub const NRZ_M: Key<bool> =
     Key::new("nrz-m", "NRZ-M on marker and codeblock, before the convolutional code");
+/// `--nrz-s`.
+pub const NRZ_S: Key<bool> = Key::new("nrz-s", "NRZ-S in its place: a 0 changes the level");
 /// `--fecf`.
 pub const FECF: Key<bool> =
     Key::new("fecf", "Frames end with a CRC-16, which is checked and never added");
@@ -73,6 +76,7 @@ pub const SETTINGS: &[Setting] = &[
     RANDOMIZER.setting,
     ASM.setting,
     NRZ_M.setting,
+    NRZ_S.setting,
     FECF.setting,
     MODULATION.setting,
 ];
@@ -84,7 +88,7 @@ pub struct Settings {
     convolutional: Option<ConvolutionalCode>,
     randomizer: Option<Period>,
     marker: Vec<u8>,
-    nrz_m: bool,
+    nrz: Option<Nrz>,
     fecf: bool,
     modulation: Modulation,
 }
@@ -96,22 +100,22 @@ impl Settings {
         let randomizer = RANDOMIZER.read(options)?;
         let marker = ASM.read(options)?.as_deref().map(marker::parse).transpose()?;
         let modulation = MODULATION.read(options)?;
-        let (nrz_m, fecf) = (NRZ_M.read(options)?, FECF.read(options)?);
+        let (nrz, fecf) = (Nrz::read(options, [NRZ_M, NRZ_S])?, FECF.read(options)?);
         let coding = Coding::new(options)?;
         if coding.is_iterative() && convolutional.is_some() {
             refuse!("--turbo and --ldpc take the place of the convolutional code: drop --conv");
         }
-        if coding.is_iterative() && nrz_m {
+        if let Some(flag) = nrz.filter(|_| coding.is_iterative()).map(Nrz::flag) {
             refuse!(
-                "--nrz-m does not go with --turbo or --ldpc: differential detection would spoil \
-                 the soft symbols, and the marker already resolves polarity; drop --nrz-m"
+                "{flag} does not go with --turbo or --ldpc: differential detection would spoil \
+                 the soft symbols, and the marker already resolves polarity; drop {flag}"
             );
         }
         if fecf && coding.frame_bytes() < 3 {
             refuse!("--fecf needs --frame-bytes of 3 or more: the CRC takes two");
         }
         let marker = marker.unwrap_or_else(|| coding.marker());
-        Ok(Self { coding, convolutional, randomizer, marker, nrz_m, fecf, modulation })
+        Ok(Self { coding, convolutional, randomizer, marker, nrz, fecf, modulation })
     }
 
     /// The block code.
@@ -151,9 +155,9 @@ impl Settings {
         &self.marker
     }
 
-    /// Whether marker and codeblock are NRZ-M coded, ahead of the convolutional code.
-    pub fn nrz_m(&self) -> bool {
-        self.nrz_m
+    /// The differential code on marker and codeblock, ahead of the convolutional code.
+    pub fn nrz(&self) -> Option<Nrz> {
+        self.nrz
     }
 
     /// Whether a frame's last two bytes are its Frame Error Control Field.
@@ -189,7 +193,7 @@ impl Settings {
         (self.coding.options().merged(convolutional_options(self.convolutional)))
             .and(RANDOMIZER, self.randomizer)
             .and(ASM, Some(hex::encode_upper(&self.marker)))
-            .and(NRZ_M, self.nrz_m)
+            .merged(Nrz::options(self.nrz, [NRZ_M, NRZ_S]))
             .and(FECF, self.fecf)
             .and(MODULATION, self.modulation)
     }
@@ -201,6 +205,7 @@ impl Settings {
             flags.extend(code.non_standard());
         }
         flags.extend(self.convolutional.and_then(|code| code.non_standard()));
+        flags.extend(self.nrz.filter(|&nrz| nrz == Nrz::Space).map(|nrz| nrz.flag().to_owned()));
         if self.marker != self.coding.marker() && self.marker != marker::EMBEDDED {
             flags.push(format!("--asm {}", hex::encode_upper(&self.marker)));
         }

@@ -53,7 +53,7 @@ impl TmTransmitter {
             },
             unsliced: Vec::new(),
             randomizer: settings.randomizer().map(|s| Randomizer::new(s, codeblock_bytes)),
-            nrz_m: settings.nrz_m().then(nrz_m::Encoder::default),
+            nrz_m: settings.nrz().map(nrz_m::Encoder::new),
             convolutional: settings.convolutional().map(convolutional::Encoder::new),
             bypass: Bypass::default(),
             owes_tail: false,
@@ -128,13 +128,15 @@ impl Transmitter for TmTransmitter {
         Ok(())
     }
 
-    /// Completes the last codeblock of a sliced stream with zeros.
+    /// Completes the last codeblock of a sliced stream with zeros, and the last puncturing period
+    /// if a symbol waits for it.
     fn finish(&mut self, out: &mut Symbols) -> Result<(), Error> {
         let mut rest = std::mem::take(&mut self.unsliced);
         if let Some(bytes) = self.slice_bytes().filter(|_| !rest.is_empty()) {
             rest.resize(bytes, 0);
             self.send(&rest, out);
         }
+        self.convolutional.iter_mut().for_each(|encoder| encoder.finish(out));
         Ok(())
     }
 }

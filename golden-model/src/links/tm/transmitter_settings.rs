@@ -27,6 +27,9 @@ impl TransmitterSettings {
         if bypass && link.frame_bytes() < SHORTEST_BYPASSED_FRAME {
             refuse!("--bypass needs --frame-bytes of {SHORTEST_BYPASSED_FRAME} or more");
         }
+        if bypass && link.convolutional().is_some_and(|code| code.exchanges()) {
+            refuse!("--bypass does not go with --conv-order metop, whose CADUs share symbols");
+        }
         Ok(Self { side, idle: IdleSettings::new(&link, options)?, link, bypass })
     }
 
@@ -61,7 +64,7 @@ impl TransmitterSettings {
             Stage::Code => !matches!(self.link.coding(), Coding::Uncoded { .. }),
             Stage::Randomizer => self.link.randomizer().is_some(),
             Stage::Marker => true,
-            Stage::NrzM => self.link.nrz_m(),
+            Stage::NrzM => self.link.nrz().is_some(),
             Stage::Convolutional => self.link.convolutional().is_some(),
             Stage::SplitPhase => self.side.split_phase,
         };

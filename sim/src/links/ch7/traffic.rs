@@ -154,7 +154,7 @@ pub fn damage_frames(rng: &mut StdRng, link: &Settings, stream: &Symbols, one_in
         let bits = if rng.r#gen() { 0 } else { rng.gen_range(1..most) };
         (0..bits).map(|_| rng.r#gen()).collect()
     };
-    let (mut damaged, mut inverted) = (noise(rng, 100), false);
+    let (mut damaged, mut inverted) = (noise(rng, 100), rng.gen_ratio(1, 3));
     for frame in stream.iter().collect::<Vec<bool>>().chunks(length) {
         let (mut frame, at) = (frame.to_vec(), rng.gen_range(0..length - sync_bits));
         frame.iter_mut().for_each(|bit| *bit ^= inverted);

@@ -6,6 +6,7 @@
 mod decoder;
 mod delay;
 mod depuncturer;
+mod exchanger;
 mod intake;
 mod node_sync;
 mod packer;
@@ -17,6 +18,7 @@ mod trellis;
 pub use decoder::Decoder;
 pub use delay::LongDelay;
 pub use depuncturer::Depuncturer;
+pub use exchanger::Exchanger;
 pub use intake::{Intake, IntakeSettings};
 pub use node_sync::NodeSync;
 use packer::Packer;
@@ -43,6 +45,7 @@ pub struct ViterbiDecoder {
     pub m_axis: Source<8>,
     intake: Intake,
     node_sync: NodeSync,
+    exchanger: Vec<Exchanger>,
     depuncturer: Depuncturer,
     decoder: Decoder,
     packer: Packer,
@@ -62,6 +65,7 @@ impl ViterbiDecoder {
         parts!(ViterbiDecoder {
             intake: Intake::new(intake),
             node_sync: NodeSync::new(code),
+            exchanger: Exchanger::of(Some(code)),
             depuncturer: Depuncturer::new(&Slot::period(code), queued),
             decoder: Decoder::new(code, precision, 1),
         })
@@ -77,6 +81,11 @@ impl Logic for ViterbiDecoder {
         axis::link(&mut self.s_axis, &mut self.intake.s_axis);
         self.node_sync.pairs.next = self.intake.pairs.val();
         self.depuncturer.pairs.next = self.node_sync.aligned.val();
+        for k in 0..self.exchanger.len() {
+            self.exchanger[k].clock.next = self.intake.stream_clock.val();
+            self.exchanger[k].pairs.next = self.node_sync.aligned.val();
+            self.depuncturer.pairs.next = self.exchanger[k].ordered.val();
+        }
         self.decoder.steps.next = self.depuncturer.steps.val();
         self.packer.bits.next = self.decoder.bits.val();
         axis::link(&mut self.m_axis, &mut self.packer.m_axis);

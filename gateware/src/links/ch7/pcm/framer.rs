@@ -4,6 +4,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
 use super::layout::{FrameCheck, Role, Walker};
+use super::nrz::LevelCoder;
 
 /// A frame starts when its transport packet does.
 ///
@@ -37,6 +38,7 @@ pub struct PcmFramer {
     check: Vec<FrameCheck>,
     /// The last bits sent, the youngest lowest.
     line: Reg<Word<15>>,
+    nrz: Vec<LevelCoder>,
     /// Whether a flush has yet to be completed.
     ending: Reg<bool>,
     /// Whether a chunk entered the gearbox in each of the last two clocks.
@@ -53,6 +55,7 @@ impl PcmFramer {
             walker: Walker::new(frame, true),
             role: DataReg::sized(Role::default().get_my_offset_ends_sync()),
             check: frame.crc.iter().map(|crc| FrameCheck::new(frame, crc.code())).collect(),
+            nrz: frame.nrz.into_iter().map(LevelCoder::new).collect(),
             gearbox: Gearbox::variable(8, 8),
             rnrz_l: Constant::new(frame.rnrz_l),
         })
@@ -115,6 +118,13 @@ impl Logic for PcmFramer {
                     self.checked.d.next = self.check[i].top.val();
                 }
             }
+        }
+
+        for i in 0..self.nrz.len() {
+            self.nrz[i].step.next = self.advance.val() & self.valid.q.val().get_bit(1);
+            self.nrz[i].chunk.next = self.sent.val();
+            self.nrz[i].mask.next = self.masks.q.val().get_bits::<8>(8);
+            self.sent.next = self.nrz[i].levels.val();
         }
 
         self.out.s_axis.tvalid.next = self.valid.q.val().get_bit(1);

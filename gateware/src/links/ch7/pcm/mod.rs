@@ -7,6 +7,7 @@ mod deframer;
 mod framer;
 mod layout;
 mod lock;
+mod nrz;
 mod search;
 
 pub use deframer::PcmDeframer;

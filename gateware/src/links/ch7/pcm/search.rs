@@ -3,6 +3,8 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::links::ch7::minor_frame::MinorFrame;
 
+use super::nrz::LevelDecoder;
+
 /// Remembers for the length of a frame which bytes had a sighting.
 #[derive(LogicBlock, Parts)]
 struct History {
@@ -95,6 +97,7 @@ pub struct SyncSearch {
     last: Reg<Word<3>>,
     /// A one that moves up with each of the first bytes that reach `byte`.
     opening: Reg<Word<6>>,
+    nrz: Vec<LevelDecoder>,
     highest: Table<8, 3>,
     history: History,
     out: Skid<8, 7>,
@@ -104,6 +107,9 @@ pub struct SyncSearch {
     sync_mask: Constant<Word<33>>,
     sync_bytes: Constant<Int>,
     sync_rest: Constant<Int>,
+    /// As [`MinorFrame::inverted_opening`].
+    openings: Vec<Constant<Word<33>>>,
+    opens_inverted: Constant<bool>,
 }
 
 impl SyncSearch {
@@ -119,6 +125,9 @@ impl SyncSearch {
             sync_mask: constant(mask),
             sync_bytes: int(frame.sync_bits.div_ceil(8)),
             sync_rest: int(frame.sync_bits.wrapping_neg() % 8),
+            nrz: frame.nrz.into_iter().map(LevelDecoder::new).collect(),
+            openings: frame.inverted_opening().iter().map(|opening| constant(opening.0)).collect(),
+            opens_inverted: Constant::new(frame.inverted_opening().is_some_and(|o| o.1)),
         })
     }
 }
@@ -139,6 +148,25 @@ impl Logic for SyncSearch {
                     == self.complement.val(),
             );
         }
+        for i in 0..self.openings.len() {
+            if (self.opening.q.val() << 1).get_bit(self.sync_bytes.val().index())
+                & ((self.window.q.val().get_bits::<33>(self.sync_rest.val().index())
+                    & self.sync_mask.val())
+                    == self.openings[i].val())
+            {
+                if self.opens_inverted.val() {
+                    self.opposite.next =
+                        self.opposite.val().replace_bit(self.sync_rest.val().index(), true);
+                } else {
+                    self.exact.next =
+                        self.exact.val().replace_bit(self.sync_rest.val().index(), true);
+                }
+            }
+        }
+        for i in 0..self.nrz.len() {
+            self.nrz[i].step.next = self.out.s_axis.tready.val() & self.s_axis.tvalid.val();
+            self.nrz[i].levels.next = self.s_axis.tdata.val();
+        }
         self.s_axis.tready.next = self.out.s_axis.tready.val();
         if self.out.s_axis.tready.val() {
             self.valid.d.next = (self.valid.q.val() << 1) | self.s_axis.tvalid.val();
@@ -147,6 +175,10 @@ impl Logic for SyncSearch {
             if self.s_axis.tvalid.val() {
                 self.line.d.next =
                     (self.line.q.val() << 8) | bit_cast::<23>(self.s_axis.tdata.val());
+                for i in 0..self.nrz.len() {
+                    self.line.d.next =
+                        (self.line.q.val() << 8) | self.nrz[i].byte.val().get_bits::<23>(0);
+                }
             }
             if self.valid.q.val().get_bit(0) {
                 self.window.d.next =

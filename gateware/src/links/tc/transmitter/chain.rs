@@ -1,6 +1,7 @@
 //! The sending end's procedures in a row (CCSDS 230.1-G-1, figure 2-2).
 
 use spacefec_hdl::prelude::*;
+use spacefec_model::codes::nrz_m::Nrz;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tc::{Coding, Settings};
 
@@ -76,7 +77,7 @@ impl TcTx {
         }
         let mut line_code = Chain::default();
         if settings.nrz_m() && settings.plop().is_none() {
-            line_code.push("nrz_m", NrzMEncoder::new(8));
+            line_code.push("nrz_m", NrzMEncoder::new(Nrz::Mark, 8));
         }
         let regrouped = if settings.plop().is_some() { 1 } else { width };
         parts!(TcTx {

@@ -26,7 +26,7 @@ pub fn design(settings: &CoreSettings) -> Design {
     let mut absent = Vec::new();
     absent.extend(settings.reed_solomon().is_none().then_some("corrected_symbols"));
     absent.extend((!settings.never_stall).then_some("dropped_frames"));
-    soft_stream(Design::new(TmRx::new(settings)), settings.width)
+    soft_stream(Design::new(TmRx::new(settings)), settings.chips.unwrap_or(settings.width))
         .narrow("m_axis_tuser", tuser::BITS)
         .without(&absent)
 }
@@ -36,7 +36,7 @@ pub fn iterative_design(settings: &BlockCoreSettings) -> Design {
     let is_turbo = matches!(settings.receiver.decoding(), Decoding::Turbo(_));
     let report = "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, \
                   fault, marker errors, iterations, position and, with --turbo, confidence";
-    soft_stream(Design::new(TmRx::iterative(settings)), settings.width)
+    soft_stream(Design::new(TmRx::iterative(settings)), settings.chips.unwrap_or(settings.width))
         .describe("m_axis_tuser", report)
         .describe("inverted", "The marker of the latest codeword came inverted")
         .describe("marker_errors", "Wrong symbols in that marker")

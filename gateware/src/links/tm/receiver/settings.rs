@@ -18,6 +18,8 @@ pub struct CoreSettings {
     pub receiver: ReceiverSettings,
     /// The symbols in an input beat.
     pub width: usize,
+    /// With split-phase input, the chips in an input beat. `width` is then 1.
+    pub chips: Option<usize>,
     /// Whether `s_axis_tready` stays high.
     pub never_stall: bool,
 }
@@ -37,7 +39,7 @@ impl CoreSettings {
                  and two symbols hold more than one here; use --width 1"
             );
         }
-        Ok(Self { receiver, width, never_stall })
+        Ok(Self { receiver, width, chips: None, never_stall })
     }
 
     /// The Reed-Solomon code that the core decodes.
@@ -54,7 +56,8 @@ impl CoreSettings {
     pub fn timing(&self) -> Timing {
         let (link, rules) = (self.receiver.link(), self.receiver.rules());
         let bits = rules.marker_bits + 8 * rules.codeblock_bytes;
-        let arriving = bits.max(timing::cadu_symbols(link).div_ceil(self.width));
+        let clocks = self.chips.map_or(1, |chips| 2 / chips);
+        let arriving = bits.max(clocks * timing::cadu_symbols(link).div_ceil(self.width));
         let detecting = 3 * rules.marker_bits
             + link.convolutional().map_or(0, |_| {
                 viterbi::Decoder::latency(self.receiver.precision()) + 4 * rules.marker_bits

@@ -8,6 +8,7 @@ use super::bits::{BitFront, Detector};
 use super::output::FrameOutput;
 use super::report::{Report, SyncState, SyncStatus};
 use super::soft::{BlockCoreSettings, SoftFront};
+use crate::codes::chip_joiner::ChipJoiner;
 use crate::codes::reed_solomon::{RsCorrector, Speed};
 
 /// Turns soft channel symbols into checked transfer frames (CCSDS 101.0-B-6).
@@ -49,6 +50,7 @@ pub struct TmRx {
     pub dropped_frames: EventCount,
     status: Signal<Local, SyncStatus>,
     sent: Signal<Local, Report>,
+    joiner: Vec<ChipJoiner>,
     /// One of the two front ends.
     bits: Vec<BitFront>,
     soft: Vec<SoftFront>,
@@ -71,6 +73,7 @@ impl TmRx {
     pub fn new(settings: &CoreSettings) -> Self {
         let (judge, coded) = (settings.receiver.judge(), settings.reed_solomon().is_some());
         parts!(TmRx {
+            joiner: ChipJoiner::of(settings.chips),
             bits: vec![BitFront::new(settings)],
             soft: Vec::new(),
             out: FrameOutput::new(settings.frame_bytes(), judge, coded, settings.never_stall),
@@ -82,6 +85,7 @@ impl TmRx {
     pub fn iterative(settings: &BlockCoreSettings) -> Self {
         let link = settings.receiver.link();
         parts!(TmRx {
+            joiner: ChipJoiner::of(settings.chips),
             bits: Vec::new(),
             soft: vec![SoftFront::new(settings)],
             out: FrameOutput::new(link.frame_bytes(), Judge::new(link), true, settings.never_stall),
@@ -95,6 +99,10 @@ impl Logic for TmRx {
     fn update(&mut self) {
         for k in 0..self.bits.len() {
             axis::link(&mut self.s_axis, &mut self.bits[k].s_axis);
+            for j in 0..self.joiner.len() {
+                axis::link(&mut self.s_axis, &mut self.joiner[j].s_axis);
+                axis::join(&mut self.joiner[j].m_axis, &mut self.bits[k].s_axis);
+            }
             axis::join(&mut self.bits[k].m_axis, &mut self.out.s_axis);
             self.bits[k].closes.next = self.out.closes.val();
             self.out.reported.next = self.bits[k].reported.val();
@@ -105,6 +113,10 @@ impl Logic for TmRx {
         }
         for k in 0..self.soft.len() {
             axis::link(&mut self.s_axis, &mut self.soft[k].s_axis);
+            for j in 0..self.joiner.len() {
+                axis::link(&mut self.s_axis, &mut self.joiner[j].s_axis);
+                axis::join(&mut self.joiner[j].m_axis, &mut self.soft[k].s_axis);
+            }
             axis::join(&mut self.soft[k].m_axis, &mut self.out.s_axis);
             self.out.reported.next = true;
             self.out.report.next = self.soft[k].report.val();

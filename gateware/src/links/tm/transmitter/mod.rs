@@ -60,6 +60,7 @@ impl CoreSpec for TransmitterSettings {
             "--rs 223 --conv 3/4 --nrz-m --split-phase --bypass",
             "--rs 239 --conv 7/8 --idle-frames --fecf --width 16",
             "--rs 223 --conv 1/2 --width 1",
+            "--rs 239 --interleave 7 --frame-bytes 70 --conv 3/4 --conv-order metop --nrz-s",
         ],
     };
 

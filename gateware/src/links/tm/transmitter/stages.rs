@@ -69,7 +69,9 @@ fn push<const I: usize>(chain: &mut Chain<I, 16>, stage: Stage, link: &Settings,
             chain.push("randomizer", Randomizer::new(sequence, symbols));
         }
         (Stage::Marker, ..) => chain.push("marker", Marker::new(link.marker(), symbols)),
-        (Stage::NrzM, ..) => chain.push("nrz_m", NrzMEncoder::new(symbols)),
+        (Stage::NrzM, ..) => {
+            chain.push("nrz_m", NrzMEncoder::new(link.nrz().unwrap_or_default(), symbols));
+        }
         _ => {}
     }
 }

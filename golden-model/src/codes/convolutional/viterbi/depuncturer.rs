@@ -31,9 +31,41 @@ impl Slot {
 #[derive(Clone, Debug, Default)]
 pub struct Depuncturer {
     previous: i8,
+    /// As [`ConvolutionalCode::exchanges`], and whether the last step has the first of such a pair.
+    exchanges: bool,
+    waits: bool,
 }
 
 impl Depuncturer {
+    /// A depuncturer for any symbol order. The default serves those that exchange no symbols.
+    pub fn new(code: ConvolutionalCode) -> Self {
+        Self { exchanges: code.exchanges(), ..Self::default() }
+    }
+
+    /// Puts exchanged symbols back, once the step of `slot` has joined `steps`.
+    #[inline]
+    pub fn put_back(&mut self, slot: Slot, steps: &mut [[i8; 2]]) {
+        let waited = std::mem::replace(&mut self.waits, self.exchanges && slot == Slot::OnlySecond);
+        if let (true, Slot::OnlyFirst, [.., earlier, later]) = (waited, slot, steps) {
+            std::mem::swap(&mut earlier[1], &mut later[0]);
+            self.previous = later[0];
+        }
+    }
+
+    /// The same for the steps of whole periods.
+    pub fn put_back_periods(&self, steps: &mut [[i8; 2]]) {
+        if self.exchanges {
+            for [_, earlier, later] in steps.as_chunks_mut().0 {
+                std::mem::swap(&mut earlier[1], &mut later[0]);
+            }
+        }
+    }
+
+    /// Whether the last step may still change.
+    pub fn waits(&self) -> bool {
+        self.waits
+    }
+
     /// Takes one symbol, and gives the two symbols of the bit that it completes.
     #[inline]
     pub fn push(&mut self, symbol: i8, slot: Slot) -> Option<[i8; 2]> {

@@ -38,6 +38,9 @@ impl ParityCheck {
             rows.push((bits, taps, sum));
         }
         let (_, taps, sum) = *rows.iter().find(|row| row.0 == 0).expect("one row is redundant");
+        const LAST_OF_FOUR: u64 = 0x1111_1111_1111_1111;
+        let differing = if code.exchanges() { (taps ^ taps >> 1) & LAST_OF_FOUR } else { 0 };
+        let taps = taps ^ (3 * differing);
         let lead = match code.rate() {
             Rate::Half => 128,
             Rate::TwoThirds | Rate::ThreeQuarters => 64,

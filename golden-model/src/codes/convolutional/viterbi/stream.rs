@@ -12,6 +12,9 @@ pub struct StreamDecoder {
     held: Option<i8>,
     node_sync: NodeSync,
     depuncturer: Depuncturer,
+    /// The steps that the decoder has yet to see.
+    steps: Vec<[i8; 2]>,
+    has_ended: bool,
     decoder: Decoder,
 }
 
@@ -23,7 +26,9 @@ impl StreamDecoder {
             slots: Slot::period(code),
             held: None,
             node_sync: NodeSync::new(code),
-            depuncturer: Depuncturer::default(),
+            depuncturer: Depuncturer::new(code),
+            steps: Vec::new(),
+            has_ended: false,
             decoder: Decoder::new(code, precision),
         }
     }
@@ -32,7 +37,7 @@ impl StreamDecoder {
     pub fn push(&mut self, symbols: &[i8], out: &mut Vec<bool>) {
         for &symbol in symbols {
             match self.held.take() {
-                Some(first) => self.pair(&[first, symbol], out),
+                Some(first) => _ = self.pair(&[first, symbol], out),
                 None => self.held = Some(symbol),
             }
         }
@@ -41,21 +46,32 @@ impl StreamDecoder {
     /// Ends the stream and appends the remaining bits: one for each bit of which a symbol came.
     pub fn finish(mut self, out: &mut Vec<bool>) {
         let held = self.held.take();
-        self.pair(held.as_slice(), out);
+        let mut surplus = self.pair(held.as_slice(), out);
+        if self.depuncturer.waits() {
+            surplus += self.pair(&[], out);
+        }
+        self.decoder.steps(&self.steps, out);
         self.decoder.finish(out);
+        out.truncate(out.len() - surplus);
     }
 
-    /// Takes two symbols, or fewer at the end of the stream.
-    fn pair(&mut self, symbols: &[i8], out: &mut Vec<bool>) {
+    /// Takes two symbols, or fewer at the end of the stream. Gives the number of bits of which no
+    /// symbol came.
+    fn pair(&mut self, symbols: &[i8], out: &mut Vec<bool>) -> usize {
         let pair = [0, 1].map(|index| symbols.get(index).copied().unwrap_or(0));
-        let slots = self.node_sync.push(pair.map(|symbol| symbol > 0));
+        let (slots, mut surplus) = (self.node_sync.push(pair.map(|symbol| symbol > 0)), 0);
         for (index, slot) in slots.map(|slot| self.slots[slot]).into_iter().enumerate() {
-            let came = index < symbols.len() + usize::from(slot == Slot::Closes);
-            match self.depuncturer.push(self.precision.quantize(pair[index]), slot) {
-                Some(step) if came => self.decoder.steps(&[step], out),
-                _ => {}
+            if let Some(step) = self.depuncturer.push(self.precision.quantize(pair[index]), slot) {
+                let may_close = slot == Slot::Closes && !self.has_ended;
+                surplus += usize::from(index >= symbols.len() + usize::from(may_close));
+                self.steps.push(step);
+                self.depuncturer.put_back(slot, &mut self.steps);
             }
         }
+        self.has_ended = symbols.len() < 2;
+        let ready = self.steps.len() - usize::from(self.depuncturer.waits());
+        self.decoder.steps(self.steps.drain(..ready).as_slice(), out);
+        surplus
     }
 }
 
@@ -92,7 +108,7 @@ mod tests {
     #[test]
     fn an_aligned_stream_is_corrected_from_its_first_bit_to_its_last() {
         for code in codes() {
-            let (bits, mut symbols) = encoded(code, 301);
+            let (bits, mut symbols) = encoded(code, 302);
             symbols.iter_mut().skip(150).step_by(150).take(15).for_each(|s| *s = -*s);
             assert!(decoded(code, &symbols) == bits, "{code:?}");
         }

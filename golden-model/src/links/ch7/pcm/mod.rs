@@ -7,6 +7,7 @@ pub(super) use deframer::{Deframer, Delivery};
 
 use super::minor_frame::{Field, MinorFrame};
 use crate::codes::crc::Crc;
+use crate::codes::nrz_m;
 use crate::symbols::Symbols;
 
 /// The last bits on an RNRZ-L line, which each new bit is added to.
@@ -47,12 +48,14 @@ pub(super) struct Framer {
     frame: MinorFrame,
     crc: Option<Crc>,
     line: Line,
+    nrz: Option<nrz_m::Encoder>,
 }
 
 impl Framer {
     pub fn new(frame: &MinorFrame) -> Self {
         let crc = frame.crc.map(|crc| Crc::new(crc.code()));
-        Self { frame: frame.clone(), crc, line: Line::default() }
+        let nrz = frame.nrz.map(nrz_m::Encoder::new);
+        Self { frame: frame.clone(), crc, line: Line::default(), nrz }
     }
 
     pub fn push(&mut self, mut packet: &[u8], out: &mut Symbols) {
@@ -71,6 +74,9 @@ impl Framer {
         whole.append(&body);
         if self.frame.rnrz_l {
             whole = whole.iter().map(|bit| self.line.randomize(bit)).collect();
+        }
+        if let Some(nrz) = &mut self.nrz {
+            whole = whole.iter().map(|bit| nrz.encode_bit(bit)).collect();
         }
         out.append(&whole);
     }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Line;
+use crate::codes::nrz_m;
 use crate::links::ch7::minor_frame::MinorFrame;
 
 /// An exact sync pattern that ends in the latest byte.
@@ -17,9 +18,10 @@ pub struct Sighting {
     pub paired: bool,
 }
 
-/// Undoes RNRZ-L, and looks at every byte whatever the state of the lock.
+/// Undoes the line code, and looks at every byte whatever the state of the lock.
 pub struct Search {
     frame: MinorFrame,
+    nrz: Option<nrz_m::Decoder>,
     line: Line,
     /// The last bits received, and the number of all.
     window: u64,
@@ -31,12 +33,14 @@ pub struct Search {
 impl Search {
     pub fn new(frame: &MinorFrame) -> Self {
         let seen = vec![false; frame.bits().div_ceil(8)].into();
-        Self { frame: frame.clone(), line: Line::default(), window: 0, received: 0, seen }
+        let nrz = frame.nrz.map(nrz_m::Decoder::new);
+        Self { frame: frame.clone(), nrz, line: Line::default(), window: 0, received: 0, seen }
     }
 
     /// Takes eight bits, and gives the first pattern that ends in them, an upright one by choice.
     pub fn push(&mut self, byte: u8) -> Option<Sighting> {
         for bit in (0..8).rev().map(|at| byte >> at & 1 == 1) {
+            let bit = self.nrz.as_mut().map_or(bit, |nrz| nrz.decode_bit(bit));
             let bit = if self.frame.rnrz_l { self.line.derandomize(bit) } else { bit };
             self.window = self.window << 1 | u64::from(bit);
         }
@@ -65,7 +69,13 @@ impl Search {
     }
 
     fn is_exact(&self, after: usize, inverted: bool) -> bool {
+        let sync_bits = self.frame.sync_bits;
+        let opens = |(pattern, turns): (u64, bool)| {
+            turns == inverted && (self.window >> after ^ pattern) << (64 - sync_bits) == 0
+        };
         self.difference(after, inverted) == 0
+            || (self.received == (sync_bits + after) as u64
+                && self.frame.inverted_opening().is_some_and(opens))
     }
 
     fn difference(&self, after: usize, inverted: bool) -> u64 {

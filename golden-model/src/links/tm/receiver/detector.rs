@@ -4,6 +4,7 @@ use super::aligner::{Aligned, Aligner, Notice};
 use super::bits::Bits;
 use super::{MarkerSearch, ReceiverSettings};
 use crate::codes::convolutional::viterbi::{Decoder, Depuncturer, Precision, Slot};
+use crate::codes::nrz_m::Nrz;
 use crate::links::Stage;
 use crate::parts::Parts;
 
@@ -27,10 +28,12 @@ pub struct Detector {
     pub held: Option<i8>,
     /// The aligner, which uncoded BPSK does without.
     pub aligner: Option<Aligner<Symbol>>,
-    depuncturer: Depuncturer,
+    /// What pairs the symbols.
+    pub depuncturer: Depuncturer,
     viterbi: Option<Decoder>,
     /// Under NRZ-M, the level of the last bit.
     nrz_m: Option<bool>,
+    is_nrz_s: bool,
     /// The last aligned symbol.
     pub previous: Symbol,
     previous_lively: bool,
@@ -73,9 +76,10 @@ impl Detector {
             slots: code.map_or(vec![Slot::OnlyFirst], Slot::period),
             held: None,
             aligner: search.map(Aligner::new),
-            depuncturer: Depuncturer::default(),
+            depuncturer: code.map(Depuncturer::new).unwrap_or_default(),
             viterbi: code.map(|code| parts.viterbi(code, precision)),
-            nrz_m: link.nrz_m().then_some(false),
+            nrz_m: link.nrz().map(|_| false),
+            is_nrz_s: link.nrz() == Some(Nrz::Space),
             previous: Symbol::default(),
             previous_lively: false,
             may_be_constant: settings.rules().may_be_constant,
@@ -136,14 +140,17 @@ impl Detector {
             self.bits.lively.push(lively || (both && previous_lively));
         }
         self.steps.push(step);
+        self.depuncturer.put_back(slot, &mut self.steps);
     }
 
     fn decide(&mut self) {
+        let waiting = self.steps.pop_if(|_| self.depuncturer.waits());
         match &mut self.viterbi {
             Some(viterbi) => viterbi.steps(&self.steps, &mut self.bits.ones),
             None => self.bits.ones.extend(self.steps.iter().map(|step| step[0] > 0)),
         }
         self.steps.clear();
+        self.steps.extend(waiting);
     }
 
     /// Replaces `out` with the bits that are now decided.
@@ -153,6 +160,9 @@ impl Detector {
         if let (Some(level), Some(&last)) = (&mut self.nrz_m, out.ones.last()) {
             let levels = std::mem::take(&mut out.ones);
             changes(std::mem::replace(level, last), &levels, &mut out.ones);
+            if self.is_nrz_s {
+                out.ones.iter_mut().for_each(|one| *one = !*one);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::settings::most_errors;
 use crate::codes::convolutional::viterbi::Slot;
 use crate::codes::convolutional::{ConvolutionalCode, MEMORY};
+use crate::codes::nrz_m;
 use crate::links::tm::{Modulation, Settings};
 use crate::symbols::Symbols;
 
@@ -84,8 +85,8 @@ impl MarkerSearch {
             Modulation::Oqpsk => 2,
         };
         let mut levels: Vec<bool> = Symbols::from(link.marker()).iter().collect();
-        if link.nrz_m() {
-            (1..levels.len()).for_each(|index| levels[index] ^= levels[index - 1]);
+        if let Some(mut encoder) = link.nrz().map(nrz_m::Encoder::new) {
+            levels.iter_mut().for_each(|bit| *bit = encoder.encode_bit(*bit));
         }
         let (known, period, unknown_bits): (Vec<(usize, Vec<bool>)>, _, _) =
             match link.convolutional() {
@@ -93,9 +94,9 @@ impl MarkerSearch {
                 None => (vec![(0, levels)], 1, 0),
                 Some(code) => {
                     // Up to polarity, the level before an NRZ-M marker is known too.
-                    levels.splice(..0, link.nrz_m().then_some(false));
+                    levels.splice(..0, link.nrz().map(|_| false));
                     let phases = (0..code.period_bits()).map(|phase| encoded(code, phase, &levels));
-                    (phases.collect(), code.period_symbols(), MEMORY)
+                    (phases.collect(), code.period_symbols(), code.memory())
                 }
             };
         let shortest = known.iter().map(|(_, symbols)| symbols.len()).min()?;
@@ -119,8 +120,12 @@ impl MarkerSearch {
                     let back = 2 * (delay - rail_symbols) + if starts_on_q { 1 } else { 2 };
                     let slot = (slot + period - back % period) % period;
                     let bits = slots.iter().cycle().skip(slot).take(back);
-                    let lead = bits.filter(|&&slot| slot != Slot::Opens).count() - unknown_bits
-                        + usize::from(link.nrz_m() && unknown_bits > 0);
+                    // In MetOp's order a period's third bit sends the second's symbol too.
+                    let is_late = unknown_bits > MEMORY && pattern == 2;
+                    let lead = bits.filter(|&&slot| slot != Slot::Opens).count()
+                        + usize::from(is_late)
+                        - unknown_bits
+                        + usize::from(link.nrz().is_some() && unknown_bits > 0);
                     hypotheses.push(Hypothesis { pattern, lag, starts_on_q, slot, lead });
                 }
             }
@@ -154,13 +159,11 @@ impl MarkerSearch {
 /// The symbols that `bits` alone decide, the first of them sent for bit `phase` of a period, and
 /// the slot of that symbol.
 fn encoded(code: ConvolutionalCode, phase: usize, bits: &[bool]) -> (usize, Vec<bool>) {
-    let slot = code.puncturing()[..phase].iter().flatten().filter(|&&sent| sent).count();
+    let slot = code.symbols_for(phase as u64) as usize;
     let mut symbols = Vec::new();
-    for (bits, sent) in bits.windows(MEMORY + 1).zip(code.puncturing().iter().cycle().skip(phase)) {
-        let window = bits.iter().rev().fold(0, |window, &bit| window << 1 | u8::from(bit));
-        for (output, _) in code.outputs().iter().zip(sent).filter(|(_, sent)| **sent) {
-            symbols.push(((window & output.taps).count_ones() % 2 == 1) != output.inverted);
-        }
+    for (bits, phase) in bits.windows(code.memory() + 1).zip(phase..) {
+        let window = bits.iter().fold(0, |window, &bit| window >> 1 | u8::from(bit) << 7);
+        symbols.extend(code.sent(phase).into_iter().map(|output| output.of(window)));
     }
     (slot, symbols)
 }

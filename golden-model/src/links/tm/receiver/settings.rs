@@ -177,7 +177,7 @@ impl SyncRules {
             marker_symbols: (marker_bits * symbols + bits / 2) / bits,
             codeblock_bytes,
             // Under NRZ-M a marker's first bit depends on the level before it.
-            certain: by_chance(1e-9).max(link.nrz_m().into()).min(search),
+            certain: by_chance(1e-9).max(link.nrz().is_some().into()).min(search),
             search,
             lock,
             trusts_aligner: code.is_some() && link.convolutional().is_some(),

@@ -108,7 +108,7 @@ impl Synchronizer {
             rules,
             marker,
             mask,
-            either_polarity: !link.nrz_m(),
+            either_polarity: link.nrz().is_none(),
             randomized,
             rivals: (!randomized).then(|| Rivals::new(period, LONGEST_GAP)),
             count: 0,

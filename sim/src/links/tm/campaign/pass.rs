@@ -57,9 +57,9 @@ impl Pass {
     ) -> Result<Self, Error> {
         let frames = payload.frames(link, count, rng);
         let outer = link.options().with("conv", "none").with("conv-order", "ccsds");
-        let outer = Settings::new(&outer.with("nrz-m", false))?;
+        let outer = Settings::new(&outer.with("nrz-m", false).with("nrz-s", false))?;
         let bits = transmit(&mut TmTransmitter::new(&outer), &frames)?;
-        let mut nrz_m = link.nrz_m().then(nrz_m::Encoder::default);
+        let mut nrz_m = link.nrz().map(nrz_m::Encoder::new);
         let mut inner = link.convolutional().map(convolutional::Encoder::new);
         let (mut symbols, mut cadus) = (Symbols::default(), Vec::new());
         let mut send = |mut bits: Symbols| {

@@ -45,7 +45,9 @@ pub struct CoreReceiver {
     report: Report,
     /// The last beat so far, which waits to learn whether it ends the stream.
     held: Vec<i8>,
+    /// The input so far, and how much of it makes a symbol.
     symbols: u64,
+    chips: u64,
     bytes: Vec<u8>,
 }
 
@@ -66,15 +68,23 @@ impl CoreReceiver {
             report,
             held: Vec::new(),
             symbols: 0,
+            chips: 1,
             bytes: Vec::new(),
         })
+    }
+
+    /// The same for a core that may take split-phase chips.
+    #[must_use]
+    pub fn on_line(self, split_phase: bool) -> Self {
+        Self { chips: 1 + u64::from(split_phase), ..self }
     }
 
     fn collect(&mut self, beats: Vec<Taken>, out: &mut Vec<Frame>) {
         for Taken { beat, .. } in beats {
             self.bytes.push(beat.data as u8);
             if beat.last {
-                let frame = frame(std::mem::take(&mut self.bytes), beat.user, self.symbols);
+                let frame =
+                    frame(std::mem::take(&mut self.bytes), beat.user, self.symbols / self.chips);
                 out.push((self.report)(frame, beat.user));
             }
         }

@@ -23,7 +23,8 @@ pub fn receiver(spec: &TmRxSpec, engine: Engine) -> Result<CoreReceiver, Error> 
         TmRxSpec::Soft(settings) => return block_receiver::receiver(settings, engine),
     };
     // Two symbols a beat halve the clocks of a convolutional link.
-    if settings.receiver.link().convolutional().is_some() && !settings.never_stall {
+    let may_widen = !settings.never_stall && settings.chips.is_none();
+    if settings.receiver.link().convolutional().is_some() && may_widen {
         settings.width = 2;
     }
     let coded = settings.reed_solomon().is_some();

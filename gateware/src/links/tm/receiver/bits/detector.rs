@@ -8,7 +8,7 @@ use spacefec_model::links::tm::receiver::MarkerSearch;
 use super::aligner::Aligner;
 use super::marker_finder::MarkerFinder;
 use crate::codes::convolutional::viterbi::{
-    Decoded, Decoder, Depuncturer, Intake, IntakeSettings, SoftSymbol,
+    Decoded, Decoder, Depuncturer, Exchanger, Intake, IntakeSettings, SoftSymbol,
 };
 use crate::links::tm::receiver::CoreSettings;
 
@@ -25,6 +25,7 @@ pub(in super::super) struct Detector {
     q: Signal<Local, SoftSymbol>,
     intake: Intake,
     aligner: Vec<Aligner>,
+    exchanger: Vec<Exchanger>,
     depuncturer: Depuncturer,
     viterbi: Vec<Decoder>,
     was_positive: Reg<bool>,
@@ -38,6 +39,7 @@ impl Detector {
         let marker_bits = receiver.rules().marker_bits;
         MarkerSearch::new(link).map_or(0, |search| Aligner::latency(&search))
             + link.convolutional().map_or(0, |_| Decoder::latency(receiver.precision()))
+            + link.convolutional().map_or(0, |code| 2 * usize::from(code.exchanges()))
             + Depuncturer::HELD_PAIRS
             + MarkerFinder::latency(marker_bits)
             + marker_bits
@@ -60,6 +62,7 @@ impl Detector {
         parts!(Detector {
             intake: Intake::new(intake),
             aligner: aligner.into_iter().collect(),
+            exchanger: Exchanger::of(code),
             depuncturer: Depuncturer::new(
                 &code.map_or(vec![Slot::OnlyFirst], Slot::period),
                 queued,
@@ -98,6 +101,11 @@ impl Logic for Detector {
             self.aligner[k].clock.next = self.intake.stream_clock.val();
             self.aligner[k].pairs.next = self.intake.pairs.val();
             self.depuncturer.pairs.next = self.aligner[k].aligned.val();
+        }
+        for k in 0..self.exchanger.len() {
+            self.exchanger[k].clock.next = self.intake.stream_clock.val();
+            self.exchanger[k].pairs.next = self.aligner[k].aligned.val();
+            self.depuncturer.pairs.next = self.exchanger[k].ordered.val();
         }
 
         self.bits.next = self.depuncturer.steps.val().tag;

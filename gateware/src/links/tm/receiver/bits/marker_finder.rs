@@ -1,6 +1,7 @@
 //! Says of each bit how well the marker ends there (CCSDS 101.0-B-6, 5.1).
 
 use spacefec_hdl::prelude::*;
+use spacefec_model::codes::nrz_m::Nrz;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
 use spacefec_model::symbols::Symbols;
 
@@ -74,6 +75,7 @@ pub(super) struct MarkerFinder {
     half: Constant<Word<8>>,
     before_notice: Constant<Word<8>>,
     nrz_m: Constant<bool>,
+    is_nrz_s: Constant<bool>,
     trusts_aligner: Constant<bool>,
 }
 
@@ -109,7 +111,8 @@ impl MarkerFinder {
             uncounted: int(Correlator::latency(length) - 1),
             half: constant(length / 2),
             before_notice: constant(length - 1),
-            nrz_m: Constant::new(link.nrz_m()),
+            nrz_m: Constant::new(link.nrz().is_some()),
+            is_nrz_s: Constant::new(link.nrz() == Some(Nrz::Space)),
             trusts_aligner: Constant::new(rules.trusts_aligner),
         })
     }
@@ -123,6 +126,10 @@ impl Logic for MarkerFinder {
         self.entry.d.next = self.bits.val();
         self.entry.d.next.one = (self.bits.val().one ^ (self.nrz_m.val() & self.level.q.val()))
             & !self.bits.val().after_end;
+        if self.is_nrz_s.val() {
+            self.entry.d.next.one =
+                !(self.bits.val().one ^ self.level.q.val()) & !self.bits.val().after_end;
+        }
         if self.bits.val().valid {
             self.level.d.next = self.bits.val().one & !self.bits.val().after_end;
         }

@@ -17,6 +17,8 @@ pub struct BlockCoreSettings {
     pub receiver: BlockReceiverSettings,
     /// The symbols in an input beat.
     pub width: usize,
+    /// With split-phase input, the chips in an input beat. `width` is then 1.
+    pub chips: Option<usize>,
     /// Whether `s_axis_tready` stays high.
     pub never_stall: bool,
 }
@@ -34,7 +36,7 @@ impl BlockCoreSettings {
                  takes a symbol a clock; use --width 1"
             );
         }
-        Ok(Self { receiver, width, never_stall })
+        Ok(Self { receiver, width, chips: None, never_stall })
     }
 
     /// The most clocks that the decoder takes to load, decode and unload a codeword.
@@ -62,8 +64,11 @@ impl BlockCoreSettings {
             _ if self.never_stall => self.most_clocks_per_codeword() + 4 * link.frame_bytes(),
             _ => self.most_clocks_per_codeword(),
         };
-        let period = timing::per_frame(link, rules.codewords * codeword + rules.marker_symbols);
-        let each = self.most_clocks_per_codeword() + 2 * rules.marker_symbols;
+        // Single chips take a second clock for each symbol.
+        let slower = if self.chips == Some(1) { timing::cadu_symbols(link) } else { 0 };
+        let cadu = rules.codewords * codeword + rules.marker_symbols + slower;
+        let period = timing::per_frame(link, cadu);
+        let each = self.most_clocks_per_codeword() + 2 * rules.marker_symbols + slower;
         let latency = match link.coding() {
             // A frame leaves once the marker behind it is decoded too.
             Coding::SlicedLdpc { code, frame_bytes, .. } => {
