@@ -13,15 +13,23 @@ pub fn placing(errors: usize, places: usize) -> f64 {
     (0..errors.min(places)).map(|taken| among(places - taken) - among(taken + 1)).sum()
 }
 
-/// The evidence of a known pattern of `length` bits with so many wrong.
-pub fn pattern(length: usize, errors: usize) -> f64 {
-    length as f64 - placing(errors.min(length / 2), length)
-}
-
 /// The evidence of a normalized correlation over `length` symbols, by Chernoff's bound.
 pub fn correlation(length: usize, correlation: f64) -> f64 {
     let wrong = ((1.0 - correlation) / 2.0).clamp(1e-12, 0.5);
     length as f64 * (1.0 + wrong * wrong.log2() + (1.0 - wrong) * (1.0 - wrong).log2())
+}
+
+/// Whether bytes that should be a code's check symbols are constant or periodic. Such words are
+/// codewords of many codes by nature, and prove none.
+pub fn is_dull(word: &[u8]) -> bool {
+    let mut last = word[word.len().saturating_sub(16)..].to_vec();
+    let count = last.len();
+    last.sort_unstable();
+    last.dedup();
+    // Every period that divides the 255 symbols of a Reed-Solomon codeword divides one of these.
+    let repeats =
+        |period: &usize| word.len() > 2 * period && word.ends_with(&word[..word.len() - period]);
+    2 * last.len() <= count || [15, 51, 85].iter().any(repeats)
 }
 
 #[cfg(test)]
@@ -31,7 +39,7 @@ mod tests {
     #[test]
     fn errors_cost_their_binomial_coefficient() {
         assert!((placing(3, 32) - 4960_f64.log2()).abs() < 1e-9);
-        assert_eq!((pattern(32, 0), pattern(32, 1)), (32.0, 27.0));
+        assert_eq!((placing(0, 32), placing(1, 32)), (0.0, 5.0));
     }
 
     #[test]

@@ -13,6 +13,9 @@ const UNEVEN: f64 = 5.0;
 /// A counter is looked for in so many of a frame's first bytes.
 const HEADER_BYTES: usize = 10;
 
+/// The evidence at which a CRC proves a link whose marker and length were searched for.
+pub const PROVING_CRC: f64 = 44.0;
+
 /// The frames that some settings give.
 #[derive(Clone, Debug)]
 pub struct Reading {
@@ -55,11 +58,29 @@ pub fn is_sealed(frame: &[u8]) -> bool {
     frame.len() > 2 && FRAME_CRC.holds(frame)
 }
 
+/// The lengths at which the start of `bytes` ends with its Frame Error Control Field.
+pub fn sealed_lengths(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    // A CRC of one byte starts from the preset, all ones, which the two constants take out again.
+    let step = |register: &mut u16, &byte: &u8| {
+        let [high, low] = register.to_be_bytes();
+        let shifted = FRAME_CRC.of(&[high ^ byte ^ 0xFF]) as u16 ^ 0xFF00;
+        *register = shifted ^ u16::from(low) << 8;
+        Some(*register)
+    };
+    let registers = bytes.iter().scan(u16::MAX, step).zip(1..);
+    registers.filter(|&(register, length)| register == 0 && length > 2).map(|(_, length)| length)
+}
+
 /// Whether more of the frames have a right CRC than chance gives one of so many `tries`.
 pub fn has_fecf(frames: &[Vec<u8>], tries: usize) -> bool {
+    crc_evidence(frames) - chance::among(tries) >= 10.0
+}
+
+/// The evidence of the CRCs that hold. A frame that comes again counts once.
+pub fn crc_evidence(frames: &[Vec<u8>]) -> f64 {
     let distinct: BTreeSet<&Vec<u8>> = frames.iter().collect();
     let sealed = distinct.iter().filter(|frame| is_sealed(frame)).count();
-    16.0 * sealed as f64 - chance::placing(sealed, distinct.len()) - chance::among(tries) >= 10.0
+    16.0 * sealed as f64 - chance::placing(sealed, distinct.len())
 }
 
 /// How much more often a frame's bytes, or the steps between them, are equal than random ones.

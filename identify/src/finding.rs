@@ -1,7 +1,9 @@
 //! What a search gives.
 
+use std::cmp::Reverse;
 use std::fmt::Display;
 
+use spacefec_model::links::LinkSettings;
 use spacefec_model::options::Options;
 
 use crate::Link;
@@ -10,9 +12,9 @@ use crate::link::Trials;
 /// What vouches for a finding, the weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grade {
-    /// Only that a pattern repeats.
+    /// Nothing that proves a link: a pattern that repeats, or a marker that is not in step.
     Guessed,
-    /// One of the standards' markers.
+    /// One of the standards' markers, in step.
     Marked,
     /// A code or a CRC.
     Checked,
@@ -46,6 +48,10 @@ pub struct Finding {
     pub alignment: Option<(usize, usize)>,
     /// The symbols that the link accounts for.
     pub(crate) coverage: usize,
+    /// The symbols that a code had to correct in a frame, on average.
+    pub(crate) corrections: usize,
+    /// Whether its marker was learnt from the recording.
+    pub(crate) is_learnt: bool,
 }
 
 impl Finding {
@@ -61,6 +67,8 @@ impl Finding {
             frames: 0,
             alignment: None,
             coverage: 0,
+            corrections: 0,
+            is_learnt: false,
         }
     }
 
@@ -85,22 +93,37 @@ impl Finding {
             || ["rs", "frame-bytes"].iter().any(|name| self.open(name).is_some())
     }
 
-    /// Orders findings. One link may carry another's frames, and the outer accounts for more.
-    fn rank(&self) -> (bool, usize) {
-        let weight = if self.grade == Grade::Checked { 4 } else { 1 };
-        (self.grade > Grade::Guessed, weight * self.coverage)
+    /// Whether it shows how the file stores its symbols. A marker can be learnt from symbols in the
+    /// wrong order too, and interleaved codewords survive an exchange of bytes.
+    pub fn proves_storage(&self) -> bool {
+        self.grade > Grade::Guessed && !self.is_learnt
+    }
+
+    /// Whether it is the better reading of the same symbols: it is proven, explains clearly more,
+    /// or explains as much with fewer corrections and departures from the standard. One link may
+    /// carry another's frames, and the outer explains more.
+    fn beats(&self, other: &Self) -> bool {
+        let explained = |f: &Self| f.coverage * if f.grade == Grade::Checked { 4 } else { 1 };
+        let rank = |own: &Self, rival: &Self| {
+            let link = LinkSettings::new(own.link, &own.options);
+            let departures = link.map_or(0, |link| link.non_standard().len());
+            let explains_more = 16 * explained(own) > 17 * explained(rival);
+            let cost = Reverse((own.corrections, departures));
+            (own.grade > Grade::Guessed, explains_more, cost, explained(own))
+        };
+        rank(self, other) > rank(other, self)
     }
 }
 
 /// The best finding so far, and what was seen without giving frames.
 #[derive(Clone, Debug, Default)]
 pub struct Search {
-    /// The link, if one was found.
+    /// The link, if one is proven.
     pub finding: Option<Finding>,
+    /// Otherwise, settings that give frames which nothing confirms.
+    pub guess: Option<Finding>,
     /// Signs of a link that gave no frame, a sentence each.
     pub clues: Vec<String>,
-    /// The rank of a link that was seen and cannot be decoded as it is. No lesser one is named.
-    bar: Option<(bool, usize)>,
 }
 
 impl Search {
@@ -109,24 +132,26 @@ impl Search {
         self.finding.as_ref().map(|finding| finding.grade)
     }
 
-    /// Whether what explains the symbols best is a link that cannot be decoded, as a clue says.
-    pub fn is_barred(&self) -> bool {
-        self.bar.is_some() && self.finding.is_none()
-    }
-
-    /// Keeps the better finding.
+    /// Keeps the better finding, or else the better guess.
     pub(crate) fn offer(&mut self, finding: Option<Finding>) {
-        let best = self.finding.as_ref().map(Finding::rank).max(self.bar);
-        if finding.as_ref().map(Finding::rank) > best {
-            self.finding = finding;
+        let best = self.finding.as_ref().or(self.guess.as_ref());
+        match finding.filter(|new| best.is_none_or(|best| new.beats(best))) {
+            Some(guess) if guess.grade == Grade::Guessed => self.guess = Some(guess),
+            Some(proven) => (self.finding, self.guess) = (Some(proven), None),
+            None => {}
         }
     }
 
-    /// Weighs a finding that holds only once the recording is changed as `clue` says.
-    pub(crate) fn offer_barred(&mut self, finding: &Finding, clue: String) {
-        self.bar = self.bar.max(Some(finding.rank()));
-        self.finding.take_if(|other| Some(other.rank()) < self.bar);
-        self.clues.push(clue);
+    /// This search, for the split-phase chips that its symbols were made from.
+    pub(crate) fn of_chips(mut self) -> Self {
+        const SEEN: &str = "the symbols come as pairs of split-phase chips";
+        for finding in self.finding.iter_mut().chain(&mut self.guess) {
+            finding.options.set("split-phase", true);
+            finding.evidence.insert(0, SEEN.to_owned());
+            finding.alignment = finding.alignment.map(|(first, unit)| (2 * first, 2 * unit));
+        }
+        self.clues.iter_mut().for_each(|clue| *clue = format!("{SEEN}, and {clue}"));
+        self
     }
 }
 

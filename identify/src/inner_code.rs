@@ -1,5 +1,7 @@
 //! Finds convolutional codes by their parity checks, whatever they carry and without decoding.
 
+use std::cell::LazyCell;
+
 use spacefec_model::codes::convolutional::viterbi::ParityCheck;
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Order, Rate};
 use spacefec_model::options::Choice;
@@ -14,7 +16,7 @@ const BLOCK: usize = 32 * CLASSES;
 /// The symbols that the longest check reaches back, in whole classes.
 const REACH: usize = 3 * CLASSES;
 /// The most codes that are worth decoding. Slips make several right, each for a while.
-const MOST_SUSPECTS: usize = 10;
+const MOST_SUSPECTS: usize = 12;
 
 /// A code whose checks hold more often than by chance, in some part of the recording.
 #[derive(Clone, Copy, Debug)]
@@ -34,32 +36,45 @@ struct Sums {
 
 /// The likeliest codes first.
 pub fn suspects(symbols: &[i8]) -> Vec<Suspect> {
+    // The codes of a family have the same check but for its sum, the standard's first.
+    let code = |rate, order| ConvolutionalCode::new(rate, order).expect("the rate has this order");
+    let family = |&rate: &Rate| {
+        let mut codes = vec![code(rate, Order::Ccsds), code(rate, Order::G2Inverted)];
+        codes.dedup();
+        codes
+    };
+    let metop = vec![code(Rate::ThreeQuarters, Order::Metop)];
+    let families = Vec::from_iter(Rate::ALL.iter().map(family).chain([metop]));
+    let phases: usize = families.iter().map(|codes| codes[0].period_symbols()).sum();
+    let tries = 2 * Rails::LAGS.len() * phases * symbols.len().div_ceil(BLOCK).max(1);
+    let by_chance = (2.0 * (tries as f32).ln()).sqrt() - 0.3;
+
     let mut suspects = Vec::new();
     for lag in Rails::LAGS {
         let sent = Rails { lag, inverts_q: false }.undo(symbols);
-        for &rate in Rate::ALL {
-            let code =
-                ConvolutionalCode::new(rate, Order::Ccsds).expect("every rate has this order");
-            let check = ParityCheck::new(code);
-            let blocks = soft_checks(&sent, check, rate);
-            for inverts_q in [false, true] {
-                suspects.extend((0..code.period_symbols()).map(|phase| {
+        for codes in &families {
+            let (taps, rate) = (ParityCheck::new(codes[0]).taps, codes[0].rate());
+            let blocks = soft_checks(&sent, taps, rate);
+            let backwards = taps.reverse_bits() >> taps.leading_zeros();
+            let decoys = LazyCell::new(|| soft_checks(&sent, backwards, rate));
+            for (&code, inverts_q) in codes.iter().flat_map(|code| [(code, false), (code, true)]) {
+                let check = ParityCheck::new(code);
+                suspects.extend((0..code.period_symbols()).filter_map(|phase| {
                     let (rails, inner) = (Rails { lag, inverts_q }, InnerCode { code, phase });
-                    Suspect { rails, inner, deviations: excess(&blocks, check, inverts_q, inner) }
+                    let lead = |decoys| excess(&blocks, decoys, check, inverts_q, inner);
+                    let deviations = (lead(None) > by_chance).then(|| lead(Some(&decoys[..])))?;
+                    (deviations > by_chance).then_some(Suspect { rails, inner, deviations })
                 }));
             }
         }
     }
-    let tries = suspects.len() * symbols.len().div_ceil(BLOCK).max(1);
-    let by_chance = (2.0 * (tries as f32).ln()).sqrt() - 0.3;
-    suspects.retain(|suspect| suspect.deviations > by_chance);
     suspects.sort_by(|a, b| b.deviations.total_cmp(&a.deviations));
     suspects.truncate(MOST_SUSPECTS);
     suspects
 }
 
 /// The check that ends at each symbol, as the product of its symbols' expected signs.
-fn soft_checks(symbols: &[i8], check: ParityCheck, rate: Rate) -> Vec<Sums> {
+fn soft_checks(symbols: &[i8], taps: u64, rate: Rate) -> Vec<Sums> {
     // Half the log-likelihood ratio of a mean symbol, where the code begins to work.
     let gain = match rate {
         Rate::Half => 1.7,
@@ -67,7 +82,7 @@ fn soft_checks(symbols: &[i8], check: ParityCheck, rate: Rate) -> Vec<Sums> {
         Rate::FiveSixths | Rate::SevenEighths => 5.0,
     } / f32::from(SOFT_LEVEL);
     let signs: [f32; 256] = std::array::from_fn(|byte| (gain * f32::from(byte as i8)).tanh());
-    let taps: Vec<usize> = (0..64).filter(|back| check.taps >> back & 1 == 1).collect();
+    let taps: Vec<usize> = (0..64).filter(|back| taps >> back & 1 == 1).collect();
     let mut recent = [0.0; REACH + BLOCK];
     let block = |symbols: &[i8]| {
         recent.copy_within(BLOCK.., 0);
@@ -94,8 +109,15 @@ fn soft_checks(symbols: &[i8], check: ParityCheck, rate: Rate) -> Vec<Sums> {
 
 /// The greatest excess of checks that hold, over stretches of any length, in standard deviations.
 ///
-/// A constant or alternating signal passes at every phase, so only the lead over the others counts.
-fn excess(blocks: &[Sums], check: ParityCheck, inverts_q: bool, inner: InnerCode) -> f32 {
+/// Constant and periodic data pass many a check. So only the lead counts: over the other phases, and
+/// over the `decoys`, which are the sums of a check that no code has.
+fn excess(
+    blocks: &[Sums],
+    decoys: Option<&[Sums]>,
+    check: ParityCheck,
+    inverts_q: bool,
+    inner: InnerCode,
+) -> f32 {
     let period = inner.code.period_symbols();
     let is_own: [bool; CLASSES] = std::array::from_fn(|class| (class + 1) % period == inner.phase);
     let signs: [f32; CLASSES] = std::array::from_fn(|class| {
@@ -103,25 +125,28 @@ fn excess(blocks: &[Sums], check: ParityCheck, inverts_q: bool, inner: InnerCode
         let flipped = inverts_q && taps_on_q.count_ones() % 2 == 1;
         if check.sum == flipped { 1.0 } else { -1.0 }
     });
-    let of_block = |sums: &Sums| {
-        let (mut own, mut others, mut squares) = (0.0, 0.0, 0.0);
+    let of_block = |(index, sums): (usize, &Sums)| {
+        let (mut own, mut others, mut squares, mut decoy) = (0.0, 0.0, 0.0, 0.0);
         for class in 0..CLASSES {
             if is_own[class] {
                 own += signs[class] * sums.checks[class];
                 squares += sums.squares[class];
+                decoy += decoys.map_or(0.0, |decoys| decoys[index].checks[class]);
             } else {
                 others += signs[class] * sums.checks[class];
             }
         }
-        [own, own - others / (period - 1) as f32, squares]
+        [own, own - others / (period - 1) as f32, squares, decoy]
     };
-    let joined = |some: &[[f32; 3]]| [0, 1, 2].map(|i| some.iter().map(|sums| sums[i]).sum());
-    let mut stretches: Vec<[f32; 3]> = blocks.iter().map(of_block).collect();
+    let joined = |some: &[[f32; 4]]| [0, 1, 2, 3].map(|i| some.iter().map(|sums| sums[i]).sum());
+    let mut stretches: Vec<[f32; 4]> = blocks.iter().enumerate().map(of_block).collect();
     let mut best = 0.0_f32;
     loop {
         let neighbours = stretches.windows(2).map(joined).chain(stretches.iter().copied());
-        for [own, lead, squares] in neighbours.filter(|sums| sums[2] > 0.0) {
-            best = best.max(own.min(lead) / squares.sqrt());
+        for [own, lead, squares, decoy] in neighbours.filter(|sums| sums[2] > 0.0) {
+            let deviation = squares.sqrt();
+            let beyond_chance = (decoy.abs() - 2.0 * deviation).max(0.0);
+            best = best.max((own - beyond_chance).min(lead) / deviation);
         }
         if stretches.len() <= 2 {
             return best;

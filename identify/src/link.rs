@@ -7,6 +7,7 @@ use spacefec_model::links::{LinkSettings, Receiving};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Frame, Verdict, receive};
 
+use crate::chips;
 use crate::view::pack;
 
 /// Settings that are a transmitter's or a receiver's own choice, which no recording shows.
@@ -22,6 +23,8 @@ const UNSEEN: [&str; 10] = [
     "start-errors",
     "test-counter",
 ];
+/// Switches of `decode` for the input as a whole. They are stated only if they are on.
+const OF_THE_INPUT: [&str; 2] = ["invert", "split-phase"];
 /// Settings that a command states even where they are the default.
 const STATED: [&str; 2] = ["code", "frame-bytes"];
 
@@ -43,7 +46,8 @@ impl Trials for Link {
             LinkSettings::Prox1(link) => link.receiver_options(),
             link => link.options(),
         };
-        Some(all.without(&UNSEEN))
+        let on = OF_THE_INPUT.into_iter().filter(|name| options.text(name) == Some("true"));
+        Some(on.fold(all.without(&UNSEEN), |all, name| all.with(name, true)))
     }
 
     fn brief(self, options: &Options) -> Options {
@@ -57,7 +61,13 @@ impl Trials for Link {
 
     fn count_frames(self, options: &Options, symbols: &[i8]) -> usize {
         match self {
-            Self::Ch7 => receive_packets(options, &pack(symbols)).0.len(),
+            Self::Ch7 => {
+                let [invert, split_phase] = OF_THE_INPUT.map(|n| options.text(n) == Some("true"));
+                let mut bytes =
+                    if split_phase { pack(&chips::joined(symbols)) } else { pack(symbols) };
+                bytes.iter_mut().filter(|_| invert).for_each(|byte| *byte = !*byte);
+                receive_packets(options, &bytes).0.len()
+            }
             _ => usable(self.receive(options, symbols)).len(),
         }
     }

@@ -1,7 +1,7 @@
 //! Finds a marker among soft bits, and the spacing at which it comes.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use spacefec_model::symbols::Symbols;
@@ -18,6 +18,9 @@ const FAINT: f64 = 14.0;
 /// So many matches may lie between two true ones.
 const INTRUDERS: usize = 3;
 
+/// A match with the same wrong bits that comes so often is data that repeats, and no marker in noise.
+const ECHOES: usize = 3;
+
 /// One match.
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
@@ -26,6 +29,8 @@ pub struct Hit {
     pub inverted: bool,
     /// Its evidence, were its place known.
     pub bits: f64,
+    /// Its wrong signs.
+    pub errors: usize,
 }
 
 /// The matches of a marker that chance does not explain.
@@ -63,9 +68,40 @@ impl Correlator {
     }
 
     /// Where `marker` is, unless all that matches it may be chance.
+    ///
+    /// Data that is far from random comes near any pattern more often than coins would. So unless
+    /// the matches are exact, they count by their lead over those of the marker sent backwards.
     pub fn find(&self, marker: &[u8]) -> Option<Markers> {
+        let mut markers = self.against_coins(marker)?;
+        if markers.evidence >= chance::CONVINCING / 2.0 && !markers.are_legible() {
+            let decoy = Vec::from_iter(marker.iter().rev().map(|byte| byte.reverse_bits()));
+            let decoys = self.against_coins(&decoy).filter(|_| decoy != marker);
+            markers.evidence = (markers.evidence - decoys.map_or(0.0, |d| d.evidence)).max(0.0);
+        }
+        Some(markers)
+    }
+
+    /// The matches with their errors counted, without those that are wrong in the same way again
+    /// and again. One wrong bit may be so: under NRZ-M the first depends on what went before.
+    fn distinct_matches(&self, marker: &[u8]) -> Vec<Hit> {
+        let bits = Symbols::from(marker);
+        let wrong_places = |hit: &Hit| -> Vec<u8> {
+            let sent = bits.iter().zip(&self.weights[hit.end - bits.len()..]).zip(0..);
+            let wrong = sent.filter(|((one, weight), _)| (**weight > 0) != (*one != hit.inverted));
+            wrong.map(|(_, place)| place).collect()
+        };
+        let matches =
+            Vec::from_iter(self.matches(marker).into_iter().map(|h| (wrong_places(&h), h)));
+        let mut counts = HashMap::<&[u8], usize>::new();
+        matches.iter().for_each(|(wrong, _)| *counts.entry(wrong).or_default() += 1);
+        let distinct =
+            matches.iter().filter(|(wrong, _)| wrong.len() < 2 || counts[&wrong[..]] < ECHOES);
+        distinct.map(|(wrong, hit)| Hit { errors: wrong.len(), ..*hit }).collect()
+    }
+
+    fn against_coins(&self, marker: &[u8]) -> Option<Markers> {
         let anywhere = chance::among(2 * self.weights.len());
-        let mut hits = self.matches(marker);
+        let mut hits = self.distinct_matches(marker);
         let alone: f64 = hits.iter().map(|hit| (hit.bits - anywhere).max(0.0)).sum();
         let regular = commonest_distance(&hits).map(|spacing| in_step(&hits, spacing, anywhere));
         let is_chain = |(bits, ends): &(f64, Vec<usize>)| *bits > 0.0 && ends.len() > 2;
@@ -114,7 +150,7 @@ impl Correlator {
                 {
                     let correlation = f64::from(sum.abs() / (energy * length as f32).sqrt());
                     let bits = chance::correlation(length, correlation);
-                    let hit = Hit { end, inverted: sum < 0.0, bits };
+                    let hit = Hit { end, inverted: sum < 0.0, bits, errors: 0 };
                     match hits.last_mut().filter(|last| end - last.end < length) {
                         _ if hit.inverted && !self.either_polarity => {}
                         Some(last) if bits > last.bits => *last = hit,
@@ -163,6 +199,32 @@ impl Markers {
     /// The length of the marker.
     pub fn length(&self) -> usize {
         8 * self.marker.len()
+    }
+
+    fn exact(&self) -> usize {
+        self.hits.iter().filter(|hit| hit.errors == 0).count()
+    }
+
+    /// Whether a good part of the hits have no wrong bit. Data that only resembles a marker has none.
+    pub fn are_legible(&self) -> bool {
+        3 * self.exact() >= self.hits.len()
+    }
+
+    /// Whether so few bits are wrong that no code can have failed for noise.
+    pub fn are_clean(&self) -> bool {
+        10 * self.exact() >= 9 * self.hits.len()
+    }
+
+    /// Whether three or more come at one spacing, and most of all.
+    pub fn are_in_step(&self) -> bool {
+        self.regular() >= 2 && 2 * self.regular() >= self.hits.len()
+    }
+
+    /// The evidence of the median hit.
+    pub fn usual_bits(&self) -> f64 {
+        let mut bits = Vec::from_iter(self.hits.iter().map(|hit| hit.bits));
+        bits.sort_by(f64::total_cmp);
+        bits[bits.len() / 2]
     }
 
     /// The bits between two markers at the commonest spacing.

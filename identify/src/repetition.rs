@@ -1,6 +1,7 @@
 //! Finds the period of a stream of frames, and the bits that all frames share, with no marker given.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 /// A word is the changes of sign among one bit more than this, so polarity and NRZ-M do not matter.
@@ -100,6 +101,30 @@ pub fn find(soft: &[i8]) -> Vec<Repetition> {
         let is_new = found.iter().all(|known| !period.is_multiple_of(known.period));
         if is_new && found.len() < MOST_PERIODS {
             found.push(Repetition { period, is_regular: true, anchors: anchors(&words, period) });
+        }
+    }
+    found
+}
+
+/// The commonest periods at which some of the rising `places` come three times in a row.
+pub fn among(places: &[usize]) -> Vec<Repetition> {
+    let has = |place: usize| places.binary_search(&place).is_ok();
+    let mut votes = BTreeMap::<usize, usize>::new();
+    for (index, &first) in places.iter().enumerate() {
+        for &second in
+            places[index + 1..].iter().take(8 * LOOK_BACK).filter(|&&s| has(2 * s - first))
+        {
+            *votes.entry(second - first).or_default() += 1;
+        }
+    }
+    let mut periods = Vec::from_iter(votes.keys().copied());
+    periods.sort_by_key(|period| Reverse(votes[period]));
+    let mut found: Vec<Repetition> = Vec::new();
+    for period in periods {
+        if found.len() < MOST_PERIODS && found.iter().all(|r| !period.is_multiple_of(r.period)) {
+            let is_linked = |&&at: &&usize| has(at + period) || has(at.wrapping_sub(period));
+            let anchors = places.iter().filter(is_linked).take(MOST_ANCHORS).copied().collect();
+            found.push(Repetition { period, is_regular: true, anchors });
         }
     }
     found

@@ -4,9 +4,7 @@ use std::collections::BTreeSet;
 
 use spacefec_model::codes::bch::{CodeblockLength, error_control};
 use spacefec_model::codes::randomizer::{Randomizer, Sequence};
-use spacefec_model::links::tc::cltu::{
-    BCH_START, FILL, LDPC_ENDING_ERRORS, LDPC_TAIL, LDPC_TAIL_CORRIGENDUM,
-};
+use spacefec_model::links::tc::cltu::{FILL, LDPC_ENDING_ERRORS, LDPC_TAIL, LDPC_TAIL_CORRIGENDUM};
 use spacefec_model::links::tc::frames::{HEADER_BYTES, frame_length};
 use spacefec_model::links::tc::{Coding, Settings};
 use spacefec_model::options::{Choice, Options};
@@ -93,35 +91,40 @@ impl<'a> Cltu<'a> {
 
 fn bch(symbols: &[i8], view: &View, length: CodeblockLength) -> Option<Finding> {
     let mut options =
-        Options::default().with("codeblock-bits", length).with("nrz-m", view.layers.nrz_m);
+        Options::default().with("codeblock-bits", length).with("nrz-m", view.layers.nrz.is_some());
     let tail_of = |options: &Options| Settings::new(options).ok().map(|link| link.coding().tail());
     let standard = tail_of(&options)?;
     let double = tail_of(&options.clone().with("double-tail", true))?;
     let earlier = tail_of(&options.clone().with("tail", "earlier"))?;
 
     // A start sequence is short and a codeblock's check weak, so each CLTU must prove itself.
-    let bits_of = |cltu: &Cltu| {
-        let blocks = cltu.sent(2, cltu.bytes() - 2);
+    let clean_blocks = |cltu: &Cltu| -> BTreeSet<Vec<u8>> {
         let is_clean = |block: &&[u8]| {
             block.split_last().is_some_and(|(&check, data)| error_control(data) == check)
         };
-        let clean: BTreeSet<&[u8]> = blocks.chunks(standard.len()).filter(is_clean).collect();
-        let tail = match (cltu.ends_with(&standard), cltu.ends_with(&earlier)) {
-            (true, _) => 30.0,
-            (_, true) if !clean.is_empty() => 15.0,
-            _ => 0.0,
-        };
-        chance::pattern(16, cltu.errors(0, &BCH_START.to_be_bytes()))
-            + tail
-            + 8.0 * clean.len() as f64
-            - chance::placing(clean.len(), cltu.codeblocks())
-            - chance::among(2 * symbols.len())
+        let blocks = cltu.sent(2, cltu.bytes() - 2);
+        blocks.chunks(standard.len()).filter(is_clean).map(<[u8]>::to_vec).collect()
+    };
+    // The earlier tail is idle data, which proves nothing.
+    let bits_of = |cltu: &Cltu, clean: usize| {
+        let tail = if cltu.ends_with(&standard) { 30.0 } else { 0.0 };
+        tail + 8.0 * clean as f64 - chance::placing(clean, cltu.codeblocks())
     };
     let mut cltus = Cltu::all(&options, symbols, view, 0);
-    cltus.retain(|cltu| {
-        !(view.layers.nrz_m && cltu.is_inverted()) && bits_of(cltu) >= CONVINCING / 2.0
-    });
-    if cltus.iter().map(bits_of).sum::<f64>() < CONVINCING {
+    cltus.retain(|cltu| !(view.layers.nrz.is_some() && cltu.is_inverted()));
+    // A start sequence is worth as much as it is rare in this data. Half of those that are chance
+    // give no CLTU.
+    let starts = 2 * cltus.len();
+    let least = CONVINCING / 2.0 + chance::among(starts) / 2.0;
+    cltus.retain(|cltu| bits_of(cltu, clean_blocks(cltu).len()) >= least);
+    let (mut seen, mut evidence, mut telling) = (BTreeSet::new(), 0.0, 0);
+    for cltu in &cltus {
+        let new = clean_blocks(cltu).into_iter().filter(|block| seen.insert(block.clone())).count();
+        if new > 0 || telling == 0 {
+            (evidence, telling) = (evidence + bits_of(cltu, new), telling + 1);
+        }
+    }
+    if evidence - chance::placing(telling, starts) < CONVINCING + 4.0 {
         return None;
     }
 
@@ -223,7 +226,7 @@ fn describe(cltus: &[Cltu], reading: &Reading, noun: &str) -> Finding {
         "the start sequence {} opens {}{}, with {} in all",
         hex::encode_upper(coding.start()),
         counted(cltus.len(), "CLTU"),
-        match cltus[0].view.layers.nrz_m {
+        match cltus[0].view.layers.nrz.is_some() {
             true => " once NRZ-M is undone",
             false if cltus.iter().all(Cltu::is_inverted) => ", inverted",
             false => "",

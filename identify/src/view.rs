@@ -3,7 +3,8 @@
 use spacefec_fast::Fast;
 use spacefec_model::codes::convolutional::viterbi::{Depuncturer, Precision, Slot};
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Order, Rate};
-use spacefec_model::links::tm::Modulation;
+use spacefec_model::codes::nrz_m::Nrz;
+use spacefec_model::links::tm::{Modulation, NRZ_M, NRZ_S};
 use spacefec_model::options::Options;
 use spacefec_model::parts::Parts;
 use spacefec_model::stream::SOFT_LEVEL;
@@ -49,7 +50,7 @@ impl Rails {
     }
 }
 
-/// A convolutional code in the standard's order, and where its puncturing periods start.
+/// A convolutional code, and where its puncturing periods start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct InnerCode {
     pub code: ConvolutionalCode,
@@ -62,7 +63,7 @@ pub struct InnerCode {
 pub struct Layers {
     pub rails: Rails,
     pub inner: Option<InnerCode>,
-    pub nrz_m: bool,
+    pub nrz: Option<Nrz>,
 }
 
 impl Layers {
@@ -79,15 +80,26 @@ impl Layers {
         }
     }
 
+    fn is_nrz_s_in_disguise(self) -> bool {
+        let rails = Rails { lag: 0, inverts_q: true };
+        self == Self { rails, inner: None, nrz: Some(Nrz::Mark) }
+    }
+
     /// The flags that undo these layers and those of `others`, which differ in their mapping.
     pub fn options(self, others: &[Self]) -> Options {
-        let mut options = Options::default().with("nrz-m", self.nrz_m);
+        // Without a code between them, inverting every other level turns NRZ-M into NRZ-S.
+        if self.is_nrz_s_in_disguise() && others.is_empty() {
+            return Self { nrz: Some(Nrz::Space), ..Self::default() }.options(&[]);
+        }
+        let mut options = Nrz::options(self.nrz, [NRZ_M, NRZ_S]);
         if let Some(inner) = self.inner {
-            options.set("conv", inner.code.rate());
+            options =
+                options.with("conv", inner.code.rate()).with("conv-order", inner.code.order());
         }
         let shared = |&order: &Order| others.iter().all(|other| other.bpsk_order() == Some(order));
         let is_offset = |layers: &Self| layers.rails.modulation() == Modulation::Oqpsk;
         match self.bpsk_order().filter(shared) {
+            Some(Order::Ccsds) => options,
             Some(order) => options.with("conv-order", order),
             None if is_offset(&self) || others.iter().any(is_offset) => {
                 options.with("modulation", Modulation::Oqpsk)
@@ -117,7 +129,7 @@ impl View {
             Some(inner) => viterbi(&sent, inner),
             None => sent,
         };
-        Self { layers: Layers { rails, inner, nrz_m: false }, soft }
+        Self { layers: Layers { rails, inner, nrz: None }, soft }
     }
 
     /// This view with NRZ-M undone too. A change of level is as sure as the less sure level.
@@ -129,7 +141,13 @@ impl View {
         let mut soft = Vec::from_iter(self.soft.first().copied());
         let later = self.soft.get(1..).unwrap_or_default();
         soft.extend(self.soft.iter().zip(later).map(|(&before, &now)| change(before, now)));
-        Self { layers: Layers { nrz_m: true, ..self.layers }, soft }
+        Self { layers: Layers { nrz: Some(Nrz::Mark), ..self.layers }, soft }
+    }
+
+    /// A differential view as NRZ-S, which gives the complement.
+    pub fn of_spaces(&self) -> Self {
+        let soft = self.soft.iter().map(|&bit| -bit).collect();
+        Self { layers: Layers { nrz: Some(Nrz::Space), ..self.layers }, soft }
     }
 
     /// Up to `count` whole bytes from the bit at `start` on.
@@ -153,11 +171,14 @@ pub fn level(one: bool) -> i8 {
 }
 
 fn viterbi(symbols: &[i8], InnerCode { code, phase }: InnerCode) -> Vec<i8> {
-    let (slots, mut depuncturer) = (Slot::period(code), Depuncturer::default());
+    let (slots, mut depuncturer) = (Slot::period(code), Depuncturer::new(code));
     let placed = symbols.iter().zip(slots.iter().cycle().skip(slots.len() - phase));
     let (mut decoder, mut bits) = (Fast.viterbi(code, Precision::FULL), Vec::new());
-    let steps =
-        Vec::from_iter(placed.filter_map(|(&symbol, &slot)| depuncturer.push(symbol, slot)));
+    let mut steps = Vec::with_capacity(symbols.len());
+    for (&symbol, &slot) in placed {
+        steps.extend(depuncturer.push(symbol, slot));
+        depuncturer.put_back(slot, &mut steps);
+    }
     decoder.steps(&steps, &mut bits);
     decoder.finish(&mut bits);
     bits.into_iter().map(level).collect()

@@ -15,7 +15,8 @@ use super::{
 };
 use crate::flags;
 use crate::formats::{
-    Bursts, Input, Records, SymbolFormat, samples, start_of, symbol_format, write_report_line,
+    Bursts, Input, Records, Storage, SymbolFormat, samples, start_of, symbol_format,
+    write_report_line,
 };
 use crate::links::OnFiles;
 use crate::links::jobs::{Decoding, Outcome, Request, UDP_RATE_OF_FILES};
@@ -30,9 +31,10 @@ fn describe() -> Command {
     let of_link = |link: Link| {
         let command = on_link("decode", link, &format!("in.soft -o out.{}", link.formats().0))
             .arg(link.channel_flag("input-format"))
+            .args(Storage::flags())
             .arg((link.files().format_flag)(link, "output-format"))
             .mut_arg("output", |output| {
-                output.help("The file to write, - for standard output, or udp://HOST:PORT")
+                output.help("A file, - for standard output, or udp://, tcp:// or tcp-listen://HOST:PORT")
             })
             .args((link.files().more_outputs)())
             .arg(
@@ -103,10 +105,11 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
     let format = input_format(&request)?;
+    let storage = Storage::new(format, matches)?;
     let pause = matches.try_get_one("pause").ok().flatten().copied().map(Duration::from_millis);
     let input = Input::open_in_bursts(&input, pause.map(|silence| Bursts { silence, format }))?;
     let (input, start) = input.keeping_start(KEPT_BYTES);
-    let mut job = (link.files().decoding)(&request, input, format)?;
+    let mut job = (link.files().decoding)(&request, input, storage)?;
 
     let mut delivery = Delivery {
         report: report.map(|path| Output::lasting(path)).transpose()?,
@@ -140,7 +143,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         return Err(failed(mismatch + if delivery.usable > 0 { &earlier } else { "" }));
     }
     if delivery.usable == 0 {
-        return Err(failed(no_frame(&request, format, &start.take().unwrap_or_default())));
+        return Err(failed(no_frame(&request, storage, &start.take().unwrap_or_default())));
     }
     Ok(())
 }
@@ -182,9 +185,9 @@ fn input_format(request: &Request) -> Result<SymbolFormat> {
 }
 
 /// What to say when an input that begins with `start` gave nothing.
-fn no_frame(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
+fn no_frame(request: &Request, storage: Storage, start: &[u8]) -> String {
     let noun = request.link.files().noun;
-    let advice = format!("check the link's settings, and --input-format (now {format})");
-    let hint = crate::identify::hint(request, format, start);
+    let advice = format!("check the link's settings, and --input-format (now {storage})");
+    let hint = crate::identify::hint(request, storage, start);
     format!("no {noun} was decoded; {advice}\n{hint}")
 }

@@ -179,14 +179,22 @@ fn on_link(name: &str, link: Link, files: &str) -> Command {
 pub fn with_files(command: Command) -> Command {
     command
         .arg(
-            flags::path("input", "INPUT", "The file to read, or - for standard input")
-                .required(true),
+            flags::path(
+                "input",
+                "INPUT",
+                "A file, - for standard input, or udp://, tcp:// or tcp-listen://HOST:PORT",
+            )
+            .required(true),
         )
         .arg(
-            flags::path("output", "OUTPUT", "The file to write, or - for standard output")
-                .short('o')
-                .long("output")
-                .required(true),
+            flags::path(
+                "output",
+                "OUTPUT",
+                "A file, - for standard output, or tcp:// or tcp-listen://HOST:PORT",
+            )
+            .short('o')
+            .long("output")
+            .required(true),
         )
 }
 

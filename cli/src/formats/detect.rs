@@ -34,7 +34,10 @@ pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
         _ if Spelling::of(start).is_some_and(|hex| 4 * hex.digits >= FEWEST_SYMBOLS) => {
             Some(SymbolFormat::Hex)
         }
-        _ => is_floats(start).then_some(SymbolFormat::SoftF32),
+        _ if are_floats(start, SymbolFormat::SoftF32) => {
+            is_floats(start).then_some(SymbolFormat::SoftF32)
+        }
+        _ => are_floats(start, SymbolFormat::SoftF64).then_some(SymbolFormat::SoftF64),
     })
 }
 
@@ -93,18 +96,31 @@ fn is_unpacked(file: &[u8]) -> bool {
         && is_mixed(symbols().filter(|&byte| byte & 1 == 1).count(), symbols().count())
 }
 
-/// Whether the words are floats of a likely size, but for a few impulses. A sync marker's bytes
-/// make one that is far too small.
+/// Whether the file is 32-bit floats of both signs.
 pub(super) fn is_floats(start: &[u8]) -> bool {
-    let (words, _) = start.as_chunks::<4>();
-    let floats = || words.iter().map(|&word| f32::from_le_bytes(word));
-    let signal = || floats().filter(|x| x.is_finite() && *x != 0.0);
+    let floats = start.chunks_exact(4).map(|word| SymbolFormat::SoftF32.value(word));
+    let signal = floats.filter(|x| x.is_finite() && *x != 0.0);
+    are_floats(start, SymbolFormat::SoftF32)
+        && is_mixed(signal.clone().filter(|&x| x > 0.0).count(), signal.count())
+}
+
+/// Whether the words of `format` have a likely size, but for a few impulses. A sync marker's bytes
+/// make a float that is far too small.
+pub fn are_floats(start: &[u8], format: SymbolFormat) -> bool {
+    let words = start.chunks_exact(format.word_bytes());
+    // A double that is too small for a float would pass for an erasure.
+    let is_zero =
+        |word: &&[u8]| matches!(word, [rest @ .., 0 | 0x80] if rest.iter().all(|&b| b == 0));
+    let sizes = words.clone().filter(|word| !is_zero(word)).map(|word| format.value(word).abs());
+    // The upper halves of clean doubles look like floats.
+    let has_low_halves = start.chunks_exact(8).any(|double| double[..4] != [0; 4]);
     // Soft bytes of one magnitude, such as 64, can look like floats.
     let magnitude = |byte: &u8| (*byte as i8).unsigned_abs();
-    signal().all(|x| x.abs() >= 1e-15)
-        && signal().filter(|x| x.abs() >= 1e9).count() <= words.len() / 64
-        && is_mixed(signal().filter(|&x| x > 0.0).count(), signal().count())
+    sizes.clone().filter(|x| x.is_finite()).count() >= FEWEST_SYMBOLS / 4
+        && sizes.clone().all(|x| x >= 1e-15 || x.is_nan())
+        && sizes.filter(|x| x.is_finite() && *x >= 1e9).count() <= words.len() / 64
         && start.iter().any(|byte| magnitude(byte) != magnitude(&start[0]))
+        && (has_low_halves || format != SymbolFormat::SoftF32)
 }
 
 pub(super) fn is_readmemh(path: &Path, start: &[u8]) -> bool {

@@ -48,7 +48,7 @@ impl FrameWriter {
     pub fn write(&mut self, frame: &Frame) -> Result<()> {
         let (out, data) = (&mut self.sink, &frame.data);
         match self.format {
-            FrameFormat::Frames => out.write_all(data)?,
+            FrameFormat::Frames | FrameFormat::Marked => out.write_all(data)?,
             FrameFormat::Hex => writeln!(out, "{}", hex::encode(data))?,
             FrameFormat::Kiss => kiss::write(out, data, self.clock.time_of(frame))?,
             FrameFormat::Readmemh => readmemh::write(out, data)?,

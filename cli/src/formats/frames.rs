@@ -32,7 +32,8 @@ pub struct FrameReader {
 
 impl FrameReader {
     /// A reader. A file that cannot be a whole number of frames is refused before any is read.
-    /// Records must have passed through [`Cadu::frames`](super::Cadu::frames).
+    /// Records must have passed through [`Cadu::frames`](super::Cadu::frames) or
+    /// [`MarkedFrames::frames`](super::MarkedFrames::frames).
     pub fn new(input: Input, format: FrameFormat, framing: Framing) -> Result<Self> {
         if let (FrameFormat::Frames, Framing::Fixed(length), Some(total)) =
             (format, framing, input.length)
@@ -42,7 +43,7 @@ impl FrameReader {
         let (name, cuts) = (input.name.clone(), input.cuts.clone());
         let binary = |input: Input| Source::Binary(BufReader::with_capacity(1 << 16, input.reader));
         let source = match format {
-            FrameFormat::Frames | FrameFormat::Cadu => binary(input),
+            FrameFormat::Frames | FrameFormat::Cadu | FrameFormat::Marked => binary(input),
             FrameFormat::Readmemh => binary(readmemh::bytes(input)),
             FrameFormat::Kiss => Source::Kiss(kiss::Reader::new(input.reader)),
             FrameFormat::Hex => Source::Hex(HexText::new(input.reader)),

@@ -1,4 +1,4 @@
-//! A file or standard input, with a progress bar.
+//! A file, standard input or a socket, with a progress bar.
 
 use std::cell::RefCell;
 use std::fs::File;
@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, bail};
 
+use super::Socket;
 use super::cut::Cuts;
 use super::live::{Bursts, Live, Pause};
 use crate::progress;
@@ -35,8 +36,20 @@ impl Input {
 
     /// Like [`Self::open`], but a live input also ends with each of its `bursts`.
     pub fn open_in_bursts(path: &Path, bursts: Option<Bursts>) -> Result<Self> {
+        Self::open_as(path, bursts, false)
+    }
+
+    /// Like [`Self::open`], but each datagram of a UDP input is a frame, and becomes a line of `hex`.
+    pub fn of_frames(path: &Path) -> Result<Self> {
+        Self::open_as(path, None, true)
+    }
+
+    fn open_as(path: &Path, bursts: Option<Bursts>, in_lines: bool) -> Result<Self> {
         let (reader, length): (Box<dyn Read + Send>, Option<u64>) = if path == Path::new("-") {
             (Box::new(io::stdin()), None)
+        } else if let Some(socket) = Socket::of(path)? {
+            let reader = socket.reader(in_lines);
+            (reader.with_context(|| format!("cannot read {}", path.display()))?, None)
         } else {
             let name = path.display();
             let file = File::open(path).with_context(|| format!("cannot read {name}"))?;

@@ -66,15 +66,14 @@ impl Live {
         Self { pieces, piece: Cursor::default(), last_pieces, bursts, pause, count: 0 }
     }
 
-    /// The silence that ends the burst, if one has begun and does not stand within a float or a line.
+    /// The silence that ends the burst, if one has begun and does not stand within a word or a line.
     fn patience(&self) -> Option<Duration> {
         let Bursts { silence, format } = self.bursts?;
         let is_whole = match format {
-            SymbolFormat::SoftF32 => self.count.is_multiple_of(4),
             SymbolFormat::Hex | SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft => {
                 self.piece.get_ref().ends_with(b"\n")
             }
-            _ => true,
+            _ => self.count.is_multiple_of(format.word_bytes()),
         };
         (self.count > 0 && is_whole).then_some(silence)
     }

@@ -1,6 +1,7 @@
 //! The file formats, read and written as streams.
 
 mod cadu;
+mod codeblocks;
 mod cut;
 mod detect;
 mod frame_writer;
@@ -15,7 +16,9 @@ mod readmemh;
 mod report;
 pub mod samples;
 mod sink;
+mod socket;
 mod spelling;
+mod storage;
 mod symbol_writer;
 mod symbols;
 mod text;
@@ -23,20 +26,23 @@ mod text;
 use std::path::Path;
 
 pub use cadu::{Cadu, Records};
-pub use detect::{frame_format, start_of, symbol_format};
+pub use codeblocks::{Codeblocks, MarkedFrames};
+pub use detect::{are_floats, frame_format, start_of, symbol_format};
 pub use frame_writer::{Clock, FrameWriter};
 pub use frames::FrameReader;
 pub use input::Input;
 pub use live::{Bursts, Pause};
 pub use packets::{PacketFormat, PacketReader, PacketWriter};
+pub use pcap::is_capture;
 pub use report::write_report_line;
 pub use sink::Sink;
+pub use socket::{Socket, TcpOutput};
 use spacefec_model::choices;
 pub use spacefec_model::stream::Framing;
+pub use storage::Storage;
 pub use symbol_writer::SymbolWriter;
 pub use symbols::SymbolReader;
-use text::as_utf8;
-pub use text::{check_plain, read_text};
+pub use text::{as_utf8, check_plain, read_text};
 
 choices! {
     /// A format of the frame side.
@@ -51,6 +57,8 @@ choices! {
         Cadu = "cadu",
         /// The bytes of `frames`, for Verilog's `$readmemh`.
         Readmemh = "readmemh",
+        /// Binary telemetry frames, each behind its marker. They are only read.
+        Marked = "marked",
     }
 }
 
@@ -75,8 +83,26 @@ choices! {
         Readmemh = "readmemh",
         /// The bytes of `soft-i8`, likewise.
         ReadmemhSoft = "readmemh-soft",
+        /// Eight symbols a byte, the first in the lowest bit.
+        BitsLsb = "bits-lsb",
+        /// The bytes of `bits` as little-endian words of 16 bits.
+        BitsSwap16 = "bits-swap16",
+        /// The same in words of 32 bits.
+        BitsSwap32 = "bits-swap32",
+        /// One little-endian signed 16-bit integer a symbol.
+        SoftI16 = "soft-i16",
+        /// One little-endian double a symbol.
+        SoftF64 = "soft-f64",
+        /// Two little-endian floats a symbol, of which the second is not used.
+        ComplexF32 = "complex-f32",
+        /// Telemetry codeblocks back to back, without markers. They are only read.
+        Codeblocks = "codeblocks",
     }
 }
+
+/// The formats that only telemetry has, and those of them that are only read.
+pub const OF_TELEMETRY: [&str; 3] = ["cadu", "codeblocks", "marked"];
+pub const ONLY_READ: [&str; 2] = ["codeblocks", "marked"];
 
 impl FrameFormat {
     /// The format that an extension chooses for an output, on a link with or without `cadu`.
@@ -106,7 +132,9 @@ impl SymbolFormat {
             "bits" => Some(Self::Bits),
             "hex" => Some(Self::Hex),
             "soft" | "i8" | "s8" => Some(Self::SoftI8),
+            "i16" | "s16" => Some(Self::SoftI16),
             "f32" => Some(Self::SoftF32),
+            "f64" => Some(Self::SoftF64),
             "cadu" if has_cadus => Some(Self::Cadu),
             "mem" | "memh" | "vmem" => Some(Self::Readmemh),
             _ => None,
@@ -122,7 +150,26 @@ impl SymbolFormat {
 
     /// Whether a symbol has a magnitude.
     pub fn is_soft(self) -> bool {
-        matches!(self, Self::SoftI8 | Self::SoftU8 | Self::SoftF32 | Self::ReadmemhSoft)
+        !self.is_packed() && self != Self::Unpacked
+    }
+
+    /// Whether a byte holds eight symbols.
+    pub fn is_packed(self) -> bool {
+        use SymbolFormat::*;
+        matches!(
+            self,
+            Bits | Hex | Cadu | Readmemh | BitsLsb | BitsSwap16 | BitsSwap32 | Codeblocks
+        )
+    }
+
+    /// The bytes that belong together: those of a soft symbol, or of a word of packed ones.
+    pub fn word_bytes(self) -> usize {
+        match self {
+            Self::BitsSwap16 | Self::SoftI16 => 2,
+            Self::BitsSwap32 | Self::SoftF32 => 4,
+            Self::SoftF64 | Self::ComplexF32 => 8,
+            _ => 1,
+        }
     }
 }
 

@@ -11,7 +11,8 @@ use spacefec_model::links::ch7::{Content, MOST_PACKET_BYTES, chapter_11, tmns};
 use super::cut::Cuts;
 use super::detect::{is_readmemh, start_of};
 use super::pcap::{self, CaptureReader};
-use super::{FrameFormat, FrameReader, Framing, Input, Sink, extension, readmemh};
+use super::{FrameFormat, FrameReader, Framing, Input, Sink, Socket, extension, readmemh};
+use crate::commands::counted;
 
 choices! {
     /// A format of the packet side.
@@ -30,10 +31,10 @@ choices! {
 }
 
 impl PacketFormat {
-    /// The format that an output's extension names, or else `hex`. A datagram is the packet itself.
+    /// The format that an output's extension names, or else `hex`. A socket takes the packets themselves.
     pub fn of(path: &Path) -> Self {
         match extension(path).as_deref() {
-            _ if Sink::is_udp(path) => Self::Frames,
+            _ if Socket::is_named(path) => Self::Frames,
             Some("frames") => Self::Frames,
             Some("pcap" | "pcapng" | "cap") => Self::Pcap,
             Some("ch10" | "c10" | "ch11" | "c11") => Self::Ch11,
@@ -44,9 +45,11 @@ impl PacketFormat {
         }
     }
 
-    /// The same for an input, where a `.mem` file may hold a packet a line too.
+    /// The same for an input, where a `.mem` file may hold a packet a line too, as the lines that
+    /// [`Input::of_frames`] makes of datagrams do.
     pub fn of_input(path: &Path) -> Self {
         match Self::of(path) {
+            _ if Socket::is_udp(path) => Self::Hex,
             Self::Readmemh if path.is_file() && !is_readmemh(path, &start_of(path)) => Self::Hex,
             format => format,
         }
@@ -134,6 +137,12 @@ impl PacketReader {
             Source::Plain(reader) => reader.read(packet)?.then_some(self.content),
             Source::Capture(reader, cuts) => {
                 let read = cuts.forgive(reader.read(packet, self.content), self.packets > 1);
+                if reader.others > 0 && matches!(read, Ok(None | Some(None))) {
+                    let others = counted(reader.others, "packet");
+                    cuts.warn(&format!(
+                        "the cooked capture has {others} of other protocols than IP"
+                    ));
+                }
                 read.with_context(|| self.place())?.flatten()
             }
         };

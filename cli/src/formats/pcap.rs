@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, Read, Write};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use pcap_parser::traits::PcapNGPacketBlock;
 use pcap_parser::{Block, Linktype, PcapError, PcapNGOption, nom};
 use spacefec_model::links::ch7::Content;
@@ -21,6 +21,8 @@ const MOST_RECORD_BYTES: usize = 16 << 20;
 /// The longest record of an IP packet. One that claims more than is left is damage, and no cut.
 const MOST_CUT_BYTES: usize = 66_000;
 const USER0: Linktype = Linktype(147);
+/// IPv4 and IPv6, as a cooked header names them.
+const IP_PROTOCOLS: [[u8; 2]; 2] = [[0x08, 0x00], [0x86, 0xDD]];
 /// Above a pcap file's link type: the frames end with a check sequence of two 16-bit words.
 const HAS_FCS: i32 = 0x2400_0000;
 
@@ -135,6 +137,11 @@ fn pcapng_block(bytes: &[u8], is_big_endian: bool) -> Parsed {
     })
 }
 
+/// Whether a file that begins with `start` is a capture.
+pub fn is_capture(start: &[u8]) -> bool {
+    first_header(start, false).is_ok()
+}
+
 /// Reads one captured packet at a time.
 pub struct CaptureReader {
     reader: BufReader<Box<dyn Read>>,
@@ -142,29 +149,44 @@ pub struct CaptureReader {
     interfaces: Vec<Interface>,
     /// Whether Ethernet frames hold their check sequence even if the file does not say so.
     holds_fcs: bool,
+    /// The packets of a cooked capture that were left out because they are not IP.
+    pub others: u64,
 }
 
 impl CaptureReader {
     pub fn new(reader: Box<dyn Read>, holds_fcs: bool) -> Self {
         let layout = Layout { parse: first_header, is_big_endian: false };
         let reader = BufReader::with_capacity(1 << 16, reader);
-        Self { reader, layout, interfaces: Vec::new(), holds_fcs }
+        Self { reader, layout, interfaces: Vec::new(), holds_fcs, others: 0 }
     }
 
     /// Replaces `packet` with the next one and gives its type, which is `own` for a user link type.
     pub fn read(&mut self, packet: &mut Vec<u8>, own: Content) -> Result<Option<Content>> {
-        let Packet { interface, data, length, has_fcs } = loop {
+        loop {
             match self.record()? {
                 None => return Ok(None),
                 Some(Record::Header(layout, interface)) => {
                     (self.layout, self.interfaces) = (layout, Vec::from_iter(interface));
                 }
                 Some(Record::Interface(interface)) => self.interfaces.push(interface),
-                Some(Record::Packet(packet)) => break packet,
+                Some(Record::Packet(captured)) => {
+                    if let Some(content) = self.unwrap(captured, packet, own)? {
+                        return Ok(Some(content));
+                    }
+                }
                 Some(Record::Other) => {}
             }
-        };
-        let interface = self.interfaces.get(interface as usize);
+        }
+    }
+
+    /// Replaces `packet` with what is sent of a captured one and gives its type, if anything is.
+    fn unwrap(
+        &mut self,
+        Packet { interface, data, length, has_fcs }: Packet,
+        packet: &mut Vec<u8>,
+        own: Content,
+    ) -> Result<Option<Content>> {
+        let interface = self.interfaces.get(interface as usize).copied();
         let interface =
             interface.context("its interface is not described; save the capture again")?;
         if data.len() < length as usize {
@@ -176,10 +198,20 @@ impl CaptureReader {
             Linktype::ETHERNET => Content::Ethernet,
             Linktype::RAW | Linktype::IPV4 | Linktype::IPV6 => Content::Ip,
             USER0 => own,
+            // The link's own header is gone, and the one in its place gives the protocol.
+            Linktype::LINUX_SLL | Linktype::LINUX_SLL2 => {
+                let (bytes, at) =
+                    if interface.link_type == Linktype::LINUX_SLL { (16, 14) } else { (20, 0) };
+                ensure!(packet.len() > bytes, "it ends within its cooked header; repair it");
+                if !IP_PROTOCOLS.contains(&[packet[at], packet[at + 1]]) {
+                    self.others += 1;
+                    return Ok(None);
+                }
+                packet.drain(..bytes);
+                Content::Ip
+            }
             other => {
-                bail!(
-                    "its link type is {other}; capture Ethernet or raw IP, on one named interface"
-                )
+                bail!("its link type is {other}; capture Ethernet, raw IP or Linux's `any`")
             }
         };
         let has_fcs = has_fcs || interface.has_fcs || self.holds_fcs;

@@ -9,7 +9,8 @@ use super::{Input, extension};
 
 const AUDIO: &str = "an audio or IQ recording";
 const ADVICE: &str = "needs demodulating first: make soft symbols of it with SatDump, \
-                      gr-satellites or GNU Radio, or give --input-format if it does hold symbols";
+                      gr-satellites or GNU Radio, or give --input-format if it does hold symbols, \
+                      such as complex-f32 for BPSK or soft-f32 for QPSK";
 
 /// What a file's header says that it is.
 fn by_header(start: &[u8]) -> Option<&'static str> {
@@ -44,9 +45,14 @@ pub fn refuse(path: &Path, start: &[u8]) -> Result<()> {
     }
 }
 
+/// Whether a header says that the file holds samples.
+pub fn have_header(start: &[u8]) -> bool {
+    by_header(start).is_some()
+}
+
 /// Whether the content bears [`refuse`] out, so that the file cannot be packed bits.
 pub fn are_evident(start: &[u8]) -> bool {
-    by_header(start).is_some() || is_floats(start)
+    have_header(start) || is_floats(start)
 }
 
 /// What to say of an input in which nothing was found, if it may hold samples.

@@ -1,12 +1,13 @@
-//! Where decoded frames go: a file, a pipe, or one UDP datagram each.
+//! Where decoded frames go: a file, a pipe, a TCP stream, or one UDP datagram each.
 
 use std::io::{self, Write};
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
+use super::Socket;
 use crate::output::{Demand, Output};
 
 /// What a datagram holds over IPv4.
@@ -19,14 +20,11 @@ pub enum Sink {
 }
 
 impl Sink {
-    /// Whether `path` is a `udp://HOST:PORT`.
-    pub fn is_udp(path: &Path) -> bool {
-        address_in(path).is_some()
-    }
-
     /// Opens `path`. It gets at most `rate` datagrams a second.
     pub fn create(path: &Path, rate: Option<u32>) -> Result<Self> {
-        let Some(address) = address_in(path) else { return Output::lasting(path).map(Self::File) };
+        let Some(Socket::Udp(address)) = Socket::of(path)? else {
+            return Output::lasting(path).map(Self::File);
+        };
         let datagrams = Datagrams::new(address, rate);
         datagrams.map(Self::Udp).with_context(|| format!("cannot send to {}", path.display()))
     }
@@ -60,10 +58,6 @@ impl Write for Sink {
     }
 }
 
-fn address_in(path: &Path) -> Option<&str> {
-    Some(path.to_str()?.strip_prefix("udp://")?.trim_end_matches('/'))
-}
-
 /// The socket is not connected, so a listener that starts late or restarts does not end the job.
 pub struct Datagrams {
     socket: UdpSocket,
@@ -75,11 +69,8 @@ pub struct Datagrams {
 }
 
 impl Datagrams {
-    fn new(address: &str, rate: Option<u32>) -> Result<Self> {
-        const FORM: &str = "write udp://HOST:PORT, as in udp://127.0.0.1:10015";
-        // A name may have both kinds of address, and a listener has IPv4 more often.
-        let found = address.to_socket_addrs().context(FORM)?.min_by_key(SocketAddr::is_ipv6);
-        let to = found.filter(|to| to.port() != 0).context(FORM)?;
+    fn new(to: SocketAddr, rate: Option<u32>) -> Result<Self> {
+        ensure!(to.port() != 0, "name the listener's port, as in udp://127.0.0.1:10015");
         let from: IpAddr = match to.ip() {
             IpAddr::V4(ip) if ip.is_loopback() => Ipv4Addr::LOCALHOST.into(),
             IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),

@@ -12,23 +12,29 @@ pub struct SymbolWriter {
     format: SymbolFormat,
     /// Symbols that do not yet fill a byte.
     partial: Symbols,
+    /// Bytes that do not yet fill a word.
+    held: Vec<u8>,
     line_is_open: bool,
 }
 
 impl SymbolWriter {
     pub fn new(format: SymbolFormat) -> Self {
-        Self { format, partial: Symbols::default(), line_is_open: false }
+        Self { format, partial: Symbols::default(), held: Vec::new(), line_is_open: false }
     }
 
     pub fn write(&mut self, out: &mut impl Write, symbols: &Symbols) -> io::Result<()> {
+        let mut words = Vec::new();
         let (zero, one): (&[u8], &[u8]) = match self.format {
             SymbolFormat::Unpacked => (&[0], &[1]),
             SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft => {
                 (&[-SOFT_LEVEL as u8], &[SOFT_LEVEL as u8])
             }
             SymbolFormat::SoftU8 => (&[0], &[255]),
-            SymbolFormat::SoftF32 => (&(-1.0_f32).to_le_bytes(), &1.0_f32.to_le_bytes()),
-            _ => return self.write_packed(out, symbols),
+            format if format.is_packed() => return self.write_packed(out, symbols),
+            format => {
+                [-1.0, 1.0].into_iter().for_each(|value| format.push_word(value, &mut words));
+                words.split_at(format.word_bytes())
+            }
         };
         let bytes: Vec<u8> =
             symbols.iter().flat_map(|symbol| if symbol { one } else { zero }).copied().collect();
@@ -45,16 +51,22 @@ impl SymbolWriter {
         let bytes: Vec<u8> = match self.format {
             SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft => real.iter().map(signed).collect(),
             SymbolFormat::SoftU8 => real.iter().map(|x| (128.0 + x * level) as u8).collect(),
-            SymbolFormat::SoftF32 => real.iter().flat_map(|x| x.to_le_bytes()).collect(),
+            format if format.is_soft() => {
+                let mut words = Vec::new();
+                real.iter().for_each(|&value| format.push_word(value, &mut words));
+                words
+            }
             _ => return self.write(out, &real.iter().map(|&x| x > 0.0).collect()),
         };
         self.write_bytes(out, &bytes, false)
     }
 
-    /// Writes the last byte, padded with zeros.
+    /// Writes the last byte or word, padded with zeros.
     pub fn finish(mut self, out: &mut impl Write) -> io::Result<()> {
         let last = std::mem::take(&mut self.partial);
-        self.write_bytes(out, last.bytes(), true)
+        let lacking =
+            (self.held.len() + last.bytes().len()).wrapping_neg() % self.format.word_bytes();
+        self.write_bytes(out, &[last.bytes(), &vec![0; lacking]].concat(), true)
     }
 
     /// In `hex` a line ends with the byte that holds a unit's last symbol, as a core's beat does,
@@ -89,6 +101,12 @@ impl SymbolWriter {
             SymbolFormat::Hex => out.write_all(hex::encode(bytes).as_bytes())?,
             SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft => {
                 return readmemh::write(out, bytes);
+            }
+            SymbolFormat::BitsLsb | SymbolFormat::BitsSwap16 | SymbolFormat::BitsSwap32 => {
+                self.held.extend(bytes);
+                let whole = self.held.len() - self.held.len() % self.format.word_bytes();
+                self.format.reorder(&mut self.held[..whole]);
+                return out.write_all(self.held.drain(..whole).as_slice());
             }
             _ => return out.write_all(bytes),
         }

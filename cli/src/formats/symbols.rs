@@ -9,7 +9,7 @@ use spacefec_model::stream::SOFT_LEVEL;
 
 use super::cut::{Cut, Cuts};
 use super::hex_text::{HexText, Token};
-use super::{Input, SymbolFormat, as_utf8, readmemh};
+use super::{Input, Storage, SymbolFormat, as_utf8, readmemh};
 
 /// The most bytes taken from the input at once: fewer if each holds eight symbols, so that the
 /// symbols stay in the cache.
@@ -26,7 +26,8 @@ enum Source {
 /// Reads symbols and brings them to the level that receivers take.
 pub struct SymbolReader {
     source: Source,
-    format: SymbolFormat,
+    /// What it has yet to skip counts down.
+    storage: Storage,
     name: String,
     cuts: Cuts,
     /// Its first `filled` bytes have been read and not yet turned into symbols.
@@ -38,7 +39,8 @@ pub struct SymbolReader {
 }
 
 impl SymbolReader {
-    pub fn new(input: Input, format: SymbolFormat) -> Self {
+    pub fn new(input: Input, storage: impl Into<Storage>) -> Self {
+        let storage @ Storage { format, .. } = storage.into();
         let input = match format {
             SymbolFormat::Readmemh | SymbolFormat::ReadmemhSoft => readmemh::bytes(input),
             SymbolFormat::Unpacked => Input { reader: Box::new(as_utf8(input.reader)), ..input },
@@ -48,15 +50,20 @@ impl SymbolReader {
             SymbolFormat::Hex => Source::Hex(HexText::new(input.reader)),
             _ => Source::Binary(input.reader),
         };
-        let buffer = vec![0; if is_packed(format) { PACKED_BATCH } else { BATCH }];
+        let buffer = vec![0; if format.is_packed() { PACKED_BATCH } else { BATCH }];
         let (name, cuts, scaler) = (input.name, input.cuts, Scaler::new(&Fast));
-        Self { source, format, name, cuts, buffer, filled: 0, offset: 0, scaler }
+        Self { source, storage, name, cuts, buffer, filled: 0, offset: 0, scaler }
     }
 
     /// Replaces `soft` with the next symbols, and gives whether more may follow.
     pub fn read(&mut self, soft: &mut Vec<i8>) -> Result<bool> {
         soft.clear();
         let read = self.fetch().and_then(|more| self.convert(more, soft).map(|()| more));
+        let skipped = soft.drain(..(soft.len() as u64).min(self.storage.skipped) as usize).len();
+        self.storage.skipped -= skipped as u64;
+        if self.storage.inverted {
+            soft.iter_mut().for_each(|symbol| *symbol = symbol.saturating_neg());
+        }
         read.with_context(|| self.name.clone())
     }
 
@@ -83,29 +90,36 @@ impl SymbolReader {
     }
 
     fn convert(&mut self, more: bool, soft: &mut Vec<i8>) -> Result<()> {
-        let (bytes, mut used) = (&self.buffer[..self.filled], self.filled);
-        match self.format {
-            SymbolFormat::Bits
-            | SymbolFormat::Hex
-            | SymbolFormat::Cadu
-            | SymbolFormat::Readmemh => {
-                // The last byte waits until it is known whether the input ends with it.
-                used = used.saturating_sub(more.into());
-                unpack(&bytes[..used], !more, soft);
+        let Storage { format, midpoint, .. } = self.storage;
+        let word = format.word_bytes();
+        let (mut used, rest) = (self.filled / word * word, self.filled % word);
+        // The last word waits until it is known whether the input ends with it.
+        if format.is_packed() && more {
+            used = used.saturating_sub(word);
+        }
+        let bytes = &mut self.buffer[..used];
+        match (format, midpoint) {
+            _ if format.is_packed() => {
+                format.reorder(bytes);
+                unpack(bytes, !more, soft);
             }
-            SymbolFormat::Unpacked => self.read_unpacked(soft)?,
-            SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft => self.scaler.push_i8(bytes, soft),
-            SymbolFormat::SoftU8 => self.scaler.push_u8(bytes, soft),
-            SymbolFormat::SoftF32 => {
-                let (floats, rest) = bytes.as_chunks();
-                self.scaler.push_f32_le(floats, soft);
-                used -= rest.len();
-                if !more && !rest.is_empty() {
-                    let total = self.offset + bytes.len() as u64;
-                    let cut = Cut(format!("its {total} bytes end within a 4-byte float"));
-                    self.cuts.forgive::<()>(Err(cut.into()), total > 4)?;
-                }
+            (SymbolFormat::Unpacked, _) => self.read_unpacked(soft)?,
+            (SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft, None) => {
+                self.scaler.push_i8(bytes, soft);
             }
+            (SymbolFormat::SoftU8, None) => self.scaler.push_u8(bytes, soft),
+            (SymbolFormat::SoftF32, None) => self.scaler.push_f32_le(bytes.as_chunks().0, soft),
+            _ => {
+                let value = |word: &[u8]| format.value(word) - midpoint.unwrap_or(0.0);
+                self.scaler.push(&Vec::from_iter(bytes.chunks_exact(word).map(value)), soft);
+            }
+        }
+        if !more && rest > 0 {
+            let total = self.offset + self.filled as u64;
+            let unit = if format == SymbolFormat::SoftF32 { "float" } else { "word" };
+            let cut = Cut(format!("its {total} bytes end within a {word}-byte {unit}"));
+            self.cuts.forgive::<()>(Err(cut.into()), total > word as u64)?;
+            used = self.filled;
         }
         self.buffer.copy_within(used..self.filled, 0);
         self.filled -= used;
@@ -134,11 +148,6 @@ impl SymbolReader {
         }
         Ok(())
     }
-}
-
-fn is_packed(format: SymbolFormat) -> bool {
-    use SymbolFormat::{Bits, Cadu, Hex, Readmemh};
-    matches!(format, Bits | Hex | Cadu | Readmemh)
 }
 
 fn level(one: bool) -> i8 {

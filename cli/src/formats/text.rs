@@ -5,7 +5,7 @@ use std::io::Read;
 use anyhow::{Result, bail, ensure};
 
 /// Text without its byte order mark, and turned from UTF-16 into UTF-8 if the mark says so.
-pub(super) fn as_utf8(reader: impl Read) -> impl Read {
+pub fn as_utf8(reader: impl Read) -> impl Read {
     encoding_rs_io::DecodeReaderBytesBuilder::new()
         .utf8_passthru(true)
         .strip_bom(true)

@@ -1,34 +1,36 @@
 //! What `decode` says when it has found no frame.
 
 use clap::Arg;
-use spacefec_identify::Grade;
 use spacefec_identify::{Link, Trials};
 use spacefec_model::options::Options;
 
-use super::recording::{Found, Recording};
+use super::recording::{Found, Outcome, Recording};
 use super::report;
-use crate::formats::{SymbolFormat, samples};
+use crate::formats::{Input, Storage, SymbolFormat, samples};
 use crate::links::OnFiles;
 use crate::links::jobs::Request;
 
 /// The stretches of the kept input that are searched.
 const STRETCHES: usize = 2;
 /// What is undone in a file of SatDump's records, whatever the link has.
-const UNDONE_IN_CADU: [&str; 4] = ["--conv", "--modulation", "--nrz-m", "--randomizer"];
+const UNDONE_IN_CADU: [&str; 6] =
+    ["--conv", "--modulation", "--nrz-m", "--nrz-s", "--split-phase", "--randomizer"];
 
-/// Searches the `start` of an input that was read as `format`, and says what to change.
-pub fn hint(request: &Request, format: SymbolFormat, start: &[u8]) -> String {
-    let outcome = Recording::of_start(start, format).search(Some(STRETCHES)).ok();
-    let (found, clues) = outcome.map(|outcome| (outcome.found, outcome.clues)).unwrap_or_default();
+/// Searches the `start` of an input that was read as `given`, and says what to change.
+pub fn hint(request: &Request, given: Storage, start: &[u8]) -> String {
+    let outcome = Recording::of_start(start, given.format).search(Some(STRETCHES));
+    let Outcome { found, kind, guess, clues, .. } = outcome.unwrap_or_default();
     let nothing = "a search of the input's start found no link either; \
                    `spacefec identify` looks further into a long recording";
-    let is_sure = found.as_ref().is_some_and(|found| found.finding.grade == Grade::Checked);
-    let doubt = samples::hint(request.input, start).filter(|_| !is_sure);
-    let hint = found.map(|found| advise(request, format, &found)).or(clues.into_iter().next());
-    match (doubt, hint) {
-        (Some(doubt), Some(hint)) => format!("hint: {doubt}\nif it does: {hint}"),
-        (doubt, hint) => format!("hint: {}", doubt.or(hint).unwrap_or(nothing.to_owned())),
-    }
+    let guessed = |guess: Found| {
+        format!("no link is proven, and {}; {}", report::GUESS, advise(request, given, &guess))
+    };
+    let hint = (found.map(|found| advise(request, given, &found)))
+        .or_else(|| Some(kind?.describe(&Input::name_of(request.input))))
+        .or_else(|| samples::hint(request.input, start))
+        .or_else(|| clues.into_iter().next())
+        .or_else(|| guess.map(guessed));
+    format!("hint: {}", hint.as_deref().unwrap_or(nothing))
 }
 
 /// The command that decodes what was found into the outputs that the user asked for.
@@ -56,22 +58,22 @@ fn output_flags(request: &Request, link: Link) -> String {
     words.join(" ")
 }
 
-fn advise(request: &Request, format: SymbolFormat, found: &Found) -> String {
-    let finding = &found.finding;
+fn advise(request: &Request, given: Storage, found: &Found) -> String {
+    let (finding, format) = (&found.finding, given.format);
     if finding.link != request.link {
         let command = command(request, found, &finding.link.brief(&finding.options));
         return format!("this is a {} link, and not {}:\n  {command}", finding.link, request.link);
     }
 
-    let (mut changes, settings) =
-        spacefec_identify::changes(&request.options, finding, &found.symbols);
+    let options = request.options.clone().with("invert", given.inverted);
+    let (mut changes, settings) = spacefec_identify::changes(&options, finding, &found.symbols);
     if format == SymbolFormat::Cadu {
         changes.retain(|change| UNDONE_IN_CADU.iter().all(|flag| !change.contains(flag)));
     }
-    if found.format != format {
-        changes.insert(0, format!("give --input-format {}", found.format));
+    let storage = report::storage(found);
+    if storage != (Storage { inverted: false, ..given }) {
+        changes.insert(0, format!("give --input-format {storage}"));
     }
-    changes.extend(report::misalignment(found));
     let is_changed = |name: &str| {
         changes.iter().any(|change| {
             change.split([' ', ',']).any(|word| word.strip_prefix("--") == Some(name))

@@ -1,8 +1,10 @@
 //! `spacefec identify pass.soft`, and the same search behind a `decode` that found nothing.
 
 mod hint;
+mod kind;
 mod recording;
 mod report;
+mod storages;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -12,6 +14,7 @@ use clap::{ArgMatches, Command};
 pub use hint::hint;
 use recording::{MOST_STRETCHES, Recording};
 use spacefec_model::links::Link;
+use spacefec_model::options::either;
 
 use crate::commands::{Subcommand, counted, failed};
 use crate::formats::{Input, samples};
@@ -44,28 +47,28 @@ fn run(matches: &ArgMatches) -> Result<()> {
     drop(spinner);
 
     let mut out = io::stdout().lock();
-    match (matches.get_flag("json"), &outcome.found) {
+    match (matches.get_flag("json"), outcome.found.as_ref().or(outcome.guess.as_ref())) {
         (true, _) => writeln!(out, "{:#}", report::json(&outcome, &path))?,
         (false, Some(found)) => write!(out, "{}", report::text(found, &path))?,
         (false, None) => {}
     }
-    if let Some(found) = &outcome.found {
-        // A carrier repeats as a marker does.
-        if found.finding.grade != spacefec_identify::Grade::Checked
-            && let Some(doubt) = samples::hint(&path, recording.start())
-        {
-            crate::commands::say(&format!("warning: {doubt}"));
-        }
+    if outcome.found.is_some() {
         return Ok(());
+    }
+    let name = Input::name_of(&path);
+    if let Some(kind) = outcome.kind {
+        return Err(failed(kind.describe(&name)));
     }
     let tried = outcome.searched.iter().filter(|(_, symbols)| *symbols > 0);
     let tried = tried
-        .map(|(format, symbols)| format!("{} of {format}", counted(*symbols as u64, "symbol")));
-    let mut lines = vec![format!(
-        "found nothing in {}: no link gives a frame in {}",
-        Input::name_of(&path),
-        Vec::from_iter(tried).join(" or ")
-    )];
+        .map(|(storage, symbols)| format!("{} of {storage}", counted(*symbols as u64, "symbol")));
+    let mut lines = vec![match outcome.guess {
+        Some(_) => format!("no link is proven in {name}: {}", report::GUESS),
+        None => {
+            let tried = either(&Vec::from_iter(tried));
+            format!("found nothing in {name}: no link gives a frame in {tried}")
+        }
+    }];
     lines.extend(outcome.clues);
     lines.extend(samples::hint(&path, recording.start()));
     lines.extend(

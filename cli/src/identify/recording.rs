@@ -5,12 +5,19 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use spacefec_identify::{Finding, Grade, MOST_SYMBOLS, Packing};
+use spacefec_identify::{Finding, Grade, MOST_SYMBOLS, Scope, in_codeblocks, search_for};
 
-use crate::formats::{Input, SymbolFormat, SymbolReader, samples, symbol_format};
+use super::kind::Kind;
+use super::storages;
+use crate::formats::{Input, Storage, SymbolFormat, SymbolReader, samples, symbol_format};
 
-/// The stretches that are searched in a format unless all are asked for.
+/// The stretches that are searched in the likeliest storage, unless all are asked for.
 pub const MOST_STRETCHES: usize = 4;
+/// In so many of those a marker may be learnt, and the other storages are tried on so many symbols.
+const THOROUGH_STRETCHES: usize = 2;
+const OTHERS_SYMBOLS: usize = MOST_SYMBOLS / 8;
+/// A marker may be learnt in so many of the other storages too, in their first stretch.
+const THOROUGH_OTHERS: usize = 2;
 /// The further stretches in which a doubtful finding may be bettered.
 const SECOND_LOOKS: usize = 2;
 /// The bytes by which the format is judged.
@@ -21,7 +28,7 @@ const TEXT_BYTES: usize = 1 << 24;
 /// A link, and where it was found.
 pub struct Found {
     pub finding: Finding,
-    pub format: SymbolFormat,
+    pub storage: Storage,
     /// The stretch, and the index of its first symbol.
     pub symbols: Vec<i8>,
     pub first: u64,
@@ -30,16 +37,17 @@ pub struct Found {
 /// What a search came to.
 #[derive(Default)]
 pub struct Outcome {
+    /// The link, if one is proven; or else what the file is, or else a guess.
     pub found: Option<Found>,
+    pub kind: Option<Kind>,
+    pub guess: Option<Found>,
     /// Signs of a link that gave no frame.
     pub clues: Vec<String>,
-    /// The symbols that were searched in each format.
-    pub searched: Vec<(SymbolFormat, usize)>,
-    /// Whether the likeliest format has more.
+    /// The symbols that were searched in each storage.
+    pub searched: Vec<(Storage, usize)>,
+    /// Whether the likeliest storage has more.
     pub is_partial: bool,
-    /// Whether a stretch held a link that cannot be decoded as it is.
-    is_barred: bool,
-    /// The stretches that were searched since the first finding, its own included.
+    /// The stretches that were searched since the first finding, in its storage.
     looks: usize,
 }
 
@@ -55,8 +63,10 @@ pub struct Recording {
     name: String,
     start: Vec<u8>,
     source: Source,
+    /// Its bytes, if that is known.
+    length: Option<u64>,
     /// The likeliest first.
-    formats: Vec<SymbolFormat>,
+    storages: Vec<Storage>,
     /// Whether the user named the one format.
     is_stated: bool,
 }
@@ -70,16 +80,21 @@ impl Recording {
         if start.is_empty() {
             bail!("{name} is empty; give a recording of channel symbols");
         }
-        if stated.is_none() && samples::are_evident(&start) {
+        if stated.is_none() && samples::have_header(&start) {
             samples::refuse(path, &start)?;
         }
         let source = match length {
             Some(length) => Source::File(File::open(path)?, length),
             None => Source::Stream(reader),
         };
-        let formats =
-            stated.map_or_else(|| formats(symbol_format(path, &start), &start), |one| vec![one]);
-        Ok(Self { name, start, source, formats, is_stated: stated.is_some() })
+        let storages = match stated {
+            Some(format) => storages::variants(format, &start)
+                .into_iter()
+                .filter(|s| s.format == format)
+                .collect(),
+            None => storages::likeliest(symbol_format(path, &start), &start),
+        };
+        Ok(Self { name, start, source, length, storages, is_stated: stated.is_some() })
     }
 
     /// The start of an input that was read as `format`, perhaps wrongly.
@@ -89,7 +104,8 @@ impl Recording {
             name: String::new(),
             start: start.to_vec(),
             source: Source::Stream(Box::new(io::Cursor::new(rest.to_vec()))),
-            formats: formats(Some(format), start),
+            storages: storages::likeliest(Some(format), start),
+            length: Some(bytes.len() as u64),
             is_stated: false,
         }
     }
@@ -99,44 +115,77 @@ impl Recording {
         &self.start
     }
 
-    /// Searches up to `most` stretches in the likeliest format, spread over a file, and one in each
-    /// other; without a limit, all in each.
+    /// Searches up to `most` stretches in the likeliest storage, spread over a file, and a little in
+    /// each other; without a limit, all in each.
     pub fn search(&mut self, most: Option<usize>) -> Result<Outcome> {
-        let size = self.formats.iter().map(|&format| piece_bytes(format)).max().unwrap_or(1);
-        let searched = self.formats.iter().map(|&format| (format, 0)).collect();
+        let searched = self.storages.iter().map(|&storage| (storage, 0)).collect();
         let mut outcome = Outcome { searched, ..Outcome::default() };
+        if self.is_stated
+            || is_text(self.storages[0].format)
+            || Kind::evident(&self.start).is_none()
+        {
+            self.search_pieces(most, &mut outcome)?;
+        }
+        if !outcome.found.as_ref().is_some_and(|found| found.finding.proves_storage())
+            && self.storages.contains(&SymbolFormat::Bits.into())
+            && let Some(finding) = in_codeblocks(&self.start, self.length)
+        {
+            let storage = SymbolFormat::Codeblocks.into();
+            outcome.found = Some(Found { finding, storage, symbols: Vec::new(), first: 0 });
+        }
+        if outcome.found.is_none() {
+            outcome.kind = Kind::of(&self.start);
+        }
+        // What repeats in a file that is explained is no sign of a link.
+        if outcome.found.is_some() || outcome.kind.is_some() {
+            (outcome.guess, outcome.clues) = Default::default();
+        }
+        Ok(outcome)
+    }
+
+    fn search_pieces(&mut self, most: Option<usize>, outcome: &mut Outcome) -> Result<()> {
+        let size = piece_bytes(self.storages[0].format);
         for number in 0.. {
-            let piece = self.piece(number, size);
+            let piece = self.piece(number as u64, size);
             let Some((offset, bytes)) =
                 piece.with_context(|| format!("cannot read {}", self.name))?
             else {
                 break;
             };
-            for (rank, &format) in self.formats.iter().enumerate() {
-                let stretches = most.map(|most| if rank == 0 { most } else { 1 });
-                let allowed = stretches.map_or(usize::MAX, |count| count * MOST_SYMBOLS);
-                let left = if is_text(format) && number > 0 {
-                    0
-                } else {
-                    allowed - outcome.searched[rank].1
+            for (rank, &storage) in self.storages.iter().enumerate() {
+                let allowed = match most {
+                    _ if is_text(storage.format) && number > 0 => 0,
+                    None => usize::MAX,
+                    Some(most) if rank == 0 => most * MOST_SYMBOLS - outcome.searched[0].1,
+                    Some(_) if number < THOROUGH_STRETCHES => OTHERS_SYMBOLS,
+                    Some(_) => 0,
                 };
-                let (symbols, is_all) = self.symbols(&bytes, format, left)?;
+                let (symbols, is_all) = self.symbols(&bytes, storage, allowed)?;
                 outcome.is_partial |= rank == 0 && !is_all;
-                let first = offset * MOST_SYMBOLS as u64 / piece_bytes(format) as u64;
+                let first = offset * MOST_SYMBOLS as u64 / piece_bytes(storage.format) as u64;
                 for (first, stretch) in
                     (first..).step_by(MOST_SYMBOLS).zip(symbols.chunks(MOST_SYMBOLS))
                 {
+                    let is_thorough = match rank {
+                        0 => outcome.searched[0].1 < THOROUGH_STRETCHES * MOST_SYMBOLS,
+                        _ => rank <= THOROUGH_OTHERS && number == 0 && outcome.found.is_none(),
+                    };
+                    let scope =
+                        if is_thorough || most.is_none() { Scope::Any } else { Scope::Standard };
                     outcome.searched[rank].1 += stretch.len();
-                    if outcome.consider(stretch, format, first) {
-                        return Ok(outcome);
+                    outcome.consider(scope, stretch, storage, first);
+                    if outcome.is_settled()
+                        && outcome.found.as_ref().is_some_and(|f| f.finding.proves_storage())
+                    {
+                        return Ok(());
                     }
                 }
             }
-            if outcome.is_partial {
+            if outcome.is_partial || outcome.is_settled() {
                 break;
             }
         }
-        Ok(outcome)
+        Ok(())
     }
 
     /// The offset and the bytes of the piece that is searched as `number`, if there are so many.
@@ -158,10 +207,11 @@ impl Recording {
 
     /// Up to `most` symbols of a piece, and whether it has no more. A piece that is not of its
     /// format is an error only if that was stated, and the piece cannot have been cut within a word.
-    fn symbols(&self, bytes: &[u8], format: SymbolFormat, most: usize) -> Result<(Vec<i8>, bool)> {
+    fn symbols(&self, bytes: &[u8], storage: Storage, most: usize) -> Result<(Vec<i8>, bool)> {
         let (mut symbols, mut batch, mut more) = (Vec::new(), Vec::new(), true);
         let mut read = || {
-            let mut reader = SymbolReader::new(Input::of_bytes(&self.name, bytes.to_vec()), format);
+            let mut reader =
+                SymbolReader::new(Input::of_bytes(&self.name, bytes.to_vec()), storage);
             while more && symbols.len() <= most && most > 0 {
                 more = reader.read(&mut batch)?;
                 symbols.extend(&batch);
@@ -179,37 +229,31 @@ impl Recording {
 }
 
 impl Outcome {
-    /// Searches the stretch that starts with symbol `first`, keeps the better finding, and gives
-    /// whether that ends the search.
-    fn consider(&mut self, stretch: &[i8], format: SymbolFormat, first: u64) -> bool {
-        let search = spacefec_identify::search(stretch);
-        let is_barred = search.is_barred();
-        if search.grade() > self.found.as_ref().map(|found| found.finding.grade) {
-            let symbols = stretch.to_vec();
-            self.found = search.finding.map(|finding| Found { finding, format, symbols, first });
+    /// Searches the stretch that starts with symbol `first`, unless another storage is proven, and
+    /// keeps the better finding.
+    fn consider(&mut self, scope: Scope, stretch: &[i8], storage: Storage, first: u64) {
+        let best = self.found.as_ref();
+        if best.is_some_and(|best| best.finding.proves_storage() && best.storage != storage) {
+            return;
         }
-        // What repeats in another reading of the same bytes is that link too.
-        self.is_barred |= is_barred;
-        self.found.take_if(|found| self.is_barred && found.finding.grade < Grade::Checked);
-        if self.clues.is_empty() || is_barred {
+        let search = search_for(scope, stretch);
+        let placed = |finding| Found { finding, storage, symbols: stretch.to_vec(), first };
+        let rank =
+            |finding: &Finding| -> (bool, Grade) { (finding.proves_storage(), finding.grade) };
+        self.looks += usize::from(best.is_some_and(|best| best.storage == storage));
+        if search.finding.as_ref().map(rank) > best.map(|best| rank(&best.finding)) {
+            self.found = search.finding.map(placed);
+        }
+        self.guess = self.guess.take().or(search.guess.map(placed));
+        if self.clues.is_empty() {
             self.clues = search.clues;
         }
-        self.looks += usize::from(self.found.is_some());
-        self.found
-            .as_ref()
-            .is_some_and(|found| !found.finding.is_doubtful() || self.looks > SECOND_LOOKS)
     }
-}
 
-/// The formats to try on an input that begins with `start`, and is `named` as one.
-fn formats(named: Option<SymbolFormat>, start: &[u8]) -> Vec<SymbolFormat> {
-    let packed = Packing::likeliest(start).map(|packing| match packing {
-        Packing::Bits => SymbolFormat::Bits,
-        Packing::Signed => SymbolFormat::SoftI8,
-        Packing::Unsigned => SymbolFormat::SoftU8,
-    });
-    let by_content = symbol_format(Path::new(""), start).map_or(packed.to_vec(), |sure| vec![sure]);
-    named.into_iter().chain(by_content.into_iter().filter(|&other| Some(other) != named)).collect()
+    /// Whether further stretches would show no more.
+    fn is_settled(&self) -> bool {
+        self.found.as_ref().is_some_and(|f| !f.finding.is_doubtful() || self.looks >= SECOND_LOOKS)
+    }
 }
 
 fn is_text(format: SymbolFormat) -> bool {
@@ -220,9 +264,8 @@ fn is_text(format: SymbolFormat) -> bool {
 fn piece_bytes(format: SymbolFormat) -> usize {
     match format {
         _ if is_text(format) => TEXT_BYTES,
-        SymbolFormat::Bits | SymbolFormat::Cadu => MOST_SYMBOLS / 8,
-        SymbolFormat::SoftF32 => 4 * MOST_SYMBOLS,
-        _ => MOST_SYMBOLS,
+        _ if format.is_packed() => MOST_SYMBOLS / 8,
+        _ => format.word_bytes() * MOST_SYMBOLS,
     }
 }
 

@@ -6,20 +6,26 @@ use serde_json::{Map, Value, json};
 use spacefec_identify::Trials;
 use spacefec_identify::{Finding, Grade, Link};
 use spacefec_model::options::Options;
-use spacefec_model::setting::Kind;
+use spacefec_model::setting::Kind as Type;
 
+use super::kind::Kind;
 use super::recording::{Found, Outcome};
-use crate::formats::SymbolFormat;
+use crate::formats::{Input, Socket, Storage};
 use crate::links::{self, OnFiles};
 use crate::presets;
 
+/// What is said of a guess.
+pub const GUESS: &str =
+    "the settings are a guess, which no code, CRC or standard's marker in step confirms";
+
 /// The report for a reader, with the command as its last line.
 pub fn text(found: &Found, input: &Path) -> String {
-    let Found { finding, format, .. } = found;
+    let (finding, storage) = (&found.finding, storage(found));
+    let heading = if finding.grade == Grade::Guessed { "guess:" } else { "link:" };
     let (link, settings) = (finding.link, finding.link.brief(&finding.options));
     let mut lines = vec![
-        format!("link:     {link}, {}", link.summary()),
-        format!("format:   {format}"),
+        format!("{heading:<9} {link}, {}", link.summary()),
+        format!("format:   {storage}"),
         format!("settings: {settings}"),
         "evidence:".to_owned(),
     ];
@@ -34,15 +40,26 @@ pub fn text(found: &Found, input: &Path) -> String {
 
 /// The report for a program. Without a finding its `link` is null.
 pub fn json(outcome: &Outcome, input: &Path) -> Value {
-    let Some(found @ Found { finding, format, .. }) = &outcome.found else {
-        return json!({ "link": null, "options": {}, "undetermined": {}, "evidence": outcome.clues });
-    };
-    let link = finding.link;
+    let mut report =
+        outcome.found.as_ref().map(|found| object(found, input)).unwrap_or_else(|| {
+            let kind = outcome.kind.iter().map(|kind| kind.describe(&Input::name_of(input)));
+            let evidence = Vec::from_iter(kind.chain(outcome.clues.iter().cloned()));
+            json!({ "link": null, "options": {}, "undetermined": {}, "evidence": evidence })
+        });
+    report["guess"] = json!(outcome.guess.as_ref().map(|guess| object(guess, input)));
+    report["kind"] = json!(outcome.kind.as_ref().map(Kind::word));
+    report
+}
+
+fn object(found: &Found, input: &Path) -> Value {
+    let (finding, link) = (&found.finding, found.finding.link);
     let known = links::every_setting(Some(link));
+    let options = finding.options.clone().merged(storage(found).options());
     let typed = |name: &str| {
-        let (text, setting) = (value(finding, name), known.iter().find(|s| s.name == name));
+        let (text, setting) =
+            (options.text(name).unwrap_or("none"), known.iter().find(|s| s.name == name));
         let value = match setting.map(|setting| setting.kind) {
-            Some(Kind::Switch | Kind::Number(_)) => text.parse().ok(),
+            None | Some(Type::Switch | Type::Number(_)) => text.parse().ok(),
             _ => None,
         };
         (name.to_owned(), value.unwrap_or_else(|| text.into()))
@@ -50,8 +67,8 @@ pub fn json(outcome: &Outcome, input: &Path) -> Value {
     let open = || finding.undetermined.iter();
     json!({
         "link": link.to_string(),
-        "options": Map::from_iter(finding.options.iter().map(|(name, _)| typed(name))),
-        "input_format": format.to_string(),
+        "options": Map::from_iter(options.iter().map(|(name, _)| typed(name))),
+        "input_format": found.storage.format.to_string(),
         "confirmed_by": match finding.grade {
             Grade::Checked => "code",
             Grade::Marked => "marker",
@@ -84,16 +101,16 @@ fn evidence(found: &Found) -> Vec<String> {
     lines
 }
 
-/// The symbols to drop so that the input starts as its link's receiver needs.
-fn skipped(found: &Found) -> u64 {
-    found.finding.alignment.map_or(0, |(first, unit)| (found.first + first as u64) % unit as u64)
+/// The storage, with the symbols to drop so that the input starts as its link's receiver needs.
+pub fn storage(found: &Found) -> Storage {
+    let skipped = |(first, unit): (usize, usize)| (found.first + first as u64) % unit as u64;
+    Storage { skipped: found.finding.alignment.map_or(0, skipped), ..found.storage }
 }
 
 /// What to say of an input that starts within a transport packet.
-pub fn misalignment(found: &Found) -> Option<String> {
-    let symbols = skipped(found);
-    (symbols > 0)
-        .then(|| format!("the first whole transport packet starts {symbols} bits in; drop those"))
+fn misalignment(found: &Found) -> Option<String> {
+    let symbols = storage(found).skipped;
+    (symbols > 0).then(|| format!("the first whole transport packet starts {symbols} symbols in"))
 }
 
 /// One word for a shell, which no program takes for a flag.
@@ -104,7 +121,10 @@ pub fn word(name: &str) -> String {
 
 /// The `-o` of a user who has not named one: a file that is named after the input.
 fn default_output(link: Link, input: &Path) -> String {
-    let stem = input.file_stem().filter(|&stem| stem != "-").unwrap_or("out".as_ref());
+    let stem = input
+        .file_stem()
+        .filter(|&stem| stem != "-" && !Socket::is_named(input))
+        .unwrap_or("out".as_ref());
     let mut output = format!("{}.{}", stem.to_string_lossy(), link.formats().0);
     if input.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&output)) {
         output.insert_str(0, "decoded-");
@@ -116,16 +136,7 @@ fn default_output(link: Link, input: &Path) -> String {
 pub fn command(found: &Found, settings: &Options, input: &Path, outputs: Option<String>) -> String {
     let link = found.finding.link;
     let outputs = outputs.unwrap_or_else(|| default_output(link, input));
-    let skipped_bytes = match found.format {
-        SymbolFormat::Bits => skipped(found) / 8,
-        SymbolFormat::Unpacked | SymbolFormat::SoftI8 | SymbolFormat::SoftU8 => skipped(found),
-        SymbolFormat::SoftF32 => 4 * skipped(found),
-        _ => 0,
-    };
-    let (pipe, input) = match (skipped_bytes, word(&input.to_string_lossy())) {
-        (0, input) => (String::new(), input),
-        (bytes, input) => (format!("tail -c +{} {input} | ", bytes + 1), "-".to_owned()),
-    };
-    let flags = format!("{settings} --input-format {}", found.format);
-    format!("{pipe}spacefec decode {} {} {input} {outputs}", link, flags.trim())
+    let flags = format!("{settings} --input-format {}", storage(found));
+    let input = word(&input.to_string_lossy());
+    format!("spacefec decode {link} {} {input} {outputs}", flags.trim())
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, value_parser};
 use spacefec_model::codes::crc::FRAME_CRC;
-use spacefec_model::links::{Link, LinkSettings, Sending};
+use spacefec_model::links::{Link, LinkSettings, Receiving, Sending, check_strict};
 use spacefec_model::options::Options;
 use spacefec_model::stream::Transmitter;
 use spacefec_model::stream::{Frame, Receiver};
@@ -19,8 +19,8 @@ use super::{OnFiles, format_flag};
 use crate::commands::{counted, note_content, note_non_standard};
 use crate::flags;
 use crate::formats::{
-    Clock, FrameFormat, FrameReader, FrameWriter, Input, Pause, Sink, SymbolFormat, SymbolReader,
-    frame_format, start_of,
+    Clock, Codeblocks, FrameFormat, FrameReader, FrameWriter, Input, MarkedFrames, Pause, Socket,
+    Storage, SymbolFormat, SymbolReader, frame_format, start_of,
 };
 use crate::output::check_distinct;
 
@@ -75,6 +75,7 @@ struct FrameEncoding {
     sending: Sending,
     transmitter: Box<dyn Transmitter>,
     reader: FrameReader,
+    marked: Option<MarkedFrames>,
     name: String,
     frame: Vec<u8>,
     frames: u64,
@@ -85,24 +86,45 @@ fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
     let sending = Sending::new(request.link, &request.options)?;
     let transmitter = super::transmitter(&sending, request.engine)?;
     note_non_standard(&sending.link.non_standard());
-    let mut input = Input::open(request.input)?;
+    let stated = request.matches.get_one("input-format").copied();
+    let mut input = if stated.is_some() {
+        Input::open(request.input)?
+    } else {
+        Input::of_frames(request.input)?
+    };
     let (name, cadu) = (input.name.clone(), request.cadu()?);
-    let named = FrameFormat::of_input(request.input, cadu.is_some());
-    let named = request.matches.get_one("input-format").copied().or(named);
-    let default = request.link.formats().0;
-    let format = named.unwrap_or_else(|| {
-        let (start, length) = (start_of(request.input), input.length.unwrap_or(0));
-        let found = frame_format(request.input, &start, length, sending.framing(), cadu.as_ref());
-        found.inspect(|format| note_content(&name, format)).unwrap_or(default)
+    let marked = match &sending.link {
+        LinkSettings::Tm(link) => Some(MarkedFrames::new(link)),
+        _ => None,
+    };
+    let (start, length) = (start_of(request.input), input.length.unwrap_or(0));
+    let format = stated.unwrap_or_else(|| {
+        let named = match request.input {
+            path if Socket::is_udp(path) => Some(FrameFormat::Hex),
+            path if Socket::is_named(path) => Some(FrameFormat::Frames),
+            path => FrameFormat::of_input(path, cadu.is_some()),
+        };
+        let found =
+            || frame_format(request.input, &start, length, sending.framing(), cadu.as_ref());
+        let has_markers = marked.as_ref().is_some_and(|marked| marked.is_start_of(&start, length));
+        let found = named.is_none().then(found).flatten();
+        let found = found.or(has_markers.then_some(FrameFormat::Marked));
+        found
+            .inspect(|format| note_content(&name, format))
+            .or(named)
+            .unwrap_or(request.link.formats().0)
     });
-    if let Some(cadu) = cadu.filter(|_| format == FrameFormat::Cadu) {
-        input = cadu.frames(input);
+    match (format, cadu, &marked) {
+        (FrameFormat::Cadu, Some(cadu), _) => input = cadu.frames(input),
+        (FrameFormat::Marked, _, Some(marked)) => input = marked.frames(input, &start),
+        _ => {}
     }
     let reader = FrameReader::new(input, format, sending.framing())?;
     Ok(Box::new(FrameEncoding {
         sending,
         transmitter,
         reader,
+        marked,
         name,
         frame: Vec::new(),
         frames: 0,
@@ -114,6 +136,7 @@ impl Encoding for FrameEncoding {
     fn step(&mut self, out: &mut Symbols) -> Result<bool> {
         let more = self.reader.read(&mut self.frame)?;
         if more {
+            self.marked.iter().for_each(|marked| marked.strip(&mut self.frame));
             self.transmitter.push(&self.frame, out).with_context(|| self.reader.place())?;
             self.frames += 1;
             self.failing += u64::from(self.sending.fecf() && !FRAME_CRC.holds(&self.frame));
@@ -153,22 +176,34 @@ struct FrameDecoding {
     earlier: (u64, u64),
     writers: Vec<FrameWriter>,
     guard: Guard,
+    codeblocks: Option<Codeblocks>,
+    /// The input's symbols for each that a position counts.
+    chips: u64,
 }
 
-fn decoding(request: &Request, input: Input, format: SymbolFormat) -> Result<Box<dyn Decoding>> {
-    let (options, input) = match request.cadu()?.filter(|_| format == SymbolFormat::Cadu) {
-        Some(cadu) => (cadu.link(), cadu.upright(input)),
-        None => (request.options.clone(), input),
-    };
+fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn Decoding>> {
+    let format = storage.format;
+    let codeblocks =
+        (format == SymbolFormat::Codeblocks).then(|| Codeblocks::new(&request.options));
+    let codeblocks = codeblocks.transpose()?;
+    let (options, input) =
+        match (request.cadu()?.filter(|_| format == SymbolFormat::Cadu), &codeblocks) {
+            (Some(cadu), _) => (cadu.link(), cadu.upright(input)),
+            (_, Some(codeblocks)) => (codeblocks.options.clone(), codeblocks.with_markers(input)),
+            _ => (request.options.clone(), input),
+        };
     let receiver = super::receiver(request.link, &options, request.engine)?;
-    let non_standard = LinkSettings::new(request.link, &options)?.non_standard();
-    note_non_standard(&non_standard);
+    let end = Receiving::new(request.link, &options)?;
+    check_strict(&options, &end.non_standard())?;
+    note_non_standard(&end.non_standard());
     Ok(Box::new(FrameDecoding {
         guard: Guard::new(request, &options, format)?,
         recipe: (request.link, options, request.engine),
         receiver,
         pause: input.pause.clone(),
-        reader: SymbolReader::new(input, format),
+        reader: SymbolReader::new(input, storage),
+        codeblocks,
+        chips: 1 + u64::from(matches!(end, Receiving::SplitPhase(_))),
         soft: Vec::new(),
         symbols: 0,
         earlier: (0, 0),
@@ -184,7 +219,7 @@ fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
     check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
 
     let link = request.link;
-    let named = |path: &Path| match Sink::is_udp(path) {
+    let named = |path: &Path| match Socket::is_named(path) {
         true => FrameFormat::Frames,
         false => FrameFormat::of_output(path, link.has_cadus()).unwrap_or(link.formats().0),
     };
@@ -211,7 +246,10 @@ impl Decoding for FrameDecoding {
         if !more {
             self.receiver.finish(out)?;
         }
-        out[first..].iter_mut().for_each(|frame| frame.position += self.earlier.0);
+        out[first..].iter_mut().for_each(|frame| frame.position += self.earlier.0 / self.chips);
+        if let Some(codeblocks) = &self.codeblocks {
+            out[first..].iter_mut().for_each(|frame| codeblocks.judge(frame));
+        }
         if !self.guard.review(&self.soft, out, !more) {
             return Ok(false);
         }

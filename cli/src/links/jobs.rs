@@ -12,7 +12,7 @@ use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use super::OnFiles;
-use crate::formats::{Cadu, Input, Sink, SymbolFormat};
+use crate::formats::{Cadu, Input, Sink, Storage};
 
 /// The datagrams a second of a recording, which would otherwise outrun the receiver's buffer.
 pub const UDP_RATE_OF_FILES: u32 = 1000;
@@ -35,7 +35,7 @@ pub struct Files {
     pub decoding: StartDecoding,
 }
 
-type StartDecoding = fn(&Request, Input, SymbolFormat) -> Result<Box<dyn Decoding>>;
+type StartDecoding = fn(&Request, Input, Storage) -> Result<Box<dyn Decoding>>;
 
 /// What the command line asks for.
 pub struct Request<'a> {

@@ -2,6 +2,8 @@
 
 use anyhow::Result;
 use spacefec_identify::{Mismatch, Watch};
+use spacefec_model::codes::split_phase::Joiner;
+use spacefec_model::links::SPLIT_PHASE;
 use spacefec_model::options::Options;
 use spacefec_model::stream::Frame;
 
@@ -12,6 +14,8 @@ use crate::links::jobs::Request;
 /// The watch on a link's first frames. Only telemetry has one.
 pub struct Guard {
     watch: Option<Watch>,
+    /// The watch takes symbols, so it has chips joined for it.
+    joiner: Option<Joiner>,
     format: SymbolFormat,
     /// What to tell the user, once a setting is proven wrong.
     pub complaint: Option<String>,
@@ -20,9 +24,11 @@ pub struct Guard {
 impl Guard {
     /// Guards the receiver that was built from `options`.
     pub fn new(request: &Request, options: &Options, format: SymbolFormat) -> Result<Self> {
-        let watch = || Watch::new(options, !request.input.is_file());
+        let watch =
+            || Watch::new(&options.clone().and(SPLIT_PHASE, false), !request.input.is_file());
         Ok(Self {
             watch: request.link.has_cadus().then(watch).transpose()?,
+            joiner: SPLIT_PHASE.read(options)?.then(Joiner::default),
             format,
             complaint: None,
         })
@@ -30,6 +36,14 @@ impl Guard {
 
     /// As [`Watch::review`]. Gives whether decoding may go on.
     pub fn review(&mut self, symbols: &[i8], frames: &mut Vec<Frame>, ends: bool) -> bool {
+        let mut joined = Vec::new();
+        if let Some(joiner) = &mut self.joiner {
+            joiner.push(symbols, &mut joined);
+            if ends {
+                joiner.finish(&mut joined);
+            }
+        }
+        let symbols = if self.joiner.is_some() { &joined } else { symbols };
         if let Some(mismatch) = self.watch.as_mut().and_then(|w| w.review(symbols, frames, ends)) {
             self.complaint = Some(complaint(&mismatch, self.format));
         }

@@ -17,7 +17,7 @@ use spacefec_model::setting::Setting;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
 
-use crate::formats::{FrameFormat, SymbolFormat};
+use crate::formats::{FrameFormat, OF_TELEMETRY, ONLY_READ, SymbolFormat};
 
 /// What a link is to the commands.
 pub trait OnFiles: Copy {
@@ -75,7 +75,11 @@ pub fn format_flag<T: Choice + Send + Sync>(
     has_cadus: bool,
 ) -> Arg {
     let all = alias.into_iter().chain(T::WORDS.iter().copied().zip(T::ALL.iter().copied()));
-    let own: Vec<(&str, T)> = all.filter(|format| has_cadus || format.0 != "cadu").collect();
+    let is_legal = |(word, _): &(&str, T)| {
+        (has_cadus || !OF_TELEMETRY.contains(word))
+            && (name == "input-format" || !ONLY_READ.contains(word))
+    };
+    let own: Vec<(&str, T)> = all.filter(is_legal).collect();
     let words = PossibleValuesParser::new(own.iter().map(|format| format.0));
     let format = move |word: String| {
         let named = own.iter().find(|format| format.0.eq_ignore_ascii_case(&word));

@@ -12,15 +12,22 @@ use anyhow::{Context, Result, bail};
 use draft::Draft;
 pub use paths::check_distinct;
 
+use crate::formats::{Socket, TcpOutput};
 use crate::signals;
 
 /// Held by each output that can still be read. A job goes on for as long as there is one.
 pub struct Demand(Rc<()>);
 
+thread_local!(static ALL: Rc<()> = Rc::default());
+
 impl Demand {
     pub fn new() -> Self {
-        thread_local!(static ALL: Rc<()> = Rc::default());
         Self(ALL.with(Rc::clone))
+    }
+
+    /// The outputs that can still be read.
+    pub fn count() -> usize {
+        ALL.with(Rc::strong_count) - 1
     }
 
     /// Whether another output has one: the count includes this one and the original.
@@ -29,7 +36,7 @@ impl Demand {
     }
 }
 
-/// Standard output for `-`; a descriptor, device or pipe as it is; or a file.
+/// Standard output for `-`; a descriptor, device or pipe as it is; a TCP peer; or a file.
 pub struct Output {
     writer: BufWriter<Box<dyn Write>>,
     name: String,
@@ -55,6 +62,9 @@ impl Output {
     }
 
     fn open(path: &Path) -> Result<(Box<dyn Write>, Option<Draft>)> {
+        if let Some(socket) = Socket::of(path)? {
+            return Ok((Box::new(TcpOutput::new(socket, path.display().to_string())?), None));
+        }
         let stream: Box<dyn Write> = match (paths::descriptor(path), fs::metadata(path)) {
             (Some(1), _) => Box::new(io::stdout()),
             (Some(2), _) => Box::new(io::stderr()),

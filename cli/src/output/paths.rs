@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use crate::formats::Socket;
+
 /// The longest chain of links that Linux follows.
 const MOST_LINKS: usize = 40;
 
 /// Refuses to write one file or stream twice, or over a file that is read.
 pub fn check_distinct(inputs: &[&Path], outputs: &[&Path]) -> Result<()> {
     let is_file = |path: &Path| path != Path::new("-") && (path.is_file() || !path.exists());
-    for (index, output) in outputs.iter().enumerate() {
+    for (index, output) in outputs.iter().enumerate().filter(|(_, path)| !Socket::is_named(path)) {
         let (file, stream) = (resolved(spelt_out(output)), descriptor(output));
         let is_same_file = |other: &Path| is_file(other) && resolved(other) == file;
         let source = |input| if input == Path::new("-") { Path::new("/dev/stdin") } else { input };

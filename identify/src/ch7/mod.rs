@@ -12,38 +12,33 @@ use spacefec_model::options::{Choice, Options};
 
 use crate::chance::{self, CONVINCING};
 use crate::finding::counted;
-use crate::link::Trials;
 use crate::link::receive_packets;
-use crate::view::{level, pack};
-use crate::{Finding, Grade, Link, Search};
+use crate::view::pack;
+use crate::{Finding, Grade, Link, Scope};
 
 /// The bytes whose headers are read: sixteen of the longest transport packets.
 const SURVEYED_BYTES: usize = 16 * *TP_BYTES.end();
 /// The most lengths that a receiver is tried on.
 const MOST_TRIALS: usize = 12;
 
-/// Offers the link, if transport packets lie back to back or in minor frames.
-pub fn find(symbols: &[i8], search: &mut Search) {
-    if let Some(finding) = upright(symbols) {
-        return search.offer(Some(finding));
-    }
-    if let Some(finding) = upright(&Vec::from_iter(symbols.iter().map(|&s| level(s <= 0)))) {
-        let clue = format!(
-            "every bit is inverted, which chapter 7 does not allow; once that is undone, as by \
-             `spacefec channel --invert`, this is ch7 {}",
-            finding.link.brief(&finding.options)
-        );
-        search.offer_barred(&finding, clue);
-    }
-}
-
-fn upright(symbols: &[i8]) -> Option<Finding> {
-    let (bare, framed) = (back_to_back(&pack(symbols)), pcm::find(symbols));
+/// The link, if transport packets lie back to back or in minor frames.
+pub fn find(scope: Scope, symbols: &[i8]) -> Option<Finding> {
+    let bytes = pack(symbols);
+    // Only a sync pattern shows a receiver the polarity.
+    let inverted = || {
+        let mut finding = back_to_back(&Vec::from_iter(bytes.iter().map(|byte| !byte)))?;
+        finding.options.set("invert", true);
+        finding.evidence.insert(0, "every bit is inverted".to_owned());
+        Some(finding)
+    };
+    let (bare, framed) = (back_to_back(&bytes).or_else(inverted), pcm::find(scope, symbols));
     // Fill at the end of each transport packet can pass for a sync pattern, and a sync pattern for
     // the end of a transport packet.
     let is_better = |framed: &Finding| {
         framed.open("pcm-sync").is_none()
-            || bare.as_ref().is_none_or(|bare| framed.frames > bare.frames)
+            || bare
+                .as_ref()
+                .is_none_or(|bare| (framed.grade, framed.frames) > (bare.grade, bare.frames))
     };
     framed.filter(is_better).or(bare)
 }
@@ -72,9 +67,17 @@ fn back_to_back(bytes: &[u8]) -> Option<Finding> {
             Some((Trial::new(options, &bytes[first..])?, length, first))
         });
     let (trial, length, first) = trials.min_by_key(|(trial, ..)| Reverse(trial.merit()))?;
+    let is_faultless = trial.faults() == 0;
     let packets: Vec<&[u8]> = bytes[first..].chunks_exact(length).collect();
     let mut finding = trial.describe(&packets, &bytes[first..], 8 * length)?;
     finding.alignment = Some((8 * first, 8 * length));
+    // Packets that end where the offsets say settle the length, and leave only the start to chance.
+    let distinct =
+        Header::distinct_evidence(headers.iter().skip(first).step_by(length).copied(), length);
+    let lengths = if is_faultless { 1 } else { *TP_BYTES.end() };
+    if distinct - chance::among(lengths * if first == 0 { 1 } else { length }) < CONVINCING {
+        finding.grade = Grade::Guessed;
+    }
     Some(finding)
 }
 

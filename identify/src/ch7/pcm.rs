@@ -1,16 +1,20 @@
 //! Transport packets in PCM minor frames (7.5): the period, the sync pattern and the layout.
 
+use std::cell::LazyCell;
+use std::ops::RangeInclusive;
+
+use spacefec_model::codes::nrz_m::Nrz;
 use spacefec_model::links::ch7::Count;
-use spacefec_model::links::ch7::minor_frame::FrameCrc;
+use spacefec_model::links::ch7::minor_frame::{FrameCrc, NRZ_M, NRZ_S};
 use spacefec_model::options::{Choice, Options};
 
 use super::Trial;
 use super::headers::{Header, TP_BYTES};
-use crate::Finding;
 use crate::chance::{self, CONVINCING};
 use crate::markers::part;
 use crate::repetition::{self, Columns, Repetition};
 use crate::view::{level, pack};
+use crate::{Finding, Grade, Scope};
 
 /// The recommended sync patterns of chapter 4, of 16 to 33 bits.
 const SYNC_PATTERNS: [u64; 18] = [
@@ -34,31 +38,108 @@ const SYNC_PATTERNS: [u64; 18] = [
     0x1F74E9498,
 ];
 const SHORTEST_SYNC: usize = 16;
-const LONGEST_FRAME: usize = 1 << 16;
+const PERIODS: RangeInclusive<usize> = SHORTEST_SYNC + 8 * *TP_BYTES.start()..=1 << 16;
 /// The minor frames in which headers are looked for, and the likeliest places that are tried.
 const SURVEYED_FRAMES: usize = 24;
 const MOST_PLACES: usize = 3;
 
+/// The most periods of recommended patterns that are tried. Packets may carry PCM of their own.
+const MOST_PERIODS: usize = 4;
+
+/// The line codes that have been undone.
+#[derive(Clone, Copy)]
+struct LineCode {
+    rnrz_l: bool,
+    is_differential: bool,
+    /// Whether the bits then came inverted. Under a differential code, that makes it NRZ-S.
+    inverted: bool,
+}
+
+impl LineCode {
+    /// The bits of the minor frames. RNRZ-L adds to each bit those 14 and 15 before it.
+    fn undo(self, symbols: &[i8]) -> Vec<i8> {
+        let sums = |bits: Vec<bool>, delays: &[usize]| {
+            let mut sums = bits.clone();
+            for delay in delays {
+                sums.iter_mut().skip(*delay).zip(&bits).for_each(|(sum, bit)| *sum ^= bit);
+            }
+            sums
+        };
+        let levels = symbols.iter().map(|&symbol| symbol > 0).collect();
+        let bits = sums(levels, if self.is_differential { &[1] } else { &[] });
+        let bits = sums(bits, if self.rnrz_l { &[14, 15] } else { &[] });
+        bits.into_iter().map(|bit| level(bit != self.inverted)).collect()
+    }
+
+    fn options(self) -> Options {
+        let nrz =
+            self.is_differential.then_some(if self.inverted { Nrz::Space } else { Nrz::Mark });
+        Nrz::options(nrz, [NRZ_M, NRZ_S]).with("rnrz-l", self.rnrz_l)
+    }
+
+    /// What to add to a sentence about the sync pattern.
+    fn describe(self) -> String {
+        let nrz = if self.inverted { "NRZ-S" } else { "NRZ-M" };
+        let undone = match (self.is_differential, self.rnrz_l) {
+            (true, true) => format!(" once {nrz} and RNRZ-L are undone"),
+            (true, false) => format!(" once {nrz} is undone"),
+            (false, true) => " once RNRZ-L is undone".to_owned(),
+            (false, false) => String::new(),
+        };
+        undone + if self.inverted && !self.is_differential { ", inverted" } else { "" }
+    }
+}
+
 /// The link, if minor frames hold a transport packet in one piece.
-pub fn find(symbols: &[i8]) -> Option<Finding> {
+pub fn find(scope: Scope, symbols: &[i8]) -> Option<Finding> {
     let mut line = pack(symbols);
     line.extend(pack(&[&symbols[8 * line.len()..], &[0; 7]].concat()));
-    for rnrz_l in [false, true] {
-        let bits = if rnrz_l { derandomize(symbols) } else { symbols.to_vec() };
-        for repetition in repetition::find(&bits).iter().filter(|r| r.period <= LONGEST_FRAME) {
-            let found = in_minor_frames(&bits, repetition, &line, rnrz_l);
-            if found.is_some() {
-                return found;
+    let codes = [(false, false), (true, false), (false, true), (true, true)].map(
+        |(rnrz_l, is_differential)| {
+            let code = LineCode { rnrz_l, is_differential, inverted: false };
+            (code, code.undo(symbols))
+        },
+    );
+    let under = |(code, bits): &(LineCode, Vec<i8>), repetitions: Vec<Repetition>| {
+        let inverse = LazyCell::new(|| Vec::from_iter(bits.iter().map(|bit| -bit)));
+        repetitions.iter().filter(|r| PERIODS.contains(&r.period)).find_map(|repetition| {
+            let inverted = LineCode { inverted: true, ..*code };
+            in_minor_frames(bits, repetition, &line, *code)
+                .or_else(|| in_minor_frames(&inverse, repetition, &line, inverted))
+        })
+    };
+    let learnt = || codes.iter().find_map(|code| under(code, repetition::find(&code.1)));
+    let known = codes.iter().find_map(|code| under(code, recommended(&code.1)));
+    known.or_else(|| (scope == Scope::Any).then(learnt)?)
+}
+
+/// The recommended patterns that come in step, in either polarity. What else repeats in the
+/// packets does not matter to them.
+fn recommended(bits: &[i8]) -> Vec<Repetition> {
+    let mut may_end = vec![false; 1 << SHORTEST_SYNC];
+    for pattern in SYNC_PATTERNS {
+        (may_end[usize::from(pattern as u16)], may_end[usize::from(!pattern as u16)]) =
+            (true, true);
+    }
+    let (mut window, mut ends) = (0_u64, vec![Vec::new(); SYNC_PATTERNS.len()]);
+    for (index, &bit) in bits.iter().enumerate() {
+        window = window << 1 | u64::from(bit > 0);
+        if may_end[usize::from(window as u16)] {
+            for ((pattern, length), ends) in
+                SYNC_PATTERNS.iter().zip(SHORTEST_SYNC..).zip(&mut ends)
+            {
+                let is_at = |window: u64| (window ^ pattern) << (64 - length) == 0;
+                ends.extend((is_at(window) || is_at(!window)).then_some(index));
             }
         }
     }
-    None
-}
-
-/// Undoes RNRZ-L: each bit is the sum of a symbol and those 14 and 15 before it.
-fn derandomize(symbols: &[i8]) -> Vec<i8> {
-    let is_one = |index: usize, back: usize| index >= back && symbols[index - back] > 0;
-    (0..symbols.len()).map(|at| level(is_one(at, 0) ^ is_one(at, 14) ^ is_one(at, 15))).collect()
+    let mut found: Vec<Repetition> = Vec::new();
+    for repetition in ends.iter().rev().flat_map(|ends| repetition::among(ends)) {
+        if found.len() < MOST_PERIODS && found.iter().all(|r| r.period != repetition.period) {
+            found.push(repetition);
+        }
+    }
+    found
 }
 
 /// The link whose minor frames are the `repetition` in `bits`, and came as the bytes of `line`.
@@ -66,14 +147,18 @@ fn in_minor_frames(
     bits: &[i8],
     repetition: &Repetition,
     line: &[u8],
-    rnrz_l: bool,
+    code: LineCode,
 ) -> Option<Finding> {
     let (period, columns) = (repetition.period, repetition.columns(bits, false));
     let longest = (*TP_BYTES.end()).min((period - SHORTEST_SYNC) / 8);
-    let shifted: Vec<Vec<u8>> = (0..8).map(|shift| pack(part(bits, shift..bits.len()))).collect();
-    let from = |start: usize| shifted[start % 8].get(start / 8..).unwrap_or_default();
-    let packets_at =
-        |column: usize| columns.places(column).take(SURVEYED_FRAMES).map(|(at, _)| from(at));
+    // Each frame from each of its first eight bits on, with room for a packet at its last.
+    let shifted = |(start, _): (usize, bool)| -> [Vec<u8>; 8] {
+        std::array::from_fn(|shift| pack(part(bits, start + shift..start + 2 * period + 8)))
+    };
+    let frames = Vec::from_iter(columns.places(0).take(SURVEYED_FRAMES).map(shifted));
+    let packets_at = |column: usize| {
+        frames.iter().map(move |frame| frame[column % 8].get(column / 8..).unwrap_or_default())
+    };
     let evidence = |column: usize| -> f64 {
         packets_at(column).map(|bytes| Header::evidence(Header::read(bytes), longest)).sum()
     };
@@ -93,10 +178,8 @@ fn in_minor_frames(
             Some((Trial::new(options, &cut(length).concat())?.merit(), length))
         });
         let (_, length) = trials.max()?;
-        let options = Options::default()
-            .with("tp-bytes", length)
-            .with("pcm-sync", format!("{:X}/{}", sync.pattern, sync.bits))
-            .with("rnrz-l", rnrz_l);
+        let pattern = format!("{:X}/{}", sync.pattern, sync.bits);
+        let options = code.options().with("tp-bytes", length).with("pcm-sync", pattern);
         let trial = with_crc(&options, sync.words, room - 8 * length, line)?;
         let has_crc = trial.options.text("pcm-crc").is_some();
         let mut finding = trial.describe(&cut(length), line, period)?;
@@ -106,7 +189,7 @@ fn in_minor_frames(
                 "the sync pattern {:X} of {} bits comes every {period} bits{}{}",
                 sync.pattern,
                 sync.bits,
-                if rnrz_l { " once RNRZ-L is undone" } else { "" },
+                code.describe(),
                 if has_crc { ", and the minor frames' CRC holds" } else { "" },
             ),
         );
@@ -115,6 +198,11 @@ fn in_minor_frames(
                 "pcm-sync",
                 "it is no recommended pattern, and constant words may adjoin it",
             );
+        }
+        let headers = packets_at(column).map(Header::read);
+        let bits = Header::distinct_evidence(headers, length) - chance::among(period);
+        if finding.open("pcm-sync").is_some() && bits < CONVINCING {
+            finding.grade = Grade::Guessed;
         }
         Some(finding)
     };

@@ -12,6 +12,7 @@ use spacefec_model::links::tm::marker::MOST_BYTES;
 use spacefec_model::options::Options;
 use spacefec_model::symbols::Symbols;
 
+use super::effort::Work;
 use super::reed_solomon::{self, Guess, SURE};
 use super::{RANDOMIZERS, Sighting, Survey, iterative};
 use crate::contents::{self, Reading};
@@ -58,11 +59,13 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
             }
         }
     }
+    survey.effort.renew();
     bases().find_map(|base| in_bursts(survey, base)).or(guessed)
 }
 
 /// The link, if a code or a CRC holds behind a marker that comes at no fixed spacing.
 fn in_bursts(survey: &Survey, base: &Rc<View>) -> Option<Finding> {
+    survey.effort.spend(Work::Pass(8 * base.soft.len()))?;
     let repetition = repetition::irregular(&base.soft)?;
     let mut found = layings(survey, base, &repetition)
         .take(2)
@@ -79,11 +82,12 @@ fn layings<'a>(
     let mappings = Rails::all().skip(1).filter(|_| base.layers.inner.is_none());
     let views = mappings.map(|rails| Rc::new(View::new(survey.symbols, rails, None)));
     let is_differential = repetition.wavers(&base.soft);
-    [Rc::clone(base)].into_iter().chain(views).flat_map(move |view| {
+    let is_affordable = |_: &Rc<View>| survey.effort.spend(Work::Pass(base.soft.len())).is_some();
+    [Rc::clone(base)].into_iter().chain(views).take_while(is_affordable).flat_map(move |view| {
         let differential = Rc::new(view.differential());
         let both = if is_differential { [differential, view] } else { [view, differential] };
         both.map(|view| {
-            let columns = repetition.columns(&view.soft, !view.layers.nrz_m);
+            let columns = repetition.columns(&view.soft, view.layers.nrz.is_none());
             let runs = columns.runs().into_iter().take(MOST_RUNS).collect();
             Laying {
                 view,
@@ -137,7 +141,7 @@ impl Laying {
     }
 
     fn in_either_polarity(&self, ranges: impl Iterator<Item = Range<usize>>) -> Vec<Place> {
-        let polarities = if self.view.layers.nrz_m { &[false][..] } else { &[false, true] };
+        let polarities = if self.view.layers.nrz.is_some() { &[false][..] } else { &[false, true] };
         let places = ranges.filter(|columns| columns.len() < self.period).flat_map(|columns| {
             polarities.iter().map(move |&inverted| Place { columns: columns.clone(), inverted })
         });
@@ -151,7 +155,8 @@ impl Laying {
             .map(move |(start, inverted)| self.view.bytes(start, count, inverted != place.inverted))
     }
 
-    fn sighting(&self, place: &Place) -> Option<Sighting> {
+    fn sighting(&self, survey: &Survey, place: &Place) -> Option<Sighting> {
+        survey.effort.spend(Work::Pass(self.view.soft.len() * (2 + place.columns.len() / 32)))?;
         let bit = |column| self.columns.shared(column).map(|one| one != place.inverted);
         let marker: Symbols = place.columns.clone().map(bit).collect::<Option<_>>()?;
         Sighting::all(&self.view, &[marker.bytes().to_vec()], true).pop()
@@ -164,15 +169,17 @@ impl Laying {
         runs.enumerate().find_map(|(rank, run)| {
             let with_fill = is_likely && rank == 0;
             let mut frames = 0..if is_likely { 2 } else { 1 };
-            let place = frames.find_map(|frame| self.before_reed_solomon(run, frame, with_fill));
+            let place =
+                frames.find_map(|frame| self.before_reed_solomon(survey, run, frame, with_fill));
             let places = place.map_or_else(|| self.before_iterative(run), |place| vec![place]);
-            places.iter().find_map(|place| survey.coded(&self.sighting(place)?))
+            places.iter().find_map(|place| survey.coded(&self.sighting(survey, place)?))
         })
     }
 
     /// The place behind which a Reed-Solomon codeblock of one frame needs the fewest corrections.
     fn before_reed_solomon(
         &self,
+        survey: &Survey,
         run: &Range<usize>,
         frame: usize,
         with_fill: bool,
@@ -183,6 +190,9 @@ impl Laying {
             let room = self.period - place.columns.len();
             let block = &block[..block.len().min(room / 8)];
             let guesses = Guess::filling(room).chain(Guess::whole().filter(|_| with_fill));
+            survey.effort.spend(Work::Codewords(
+                guesses.clone().filter(|g| g.bytes() <= block.len()).count(),
+            ))?;
             let bits = guesses.map(|guess| guess.evidence(block)).fold(0.0, f64::max);
             (bits >= SURE).then_some((bits as i64, place))
         });
@@ -205,8 +215,10 @@ impl Laying {
                     && iterative::codewords(coding, room).is_some()
             })
         };
-        let places =
-            self.leading(run).into_iter().filter(|_| layers.inner.is_none() && !layers.nrz_m);
+        let places = self
+            .leading(run)
+            .into_iter()
+            .filter(|_| layers.inner.is_none() && layers.nrz.is_none());
         places.filter(leaves_room).take(MOST_ITERATIVE_PLACES).collect()
     }
 
@@ -228,6 +240,7 @@ impl Laying {
             let blocks = self.blocks(place, bytes).filter(|block| block.len() == bytes);
             let blocks: Vec<Vec<u8>> =
                 blocks.take((JUDGED_BITS / self.period).clamp(3, 16)).collect();
+            survey.effort.spend(Work::Judging(sequences.len() * blocks.len() * bytes))?;
             readings.extend(sequences.iter().map(|sequence| {
                 let mut frames = blocks.clone();
                 sequence.iter().for_each(|s| frames.iter_mut().for_each(|frame| s.apply(frame)));
@@ -237,7 +250,7 @@ impl Laying {
         let (readings, reason) = contents::sift(readings);
         let index: usize = readings.first()?.options.text("place")?.parse().ok()?;
         let seen =
-            self.sighting(places.get(index).filter(|_| reason.is_some() || !must_settle)?)?;
+            self.sighting(survey, places.get(index).filter(|_| reason.is_some() || !must_settle)?)?;
         survey.coded(&seen).or_else(|| survey.uncoded(&seen))
     }
 }

@@ -10,11 +10,12 @@ use spacefec_model::options::{Choice, Options};
 use spacefec_model::parts::Parts;
 use spacefec_model::symbols::Symbols;
 
-use super::{RANDOMIZERS, Sighting, link};
+use super::effort::Work;
+use super::{RANDOMIZERS, Sighting, Survey, link};
 use crate::Finding;
-use crate::chance::CONVINCING;
+use crate::chance::{self, CONVINCING};
 use crate::markers::{Correlator, Hit};
-use crate::view::level;
+use crate::view::{level, pack};
 
 /// The most codewords behind one marker.
 const MOST_SLICES: usize = 8;
@@ -91,6 +92,16 @@ impl<'a> Reader<'a> {
         decodes.then_some(message)
     }
 
+    /// Whether the first codeword behind `hit` ends as a constant or a short cycle does.
+    fn is_dull(&self, hit: Hit, randomizer: Option<Period>) -> bool {
+        let mut bytes = pack(&self.seen.view.soft[hit.end..][..self.length]);
+        let as_sent = chance::is_dull(&bytes);
+        randomizer
+            .iter()
+            .for_each(|p| Randomizer::new(p.sequence(), bytes.len()).apply(&mut bytes));
+        self.seen.is_learnt && (as_sent || chance::is_dull(&bytes))
+    }
+
     /// The sliced stream, if frames run across the messages, each behind a marker of its own.
     fn sliced(
         &mut self,
@@ -119,19 +130,19 @@ impl<'a> Reader<'a> {
 }
 
 /// The link, if codewords decode behind the markers.
-pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
+pub fn find(survey: &Survey, seen: &Sighting) -> Option<Finding> {
     // The rate 7/8 code has the same marker as the frames of a sliced stream, which may hide its own.
     let among_frames = |codewords: usize| {
         let spacing = seen.markers.length() + codewords * LdpcCode::C2.codeword_symbols();
         let markers = seen.markers.at_spacing(spacing).filter(|m| m.marker == STANDARD)?;
-        behind_markers(symbols, &Sighting { markers, ..seen.clone() })
+        behind_markers(survey, &Sighting { markers, ..seen.clone() })
     };
-    behind_markers(symbols, seen).or_else(|| (1..=MOST_SLICES).find_map(among_frames))
+    behind_markers(survey, seen).or_else(|| (1..=MOST_SLICES).find_map(among_frames))
 }
 
-fn behind_markers(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
+fn behind_markers(survey: &Survey, seen: &Sighting) -> Option<Finding> {
     let (layers, markers) = (seen.view.layers, &seen.markers);
-    if layers.inner.is_some() || layers.nrz_m || markers.evidence < CONVINCING / 4.0 {
+    if layers.inner.is_some() || layers.nrz.is_some() || markers.evidence < CONVINCING / 4.0 {
         return None;
     }
     let is_own = |coding: &Coding| coding.marker() == markers.marker;
@@ -159,15 +170,19 @@ fn behind_markers(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
         }
         for randomizer in randomizers.clone() {
             for (reader, &(coding, codewords)) in readers.iter_mut().flatten().zip(&guesses) {
+                // The standards' own markers are few, and always worth their trials.
+                if seen.is_learnt {
+                    survey.effort.spend(Work::Iterating(reader.length))?;
+                }
                 let Some(message) = reader.message(hit, 0, randomizer) else { continue };
-                if message.iter().any(|&byte| byte != 0) {
+                if message.iter().any(|&byte| byte != 0) && !reader.is_dull(hit, randomizer) {
                     let coding = reader.sliced(coding, codewords, randomizer).unwrap_or(coding);
-                    return link::confirm(symbols, seen, coding, &[randomizer]);
+                    return link::confirm(survey, seen, coding, &[randomizer]);
                 }
                 randomizers = vec![randomizer];
                 of_zeros = of_zeros.or(zeros_count(&coding).then_some(coding));
             }
         }
     }
-    link::confirm(symbols, seen, of_zeros?, &randomizers)
+    link::confirm(survey, seen, of_zeros?, &randomizers)
 }

@@ -1,6 +1,8 @@
 //! Telemetry: the marker in each view of the recording, then the code behind it.
 
+mod codeblocks;
 mod custom_marker;
+mod effort;
 mod iterative;
 mod link;
 mod reed_solomon;
@@ -8,6 +10,8 @@ mod uncoded;
 
 use std::rc::Rc;
 
+pub use codeblocks::in_codeblocks;
+use effort::Effort;
 use spacefec_model::codes::turbo;
 use spacefec_model::links::tm::Period;
 use spacefec_model::links::tm::marker::{self, EMBEDDED, LONG, STANDARD};
@@ -19,7 +23,7 @@ use crate::finding::counted;
 use crate::inner_code::{self, Suspect};
 use crate::markers::{Correlator, Hit, Markers};
 use crate::view::{Layers, Rails, View};
-use crate::{Finding, Grade, Search};
+use crate::{Finding, Grade, Scope, Search};
 
 /// The randomizers, the standard's first.
 const RANDOMIZERS: [Option<Period>; 3] = [Some(Period::Short), None, Some(Period::Long)];
@@ -42,10 +46,18 @@ struct Sighting {
 impl Sighting {
     /// The sightings in `view` of those of `markers` that it has.
     fn all(view: &Rc<View>, markers: &[Vec<u8>], is_learnt: bool) -> Vec<Self> {
-        let correlator = Correlator::new(&view.soft, !view.layers.nrz_m);
+        let correlator = Correlator::new(&view.soft, view.layers.nrz.is_none());
         let sighting =
             |markers| Self { view: Rc::clone(view), markers, elsewhere: Vec::new(), is_learnt };
         markers.iter().filter_map(|marker| correlator.find(marker)).map(sighting).collect()
+    }
+
+    /// The same in a differential view. Without a convolutional code, NRZ-S is among the mappings
+    /// of NRZ-M already.
+    fn differential(view: &View, markers: &[Vec<u8>]) -> Vec<Self> {
+        let marks = Rc::new(view.differential());
+        let spaces = view.layers.inner.map(|_| Rc::new(marks.of_spaces()));
+        [marks].iter().chain(&spaces).flat_map(|view| Self::all(view, markers, false)).collect()
     }
 
     /// Whether most of these hits lie on those of `other`, as a part of its marker does.
@@ -85,7 +97,7 @@ impl Sighting {
 
     /// Whether `other` is this link under another mapping or puncture phase.
     fn is_like(&self, other: &Self) -> bool {
-        let kind = |Layers { inner, nrz_m, .. }| (inner.map(|inner| inner.code), nrz_m);
+        let kind = |Layers { inner, nrz, .. }| (inner.map(|inner| inner.code), nrz);
         self.markers.marker == other.markers.marker
             && kind(self.view.layers) == kind(other.view.layers)
     }
@@ -99,6 +111,8 @@ pub struct Survey<'a> {
     decoded: Vec<Rc<View>>,
     /// The best first.
     sightings: Vec<Sighting>,
+    /// What is left for trials that may fail.
+    effort: Effort,
 }
 
 impl<'a> Survey<'a> {
@@ -117,7 +131,7 @@ impl<'a> Survey<'a> {
         for view in direct.chain(decoded.iter().cloned()) {
             let markers = if view.layers.inner.is_some() { &short[..] } else { &every };
             seen.extend(Sighting::all(&view, markers, false));
-            seen.extend(Sighting::all(&Rc::new(view.differential()), &short, false));
+            seen.extend(Sighting::differential(&view, &short));
         }
         seen.sort_by(|a, b| b.markers.evidence.total_cmp(&a.markers.evidence));
 
@@ -127,13 +141,17 @@ impl<'a> Survey<'a> {
                 continue;
             }
             let like = sightings.iter_mut().find(|better| better.is_like(&sighting));
-            if let Some(better) = like.filter(|_| sighting.shows(CONVINCING / 2.0)) {
+            let is_as_clear = |better: &&mut Sighting| {
+                sighting.shows(CONVINCING / 2.0)
+                    && sighting.markers.usual_bits() >= 0.75 * better.markers.usual_bits()
+            };
+            if let Some(better) = like.filter(is_as_clear) {
                 better.elsewhere.push(sighting.view.layers);
             }
             sightings.push(sighting);
         }
         sightings.truncate(MOST_SIGHTINGS);
-        Self { symbols, suspects, decoded, sightings }
+        Self { symbols, suspects, decoded, sightings, effort: Effort::default() }
     }
 
     /// The 64-bit markers among the symbols as they are, which other links have too.
@@ -143,33 +161,36 @@ impl<'a> Survey<'a> {
     }
 
     /// Offers the telemetry link, or what there is of one.
-    pub fn find(&self, search: &mut Search) {
+    pub fn find(&self, scope: Scope, search: &mut Search) {
         let is_other_link = search.grade() == Some(Grade::Checked);
         let worth = |seen: &&Sighting| !(is_other_link && seen.markers.marker == LONG);
         // Without a randomizer, the frames of a sliced stream show their markers through the code.
-        let mut uncoded = None;
+        let mut uncoded = Search::default();
         for seen in self.sightings.iter().filter(worth) {
             if let Some(coded) = self.coded(seen) {
                 search.offer(Some(coded));
                 break;
             }
-            uncoded = uncoded.or_else(|| self.uncoded(seen));
+            if uncoded.finding.is_none() {
+                uncoded.offer(self.uncoded(seen));
+            }
         }
-        search.offer(uncoded);
+        search.offer(uncoded.finding.or(uncoded.guess));
         if search.grade() == Some(Grade::Checked) {
             return;
         }
         let marked = self.sightings.iter().find(|seen| seen.shows(2.0 * CONVINCING));
-        search.offer(custom_marker::find(self, marked.is_none()));
+        if scope == Scope::Any {
+            self.effort.renew();
+            search.offer(custom_marker::find(self, marked.is_none()));
+        }
         if let Some(seen) = marked {
-            search.clues.push(format!(
-                "{}, but no code decodes what follows: the signal may be too weak",
-                link::describe_markers(seen)
-            ));
+            let (markers, cause) = (link::describe_markers(seen), link::why_no_code(seen));
+            search.clues.push(format!("{markers}, but no code decodes what follows: {cause}"));
         } else if let Some(best) = self.suspects.first().filter(|best| best.deviations > NOTABLE) {
             search.clues.push(format!(
                 "the symbols pass the parity checks of {}, by {}, but hold no marker",
-                Layers { rails: best.rails, inner: Some(best.inner), nrz_m: false }.options(&[]),
+                Layers { rails: best.rails, inner: Some(best.inner), nrz: None }.options(&[]),
                 counted(best.deviations as usize, "standard deviation"),
             ));
         }
@@ -177,10 +198,10 @@ impl<'a> Survey<'a> {
 
     /// The link of a sighting, if a block code decodes behind its markers.
     fn coded(&self, seen: &Sighting) -> Option<Finding> {
-        reed_solomon::find(self.symbols, seen).or_else(|| iterative::find(self.symbols, seen))
+        reed_solomon::find(self, seen).or_else(|| iterative::find(self, seen))
     }
 
     fn uncoded(&self, seen: &Sighting) -> Option<Finding> {
-        uncoded::find(self.symbols, seen)
+        uncoded::find(self, seen)
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the Reed-Solomon code behind a marker: strength, interleaving, basis and virtual fill.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use spacefec_fast::Fast;
@@ -10,9 +11,10 @@ use spacefec_model::links::tm::{Coding, Period};
 use spacefec_model::options::Choice;
 use spacefec_model::parts::Parts;
 
-use super::{RANDOMIZERS, Sighting, link};
+use super::effort::Work;
+use super::{RANDOMIZERS, Sighting, Survey, link};
 use crate::markers::Hit;
-use crate::{Finding, chance};
+use crate::{Finding, Grade, chance};
 
 /// The symbols of a whole codeword, and the bytes of the longest codeblock.
 const WHOLE: usize = 255;
@@ -20,10 +22,16 @@ pub const MOST_BYTES: usize = WHOLE * DEPTHS[DEPTHS.len() - 1];
 /// The evidence that thousands of wrong guesses do not reach.
 pub const SURE: f64 = 36.0;
 /// The codeblocks on which the likely lengths are tried, and those on which all are.
-const BLOCKS: usize = 12;
+const BLOCKS: usize = 48;
 const SWEPT_BLOCKS: usize = 3;
 /// The code is cyclic, so a guess that is a symbol too long costs only one correction.
 const LENGTH_STEP: usize = 3;
+
+/// The guesses that are refined, and the decoded codeblocks by which they are compared.
+const MOST_RIVALS: usize = 3;
+const JUDGED_BLOCKS: usize = 8;
+/// A burst may end before its last bytes are through the Viterbi decoder, and so in every frame.
+const TAIL_BYTES: usize = 2;
 
 /// The decoders of whole codewords of field elements, by [`Strength`].
 static DECODERS: LazyLock<[Box<dyn Correct>; 2]> = LazyLock::new(|| {
@@ -39,7 +47,7 @@ fn whole(strength: Strength) -> ReedSolomonCode {
 }
 
 /// A code and a randomizer.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Guess {
     strength: Strength,
     depth: usize,
@@ -75,6 +83,17 @@ impl Guess {
             .map(move |guess| Self { length: bits / 8 / guess.depth, ..guess })
     }
 
+    /// This guess with virtual fill, in steps of so many symbols.
+    pub fn shorter(self, step: usize) -> impl Iterator<Item = Self> + Clone {
+        let lengths = (self.check_symbols() + 1..self.length).rev().step_by(step);
+        lengths.map(move |length| Self { length, ..self })
+    }
+
+    /// The length of its codeblock.
+    pub fn bytes(self) -> usize {
+        self.depth * self.length
+    }
+
     fn check_symbols(self) -> usize {
         whole(self.strength).check_symbols()
     }
@@ -87,11 +106,12 @@ impl Guess {
             return 0.0;
         }
         let codewords = (0..self.depth).map_while(|codeword| self.decode(block, codeword));
-        codewords.sum()
+        codewords.map(|(bits, _)| bits).sum()
     }
 
-    /// The evidence of one of the interleaved codewords, unless it fails.
-    fn decode(self, block: &[u8], codeword: usize) -> Option<f64> {
+    /// The evidence of one of the interleaved codewords and the places in `block` that it corrects,
+    /// unless it fails.
+    fn decode(self, block: &[u8], codeword: usize) -> Option<(f64, Vec<usize>)> {
         let mask = |period: Period, index: usize| SEQUENCES[period as usize].pattern()[index];
         let places = (codeword..).step_by(self.depth).take(self.length);
         let (mut word, fill) = ([0; WHOLE], WHOLE - self.length);
@@ -99,10 +119,13 @@ impl Guess {
             let added = self.randomizer.map_or(0, |period| mask(period, index));
             *element = self.basis.element(block[index] ^ added);
         }
+        let received = word;
         let errors = DECODERS[self.strength as usize].decode(&mut word)[0]?;
         if word[..fill].iter().any(|&element| element != 0) {
             return None;
         }
+        let changed = places.clone().zip(fill..).filter(|&(_, at)| word[at] != received[at]);
+        let corrected = Vec::from_iter(changed.map(|(place, _)| place));
         // Constants, short cycles and the 255-bit sequence at any shift are codewords by nature.
         let sent: Vec<u8> =
             word[fill..].iter().map(|&element| self.basis.symbol(element)).collect();
@@ -115,11 +138,32 @@ impl Guess {
         let unshifted = sent.windows(Sequence::TM_255.degree() + 1).map(recurrence);
         if [&sent, &unmasked.collect(), &unshifted.collect()]
             .into_iter()
-            .any(|word| ends_dull(word))
+            .any(|word| chance::is_dull(word))
         {
-            return Some(0.0);
+            return Some((0.0, corrected));
         }
-        Some(8.0 * (self.check_symbols() - errors) as f64 - chance::placing(errors, self.length))
+        let bits = 8.0 * (self.check_symbols() - errors) as f64;
+        Some((bits - chance::placing(errors, self.length), corrected))
+    }
+
+    /// The places that are corrected in `block`, if all of its codewords decode.
+    fn corrections(self, block: &[u8]) -> Option<Vec<usize>> {
+        let block = block.get(..self.bytes()).filter(|_| self.length > self.check_symbols())?;
+        let each = (0..self.depth).map(|codeword| Some(self.decode(block, codeword)?.1));
+        Some(each.collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    /// Whether some place is corrected in all of `blocks` but the odd one, beyond chance. Noise
+    /// falls anywhere, so the code is then forcing bytes that it does not cover.
+    fn corrects_in_place(self, blocks: &[&[u8]]) -> bool {
+        let corrections = Vec::from_iter(blocks.iter().filter_map(|block| self.corrections(block)));
+        let mut counts = vec![0_usize; self.bytes()];
+        corrections.iter().flatten().for_each(|&place| counts[place] += 1);
+        let rate = counts.iter().sum::<usize>() as f64 / (self.bytes() * corrections.len()) as f64;
+        let is_usual = |&&count: &&usize| count > 1 && 8 * count >= 7 * corrections.len();
+        let usual = Vec::from_iter(counts.iter().rev().skip(TAIL_BYTES).filter(is_usual));
+        let bits = -rate.log2() * usual.iter().copied().sum::<usize>() as f64;
+        bits - chance::placing(usual.len(), self.bytes()) >= chance::CONVINCING / 2.0
     }
 
     /// The strength, randomizer and length that need the fewest corrections in `blocks`, with their evidence.
@@ -149,37 +193,68 @@ impl Guess {
     }
 }
 
-/// Whether the last bytes, which are check symbols, take too few values to be anyone's parity.
-fn ends_dull(word: &[u8]) -> bool {
-    let mut last = word[word.len().saturating_sub(16)..].to_vec();
-    let count = last.len();
-    last.sort_unstable();
-    last.dedup();
-    2 * last.len() <= count
-}
-
 /// The link, if codewords decode behind the markers.
-pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
-    let block = |hit: Hit| seen.view.bytes(hit.end, MOST_BYTES, hit.inverted);
-    let blocks: Vec<Vec<u8>> = seen.markers.best(BLOCKS).into_iter().map(block).collect();
-    let room = seen.markers.most_room();
-    let likely = seen.markers.room().into_iter().flat_map(Guess::filling).chain(Guess::whole());
-    // Fill may lie between the codeblocks, and then the spacing says nothing.
-    let shorter = |guess: Guess| {
-        let longest = room.map_or(WHOLE, |bits| WHOLE.min(bits / 8 / guess.depth));
-        (1..=longest).rev().step_by(LENGTH_STEP).map(move |length| Guess { length, ..guess })
-    };
-    let swept = Guess::whole().flat_map(shorter);
+pub fn find(survey: &Survey, seen: &Sighting) -> Option<Finding> {
+    let (markers, blocks) = (&seen.markers, blocks(seen));
+    let likely = markers.room().into_iter().flat_map(Guess::filling).chain(Guess::whole());
     let first = blocks.iter().flat_map(|block| likely.clone().map(move |guess| (guess, block)));
-    let then = blocks
-        .iter()
-        .take(SWEPT_BLOCKS)
-        .flat_map(|block| swept.clone().map(move |guess| (guess, block)));
+    // Fill may lie between the codeblocks, and then the spacing says nothing.
+    let fits = |guess: &Guess| markers.most_room().is_none_or(|bits| 8 * guess.bytes() <= bits);
+    let swept = Guess::whole().flat_map(|guess| guess.shorter(LENGTH_STEP)).filter(fits);
+    let sweeps = if markers.evidence >= chance::CONVINCING / 4.0 { SWEPT_BLOCKS } else { 0 };
+    let then = blocks.iter().take(sweeps).flat_map(|b| swept.clone().map(move |guess| (guess, b)));
 
-    let promising = first.chain(then).filter(|(guess, block)| guess.evidence(block) >= SURE / 2.0);
-    promising.take(4).find_map(|(guess, _)| {
+    let trials =
+        first.chain(then).take_while(|_| survey.effort.spend(Work::Codewords(1)).is_some());
+    let mut promising = trials.filter(|(guess, block)| guess.evidence(block) >= SURE / 2.0);
+    let mut tried = Vec::new();
+    while let Some((guess, _)) = promising.find(|(guess, _)| !tried.contains(guess)) {
+        tried.push(guess);
         let holding = blocks.iter().filter(|block| guess.evidence(block) > 0.0);
         let (guess, bits) = guess.refined(&Vec::from_iter(holding.take(SWEPT_BLOCKS)));
-        link::confirm(symbols, seen, guess.coding().filter(|_| bits >= SURE)?, &RANDOMIZERS)
-    })
+        let is_proven = bits >= SURE && is_borne_out(guess, seen, &blocks);
+        let coding = guess.coding().filter(|_| is_proven);
+        let finding = coding.and_then(|coding| link::confirm(survey, seen, coding, &RANDOMIZERS));
+        if finding.is_some() || tried.len() > MOST_RIVALS {
+            return finding;
+        }
+    }
+    None
+}
+
+/// What follows the best markers of a sighting.
+fn blocks(seen: &Sighting) -> Vec<Vec<u8>> {
+    let block = |hit: Hit| seen.view.bytes(hit.end, MOST_BYTES, hit.inverted);
+    seen.markers.best(BLOCKS).into_iter().map(block).collect()
+}
+
+/// Whether the different codeblocks that decode under `guess` show it to be the link's code.
+fn is_borne_out(guess: Guess, seen: &Sighting, blocks: &[Vec<u8>]) -> bool {
+    let whole = blocks.iter().filter_map(|block| block.get(..guess.bytes()));
+    let distinct = BTreeSet::from_iter(whole).into_iter();
+    let holding = Vec::from_iter(distinct.filter(|b| guess.evidence(b) > 0.0).take(JUDGED_BLOCKS));
+    // One codeblock, however often it comes, does not show that what lies beside it is no data.
+    let leaves_bytes = seen.markers.are_in_step() && seen.markers.room() != Some(8 * guess.bytes());
+    let fewest = if seen.is_learnt || leaves_bytes { 2 } else { 1 };
+    holding.len() >= fewest && !guess.corrects_in_place(&holding)
+}
+
+/// The link of markers in step that leave room for exactly a whole codeblock, if only constant
+/// ones decode. Those prove no code, so it is the marker that vouches for the finding.
+pub fn by_length(survey: &Survey, seen: &Sighting) -> Option<Finding> {
+    let blocks = blocks(seen);
+    let whole = Guess::filling(seen.markers.room()?).filter(|guess| guess.length == WHOLE);
+    let decoded = |guess: &Guess| blocks.iter().filter_map(|b| guess.corrections(b)).count();
+    let guess = whole.min_by_key(|guess| Reverse(decoded(guess))).filter(|g| decoded(g) > 0)?;
+    let mut finding = link::confirm(survey, seen, guess.coding()?, &RANDOMIZERS)?;
+    finding.grade = Grade::Marked;
+    finding.leave_open(
+        "rs",
+        format!(
+            "the length is that of its codeblock, but only constant ones decode, which proves no \
+             code and may erase their headers; --frame-bytes {} without it gives every byte as sent",
+            guess.bytes()
+        ),
+    );
+    Some(finding)
 }

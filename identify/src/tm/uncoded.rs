@@ -2,21 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::codes::randomizer::Randomizer;
 use spacefec_model::links::tm::Coding;
 use spacefec_model::links::tm::marker::{EMBEDDED, STANDARD};
 
-use super::{RANDOMIZERS, Sighting, iterative, link};
+use super::{RANDOMIZERS, Sighting, Survey, iterative, link, reed_solomon};
 use crate::chance::CONVINCING;
-use crate::{Finding, Grade};
+use crate::{Finding, Grade, contents};
 
 /// The frames in which a CRC is looked for at every length, and the greatest such length.
 const FRAMES: usize = 6;
 const LONGEST_SEALED: usize = 2048;
 
 /// The link, if the markers alone show one.
-pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
+pub fn find(survey: &Survey, seen: &Sighting) -> Option<Finding> {
     let markers = &seen.markers;
     // A marker that was learnt from one of its own hits must prove itself in the others.
     let needed = CONVINCING + if seen.is_learnt { markers.length() as f64 } else { 0.0 };
@@ -29,12 +28,17 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
     }
 
     let frame_bytes = sealed_length(seen, room / 8).unwrap_or(room / 8);
-    let mut finding = link::confirm(symbols, seen, Coding::Uncoded { frame_bytes }, &RANDOMIZERS)?;
+    let mut finding = link::confirm(survey, seen, Coding::Uncoded { frame_bytes }, &RANDOMIZERS)?;
     if finding.grade == Grade::Checked {
         return Some(finding);
     }
     if !is_regular && seen.is_learnt {
         return None;
+    }
+    if finding.grade == Grade::Marked
+        && let Some(coded) = reed_solomon::by_length(survey, seen)
+    {
+        return Some(coded);
     }
     if !is_regular {
         finding.leave_open(
@@ -43,11 +47,8 @@ pub fn find(symbols: &[i8], seen: &Sighting) -> Option<Finding> {
         );
     }
     if frame_bytes.is_multiple_of(255) {
-        finding.leave_open(
-            "rs",
-            "the length is that of a Reed-Solomon codeblock, but none decodes: \
-             the signal may be too weak, or the frames constant",
-        );
+        let reason = "the length is that of a Reed-Solomon codeblock, but none decodes";
+        finding.leave_open("rs", format!("{reason}: {}", link::why_no_code(seen)));
     }
     if seen.is_learnt {
         finding.undetermined.retain(|open| open.name != "asm");
@@ -72,11 +73,13 @@ fn sealed_length(seen: &Sighting, most: usize) -> Option<usize> {
         sequence
             .iter()
             .for_each(|sequence| blocks.iter_mut().for_each(|block| sequence.apply(block)));
-        lengths.extend((3..=count).map(|length| {
-            let frames = blocks.iter().filter_map(|block| block.get(..length));
-            let sealed = BTreeSet::from_iter(frames.filter(|frame| FRAME_CRC.holds(frame)));
-            (sealed.len(), length)
-        }));
+        let mut sealed = vec![BTreeSet::new(); count + 1];
+        for block in &blocks {
+            for length in contents::sealed_lengths(block) {
+                sealed[length].insert(&block[..length]);
+            }
+        }
+        lengths.extend(sealed.iter().map(BTreeSet::len).zip(0..));
     }
     // Zeros behind a CRC make it hold again, so the shortest of equals is taken.
     let best =

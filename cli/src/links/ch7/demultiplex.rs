@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use spacefec_model::codes::split_phase::Joiner;
+use spacefec_model::links::SPLIT_PHASE_INPUT;
 use spacefec_model::links::ch7::{self, Ch7Receiver, Slicer};
 use spacefec_model::links::ch7::{Content, Count, Packet, PacketReceiver, Settings};
 use spacefec_model::options::{Choice, either};
@@ -15,7 +17,7 @@ use spacefec_sim::links::ch7::CoreReceiver;
 use super::{BIT_RATE, PCAP_FCS, typed_files};
 use crate::commands::{counted, note_non_standard};
 use crate::formats::{
-    FrameFormat, FrameReader, Framing, Input, PacketFormat, PacketWriter, SymbolFormat,
+    FrameFormat, FrameReader, Framing, Input, PacketFormat, PacketWriter, Storage, SymbolFormat,
     SymbolReader,
 };
 use crate::links::jobs::{Decoding, Outcome, Request};
@@ -42,21 +44,23 @@ enum Channel {
     Bytes(BufReader<Box<dyn Read>>, String),
     /// One transport packet a line.
     Lines(FrameReader),
-    Symbols(SymbolReader, Slicer),
+    Symbols(SymbolReader, Option<Joiner>, Slicer),
 }
 
 impl Channel {
-    fn open(link: &Settings, input: Input, format: SymbolFormat) -> Result<Self> {
-        Ok(match format {
-            SymbolFormat::Bits => {
+    fn open(link: &Settings, input: Input, storage: Storage, has_chips: bool) -> Result<Self> {
+        Ok(match (storage.is_plain() && !has_chips).then_some(storage.format) {
+            Some(SymbolFormat::Bits) => {
                 Self::Bytes(BufReader::with_capacity(1 << 16, input.reader), input.name)
             }
-            SymbolFormat::Hex if link.minor_frame().is_none() => Self::Lines(FrameReader::new(
-                input,
-                FrameFormat::Hex,
-                Framing::Fixed(link.tp_bytes()),
-            )?),
-            _ => Self::Symbols(SymbolReader::new(input, format), Slicer::default()),
+            Some(SymbolFormat::Hex) if link.minor_frame().is_none() => Self::Lines(
+                FrameReader::new(input, FrameFormat::Hex, Framing::Fixed(link.tp_bytes()))?,
+            ),
+            _ => Self::Symbols(
+                SymbolReader::new(input, storage),
+                has_chips.then(Joiner::default),
+                Slicer::default(),
+            ),
         })
     }
 
@@ -77,9 +81,15 @@ impl Channel {
                     );
                 }
             }
-            Self::Symbols(reader, slicer) => {
+            Self::Symbols(reader, joiner, slicer) => {
                 let mut soft = Vec::new();
                 let more = reader.read(&mut soft)?;
+                if let Some(joiner) = joiner {
+                    joiner.push(&std::mem::take(&mut soft), &mut soft);
+                    if !more {
+                        joiner.finish(&mut soft);
+                    }
+                }
                 return Ok((slicer.bytes(&soft, !more), more));
             }
         }
@@ -110,11 +120,7 @@ struct Demultiplexer {
     counters: Counters,
 }
 
-pub fn decoding(
-    request: &Request,
-    input: Input,
-    format: SymbolFormat,
-) -> Result<Box<dyn Decoding>> {
+pub fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn Decoding>> {
     let link = Settings::new(&request.options)?;
     let holds_fcs = PCAP_FCS.read(&request.options)?;
     let bit_rate = BIT_RATE.read(&request.options)?;
@@ -146,7 +152,7 @@ pub fn decoding(
     let outputs: Vec<&Path> = files.iter().map(|file| file.1).chain(report).collect();
     check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
 
-    let channel = Channel::open(&link, input, format)?;
+    let channel = Channel::open(&link, input, storage, SPLIT_PHASE_INPUT.read(&request.options)?)?;
     let writer = |(only, path, format): (Option<Content>, &Path, PacketFormat)| {
         let writer = PacketWriter::new(request.sink(path)?, format, only, holds_fcs);
         Ok((path.to_owned(), writer.with_context(|| path.display().to_string())?))

@@ -6,6 +6,7 @@ mod multiplex;
 use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches};
+use spacefec_model::links::SPLIT_PHASE_INPUT;
 use spacefec_model::links::ch7::Content;
 use spacefec_model::options::Choice;
 use spacefec_model::setting::Key;
@@ -26,7 +27,7 @@ const BIT_RATE: Key<usize> = Key::new("bit-rate", "Bits a second, for the times 
 pub const FILES: Files = Files {
     noun: "packet",
     encode_settings: &[PCAP_FCS.setting],
-    decode_settings: &[PCAP_FCS.setting, BIT_RATE.setting],
+    decode_settings: &[PCAP_FCS.setting, BIT_RATE.setting, SPLIT_PHASE_INPUT.setting],
     format_flag: |_, name| flags::choice::<PacketFormat>(name, "[default: by extension, else hex]"),
     has_channel_frames: true,
     more_inputs: || {

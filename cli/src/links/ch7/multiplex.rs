@@ -50,10 +50,11 @@ pub fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
 
     let mut sources = Vec::new();
     for (content, path, format, lane) in files {
+        let input = if format.is_some() { Input::open(path)? } else { Input::of_frames(path)? };
         let format = format.copied().unwrap_or(PacketFormat::of_input(path));
         let content = content.unwrap_or(link.default_content());
         sources.push(Source {
-            reader: PacketReader::new(Input::open(path)?, format, content, holds_fcs)?,
+            reader: PacketReader::new(input, format, content, holds_fcs)?,
             lane,
             bytes: 0,
         });

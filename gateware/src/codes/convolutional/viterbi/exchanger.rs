@@ -16,12 +16,15 @@ pub struct Exchanger {
     pub pairs: Signal<In, Pair>,
     /// The same pairs in the standard's order.
     pub ordered: Signal<Out, Pair>,
-    /// The pair that waits for the next, and the symbols of both.
+    /// The pair that waits for the next.
     held: Reg<Pair>,
+    /// Its two symbols and the first of the next: as they came, and with their levels in order.
+    first: Signal<Local, SoftSymbol>,
+    second: Signal<Local, SoftSymbol>,
+    third: Signal<Local, SoftSymbol>,
     held_i: Signal<Local, SoftSymbol>,
     held_q: Signal<Local, SoftSymbol>,
     next_i: Signal<Local, SoftSymbol>,
-    level: Signal<Local, Word<8>>,
     out: Reg<Pair>,
 }
 
@@ -35,16 +38,18 @@ impl Exchanger {
 impl Logic for Exchanger {
     #[hdl_gen]
     fn update(&mut self) {
-        self.held_i.next = self.held.q.val().i;
-        self.held_q.next = self.held.q.val().q;
-        self.next_i.next = self.pairs.val().i;
-        self.level.next = self.held_q.val().level;
+        self.first.next = self.held.q.val().i;
+        self.second.next = self.held.q.val().q;
+        self.third.next = self.pairs.val().i;
+        self.held_i.next = self.first.val();
+        self.held_q.next = self.second.val();
+        self.next_i.next = self.third.val();
         if self.held.q.val().slot == 2 {
-            self.held_q.next.level = self.held_i.val().level;
-            self.held_i.next.level = self.level.val();
+            self.held_i.next.level = self.second.val().level;
+            self.held_q.next.level = self.first.val().level;
         } else if (self.held.q.val().slot == 1) & (self.pairs.val().slot == 3) {
-            self.held_q.next.level = self.next_i.val().level;
-            self.next_i.next.level = self.level.val();
+            self.held_q.next.level = self.third.val().level;
+            self.next_i.next.level = self.second.val().level;
         }
         if self.pairs.val().valid {
             self.held.d.next = self.pairs.val();
