@@ -124,6 +124,8 @@ pub struct Search {
     pub guess: Option<Finding>,
     /// Signs of a link that gave no frame, a sentence each.
     pub clues: Vec<String>,
+    /// What it took, in the unit of [`Scope::least_work`](crate::Scope::least_work).
+    pub work: usize,
 }
 
 impl Search {

@@ -10,6 +10,7 @@ mod ch7;
 mod chance;
 mod chips;
 mod contents;
+mod effort;
 mod finding;
 mod inner_code;
 mod link;
@@ -60,7 +61,8 @@ pub fn search_for(scope: Scope, symbols: &[i8]) -> Search {
         return joined;
     }
     let direct = among_symbols(scope_if(!chips.are_evident), symbols);
-    if chips.are_evident && direct.finding.is_none() { joined } else { direct }
+    let work = joined.work + direct.work;
+    Search { work, ..if chips.are_evident && direct.finding.is_none() { joined } else { direct } }
 }
 
 fn among_symbols(scope: Scope, symbols: &[i8]) -> Search {
@@ -72,5 +74,6 @@ fn among_symbols(scope: Scope, symbols: &[i8]) -> Search {
     search.offer(tc::find(symbols, long_markers));
     search.offer(ch7::find(scope, symbols));
     telemetry.find(scope, &mut search);
+    search.work = scope.least_work(symbols.len()) + telemetry.effort.spent();
     search
 }

@@ -4,15 +4,17 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
+use spacefec_fast::matching::{Matcher, before_first_under};
 use spacefec_model::symbols::Symbols;
 
 use crate::chance;
 
 /// No symbol weighs more in a correlation, so that a strong signal counts as hard decisions do.
 const MOST_WEIGHT: i8 = 24;
-/// The positions that are correlated at once, and those that are then screened at once.
-const BATCH: usize = 1024;
-const SCREEN: usize = 32;
+/// The positions whose signs are compared at once.
+const BATCH: usize = 1 << 14;
+/// The share of the least correlation that the signs alone must reach, for the weights to be asked.
+const SCREEN: f64 = 0.7;
 /// The evidence of a match that is kept until it is known whether others come in step with it.
 const FAINT: f64 = 14.0;
 /// So many matches may lie between two true ones.
@@ -46,25 +48,16 @@ pub struct Markers {
 }
 
 /// Soft bits, made ready to be searched.
-pub struct Correlator {
-    weights: Vec<i16>,
-    /// The sum of the squared weights before each index.
-    energies: Vec<u32>,
+pub struct Correlator<'a> {
+    soft: &'a [i8],
+    signs: Vec<bool>,
     /// Whether a marker may come inverted.
     either_polarity: bool,
 }
 
-impl Correlator {
-    pub fn new(soft: &[i8], either_polarity: bool) -> Self {
-        let weights: Vec<i16> =
-            soft.iter().map(|&symbol| symbol.clamp(-MOST_WEIGHT, MOST_WEIGHT).into()).collect();
-        let mut energies = vec![0; weights.len() + 1];
-        let mut sum = 0_u32;
-        for (energy, &weight) in energies[1..].iter_mut().zip(&weights) {
-            sum = sum.wrapping_add((weight * weight) as u32);
-            *energy = sum;
-        }
-        Self { weights, energies, either_polarity }
+impl<'a> Correlator<'a> {
+    pub fn new(soft: &'a [i8], either_polarity: bool) -> Self {
+        Self { soft, signs: soft.iter().map(|&symbol| symbol > 0).collect(), either_polarity }
     }
 
     /// Where `marker` is, unless all that matches it may be chance.
@@ -86,7 +79,7 @@ impl Correlator {
     fn distinct_matches(&self, marker: &[u8]) -> Vec<Hit> {
         let bits = Symbols::from(marker);
         let wrong_places = |hit: &Hit| -> Vec<u8> {
-            let sent = bits.iter().zip(&self.weights[hit.end - bits.len()..]).zip(0..);
+            let sent = bits.iter().zip(&self.soft[hit.end - bits.len()..]).zip(0..);
             let wrong = sent.filter(|((one, weight), _)| (**weight > 0) != (*one != hit.inverted));
             wrong.map(|(_, place)| place).collect()
         };
@@ -100,7 +93,7 @@ impl Correlator {
     }
 
     fn against_coins(&self, marker: &[u8]) -> Option<Markers> {
-        let anywhere = chance::among(2 * self.weights.len());
+        let anywhere = chance::among(2 * self.soft.len());
         let mut hits = self.distinct_matches(marker);
         let alone: f64 = hits.iter().map(|hit| (hit.bits - anywhere).max(0.0)).sum();
         let regular = commonest_distance(&hits).map(|spacing| in_step(&hits, spacing, anywhere));
@@ -116,51 +109,48 @@ impl Correlator {
 
     /// Every match that is the best within a marker's length.
     fn matches(&self, marker: &[u8]) -> Vec<Hit> {
-        let signs: Vec<i16> = Symbols::from(marker).to_soft(1).into_iter().map(i16::from).collect();
-        let length = signs.len();
+        let bits = Vec::from_iter(Symbols::from(marker).iter());
+        let length = bits.len();
         let faint = FAINT.min(0.7 * length as f64);
         let mut steps = (1..100).map(|step| f64::from(step) / 100.0);
         let least = steps.find(|&r| chance::correlation(length, r) >= faint).unwrap_or(1.0);
-        let threshold = (least * least * length as f64) as f32;
+        let bar = (length as f64 * (1.0 - SCREEN * least) / 2.0) as usize + 1;
 
-        let mut hits: Vec<Hit> = Vec::new();
-        let places = (self.weights.len() + 1).saturating_sub(length);
-        for first in (0..places).step_by(BATCH) {
-            let mut sums = [0_i16; BATCH];
-            let sums = &mut sums[..BATCH.min(places - first)];
-            for (offset, taps) in (first..).step_by(8).zip(signs.as_chunks::<8>().0) {
-                let count = sums.len();
-                let rows: [&[i16]; 8] =
-                    std::array::from_fn(|i| &self.weights[offset + i..][..count]);
-                for (at, sum) in sums.iter_mut().enumerate() {
-                    let term = |i: usize| rows[i][at].wrapping_mul(taps[i]);
-                    *sum = (0..8).fold(*sum, |sum, i| sum.wrapping_add(term(i)));
-                }
-            }
-            for (start, sums) in (first..).step_by(SCREEN).zip(sums.chunks(SCREEN)) {
-                let energies = self.energies[start..].iter().zip(&self.energies[start + length..]);
-                let energies =
-                    energies.map(|(before, after)| after.wrapping_sub(*before) as i32 as f32);
-                let places = sums.iter().map(|&sum| f32::from(sum)).zip(energies);
-                let passes = |&(sum, energy): &(f32, f32)| sum * sum > threshold * energy;
-                if !places.clone().fold(false, |any, place| any | passes(&place)) {
-                    continue;
-                }
-                for (end, (sum, energy)) in (start + length..).zip(places).filter(|p| passes(&p.1))
-                {
-                    let correlation = f64::from(sum.abs() / (energy * length as f32).sqrt());
-                    let bits = chance::correlation(length, correlation);
-                    let hit = Hit { end, inverted: sum < 0.0, bits, errors: 0 };
+        let (mut hits, mut matcher) = (Vec::<Hit>::new(), Matcher::new(vec![bits.clone()]));
+        let mut nearest = Vec::new();
+        for first in (0..self.signs.len()).step_by(BATCH) {
+            let signs = &self.signs[first..self.signs.len().min(first + BATCH + length - 1)];
+            let opposite = if self.either_polarity { length as u8 } else { u8::MAX };
+            nearest.clear();
+            nearest
+                .extend(matcher.search(signs)[0].iter().map(|&n| n.min(opposite.wrapping_sub(n))));
+            let mut at = before_first_under(&nearest, bar);
+            while at < nearest.len() {
+                let (end, correlation) = (first + at + length, self.correlation(first + at, &bits));
+                if correlation.abs() > least && (self.either_polarity || correlation > 0.0) {
+                    let bits = chance::correlation(length, correlation.abs());
+                    let hit = Hit { end, inverted: correlation < 0.0, bits, errors: 0 };
                     match hits.last_mut().filter(|last| end - last.end < length) {
-                        _ if hit.inverted && !self.either_polarity => {}
                         Some(last) if bits > last.bits => *last = hit,
                         Some(_) => {}
                         None => hits.push(hit),
                     }
                 }
+                at += 1 + before_first_under(&nearest[at + 1..], bar);
             }
         }
         hits
+    }
+
+    /// The normalized correlation of `bits` with the symbols from `start` on.
+    fn correlation(&self, start: usize, bits: &[bool]) -> f64 {
+        let (mut sum, mut energy) = (0_i32, 0_i32);
+        for (&symbol, &one) in self.soft[start..].iter().zip(bits) {
+            let weight = i32::from(symbol.clamp(-MOST_WEIGHT, MOST_WEIGHT));
+            sum = sum.wrapping_add(if one { weight } else { weight.wrapping_neg() });
+            energy = energy.wrapping_add(weight.wrapping_mul(weight));
+        }
+        f64::from(sum) / (f64::from(energy.max(1)) * bits.len() as f64).sqrt()
     }
 }
 

@@ -30,7 +30,7 @@ pub fn describe_records(bytes: &[u8]) -> Option<String> {
     let counting = counting.filter(|(steps, _)| *steps >= FEWEST_RECORDS - 1);
     (are_packets(bytes).then(|| "CCSDS space packets".to_owned()))
         .or(counting.map(|(_, frames)| frames))
-        .or_else(|| FRAME_BYTES.into_iter().find_map(with_crc))
+        .or_else(|| contents::sealed_lengths(bytes).find_map(with_crc))
 }
 
 /// Whether length fields lead from packet to packet, and most sequence counts rise (CCSDS 133.0-B).

@@ -49,7 +49,7 @@ fn words(soft: &[i8], bits: usize) -> impl Iterator<Item = u32> {
 pub fn irregular(soft: &[i8]) -> Option<Repetition> {
     let mut places: Vec<(u32, u32)> =
         words(soft, LONG_WORD_BITS).zip(0..).skip(LONG_WORD_BITS).collect();
-    places.sort_unstable();
+    places.sort_unstable_by_key(|&(word, index)| u64::from(word) << 32 | u64::from(index));
     let least_distance =
         |same: &[(u32, u32)]| same.windows(2).map(|pair| (pair[1].1 - pair[0].1) as usize).min();
     let frequent = places.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= 3);

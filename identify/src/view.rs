@@ -7,6 +7,7 @@ use spacefec_model::codes::nrz_m::Nrz;
 use spacefec_model::links::tm::{Modulation, NRZ_M, NRZ_S};
 use spacefec_model::options::Options;
 use spacefec_model::parts::Parts;
+use spacefec_model::soft;
 use spacefec_model::stream::SOFT_LEVEL;
 
 /// How the odd symbols, Q, lie against the even ones, I. Every turn or mirror image of QPSK and
@@ -42,9 +43,12 @@ impl Rails {
     pub fn undo(self, symbols: &[i8]) -> Vec<i8> {
         let mut sent: Vec<i8> = symbols.iter().map(|&symbol| symbol.max(-i8::MAX)).collect();
         let sign = if self.inverts_q { -1 } else { 1 };
-        for index in (1..sent.len()).step_by(2) {
-            let late = symbols.get(index.wrapping_add_signed(2 * self.lag));
-            sent[index] = late.map_or(0, |&symbol| sign * symbol.max(-i8::MAX));
+        let (early, late) = (self.lag.min(0).unsigned_abs(), self.lag.max(0).unsigned_abs());
+        let (pairs, came) = (sent.as_chunks_mut::<2>().0, symbols.as_chunks::<2>().0);
+        pairs.iter_mut().for_each(|pair| pair[1] = 0);
+        let came = came.get(late..).unwrap_or_default();
+        for (pair, came) in pairs.get_mut(early..).unwrap_or_default().iter_mut().zip(came) {
+            pair[1] = came[1].max(-i8::MAX).wrapping_mul(sign);
         }
         sent
     }
@@ -135,8 +139,8 @@ impl View {
     /// This view with NRZ-M undone too. A change of level is as sure as the less sure level.
     pub fn differential(&self) -> Self {
         let change = |before: i8, now: i8| {
-            let sure = before.abs().min(now.abs());
-            if (before > 0) == (now > 0) { -sure } else { sure }
+            let sure = before.wrapping_abs().min(now.wrapping_abs());
+            if (before > 0) == (now > 0) { sure.wrapping_neg() } else { sure }
         };
         let mut soft = Vec::from_iter(self.soft.first().copied());
         let later = self.soft.get(1..).unwrap_or_default();
@@ -146,7 +150,7 @@ impl View {
 
     /// A differential view as NRZ-S, which gives the complement.
     pub fn of_spaces(&self) -> Self {
-        let soft = self.soft.iter().map(|&bit| -bit).collect();
+        let soft = self.soft.iter().map(|bit| bit.wrapping_neg()).collect();
         Self { layers: Layers { nrz: Some(Nrz::Space), ..self.layers }, soft }
     }
 
@@ -161,8 +165,7 @@ impl View {
 
 /// The hard decisions of as many symbols as make whole bytes.
 pub fn pack(symbols: &[i8]) -> Vec<u8> {
-    let byte = |eight: &[i8]| eight.iter().fold(0, |byte, &s| byte << 1 | u8::from(s > 0));
-    symbols.chunks_exact(8).map(byte).collect()
+    soft::signs(&symbols[..symbols.len() / 8 * 8])
 }
 
 /// The soft symbol of a sure bit.

@@ -18,6 +18,8 @@ const THOROUGH_STRETCHES: usize = 2;
 const OTHERS_SYMBOLS: usize = MOST_SYMBOLS / 8;
 /// A marker may be learnt in so many of the other storages too, in their first stretch.
 const THOROUGH_OTHERS: usize = 2;
+/// The work after which no further stretch is begun, unless all are asked for: about 7 seconds.
+const MOST_WORK: usize = 7_000_000;
 /// The further stretches in which a doubtful finding may be bettered.
 const SECOND_LOOKS: usize = 2;
 /// The bytes by which the format is judged.
@@ -49,6 +51,7 @@ pub struct Outcome {
     pub is_partial: bool,
     /// The stretches that were searched since the first finding, in its storage.
     looks: usize,
+    work: usize,
 }
 
 enum Source {
@@ -170,8 +173,16 @@ impl Recording {
                         0 => outcome.searched[0].1 < THOROUGH_STRETCHES * MOST_SYMBOLS,
                         _ => rank <= THOROUGH_OTHERS && number == 0 && outcome.found.is_none(),
                     };
+                    let is_affordable =
+                        |scope: &Scope| outcome.work + scope.least_work(stretch.len()) <= MOST_WORK;
+                    let scopes =
+                        is_thorough.then_some(Scope::Any).into_iter().chain([Scope::Standard]);
                     let scope =
-                        if is_thorough || most.is_none() { Scope::Any } else { Scope::Standard };
+                        most.map_or(Some(Scope::Any), |_| scopes.clone().find(is_affordable));
+                    let Some(scope) = scope else {
+                        outcome.is_partial = true;
+                        return Ok(());
+                    };
                     outcome.searched[rank].1 += stretch.len();
                     outcome.consider(scope, stretch, storage, first);
                     if outcome.is_settled()
@@ -237,6 +248,7 @@ impl Outcome {
             return;
         }
         let search = search_for(scope, stretch);
+        self.work += search.work;
         let placed = |finding| Found { finding, storage, symbols: stretch.to_vec(), first };
         let rank =
             |finding: &Finding| -> (bool, Grade) { (finding.proves_storage(), finding.grade) };

@@ -30,7 +30,7 @@ fn identify(folder: &Folder, arguments: &str) -> Value {
 }
 
 /// Runs a printed command in a shell.
-fn shell(folder: &Folder, command: &str) {
+pub fn shell(folder: &Folder, command: &str) {
     let script = format!("spacefec() {{ \"$S\" \"$@\"; }}; {command}");
     finish(&mut folder.shell("sh", &script), &[]).ends(0, &[]);
 }
@@ -80,10 +80,13 @@ fn a_cut_transport_packet_is_skipped_by_the_command() {
     folder.write("packets.hex", &lines);
     folder.ok("encode ch7 --tp-bytes 50 packets.hex -o whole.bits");
     folder.write("cut.bits", &folder.read("whole.bits")[7..]);
-    shell(
-        &folder,
-        identify(&folder, "cut.bits --input-format frames")["command"].as_str().unwrap(),
+    let found = identify(&folder, "cut.bits --input-format frames");
+    let command = found["command"].as_str().unwrap();
+    assert!(
+        command.starts_with("spacefec ") && command.contains("--skip-symbols 344"),
+        "{command}"
     );
+    shell(&folder, command);
     assert_eq!(folder.text("cut.hex"), lines[181..]);
 }
 
@@ -134,18 +137,17 @@ fn a_hint_keeps_the_users_outputs() {
 }
 
 #[test]
-fn an_inverted_chapter_7_stream_is_said_to_be_one() {
+fn an_inverted_chapter_7_stream_gives_every_packet() {
     let folder = Folder::new();
     let packet = |count: u8| {
         hex::encode([&[2, 160, count, count][..], &noise(146, count.into())].concat()) + "\n"
     };
     folder.write("in.hex", String::from_iter((0..99).map(packet)));
-    for pcm in ["--pcm tp", "--pcm tp --rnrz-l", ""] {
+    for pcm in ["--pcm tp", "--pcm tp --rnrz-l", "--pcm tp --nrz-s", ""] {
         folder.ok(&format!("encode ch7 --tp-bytes 256 {pcm} in.hex -o upright.bits"));
         folder.ok("channel upright.bits --invert -o pass.bits");
-        let length = &identify(&folder, "upright.bits")["options"]["tp-bytes"];
-        let words = ["every bit is inverted", &format!("--tp-bytes {length}")];
-        folder.run("identify pass.bits").ends(1, &words);
+        shell(&folder, identify(&folder, "pass.bits")["command"].as_str().unwrap());
+        assert!(folder.text("pass.hex") == folder.text("in.hex"), "{pcm}");
     }
 }
 

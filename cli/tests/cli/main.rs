@@ -12,7 +12,11 @@ mod identify;
 mod live;
 mod mismatch;
 mod output;
+#[path = "../../../identify/tests/identify/payloads.rs"]
+mod payloads;
 mod prox1;
+mod recordings;
+mod sockets;
 mod strict;
 mod tc;
 mod telemetry;

@@ -16,6 +16,9 @@ pub const TP_BYTES: RangeInclusive<usize> =
 /// The evidence of a place where a header is due and none is.
 const MISSING: f64 = -8.0;
 
+/// The evidence that most true headers have, and noise about once in the bytes that are surveyed.
+const TELLING: f64 = 17.0;
+
 /// Bytes that can be a header.
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
@@ -55,6 +58,11 @@ impl Header {
         words.1 = pointed.copied().unwrap_or_default();
         let pointed = pointed.map_or(0.0, |header| encapsulation(header).unwrap_or(MISSING));
         Some(Self { offset: Some(offset), own, pointed, words })
+    }
+
+    /// Its words, if they are enough to start a search from.
+    pub fn telling_words(self) -> Option<impl Ord> {
+        (self.own + self.pointed >= TELLING).then_some(self.words)
     }
 
     /// The evidence of all `headers`, among which one that comes again counts once.

@@ -4,7 +4,7 @@ mod headers;
 mod pcm;
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use headers::{Header, TP_BYTES};
 use spacefec_model::links::ch7::{Count, Counts, Packet};
@@ -18,6 +18,8 @@ use crate::{Finding, Grade, Link, Scope};
 
 /// The bytes whose headers are read: sixteen of the longest transport packets.
 const SURVEYED_BYTES: usize = 16 * *TP_BYTES.end();
+/// The most different headers through which transport packets of every length are laid.
+const MOST_SEEDS: usize = 32;
 /// The most lengths that a receiver is tried on.
 const MOST_TRIALS: usize = 12;
 
@@ -56,7 +58,15 @@ fn back_to_back(bytes: &[u8]) -> Option<Finding> {
         (bits >= CONVINCING && are_most()).then_some((bits, length, first))
     };
     let lengths = *TP_BYTES.start()..=surveyed.min(*TP_BYTES.end());
-    let layouts = lengths.flat_map(|length| (0..length).map(move |first| (length, first)));
+    let mut seen = BTreeSet::new();
+    let is_new =
+        |&at: &usize| headers[at].and_then(Header::telling_words).is_some_and(|w| seen.insert(w));
+    let seeds = Vec::from_iter((0..surveyed).filter(is_new).take(MOST_SEEDS));
+    seeds.first()?;
+    let layouts = lengths.flat_map(|length| {
+        let firsts = BTreeSet::from_iter(seeds.iter().map(|at| at % length).chain([0]));
+        firsts.into_iter().map(move |first| (length, first))
+    });
     let mut likely: Vec<(f64, usize, usize)> = layouts.filter_map(evidence).collect();
     likely.sort_by(|a, b| b.0.total_cmp(&a.0));
     // A run of fill packets looks like transport packets from many a byte on.

@@ -1,6 +1,7 @@
 //! Transport packets in PCM minor frames (7.5): the period, the sync pattern and the layout.
 
 use std::cell::LazyCell;
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use spacefec_model::codes::nrz_m::Nrz;
@@ -43,6 +44,8 @@ const PERIODS: RangeInclusive<usize> = SHORTEST_SYNC + 8 * *TP_BYTES.start()..=1
 const SURVEYED_FRAMES: usize = 24;
 const MOST_PLACES: usize = 3;
 
+/// The bits in which a pattern of a range's own is looked for: eight of the longest frames.
+const LEARNT_BITS: usize = 8 * *PERIODS.end();
 /// The most periods of recommended patterns that are tried. Packets may carry PCM of their own.
 const MOST_PERIODS: usize = 4;
 
@@ -108,7 +111,9 @@ pub fn find(scope: Scope, symbols: &[i8]) -> Option<Finding> {
                 .or_else(|| in_minor_frames(&inverse, repetition, &line, inverted))
         })
     };
-    let learnt = || codes.iter().find_map(|code| under(code, repetition::find(&code.1)));
+    let learnt = || {
+        codes.iter().find_map(|code| under(code, repetition::find(part(&code.1, 0..LEARNT_BITS))))
+    };
     let known = codes.iter().find_map(|code| under(code, recommended(&code.1)));
     known.or_else(|| (scope == Scope::Any).then(learnt)?)
 }
@@ -166,6 +171,10 @@ fn in_minor_frames(
         (0..period).map(|column| (evidence(column), column)).collect();
     places.retain(|(bits, _)| bits - chance::among(period) >= CONVINCING);
     places.sort_by(|a, b| b.0.total_cmp(&a.0));
+    places.truncate(SURVEYED_FRAMES);
+    let distinct =
+        |column: usize| Header::distinct_evidence(packets_at(column).map(Header::read), longest);
+    places.retain(|&(_, column)| distinct(column) >= CONVINCING);
 
     let with_header_at = |&(_, column): &(f64, usize)| {
         let sync = Sync::before(&columns, column, period)?;
@@ -177,11 +186,22 @@ fn in_minor_frames(
             let options = Options::default().with("tp-bytes", length);
             Some((Trial::new(options, &cut(length).concat())?.merit(), length))
         });
-        let (_, length) = trials.max()?;
+        // The surveyed frames may lie within one long packet, so all frames decide among the
+        // best length there and those that leave no bits over.
+        let (_, likeliest) = trials.max()?;
+        let filling = [0, 16, 32].into_iter().filter_map(|crc| Some(room.checked_sub(crc)? / 8));
+        let lengths = BTreeSet::from_iter(filling.chain([likeliest]));
         let pattern = format!("{:X}/{}", sync.pattern, sync.bits);
-        let options = code.options().with("tp-bytes", length).with("pcm-sync", pattern);
-        let trial = with_crc(&options, sync.words, room - 8 * length, line)?;
-        let has_crc = trial.options.text("pcm-crc").is_some();
+        let options = code.options().with("pcm-sync", pattern);
+        let whole = lengths.into_iter().filter_map(|length| {
+            let options = options.clone().with("tp-bytes", length);
+            Some((with_crc(&options, sync.words, room - 8 * length, line)?, length))
+        });
+        let is_checked = |trial: &Trial| trial.options.text("pcm-crc").is_some();
+        let (trial, length) = whole.max_by_key(|(trial, length)| {
+            (is_checked(trial), trial.merit(), *length == likeliest)
+        })?;
+        let has_crc = is_checked(&trial);
         let mut finding = trial.describe(&cut(length), line, period)?;
         finding.evidence.insert(
             0,
@@ -199,8 +219,7 @@ fn in_minor_frames(
                 "it is no recommended pattern, and constant words may adjoin it",
             );
         }
-        let headers = packets_at(column).map(Header::read);
-        let bits = Header::distinct_evidence(headers, length) - chance::among(period);
+        let bits = distinct(column) - chance::among(period);
         if finding.open("pcm-sync").is_some() && bits < CONVINCING {
             finding.grade = Grade::Guessed;
         }
@@ -237,14 +256,19 @@ impl Sync {
     /// The pattern before the header at `column`: a recommended one, or else the constant
     /// bits with the most changes, since words that are not in use are constant too.
     fn before(columns: &Columns, column: usize, period: usize) -> Option<Self> {
-        let at = |words: usize, bits: usize| {
-            let start =
-                (column + period).checked_sub(words + bits).filter(|&start| start >= column)?;
-            let more =
-                |pattern: u64, at: usize| Some(pattern << 1 | u64::from(columns.shared(at)?));
-            Some(Self { pattern: (start..start + bits).try_fold(0, more)?, bits, words })
+        // For each number of other words, the shared bits that end there, the last lowest.
+        let (mut pattern, mut shared) = (0_u64, 0);
+        let mut runs = Vec::from_iter((column..column + period).map(|at| {
+            let bit = columns.shared(at);
+            (pattern, shared) =
+                bit.map_or((0, 0), |bit| (pattern << 1 | u64::from(bit), shared + 1));
+            (pattern, shared)
+        }));
+        runs.reverse();
+        let of_length = |bits: usize| {
+            let long_enough = runs.iter().enumerate().filter(move |(_, run)| run.1 >= bits);
+            long_enough.map(move |(words, run)| Self { pattern: run.0 % (1 << bits), bits, words })
         };
-        let of_length = |bits: usize| (0..period).filter_map(move |words| at(words, bits));
         let lengths = || (SHORTEST_SYNC..SHORTEST_SYNC + SYNC_PATTERNS.len()).rev();
         let is_recommended = |sync: &Self| sync.pattern == SYNC_PATTERNS[sync.bits - SHORTEST_SYNC];
         lengths().flat_map(of_length).find(is_recommended).or_else(|| {

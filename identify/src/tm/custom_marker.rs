@@ -12,10 +12,10 @@ use spacefec_model::links::tm::marker::MOST_BYTES;
 use spacefec_model::options::Options;
 use spacefec_model::symbols::Symbols;
 
-use super::effort::Work;
 use super::reed_solomon::{self, Guess, SURE};
 use super::{RANDOMIZERS, Sighting, Survey, iterative};
 use crate::contents::{self, Reading};
+use crate::effort::Work;
 use crate::repetition::{self, Columns, Repetition};
 use crate::view::{Rails, View};
 use crate::{Finding, Grade};
@@ -42,6 +42,9 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
     // Constant bits stay constant under a convolutional code, so its views come first.
     let bases = || survey.decoded.iter().take(3).chain([&direct]);
     for base in bases() {
+        if survey.effort.spend(Work::Pass(6 * base.soft.len())).is_none() {
+            break;
+        }
         // Only the rate 1/3 turbo code has a codeblock that ends within a byte.
         for repetition in repetition::find(&base.soft).iter().filter(|r| r.period.is_multiple_of(4))
         {
@@ -59,7 +62,7 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
             }
         }
     }
-    survey.effort.renew();
+    survey.effort.renew(survey.symbols.len());
     bases().find_map(|base| in_bursts(survey, base)).or(guessed)
 }
 

@@ -10,10 +10,10 @@ use spacefec_model::options::{Choice, Options};
 use spacefec_model::parts::Parts;
 use spacefec_model::symbols::Symbols;
 
-use super::effort::Work;
 use super::{RANDOMIZERS, Sighting, Survey, link};
 use crate::Finding;
 use crate::chance::{self, CONVINCING};
+use crate::effort::Work;
 use crate::markers::{Correlator, Hit};
 use crate::view::{level, pack};
 
@@ -171,8 +171,9 @@ fn behind_markers(survey: &Survey, seen: &Sighting) -> Option<Finding> {
         for randomizer in randomizers.clone() {
             for (reader, &(coding, codewords)) in readers.iter_mut().flatten().zip(&guesses) {
                 // The standards' own markers are few, and always worth their trials.
-                if seen.is_learnt {
-                    survey.effort.spend(Work::Iterating(reader.length))?;
+                match seen.is_learnt {
+                    true => survey.effort.spend(Work::Iterating(reader.length))?,
+                    false => survey.effort.count(Work::Iterating(reader.length)),
                 }
                 let Some(message) = reader.message(hit, 0, randomizer) else { continue };
                 if message.iter().any(|&byte| byte != 0) && !reader.is_dull(hit, randomizer) {

@@ -7,9 +7,9 @@ use spacefec_model::links::tm::receiver::report::CORRECTED;
 use spacefec_model::links::tm::{Coding, Period, Settings};
 use spacefec_model::stream::{Detail, Frame, Verdict};
 
-use super::effort::Work;
 use super::{Sighting, Survey};
 use crate::contents::{self, PROVING_CRC, Reading};
+use crate::effort::Work;
 use crate::finding::counted;
 use crate::link::Trials;
 use crate::link::usable;
@@ -47,7 +47,7 @@ pub fn confirm(
             let options = (layers.options(&seen.elsewhere).merged(coding.options()))
                 .with("asm", hex::encode_upper(marker))
                 .and(spacefec_model::links::tm::RANDOMIZER, randomizer);
-            survey.effort.spend(Work::Pass(4 * sample.len()));
+            survey.effort.count(Work::Pass(4 * sample.len()));
             let frames = Link::Tm.receive(&options, sample);
             corrections.push((options.clone(), mean_corrections(&frames)));
             readings.push(Reading { frames: usable(frames), options });

@@ -2,7 +2,6 @@
 
 mod codeblocks;
 mod custom_marker;
-mod effort;
 mod iterative;
 mod link;
 mod reed_solomon;
@@ -11,7 +10,6 @@ mod uncoded;
 use std::rc::Rc;
 
 pub use codeblocks::in_codeblocks;
-use effort::Effort;
 use spacefec_model::codes::turbo;
 use spacefec_model::links::tm::Period;
 use spacefec_model::links::tm::marker::{self, EMBEDDED, LONG, STANDARD};
@@ -19,11 +17,12 @@ use spacefec_model::options::Choice;
 use spacefec_model::symbols::Symbols;
 
 use crate::chance::{self, CONVINCING};
+use crate::effort::{Effort, Work};
 use crate::finding::counted;
 use crate::inner_code::{self, Suspect};
 use crate::markers::{Correlator, Hit, Markers};
 use crate::view::{Layers, Rails, View};
-use crate::{Finding, Grade, Scope, Search};
+use crate::{Finding, Grade, MOST_SYMBOLS, Scope, Search};
 
 /// The randomizers, the standard's first.
 const RANDOMIZERS: [Option<Period>; 3] = [Some(Period::Short), None, Some(Period::Long)];
@@ -111,8 +110,7 @@ pub struct Survey<'a> {
     decoded: Vec<Rc<View>>,
     /// The best first.
     sightings: Vec<Sighting>,
-    /// What is left for trials that may fail.
-    effort: Effort,
+    pub effort: Effort,
 }
 
 impl<'a> Survey<'a> {
@@ -151,7 +149,11 @@ impl<'a> Survey<'a> {
             sightings.push(sighting);
         }
         sightings.truncate(MOST_SIGHTINGS);
-        Self { symbols, suspects, decoded, sightings, effort: Effort::default() }
+        let effort = Effort::default();
+        effort.count(Work::Pass(8 * decoded.len() * symbols.len()));
+        // The standards' markers are few, and get the most that any stage does.
+        effort.renew(MOST_SYMBOLS);
+        Self { symbols, suspects, decoded, sightings, effort }
     }
 
     /// The 64-bit markers among the symbols as they are, which other links have too.
@@ -181,7 +183,7 @@ impl<'a> Survey<'a> {
         }
         let marked = self.sightings.iter().find(|seen| seen.shows(2.0 * CONVINCING));
         if scope == Scope::Any {
-            self.effort.renew();
+            self.effort.renew(self.symbols.len());
             search.offer(custom_marker::find(self, marked.is_none()));
         }
         if let Some(seen) = marked {
@@ -189,7 +191,7 @@ impl<'a> Survey<'a> {
             search.clues.push(format!("{markers}, but no code decodes what follows: {cause}"));
         } else if let Some(best) = self.suspects.first().filter(|best| best.deviations > NOTABLE) {
             search.clues.push(format!(
-                "the symbols pass the parity checks of {}, by {}, but hold no marker",
+                "the symbols pass the parity checks of {}, by {}, but hold none of the standards' markers",
                 Layers { rails: best.rails, inner: Some(best.inner), nrz: None }.options(&[]),
                 counted(best.deviations as usize, "standard deviation"),
             ));

@@ -11,8 +11,8 @@ use spacefec_model::links::tm::{Coding, Period};
 use spacefec_model::options::Choice;
 use spacefec_model::parts::Parts;
 
-use super::effort::Work;
 use super::{RANDOMIZERS, Sighting, Survey, link};
+use crate::effort::Work;
 use crate::markers::Hit;
 use crate::{Finding, Grade, chance};
 
@@ -199,7 +199,8 @@ pub fn find(survey: &Survey, seen: &Sighting) -> Option<Finding> {
     let likely = markers.room().into_iter().flat_map(Guess::filling).chain(Guess::whole());
     let first = blocks.iter().flat_map(|block| likely.clone().map(move |guess| (guess, block)));
     // Fill may lie between the codeblocks, and then the spacing says nothing.
-    let fits = |guess: &Guess| markers.most_room().is_none_or(|bits| 8 * guess.bytes() <= bits);
+    let room = markers.most_room();
+    let fits = |guess: &Guess| room.is_none_or(|bits| 8 * guess.bytes() <= bits);
     let swept = Guess::whole().flat_map(|guess| guess.shorter(LENGTH_STEP)).filter(fits);
     let sweeps = if markers.evidence >= chance::CONVINCING / 4.0 { SWEPT_BLOCKS } else { 0 };
     let then = blocks.iter().take(sweeps).flat_map(|b| swept.clone().map(move |guess| (guess, b)));

@@ -4,13 +4,15 @@ use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use spacefec_identify::Trials;
-use spacefec_identify::{Finding, Link, search};
+use spacefec_identify::{Finding, Link, Search, search};
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::links::tm::{Settings, TmTransmitter};
 use spacefec_model::options::Options;
 use spacefec_model::stream::transmit;
 use spacefec_model::symbols::Symbols;
+
+pub use crate::payloads::Data;
 
 /// What frames hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +22,8 @@ pub enum Payload {
     Counted,
     /// A TM header that counts, some data, and then zeros.
     Sparse,
+    /// A TM header that counts, and a stream of this data that runs through the frames.
+    Carrying(Data),
 }
 
 pub fn link(flags: &str) -> Settings {
@@ -56,11 +60,19 @@ pub fn sweep(sample: u64, whole: u64, case: impl Fn(&mut StdRng) -> Result<(), S
 
 pub fn frames(rng: &mut StdRng, link: &Settings, payload: Payload, count: usize) -> Vec<Vec<u8>> {
     let (bytes, first) = (link.frame_bytes(), rng.r#gen::<u8>());
+    let stream = match payload {
+        Payload::Carrying(data) => data.bytes(rng, count * bytes),
+        _ => Vec::new(),
+    };
     let frame = |number: usize| {
         let (mut frame, count) = (random_bytes(rng, bytes), first.wrapping_add(number as u8));
         match payload {
             Payload::Random => {}
             Payload::Counted => frame[..6].copy_from_slice(&[0x67, 0x50, 1, 2, count, 0]),
+            Payload::Carrying(_) => {
+                frame.copy_from_slice(&stream[number * bytes..][..bytes]);
+                frame[..6].copy_from_slice(&[0x12, 0x30, count, count, 0x18, 0]);
+            }
             Payload::Sparse => {
                 frame[..6].copy_from_slice(&[0x12, 0x30, count, count, 0x18, 0]);
                 frame[6 + bytes / 4..].fill(0);
@@ -96,10 +108,20 @@ pub fn turned(symbols: &[i8]) -> Vec<i8> {
     symbols.chunks_exact(2).flat_map(|pair| [-pair[1], pair[0]]).collect()
 }
 
+/// The link that is proven, or else the guess.
+pub fn best(search: Search) -> Result<Finding, String> {
+    search.finding.or(search.guess).ok_or(format!("found nothing; {:?}", search.clues))
+}
+
 /// The finding, which must be of `link` and give each setting of `flags` or leave it open.
 pub fn expect(link: Link, flags: &str, symbols: &[i8]) -> Result<Finding, String> {
     let search = search(symbols);
-    let finding = search.finding.ok_or(format!("{flags}: found nothing; {:?}", search.clues))?;
+    let finding = search.finding.ok_or(format!("{flags}: found no link; {:?}", search.clues))?;
+    agreeing(link, flags, finding)
+}
+
+/// The same for a finding or a guess that is at hand.
+pub fn agreeing(link: Link, flags: &str, finding: Finding) -> Result<Finding, String> {
     let wanted = link.effective(&Options::from_flags(flags)).unwrap();
     let is_wrong = |&(name, value): &(&str, &str)| {
         finding.options.text(name) != Some(value) && finding.open(name).is_none()

@@ -3,4 +3,6 @@
 mod common;
 mod mismatch;
 mod other_links;
+mod payloads;
+mod proof;
 mod telemetry;

@@ -17,9 +17,10 @@ use spacefec_model::symbols::Symbols;
 use crate::common::*;
 
 fn cltus(rng: &mut StdRng, flags: &str, count: usize) -> Symbols {
+    let data = pick(rng, &Data::ALL);
     let frame = |_| {
         let length = rng.gen_range(8..200);
-        [&[0x01, 0x23, 0x04, length as u8 - 1][..], &random_bytes(rng, length - 4)].concat()
+        [&[0x01, 0x23, 0x04, length as u8 - 1][..], &data.bytes(rng, length - 4)].concat()
     };
     let link = tc::Settings::new(&Options::from_flags(flags)).unwrap();
     transmit(&mut TcTransmitter::new(&link), &Vec::from_iter((0..count).map(frame))).unwrap()
@@ -28,11 +29,11 @@ fn cltus(rng: &mut StdRng, flags: &str, count: usize) -> Symbols {
 fn packets(rng: &mut StdRng, flags: &str, count: usize) -> Symbols {
     let link = ch7::Settings::new(&Options::from_flags(flags)).unwrap();
     let (mut transmitter, mut symbols) = (Ch7Transmitter::new(&link), Symbols::default());
-    let longest = pick(rng, &[1, 3]) * link.tp_bytes();
+    let (longest, data) = (pick(rng, &[1, 3]) * link.tp_bytes(), pick(rng, &Data::ALL));
     while symbols.ends().len() < count {
         let (length, is_urgent) = (rng.gen_range(1..longest), rng.gen_bool(0.1));
         let lane = if is_urgent { Lane::LowLatency } else { Lane::Ordinary };
-        transmitter.send(&random_bytes(rng, length), Content::App, lane, &mut symbols).unwrap();
+        transmitter.send(&data.bytes(rng, length), Content::App, lane, &mut symbols).unwrap();
     }
     transmitter.finish(&mut symbols).unwrap();
     symbols
@@ -85,9 +86,10 @@ fn proximity_1_links_are_identified() {
         }
         flags += &format!(" --idle-bytes {}", pick(rng, &[0, 4, 50]));
         let is_fixed = version == Version::Truncated || rng.r#gen();
+        let data = pick(rng, &Data::ALL);
         let frame = |_| {
             let length = if is_fixed { fixed } else { rng.gen_range(7..600) };
-            let mut frame = random_bytes(rng, length);
+            let mut frame = data.bytes(rng, length);
             version.stamp(&mut frame);
             frame
         };
@@ -121,7 +123,7 @@ fn transport_packets_are_identified_from_any_byte_on() {
 fn minor_frames_are_identified() {
     sweep(10, 200, |rng| {
         let flags = format!(
-            "--tp-bytes {} --stream-id {} --pcm {} --pcm-sync {} {} --rnrz-l {}",
+            "--tp-bytes {} --stream-id {} --pcm {} --pcm-sync {} {} --rnrz-l {} {}",
             rng.gen_range(20..1000),
             rng.gen_range(0..16),
             pick(rng, &["tp", "tp", "16,tp", "10,tp,22", "tp,64"]),
@@ -131,9 +133,12 @@ fn minor_frames_are_identified() {
                 &["", "", "--pcm-crc ansi", "--pcm-crc ccitt --pcm-crc-sync", "--pcm-crc crc32"]
             ),
             rng.gen_bool(0.4),
+            pick(rng, &["", "", "--nrz-m", "--nrz-s"]),
         );
         let (symbols, skipped) = (packets(rng, &flags, 16), rng.gen_range(0..200));
-        expect(Link::Ch7, &flags, &record(rng, &symbols, 11.0, skipped)).map(drop)
+        let recording = record(rng, &symbols, 11.0, skipped);
+        let recording = if rng.r#gen() { inverted(&recording) } else { recording };
+        expect(Link::Ch7, &flags, &recording).map(drop)
     });
 }
 
@@ -145,7 +150,7 @@ fn a_sync_pattern_of_a_ranges_own_decodes_the_packets() {
     assert!(finding.open("pcm-sync").is_some());
     let sent = Link::Ch7.count_frames(&Options::from_flags(flags), &symbols);
     assert!(Link::Ch7.count_frames(&finding.options, &symbols) + 2 >= sent);
-    assert!(search(&inverted(&symbols)).clues[0].contains("every bit is inverted"));
+    assert_eq!(search(&inverted(&symbols)).finding.unwrap().options, finding.options);
 }
 
 #[test]
@@ -167,7 +172,7 @@ fn noise_holds_no_link() {
             noise.iter_mut().for_each(|symbol| *symbol = if *symbol > 0 { 32 } else { -32 });
         }
         let search = search(&noise);
-        (search.finding.is_none() && search.clues.is_empty())
+        (search.finding.is_none() && search.guess.is_none() && search.clues.is_empty())
             .then_some(())
             .ok_or(format!("{search:?}"))
     });

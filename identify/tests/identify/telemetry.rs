@@ -5,12 +5,22 @@ use rand::rngs::StdRng;
 use spacefec_identify::Trials;
 use spacefec_identify::{Grade, Link, changes, search};
 use spacefec_model::channel::noise_alone;
+use spacefec_model::codes::split_phase;
 use spacefec_model::links::tm::Settings;
 use spacefec_model::options::Options;
+use spacefec_model::symbols::Symbols;
 
 use crate::common::*;
 
-const PAYLOADS: [Payload; 3] = [Payload::Random, Payload::Counted, Payload::Sparse];
+const PAYLOADS: [Payload; 7] = [
+    Payload::Random,
+    Payload::Counted,
+    Payload::Sparse,
+    Payload::Carrying(Data::Idle),
+    Payload::Carrying(Data::Counters),
+    Payload::Carrying(Data::Text),
+    Payload::Carrying(Data::Packets),
+];
 
 /// Flags, and an Es/N0 in dB at which nearly every frame decodes.
 type Drawn = (String, f64);
@@ -25,7 +35,7 @@ fn common_flags(rng: &mut StdRng) -> String {
 
 /// An uncoded, convolutional, Reed-Solomon or concatenated link.
 fn classic(rng: &mut StdRng, has_rs: bool) -> Drawn {
-    let (depth, capacity) = (pick(rng, &[1, 1, 2, 3, 4, 5, 8]), pick(rng, &[223, 223, 239]));
+    let (depth, capacity) = (pick(rng, &[1, 1, 2, 3, 4, 5, 6, 7, 8]), pick(rng, &[223, 223, 239]));
     let bytes = if rng.r#gen() { capacity } else { rng.gen_range(24..capacity) };
     let block = match has_rs {
         true => format!(
@@ -47,9 +57,13 @@ fn classic(rng: &mut StdRng, has_rs: bool) -> Drawn {
     ];
     let (rate, esn0) = pick(rng, &rates);
     let orders = ["ccsds", "ccsds-uninverted", "nasa-dsn", "nasa-dsn-uninverted"];
-    let order = if rate == "1/2" { pick(rng, &orders) } else { "ccsds" };
-    let (nrz_m, rest) = (rng.gen_bool(0.3), common_flags(rng));
-    let flags = format!("{block} --conv {rate} --conv-order {order} --nrz-m {nrz_m} {rest}");
+    let order = match rate {
+        "1/2" => pick(rng, &orders),
+        "3/4" => pick(rng, &["ccsds", "metop", "g2-inverted"]),
+        _ => "ccsds",
+    };
+    let (nrz, rest) = (pick(rng, &["", "", "", "--nrz-m", "--nrz-s"]), common_flags(rng));
+    let flags = format!("{block} --conv {rate} --conv-order {order} {nrz} {rest}");
     (flags, if has_rs { esn0 } else { esn0 + 2.5 })
 }
 
@@ -158,6 +172,8 @@ fn a_marker_of_a_missions_own_is_learnt() {
             1 => iterative(rng),
             _ => classic(rng, true),
         };
+        // Without a known marker, an inverted G2 is a pattern in the data.
+        let flags = flags.replace("g2-inverted", "ccsds");
         let bytes = if flags.contains("--conv") { pick(rng, &[2, 3, 4, 4, 8]) } else { 8 };
         let marker = hex::encode_upper(random_bytes(rng, bytes));
         // The marker must be legible without the gain of a turbo or LDPC code.
@@ -165,7 +181,14 @@ fn a_marker_of_a_missions_own_is_learnt() {
             format!("{flags} --asm {marker}"),
             if flags.contains("--conv") { esn0 + 1.0 } else { 6.0 },
         );
-        let finding = expect(Link::Tm, &drawn.0, &pass(rng, &drawn, Payload::Counted, 16))?;
+        let found = best(search(&pass(rng, &drawn, Payload::Counted, 16)));
+        let finding =
+            agreeing(Link::Tm, &drawn.0, found.map_err(|e| format!("{}: {e}", drawn.0))?)?;
+        let is_checked =
+            ["--rs", "--turbo", "--ldpc", "--fecf true"].iter().any(|f| flags.contains(f));
+        if is_checked != (finding.grade == Grade::Checked) {
+            return Err(format!("{}: it is {:?}", drawn.0, finding.grade));
+        }
         let is_right = finding.options.text("asm") == Some(&marker);
         is_right.then_some(()).ok_or(format!("{}: found {}", drawn.0, finding.options))
     });
@@ -213,6 +236,19 @@ fn a_marker_of_a_missions_own_is_learnt_from_bursts() {
             |name, value| finding.options.text(name).is_some_and(|text| text.ends_with(value));
         let is_right = frames == 6 && has("asm", "0B51DE") && has("randomizer", "255");
         is_right.then_some(()).ok_or(format!("{flags}: {frames} frames with {}", finding.options))
+    });
+}
+
+#[test]
+fn split_phase_chips_are_identified_from_either_chip_on() {
+    sweep(6, 100, |rng| {
+        let (flags, esn0) = if rng.gen_bool(0.8) { classic(rng, true) } else { iterative(rng) };
+        let (mut chips, payload) = (Symbols::default(), pick(rng, &PAYLOADS));
+        split_phase::encode(&telemetry(rng, &flags, payload, 8), &mut chips);
+        let skipped = rng.gen_range(0..300);
+        let recording = record(rng, &chips, esn0 - 2.0, skipped);
+        let finding = expect(Link::Tm, &format!("{flags} --split-phase"), &recording);
+        finding.map(drop).map_err(|error| format!("{error} ({payload:?})"))
     });
 }
 
