@@ -157,8 +157,16 @@ fn randomizer(cltus: &[Cltu], options: &Options, block: usize) -> (Vec<Reading>,
     let sequence = Randomizer::new(Sequence::TC_255, plain.iter().map(Vec::len).max().unwrap_or(0));
     let mut derandomized = plain.clone();
     derandomized.iter_mut().for_each(|data| sequence.apply(data));
+    // Idle data looks like fill, so only what the frames' lengths leave over counts.
+    let room = |data: &Vec<u8>| {
+        split(data, block).map_or(block - 1, |frames| data.len() - frames.concat().len())
+    };
+    let rooms = Vec::from_iter(derandomized.iter().map(room));
     let fill = |all: &[Vec<u8>]| -> usize {
-        all.iter().map(|data| data.iter().rev().take_while(|&&byte| byte == FILL).count()).sum()
+        let fill = |(data, &room): (&Vec<u8>, &usize)| {
+            data.iter().rev().take(room).take_while(|&&byte| byte == FILL).count()
+        };
+        all.iter().zip(&rooms).map(fill).sum()
     };
     let fill_is_randomized = fill(&derandomized) > fill(&plain) + 1 + cltus.len() / 32;
     let randomized =

@@ -3,10 +3,9 @@
 use std::io::Read;
 
 use anyhow::{Result, bail};
-use spacefec_model::links::tm::receiver::report::CORRECTED;
-use spacefec_model::links::tm::{Coding, Settings, marker};
+use spacefec_model::links::tm::{Settings, marker};
 use spacefec_model::options::Options;
-use spacefec_model::stream::{Detail, Frame, Verdict};
+use spacefec_model::stream::{Frame, Verdict};
 
 use super::Input;
 use super::cut::Cut;
@@ -20,10 +19,13 @@ pub struct Codeblocks {
     /// The link whose channel they are once each has its marker again.
     pub options: Options,
     link: Settings,
+    /// Whether the input is known to be a whole number of them.
+    is_whole: bool,
 }
 
 impl Codeblocks {
-    pub fn new(options: &Options) -> Result<Self> {
+    /// Those of a link, in an input that may have a known `length`.
+    pub fn new(options: &Options, length: Option<u64>) -> Result<Self> {
         let options = options.clone().without(&UNDONE);
         let link = Settings::new(&options)?;
         if !link.coding().codeblock_bits().is_multiple_of(8) {
@@ -31,7 +33,8 @@ impl Codeblocks {
                 "this link's codeblocks end within a byte; store them with their markers, as bits"
             );
         }
-        Ok(Self { options, link })
+        let bytes = link.coding().codeblock_bits() as u64 / 8;
+        Ok(Self { options, link, is_whole: length.is_some_and(|all| all.is_multiple_of(bytes)) })
     }
 
     /// The codeblocks of an input, each behind its marker.
@@ -43,12 +46,10 @@ impl Codeblocks {
         })
     }
 
-    /// Takes the confirmation from a frame that needed corrections and has no CRC. The codes are
-    /// cyclic, so a file that has lost a few bytes decodes too, and no marker shows that.
+    /// Takes the confirmation from a frame without a CRC, unless the input's length shows that no
+    /// byte is lost. The codes are cyclic, so shifted codeblocks decode too, and no marker tells.
     pub fn judge(&self, frame: &mut Frame) {
-        let is_clean = frame.detail(CORRECTED) == Some(&Detail::Count(0));
-        let is_cyclic = matches!(self.link.coding(), Coding::ReedSolomon(_));
-        if frame.verdict == Verdict::Good && is_cyclic && !is_clean && !self.link.fecf() {
+        if frame.verdict == Verdict::Good && !self.is_whole && !self.link.fecf() {
             frame.verdict = Verdict::Unchecked;
         }
     }

@@ -34,10 +34,7 @@ pub fn symbol_format(path: &Path, start: &[u8]) -> Option<SymbolFormat> {
         _ if Spelling::of(start).is_some_and(|hex| 4 * hex.digits >= FEWEST_SYMBOLS) => {
             Some(SymbolFormat::Hex)
         }
-        _ if are_floats(start, SymbolFormat::SoftF32) => {
-            is_floats(start).then_some(SymbolFormat::SoftF32)
-        }
-        _ => are_floats(start, SymbolFormat::SoftF64).then_some(SymbolFormat::SoftF64),
+        _ => is_floats(start).then_some(SymbolFormat::SoftF32),
     })
 }
 

@@ -134,9 +134,11 @@ impl Recording {
             && let Some(finding) = in_codeblocks(&self.start, self.length)
         {
             let storage = SymbolFormat::Codeblocks.into();
-            outcome.found = Some(Found { finding, storage, symbols: Vec::new(), first: 0 });
-        }
-        if outcome.found.is_none() {
+            let is_proven = finding.grade > Grade::Guessed;
+            let found = Some(Found { finding, storage, symbols: Vec::new(), first: 0 });
+            (outcome.found, outcome.guess) = if is_proven { (found, None) } else { (None, found) };
+            outcome.clues.clear();
+        } else if outcome.found.is_none() {
             outcome.kind = Kind::of(&self.start);
         }
         // What repeats in a file that is explained is no sign of a link.

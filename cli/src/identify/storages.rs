@@ -18,11 +18,11 @@ pub fn likeliest(named: Option<SymbolFormat>, start: &[u8]) -> Vec<Storage> {
         Packing::Unsigned => SoftU8,
     });
     let by_content = match symbol_format(Path::new(""), start) {
-        Some(SoftF32) | None if are_floats(start, SoftF32) => vec![SoftF32],
         Some(Unpacked) if start.contains(&2) => vec![Unpacked, SoftU8],
         Some(sure) => vec![sure],
         None => {
-            let wide = has_two_kinds_of_bytes(start).then_some(SoftI16);
+            let floats = [SoftF32, SoftF64].into_iter().find(|&format| are_floats(start, format));
+            let wide = floats.or(has_two_kinds_of_bytes(start).then_some(SoftI16));
             wide.into_iter().chain(packed).chain([BitsLsb, BitsSwap16, BitsSwap32]).collect()
         }
     };
@@ -74,11 +74,12 @@ fn midpoint(values: &[f32]) -> Option<f32> {
 
 /// Whether the even and the odd bytes are spread differently, as the halves of 16-bit numbers are.
 fn has_two_kinds_of_bytes(start: &[u8]) -> bool {
-    let mut lead = [0_isize; 64];
+    let mut lead = [0_isize; 256];
     for &[low, high] in start.as_chunks().0 {
-        lead[usize::from(low / 4)] += 1;
-        lead[usize::from(high / 4)] -= 1;
+        lead[usize::from(low)] += 1;
+        lead[usize::from(high)] -= 1;
     }
     let difference: usize = lead.iter().map(|lead| lead.unsigned_abs()).sum();
-    5 * difference > start.len()
+    // Chance gives about the second term.
+    difference > start.len() / 5 + 13 * start.len().isqrt()
 }

@@ -124,9 +124,11 @@ fn codeblocks_without_markers_are_decoded_and_a_lost_byte_gives_no_good_frame() 
     shell(&folder, run.stderr.lines().last().unwrap());
     assert_eq!(folder.text("out.hex"), folder.text("sent.hex"));
 
-    let decode = format!("decode {link} --conv 1/2 - --input-format codeblocks -o -");
-    folder.pipe(&decode, &blocks).ends(0, &["12 good"]);
-    assert!(!folder.pipe(&decode, &blocks[2..]).stderr.contains("good"));
+    let decode = format!("decode {link} --conv 1/2 pass --input-format codeblocks -o -");
+    folder.run(&decode).ends(0, &["12 good"]);
+    folder.write("pass", &blocks[2..]);
+    assert!(!folder.run(&decode).stderr.contains("good"));
+    folder.run("identify pass").ends(1, &["no link is proven"]);
 }
 
 #[test]

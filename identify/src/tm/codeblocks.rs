@@ -11,8 +11,8 @@ use crate::{Finding, Grade, Scope, search_for};
 const TRIED_BLOCKS: usize = 4;
 const DECODED_BLOCKS: usize = 32;
 
-/// The link, if a file that begins with `start` is its codeblocks. A code with virtual fill is
-/// looked for only if whole codeblocks make up the file's `length`.
+/// The link, if a file that begins with `start` is its codeblocks. Unless whole codeblocks make up
+/// the file's `length`, it is a guess, and virtual fill is not looked for.
 pub fn in_codeblocks(start: &[u8], length: Option<u64>) -> Option<Finding> {
     let fits = |guess: &Guess| length.is_some_and(|all| all.is_multiple_of(guess.bytes() as u64));
     let guesses = Guess::whole().chain(Guess::whole().flat_map(|g| g.shorter(1)).filter(fits));
@@ -28,5 +28,10 @@ pub fn in_codeblocks(start: &[u8], length: Option<u64>) -> Option<Finding> {
     let mut finding = search.finding.filter(|finding| finding.grade == Grade::Checked)?;
     finding.evidence[0] = format!("codeblocks of {bytes} bytes lie back to back, without markers");
     finding.undetermined.retain(|open| open.name != "modulation");
+    // The code is cyclic, so codeblocks that start a few bytes late decode too.
+    if !length.is_some_and(|all| all.is_multiple_of(bytes as u64)) {
+        finding.note("nothing shows that the input starts with a codeblock's first byte");
+        finding.grade = Grade::Guessed;
+    }
     Some(finding)
 }

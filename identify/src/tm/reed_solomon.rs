@@ -21,8 +21,10 @@ const WHOLE: usize = 255;
 pub const MOST_BYTES: usize = WHOLE * DEPTHS[DEPTHS.len() - 1];
 /// The evidence that thousands of wrong guesses do not reach.
 pub const SURE: f64 = 36.0;
-/// The codeblocks on which the likely lengths are tried, and those on which all are.
-const BLOCKS: usize = 48;
+/// The codeblocks that are tried: with the codes that fill the markers' spacing, since few may
+/// decode; with those that have no virtual fill; and with every length.
+const BLOCKS: usize = 512;
+const WHOLE_BLOCKS: usize = 12;
 const SWEPT_BLOCKS: usize = 3;
 /// The code is cyclic, so a guess that is a symbol too long costs only one correction.
 const LENGTH_STEP: usize = 3;
@@ -195,24 +197,32 @@ impl Guess {
 
 /// The link, if codewords decode behind the markers.
 pub fn find(survey: &Survey, seen: &Sighting) -> Option<Finding> {
-    let (markers, blocks) = (&seen.markers, blocks(seen));
-    let likely = markers.room().into_iter().flat_map(Guess::filling).chain(Guess::whole());
-    let first = blocks.iter().flat_map(|block| likely.clone().map(move |guess| (guess, block)));
+    let (markers, blocks) = (&seen.markers, blocks(seen, BLOCKS));
+    let spread = self::blocks(seen, WHOLE_BLOCKS);
+    let filling = Vec::from_iter(markers.room().into_iter().flat_map(Guess::filling));
+    let likely = filling.iter().copied().chain(Guess::whole());
+    let first = spread.iter().flat_map(|block| likely.clone().map(move |guess| (guess, block)));
+    let last = blocks.iter().flat_map(|block| filling.iter().map(move |&guess| (guess, block)));
     // Fill may lie between the codeblocks, and then the spacing says nothing.
     let room = markers.most_room();
     let fits = |guess: &Guess| room.is_none_or(|bits| 8 * guess.bytes() <= bits);
     let swept = Guess::whole().flat_map(|guess| guess.shorter(LENGTH_STEP)).filter(fits);
     let sweeps = if markers.evidence >= chance::CONVINCING / 4.0 { SWEPT_BLOCKS } else { 0 };
-    let then = blocks.iter().take(sweeps).flat_map(|b| swept.clone().map(move |guess| (guess, b)));
+    let then = spread.iter().take(sweeps).flat_map(|b| swept.clone().map(move |guess| (guess, b)));
 
-    let trials =
-        first.chain(then).take_while(|_| survey.effort.spend(Work::Codewords(1)).is_some());
+    let trials = first
+        .chain(then)
+        .chain(last)
+        .take_while(|_| survey.effort.spend(Work::Codewords(1)).is_some());
     let mut promising = trials.filter(|(guess, block)| guess.evidence(block) >= SURE / 2.0);
     let mut tried = Vec::new();
     while let Some((guess, _)) = promising.find(|(guess, _)| !tried.contains(guess)) {
         tried.push(guess);
-        let holding = blocks.iter().filter(|block| guess.evidence(block) > 0.0);
+        let holding = spread.iter().chain(&blocks).filter(|block| guess.evidence(block) > 0.0);
+        let mut distinct = BTreeSet::new();
+        let holding = holding.filter(|block| distinct.insert(&block[..guess.bytes()]));
         let (guess, bits) = guess.refined(&Vec::from_iter(holding.take(SWEPT_BLOCKS)));
+        survey.effort.count(Work::Codewords(SWEPT_BLOCKS * 6 * guess.bytes()));
         let is_proven = bits >= SURE && is_borne_out(guess, seen, &blocks);
         let coding = guess.coding().filter(|_| is_proven);
         let finding = coding.and_then(|coding| link::confirm(survey, seen, coding, &RANDOMIZERS));
@@ -224,9 +234,9 @@ pub fn find(survey: &Survey, seen: &Sighting) -> Option<Finding> {
 }
 
 /// What follows the best markers of a sighting.
-fn blocks(seen: &Sighting) -> Vec<Vec<u8>> {
+fn blocks(seen: &Sighting, count: usize) -> Vec<Vec<u8>> {
     let block = |hit: Hit| seen.view.bytes(hit.end, MOST_BYTES, hit.inverted);
-    seen.markers.best(BLOCKS).into_iter().map(block).collect()
+    seen.markers.best(count).into_iter().map(block).collect()
 }
 
 /// Whether the different codeblocks that decode under `guess` show it to be the link's code.
@@ -243,7 +253,7 @@ fn is_borne_out(guess: Guess, seen: &Sighting, blocks: &[Vec<u8>]) -> bool {
 /// The link of markers in step that leave room for exactly a whole codeblock, if only constant
 /// ones decode. Those prove no code, so it is the marker that vouches for the finding.
 pub fn by_length(survey: &Survey, seen: &Sighting) -> Option<Finding> {
-    let blocks = blocks(seen);
+    let blocks = blocks(seen, 4 * WHOLE_BLOCKS);
     let whole = Guess::filling(seen.markers.room()?).filter(|guess| guess.length == WHOLE);
     let decoded = |guess: &Guess| blocks.iter().filter_map(|b| guess.corrections(b)).count();
     let guess = whole.min_by_key(|guess| Reverse(decoded(guess))).filter(|g| decoded(g) > 0)?;

@@ -22,9 +22,9 @@ pub struct Exchanger {
     first: Signal<Local, SoftSymbol>,
     second: Signal<Local, SoftSymbol>,
     third: Signal<Local, SoftSymbol>,
-    held_i: Signal<Local, SoftSymbol>,
-    held_q: Signal<Local, SoftSymbol>,
-    next_i: Signal<Local, SoftSymbol>,
+    ordered_first: Signal<Local, SoftSymbol>,
+    ordered_second: Signal<Local, SoftSymbol>,
+    ordered_third: Signal<Local, SoftSymbol>,
     out: Reg<Pair>,
 }
 
@@ -41,23 +41,23 @@ impl Logic for Exchanger {
         self.first.next = self.held.q.val().i;
         self.second.next = self.held.q.val().q;
         self.third.next = self.pairs.val().i;
-        self.held_i.next = self.first.val();
-        self.held_q.next = self.second.val();
-        self.next_i.next = self.third.val();
+        self.ordered_first.next = self.first.val();
+        self.ordered_second.next = self.second.val();
+        self.ordered_third.next = self.third.val();
         if self.held.q.val().slot == 2 {
-            self.held_i.next.level = self.second.val().level;
-            self.held_q.next.level = self.first.val().level;
+            self.ordered_first.next.level = self.second.val().level;
+            self.ordered_second.next.level = self.first.val().level;
         } else if (self.held.q.val().slot == 1) & (self.pairs.val().slot == 3) {
-            self.held_q.next.level = self.third.val().level;
-            self.next_i.next.level = self.second.val().level;
+            self.ordered_second.next.level = self.third.val().level;
+            self.ordered_third.next.level = self.second.val().level;
         }
         if self.pairs.val().valid {
             self.held.d.next = self.pairs.val();
-            self.held.d.next.i = self.next_i.val();
+            self.held.d.next.i = self.ordered_third.val();
         }
         self.out.d.next = self.held.q.val();
-        self.out.d.next.i = self.held_i.val();
-        self.out.d.next.q = self.held_q.val();
+        self.out.d.next.i = self.ordered_first.val();
+        self.out.d.next.q = self.ordered_second.val();
         self.out.d.next.valid = self.held.q.val().valid & self.pairs.val().valid;
         self.ordered.next = self.out.q.val();
     }
