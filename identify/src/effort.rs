@@ -28,23 +28,31 @@ impl Scope {
 }
 
 /// The work so far, and what the present stage may still spend on trials.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Effort {
+    /// Beyond this no stage may.
+    most: usize,
     spent: Cell<usize>,
     left: Cell<usize>,
 }
 
 impl Effort {
-    /// Starts a stage of the search of so many symbols.
-    pub fn renew(&self, symbols: usize) {
-        self.left.set(250_000 + symbols / 4);
+    /// Nothing spent, of `most` in all.
+    pub fn new(most: usize) -> Self {
+        Self { most, spent: Cell::default(), left: Cell::default() }
+    }
+
+    /// Starts a stage of the search of so many symbols. One that `is_likely` to succeed gets more.
+    pub fn renew(&self, symbols: usize, is_likely: bool) {
+        let share = (600_000 + symbols / 4) / if is_likely { 1 } else { 6 };
+        self.left.set(share.min(self.most.saturating_sub(self.spent())));
     }
 
     /// Counts work that is done in any case.
     pub fn count(&self, work: Work) {
         let cost = match work {
             Work::Codewords(count) => 3 * count,
-            Work::Iterating(symbols) => symbols / 2,
+            Work::Iterating(symbols) => symbols / 4,
             Work::Pass(symbols) => symbols / 128,
             Work::Judging(bytes) => bytes / 64,
         };

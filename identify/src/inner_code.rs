@@ -49,9 +49,9 @@ pub fn suspects(symbols: &[i8]) -> Vec<Suspect> {
     let tries = 2 * Rails::LAGS.len() * phases * symbols.len().div_ceil(BLOCK).max(1);
     let by_chance = (2.0 * (tries as f32).ln()).sqrt() - 0.3;
 
-    let mut suspects = Vec::new();
+    let (lively, mut suspects) = (without_cycles(symbols), Vec::new());
     for lag in Rails::LAGS {
-        let sent = Rails { lag, inverts_q: false }.undo(symbols);
+        let sent = Rails { lag, inverts_q: false }.undo(&lively);
         for codes in &families {
             let (taps, rate) = (ParityCheck::new(codes[0]).taps, codes[0].rate());
             let blocks = soft_checks(&sent, taps, rate);
@@ -63,7 +63,7 @@ pub fn suspects(symbols: &[i8]) -> Vec<Suspect> {
                     let (rails, inner) = (Rails { lag, inverts_q }, InnerCode { code, phase });
                     let lead = |decoys| excess(&blocks, decoys, check, inverts_q, inner);
                     let deviations = (lead(None) > by_chance).then(|| lead(Some(&decoys[..])))?;
-                    (deviations > by_chance).then_some(Suspect { rails, inner, deviations })
+                    Some(Suspect { rails, inner, deviations })
                 }));
             }
         }
@@ -71,6 +71,26 @@ pub fn suspects(symbols: &[i8]) -> Vec<Suspect> {
     suspects.sort_by(|a, b| b.deviations.total_cmp(&a.deviations));
     suspects.truncate(MOST_SUSPECTS);
     suspects
+}
+
+/// The symbols with erasures inside each stretch that repeats, which idle data makes at any rate.
+fn without_cycles(symbols: &[i8]) -> Vec<i8> {
+    /// The symbols of a constant byte repeat after this many under every puncturing.
+    const CYCLE: usize = 192;
+    const GROUP: usize = 64;
+    let repeats = |(now, later): (&[i8], &[i8])| {
+        let equal = now.iter().zip(later).filter(|&(a, b)| (a ^ b) >= 0).count();
+        4 * equal > 3 * GROUP
+    };
+    let later = symbols.get(CYCLE..).unwrap_or_default().chunks_exact(GROUP);
+    let cyclic = Vec::from_iter(symbols.chunks_exact(GROUP).zip(later).map(repeats));
+    let mut lively = symbols.to_vec();
+    for (around, group) in cyclic.windows(3).zip(lively.chunks_mut(GROUP).skip(1)) {
+        if around == [true; 3] {
+            group.fill(0);
+        }
+    }
+    lively
 }
 
 /// The check that ends at each symbol, as the product of its symbols' expected signs.

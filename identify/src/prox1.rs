@@ -35,7 +35,10 @@ fn under(code: Code, symbols: &[i8]) -> Option<Finding> {
         Link::Prox1.receive(&widest.with("truncated-bytes", truncated), symbols)
     };
     let mut frames = receive(LONGEST_TRUNCATED);
-    let truncated = frames.iter().find_map(truncated_length);
+    let mut lengths = Vec::from_iter(frames.iter().filter_map(truncated_length));
+    lengths.sort_unstable();
+    // A CRC that ends in a zero byte holds a byte early too.
+    let truncated = lengths.chunk_by(usize::eq).max_by_key(|same| same.len()).map(|same| same[0]);
     if let Some(bytes) = truncated.filter(|&bytes| bytes != LONGEST_TRUNCATED) {
         frames = receive(bytes);
     }

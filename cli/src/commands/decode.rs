@@ -18,6 +18,7 @@ use crate::formats::{
     Bursts, Input, Records, Storage, SymbolFormat, samples, start_of, symbol_format,
     write_report_line,
 };
+use crate::identify::{better_storage, hint};
 use crate::links::OnFiles;
 use crate::links::jobs::{Decoding, Outcome, Request, UDP_RATE_OF_FILES};
 use crate::output::Output;
@@ -121,7 +122,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     while more {
         more = job.step(&mut frames)?;
         frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
-        if delivery.usable > 0 {
+        if delivery.usable > 0 && (delivery.good > 0 || link != Link::Tc) {
             start.take();
         }
     }
@@ -145,7 +146,13 @@ fn run(matches: &ArgMatches) -> Result<()> {
     if delivery.usable == 0 {
         return Err(failed(no_frame(&request, storage, &start.take().unwrap_or_default())));
     }
-    Ok(())
+    let better = start.take().and_then(|start| better_storage(&request, storage, &start));
+    match better {
+        Some(better) => Err(failed(format!(
+            "these CLTUs are chance, and cannot be trusted; give --input-format {better}"
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// The format that the flag or the extension names, or that the content proves, or the default.
@@ -188,6 +195,6 @@ fn input_format(request: &Request) -> Result<SymbolFormat> {
 fn no_frame(request: &Request, storage: Storage, start: &[u8]) -> String {
     let noun = request.link.files().noun;
     let advice = format!("check the link's settings, and --input-format (now {storage})");
-    let hint = crate::identify::hint(request, storage, start);
+    let hint = hint(request, storage, start);
     format!("no {noun} was decoded; {advice}\n{hint}")
 }

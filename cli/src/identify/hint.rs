@@ -3,10 +3,11 @@
 use clap::Arg;
 use spacefec_identify::{Link, Trials};
 use spacefec_model::options::Options;
+use spacefec_model::stream::{Detail, Frame};
 
 use super::recording::{Found, Outcome, Recording};
-use super::report;
-use crate::formats::{Input, Storage, SymbolFormat, samples};
+use super::{report, storages};
+use crate::formats::{Input, Storage, SymbolFormat, SymbolReader, samples};
 use crate::links::OnFiles;
 use crate::links::jobs::Request;
 
@@ -31,6 +32,31 @@ pub fn hint(request: &Request, given: Storage, start: &[u8]) -> String {
         .or_else(|| clues.into_iter().next())
         .or_else(|| guess.map(guessed));
     format!("hint: {}", hint.as_deref().unwrap_or(nothing))
+}
+
+/// A storage in which the user's own settings give far more frames from the `start` of an input than
+/// in the `given` one. A start sequence is short, so misread symbols give a CLTU now and then.
+pub fn better_storage(request: &Request, given: Storage, start: &[u8]) -> Option<Storage> {
+    const BYTES: usize = 1 << 15;
+    const BY_CHANCE: usize = 32;
+    let start = &start[..start.len().min(BYTES)];
+    let delivered = |storage: Storage| {
+        let mut reader = SymbolReader::new(Input::of_bytes("", start.to_vec()), storage);
+        let (mut symbols, mut batch, mut more) = (Vec::new(), Vec::new(), true);
+        while more {
+            more = reader.read(&mut batch).unwrap_or(false);
+            symbols.extend(&batch);
+        }
+        let frames = request.link.receive(&request.options, &symbols);
+        // Chance gives CLTUs of a few codeblocks, with corrections in nearly all.
+        let is_clean = |frame: &&Frame| frame.detail("corrected") == Some(&Detail::Count(0));
+        frames.iter().filter(is_clean).map(|frame| frame.data.len()).sum::<usize>()
+    };
+    let own = delivered(given);
+    let others =
+        storages::likeliest(None, start).into_iter().map(|other| (delivered(other), other));
+    let clear = others.filter(|(bytes, _)| *bytes > 4 * own + BY_CHANCE);
+    clear.min_by_key(|(bytes, _)| std::cmp::Reverse(*bytes)).map(|(_, storage)| storage)
 }
 
 /// The command that decodes what was found into the outputs that the user asked for.

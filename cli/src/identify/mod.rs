@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
-pub use hint::hint;
+pub use hint::{better_storage, hint};
 use recording::{MOST_STRETCHES, Recording};
 use spacefec_model::links::Link;
 use spacefec_model::options::either;

@@ -5,7 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use spacefec_identify::{Finding, Grade, MOST_SYMBOLS, Scope, in_codeblocks, search_for};
+use spacefec_identify::{
+    Finding, Grade, MOST_SYMBOLS, MOST_WORK, Scope, in_codeblocks, search_for,
+};
 
 use super::kind::Kind;
 use super::storages;
@@ -18,8 +20,6 @@ const THOROUGH_STRETCHES: usize = 2;
 const OTHERS_SYMBOLS: usize = MOST_SYMBOLS / 8;
 /// A marker may be learnt in so many of the other storages too, in their first stretch.
 const THOROUGH_OTHERS: usize = 2;
-/// The work after which no further stretch is begun, unless all are asked for: about 7 seconds.
-const MOST_WORK: usize = 7_000_000;
 /// The further stretches in which a doubtful finding may be bettered.
 const SECOND_LOOKS: usize = 2;
 /// The bytes by which the format is judged.
@@ -51,6 +51,7 @@ pub struct Outcome {
     pub is_partial: bool,
     /// The stretches that were searched since the first finding, in its storage.
     looks: usize,
+    /// The work that may still be done.
     work: usize,
 }
 
@@ -122,7 +123,11 @@ impl Recording {
     /// each other; without a limit, all in each.
     pub fn search(&mut self, most: Option<usize>) -> Result<Outcome> {
         let searched = self.storages.iter().map(|&storage| (storage, 0)).collect();
-        let mut outcome = Outcome { searched, ..Outcome::default() };
+        let mut outcome = Outcome {
+            searched,
+            work: most.map_or(usize::MAX, |_| MOST_WORK),
+            ..Outcome::default()
+        };
         if self.is_stated
             || is_text(self.storages[0].format)
             || Kind::evident(&self.start).is_none()
@@ -176,7 +181,7 @@ impl Recording {
                         _ => rank <= THOROUGH_OTHERS && number == 0 && outcome.found.is_none(),
                     };
                     let is_affordable =
-                        |scope: &Scope| outcome.work + scope.least_work(stretch.len()) <= MOST_WORK;
+                        |scope: &Scope| scope.least_work(stretch.len()) <= outcome.work;
                     let scopes =
                         is_thorough.then_some(Scope::Any).into_iter().chain([Scope::Standard]);
                     let scope =
@@ -249,8 +254,8 @@ impl Outcome {
         if best.is_some_and(|best| best.finding.proves_storage() && best.storage != storage) {
             return;
         }
-        let search = search_for(scope, stretch);
-        self.work += search.work;
+        let search = search_for(scope, stretch, self.work);
+        self.work = self.work.saturating_sub(search.work);
         let placed = |finding| Found { finding, storage, symbols: stretch.to_vec(), first };
         let rank =
             |finding: &Finding| -> (bool, Grade) { (finding.proves_storage(), finding.grade) };

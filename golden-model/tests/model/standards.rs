@@ -161,7 +161,10 @@ fn virtual_fill_is_leading_zeros_that_are_not_sent() {
 
 #[test]
 fn only_the_standards_depths_fills_and_lengths_can_be_set() {
-    let is_legal = |flags: String| tm::Settings::new(&Options::from_flags(&flags)).is_ok();
+    let is_legal = |flags: String| {
+        let link = tm::Settings::new(&Options::from_flags(&flags));
+        link.is_ok_and(|link| link.non_standard().is_empty())
+    };
     let legal = |flags: &str, most: usize| {
         Vec::from_iter((0..=most).filter(|value| is_legal(format!("{flags} {value}"))))
     };

@@ -5,7 +5,7 @@ use spacefec_model::stream::SOFT_LEVEL;
 use spacefec_model::symbols::Symbols;
 
 use super::reed_solomon::{Guess, SURE};
-use crate::{Finding, Grade, Scope, search_for};
+use crate::{Finding, Grade, MOST_WORK, Scope, search_for};
 
 /// The codeblocks on which each length is tried, and those that are then decoded.
 const TRIED_BLOCKS: usize = 4;
@@ -24,7 +24,8 @@ pub fn in_codeblocks(start: &[u8], length: Option<u64>) -> Option<Finding> {
 
     let blocks = start.chunks_exact(bytes).take(DECODED_BLOCKS);
     let cadus = Vec::from_iter(blocks.flat_map(|block| [&STANDARD, block].concat()));
-    let search = search_for(Scope::Standard, &Symbols::from(&cadus[..]).to_soft(SOFT_LEVEL));
+    let search =
+        search_for(Scope::Standard, &Symbols::from(&cadus[..]).to_soft(SOFT_LEVEL), MOST_WORK);
     let mut finding = search.finding.filter(|finding| finding.grade == Grade::Checked)?;
     finding.evidence[0] = format!("codeblocks of {bytes} bytes lie back to back, without markers");
     finding.undetermined.retain(|open| open.name != "modulation");

@@ -13,7 +13,7 @@ use spacefec_model::options::Options;
 use spacefec_model::symbols::Symbols;
 
 use super::reed_solomon::{self, Guess, SURE};
-use super::{RANDOMIZERS, Sighting, Survey, iterative};
+use super::{NOTABLE, RANDOMIZERS, Sighting, Survey, iterative};
 use crate::contents::{self, Reading};
 use crate::effort::Work;
 use crate::repetition::{self, Columns, Repetition};
@@ -39,9 +39,17 @@ const BURST_BYTES: usize = 96;
 pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
     let direct = Rc::new(View::new(survey.symbols, Rails::default(), None));
     let mut guessed = None;
-    // Constant bits stay constant under a convolutional code, so its views come first.
-    let bases = || survey.decoded.iter().take(3).chain([&direct]);
+    // Constant bits stay constant under a convolutional code, so its views come first if its checks
+    // leave no doubt. A marker alone can make them hold a little.
+    let decoded = &survey.decoded[..survey.decoded.len().min(3)];
+    let notable = survey.suspects.iter().take(3).filter(|s| s.deviations > NOTABLE).count();
+    let bases = || decoded[..notable].iter().chain([&direct]).chain(&decoded[notable..]);
+    let renew = |base: &Rc<View>| {
+        let is_likely = Rc::ptr_eq(base, &direct) || Rc::ptr_eq(base, &decoded[0]);
+        survey.effort.renew(survey.symbols.len(), is_likely);
+    };
     for base in bases() {
+        renew(base);
         if survey.effort.spend(Work::Pass(6 * base.soft.len())).is_none() {
             break;
         }
@@ -62,8 +70,7 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
             }
         }
     }
-    survey.effort.renew(survey.symbols.len());
-    bases().find_map(|base| in_bursts(survey, base)).or(guessed)
+    bases().inspect(|base| renew(base)).find_map(|base| in_bursts(survey, base)).or(guessed)
 }
 
 /// The link, if a code or a CRC holds behind a marker that comes at no fixed spacing.
@@ -144,9 +151,8 @@ impl Laying {
     }
 
     fn in_either_polarity(&self, ranges: impl Iterator<Item = Range<usize>>) -> Vec<Place> {
-        let polarities = if self.view.layers.nrz.is_some() { &[false][..] } else { &[false, true] };
         let places = ranges.filter(|columns| columns.len() < self.period).flat_map(|columns| {
-            polarities.iter().map(move |&inverted| Place { columns: columns.clone(), inverted })
+            [false, true].map(|inverted| Place { columns: columns.clone(), inverted })
         });
         places.collect()
     }
@@ -162,7 +168,10 @@ impl Laying {
         survey.effort.spend(Work::Pass(self.view.soft.len() * (2 + place.columns.len() / 32)))?;
         let bit = |column| self.columns.shared(column).map(|one| one != place.inverted);
         let marker: Symbols = place.columns.clone().map(bit).collect::<Option<_>>()?;
-        Sighting::all(&self.view, &[marker.bytes().to_vec()], true).pop()
+        // The complement of what NRZ-M gives is what NRZ-S does.
+        let is_nrz_s = place.inverted && self.view.layers.nrz.is_some();
+        let view = if is_nrz_s { &Rc::new(self.view.of_spaces()) } else { &self.view };
+        Sighting::all(view, &[marker.bytes().to_vec()], true).pop()
     }
 
     /// The link, if a block code decodes behind some place. A view that `is_likely` is searched

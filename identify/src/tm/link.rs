@@ -38,7 +38,10 @@ pub fn confirm(
     let has_complements = !coding.is_iterative() || coding.marker() == STANDARD;
     let is_open = seen.is_learnt && has_complements;
     // Under a differential code the complement is what the other such code sends.
-    let other_code = Layers { nrz: layers.nrz.map(|_| Nrz::Space), ..layers };
+    let other_code = Layers {
+        nrz: layers.nrz.map(|nrz| if nrz == Nrz::Mark { Nrz::Space } else { Nrz::Mark }),
+        ..layers
+    };
     let (mut readings, mut corrections) = (Vec::new(), Vec::new());
     for (marker, layers) in
         [(marker, layers)].into_iter().chain(is_open.then_some((&complement, other_code)))

@@ -114,7 +114,7 @@ pub struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(symbols: &'a [i8]) -> Self {
+    pub fn new(symbols: &'a [i8], effort: Effort) -> Self {
         let suspects = inner_code::suspects(symbols);
         let decode =
             |suspect: &Suspect| Rc::new(View::new(symbols, suspect.rails, Some(suspect.inner)));
@@ -149,10 +149,9 @@ impl<'a> Survey<'a> {
             sightings.push(sighting);
         }
         sightings.truncate(MOST_SIGHTINGS);
-        let effort = Effort::default();
         effort.count(Work::Pass(8 * decoded.len() * symbols.len()));
         // The standards' markers are few, and get the most that any stage does.
-        effort.renew(MOST_SYMBOLS);
+        effort.renew(MOST_SYMBOLS, true);
         Self { symbols, suspects, decoded, sightings, effort }
     }
 
@@ -183,7 +182,6 @@ impl<'a> Survey<'a> {
         }
         let marked = self.sightings.iter().find(|seen| seen.shows(2.0 * CONVINCING));
         if scope == Scope::Any {
-            self.effort.renew(self.symbols.len());
             search.offer(custom_marker::find(self, marked.is_none()));
         }
         if let Some(seen) = marked {

@@ -17,7 +17,10 @@ use spacefec_model::symbols::Symbols;
 use crate::common::*;
 
 fn cltus(rng: &mut StdRng, flags: &str, count: usize) -> Symbols {
-    let data = pick(rng, &Data::ALL);
+    // An LDPC receiver ends a CLTU at idle data, which only the randomizer keeps out of it.
+    let is_bare = flags.contains("ldpc") && flags.contains("--randomizer none");
+    let data = Some(pick(rng, &Data::ALL)).filter(|&data| !is_bare || data != Data::Idle);
+    let data = data.unwrap_or(Data::Random);
     let frame = |_| {
         let length = rng.gen_range(8..200);
         [&[0x01, 0x23, 0x04, length as u8 - 1][..], &data.bytes(rng, length - 4)].concat()
