@@ -3,9 +3,11 @@
 use spacefec_fast::Fast;
 use spacefec_model::codes::convolutional::viterbi::{Depuncturer, Precision, Slot};
 use spacefec_model::codes::convolutional::{ConvolutionalCode, Order, Rate};
-use spacefec_model::links::tm::Modulation;
+use spacefec_model::codes::nrz_m::Nrz;
+use spacefec_model::links::tm::{Modulation, NRZ_M, NRZ_S};
 use spacefec_model::options::Options;
 use spacefec_model::parts::Parts;
+use spacefec_model::soft;
 use spacefec_model::stream::SOFT_LEVEL;
 
 /// How the odd symbols, Q, lie against the even ones, I. Every turn or mirror image of QPSK and
@@ -41,15 +43,18 @@ impl Rails {
     pub fn undo(self, symbols: &[i8]) -> Vec<i8> {
         let mut sent: Vec<i8> = symbols.iter().map(|&symbol| symbol.max(-i8::MAX)).collect();
         let sign = if self.inverts_q { -1 } else { 1 };
-        for index in (1..sent.len()).step_by(2) {
-            let late = symbols.get(index.wrapping_add_signed(2 * self.lag));
-            sent[index] = late.map_or(0, |&symbol| sign * symbol.max(-i8::MAX));
+        let (early, late) = (self.lag.min(0).unsigned_abs(), self.lag.max(0).unsigned_abs());
+        let (pairs, came) = (sent.as_chunks_mut::<2>().0, symbols.as_chunks::<2>().0);
+        pairs.iter_mut().for_each(|pair| pair[1] = 0);
+        let came = came.get(late..).unwrap_or_default();
+        for (pair, came) in pairs.get_mut(early..).unwrap_or_default().iter_mut().zip(came) {
+            pair[1] = came[1].max(-i8::MAX).wrapping_mul(sign);
         }
         sent
     }
 }
 
-/// A convolutional code in the standard's order, and where its puncturing periods start.
+/// A convolutional code, and where its puncturing periods start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct InnerCode {
     pub code: ConvolutionalCode,
@@ -62,7 +67,7 @@ pub struct InnerCode {
 pub struct Layers {
     pub rails: Rails,
     pub inner: Option<InnerCode>,
-    pub nrz_m: bool,
+    pub nrz: Option<Nrz>,
 }
 
 impl Layers {
@@ -79,15 +84,26 @@ impl Layers {
         }
     }
 
+    fn is_nrz_s_in_disguise(self) -> bool {
+        let rails = Rails { lag: 0, inverts_q: true };
+        self == Self { rails, inner: None, nrz: Some(Nrz::Mark) }
+    }
+
     /// The flags that undo these layers and those of `others`, which differ in their mapping.
     pub fn options(self, others: &[Self]) -> Options {
-        let mut options = Options::default().with("nrz-m", self.nrz_m);
+        // Without a code between them, inverting every other level turns NRZ-M into NRZ-S.
+        if self.is_nrz_s_in_disguise() && others.is_empty() {
+            return Self { nrz: Some(Nrz::Space), ..Self::default() }.options(&[]);
+        }
+        let mut options = Nrz::options(self.nrz, [NRZ_M, NRZ_S]);
         if let Some(inner) = self.inner {
-            options.set("conv", inner.code.rate());
+            options =
+                options.with("conv", inner.code.rate()).with("conv-order", inner.code.order());
         }
         let shared = |&order: &Order| others.iter().all(|other| other.bpsk_order() == Some(order));
         let is_offset = |layers: &Self| layers.rails.modulation() == Modulation::Oqpsk;
         match self.bpsk_order().filter(shared) {
+            Some(Order::Ccsds) => options,
             Some(order) => options.with("conv-order", order),
             None if is_offset(&self) || others.iter().any(is_offset) => {
                 options.with("modulation", Modulation::Oqpsk)
@@ -117,19 +133,25 @@ impl View {
             Some(inner) => viterbi(&sent, inner),
             None => sent,
         };
-        Self { layers: Layers { rails, inner, nrz_m: false }, soft }
+        Self { layers: Layers { rails, inner, nrz: None }, soft }
     }
 
     /// This view with NRZ-M undone too. A change of level is as sure as the less sure level.
     pub fn differential(&self) -> Self {
         let change = |before: i8, now: i8| {
-            let sure = before.abs().min(now.abs());
-            if (before > 0) == (now > 0) { -sure } else { sure }
+            let sure = before.wrapping_abs().min(now.wrapping_abs());
+            if (before > 0) == (now > 0) { sure.wrapping_neg() } else { sure }
         };
         let mut soft = Vec::from_iter(self.soft.first().copied());
         let later = self.soft.get(1..).unwrap_or_default();
         soft.extend(self.soft.iter().zip(later).map(|(&before, &now)| change(before, now)));
-        Self { layers: Layers { nrz_m: true, ..self.layers }, soft }
+        Self { layers: Layers { nrz: Some(Nrz::Mark), ..self.layers }, soft }
+    }
+
+    /// A differential view as NRZ-S, which gives the complement.
+    pub fn of_spaces(&self) -> Self {
+        let soft = self.soft.iter().map(|bit| bit.wrapping_neg()).collect();
+        Self { layers: Layers { nrz: Some(Nrz::Space), ..self.layers }, soft }
     }
 
     /// Up to `count` whole bytes from the bit at `start` on.
@@ -143,8 +165,7 @@ impl View {
 
 /// The hard decisions of as many symbols as make whole bytes.
 pub fn pack(symbols: &[i8]) -> Vec<u8> {
-    let byte = |eight: &[i8]| eight.iter().fold(0, |byte, &s| byte << 1 | u8::from(s > 0));
-    symbols.chunks_exact(8).map(byte).collect()
+    soft::signs(&symbols[..symbols.len() / 8 * 8])
 }
 
 /// The soft symbol of a sure bit.
@@ -153,11 +174,14 @@ pub fn level(one: bool) -> i8 {
 }
 
 fn viterbi(symbols: &[i8], InnerCode { code, phase }: InnerCode) -> Vec<i8> {
-    let (slots, mut depuncturer) = (Slot::period(code), Depuncturer::default());
+    let (slots, mut depuncturer) = (Slot::period(code), Depuncturer::new(code));
     let placed = symbols.iter().zip(slots.iter().cycle().skip(slots.len() - phase));
     let (mut decoder, mut bits) = (Fast.viterbi(code, Precision::FULL), Vec::new());
-    let steps =
-        Vec::from_iter(placed.filter_map(|(&symbol, &slot)| depuncturer.push(symbol, slot)));
+    let mut steps = Vec::with_capacity(symbols.len());
+    for (&symbol, &slot) in placed {
+        steps.extend(depuncturer.push(symbol, slot));
+        depuncturer.put_back(slot, &mut steps);
+    }
     decoder.steps(&steps, &mut bits);
     decoder.finish(&mut bits);
     bits.into_iter().map(level).collect()

@@ -8,6 +8,7 @@
 use super::ReceiverSettings;
 use super::report::Recovered;
 use crate::codes::convolutional::soft_output::{Guess, SoftOutput};
+use crate::codes::nrz_m::Nrz;
 use crate::codes::randomizer::Randomizer;
 use crate::codes::reed_solomon::{ErasureDecoder, ReedSolomonCode};
 use crate::symbols::pack;
@@ -23,7 +24,7 @@ pub struct Recovery {
     code: ReedSolomonCode,
     decoder: ErasureDecoder,
     trellis: Option<SoftOutput>,
-    nrz_m: bool,
+    nrz: Option<Nrz>,
     /// What the randomizer adds to each byte.
     sequence: Vec<u8>,
     /// The bits before and behind a codeblock whose symbols it needs: a multiple of 8.
@@ -34,14 +35,14 @@ impl Recovery {
     /// The recovery that a receiver has, if it has one.
     pub fn new(settings: &ReceiverSettings) -> Option<Self> {
         let (code, link) = (settings.recovered_code()?, settings.link());
-        let (bytes, nrz_m) = (code.codeblock_bytes(), link.nrz_m());
-        let trellis = link.convolutional().map(|code| SoftOutput::new(code, nrz_m));
+        let (bytes, nrz) = (code.codeblock_bytes(), link.nrz());
+        let trellis = link.convolutional().map(|code| SoftOutput::new(code, nrz.is_some()));
         let randomizer = settings.randomizer().map(|sequence| Randomizer::new(sequence, bytes));
         Some(Self {
             code,
             decoder: ErasureDecoder::new(code, MOST_RISK / decodings(code, trellis.is_some())),
             trellis,
-            nrz_m,
+            nrz,
             sequence: randomizer.map_or(vec![0; bytes], |randomizer| randomizer.pattern().to_vec()),
             // The Viterbi decoder has seen that much behind any bit that it has given.
             margin: MARGIN.min(settings.precision().traceback() / 8 * 8),
@@ -63,7 +64,8 @@ impl Recovery {
         inverted: bool,
     ) -> Option<(Vec<u8>, Recovered)> {
         let (depth, mut block) = (self.code.depth(), first_pass.to_vec());
-        let polarity = if inverted { 0xFF } else { 0 };
+        // NRZ-S is NRZ-M of the complement.
+        let polarity = if inverted || self.nrz == Some(Nrz::Space) { 0xFF } else { 0 };
         let as_sent = |place: usize, byte: u8| byte ^ self.sequence[place] ^ polarity;
         // With E = 8, a codeword that needed nearly all corrections must be won again.
         let is_trusted = |count: &Option<usize>| count.is_some_and(|n| self.decoder.trusts(n));
@@ -115,8 +117,9 @@ impl Recovery {
 
     /// The byte in the last eight of nine symbols, which is as sure as its weakest.
     fn slice(&self, steps: &[[i8; 2]]) -> Guess {
-        let bit = |at: usize| (steps[at + 1][0] > 0) != (self.nrz_m && steps[at][0] > 0);
-        let weakest = steps[usize::from(!self.nrz_m)..].iter().map(|s| s[0].unsigned_abs()).min();
+        let bit = |at: usize| (steps[at + 1][0] > 0) != (self.nrz.is_some() && steps[at][0] > 0);
+        let weakest =
+            steps[usize::from(self.nrz.is_none())..].iter().map(|s| s[0].unsigned_abs()).min();
         Guess { byte: pack(std::array::from_fn(bit)), sureness: weakest.unwrap_or(0).into() }
     }
 }
