@@ -1,6 +1,6 @@
 //! Recordings that stop within a symbol, a frame or a packet, and captures as other tools write them.
 
-use crate::common::{Folder, random};
+use crate::common::Folder;
 
 const TM: &str = "tm --rs 239 --frame-bytes 9";
 const CH7: &str = "ch7 --tp-bytes 99";
@@ -164,7 +164,8 @@ fn a_capture_that_stops_in_mid_packet_gives_those_before() {
 
 #[test]
 fn a_recording_that_turns_bad_gives_every_frame_before_that() {
-    let (folder, sent) = (Folder::new(), random(1500 * 223));
+    let (folder, sent) =
+        (Folder::new(), Vec::from_iter((0..1500 * 223_u32).map(|n| (n * 7 % 251) as u8)));
     folder.write("in", &sent);
     folder.ok("encode tm --rs 223 in -o pass.hex");
     folder.write(
