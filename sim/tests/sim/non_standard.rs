@@ -62,7 +62,7 @@ fn chips_are_paired_as_in_the_model_and_a_slip_costs_two_frames_at_most() {
         let (options, rng) = (Options::from_flags(&flags), &mut StdRng::seed_from_u64(width));
         let mut frames = Vec::from_iter((0..12).map(|_| Load::bytes(rng, 40)));
         frames.iter_mut().for_each(|frame| spacefec_model::codes::crc::FRAME_CRC.seal(frame));
-        let sent = transmit(&mut *Sending::new(Link::Tm, &options).unwrap().model(), &frames);
+        let sent = transmit(&mut *Sending::new(Link::Tm, &options).unwrap().model(&Plain), &frames);
         let mut chips = Channel::new(Noise::at_ebn0(8.0, 1.0), width).soft(&sent.unwrap());
         chips.remove(chips.len() / 2 + 99);
         chips.remove(0);
