@@ -5,7 +5,7 @@ use rand_pcg::Pcg64;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::turbo::permutation::permutation;
 use spacefec_model::codes::turbo::{
-    Decoder, DecoderSettings, Encoder, MOST_CONFIDENT, Map, Rate, TurboCode,
+    Decoder, DecoderSettings, Encoder, MOST_CONFIDENT, Rate, TurboCode,
 };
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::symbols::Symbols;
@@ -101,19 +101,4 @@ fn noise_and_erasures_give_no_confidence() {
             }
         }
     }
-}
-
-#[test]
-fn a_block_with_a_fade_gets_only_the_exact_attempt() {
-    let code = TurboCode::new(Rate::Half, 223).unwrap();
-    let mut soft = encode(code, &[0x3C; 223]).to_soft(32);
-    soft[1000..1300].fill(0);
-    let settings = DecoderSettings::new(code, &Options::default()).unwrap();
-    let exact = || Box::new(Map::new(Rate::Half));
-    let [got, expected] =
-        [Decoder::new(settings), Decoder::with(settings, exact(), exact())].map(|mut decoder| {
-            let mut frame = Vec::new();
-            (decoder.decode(&soft, &mut frame), frame)
-        });
-    assert_eq!(got, expected);
 }

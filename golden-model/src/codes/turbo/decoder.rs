@@ -17,9 +17,6 @@ pub const MOST_CONFIDENT: u8 = 15;
 /// The least confidence of a frame on which the decoder has converged.
 pub const CONVERGED: u8 = 2;
 
-/// Erasures in a row that noise does not give.
-const FADE_SYMBOLS: usize = 16;
-
 /// `--soft-bits`.
 pub const SOFT_BITS: Key<usize> =
     Key::new("soft-bits", "Bits of a channel value in the turbo core").within(4..=6).or("5");
@@ -162,10 +159,7 @@ impl Decoder {
     pub fn decode(&mut self, codeblock: &[i8], frame: &mut Vec<u8>) -> Outcome {
         assert_eq!(codeblock.len(), self.settings.code.codeblock_symbols(), "a whole codeblock");
         let mut outcome = Outcome { confidence: 0, iterations: 0 };
-        // Within a fade, max-log too readily talks itself into one of several equal codewords.
-        let has_fade = codeblock.as_chunks().0.contains(&[0; FADE_SYMBOLS]);
-        let first = if has_fade { self.attempts.len() - 1 } else { 0 };
-        'attempts: for (components, most) in &mut self.attempts[first..] {
+        'attempts: for (components, most) in &mut self.attempts {
             components.load(codeblock, &self.orders[Component::B as usize]);
             for iterations in 1..=*most as u8 {
                 for component in [Component::A, Component::B] {
