@@ -48,6 +48,30 @@ pub fn sift(mut readings: Vec<Reading>) -> (Vec<Reading>, Option<&'static str>) 
     (readings, reason)
 }
 
+/// How much sense frames make, from the least to the most. It tells readings apart that a code cannot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Sense {
+    /// Their CRC holds.
+    pub is_sealed: bool,
+    /// They have a standard's headers, which count.
+    pub has_headers: bool,
+    /// Some early byte counts.
+    pub counts: bool,
+    /// Their bytes are far from random.
+    pub is_uneven: bool,
+}
+
+impl Sense {
+    pub(crate) fn of(frames: &[Vec<u8>]) -> Self {
+        Self {
+            is_sealed: crc_evidence(frames) >= PROVING_CRC,
+            has_headers: counted_headers(frames).is_some_and(|(_, steps)| steps >= 2),
+            counts: counting(frames) > 0,
+            is_uneven: unevenness(frames) > UNEVEN,
+        }
+    }
+}
+
 /// The frames that end with their Frame Error Control Field.
 pub fn sealed(frames: &[Vec<u8>]) -> usize {
     frames.iter().filter(|frame| is_sealed(frame)).count()

@@ -6,8 +6,8 @@ use std::fmt::Display;
 use spacefec_model::links::LinkSettings;
 use spacefec_model::options::Options;
 
-use crate::Link;
 use crate::link::Trials;
+use crate::{Link, Sense};
 
 /// What vouches for a finding, the weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,6 +46,8 @@ pub struct Finding {
     pub frames: usize,
     /// On a link whose receiver must start with a unit: the symbols before the first, and in each.
     pub alignment: Option<(usize, usize)>,
+    /// How much sense its frames make.
+    pub sense: Sense,
     /// The symbols that the link accounts for.
     pub(crate) coverage: usize,
     /// The symbols that a code had to correct in a frame, on average.
@@ -66,6 +68,7 @@ impl Finding {
             undetermined,
             frames: 0,
             alignment: None,
+            sense: Sense::default(),
             coverage: 0,
             corrections: 0,
             is_learnt: false,
@@ -97,6 +100,11 @@ impl Finding {
     /// wrong order too, and interleaved codewords survive an exchange of bytes.
     pub fn proves_storage(&self) -> bool {
         self.grade > Grade::Guessed && !self.is_learnt
+    }
+
+    /// Whether the same symbols may decode as well under another byte order or sense of G2.
+    pub fn may_be_misread(&self) -> bool {
+        self.is_learnt && !self.sense.is_sealed
     }
 
     /// Whether it is the better reading of the same symbols: it is proven, explains clearly more,

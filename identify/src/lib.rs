@@ -26,6 +26,7 @@ mod view;
 
 pub use advice::changes;
 use chips::Chips;
+pub use contents::Sense;
 use effort::Effort;
 pub use finding::{Finding, Grade, Search, Undetermined};
 pub use link::{Link, Trials};

@@ -113,7 +113,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let mut job = (link.files().decoding)(&request, input, storage)?;
 
     let mut delivery = Delivery {
-        report: report.map(|path| Output::lasting(path)).transpose()?,
+        report: report.map(|path| Output::lasting(path).map(Output::for_report)).transpose()?,
         keep_bad: matches.get_flag("keep-bad"),
         ..Delivery::default()
     };

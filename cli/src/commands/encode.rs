@@ -48,7 +48,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
 
     let mut writer = SymbolWriter::new(format);
     let mut output = Output::create(&output)?;
-    let mut report = report.map(|path| Output::create(path)).transpose()?;
+    let mut report = report.map(|path| Output::create(path).map(Output::for_report)).transpose()?;
     let (mut symbols, mut sent, mut tags) = (Symbols::default(), 0, 0);
     let mut more = true;
     while more {

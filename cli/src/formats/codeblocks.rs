@@ -19,13 +19,11 @@ pub struct Codeblocks {
     /// The link whose channel they are once each has its marker again.
     pub options: Options,
     link: Settings,
-    /// Whether the input is known to be a whole number of them.
-    is_whole: bool,
 }
 
 impl Codeblocks {
-    /// Those of a link, in an input that may have a known `length`.
-    pub fn new(options: &Options, length: Option<u64>) -> Result<Self> {
+    /// Those of a link.
+    pub fn new(options: &Options) -> Result<Self> {
         let options = options.clone().without(&UNDONE);
         let link = Settings::new(&options)?;
         if !link.coding().codeblock_bits().is_multiple_of(8) {
@@ -33,8 +31,7 @@ impl Codeblocks {
                 "this link's codeblocks end within a byte; store them with their markers, as bits"
             );
         }
-        let bytes = link.coding().codeblock_bits() as u64 / 8;
-        Ok(Self { options, link, is_whole: length.is_some_and(|all| all.is_multiple_of(bytes)) })
+        Ok(Self { options, link })
     }
 
     /// The codeblocks of an input, each behind its marker.
@@ -46,10 +43,10 @@ impl Codeblocks {
         })
     }
 
-    /// Takes the confirmation from a frame without a CRC, unless the input's length shows that no
-    /// byte is lost. The codes are cyclic, so shifted codeblocks decode too, and no marker tells.
+    /// Takes the confirmation from a frame without a CRC. Codeblocks that are shifted, inverted or
+    /// in another byte order decode too, and no marker tells.
     pub fn judge(&self, frame: &mut Frame) {
-        if frame.verdict == Verdict::Good && !self.is_whole && !self.link.fecf() {
+        if frame.verdict == Verdict::Good && !self.link.fecf() {
             frame.verdict = Verdict::Unchecked;
         }
     }
@@ -69,13 +66,13 @@ impl MarkedFrames {
         Self { markers, frame_bytes: link.frame_bytes() }
     }
 
-    /// The marker that every record has in a file that begins with `start`.
+    /// The marker that most records have in a file that begins with `start`.
     fn marker_of(&self, start: &[u8]) -> Option<&[u8]> {
-        let starts_all = |marker: &&[u8]| {
-            let mut records = start.chunks_exact(marker.len() + self.frame_bytes);
-            records.len() > 0 && records.all(|record| record.starts_with(marker))
+        let starts_most = |marker: &&[u8]| {
+            let records = start.chunks_exact(marker.len() + self.frame_bytes);
+            records.len() < 2 * records.filter(|record| record.starts_with(marker)).count()
         };
-        self.markers.iter().map(Vec::as_slice).find(starts_all)
+        self.markers.iter().map(Vec::as_slice).find(starts_most)
     }
 
     /// Whether a file of `length` bytes that begins with `start` is such frames. One record shows

@@ -49,7 +49,8 @@ pub fn better_storage(request: &Request, given: Storage, start: &[u8]) -> Option
         }
         let frames = request.link.receive(&request.options, &symbols);
         // Chance gives CLTUs of a few codeblocks, with corrections in nearly all.
-        let is_clean = |frame: &&Frame| frame.detail("corrected") == Some(&Detail::Count(0));
+        let is_clean =
+            |frame: &&Frame| frame.detail("corrected_codeblocks") == Some(&Detail::Count(0));
         frames.iter().filter(is_clean).map(|frame| frame.data.len()).sum::<usize>()
     };
     let own = delivered(given);

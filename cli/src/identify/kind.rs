@@ -24,8 +24,8 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// What a file that begins with `start` plainly is, so that no search is worth its while.
-    pub fn evident(start: &[u8]) -> Option<Self> {
+    /// What a file that begins with `start` plainly is.
+    fn evident(start: &[u8]) -> Option<Self> {
         match start {
             _ if is_capture(start) => Some(Self::Capture),
             _ if chapter_11::packet_length(start).is_ok() => Some(Self::Chapter10),

@@ -87,17 +87,27 @@ impl Recording {
         if stated.is_none() && samples::have_header(&start) {
             samples::refuse(path, &start)?;
         }
-        let source = match length {
-            Some(length) => Source::File(File::open(path)?, length),
-            None => Source::Stream(reader),
+        // A pass starts with noise or silence, so the middle of a file shows its format best.
+        let (source, middle) = match length {
+            Some(length) => {
+                let mut file = File::open(path)?;
+                file.seek(SeekFrom::Start((length.saturating_sub(START_BYTES as u64) / 2) & !7))?;
+                let middle = read_up_to(&mut file, START_BYTES)?;
+                (Source::File(file, length), middle)
+            }
+            None => (Source::Stream(reader), start.clone()),
         };
-        let storages = match stated {
-            Some(format) => storages::variants(format, &start)
-                .into_iter()
-                .filter(|s| s.format == format)
-                .collect(),
-            None => storages::likeliest(symbol_format(path, &start), &start),
+        let mut storages = Vec::new();
+        let of_sample = |sample: &Vec<u8>| match stated {
+            Some(format) => storages::variants(format, sample),
+            None => storages::likeliest(symbol_format(path, &start), sample),
         };
+        for storage in [&middle, &start].into_iter().flat_map(of_sample) {
+            if stated.is_none_or(|format| storage.format == format) && !storages.contains(&storage)
+            {
+                storages.push(storage);
+            }
+        }
         Ok(Self { name, start, source, length, storages, is_stated: stated.is_some() })
     }
 
@@ -128,12 +138,11 @@ impl Recording {
             work: most.map_or(usize::MAX, |_| MOST_WORK),
             ..Outcome::default()
         };
-        if self.is_stated
-            || is_text(self.storages[0].format)
-            || Kind::evident(&self.start).is_none()
-        {
-            self.search_pieces(most, &mut outcome)?;
-        }
+        // Symbols can look like text, and a capture can hold CADUs. Only a standard's marker
+        // outweighs that, so none is learnt.
+        let is_explained =
+            !self.is_stated && !is_text(self.storages[0].format) && Kind::of(&self.start).is_some();
+        self.search_pieces(most, is_explained, &mut outcome)?;
         if !outcome.found.as_ref().is_some_and(|found| found.finding.proves_storage())
             && self.storages.contains(&SymbolFormat::Bits.into())
             && let Some(finding) = in_codeblocks(&self.start, self.length)
@@ -153,7 +162,12 @@ impl Recording {
         Ok(outcome)
     }
 
-    fn search_pieces(&mut self, most: Option<usize>, outcome: &mut Outcome) -> Result<()> {
+    fn search_pieces(
+        &mut self,
+        most: Option<usize>,
+        is_explained: bool,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
         let size = piece_bytes(self.storages[0].format);
         for number in 0.. {
             let piece = self.piece(number as u64, size);
@@ -178,15 +192,15 @@ impl Recording {
                 {
                     let is_thorough = match rank {
                         0 => outcome.searched[0].1 < THOROUGH_STRETCHES * MOST_SYMBOLS,
-                        _ => rank <= THOROUGH_OTHERS && number == 0 && outcome.found.is_none(),
+                        _ if outcome.found.is_some() => outcome.has_rival(storage),
+                        _ => rank <= THOROUGH_OTHERS && number == 0,
                     };
                     let is_affordable =
                         |scope: &Scope| scope.least_work(stretch.len()) <= outcome.work;
-                    let scopes =
-                        is_thorough.then_some(Scope::Any).into_iter().chain([Scope::Standard]);
-                    let scope =
-                        most.map_or(Some(Scope::Any), |_| scopes.clone().find(is_affordable));
-                    let Some(scope) = scope else {
+                    let may_learn = !is_explained && (is_thorough || most.is_none());
+                    let mut scopes =
+                        may_learn.then_some(Scope::Any).into_iter().chain([Scope::Standard]);
+                    let Some(scope) = scopes.find(is_affordable) else {
                         outcome.is_partial = true;
                         return Ok(());
                     };
@@ -257,8 +271,7 @@ impl Outcome {
         let search = search_for(scope, stretch, self.work);
         self.work = self.work.saturating_sub(search.work);
         let placed = |finding| Found { finding, storage, symbols: stretch.to_vec(), first };
-        let rank =
-            |finding: &Finding| -> (bool, Grade) { (finding.proves_storage(), finding.grade) };
+        let rank = |finding: &Finding| (finding.proves_storage(), finding.grade, finding.sense);
         self.looks += usize::from(best.is_some_and(|best| best.storage == storage));
         if search.finding.as_ref().map(rank) > best.map(|best| rank(&best.finding)) {
             self.found = search.finding.map(placed);
@@ -267,6 +280,13 @@ impl Outcome {
         if self.clues.is_empty() {
             self.clues = search.clues;
         }
+    }
+
+    /// Whether the bytes of what was found may be in the order of `storage` instead.
+    fn has_rival(&self, storage: Storage) -> bool {
+        let is_open = |f: &Found| f.storage.format.is_packed() && f.finding.may_be_misread();
+        matches!(storage.format, SymbolFormat::BitsSwap16 | SymbolFormat::BitsSwap32)
+            && self.found.as_ref().is_some_and(is_open)
     }
 
     /// Whether further stretches would show no more.

@@ -18,12 +18,16 @@ pub fn likeliest(named: Option<SymbolFormat>, start: &[u8]) -> Vec<Storage> {
         Packing::Unsigned => SoftU8,
     });
     let by_content = match symbol_format(Path::new(""), start) {
+        Some(Unpacked) if start.iter().skip(1).step_by(2).all(|&byte| byte == 0) => vec![SoftI16],
         Some(Unpacked) if start.contains(&2) => vec![Unpacked, SoftU8],
         Some(sure) => vec![sure],
         None => {
             let floats = [SoftF32, SoftF64].into_iter().find(|&format| are_floats(start, format));
             let wide = floats.or(has_two_kinds_of_bytes(start).then_some(SoftI16));
-            wide.into_iter().chain(packed).chain([BitsLsb, BitsSwap16, BitsSwap32]).collect()
+            wide.into_iter()
+                .chain(packed)
+                .chain([BitsLsb, BitsSwap16, BitsSwap32, SoftI16])
+                .collect()
         }
     };
     let mut storages = Vec::new();

@@ -185,8 +185,8 @@ struct FrameDecoding {
 
 fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn Decoding>> {
     let format = storage.format;
-    let codeblocks = (format == SymbolFormat::Codeblocks)
-        .then(|| Codeblocks::new(&request.options, input.length));
+    let codeblocks =
+        (format == SymbolFormat::Codeblocks).then(|| Codeblocks::new(&request.options));
     let codeblocks = codeblocks.transpose()?;
     let (options, input) =
         match (request.cadu()?.filter(|_| format == SymbolFormat::Cadu), &codeblocks) {

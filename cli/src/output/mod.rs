@@ -19,15 +19,16 @@ use crate::signals;
 pub struct Demand(Rc<()>);
 
 thread_local!(static ALL: Rc<()> = Rc::default());
+thread_local!(static REPORTS: Rc<()> = Rc::default());
 
 impl Demand {
     pub fn new() -> Self {
         Self(ALL.with(Rc::clone))
     }
 
-    /// The outputs that can still be read.
-    pub fn count() -> usize {
-        ALL.with(Rc::strong_count) - 1
+    /// The outputs that can still be read, and that are no reports.
+    pub fn for_data() -> usize {
+        ALL.with(Rc::strong_count).saturating_sub(REPORTS.with(Rc::strong_count))
     }
 
     /// Whether another output has one: the count includes this one and the original.
@@ -45,6 +46,8 @@ pub struct Output {
     demand: Option<Demand>,
     is_empty: bool,
     is_lasting: bool,
+    /// Held by a report.
+    _report: Option<Rc<()>>,
 }
 
 impl Output {
@@ -53,7 +56,13 @@ impl Output {
         let name = path.display().to_string();
         let (writer, draft) = Self::open(path).with_context(|| format!("cannot write {name}"))?;
         let (writer, demand) = (BufWriter::with_capacity(1 << 16, writer), Some(Demand::new()));
-        Ok(Self { writer, name, draft, demand, is_empty: true, is_lasting: false })
+        Ok(Self { writer, name, draft, demand, is_empty: true, is_lasting: false, _report: None })
+    }
+
+    /// This output as a report, which is no substitute for an output of the data.
+    pub fn for_report(mut self) -> Self {
+        self._report = Some(REPORTS.with(Rc::clone));
+        self
     }
 
     /// Opens `path` for what is received: what a live input has given stays even if the job fails.

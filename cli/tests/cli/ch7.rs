@@ -264,7 +264,7 @@ fn bad_input_is_refused_with_its_cause_and_leaves_no_output() {
     folder.write("whole.pcap", &whole);
     folder.write("cut.pcap", &whole[..50]);
     folder.write("snapped.pcap", snapped);
-    folder.write("cooked.pcap", capture(113, &frames));
+    folder.write("radio.pcap", capture(105, &frames));
     folder.write("text.pcap", "this is no capture, however long it goes on");
     folder.write("corrupt.ch10", corrupt);
     folder.write("cut.ch10", &packets[0][..30]);
@@ -280,7 +280,7 @@ fn bad_input_is_refused_with_its_cause_and_leaves_no_output() {
         ("encode LINK --pcm tp --pcm-sync 3FFFF/17 a.hex", "16 to 33 bits"),
         ("encode LINK cut.pcap", "packet 1: the capture is cut off"),
         ("encode LINK snapped.pcap", "capture whole packets"),
-        ("encode LINK cooked.pcap", "LINUX_SLL"),
+        ("encode LINK radio.pcap", "105"),
         ("encode LINK text.pcap", "no sound pcap"),
         ("encode LINK --content ip whole.pcap", "its type is ethernet"),
         ("encode LINK corrupt.ch10", "header checksum"),

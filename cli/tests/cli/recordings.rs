@@ -114,7 +114,7 @@ fn split_phase_chips_are_found_on_every_link() {
 }
 
 #[test]
-fn codeblocks_without_markers_are_decoded_and_a_lost_byte_gives_no_good_frame() {
+fn codeblocks_without_markers_are_decoded_and_only_a_crc_makes_them_good() {
     let link = "tm --rs 223 --interleave 2";
     let (folder, bits) = sent(link, 446);
     let blocks = Vec::from_iter(bits.chunks(514).flat_map(|cadu| cadu[4..].to_vec()));
@@ -125,10 +125,50 @@ fn codeblocks_without_markers_are_decoded_and_a_lost_byte_gives_no_good_frame() 
     assert_eq!(folder.text("out.hex"), folder.text("sent.hex"));
 
     let decode = format!("decode {link} --conv 1/2 pass --input-format codeblocks -o -");
-    folder.run(&decode).ends(0, &["12 good"]);
-    folder.write("pass", &blocks[2..]);
-    assert!(!folder.run(&decode).stderr.contains("good"));
-    folder.run("identify pass").ends(1, &["no link is proven"]);
+    folder.run(&decode).ends(0, &["12 unchecked"]);
+    let inverted = Vec::from_iter(blocks.iter().map(|byte| !byte));
+    for file in [&blocks[2..], &blocks[300..], &stored(&blocks)[1].1, &inverted] {
+        folder.write("pass", file);
+        assert!(!folder.run(&decode).stderr.contains("good"));
+        folder.run("identify pass").ends(1, &[]);
+    }
+}
+
+/// Runs the command that `identify` gives for a file, which must give the frames that were sent.
+#[track_caller]
+fn is_identified(folder: &Folder, name: &str, file: &[u8]) {
+    folder.write(name, file);
+    let found = folder.ok(&format!("identify {name} --json")).json();
+    let command = found["command"].as_str().unwrap();
+    shell(folder, &format!("{command} --output-format hex -o out"));
+    assert!(folder.text("out") == folder.text("sent.hex"), "{command}");
+}
+
+#[test]
+fn behind_a_learnt_marker_the_frames_settle_the_byte_order_and_the_sense_of_g2() {
+    let (folder, bits) = sent("tm --rs 223 --interleave 4 --asm FAF320AB", 892);
+    is_identified(&folder, "plain", &bits);
+    stored(&bits)[1..3].iter().for_each(|(_, file)| is_identified(&folder, "swapped", file));
+    let (folder, bits) =
+        sent("tm --rs 223 --conv 3/4 --conv-order g2-inverted --asm FAF320AB", 223);
+    is_identified(&folder, "pass", &bits);
+}
+
+#[test]
+fn a_format_is_found_behind_silence_and_where_it_looks_like_text() {
+    let (folder, bits) = sent("tm --rs 223 --interleave 2 --conv 1/2", 446);
+    is_identified(&folder, "late", &[vec![0; 200_000], stored(&bits)[5].1.clone()].concat());
+    let symbols = Symbols::from(&bits[..]);
+    is_identified(
+        &folder,
+        "words",
+        &Vec::from_iter(symbols.iter().flat_map(|one| [one.into(), 0])),
+    );
+    let letters = symbols
+        .iter()
+        .zip(0..)
+        .map(|(one, n): (bool, u32)| 45 + 32 * u8::from(one) + (n % 7) as u8);
+    is_identified(&folder, "pass.soft", &Vec::from_iter(letters));
 }
 
 #[test]
@@ -147,6 +187,8 @@ fn encode_takes_frames_that_still_carry_their_marker() {
         folder.write(name, file);
         assert!(folder.ok(&format!("encode {link} {name} -o -")).stdout == bits, "{name}");
     }
+    folder.write("a", [&binary[..227], &[0], &binary[228..]].concat());
+    folder.run(&format!("encode {link} a -o -")).ends(2, &["byte 227 lacks its marker"]);
     let piped = format!("encode {link} - --input-format marked -o -");
     assert!(folder.pipe(&piped, &binary).stdout == bits);
     folder.pipe(&piped, &binary[1..]).ends(2, &["lacks its marker"]);

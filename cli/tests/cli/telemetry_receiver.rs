@@ -28,8 +28,8 @@ fn every_engine_writes_the_same_frames_and_report() {
 }
 
 #[test]
-fn the_concatenated_code_loses_as_many_frames_as_libfec() {
-    let flags = "--rs 223 --conv 1/2 --ebn0 2.2 --frames 1500 --json";
+fn one_pass_of_the_concatenated_code_loses_as_many_frames_as_libfec() {
+    let flags = "--rs 223 --conv 1/2 --soft-bits 8 --ebn0 2.2 --frames 1500 --json";
     let points = Folder::new().ok(&format!("ber tm {flags}")).json();
     let [measured, libfec] = ["fer", "fer_libfec"].map(|name| points[0][name].as_f64().unwrap());
     // A factor of 1.4 is 0.05 dB on this curve.

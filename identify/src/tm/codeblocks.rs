@@ -22,17 +22,33 @@ pub fn in_codeblocks(start: &[u8], length: Option<u64>) -> Option<Finding> {
     });
     let (_, bytes) = judged.filter(|(bits, _)| *bits >= SURE).max_by(|a, b| a.0.total_cmp(&b.0))?;
 
-    let blocks = start.chunks_exact(bytes).take(DECODED_BLOCKS);
-    let cadus = Vec::from_iter(blocks.flat_map(|block| [&STANDARD, block].concat()));
-    let search =
-        search_for(Scope::Standard, &Symbols::from(&cadus[..]).to_soft(SOFT_LEVEL), MOST_WORK);
-    let mut finding = search.finding.filter(|finding| finding.grade == Grade::Checked)?;
+    let start = &start[..start.len().min(DECODED_BLOCKS * bytes)];
+    let decoded = |file: &[u8]| {
+        let cadus = file.chunks_exact(bytes).flat_map(|block| [&STANDARD, block].concat());
+        let symbols = Symbols::from(&Vec::from_iter(cadus)[..]).to_soft(SOFT_LEVEL);
+        let finding = search_for(Scope::Standard, &symbols, MOST_WORK / 8).finding;
+        finding.filter(|finding| finding.grade == Grade::Checked)
+    };
+    let mut finding = decoded(start)?;
     finding.evidence[0] = format!("codeblocks of {bytes} bytes lie back to back, without markers");
     finding.undetermined.retain(|open| open.name != "modulation");
     // The code is cyclic, so codeblocks that start a few bytes late decode too.
-    if !length.is_some_and(|all| all.is_multiple_of(bytes as u64)) {
+    let is_vouched =
+        finding.corrections == 0 || finding.sense.has_headers || finding.sense.is_sealed;
+    if !is_vouched || !length.is_some_and(|all| all.is_multiple_of(bytes as u64)) {
         finding.note("nothing shows that the input starts with a codeblock's first byte");
         finding.grade = Grade::Guessed;
+    }
+    let swapped = |word| Vec::from_iter(start.chunks(word).flat_map(|w| w.iter().rev().copied()));
+    for (file, change) in [
+        (swapped(2), "the bytes of its 16-bit words swapped"),
+        (swapped(4), "the bytes of its 32-bit words swapped"),
+        (start.iter().map(|byte| !byte).collect(), "every bit inverted"),
+    ] {
+        if !finding.sense.is_sealed && decoded(&file).is_some_and(|f| f.sense > finding.sense) {
+            finding.note(format!("its frames make more sense with {change}; undo that first"));
+            finding.grade = Grade::Guessed;
+        }
     }
     Some(finding)
 }

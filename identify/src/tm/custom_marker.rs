@@ -6,6 +6,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use spacefec_model::codes::convolutional::{ConvolutionalCode, Order, Rate};
 use spacefec_model::codes::randomizer::Randomizer;
 use spacefec_model::links::tm::Coding;
 use spacefec_model::links::tm::marker::MOST_BYTES;
@@ -17,7 +18,7 @@ use super::{NOTABLE, RANDOMIZERS, Sighting, Survey, iterative};
 use crate::contents::{self, Reading};
 use crate::effort::Work;
 use crate::repetition::{self, Columns, Repetition};
-use crate::view::{Rails, View};
+use crate::view::{InnerCode, Layers, Rails, View};
 use crate::{Finding, Grade};
 
 /// The runs of shared bits that are tried in a view.
@@ -58,8 +59,8 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
         {
             let layings = || layings(survey, base, repetition);
             let coded = layings().enumerate().find_map(|(rank, laid)| laid.coded(survey, rank < 2));
-            if coded.is_some() {
-                return coded;
+            if let Some(coded) = coded {
+                return Some(likeliest_reading(survey, base, coded));
             }
             if may_guess && guessed.is_none() && repetition.period.is_multiple_of(8) {
                 let settled = layings().find_map(|laid| laid.uncoded(survey, true));
@@ -70,7 +71,32 @@ pub fn find(survey: &Survey, may_guess: bool) -> Option<Finding> {
             }
         }
     }
-    bases().inspect(|base| renew(base)).find_map(|base| in_bursts(survey, base)).or(guessed)
+    let in_bursts =
+        |base: &Rc<View>| Some(likeliest_reading(survey, base, in_bursts(survey, base)?));
+    bases().inspect(|base| renew(base)).find_map(in_bursts).or(guessed)
+}
+
+/// What was `found` in a view, or the same with another sense of G2 or of Q. In a punctured code
+/// those add a pattern to the data that is a codeword, so only the frames can tell them apart.
+fn likeliest_reading(survey: &Survey, base: &View, found: Finding) -> Finding {
+    let Layers { rails, inner, .. } = base.layers;
+    let Some(inner) = inner.filter(|inner| inner.code.rate() != Rate::Half) else { return found };
+    let reading = |(order, inverts_q): (Order, bool)| {
+        let code = ConvolutionalCode::new(inner.code.rate(), order).ok()?;
+        let (rails, inner) = (Rails { inverts_q, ..rails }, InnerCode { code, ..inner });
+        let view = Rc::new(View::new(survey.symbols, rails, Some(inner)));
+        survey.effort.renew(survey.symbols.len(), true);
+        let coded =
+            |repetition| layings(survey, &view, repetition).find_map(|l| l.coded(survey, true));
+        repetition::find(&view.soft).iter().find_map(coded)
+    };
+    let senses = [false, true].map(|q| [(Order::Ccsds, q), (Order::G2Inverted, q)]).concat();
+    let others = senses.into_iter().filter(|&sense| sense != (inner.code.order(), rails.inverts_q));
+    others.fold(found, |best, sense| {
+        let is_open = best.may_be_misread() && !best.sense.has_headers;
+        let rival = is_open.then(|| reading(sense)).flatten();
+        rival.filter(|rival| rival.sense > best.sense).unwrap_or(best)
+    })
 }
 
 /// The link, if a code or a CRC holds behind a marker that comes at no fixed spacing.

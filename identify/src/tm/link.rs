@@ -15,7 +15,7 @@ use crate::link::Trials;
 use crate::link::usable;
 use crate::markers::part;
 use crate::view::Layers;
-use crate::{Finding, Grade, Link};
+use crate::{Finding, Grade, Link, Sense};
 
 /// The bits that are decoded to choose among settings, unless three frames are more.
 const TRIAL_BITS: usize = 200_000;
@@ -102,7 +102,7 @@ pub fn confirm(
     let cadus = if is_coded { seen.markers.hits.len() } else { seen.markers.regular() + 1 };
     (finding.frames, finding.coverage) = (frames.len(), cadus * cadu);
     finding.corrections = corrections.iter().find(|(tried, _)| tried == options)?.1;
-    finding.is_learnt = seen.is_learnt;
+    (finding.is_learnt, finding.sense) = (seen.is_learnt, Sense::of(frames));
     Some(finding)
 }
 

@@ -156,14 +156,15 @@ impl Guess {
     }
 
     /// Whether some place is corrected in all of `blocks` but the odd one, beyond chance. Noise
-    /// falls anywhere, so the code is then forcing bytes that it does not cover.
-    fn corrects_in_place(self, blocks: &[&[u8]]) -> bool {
+    /// falls anywhere, so the code is then forcing bytes that it does not cover. The last `exempt`
+    /// bytes do not count.
+    fn corrects_in_place(self, blocks: &[&[u8]], exempt: usize) -> bool {
         let corrections = Vec::from_iter(blocks.iter().filter_map(|block| self.corrections(block)));
         let mut counts = vec![0_usize; self.bytes()];
         corrections.iter().flatten().for_each(|&place| counts[place] += 1);
         let rate = counts.iter().sum::<usize>() as f64 / (self.bytes() * corrections.len()) as f64;
         let is_usual = |&&count: &&usize| count > 1 && 8 * count >= 7 * corrections.len();
-        let usual = Vec::from_iter(counts.iter().rev().skip(TAIL_BYTES).filter(is_usual));
+        let usual = Vec::from_iter(counts.iter().rev().skip(exempt).filter(is_usual));
         let bits = -rate.log2() * usual.iter().copied().sum::<usize>() as f64;
         bits - chance::placing(usual.len(), self.bytes()) >= chance::CONVINCING / 2.0
     }
@@ -244,10 +245,17 @@ fn is_borne_out(guess: Guess, seen: &Sighting, blocks: &[Vec<u8>]) -> bool {
     let whole = blocks.iter().filter_map(|block| block.get(..guess.bytes()));
     let distinct = BTreeSet::from_iter(whole).into_iter();
     let holding = Vec::from_iter(distinct.filter(|b| guess.evidence(b) > 0.0).take(JUDGED_BLOCKS));
+    let room = seen.markers.room().filter(|_| seen.markers.are_in_step()).map(|bits| bits / 8);
     // One codeblock, however often it comes, does not show that what lies beside it is no data.
-    let leaves_bytes = seen.markers.are_in_step() && seen.markers.room() != Some(8 * guess.bytes());
+    let beside = room.and_then(|room| blocks.first()?.get(guess.bytes()..room)).unwrap_or_default();
+    let is_fill = beside.len() > TAIL_BYTES && beside.iter().all(|&byte| byte == beside[0]);
+    let leaves_bytes = room.is_some_and(|room| room != guess.bytes()) && !is_fill;
     let fewest = if seen.is_learnt || leaves_bytes { 2 } else { 1 };
-    holding.len() >= fewest && !guess.corrects_in_place(&holding)
+    // What was learnt may be the header of a codeblock, behind which the cyclic code decodes too.
+    let steady_room = room.filter(|_| seen.is_learnt);
+    holding.len() >= fewest
+        && steady_room.is_none_or(|room| room >= guess.bytes())
+        && !guess.corrects_in_place(&holding, if steady_room.is_some() { 0 } else { TAIL_BYTES })
 }
 
 /// The link of markers in step that leave room for exactly a whole codeblock, if only constant

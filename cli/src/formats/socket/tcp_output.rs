@@ -40,7 +40,7 @@ pub struct TcpOutput {
     shared: Arc<Shared>,
     /// The bytes that were written, whether or not they were sent.
     written: usize,
-    /// Whether the job has no other output, which is known once the first unit has come.
+    /// Whether the job has no other output but a report, which is known once the first unit has come.
     is_alone: Option<bool>,
     /// When the peer last took something or had nothing to take, and what it had taken by then.
     progress: (Instant, usize),
@@ -96,7 +96,7 @@ impl Write for TcpOutput {
         if unit.is_empty() {
             return Ok(());
         }
-        let is_alone = *self.is_alone.get_or_insert_with(|| Demand::count() == 1);
+        let is_alone = *self.is_alone.get_or_insert_with(|| Demand::for_data() == 1);
         self.written += unit.len();
         let queued = |output: &Self| output.shared.queued.load(SeqCst);
         if queued(self) == 0 {
@@ -155,9 +155,10 @@ fn send(
         shared.queued.fetch_sub(unit.len() + OVERHEAD, SeqCst);
     }
     // Closing a socket with unread input would reset it, and cost the peer the last units.
-    if let Some(stream) = peer {
+    if let Some(mut stream) = peer {
         let _ = stream.shutdown(Shutdown::Write);
         let _ = stream.set_read_timeout(Some(PATIENCE / 10));
-        let _ = io::copy(&mut stream.take(MOST_QUEUED as u64), &mut io::sink());
+        let (start, mut unread) = (Instant::now(), [0; 4096]);
+        while start.elapsed() < PATIENCE / 5 && stream.read(&mut unread).is_ok_and(|n| n > 0) {}
     }
 }
