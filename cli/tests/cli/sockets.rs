@@ -131,3 +131,17 @@ fn a_port_that_is_taken_and_a_name_without_a_port_are_refused() {
     folder.run(&format!("decode {LINK} tcp-listen://{taken} -o out")).ends(2, &["in use"]);
     folder.run(&format!("decode {LINK} in.bits -o tcp://127.0.0.1")).ends(2, &["tcp://HOST:PORT"]);
 }
+
+#[test]
+fn a_peer_that_keeps_talking_does_not_keep_the_job() {
+    let (folder, (sink, to)) = (pass(5), server());
+    let job = Job::new(&folder, &format!("decode {LINK} in.bits -o {to} --report report"));
+    let mut peer = sink.accept().unwrap().0;
+    assert!(all_of(peer.try_clone().unwrap()) == folder.read("in.frames"));
+    let start = std::time::Instant::now();
+    while peer.write_all(b".").is_ok() {
+        assert!(start.elapsed() < PATIENCE, "the job still reads");
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    job.end();
+}
