@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::{Error, Receiver, SOFT_LEVEL, Transmitter};
 use spacefec_model::symbols::Symbols;
-use spacefec_sim::{Beat, Model};
+use spacefec_sim::Beat;
 
 use super::mismatch;
 use crate::Assembly;
@@ -43,8 +43,6 @@ pub struct Sending<'a> {
     /// The link to the board.
     pub session: Session<'a>,
     layout: Layout,
-    /// Whether a symbol is two chips on the line.
-    split_phase: bool,
     model: Box<dyn Transmitter>,
     judge: Judge,
     /// The last beat so far, which waits to learn whether `flush` follows it.
@@ -57,10 +55,8 @@ impl<'a> Sending<'a> {
     /// Compares every symbol and every `tlast` with the model's.
     pub fn new(session: Session<'a>, assembly: &Assembly, model: Box<dyn Transmitter>) -> Self {
         let judge = Judge::Symbols { expected: VecDeque::new(), ended: false };
-        let core = assembly.spec.as_ref().map(Model::of);
-        let split_phase = matches!(core, Some(Model::Transmitter(end)) if end.side.split_phase);
         let (layout, beats) = (assembly.layout, Vec::new());
-        Self { session, layout, split_phase, model, judge, held: None, beats, symbols: 0 }
+        Self { session, layout, model, judge, held: None, beats, symbols: 0 }
     }
 
     /// For a transmitter that [`fills_gaps`]: decodes its symbols, and looks for every frame.
@@ -104,13 +100,8 @@ impl<'a> Sending<'a> {
                         out.end_unit();
                     }
                 }
-                let mut soft = symbols.to_soft(SOFT_LEVEL);
-                if self.split_phase {
-                    // The first chip of a pair is the symbol.
-                    soft = soft.into_iter().skip(self.symbols as usize % 2).step_by(2).collect();
-                }
                 self.symbols += symbols.len() as u64;
-                receiver.push(&soft, &mut frames)?;
+                receiver.push(&symbols.to_soft(SOFT_LEVEL), &mut frames)?;
                 if self.held.is_none() && self.session.is_at_rest() {
                     receiver.finish(&mut frames)?;
                 }
