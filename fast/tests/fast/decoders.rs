@@ -31,7 +31,8 @@ fn troubled(mut soft: Vec<i8>, rng: &mut impl Rng) -> Vec<i8> {
 #[test]
 fn viterbi_decides_alike_and_as_soon() {
     for (round, mut rng) in rounds(200) {
-        let code = ConvolutionalCode::new(Rate::Half, one_of(&mut rng, Order::ALL)).unwrap();
+        let codes = Order::ALL.iter().flat_map(|&order| ConvolutionalCode::new(Rate::Half, order));
+        let code = one_of(&mut rng, &Vec::from_iter(codes));
         let depth = one_of(&mut rng, &[32, 34, 40, 128, 160, 256, 1024]);
         let precision = Precision::FULL.with(&Options::default().with("traceback", depth)).unwrap();
         let (mut sent, length) = (Symbols::default(), rng.gen_range(0..1500));

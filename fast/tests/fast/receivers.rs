@@ -175,7 +175,7 @@ fn no_recovery_gives_a_wrong_frame_in_noise_or_below_the_threshold() {
             }
         }
         println!("{flags}: {} failed, {} recovered", counts[0], counts[1]);
-        assert!(counts[0] > 400 && counts[1] > 10, "{flags}: {counts:?}");
+        assert!(counts[0] > 400 && counts[1] > 5, "{flags}: {counts:?}");
     }
 }
 

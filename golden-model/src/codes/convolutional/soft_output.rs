@@ -139,7 +139,7 @@ mod tests {
     use crate::symbols::Symbols;
 
     #[test]
-    fn a_spoiled_byte_is_unsure_and_a_known_neighbour_mends_it() {
+    fn a_byte_before_a_gap_is_unsure_and_a_known_neighbour_makes_it_surer() {
         let (code, data, mut sent) = (ConvolutionalCode::BASIC, *b"spacefec", Symbols::default());
         Encoder::new(code).encode(&data, &mut sent);
         let (mut soft, decoder) = (sent.to_soft(127), SoftOutput::new(code, false));
@@ -148,12 +148,12 @@ mod tests {
         // The nearest other path differs in 10 symbols, the free distance.
         assert_eq!(clean[3].sureness, 10 * 2 * 127);
 
-        soft[48..62].fill(0);
-        soft[76..90].fill(0);
+        // Three of those 10 symbols fall into this gap. Paths that change the next byte too lose more.
+        soft[72..100].fill(0);
         let mut known = data.map(Some);
         known[3] = None;
         let [alone, helped] = [[None; 8], known].map(|k| decoder.decode(soft.as_chunks().0, &k)[3]);
-        assert!(alone.sureness < helped.sureness.min(clean[3].sureness));
-        assert_eq!(helped.byte, data[3]);
+        assert!(alone.sureness < helped.sureness);
+        assert_eq!(helped, Guess { byte: data[3], sureness: 7 * 2 * 127 });
     }
 }
