@@ -1,6 +1,6 @@
 //! A core's datasheet: one page of Markdown, always in the same order.
 
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
 use spacefec_gateware::timing::{Latency, Timing};
 use spacefec_model::setting::Setting;
 
@@ -101,7 +101,7 @@ fn requirements(spec: &Spec, manifest: &Manifest) -> String {
     let flags: Vec<String> = manifest.non_standard.iter().map(|flag| format!("`{flag}`")).collect();
     let flags = if flags.is_empty() { "none".to_owned() } else { flags.join(", ") };
     let mut text = format!("## Conformance\n\n**Non-standard settings:** {flags}.\n");
-    if matches!(spec, Spec::TmTx(settings) if settings.bypass()) {
+    if matches!(&spec.core, AnyCore::TmTx(settings) if settings.bypass()) {
         text += "What follows holds while every `bypass_` input is low.\n";
     }
     let settings = spec.options();

@@ -1,6 +1,6 @@
 //! What a bundle's test bench does to a core, and what must come of it.
 
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
 use spacefec_gateware::links::tm::{FrameSyncSpec, TmRxSpec};
 use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::tm::idle::IdleFrames;
@@ -44,7 +44,7 @@ pub(crate) fn plan(spec: &Spec, period: usize) -> Result<Vec<Run>, Error> {
     let frames = (CLOCKS_A_RUN / period).min(MOST_FRAMES);
     let full = Load { frames: frames.clamp(1, 3), ..one };
     let hardest = "The hardest input, at full load";
-    if let Spec::TmTx(settings) = spec
+    if let AnyCore::TmTx(settings) = &spec.core
         && settings.idle().is_some()
     {
         return Ok(vec![among_idle_frames(settings)?]);
@@ -52,11 +52,11 @@ pub(crate) fn plan(spec: &Spec, period: usize) -> Result<Vec<Run>, Error> {
     // A core that never stalls drops frames that it has no time for. Given the time, it equals one
     // that can stall, and for that the model knows every beat.
     let mut stalling = spec.clone();
-    let (never_stalls, is_iterative) = match &mut stalling {
-        Spec::TmRx(TmRxSpec::Bits(core)) | Spec::FrameSync(FrameSyncSpec(core)) => {
+    let (never_stalls, is_iterative) = match &mut stalling.core {
+        AnyCore::TmRx(TmRxSpec::Bits(core)) | AnyCore::FrameSync(FrameSyncSpec(core)) => {
             (std::mem::take(&mut core.never_stall), false)
         }
-        Spec::TmRx(TmRxSpec::Soft(core)) => (std::mem::take(&mut core.never_stall), true),
+        AnyCore::TmRx(TmRxSpec::Soft(core)) => (std::mem::take(&mut core.never_stall), true),
         _ => (false, false),
     };
     if never_stalls && !is_iterative {

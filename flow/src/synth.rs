@@ -88,10 +88,10 @@ pub struct Figures {
 }
 
 /// The Verilog that is measured: the designs side by side on one clock, with their optional inputs
-/// tied to 0 and their status outputs open.
+/// but those of a mode or a bus tied to 0, and their status outputs open.
 pub fn measured_verilog(mut designs: Vec<Design>) -> Result<String, Error> {
     for design in &mut designs {
-        design.ports.retain(|port| port.kind == Kind::Stream);
+        design.ports.retain(|port| matches!(port.kind, Kind::Stream | Kind::Mode | Kind::Bus));
     }
     if let [only] = &designs[..] {
         return print(only, TOP);

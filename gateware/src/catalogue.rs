@@ -4,6 +4,8 @@ use spacefec_hdl::design::Design;
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 
+use crate::bus::map::RegisterMap;
+use crate::bus::{BUS, Bus};
 use crate::cdc_fifo::Shape;
 use crate::codes::{bch, convolutional, golay, ldpc, randomizer, reed_solomon, turbo};
 use crate::links::{ch7, prox1, tc, tm};
@@ -12,47 +14,41 @@ use crate::timing::Timing;
 
 macro_rules! catalogue {
     ($($core:ident($spec:ty),)+) => {
-        /// A core with its checked settings.
+        /// A core with its own checked settings.
         #[derive(Clone, Debug)]
         #[expect(missing_docs, reason = "one for each core")]
-        pub enum Spec {
+        pub enum AnyCore {
             $($core($spec),)+
         }
 
         /// Every core: the links' ends, the single codes, and the clock crossing.
         pub const CORES: &[Entry] = &[$(<$spec>::ENTRY),+];
 
-        impl Spec {
-            /// Checks the settings of the core of that name.
-            pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
+        impl AnyCore {
+            fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
                 $(if name == <$spec>::ENTRY.name {
                     return <$spec>::read(options).map(Self::$core);
                 })+
                 Err(find(name).expect_err("every entry has a spec"))
             }
 
-            /// [`CoreSpec::ENTRY`].
-            pub fn entry(&self) -> &'static Entry {
+            fn entry(&self) -> &'static Entry {
                 match self { $(Self::$core(_) => &<$spec>::ENTRY,)+ }
             }
 
-            /// [`CoreSpec::options`].
-            pub fn options(&self) -> Options {
+            fn options(&self) -> Options {
                 match self { $(Self::$core(spec) => CoreSpec::options(spec),)+ }
             }
 
-            /// [`CoreSpec::non_standard`].
-            pub fn non_standard(&self) -> Vec<String> {
+            fn non_standard(&self) -> Vec<String> {
                 match self { $(Self::$core(spec) => CoreSpec::non_standard(spec),)+ }
             }
 
-            /// [`CoreSpec::design`].
-            pub fn design(&self) -> Design {
+            fn design(&self) -> Design {
                 match self { $(Self::$core(spec) => spec.design(),)+ }
             }
 
-            /// [`CoreSpec::timing`].
-            pub fn timing(&self) -> Timing {
+            fn timing(&self) -> Timing {
                 match self { $(Self::$core(spec) => spec.timing(),)+ }
             }
         }
@@ -85,7 +81,71 @@ catalogue! {
     CdcFifo(Shape),
 }
 
+/// A core with its checked settings, and what any core can have around it.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// The core.
+    pub core: AnyCore,
+    /// The bus of its registers.
+    pub bus: Option<Bus>,
+}
+
+impl From<AnyCore> for Spec {
+    fn from(core: AnyCore) -> Self {
+        Self { core, bus: None }
+    }
+}
+
 impl Spec {
+    /// Checks the settings of the core of that name.
+    pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
+        let core = AnyCore::new(name, options)?;
+        Ok(Self { bus: core.entry().bus().read(options)?, core })
+    }
+
+    /// [`CoreSpec::ENTRY`].
+    pub fn entry(&self) -> &'static Entry {
+        self.core.entry()
+    }
+
+    /// [`CoreSpec::options`], and the bus unless this core has none by default or by choice.
+    pub fn options(&self) -> Options {
+        let usual = self.entry().bus().read(&Options::default()).ok().flatten();
+        let options = self.core.options();
+        if self.bus.or(usual).is_some() { options.and(BUS, self.bus) } else { options }
+    }
+
+    /// [`CoreSpec::non_standard`].
+    pub fn non_standard(&self) -> Vec<String> {
+        self.core.non_standard()
+    }
+
+    /// [`CoreSpec::timing`].
+    pub fn timing(&self) -> Timing {
+        self.core.timing()
+    }
+
+    /// The hardware, with the ports that these settings have.
+    pub fn design(&self) -> Design {
+        let design = self.ahead_of_bus();
+        let Some(bus) = self.bus else { return design };
+        let map = self.map_of(&design);
+        bus.around(design, &map)
+    }
+
+    /// The registers, if there is a bus.
+    pub fn registers(&self) -> Option<RegisterMap> {
+        self.bus.map(|_| self.map_of(&self.ahead_of_bus()))
+    }
+
+    fn ahead_of_bus(&self) -> Design {
+        self.core.design()
+    }
+
+    fn map_of(&self, design: &Design) -> RegisterMap {
+        RegisterMap::new(&design.ports, &format!("{} {}", self.entry().name, self.options()))
+    }
+
     /// A core with flags as they are typed, for tests.
     ///
     /// # Panics

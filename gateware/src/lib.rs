@@ -3,6 +3,7 @@
 //! [`codes`] and [`links`] mirror the golden model, from which they take only settings, constants
 //! and field arithmetic. This crate is internal: the stable interface is the `spacefec` crate.
 
+pub mod bus;
 pub mod catalogue;
 pub mod cdc_fifo;
 pub mod codes;

@@ -3,8 +3,9 @@
 use spacefec_hdl::design::Design;
 use spacefec_model::links::Link;
 use spacefec_model::options::{Options, SettingsError};
-use spacefec_model::setting::Setting;
+use spacefec_model::setting::{Key, Setting};
 
+use crate::bus::{BUS, Bus};
 use crate::timing::Timing;
 
 /// The checked settings of one core. Every value of such a type builds.
@@ -83,7 +84,12 @@ impl Entry {
     pub fn flags(&self) -> Vec<Setting> {
         let of_link = self.link.map_or(&[][..], Link::settings).iter();
         let of_link = of_link.map(|&setting| if self.is_end() { setting } else { setting.inert() });
-        Setting::merged(&[&Vec::from_iter(of_link), &self.settings.concat()])
+        Setting::merged(&[&Vec::from_iter(of_link), &self.settings.concat(), &[self.bus().setting]])
+    }
+
+    /// Its `--bus`.
+    pub(crate) fn bus(&self) -> Key<Option<Bus>> {
+        BUS
     }
 
     /// All settings at which the tests try it.

@@ -8,6 +8,7 @@
 extern crate self as spacefec_hdl;
 
 mod blocks;
+pub mod composite;
 pub mod design;
 pub mod netlist;
 pub mod port;
@@ -46,7 +47,7 @@ mod language {
     pub use spacefec_hdl_derive::{Core, Packed, Parts, Ports};
 
     pub use crate::parts;
-    pub use crate::port::{Core, EventCount};
+    pub use crate::port::{Core, EventCount, ModeInput};
     pub use crate::primitives::*;
     pub use crate::stream::{Sink, Source, axis, logic};
     pub use crate::word::{Domain, Int, Pin, Signed, Word, bit_cast, constant, int};

@@ -1,8 +1,12 @@
 //! A core, seen from its pins.
 
-use rust_hdl_core::prelude::{AtomKind, Block, In, Out, Signal, Synth, TypeDescriptor};
+use std::ops::Range;
 
-use crate::scope::{Field, Part, Primitive, Scope};
+use rust_hdl_core::prelude::{Block, In, Out, Signal, Synth};
+
+use crate::composite::port_field;
+use crate::netlist::names;
+use crate::scope::{Part, Primitive, Scope};
 use crate::word::{Domain, Pin, Word};
 
 /// What a port is for.
@@ -14,12 +18,18 @@ pub enum Kind {
     Stream,
     /// Any other input. A core works with all of them tied to 0.
     Control,
+    /// A control that chooses how the core codes, which a bus guards against stray writes.
+    Mode,
     /// An output that shows how things stand.
     Status,
     /// An output that counts events since reset, and wraps.
     Counter,
+    /// A wire of the register bus.
+    Bus,
 }
 
+/// An input of the kind [`Kind::Mode`].
+pub type ModeInput<T> = Signal<In, T>;
 /// An output of the kind [`Kind::Counter`].
 pub type EventCount = Signal<Out, Word<32>>;
 
@@ -36,13 +46,20 @@ pub struct Port {
     pub bits: usize,
     /// What it means, in a line.
     pub meaning: String,
+    /// The names and the bits of its fields, if it holds a struct.
+    pub fields: Vec<(String, Range<usize>)>,
 }
 
 impl Port {
     fn new(name: &str, kind: Kind, bits: usize, about: &str) -> Self {
         let meaning = about.trim_end_matches('.').replace('\n', " ").replace('`', "");
         let is_input = matches!(kind, Kind::Clock | Kind::Control);
-        Self { name: name.to_owned(), kind, is_input, bits, meaning }
+        Self { name: name.to_owned(), kind, is_input, bits, meaning, fields: Vec::new() }
+    }
+
+    fn of<T: Pin>(name: &str, kind: Kind, about: &str) -> Vec<Self> {
+        let fields = names::fields(&T::descriptor());
+        vec![Self { fields, ..Self::new(name, kind, T::BITS, about) }]
     }
 
     /// A clock or a reset of an export.
@@ -50,10 +67,10 @@ impl Port {
         Self::new(name, Kind::Clock, 1, meaning)
     }
 
-    /// The same output as a counter.
+    /// The same port, of another kind.
     #[must_use]
-    pub fn counting(self) -> Self {
-        Self { kind: Kind::Counter, ..self }
+    pub fn of_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
     }
 
     /// The bits that it has.
@@ -117,18 +134,8 @@ pub struct Instance<'a> {
 
 impl Part for Instance<'_> {
     fn describe(&self) -> Vec<Scope> {
-        let field = |path: &str, is_input: bool, bits: usize, ty: TypeDescriptor| Field {
-            path: path.to_owned(),
-            about: "",
-            kind: if is_input { AtomKind::InputParameter } else { AtomKind::OutputParameter },
-            bits,
-            value: 0,
-            ty,
-        };
-        let mut fields = vec![field("clock", true, Domain::BITS, Domain::descriptor())];
-        fields.extend(
-            self.ports.iter().map(|p| field(&p.name, p.is_input, p.bits, bool::descriptor())),
-        );
+        let mut fields = vec![port_field::<Domain>("clock", true, Domain::BITS)];
+        fields.extend(self.ports.iter().map(|p| port_field::<bool>(&p.name, p.is_input, p.bits)));
         let primitive = Some(Primitive::Export(self.module.to_owned()));
         vec![Scope { primitive, fields, ..Scope::default() }]
     }
@@ -151,7 +158,7 @@ pub trait Pins {
 
 impl<T: Pin> Pins for Signal<In, T> {
     fn listed(&self, name: &str, about: &str) -> Vec<Port> {
-        vec![Port::new(name, Kind::Control, T::BITS, about)]
+        Port::of::<T>(name, Kind::Control, about)
     }
     #[inline(always)]
     fn take<'a>(&mut self, pins: &'a [u128]) -> &'a [u128] {
@@ -166,7 +173,7 @@ impl<T: Pin> Pins for Signal<In, T> {
 
 impl<T: Pin> Pins for Signal<Out, T> {
     fn listed(&self, name: &str, about: &str) -> Vec<Port> {
-        vec![Port::new(name, Kind::Status, T::BITS, about)]
+        Port::of::<T>(name, Kind::Status, about)
     }
     #[inline(always)]
     fn take<'a>(&mut self, pins: &'a [u128]) -> &'a [u128] {
@@ -176,5 +183,18 @@ impl<T: Pin> Pins for Signal<Out, T> {
     fn give<'a>(&self, pins: &'a mut [u128]) -> &'a mut [u128] {
         pins[0] = self.val().to_number();
         &mut pins[1..]
+    }
+}
+
+impl<P: Pins> Pins for Vec<P> {
+    fn listed(&self, name: &str, about: &str) -> Vec<Port> {
+        let numbered = |(index, pins): (usize, &P)| pins.listed(&format!("{name}_{index}"), about);
+        self.iter().enumerate().flat_map(numbered).collect()
+    }
+    fn take<'a>(&mut self, pins: &'a [u128]) -> &'a [u128] {
+        self.iter_mut().fold(pins, |rest, own| own.take(rest))
+    }
+    fn give<'a>(&self, pins: &'a mut [u128]) -> &'a mut [u128] {
+        self.iter().fold(pins, |rest, own| own.give(rest))
     }
 }

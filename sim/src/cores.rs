@@ -1,6 +1,6 @@
 //! What goes with each core of the catalogue: its bench, and its model as the end of a link.
 
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
 use spacefec_gateware::links::tm::TmRxSpec;
 use spacefec_model::codes::single::{BlockDecoder, Encoder, Viterbi};
 use spacefec_model::links::tc::cltu::FILL;
@@ -15,35 +15,35 @@ use crate::{cdc_fifo, codes};
 
 /// A workload for a core, which starts at a reset.
 pub fn workload(spec: &Spec, load: &Load) -> Result<Workload, Error> {
-    match spec {
-        Spec::TmTx(spec) => tm::transmitter::workload(spec, load),
-        Spec::TmRx(TmRxSpec::Bits(spec)) => {
+    match &spec.core {
+        AnyCore::TmTx(spec) => tm::transmitter::workload(spec, load),
+        AnyCore::TmRx(TmRxSpec::Bits(spec)) => {
             Ok(tm::receiver::workload(spec, load)?.in_chips(spec.chips))
         }
-        Spec::TmRx(TmRxSpec::Soft(spec)) => {
+        AnyCore::TmRx(TmRxSpec::Soft(spec)) => {
             Ok(tm::block_receiver::workload(spec, load)?.in_chips(spec.chips))
         }
-        Spec::FrameSync(spec) => tm::receiver::workload(&spec.0, load),
-        Spec::TcTx(spec) => tc::transmitter::workload(spec, load),
-        Spec::TcRx(spec) => tc::receiver::workload(spec, load),
-        Spec::Prox1Tx(spec) => prox1::transmitter::workload(spec, load),
-        Spec::Prox1Rx(spec) => prox1::receiver::workload(spec, load),
-        Spec::Ch7Tx(spec) => ch7::transmitter::workload(&spec.0, load),
-        Spec::Ch7Rx(spec) => ch7::receiver::workload(spec.link(), load),
-        Spec::RsEncoder(spec) => codes::reed_solomon::encoding(spec.0, load),
-        Spec::RsDecoder(spec) => codes::reed_solomon::decoding(spec.0, load),
-        Spec::ConvEncoder(spec) => codes::convolutional::workload(spec, load),
-        Spec::ViterbiDecoder(spec) => codes::viterbi::workload(spec, load),
-        Spec::Randomizer(spec) => codes::randomizer::workload(spec.0, load),
-        Spec::BchEncoder(spec) => codes::bch::encoding(spec, load),
-        Spec::BchDecoder(spec) => codes::bch::decoding(spec, load),
-        Spec::TurboEncoder(spec) => codes::turbo::encoding(spec, load),
-        Spec::TurboDecoder(spec) => codes::turbo::decoding(spec.0, load),
-        Spec::LdpcEncoder(spec) => codes::ldpc::encoding(spec, load),
-        Spec::LdpcDecoder(spec) => codes::ldpc::decoding(spec, load),
-        Spec::GolayEncoder(_) => codes::golay::encoding(load),
-        Spec::GolayDecoder(_) => codes::golay::decoding(load),
-        Spec::CdcFifo(shape) => cdc_fifo::workload(shape, load),
+        AnyCore::FrameSync(spec) => tm::receiver::workload(&spec.0, load),
+        AnyCore::TcTx(spec) => tc::transmitter::workload(spec, load),
+        AnyCore::TcRx(spec) => tc::receiver::workload(spec, load),
+        AnyCore::Prox1Tx(spec) => prox1::transmitter::workload(spec, load),
+        AnyCore::Prox1Rx(spec) => prox1::receiver::workload(spec, load),
+        AnyCore::Ch7Tx(spec) => ch7::transmitter::workload(&spec.0, load),
+        AnyCore::Ch7Rx(spec) => ch7::receiver::workload(spec.link(), load),
+        AnyCore::RsEncoder(spec) => codes::reed_solomon::encoding(spec.0, load),
+        AnyCore::RsDecoder(spec) => codes::reed_solomon::decoding(spec.0, load),
+        AnyCore::ConvEncoder(spec) => codes::convolutional::workload(spec, load),
+        AnyCore::ViterbiDecoder(spec) => codes::viterbi::workload(spec, load),
+        AnyCore::Randomizer(spec) => codes::randomizer::workload(spec.0, load),
+        AnyCore::BchEncoder(spec) => codes::bch::encoding(spec, load),
+        AnyCore::BchDecoder(spec) => codes::bch::decoding(spec, load),
+        AnyCore::TurboEncoder(spec) => codes::turbo::encoding(spec, load),
+        AnyCore::TurboDecoder(spec) => codes::turbo::decoding(spec.0, load),
+        AnyCore::LdpcEncoder(spec) => codes::ldpc::encoding(spec, load),
+        AnyCore::LdpcDecoder(spec) => codes::ldpc::decoding(spec, load),
+        AnyCore::GolayEncoder(_) => codes::golay::encoding(load),
+        AnyCore::GolayDecoder(_) => codes::golay::decoding(load),
+        AnyCore::CdcFifo(shape) => cdc_fifo::workload(shape, load),
     }
 }
 
@@ -67,34 +67,34 @@ impl Model {
     /// The model of a core.
     pub fn of(spec: &Spec) -> Self {
         let sends = |link, side| Self::Transmitter(Sending::of_core(link, side));
-        match spec {
-            Spec::TmTx(spec) => sends(LinkSettings::Tm(spec.link().clone()), spec.side()),
-            Spec::TmRx(spec) => Self::Receiver(spec.end()),
-            Spec::FrameSync(spec) => {
+        match &spec.core {
+            AnyCore::TmTx(spec) => sends(LinkSettings::Tm(spec.link().clone()), spec.side()),
+            AnyCore::TmRx(spec) => Self::Receiver(spec.end()),
+            AnyCore::FrameSync(spec) => {
                 Self::Receiver(Receiving::Tm(Reception::Bits(spec.0.receiver.clone())))
             }
-            Spec::TcTx(spec) => sends(LinkSettings::Tc(spec.link), spec.side),
-            Spec::TcRx(spec) => Self::Receiver(Receiving::Tc(spec.link, true, None)),
-            Spec::Prox1Tx(spec) => sends(LinkSettings::Prox1(spec.link), spec.side),
-            Spec::Prox1Rx(spec) => Self::Receiver(Receiving::Prox1(spec.receiver)),
-            Spec::Ch7Tx(spec) => sends(LinkSettings::Ch7(spec.0.clone()), ChannelSide::plain(8)),
-            Spec::Ch7Rx(spec) => Self::Receiver(Receiving::Ch7(spec.link().clone())),
-            Spec::RsEncoder(spec) => Self::Encoder(Encoder::reed_solomon(spec.0)),
-            Spec::RsDecoder(spec) => Self::Decoder(BlockDecoder::reed_solomon(spec.0)),
-            Spec::ConvEncoder(spec) => Self::Encoder(Encoder::convolutional(spec.code)),
-            Spec::ViterbiDecoder(spec) => {
+            AnyCore::TcTx(spec) => sends(LinkSettings::Tc(spec.link), spec.side),
+            AnyCore::TcRx(spec) => Self::Receiver(Receiving::Tc(spec.link, true, None)),
+            AnyCore::Prox1Tx(spec) => sends(LinkSettings::Prox1(spec.link), spec.side),
+            AnyCore::Prox1Rx(spec) => Self::Receiver(Receiving::Prox1(spec.receiver)),
+            AnyCore::Ch7Tx(spec) => sends(LinkSettings::Ch7(spec.0.clone()), ChannelSide::plain(8)),
+            AnyCore::Ch7Rx(spec) => Self::Receiver(Receiving::Ch7(spec.link().clone())),
+            AnyCore::RsEncoder(spec) => Self::Encoder(Encoder::reed_solomon(spec.0)),
+            AnyCore::RsDecoder(spec) => Self::Decoder(BlockDecoder::reed_solomon(spec.0)),
+            AnyCore::ConvEncoder(spec) => Self::Encoder(Encoder::convolutional(spec.code)),
+            AnyCore::ViterbiDecoder(spec) => {
                 Self::Viterbi(Box::new(Viterbi::new(spec.code, spec.precision)))
             }
-            Spec::Randomizer(spec) => Self::Encoder(Encoder::randomizer(spec.0.sequence())),
-            Spec::BchEncoder(spec) => Self::Encoder(Encoder::bch(spec.0.length, FILL)),
-            Spec::BchDecoder(spec) => Self::Decoder(BlockDecoder::bch(spec.code)),
-            Spec::TurboEncoder(spec) => Self::Encoder(Encoder::turbo(spec.code)),
-            Spec::TurboDecoder(spec) => Self::Decoder(BlockDecoder::turbo(spec.0)),
-            Spec::LdpcEncoder(spec) => Self::Encoder(Encoder::ldpc(spec.code)),
-            Spec::LdpcDecoder(spec) => Self::Decoder(BlockDecoder::ldpc(spec.decoder)),
-            Spec::GolayEncoder(_) => Self::Encoder(Encoder::golay()),
-            Spec::GolayDecoder(_) => Self::Decoder(BlockDecoder::golay()),
-            Spec::CdcFifo(_) => Self::Identity,
+            AnyCore::Randomizer(spec) => Self::Encoder(Encoder::randomizer(spec.0.sequence())),
+            AnyCore::BchEncoder(spec) => Self::Encoder(Encoder::bch(spec.0.length, FILL)),
+            AnyCore::BchDecoder(spec) => Self::Decoder(BlockDecoder::bch(spec.code)),
+            AnyCore::TurboEncoder(spec) => Self::Encoder(Encoder::turbo(spec.code)),
+            AnyCore::TurboDecoder(spec) => Self::Decoder(BlockDecoder::turbo(spec.0)),
+            AnyCore::LdpcEncoder(spec) => Self::Encoder(Encoder::ldpc(spec.code)),
+            AnyCore::LdpcDecoder(spec) => Self::Decoder(BlockDecoder::ldpc(spec.decoder)),
+            AnyCore::GolayEncoder(_) => Self::Encoder(Encoder::golay()),
+            AnyCore::GolayDecoder(_) => Self::Decoder(BlockDecoder::golay()),
+            AnyCore::CdcFifo(_) => Self::Identity,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
 use spacefec_model::codes::single::VITERBI_PIECE;
 use spacefec_model::links::ch7::Content;
 use spacefec_model::stream::{Error, Frame, Receiver, Verdict};
@@ -53,7 +53,8 @@ impl<'a> Receiving<'a> {
     ) -> Result<Self, Error> {
         let (spec, layout) = (assembly.spec.as_ref().expect("it holds a core"), assembly.layout);
         let intake = Intake::of(spec);
-        let takes_all = matches!(spec, Spec::Ch7Rx(core) if core.link().contents().is_empty());
+        let takes_all =
+            matches!(&spec.core, AnyCore::Ch7Rx(core) if core.link().contents().is_empty());
         Ok(Self {
             session,
             bad: 0,
@@ -177,18 +178,21 @@ struct Intake {
 
 impl Intake {
     fn of(spec: &Spec) -> Self {
-        let block = match (spec, Model::of(spec)) {
-            (Spec::Ch7Rx(core), _) => {
+        let block = match (&spec.core, Model::of(spec)) {
+            (AnyCore::Ch7Rx(core), _) => {
                 core.link().minor_frame().is_none().then(|| 8 * core.link().tp_bytes())
             }
             (_, Model::Decoder(decoder)) => Some(decoder.symbols),
             _ => None,
         };
-        let is_soft = !matches!(spec, Spec::Ch7Rx(_) | Spec::RsDecoder(_) | Spec::GolayDecoder(_));
+        let is_soft = !matches!(
+            &spec.core,
+            AnyCore::Ch7Rx(_) | AnyCore::RsDecoder(_) | AnyCore::GolayDecoder(_)
+        );
         Self {
             is_soft,
             block,
-            piece: matches!(spec, Spec::ViterbiDecoder(_)).then_some(VITERBI_PIECE),
+            piece: matches!(&spec.core, AnyCore::ViterbiDecoder(_)).then_some(VITERBI_PIECE),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
 use spacefec_model::stream::{Error, Receiver, SOFT_LEVEL, Transmitter};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::Beat;
@@ -20,10 +20,10 @@ const MOST_IDLE_SYMBOLS: u64 = 1 << 22;
 /// Whether a transmitter with these settings sends idle data while it waits for the host. How much
 /// depends on time, which the model does not have.
 pub fn fills_gaps(spec: &Spec) -> bool {
-    match spec {
-        Spec::TmTx(settings) => settings.idle().is_some(),
-        Spec::TcTx(settings) => settings.link.plop().is_some(),
-        Spec::Prox1Tx(settings) => settings.continuous,
+    match &spec.core {
+        AnyCore::TmTx(settings) => settings.idle().is_some(),
+        AnyCore::TcTx(settings) => settings.link.plop().is_some(),
+        AnyCore::Prox1Tx(settings) => settings.continuous,
         _ => false,
     }
 }

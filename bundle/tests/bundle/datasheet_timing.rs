@@ -1,7 +1,7 @@
 //! The latency and the throughput that a datasheet gives, against the exported Verilog.
 
 use spacefec_bundle::speed;
-use spacefec_gateware::catalogue::{CORES, Spec};
+use spacefec_gateware::catalogue::{AnyCore, CORES, Spec};
 use spacefec_gateware::links::tm::TmRxSpec;
 use spacefec_gateware::spec::Role;
 use spacefec_gateware::timing::Latency;
@@ -16,7 +16,7 @@ fn latency(spec: &Spec) -> usize {
     let load = Load { seed: 1, frames: 4, full: true, stalls: Stalls::NONE };
     let mut driver = Driver::new(spec.design(), Engine::Verilator).unwrap();
     let workload = workload(spec, &load).unwrap();
-    if let Spec::TmRx(TmRxSpec::Soft(core)) = spec
+    if let AnyCore::TmRx(TmRxSpec::Soft(core)) = &spec.core
         && let link = core.receiver.link()
         && let tm::Coding::SlicedLdpc { .. } = link.coding()
     {
@@ -52,9 +52,9 @@ fn the_verilog_is_as_fast_as_its_datasheet_says_and_not_much_faster() {
         let clocks = latency(&spec);
         // An LDPC decoder loads a block while the last leaves, which its figure does not count on.
         // The hardest telecommand load still decodes, so it also leaves iterations unused.
-        let most = match (&spec, flags.contains("ldpc")) {
-            (Spec::TcRx(_), true) => 3.0,
-            (Spec::TmRx(_) | Spec::Prox1Rx(_) | Spec::LdpcDecoder(_), true) => 1.35,
+        let most = match (&spec.core, flags.contains("ldpc")) {
+            (AnyCore::TcRx(_), true) => 3.0,
+            (AnyCore::TmRx(_) | AnyCore::Prox1Rx(_) | AnyCore::LdpcDecoder(_), true) => 1.35,
             _ => 1.1,
         };
         let latency_holds = match stated_latency {

@@ -1,6 +1,7 @@
 //! `docs/settings.md`, against the settings' declarations.
 
 use spacefec_gateware::catalogue::CORES;
+use spacefec_gateware::spec::Entry;
 use spacefec_model::links::Link;
 use spacefec_model::options::Choice;
 use spacefec_model::setting::{Kind, Setting};
@@ -26,9 +27,14 @@ fn table(link: Option<Link>) -> String {
         [("encode", link.sending_settings()), ("decode", link.receiving_settings())]
     });
     let cores = CORES.iter().filter(|core| core.link == link).map(|core| (core.name, core.flags()));
+    // What every core takes stands once, in the last table.
+    let takes = |core: &Entry, own: &Setting| core.flags().iter().any(|s| s.name == own.name);
+    let is_particular = |own: &Setting| !CORES.iter().all(|core| takes(core, own));
     let mut rows = Vec::from_iter(of_link.iter().map(|&setting| (setting, vec!["all".to_owned()])));
     for (user, settings) in commands.chain(cores) {
-        let is_own = |own: &Setting| own.has_effect && of_link.iter().all(|s| s.name != own.name);
+        let is_own = |own: &Setting| {
+            own.has_effect && is_particular(own) && of_link.iter().all(|s| s.name != own.name)
+        };
         for setting in settings.into_iter().filter(is_own) {
             match rows.iter_mut().find(|(other, _)| terms(other) == terms(&setting)) {
                 Some((_, users)) => users.push(format!("`{user}`")),
@@ -36,6 +42,8 @@ fn table(link: Option<Link>) -> String {
             }
         }
     }
+    let common = CORES[0].flags().into_iter().filter(|own| link.is_none() && !is_particular(own));
+    rows.extend(common.map(|setting| (setting, vec!["every core".to_owned()])));
     let row = |(setting, users): &(Setting, Vec<String>)| {
         format!("{} {} | {} |\n", terms(setting), setting.about, users.join(", "))
     };

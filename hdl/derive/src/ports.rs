@@ -43,13 +43,14 @@ pub fn group(input: &DeriveInput) -> TokenStream {
     let names: Vec<&Ident> = ports.iter().map(|field| field.name).collect();
     let listed = ports.iter().map(|field| {
         let (Field { name, about, .. }, text) = (field, field.name.to_string());
-        let counts =
-            field.mentions(&["EventCount"]).then(|| quote!(.into_iter().map(Port::counting)));
-        quote!(ports.extend(self.#name.listed(&joined(group, #text), #about)#counts);)
+        let kinds = [("EventCount", quote!(Counter)), ("ModeInput", quote!(Mode))];
+        let kind = kinds.iter().find(|(alias, _)| field.mentions(&[alias]));
+        let kind = kind.map(|(_, kind)| quote!(.into_iter().map(|port| port.of_kind(Kind::#kind))));
+        quote!(ports.extend(self.#name.listed(&joined(group, #text), #about)#kind);)
     });
     quote! {
         const _: () = {
-            use ::spacefec_hdl::port::{Pins, Port, joined};
+            use ::spacefec_hdl::port::{Kind, Pins, Port, joined};
 
             impl #generics Pins for #group #arguments #bounds {
                 fn listed(&self, group: &str, _: &str) -> Vec<Port> {

@@ -1,6 +1,7 @@
 //! The names that Rust's fields, types and states get in a netlist.
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use rust_hdl_core::prelude::{TypeDescriptor, TypeKind, clog2};
@@ -90,17 +91,24 @@ pub(super) fn states(ty: &TypeDescriptor) -> Vec<(String, State)> {
     }
 }
 
+/// The names and the bits of a struct's fields.
+pub(crate) fn fields(ty: &TypeDescriptor) -> Vec<(String, Range<usize>)> {
+    let TypeKind::Composite(fields) = &ty.kind else { return Vec::new() };
+    let mut top = 0;
+    Vec::from_iter(fields.iter().map(|field| {
+        top += bits(&field.kind);
+        (field.fieldname.clone(), top - bits(&field.kind)..top)
+    }))
+}
+
 /// A field's doc comment, and for a struct the bits of each of its fields.
 pub(super) fn about(about: &str, ty: &TypeDescriptor) -> String {
-    let TypeKind::Composite(fields) = &ty.kind else { return about.to_owned() };
-    let (mut places, mut low) = (Vec::new(), 0);
-    for field in fields {
-        let top = low + bits(&field.kind) - 1;
-        let range = if top == low { low.to_string() } else { format!("{top}:{low}") };
-        places.push(format!("[{range}] {}", field.fieldname));
-        low = top + 1;
-    }
-    format!("{about}\n{}", places.join(", ")).trim_start().to_owned()
+    let place = |(name, bits): (String, Range<usize>)| match bits.len() {
+        1 => format!("[{}] {name}", bits.start),
+        _ => format!("[{}:{}] {name}", bits.end - 1, bits.start),
+    };
+    let places = Vec::from_iter(fields(ty).into_iter().map(place));
+    format!("{about}\n{}", places.join(", ")).trim().to_owned()
 }
 
 fn bits(ty: &TypeDescriptor) -> usize {

@@ -5,7 +5,7 @@ mod handshake;
 mod prover;
 
 use prover::Prover;
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
 use spacefec_model::stream::Error;
 
 use crate::engines::Verilog;
@@ -16,9 +16,9 @@ use crate::engines::Verilog;
 pub fn prove(spec: &Spec, verilog: &Verilog) -> Result<Vec<String>, Error> {
     let (design, prover) = (spec.design(), Prover::new(verilog)?);
     let mut claims = handshake::prove(&prover, &design)?;
-    match spec {
-        Spec::BchDecoder(spec) => claims.push(decoders::prove_bch(&prover, spec)?),
-        Spec::GolayDecoder(_) => claims.push(decoders::prove_golay(&prover)?),
+    match &spec.core {
+        AnyCore::BchDecoder(spec) => claims.push(decoders::prove_bch(&prover, spec)?),
+        AnyCore::GolayDecoder(_) => claims.push(decoders::prove_golay(&prover)?),
         _ => {}
     }
     Ok(claims)

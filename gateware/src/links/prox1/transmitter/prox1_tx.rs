@@ -30,7 +30,7 @@ pub(super) struct Prox1Tx {
     /// A clock of it ends the transmission likewise, and holds off nothing.
     pub flush: Signal<In, bool>,
     /// Read as a transmission starts: 0 as --code, 1 uncoded, 2 convolutional, 3 LDPC.
-    pub code: Signal<In, Word<2>>,
+    pub code: ModeInput<Word<2>>,
     /// A transmission has started, and not all of it has left.
     pub transmitting: Signal<Out, bool>,
     /// Frames that were cut at --max-frame-bytes; wraps.

@@ -36,17 +36,17 @@ pub struct TmTx {
     /// Once all that was taken has left, completes the last beat with zeros.
     pub flush: Signal<In, bool>,
     /// From the next CADU on, sends frames without their block code.
-    pub bypass_code: Signal<In, bool>,
+    pub bypass_code: ModeInput<bool>,
     /// From the next CADU on, does not randomize.
-    pub bypass_randomizer: Signal<In, bool>,
+    pub bypass_randomizer: ModeInput<bool>,
     /// From the next CADU on, sends no marker.
-    pub bypass_marker: Signal<In, bool>,
+    pub bypass_marker: ModeInput<bool>,
     /// From the next CADU on, sends NRZ-L.
-    pub bypass_nrz_m: Signal<In, bool>,
+    pub bypass_nrz_m: ModeInput<bool>,
     /// From the next CADU on, sends a symbol for each bit.
-    pub bypass_conv: Signal<In, bool>,
+    pub bypass_conv: ModeInput<bool>,
     /// From the next CADU on, both chips equal their symbol.
-    pub bypass_split_phase: Signal<In, bool>,
+    pub bypass_split_phase: ModeInput<bool>,
     /// CADUs sent.
     pub cadus: EventCount,
     /// Only-idle-data frames made.
