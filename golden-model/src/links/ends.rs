@@ -67,7 +67,7 @@ impl Sending {
             LinkSettings::Tc(link) => Framing::Variable {
                 most: link.max_data_bytes(),
                 header: frames::HEADER_BYTES,
-                length: |header| frames::frame_length(header).ok_or("its header is cut off".into()),
+                length: frames::length_so_far,
             },
             LinkSettings::Prox1(link) => Framing::Variable {
                 most: link.max_frame_bytes,

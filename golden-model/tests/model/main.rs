@@ -3,6 +3,8 @@
 mod ch7;
 mod ch7_layout;
 mod ch7_lock;
+mod frame_layer_tc;
+mod frame_layer_tm;
 mod ldpc;
 mod prox1;
 mod standards;
@@ -18,6 +20,12 @@ use spacefec_model::stream::{Detail, Frame};
 
 fn random_bytes(rng: &mut impl Rng, count: usize) -> Vec<u8> {
     (0..count).map(|_| rng.r#gen()).collect()
+}
+
+/// A space packet of that APID and length, whose data counts up from `first`.
+fn space_packet(apid: u16, bytes: usize, first: u8) -> Vec<u8> {
+    let header = [apid, 0xC000, (bytes - 7) as u16].map(u16::to_be_bytes).concat();
+    header.into_iter().chain((0..bytes - 6).map(|place| first.wrapping_add(place as u8))).collect()
 }
 
 /// A detail that is a word, or else nothing.

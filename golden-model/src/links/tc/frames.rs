@@ -5,6 +5,7 @@
 use super::{Coding, Settings, cltu};
 use crate::codes::crc::FRAME_CRC;
 use crate::codes::randomizer::Randomizer;
+use crate::frame_layer::{tc, uslp};
 use crate::options::{Options, SettingsError};
 use crate::setting::{Key, Setting};
 use crate::stream::{Detail, Error, Frame, Receiver, Transmitter, Verdict};
@@ -30,8 +31,12 @@ pub const RECEIVING_SETTINGS: &[Setting] = &[
 
 /// The length that the frame at the start of `bytes` gives itself, once the field has arrived.
 pub fn frame_length(bytes: &[u8]) -> Option<usize> {
-    let field = u16::from_be_bytes([*bytes.get(2)?, *bytes.get(3)?]);
-    Some(usize::from(field & 0x3FF) + 1)
+    if uslp::is_version(*bytes.first()?) { uslp::length(bytes) } else { tc::length(bytes) }
+}
+
+/// For a reader of frames back to back: that length, or a USLP header's while the field is to come.
+pub fn length_so_far(header: &[u8]) -> Result<usize, String> {
+    Ok(frame_length(header).unwrap_or(uslp::HEADER_BYTES))
 }
 
 /// How frames go into CLTUs and come out of them.

@@ -51,7 +51,9 @@ impl IdleSettings {
     pub fn new(link: &Settings, options: &Options) -> Result<Option<Self>, SettingsError> {
         if !IDLE_FRAMES.read(options)? {
             // Another setting is harmless here when a flag has turned the link file's switch off.
-            let given = SETTINGS[1..].iter().find(|setting| setting.is_given(options));
+            // The spacecraft ID is the frame layer's too, so a link file may hold it in any case.
+            let own = [VERSION.setting, CHANNEL.setting];
+            let given = own.iter().find(|setting| setting.is_given(options));
             return match given.filter(|_| !IDLE_FRAMES.setting.is_given(options)) {
                 Some(setting) => refuse!("--{} needs --idle-frames", setting.name),
                 None => Ok(None),
