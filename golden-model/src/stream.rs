@@ -116,6 +116,8 @@ pub enum Detail {
     Count(u64),
     /// One of a few words.
     Word(&'static str),
+    /// A word of 32 bits, which a report gives as eight hexadecimal digits.
+    Hex(u32),
     /// A count for each part, such as a codeword; `None` where the part failed.
     Counts(Vec<Option<u64>>),
 }

@@ -3,6 +3,7 @@
 mod ch7;
 mod ch7_layout;
 mod ch7_lock;
+mod frame_layer_counts;
 mod frame_layer_tc;
 mod frame_layer_tm;
 mod ldpc;

@@ -22,9 +22,9 @@ pub struct Header {
 }
 
 impl Header {
-    /// The header of `frame`, if it starts with one of any type.
+    /// The header of `frame`, if it starts with one of any type. Zeros are none.
     pub fn read(frame: &[u8]) -> Option<Self> {
-        let bytes = frame.get(..HEADER_BYTES)?;
+        let bytes = frame.get(..HEADER_BYTES).filter(|bytes| **bytes != [0; HEADER_BYTES])?;
         let id = big_endian(&bytes[..2]) as usize;
         let (frame_type, spacecraft, channel, count, count_bits) = match id >> 14 {
             0 => (FrameType::Tm, id >> 4, id >> 1 & 7, u64::from(bytes[3]), 8),

@@ -1,14 +1,20 @@
 //! Packets in the downlink's frames: TM (CCSDS 132.0-B-3), AOS (732.0-B-4) and USLP (732.1-B).
 
+mod belief;
+mod census;
 pub mod fhec;
 mod fields;
+mod gaps;
 mod header;
 mod layout;
 mod packer;
 mod settings;
 mod unpacker;
 
+pub use belief::{Belief, WITNESS_FRAMES};
+pub use census::{Census, Tally};
 pub use fields::Fault;
+pub use gaps::Gaps;
 pub use header::Header;
 pub use layout::*;
 pub use packer::{ChannelPacker, Packer};

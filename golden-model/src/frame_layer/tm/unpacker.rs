@@ -17,6 +17,10 @@ pub struct Counts {
     pub packets: u64,
     /// Packets that began and were not delivered, idle ones aside.
     pub dropped_packets: u64,
+    /// Packets that ran on into the next frame of their channel, and ended where its pointer says.
+    pub joined_packets: u64,
+    /// Those that did not. If they are the more, the layout is wrong.
+    pub contradicted_packets: u64,
     /// Bytes of packet areas that belong to no packet whose header was seen.
     pub skipped_bytes: u64,
     /// Frames with a packet area.
@@ -160,8 +164,10 @@ impl Unpacker {
         } else {
             open.extend_from_slice(tail);
             if packet::length(open) == Length::Known(open.len()) {
+                self.counts.joined_packets += 1;
                 whole.push(std::mem::take(open));
             } else if first.is_some() || !self.may_go_on(open) {
+                self.counts.contradicted_packets += u64::from(first.is_some());
                 self.drop_packet(open);
             }
         }
