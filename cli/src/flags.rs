@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use spacefec_model::links::{Link, STRICT};
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::setting::{Kind, Setting};
 use spacefec_sim::Engine;
 
+use crate::formats::{Storage, SymbolFormat};
 use crate::{link_file, links, presets};
 
 /// These settings and `--strict`.
@@ -48,24 +49,26 @@ pub fn with_settings(command: Command, settings: &[Setting]) -> Command {
     command
         .args_override_self(true)
         .arg(config.long("config"))
-        .arg(presets::flag())
+        .arg(preset())
         .args(settings.into_iter().map(flag))
 }
 
-/// The settings of a command made by [`with_settings`]: the link file's, then the flags. In each,
-/// a preset lies under the other settings.
+/// `--preset`.
+fn preset() -> Arg {
+    let value = |name: &'static str| PossibleValue::new(name).alias(presets::letters(name));
+    Arg::new(presets::SETTING.name)
+        .long(presets::SETTING.name)
+        .value_name("MISSION")
+        .value_parser(PossibleValuesParser::new(presets::names().map(value)))
+        .ignore_case(true)
+        .help(presets::SETTING.about)
+}
+
+/// The settings of a command made by [`with_settings`]: the link file's, then the flags.
 pub fn options(matches: &ArgMatches, link: Option<Link>, settings: &[Setting]) -> Result<Options> {
-    let known = [links::every_setting(link), vec![presets::SETTING]].concat();
-    let file = matches.get_one::<PathBuf>("config");
-    let stored = file
-        .map(|file| link_file::read(file, link.map_or("any", Link::word), &known))
-        .transpose()?;
-    let stored = stored.unwrap_or_default();
-    let preset = |name: Option<&str>| presets::options(name, link);
-    let beneath = match matches.get_one::<String>(presets::SETTING.name) {
-        Some(name) => stored.merged(preset(Some(name))?),
-        None => preset(stored.text(presets::SETTING.name))?.merged(stored),
-    };
+    let file = matches.get_one::<PathBuf>("config").map(PathBuf::as_path);
+    let preset = matches.get_one::<String>(presets::SETTING.name).map(String::as_str);
+    let beneath = link_file::with_preset(file, preset, link, &links::every_setting(link))?;
     let mut options = Options::default();
     for Setting { name, .. } in and_strict(settings) {
         let given = matches.get_one::<String>(name).map(String::as_str);
@@ -75,6 +78,35 @@ pub fn options(matches: &ArgMatches, link: Option<Link>, settings: &[Setting]) -
     }
     link.map(|link| link.check_strict(&options)).transpose()?;
     Ok(options)
+}
+
+/// The flags that [`storage`] reads.
+pub fn of_storage() -> [Arg; 3] {
+    let finite = |text: &str| {
+        let value = text.parse::<f32>().ok().filter(|value| value.is_finite());
+        value.ok_or("use a number, such as 0.5 or 3.5")
+    };
+    [
+        Arg::new("midpoint")
+            .long("midpoint")
+            .value_name("X")
+            .value_parser(finite)
+            .allow_negative_numbers(true)
+            .help("For soft symbols without a sign, the value between 0 and 1: 3.5 for 0 to 7"),
+        Arg::new("skip-symbols")
+            .long("skip-symbols")
+            .value_name("N")
+            .value_parser(value_parser!(u64))
+            .help("Drop so many symbols from the start"),
+        switch("invert", "Invert every symbol"),
+    ]
+}
+
+/// A format with the flags of a command.
+pub fn storage(format: SymbolFormat, matches: &ArgMatches) -> Result<Storage> {
+    let midpoint = matches.get_one("midpoint").copied();
+    let skipped = matches.get_one("skip-symbols").copied().unwrap_or(0);
+    Storage { format, midpoint, skipped, inverted: matches.get_flag("invert") }.checked()
 }
 
 /// An argument that names a file or a folder.

@@ -75,23 +75,13 @@ mod export;
 #[cfg(feature = "program")]
 mod flags;
 #[cfg(feature = "program")]
-mod formats;
-#[cfg(feature = "program")]
 mod identify;
 #[cfg(feature = "program")]
-mod link_file;
-#[cfg(feature = "program")]
 mod links;
-#[cfg(feature = "program")]
-mod output;
-#[cfg(feature = "program")]
-mod presets;
-#[cfg(feature = "program")]
-mod progress;
-#[cfg(feature = "program")]
-mod signals;
 #[cfg(feature = "program")]
 #[doc(hidden)]
 pub use commands::run_command_line;
 #[cfg(feature = "program")]
 pub use export::{Export, generate};
+#[cfg(feature = "program")]
+use spacefec_files::{formats, link_file, output, presets, progress};

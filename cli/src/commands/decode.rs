@@ -32,7 +32,7 @@ fn describe() -> Command {
     let of_link = |link: Link| {
         let command = on_link("decode", link, &format!("in.soft -o out.{}", link.formats().0))
             .arg(link.channel_flag("input-format"))
-            .args(Storage::flags())
+            .args(flags::of_storage())
             .arg((link.files().format_flag)(link, "output-format"))
             .mut_arg("output", |output| {
                 output.help("A file, - for standard output, or udp://, tcp:// or tcp-listen://HOST:PORT")
@@ -106,7 +106,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let engine = flags::value(matches, "engine");
     let request = Request { link, matches, options, engine, input: &input, output: &output };
     let format = input_format(&request)?;
-    let storage = Storage::new(format, matches)?;
+    let storage = flags::storage(format, matches)?;
     let pause = matches.try_get_one("pause").ok().flatten().copied().map(Duration::from_millis);
     let input = Input::open_in_bursts(&input, pause.map(|silence| Bursts { silence, format }))?;
     let (input, start) = input.keeping_start(KEPT_BYTES);

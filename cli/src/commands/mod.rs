@@ -13,12 +13,13 @@ mod verify;
 
 use std::ffi::OsString;
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{ArgMatches, Command};
+pub use spacefec_files::messages::{counted, say};
 use spacefec_gateware::catalogue::{self, CORES, Spec};
 use spacefec_gateware::spec::Entry;
 use spacefec_model::links::{Link, check_strict};
@@ -98,11 +99,6 @@ pub fn failed(message: String) -> anyhow::Error {
     Error::Engine(message).into()
 }
 
-/// Writes a line for the user to standard error, if that is open.
-pub fn say(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
 /// Tells the user of settings that lie outside the standard.
 pub fn note_non_standard(flags: &[String]) {
     if !flags.is_empty() {
@@ -113,11 +109,6 @@ pub fn note_non_standard(flags: &[String]) {
 /// Tells the user of a format that neither a flag nor the extension gave.
 pub fn note_content(name: impl Display, format: impl Display) {
     say(&format!("note: {name} is read as {format}, which its content shows"));
-}
-
-/// A count with its noun: "1 frame", "2 frames".
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A command whose first word chooses among `choices`. Any other word reaches `run`, whose message

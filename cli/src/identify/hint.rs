@@ -1,12 +1,11 @@
 //! What `decode` says when it has found no frame.
 
 use clap::Arg;
+use spacefec_files::recording::{Found, Outcome, Recording, report, storages};
 use spacefec_identify::{Link, Trials};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Detail, Frame};
 
-use super::recording::{Found, Outcome, Recording};
-use super::{report, storages};
 use crate::formats::{Input, Storage, SymbolFormat, SymbolReader, samples};
 use crate::links::OnFiles;
 use crate::links::jobs::Request;

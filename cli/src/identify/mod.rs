@@ -1,10 +1,6 @@
 //! `spacefec identify pass.soft`, and the same search behind a `decode` that found nothing.
 
 mod hint;
-mod kind;
-mod recording;
-mod report;
-mod storages;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -12,12 +8,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 pub use hint::{better_storage, hint};
-use recording::{MOST_STRETCHES, Recording};
+use spacefec_files::recording::{MOST_STRETCHES, Recording, report};
 use spacefec_model::links::Link;
-use spacefec_model::options::either;
 
-use crate::commands::{Subcommand, counted, failed};
-use crate::formats::{Input, samples};
+use crate::commands::{Subcommand, failed};
 use crate::links::OnFiles;
 use crate::{flags, progress};
 
@@ -52,28 +46,6 @@ fn run(matches: &ArgMatches) -> Result<()> {
         (false, Some(found)) => write!(out, "{}", report::text(found, &path))?,
         (false, None) => {}
     }
-    if outcome.found.is_some() {
-        return Ok(());
-    }
-    let name = Input::name_of(&path);
-    if let Some(kind) = outcome.kind {
-        return Err(failed(kind.describe(&name)));
-    }
-    let tried = outcome.searched.iter().filter(|(_, symbols)| *symbols > 0);
-    let tried = tried
-        .map(|(storage, symbols)| format!("{} of {storage}", counted(*symbols as u64, "symbol")));
-    let mut lines = vec![match outcome.guess {
-        Some(_) => format!("no link is proven in {name}: {}", report::GUESS),
-        None => {
-            let tried = either(&Vec::from_iter(tried));
-            format!("found nothing in {name}: no link gives a frame in {tried}")
-        }
-    }];
-    lines.extend(outcome.clues);
-    lines.extend(samples::hint(&path, recording.start()));
-    lines.extend(
-        (outcome.is_partial && most.is_some())
-            .then(|| "that is not all of it; --whole searches all".to_owned()),
-    );
-    Err(failed(lines.join("\n")))
+    let failure = report::failure(&outcome, &path, recording.start(), most.is_none());
+    failure.map_or(Ok(()), |message| Err(failed(message)))
 }

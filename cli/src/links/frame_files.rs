@@ -5,6 +5,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, value_parser};
+use spacefec_files::mismatch::Guard;
 use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::links::{Link, LinkSettings, Receiving, Sending, check_strict};
 use spacefec_model::options::Options;
@@ -14,7 +15,6 @@ use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
-use super::mismatch::Guard;
 use super::{OnFiles, format_flag};
 use crate::commands::{counted, note_content, note_non_standard};
 use crate::flags;
@@ -199,7 +199,7 @@ fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn
     check_strict(&options, &end.non_standard())?;
     note_non_standard(&end.non_standard());
     Ok(Box::new(FrameDecoding {
-        guard: Guard::new(request, &options, format)?,
+        guard: Guard::new(request.link, &options, format, !request.input.is_file())?,
         recipe: (request.link, options, request.engine),
         receiver,
         may_work_ahead: !input.cuts.is_live,

@@ -3,7 +3,6 @@
 pub mod ch7;
 mod frame_files;
 pub mod jobs;
-mod mismatch;
 
 use std::fmt::Display;
 
@@ -17,7 +16,7 @@ use spacefec_model::setting::Setting;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
 
-use crate::formats::{FrameFormat, OF_TELEMETRY, ONLY_READ, SymbolFormat};
+use crate::formats::{FrameFormat, OF_TELEMETRY, ONLY_READ, SymbolFormat, usual_formats};
 
 /// What a link is to the commands.
 pub trait OnFiles: Copy {
@@ -49,10 +48,7 @@ impl OnFiles for Link {
     }
 
     fn formats(self) -> (FrameFormat, SymbolFormat) {
-        match self {
-            Self::Tm => (FrameFormat::Frames, SymbolFormat::Bits),
-            Self::Tc | Self::Prox1 | Self::Ch7 => (FrameFormat::Hex, SymbolFormat::Bits),
-        }
+        usual_formats(self)
     }
 
     fn files(self) -> &'static jobs::Files {

@@ -39,7 +39,7 @@ enum Opinion {
 }
 
 /// The test for one kind of wrong setting.
-trait Check {
+trait Check: Send {
     /// Takes the symbols that the receiver took, ahead of the frames that they gave.
     fn hear(&mut self, _symbols: &[i8]) {}
 

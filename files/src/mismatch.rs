@@ -3,13 +3,11 @@
 use anyhow::Result;
 use spacefec_identify::{Mismatch, Watch};
 use spacefec_model::codes::split_phase::Joiner;
-use spacefec_model::links::SPLIT_PHASE;
+use spacefec_model::links::{Link, SPLIT_PHASE};
 use spacefec_model::options::Options;
 use spacefec_model::stream::Frame;
 
 use crate::formats::SymbolFormat;
-use crate::links::OnFiles;
-use crate::links::jobs::Request;
 
 /// The watch on a link's first frames. Only telemetry has one.
 pub struct Guard {
@@ -23,11 +21,10 @@ pub struct Guard {
 
 impl Guard {
     /// Guards the receiver that was built from `options`.
-    pub fn new(request: &Request, options: &Options, format: SymbolFormat) -> Result<Self> {
-        let watch =
-            || Watch::new(&options.clone().and(SPLIT_PHASE, false), !request.input.is_file());
+    pub fn new(link: Link, options: &Options, format: SymbolFormat, is_live: bool) -> Result<Self> {
+        let watch = || Watch::new(&options.clone().and(SPLIT_PHASE, false), is_live);
         Ok(Self {
-            watch: request.link.has_cadus().then(watch).transpose()?,
+            watch: (link == Link::Tm).then(watch).transpose()?,
             joiner: SPLIT_PHASE.read(options)?.then(Joiner::default),
             format,
             complaint: None,

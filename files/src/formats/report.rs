@@ -7,6 +7,11 @@ use spacefec_model::stream::{Detail, Frame};
 
 /// Writes the line of the frame with this number, counted from 0 with the bad frames.
 pub fn write_report_line(out: &mut impl Write, number: u64, frame: &Frame) -> io::Result<()> {
+    writeln!(out, "{}", report_line(number, frame))
+}
+
+/// That line's object.
+pub fn report_line(number: u64, frame: &Frame) -> Value {
     let mut line = json!({
         "frame": number,
         "position": frame.position,
@@ -21,5 +26,5 @@ pub fn write_report_line(out: &mut impl Write, number: u64, frame: &Frame) -> io
             Detail::Counts(counts) => Value::from(counts.clone()),
         };
     }
-    writeln!(out, "{line}")
+    line
 }

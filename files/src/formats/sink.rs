@@ -84,7 +84,7 @@ impl Datagrams {
             datagram: Vec::new(),
             spacing,
             next: Instant::now(),
-            _demand: Demand::new(),
+            _demand: Demand::shared(),
         })
     }
 

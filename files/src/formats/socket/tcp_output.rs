@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::{Socket, connect, listen};
-use crate::commands::say;
+use crate::messages::say;
 use crate::output::Demand;
 use crate::signals;
 

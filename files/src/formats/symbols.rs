@@ -26,7 +26,6 @@ enum Source {
 /// Reads symbols and brings them to the level that receivers take.
 pub struct SymbolReader {
     source: Source,
-    /// What it has yet to skip counts down.
     storage: Storage,
     name: String,
     cuts: Cuts,
@@ -59,11 +58,7 @@ impl SymbolReader {
     pub fn read(&mut self, soft: &mut Vec<i8>) -> Result<bool> {
         soft.clear();
         let read = self.fetch().and_then(|more| self.convert(more, soft).map(|()| more));
-        let skipped = soft.drain(..(soft.len() as u64).min(self.storage.skipped) as usize).len();
-        self.storage.skipped -= skipped as u64;
-        if self.storage.inverted {
-            soft.iter_mut().for_each(|symbol| *symbol = symbol.saturating_neg());
-        }
+        self.storage.undo(soft);
         read.with_context(|| self.name.clone())
     }
 
@@ -90,7 +85,7 @@ impl SymbolReader {
     }
 
     fn convert(&mut self, more: bool, soft: &mut Vec<i8>) -> Result<()> {
-        let Storage { format, midpoint, .. } = self.storage;
+        let format = self.storage.format;
         let word = format.word_bytes();
         let (mut used, rest) = (self.filled / word * word, self.filled % word);
         // The last word waits until it is known whether the input ends with it.
@@ -98,21 +93,13 @@ impl SymbolReader {
             used = used.saturating_sub(word);
         }
         let bytes = &mut self.buffer[..used];
-        match (format, midpoint) {
+        match format {
             _ if format.is_packed() => {
                 format.reorder(bytes);
                 unpack(bytes, !more, soft);
             }
-            (SymbolFormat::Unpacked, _) => self.read_unpacked(soft)?,
-            (SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft, None) => {
-                self.scaler.push_i8(bytes, soft);
-            }
-            (SymbolFormat::SoftU8, None) => self.scaler.push_u8(bytes, soft),
-            (SymbolFormat::SoftF32, None) => self.scaler.push_f32_le(bytes.as_chunks().0, soft),
-            _ => {
-                let value = |word: &[u8]| format.value(word) - midpoint.unwrap_or(0.0);
-                self.scaler.push(&Vec::from_iter(bytes.chunks_exact(word).map(value)), soft);
-            }
+            SymbolFormat::Unpacked => self.read_unpacked(soft)?,
+            _ => self.storage.scale(&mut self.scaler, bytes, soft),
         }
         if !more && rest > 0 {
             let total = self.offset + self.filled as u64;

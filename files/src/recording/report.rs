@@ -5,13 +5,13 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 use spacefec_identify::Trials;
 use spacefec_identify::{Finding, Grade, Link};
-use spacefec_model::options::Options;
+use spacefec_model::options::{Options, either};
 use spacefec_model::setting::Kind as Type;
 
 use super::kind::Kind;
-use super::recording::{Found, Outcome};
-use crate::formats::{Input, Socket, Storage};
-use crate::links::{self, OnFiles};
+use super::{Found, Outcome};
+use crate::formats::{Input, Socket, Storage, samples, usual_formats};
+use crate::messages::counted;
 use crate::presets;
 
 /// What is said of a guess.
@@ -51,9 +51,37 @@ pub fn json(outcome: &Outcome, input: &Path) -> Value {
     report
 }
 
+/// Why no link is named, if none is. The input begins with `start`, and `is_whole` is `--whole`.
+pub fn failure(outcome: &Outcome, input: &Path, start: &[u8], is_whole: bool) -> Option<String> {
+    if outcome.found.is_some() {
+        return None;
+    }
+    let name = Input::name_of(input);
+    if let Some(kind) = &outcome.kind {
+        return Some(kind.describe(&name));
+    }
+    let tried = outcome.searched.iter().filter(|(_, symbols)| *symbols > 0);
+    let tried = tried
+        .map(|(storage, symbols)| format!("{} of {storage}", counted(*symbols as u64, "symbol")));
+    let mut lines = vec![match outcome.guess {
+        Some(_) => format!("no link is proven in {name}: {}", GUESS),
+        None => {
+            let tried = either(&Vec::from_iter(tried));
+            format!("found nothing in {name}: no link gives a frame in {tried}")
+        }
+    }];
+    lines.extend(outcome.clues.iter().cloned());
+    lines.extend(samples::hint(input, start));
+    lines.extend(
+        (outcome.is_partial && !is_whole)
+            .then(|| "that is not all of it; --whole searches all".to_owned()),
+    );
+    Some(lines.join("\n"))
+}
+
 fn object(found: &Found, input: &Path) -> Value {
     let (finding, link) = (&found.finding, found.finding.link);
-    let known = links::every_setting(Some(link));
+    let known = [link.sending_settings(), link.receiving_settings()].concat();
     let options = finding.options.clone().merged(storage(found).options());
     let typed = |name: &str| {
         let (text, setting) =
@@ -125,7 +153,7 @@ fn default_output(link: Link, input: &Path) -> String {
         .file_stem()
         .filter(|&stem| stem != "-" && !Socket::is_named(input))
         .unwrap_or("out".as_ref());
-    let mut output = format!("{}.{}", stem.to_string_lossy(), link.formats().0);
+    let mut output = format!("{}.{}", stem.to_string_lossy(), usual_formats(link).0);
     if input.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&output)) {
         output.insert_str(0, "decoded-");
     }

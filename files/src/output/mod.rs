@@ -22,7 +22,7 @@ thread_local!(static ALL: Rc<()> = Rc::default());
 thread_local!(static REPORTS: Rc<()> = Rc::default());
 
 impl Demand {
-    pub fn new() -> Self {
+    pub fn shared() -> Self {
         Self(ALL.with(Rc::clone))
     }
 
@@ -55,7 +55,7 @@ impl Output {
     pub fn create(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let (writer, draft) = Self::open(path).with_context(|| format!("cannot write {name}"))?;
-        let (writer, demand) = (BufWriter::with_capacity(1 << 16, writer), Some(Demand::new()));
+        let (writer, demand) = (BufWriter::with_capacity(1 << 16, writer), Some(Demand::shared()));
         Ok(Self { writer, name, draft, demand, is_empty: true, is_lasting: false, _report: None })
     }
 

@@ -12,7 +12,7 @@ use super::cut::Cuts;
 use super::detect::{is_readmemh, start_of};
 use super::pcap::{self, CaptureReader};
 use super::{FrameFormat, FrameReader, Framing, Input, Sink, Socket, extension, readmemh};
-use crate::commands::counted;
+use crate::messages::counted;
 
 choices! {
     /// A format of the packet side.

@@ -1,11 +1,10 @@
 //! How a file stores its symbols: the format, and what must be undone beside it.
 
 use anyhow::{Result, bail};
-use clap::{Arg, ArgMatches, value_parser};
 use spacefec_model::options::Options;
+use spacefec_model::soft::Scaler;
 
 use super::SymbolFormat;
-use crate::flags;
 
 /// A format with its flags.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,36 +24,40 @@ impl From<SymbolFormat> for Storage {
 }
 
 impl Storage {
-    /// The flags that [`Self::new`] reads.
-    pub fn flags() -> [Arg; 3] {
-        let finite = |text: &str| {
-            let value = text.parse::<f32>().ok().filter(|value| value.is_finite());
-            value.ok_or("use a number, such as 0.5 or 3.5")
-        };
-        [
-            Arg::new("midpoint")
-                .long("midpoint")
-                .value_name("X")
-                .value_parser(finite)
-                .allow_negative_numbers(true)
-                .help("For soft symbols without a sign, the value between 0 and 1: 3.5 for 0 to 7"),
-            Arg::new("skip-symbols")
-                .long("skip-symbols")
-                .value_name("N")
-                .value_parser(value_parser!(u64))
-                .help("Drop so many symbols from the start"),
-            flags::switch("invert", "Invert every symbol"),
-        ]
-    }
-
-    /// A format with the flags of a command.
-    pub fn new(format: SymbolFormat, matches: &ArgMatches) -> Result<Self> {
-        let midpoint = matches.get_one("midpoint").copied();
+    /// Refuses a midpoint in a format that has none.
+    pub fn checked(self) -> Result<Self> {
+        let Self { format, midpoint, .. } = self;
         if midpoint.is_some() && !format.is_soft() {
             bail!("--midpoint is for soft symbols, and {format} has none; give --input-format");
         }
-        let skipped = matches.get_one("skip-symbols").copied().unwrap_or(0);
-        Ok(Self { format, midpoint, skipped, inverted: matches.get_flag("invert") })
+        Ok(self)
+    }
+
+    /// Brings whole words of a soft format to the level that receivers take.
+    pub fn scale(self, scaler: &mut Scaler, words: &[u8], soft: &mut Vec<i8>) {
+        let Self { format, midpoint, .. } = self;
+        match (format, midpoint) {
+            (SymbolFormat::SoftI8 | SymbolFormat::ReadmemhSoft, None) => {
+                scaler.push_i8(words, soft)
+            }
+            (SymbolFormat::SoftU8, None) => scaler.push_u8(words, soft),
+            (SymbolFormat::SoftF32, None) => scaler.push_f32_le(words.as_chunks().0, soft),
+            _ => {
+                let value = |word: &[u8]| format.value(word) - midpoint.unwrap_or(0.0);
+                scaler.push(
+                    &Vec::from_iter(words.chunks_exact(format.word_bytes()).map(value)),
+                    soft,
+                );
+            }
+        }
+    }
+
+    /// Skips and inverts the next symbols. What it has yet to skip counts down.
+    pub fn undo(&mut self, soft: &mut Vec<i8>) {
+        self.skipped -= soft.drain(..(soft.len() as u64).min(self.skipped) as usize).len() as u64;
+        if self.inverted {
+            soft.iter_mut().for_each(|symbol| *symbol = symbol.saturating_neg());
+        }
     }
 
     /// The flags beside `--input-format` that give it.

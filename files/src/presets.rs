@@ -1,7 +1,5 @@
 //! `--preset`: the telemetry links of missions whose recordings these settings reproduce.
 
-use clap::Arg;
-use clap::builder::{PossibleValue, PossibleValuesParser};
 use spacefec_model::links::Link;
 use spacefec_model::links::tm::Settings;
 use spacefec_model::options::{Choice, Options, SettingsError, either};
@@ -36,15 +34,9 @@ const MISSIONS: [(&str, &str); 9] = [
     ("trisat", "--rs 223 --conv 1/2 --conv-order nasa-dsn"),
 ];
 
-/// `--preset`. A name may also be written without its punctuation, as in `KS1Q`.
-pub fn flag() -> Arg {
-    let value = |(name, _): (&'static str, &str)| PossibleValue::new(name).alias(letters(name));
-    Arg::new(SETTING.name)
-        .long(SETTING.name)
-        .value_name("MISSION")
-        .value_parser(PossibleValuesParser::new(MISSIONS.map(value)))
-        .ignore_case(true)
-        .help(SETTING.about)
+/// Each mission's name.
+pub fn names() -> [&'static str; MISSIONS.len()] {
+    MISSIONS.map(|(name, _)| name)
 }
 
 /// The settings of the preset `name` on `link`; none without a name.
@@ -56,7 +48,7 @@ pub fn options(name: Option<&str>, link: Option<Link>) -> Result<Options, Settin
             let link = link.map_or("any", Link::word);
             refuse!("the preset {name} is for the link {LINK}, and this is {link}: drop it")
         }
-        None => refuse!("there is no preset {name:?}: use {}", either(&MISSIONS.map(|m| m.0))),
+        None => refuse!("there is no preset {name:?}: use {}", either(&names())),
     }
 }
 
@@ -68,7 +60,8 @@ pub fn matching(link: Link, options: &Options) -> Vec<&'static str> {
     MISSIONS.into_iter().filter(|(_, flags)| same(flags)).map(|(name, _)| name).collect()
 }
 
-fn letters(name: &str) -> String {
+/// A name without its punctuation, as in `ks1q`. It is taken in that form too.
+pub fn letters(name: &str) -> String {
     name.to_ascii_lowercase().replace(['-', '_', '.', ' '], "")
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::commands::say;
+use crate::messages::say;
 
 /// The exit status of a job that was stopped, as shells give it for Ctrl-C.
 const STOPPED: i32 = 130;

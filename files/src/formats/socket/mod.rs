@@ -10,7 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 pub use tcp_output::TcpOutput;
 
-use crate::commands::say;
+use crate::messages::say;
 
 /// How long a server may take to accept a connection.
 const CONNECTING: Duration = Duration::from_secs(10);

@@ -34,10 +34,11 @@ pub use input::Input;
 pub use live::{Bursts, Pause};
 pub use packets::{PacketFormat, PacketReader, PacketWriter};
 pub use pcap::is_capture;
-pub use report::write_report_line;
+pub use report::{report_line, write_report_line};
 pub use sink::Sink;
 pub use socket::{Socket, TcpOutput};
 use spacefec_model::choices;
+use spacefec_model::links::Link;
 pub use spacefec_model::stream::Framing;
 pub use storage::Storage;
 pub use symbol_writer::SymbolWriter;
@@ -103,6 +104,14 @@ choices! {
 /// The formats that only telemetry has, and those of them that are only read.
 pub const OF_TELEMETRY: [&str; 3] = ["cadu", "codeblocks", "marked"];
 pub const ONLY_READ: [&str; 2] = ["codeblocks", "marked"];
+
+/// The formats of a link's two sides where neither a flag nor the file's extension gives one.
+pub fn usual_formats(link: Link) -> (FrameFormat, SymbolFormat) {
+    match link {
+        Link::Tm => (FrameFormat::Frames, SymbolFormat::Bits),
+        Link::Tc | Link::Prox1 | Link::Ch7 => (FrameFormat::Hex, SymbolFormat::Bits),
+    }
+}
 
 impl FrameFormat {
     /// The format that an extension chooses for an output, on a link with or without `cadu`.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 
 use super::live::POLL;
-use crate::commands::say;
+use crate::messages::say;
 use crate::signals;
 
 /// The error of a reader that met the end of its input within a unit. It says which.

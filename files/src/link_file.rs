@@ -6,22 +6,40 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use spacefec_model::options::Options;
+use spacefec_model::links::Link;
+use spacefec_model::options::{Choice, Options};
 use spacefec_model::setting::{Kind, Setting};
 use toml::{Spanned, Value};
 
 use crate::formats::{check_plain, read_text};
+use crate::presets;
 
 /// A larger file is no link file, and is refused unread.
 const MOST_BYTES: u64 = 64 * 1024;
 
-/// Reads a file of `link`, whose keys must be among `known`.
-pub fn read(path: &Path, link: &str, known: &[Setting]) -> Result<Options> {
+/// The settings that lie beneath the flags. A `preset` overrides the link file, and a preset that
+/// the file names lies under its other settings. The file's keys must be among `known`.
+pub fn with_preset(
+    file: Option<&Path>,
+    preset: Option<&str>,
+    link: Option<Link>,
+    known: &[Setting],
+) -> Result<Options> {
+    let known = [known, &[presets::SETTING]].concat();
+    let stored = file.map(|file| read(file, link.map_or("any", Link::word), &known));
+    let stored = stored.transpose()?.unwrap_or_default();
+    Ok(match preset {
+        Some(_) => stored.merged(presets::options(preset, link)?),
+        None => presets::options(stored.text(presets::SETTING.name), link)?.merged(stored),
+    })
+}
+
+fn read(path: &Path, link: &str, known: &[Setting]) -> Result<Options> {
     let read = || read_from(File::open(path)?, link, known);
     read().with_context(|| format!("cannot read the link file {}", path.display()))
 }
 
-/// Like [`read`], from a file that is open.
+/// Reads a file of `link`, whose keys must be among `known`.
 pub fn read_from(file: impl Read, link: &str, known: &[Setting]) -> Result<Options> {
     parse(&read_text(file, MOST_BYTES, "--config a TOML file of settings")?, link, known)
 }

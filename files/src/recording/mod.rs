@@ -1,5 +1,9 @@
 //! Reads a recording a stretch at a time, in each format that it may have, until a link is found.
 
+mod kind;
+pub mod report;
+pub mod storages;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -9,8 +13,7 @@ use spacefec_identify::{
     Finding, Grade, MOST_SYMBOLS, MOST_WORK, Scope, in_codeblocks, search_for,
 };
 
-use super::kind::Kind;
-use super::storages;
+use self::kind::Kind;
 use crate::formats::{Input, Storage, SymbolFormat, SymbolReader, samples, symbol_format};
 
 /// The stretches that are searched in the likeliest storage, unless all are asked for.
@@ -55,9 +58,12 @@ pub struct Outcome {
     work: usize,
 }
 
+trait Stored: Read + Seek {}
+impl<T: Read + Seek> Stored for T {}
+
 enum Source {
     /// With its length.
-    File(File, u64),
+    File(Box<dyn Stored>, u64),
     /// What follows the start.
     Stream(Box<dyn Read>),
 }
@@ -78,7 +84,24 @@ pub struct Recording {
 impl Recording {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path, stated: Option<SymbolFormat>) -> Result<Self> {
-        let Input { mut reader, name, length, .. } = Input::open(path)?;
+        Self::new(Input::open(path)?, path, stated, || Ok(Box::new(File::open(path)?)))
+    }
+
+    /// Takes `bytes` as it would a file at `path`.
+    pub fn in_memory(bytes: Vec<u8>, path: &Path, stated: Option<SymbolFormat>) -> Result<Self> {
+        let start = bytes[..bytes.len().min(START_BYTES)].to_vec();
+        let length = Some(bytes.len() as u64);
+        let input = Input { length, ..Input::of_bytes(&Input::name_of(path), start) };
+        Self::new(input, path, stated, || Ok(Box::new(io::Cursor::new(bytes))))
+    }
+
+    /// `again` opens an input of known length a second time.
+    fn new(
+        Input { mut reader, name, length, .. }: Input,
+        path: &Path,
+        stated: Option<SymbolFormat>,
+        again: impl FnOnce() -> io::Result<Box<dyn Stored>>,
+    ) -> Result<Self> {
         let start =
             read_up_to(&mut reader, START_BYTES).with_context(|| format!("cannot read {name}"))?;
         if start.is_empty() {
@@ -90,7 +113,7 @@ impl Recording {
         // A pass starts with noise or silence, so the middle of a file shows its format best.
         let (source, middle) = match length {
             Some(length) => {
-                let mut file = File::open(path)?;
+                let mut file = again()?;
                 file.seek(SeekFrom::Start((length.saturating_sub(START_BYTES as u64) / 2) & !7))?;
                 let middle = read_up_to(&mut file, START_BYTES)?;
                 (Source::File(file, length), middle)
