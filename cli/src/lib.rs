@@ -75,6 +75,8 @@ mod export;
 #[cfg(feature = "program")]
 mod flags;
 #[cfg(feature = "program")]
+mod frame_layer;
+#[cfg(feature = "program")]
 mod identify;
 #[cfg(feature = "program")]
 mod links;

@@ -5,6 +5,7 @@ use std::path::Path;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use spacefec_files::link_file;
+use spacefec_model::frame_layer;
 use spacefec_model::links::{Link, STRICT};
 use spacefec_model::options::Options;
 use spacefec_model::setting::{Kind, Setting};
@@ -45,7 +46,8 @@ pub fn of_link(
     let link = Link::find(link).map_err(illegal)?;
     let ends = [&link.sending_settings()[..], &link.receiving_settings(), &[STRICT.setting]];
     let known = Setting::merged(&ends);
-    let beneath = link_file::with_preset(config, preset, Some(link), &known).map_err(illegal)?;
+    let stored = Setting::merged(&[&frame_layer::settings(link), &known]);
+    let beneath = link_file::with_preset(config, preset, Some(link), &stored).map_err(illegal)?;
     let options = beneath.merged(read(keywords, &known)?);
     link.check_strict(&options).map_err(illegal)?;
     Ok((link, options))

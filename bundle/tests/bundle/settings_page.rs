@@ -2,6 +2,7 @@
 
 use spacefec_gateware::catalogue::CORES;
 use spacefec_gateware::spec::Entry;
+use spacefec_model::frame_layer::{packing_settings, unpacking_settings};
 use spacefec_model::links::Link;
 use spacefec_model::options::Choice;
 use spacefec_model::setting::{Kind, Setting};
@@ -24,7 +25,12 @@ fn terms(setting: &Setting) -> String {
 fn table(link: Option<Link>) -> String {
     let of_link = link.map_or(&[][..], Link::settings);
     let commands = link.iter().flat_map(|link| {
-        [("encode", link.sending_settings()), ("decode", link.receiving_settings())]
+        [
+            ("encode", link.sending_settings()),
+            ("decode", link.receiving_settings()),
+            ("pack", packing_settings(*link)),
+            ("unpack", unpacking_settings(*link)),
+        ]
     });
     let cores = CORES.iter().filter(|core| core.link == link).map(|core| (core.name, core.flags()));
     // What every core takes stands once, in the last table.

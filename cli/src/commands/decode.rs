@@ -18,8 +18,10 @@ use crate::formats::{
     Bursts, Input, Records, Storage, SymbolFormat, samples, start_of, symbol_format,
     write_report_line,
 };
+use crate::frame_layer::{self, Direction};
 use crate::identify::{better_storage, hint};
 use crate::links::OnFiles;
+use crate::links::frame_outputs::split_flag;
 use crate::links::jobs::{Decoding, Outcome, Request, UDP_RATE_OF_FILES};
 use crate::output::Output;
 
@@ -38,6 +40,8 @@ fn describe() -> Command {
                 output.help("A file, - for standard output, or udp://, tcp:// or tcp-listen://HOST:PORT")
             })
             .args((link.files().more_outputs)())
+            .args(Direction::Unpack.packets_flag(link))
+            .args(frame_layer::LINKS.contains(&link).then(split_flag))
             .arg(
                 Arg::new("udp-rate")
                     .long("udp-rate")
@@ -128,7 +132,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         }
     }
     let mismatch = job.mismatch();
-    let Outcome { taken, cycles, remarks } = job.commit()?;
+    let Outcome { taken, cycles, remarks, findings } = job.commit()?;
     let found = delivery.found();
     delivery.report.filter(|_| found > 0).map_or(Ok(()), Output::commit)?;
 
@@ -139,6 +143,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let kinds: String =
         kinds.iter().filter(|(n, _)| *n > 0).map(|(n, kind)| format!(", {n} {kind}")).collect();
     say(&format!("found {found} in {symbols}{kinds} ({})", on_engine(engine, cycles)));
+    findings.lines.iter().filter(|_| delivery.usable > 0).for_each(|line| say(line));
     if let Some(mismatch) = mismatch {
         let earlier =
             format!("\nthe {} already written cannot be trusted", counted(delivery.usable, noun));
@@ -146,6 +151,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
     }
     if delivery.usable == 0 {
         return Err(failed(no_frame(&request, storage, &start.take().unwrap_or_default())));
+    }
+    if let Some(failure) = findings.failure {
+        return Err(failed(failure));
     }
     let better = start.take().and_then(|start| better_storage(&request, storage, &start));
     match better {

@@ -11,6 +11,7 @@ use spacefec_model::symbols::Symbols;
 use super::{Subcommand, choosing, chosen_link, counted, files, on_engine, on_link, say};
 use crate::flags;
 use crate::formats::{Cadu, SymbolFormat, SymbolWriter, write_report_line};
+use crate::frame_layer::Direction;
 use crate::links::OnFiles;
 use crate::links::jobs::{Outcome, Request};
 use crate::output::Output;
@@ -24,6 +25,7 @@ fn describe() -> Command {
             .arg((link.files().format_flag)(link, "input-format"))
             .arg(link.channel_flag("output-format"))
             .args((link.files().more_inputs)())
+            .args(Direction::Pack.packets_flag(link))
             .args((link == Link::Prox1).then(|| {
                 flags::path("report", "FILE", "Write a line of JSON with each frame's time tag")
                     .long("report")
@@ -65,7 +67,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
             report.pass_on()?;
         }
     }
-    let Outcome { taken, cycles, remarks } = job.finish();
+    let Outcome { taken, cycles, remarks, .. } = job.finish();
     writer.finish(&mut output)?;
     output.commit()?;
     report.map_or(Ok(()), Output::commit)?;

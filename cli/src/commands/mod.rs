@@ -8,7 +8,9 @@ mod encode;
 mod examples;
 mod generate;
 mod list;
+mod pack;
 mod synth;
+mod unpack;
 mod verify;
 
 use std::ffi::OsString;
@@ -18,14 +20,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{ArgMatches, Command};
+use clap::{Arg, ArgMatches, Command};
 pub use spacefec_files::messages::{counted, say};
 use spacefec_gateware::catalogue::{self, CORES, Spec};
 use spacefec_gateware::spec::Entry;
 use spacefec_model::links::{Link, check_strict};
-use spacefec_model::options::Choice;
+use spacefec_model::options::{Choice, either};
 use spacefec_model::stream::Error;
 
+use crate::frame_layer::{self, Direction};
+use crate::links::jobs::Request;
 use crate::{ber, channel, flags};
 
 /// One command.
@@ -39,6 +43,8 @@ fn subcommands() -> impl Iterator<Item = &'static Subcommand> {
         list::COMMAND,
         encode::COMMAND,
         decode::COMMAND,
+        pack::COMMAND,
+        unpack::COMMAND,
         crate::identify::COMMAND,
         generate::COMMAND,
         verify::COMMAND,
@@ -164,6 +170,39 @@ fn on_link(name: &str, link: Link, files: &str) -> Command {
         .about(link.summary())
         .after_help(format!("Example: spacefec {name} {link} {} {files}", link.example()))
         .arg(flags::engine())
+}
+
+/// A link's command of the frame layer, with its `own` arguments.
+fn on_frame_layer(
+    name: &str,
+    link: Link,
+    files: &str,
+    own: impl IntoIterator<Item = Arg>,
+    direction: Direction,
+) -> Command {
+    let (about, length) = match link {
+        Link::Tm => ("TM, AOS or USLP frames (CCSDS 132.0, 732.0, 732.1)", " --frame-bytes 1115"),
+        _ => ("TC or USLP frames under COP-1 (CCSDS 232.0, 732.1, 232.1)", ""),
+    };
+    let example =
+        format!("Example: spacefec {name} {link}{length} --spacecraft-id 157 --fecf {files}");
+    let command = on_link(name, link, files).about(about).after_help(example);
+    flags::with_settings(command.args(own), &direction.settings(link))
+}
+
+/// Runs a command made by [`on_frame_layer`].
+fn run_on_frame_layer(
+    matches: &ArgMatches,
+    direction: Direction,
+    run: fn(&Request) -> Result<()>,
+) -> Result<()> {
+    let (name, matches) = matches.subcommand().expect("a link is required");
+    let Some(link) = frame_layer::LINKS.into_iter().find(|link| link.word() == name) else {
+        anyhow::bail!("the link {name:?} has no frame layer: use {}", either(&frame_layer::LINKS));
+    };
+    let options = flags::options(matches, Some(link), &direction.settings(link))?;
+    let ((input, output), engine) = (files(matches, None)?, flags::value(matches, "engine"));
+    run(&Request { link, matches, options, engine, input: &input, output: &output })
 }
 
 /// A command with an input and `-o`.

@@ -1,35 +1,33 @@
 //! The files of a link that carries frames.
 
-use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::{Arg, ArgAction, value_parser};
 use spacefec_files::mismatch::Guard;
 use spacefec_model::codes::crc::FRAME_CRC;
-use spacefec_model::links::{Link, LinkSettings, Receiving, Sending, check_strict};
+use spacefec_model::links::{Link, Receiving, Sending, check_strict};
 use spacefec_model::options::Options;
 use spacefec_model::stream::Transmitter;
 use spacefec_model::stream::{Frame, Receiver};
 use spacefec_model::symbols::Symbols;
 use spacefec_sim::Engine;
 
+use super::frame_input::FrameInput;
 use super::jobs::{Decoding, Encoding, Files, Outcome, Request};
 use super::{OnFiles, format_flag};
-use crate::commands::{counted, note_content, note_non_standard};
+use crate::commands::{counted, note_non_standard};
 use crate::flags;
-use crate::formats::{
-    Clock, Codeblocks, FrameFormat, FrameReader, FrameWriter, Input, MarkedFrames, Pause, Socket,
-    Storage, SymbolFormat, SymbolReader, frame_format, start_of,
-};
-use crate::output::check_distinct;
+use crate::formats::{Codeblocks, Input, Pause, Storage, SymbolFormat, SymbolReader};
+use crate::frame_layer::{self, Direction, FrameDelivery, Packed};
 
 pub const FILES: Files = Files {
     noun: "frame",
     encode_settings: &[],
     decode_settings: &[],
     format_flag: |link, name| {
-        format_flag::<FrameFormat>(name, link.formats().0, None, link.has_cadus())
+        let packets = frame_layer::LINKS.contains(&link).then_some(frame_layer::PACKETS);
+        format_flag(name, link.formats().0, packets, link.has_cadus())
     },
     has_channel_frames: false,
     more_inputs: Vec::new,
@@ -71,13 +69,16 @@ fn time(text: &str) -> Result<SystemTime, &'static str> {
     }
 }
 
+/// Where the frames of `encode` come from.
+enum Source {
+    Frames(FrameInput),
+    Packets(Packed),
+}
+
 struct FrameEncoding {
     sending: Sending,
     transmitter: Box<dyn Transmitter>,
-    reader: FrameReader,
-    marked: Option<MarkedFrames>,
-    name: String,
-    frame: Vec<u8>,
+    source: Source,
     frames: u64,
     failing: u64,
 }
@@ -86,66 +87,30 @@ fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
     let sending = Sending::new(request.link, &request.options)?;
     let transmitter = super::transmitter(&sending, request.engine)?;
     note_non_standard(&sending.link.non_standard());
-    let stated = request.matches.get_one("input-format").copied();
-    let mut input = if stated.is_some() {
-        Input::open(request.input)?
-    } else {
-        Input::of_frames(request.input)?
+    let source = match Direction::Pack.is_asked_for(request) {
+        true => Source::Packets(Packed::new(request, Engine::Model)?),
+        false => Source::Frames(FrameInput::new(request, &sending)?),
     };
-    let (name, cadu) = (input.name.clone(), request.cadu()?);
-    let marked = match &sending.link {
-        LinkSettings::Tm(link) => Some(MarkedFrames::new(link)),
-        _ => None,
-    };
-    let (start, length) = (start_of(request.input), input.length.unwrap_or(0));
-    let format = stated.unwrap_or_else(|| {
-        let named = match request.input {
-            path if Socket::is_udp(path) => Some(FrameFormat::Hex),
-            path if Socket::is_named(path) => Some(FrameFormat::Frames),
-            path => FrameFormat::of_input(path, cadu.is_some()),
-        };
-        let found =
-            || frame_format(request.input, &start, length, sending.framing(), cadu.as_ref());
-        let has_markers = marked.as_ref().is_some_and(|marked| marked.is_start_of(&start, length));
-        let found = named.is_none().then(found).flatten();
-        let found = found.or(has_markers.then_some(FrameFormat::Marked));
-        found
-            .inspect(|format| note_content(&name, format))
-            .or(named)
-            .unwrap_or(request.link.formats().0)
-    });
-    match (format, cadu, &marked) {
-        (FrameFormat::Cadu, Some(cadu), _) => input = cadu.frames(input),
-        (FrameFormat::Marked, _, Some(marked)) => input = marked.frames(input, &start),
-        _ => {}
-    }
-    let reader = FrameReader::new(input, format, sending.framing())?;
-    Ok(Box::new(FrameEncoding {
-        sending,
-        transmitter,
-        reader,
-        marked,
-        name,
-        frame: Vec::new(),
-        frames: 0,
-        failing: 0,
-    }))
+    Ok(Box::new(FrameEncoding { sending, transmitter, source, frames: 0, failing: 0 }))
 }
 
 impl Encoding for FrameEncoding {
     fn step(&mut self, out: &mut Symbols) -> Result<bool> {
-        let more = self.reader.read(&mut self.frame)?;
-        if more {
-            self.marked.iter().for_each(|marked| marked.strip(&mut self.frame));
-            self.transmitter.push(&self.frame, out).with_context(|| self.reader.place())?;
-            self.frames += 1;
-            self.failing += u64::from(self.sending.fecf() && !FRAME_CRC.holds(&self.frame));
-        } else if self.frames == 0 {
-            bail!("{} holds no frame; give a file of frames", self.name);
-        } else {
+        let frame = match &mut self.source {
+            Source::Frames(input) => input.next_frame()?,
+            Source::Packets(packed) => packed.next_frame()?,
+        };
+        let Some(frame) = frame else {
             self.transmitter.finish(out)?;
-        }
-        Ok(more)
+            return Ok(false);
+        };
+        self.transmitter.push(&frame, out).with_context(|| match &self.source {
+            Source::Frames(input) => input.place(),
+            Source::Packets(packed) => packed.place(),
+        })?;
+        self.frames += 1;
+        self.failing += u64::from(self.sending.fecf() && !FRAME_CRC.holds(&frame));
+        Ok(true)
     }
 
     fn tagged(&self) -> &[Frame] {
@@ -156,10 +121,22 @@ impl Encoding for FrameEncoding {
         let failing = counted(self.failing, "frame");
         let warning =
             format!("warning: sent {failing} with a wrong CRC; --fecf checks it and adds none");
+        let mut remarks = Vec::from_iter((self.failing > 0).then_some(warning));
+        if let Source::Packets(packed) = &self.source {
+            remarks.push(format!("note: {}", packed.summary()));
+            remarks.extend((packed.raw_units > 0).then(|| {
+                format!(
+                    "warning: sent {} not made of whole packets, which `decode --packets` drops \
+                     and `unpack tc` delivers",
+                    counted(packed.raw_units, "data unit")
+                )
+            }));
+        }
         Outcome {
             taken: self.frames,
             cycles: self.transmitter.cycles(),
-            remarks: (self.failing > 0).then_some(warning).into_iter().collect(),
+            remarks,
+            ..Outcome::default()
         }
     }
 }
@@ -174,7 +151,7 @@ struct FrameDecoding {
     symbols: u64,
     /// The symbols and the clock cycles of earlier bursts.
     earlier: (u64, u64),
-    writers: Vec<FrameWriter>,
+    delivery: FrameDelivery,
     guard: Guard,
     /// Whether the input is a recording, and the receiver has yet to be told so.
     may_work_ahead: bool,
@@ -194,10 +171,12 @@ fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn
             (_, Some(codeblocks)) => (codeblocks.options.clone(), codeblocks.with_markers(input)),
             _ => (request.options.clone(), input),
         };
+    let options = FrameDelivery::receiver_options(request, options);
     let receiver = super::receiver(request.link, &options, request.engine)?;
     let end = Receiving::new(request.link, &options)?;
     check_strict(&options, &end.non_standard())?;
     note_non_standard(&end.non_standard());
+    let delivery = FrameDelivery::new(request, &end.link(), input.cuts.is_live)?;
     Ok(Box::new(FrameDecoding {
         guard: Guard::new(request.link, &options, format, !request.input.is_file())?,
         recipe: (request.link, options, request.engine),
@@ -210,35 +189,8 @@ fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn
         soft: Vec::new(),
         symbols: 0,
         earlier: (0, 0),
-        writers: writers(request)?,
+        delivery,
     }))
-}
-
-/// The writers of `-o` and of each `--tee`.
-fn writers(request: &Request) -> Result<Vec<FrameWriter>> {
-    let matches = request.matches;
-    let paths = |id: &str| matches.get_many(id).into_iter().flatten().map(PathBuf::as_path);
-    let outputs: Vec<&Path> = paths("output").chain(paths("tee")).chain(paths("report")).collect();
-    check_distinct(&[&[request.input], request.config().as_slice()].concat(), &outputs)?;
-
-    let link = request.link;
-    let named = |path: &Path| match Socket::is_named(path) {
-        true => FrameFormat::Frames,
-        false => FrameFormat::of_output(path, link.has_cadus()).unwrap_or(link.formats().0),
-    };
-    let first = matches.get_one("output-format").copied().unwrap_or(named(request.output));
-    let mut files = vec![(request.output, first)];
-    files.extend(paths("tee").map(|tee| (tee, named(tee))));
-    let clock = match matches.get_one("start-time").zip(matches.get_one("symbol-rate")) {
-        Some(_) if files.iter().all(|file| file.1 != FrameFormat::Kiss) => {
-            bail!("--start-time is for the times in KISS; add --output-format kiss")
-        }
-        Some((&start, &symbol_rate)) => Clock::Recording { start, symbol_rate },
-        None => Clock::Wall,
-    };
-    let writer =
-        |(path, format)| Ok(FrameWriter::new(request.sink(path)?, format, clock, request.cadu()?));
-    files.into_iter().map(writer).collect()
 }
 
 impl Decoding for FrameDecoding {
@@ -259,8 +211,9 @@ impl Decoding for FrameDecoding {
             out[first..].iter_mut().for_each(|frame| codeblocks.judge(frame));
         }
         let is_right = self.guard.review(&self.soft, out, !more);
+        let goes_on = self.delivery.review(out, !more || !is_right)?;
         read?;
-        if !is_right {
+        if !is_right || !goes_on {
             return Ok(false);
         }
         if more || !self.pause.resume() {
@@ -273,7 +226,7 @@ impl Decoding for FrameDecoding {
     }
 
     fn write(&mut self, frame: &Frame) -> Result<bool> {
-        self.writers.iter_mut().try_for_each(|writer| writer.write(frame)).map(|()| true)
+        self.delivery.write(frame).map(|()| true)
     }
 
     fn mismatch(&self) -> Option<String> {
@@ -281,8 +234,8 @@ impl Decoding for FrameDecoding {
     }
 
     fn commit(self: Box<Self>) -> Result<Outcome> {
-        self.writers.into_iter().try_for_each(FrameWriter::commit)?;
+        let findings = self.delivery.commit()?;
         let cycles = self.receiver.cycles().map(|cycles| self.earlier.1 + cycles);
-        Ok(Outcome { taken: self.symbols, cycles, remarks: Vec::new() })
+        Ok(Outcome { taken: self.symbols, cycles, remarks: Vec::new(), findings })
     }
 }

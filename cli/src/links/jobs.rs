@@ -13,6 +13,7 @@ use spacefec_sim::Engine;
 
 use super::OnFiles;
 use crate::formats::{Cadu, Input, Sink, Storage};
+use crate::frame_layer::Findings;
 
 /// The datagrams a second of a recording, which would otherwise outrun the receiver's buffer.
 pub const UDP_RATE_OF_FILES: u32 = 1000;
@@ -53,14 +54,25 @@ impl Request<'_> {
         self.matches.get_one::<PathBuf>("config").map(PathBuf::as_path)
     }
 
+    /// The paths of a flag that not every command has.
+    pub fn paths(&self, flag: &str) -> impl Iterator<Item = &Path> + use<'_> {
+        let paths = self.matches.try_get_many::<PathBuf>(flag).ok().flatten();
+        paths.into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    /// The value of such a flag.
+    pub fn given<T: Copy + Send + Sync + 'static>(&self, flag: &str) -> Option<T> {
+        self.matches.try_get_one(flag).ok().flatten().copied()
+    }
+
     /// The link's records, if it has any.
     pub fn cadu(&self) -> Result<Option<Cadu>> {
         Ok(self.link.has_cadus().then(|| Cadu::new(&self.options)).transpose()?)
     }
 
-    /// Opens an output of `decode`.
+    /// Opens an output of frames or packets.
     pub fn sink(&self, path: &Path) -> Result<Sink> {
-        let rate = self.matches.get_one("udp-rate").copied();
+        let rate = self.given("udp-rate");
         Sink::create(path, rate.or(self.input.is_file().then_some(UDP_RATE_OF_FILES)))
     }
 }
@@ -74,6 +86,8 @@ pub struct Outcome {
     pub cycles: Option<u64>,
     /// Lines for the user, each starting with "warning" or "note".
     pub remarks: Vec<String>,
+    /// What the frame layer adds to the summary of `decode`.
+    pub findings: Findings,
 }
 
 /// A transmitter and its inputs.

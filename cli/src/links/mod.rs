@@ -2,6 +2,8 @@
 
 pub mod ch7;
 mod frame_files;
+pub mod frame_input;
+pub mod frame_outputs;
 pub mod jobs;
 
 use std::fmt::Display;
@@ -17,6 +19,7 @@ use spacefec_model::stream::{Error, Receiver, Transmitter};
 use spacefec_sim::Engine;
 
 use crate::formats::{FrameFormat, OF_TELEMETRY, ONLY_READ, SymbolFormat, usual_formats};
+use crate::frame_layer::Direction;
 
 /// What a link is to the commands.
 pub trait OnFiles: Copy {
@@ -31,6 +34,11 @@ pub trait OnFiles: Copy {
     /// Whether the link has SatDump's `cadu` records.
     fn has_cadus(self) -> bool;
 
+    /// The flag that chooses the format of a side that holds frames alone.
+    fn frame_flag(self, name: &'static str) -> Arg {
+        format_flag::<FrameFormat>(name, self.formats().0, None, self.has_cadus())
+    }
+
     /// The flag that chooses the format of the channel side.
     fn channel_flag(self, name: &'static str) -> Arg {
         let alias = self.files().has_channel_frames.then_some(("frames", SymbolFormat::Bits));
@@ -40,11 +48,13 @@ pub trait OnFiles: Copy {
 
 impl OnFiles for Link {
     fn encode_settings(self) -> Vec<Setting> {
-        [&self.sending_settings(), self.files().encode_settings].concat()
+        let packing = Direction::Pack.further_settings(self);
+        [&self.sending_settings(), self.files().encode_settings, &packing].concat()
     }
 
     fn decode_settings(self) -> Vec<Setting> {
-        [&self.receiving_settings(), self.files().decode_settings].concat()
+        let unpacking = Direction::Unpack.further_settings(self);
+        [&self.receiving_settings(), self.files().decode_settings, &unpacking].concat()
     }
 
     fn formats(self) -> (FrameFormat, SymbolFormat) {
@@ -109,6 +119,7 @@ pub fn every_setting(link: Option<Link>) -> Vec<Setting> {
     let cores = CORES.iter().filter(|core| core.link == link).flat_map(|core| core.flags());
     let commands = link.iter().flat_map(|link| [link.encode_settings(), link.decode_settings()]);
     let commands = commands.collect::<Vec<Vec<Setting>>>().concat();
+    let cores = cores.chain(link.into_iter().flat_map(spacefec_model::frame_layer::settings));
     // Where a command has the setting, its words and its kind are the ones that stay.
     Setting::merged(&[&commands, &Vec::from_iter(cores), &commands, &[STRICT.setting]])
 }

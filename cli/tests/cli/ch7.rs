@@ -1,6 +1,5 @@
 //! `encode ch7` and `decode ch7`, with their files and with other people's software.
 
-use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rand::rngs::StdRng;
@@ -8,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use spacefec_model::links::ch7::Content;
 use spacefec_sim::links::ch7::traffic;
 
-use crate::common::{Folder, finish};
+use crate::common::{Folder, python};
 
 const LINK: &str = "ch7 --tp-bytes 200";
 
@@ -79,15 +78,7 @@ fn tshark(folder: &Folder, arguments: &str) -> String {
 }
 
 fn peer(arguments: &[&str], input: &[u8]) -> Vec<u8> {
-    let cli = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let python = std::env::var_os("SPACEFEC_PYTHON")
-        .map_or_else(|| cli.join("../target/venv/bin/python"), PathBuf::from);
-    let runs = Command::new(&python).arg("--version").output().is_ok();
-    assert!(runs, "no {python:?} with AcraNetwork and pychapter10: see scripts/requirements.txt");
-    let mut command = Command::new(python);
-    finish(command.arg(cli.join("tests/cli/ch7_peers.py")).args(arguments), input)
-        .ends(0, &[])
-        .stdout
+    python("ch7_peers.py", arguments, input)
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Runs the `spacefec` binary in a folder of its own.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -131,4 +131,18 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Run {
     });
     let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
     Run { status: output.status.code().unwrap(), stdout: output.stdout, stderr }
+}
+
+/// What a script of this folder prints, which lets other people's Python packages read or write data.
+#[track_caller]
+pub fn python(script: &str, arguments: &[&str], input: &[u8]) -> Vec<u8> {
+    let cli = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let python = std::env::var_os("SPACEFEC_PYTHON")
+        .map_or_else(|| cli.join("../target/venv/bin/python"), PathBuf::from);
+    let runs = Command::new(&python).arg("--version").output().is_ok();
+    assert!(runs, "no {python:?} with the packages of scripts/requirements.txt");
+    let mut command = Command::new(python);
+    finish(command.arg(cli.join("tests/cli").join(script)).args(arguments), input)
+        .ends(0, &[])
+        .stdout
 }

@@ -8,10 +8,12 @@ mod common;
 mod cores;
 mod cuts;
 mod formats;
+mod headers;
 mod identify;
 mod live;
 mod mismatch;
 mod output;
+mod packets;
 #[path = "../../../identify/tests/identify/payloads.rs"]
 mod payloads;
 mod prox1;
@@ -22,3 +24,5 @@ mod tc;
 mod telemetry;
 mod telemetry_receiver;
 mod tools;
+mod uplink;
+mod uslp;

@@ -6,6 +6,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use spacefec_model::frame_layer::packet::{self, Length};
+
 use super::spelling::{Spelling, is_line_end};
 use super::{Cadu, FrameFormat, Framing, Input, SymbolFormat, as_utf8, kiss, readmemh};
 
@@ -73,6 +75,23 @@ pub fn frame_format(
         } else {
             FrameFormat::Hex
         })
+    }
+}
+
+/// The format of a file of space or encapsulation packets, if it is not those back to back.
+pub fn packet_format(path: &Path) -> Option<FrameFormat> {
+    let start = start_of(path);
+    let mut rest = &start[..];
+    let packets = std::iter::from_fn(|| packet::take(&mut rest)).count();
+    let goes_on = start.len() == START_BYTES && packets > 0;
+    if rest.is_empty() || (goes_on && packet::length(rest) != Length::NoPacket) {
+        None
+    } else if kiss::starts(&start) {
+        Some(FrameFormat::Kiss)
+    } else if is_readmemh(path, &start) {
+        Some(FrameFormat::Readmemh)
+    } else {
+        Spelling::of(&start).map(|_| FrameFormat::Hex)
     }
 }
 

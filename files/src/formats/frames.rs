@@ -21,6 +21,8 @@ pub struct FrameReader {
     source: Source,
     framing: Framing,
     name: String,
+    /// What messages call a frame.
+    noun: &'static str,
     cuts: Cuts,
     frames: u64,
     bytes: u64,
@@ -52,6 +54,7 @@ impl FrameReader {
             source,
             framing,
             name,
+            noun: "frame",
             cuts,
             frames: 0,
             bytes: 0,
@@ -60,10 +63,18 @@ impl FrameReader {
         })
     }
 
+    /// This reader for units of another name.
+    #[must_use]
+    pub fn of(self, noun: &'static str) -> Self {
+        Self { noun, ..self }
+    }
+
     /// Where the last frame stands, for a message about it.
     pub fn place(&self) -> String {
         match &self.source {
-            Source::Binary(_) | Source::Kiss(_) => format!("{}: frame {}", self.name, self.frames),
+            Source::Binary(_) | Source::Kiss(_) => {
+                format!("{}: {} {}", self.name, self.noun, self.frames)
+            }
             Source::Hex(text) => format!("{}: line {}", self.name, text.line()),
         }
     }
@@ -74,7 +85,7 @@ impl FrameReader {
         self.frames += 1;
         let read = match &mut self.source {
             Source::Binary(reader) => {
-                read_binary(reader, self.framing, self.bytes, &self.cuts, frame)
+                read_binary(reader, self.framing, (self.noun, self.bytes), &self.cuts, frame)
             }
             Source::Kiss(reader) => reader.read(self.framing.most(), frame),
             Source::Hex(text) => read_line(text, self.framing, self.bytes > 0, &self.cuts, frame),
@@ -117,7 +128,7 @@ fn check_whole_frames(total: u64, length: usize) -> Result<()> {
 fn read_binary(
     reader: &mut impl Read,
     framing: Framing,
-    offset: u64,
+    (noun, offset): (&str, u64),
     cuts: &Cuts,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
@@ -125,7 +136,7 @@ fn read_binary(
         reader.take(length.saturating_sub(frame.len()) as u64).read_to_end(frame)
     };
     let cut = |wanted: usize, found: usize| {
-        Cut(format!("the frame at byte {offset} needs {wanted} bytes, and only {found} are left"))
+        Cut(format!("the {noun} at byte {offset} needs {wanted} bytes, and only {found} are left"))
     };
     match framing {
         Framing::Fixed(length) => {
@@ -145,11 +156,11 @@ fn read_binary(
                     Ok(wanted) if wanted == frame.len() => return Ok(()),
                     Ok(wanted) if (frame.len()..=most).contains(&wanted) => wanted,
                     Ok(wanted) => bail!(
-                        "the frame at byte {offset} gives its length as {wanted}, and this link takes \
+                        "the {noun} at byte {offset} gives its length as {wanted}, and this link takes \
                          {} to {most} bytes; correct it, or give --input-format hex if the file is text",
                         frame.len()
                     ),
-                    Err(cause) => bail!("the frame at byte {offset}: {cause}"),
+                    Err(cause) => bail!("the {noun} at byte {offset}: {cause}"),
                 };
                 fill(frame, wanted)?;
             }

@@ -27,14 +27,14 @@ use std::path::Path;
 
 pub use cadu::{Cadu, Records};
 pub use codeblocks::{Codeblocks, MarkedFrames};
-pub use detect::{are_floats, frame_format, start_of, symbol_format};
+pub use detect::{are_floats, frame_format, packet_format, start_of, symbol_format};
 pub use frame_writer::{Clock, FrameWriter};
 pub use frames::FrameReader;
 pub use input::Input;
 pub use live::{Bursts, Pause};
 pub use packets::{PacketFormat, PacketReader, PacketWriter};
 pub use pcap::is_capture;
-pub use report::{report_line, write_report_line};
+pub use report::{report_line, with_details, write_report_line};
 pub use sink::Sink;
 pub use socket::{Socket, TcpOutput};
 use spacefec_model::choices;
@@ -117,7 +117,7 @@ impl FrameFormat {
     /// The format that an extension chooses for an output, on a link with or without `cadu`.
     pub fn of_output(path: &Path, has_cadus: bool) -> Option<Self> {
         match extension(path)?.as_str() {
-            "frames" => Some(Self::Frames),
+            "frames" | "packets" => Some(Self::Frames),
             "hex" => Some(Self::Hex),
             "kiss" | "kss" => Some(Self::Kiss),
             "cadu" if has_cadus => Some(Self::Cadu),

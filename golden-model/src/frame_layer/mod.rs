@@ -7,7 +7,8 @@ pub mod tc;
 pub mod tm;
 pub mod uslp;
 
-use crate::setting::Key;
+use crate::links::Link;
+use crate::setting::{Key, Setting};
 use crate::stream::Error;
 
 /// The length of the Frame Error Control Field.
@@ -28,6 +29,33 @@ pub const MAX_PACKET_BYTES: Key<usize> =
     Key::new("max-packet-bytes", "The longest packet that is put together from pieces")
         .within(1..=packet::MOST_BYTES)
         .or("65542");
+
+/// The settings with which a link's packets are packed. Only two links have a frame layer.
+pub fn packing_settings(link: Link) -> Vec<Setting> {
+    let only_unpacking = [tc::WINDOW.setting, tc::DELIVER.setting, tc::REASSEMBLIES.setting];
+    without(settings(link), &only_unpacking)
+}
+
+/// The settings with which they are unpacked.
+pub fn unpacking_settings(link: Link) -> Vec<Setting> {
+    without(settings(link), &[tc::Session::SETTINGS, &[tm::SECONDARY_HEADER.setting]].concat())
+}
+
+/// The settings of both directions.
+pub fn settings(link: Link) -> Vec<Setting> {
+    match link {
+        Link::Tm => [tm::Layout::SETTINGS, tm::Settings::SETTINGS].concat(),
+        Link::Tc => {
+            [tc::Settings::MODEL_SETTINGS, tc::Settings::SETTINGS, tc::Session::SETTINGS].concat()
+        }
+        Link::Prox1 | Link::Ch7 => Vec::new(),
+    }
+}
+
+fn without(mut settings: Vec<Setting>, others: &[Setting]) -> Vec<Setting> {
+    settings.retain(|setting| others.iter().all(|other| other.name != setting.name));
+    settings
+}
 
 /// What a receiver hands up: a packet, or on the uplink whatever `--deliver` names.
 #[derive(Clone, Debug, PartialEq, Eq)]

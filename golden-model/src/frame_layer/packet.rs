@@ -29,7 +29,7 @@ pub const FRAMING: Framing = Framing::Variable {
 };
 
 const NO_PACKET: &str = "it has the header of neither a space packet (version 000) nor an \
-                         encapsulation packet (111); give whole packets with their headers";
+                         encapsulation packet (111); give whole packets, and text as hex";
 const SPACE: u8 = 0b000;
 const ENCAPSULATION: u8 = 0b111;
 

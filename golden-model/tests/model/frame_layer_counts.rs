@@ -57,6 +57,7 @@ fn skipped_counts_are_missing_and_repeats_and_jumps_back_are_not() {
     assert_eq!(missing(8, &[254, 255, 2, 3, 5], 0), (3, false));
     assert_eq!(missing(8, &[5, 5, 6, 6, 7, 0, 1, 3], 0), (1, false));
     assert_eq!(missing(24, &[100, 101, 90, 91, 102], 0), (0, false));
+    assert_eq!(missing(8, &[0, 2, 3, 3, 4, 5, 5, 3, 4, 5, 6], 0), (1, false));
     // One damaged count, in either direction.
     assert_eq!(missing(24, &[100, 0x40_0065, 102, 103], 0), (1, false));
     assert_eq!(missing(24, &[100, 37, 102, 103], 0), (1, false));

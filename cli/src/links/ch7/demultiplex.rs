@@ -254,6 +254,11 @@ impl Decoding for Demultiplexer {
                     .push(format!("note: no packet was for {}; it is not written", path.display()));
             }
         }
-        Ok(Outcome { taken: 8 * self.bytes, cycles: self.receiver.cycles(), remarks })
+        Ok(Outcome {
+            taken: 8 * self.bytes,
+            cycles: self.receiver.cycles(),
+            remarks,
+            ..Outcome::default()
+        })
     }
 }

@@ -112,6 +112,11 @@ impl Encoding for Multiplexer {
                 "note: a receiver needs --max-packet-bytes {longest} for this stream"
             ));
         }
-        Outcome { taken: self.packets, cycles: self.transmitter.cycles(), remarks }
+        Outcome {
+            taken: self.packets,
+            cycles: self.transmitter.cycles(),
+            remarks,
+            ..Outcome::default()
+        }
     }
 }

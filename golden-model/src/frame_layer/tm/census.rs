@@ -29,6 +29,8 @@ pub struct Tally {
 struct Jump {
     /// The count before it.
     from: u64,
+    /// The counts that it skipped, taken as a step forward.
+    gap: u64,
     /// What it added to the missing frames.
     missing: u64,
     /// The frames that had come by then.
@@ -39,12 +41,14 @@ impl Tally {
     fn step(&mut self, header: &Header, lost: u64) {
         let (mut from, room) = (self.count, lost - self.lost);
         self.may_miss_more |= room >= header.modulus();
-        if header.frames_since(from) == 0 {
+        let is_repeat = header.count == from && header.frames_since(from) > room;
+        if header.frames_since(from) == 0 || is_repeat {
+            self.jump = self.jump.filter(|jump| header.frames_since(jump.from) > 0);
             return;
         }
         // A damaged count or a few frames played again: the count goes on from before the jump.
         if let Some(jump) = self.jump.filter(|jump| self.frames - jump.frames <= DETOUR_FRAMES)
-            && header.frames_since(jump.from) < header.frames_since(from)
+            && header.frames_since(jump.from) < header.frames_since(from).min(jump.gap)
             && header.frames_since(from) > room
         {
             (from, self.missing) = (jump.from, self.missing - jump.missing);
@@ -52,7 +56,7 @@ impl Tally {
         let gap = header.frames_since(from);
         let missing = if gap < header.modulus() / 2 || gap <= room { gap } else { 0 };
         self.missing = self.missing.saturating_add(missing);
-        self.jump = Some(Jump { from, missing, frames: self.frames });
+        self.jump = Some(Jump { from, gap, missing, frames: self.frames });
     }
 }
 
