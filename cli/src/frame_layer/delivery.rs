@@ -41,7 +41,7 @@ impl FrameDelivery {
 
     /// Opens the outputs for the frames that a receiver of `link` gives.
     pub fn new(request: &Request, link: &LinkSettings, is_live: bool) -> Result<Self> {
-        let (reading, cargo) = if Direction::Unpack.is_asked_for(request) {
+        let (reading, cargo) = if Direction::Unpack.is_asked_for(request)? {
             let options = request.options.clone().and(DELIVER, Deliver::Packets);
             (
                 Reading::Packets(Unpacked::new(request.link, &options, Engine::Model)?),

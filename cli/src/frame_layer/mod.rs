@@ -9,6 +9,7 @@ mod packed;
 mod unpacked;
 mod uplink;
 
+use anyhow::{Result, bail};
 use clap::Arg;
 use spacefec_model::frame_layer::{packing_settings, tc, tm, unpacking_settings};
 use spacefec_model::links::Link;
@@ -90,8 +91,13 @@ impl Direction {
     }
 
     /// Whether `encode` or `decode` has `--packets`. If not, it warns of flags that need it.
-    pub fn is_asked_for(self, request: &Request) -> bool {
+    pub fn is_asked_for(self, request: &Request) -> Result<bool> {
         let is_asked = request.given("packets") == Some(true);
+        let side = if self == Self::Pack { "input-format" } else { "output-format" };
+        let mut format = request.matches.get_raw(side).into_iter().flatten();
+        if !is_asked && format.any(|word| word.eq_ignore_ascii_case(PACKETS.0)) {
+            bail!("--{side} packets needs --packets");
+        }
         let for_headers: &[Setting] = match (self, request.link) {
             (Self::Unpack, Link::Tm) => &[tm::FRAME_TYPE.setting, tm::FHEC.setting],
             _ => &[],
@@ -104,7 +110,7 @@ impl Direction {
                 say(&format!("warning: --{} has no effect without --packets", setting.name));
             }
         }
-        is_asked
+        Ok(is_asked)
     }
 }
 

@@ -87,7 +87,7 @@ fn encoding(request: &Request) -> Result<Box<dyn Encoding>> {
     let sending = Sending::new(request.link, &request.options)?;
     let transmitter = super::transmitter(&sending, request.engine)?;
     note_non_standard(&sending.link.non_standard());
-    let source = match Direction::Pack.is_asked_for(request) {
+    let source = match Direction::Pack.is_asked_for(request)? {
         true => Source::Packets(Packed::new(request, Engine::Model)?),
         false => Source::Frames(FrameInput::new(request, &sending)?),
     };

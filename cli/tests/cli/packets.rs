@@ -170,6 +170,7 @@ fn bad_usage_and_bad_packets_name_the_fix_and_write_nothing() {
         ("unpack tm --rs 223 empty --split vc1:empty", "empty"),
         ("unpack tc empty --split apid1:a", "--deliver packets"),
         ("decode tm --rs 223 empty --split apid1:a", "needs --packets"),
+        ("decode tm --rs 223 empty --output-format packets", "needs --packets"),
         ("decode tm --rs 223 --packets empty --output-format cadu", "holds frames"),
     ] {
         folder.run(&format!("{arguments} -o out")).ends(2, &[fix]);

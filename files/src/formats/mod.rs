@@ -117,7 +117,7 @@ impl FrameFormat {
     /// The format that an extension chooses for an output, on a link with or without `cadu`.
     pub fn of_output(path: &Path, has_cadus: bool) -> Option<Self> {
         match extension(path)?.as_str() {
-            "frames" | "packets" => Some(Self::Frames),
+            "frames" => Some(Self::Frames),
             "hex" => Some(Self::Hex),
             "kiss" | "kss" => Some(Self::Kiss),
             "cadu" if has_cadus => Some(Self::Cadu),

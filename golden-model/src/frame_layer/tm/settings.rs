@@ -14,7 +14,7 @@ pub struct Settings {
     pub spacecraft: Option<usize>,
     /// The virtual channel, likewise.
     pub virtual_channel: Option<usize>,
-    /// The longest packet that is packed or delivered.
+    /// The longest packet that is delivered.
     pub max_packet_bytes: usize,
 }
 
