@@ -26,6 +26,8 @@ pub struct Downlink {
     stranger: Option<Header>,
     belief: Belief,
     last: Option<Header>,
+    /// Whether the count of a sound frame has stepped.
+    has_stepped: bool,
 }
 
 impl Downlink {
@@ -39,6 +41,7 @@ impl Downlink {
             stranger: None,
             belief: Belief::default(),
             last: None,
+            has_stepped: false,
         })
     }
 
@@ -93,6 +96,8 @@ impl Layer for Downlink {
             Ok(Seen { header, ocf }) => {
                 self.census.push(&header);
                 self.last = Some(header);
+                self.belief.observe(header, frame);
+                self.has_stepped |= self.belief.believes(&header);
                 fields.extend(channels::header_fields(&header));
                 fields.extend(ocf.map(|ocf| ("ocf", Detail::Hex(ocf))));
             }
@@ -131,6 +136,13 @@ impl Layer for Downlink {
                 wrong + right
             )
         });
+        // One in four frames of noise has the right version number.
+        let headless = self.faults.get(&Fault::Header).map_or(0, |fault| fault.0);
+        if counts.packets > 0 && !self.has_stepped && headless > counts.packet_frames {
+            let proof = "most frames have no header and no count steps, so the packets are chance; \
+                         check --frame-type and --frame-bytes, and that the frames are decoded";
+            return Ok(Findings { lines: Vec::new(), failure: Some(proof.to_owned()) });
+        }
         Ok(Findings { lines, failure })
     }
 

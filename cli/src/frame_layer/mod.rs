@@ -61,8 +61,13 @@ impl Direction {
             [RS.setting, INTERLEAVE.setting, TURBO.setting, LDPC.setting, SLICE_BYTES.setting];
         let own = self.own_settings(link);
         let others = link.settings().iter().filter(|setting| !is_among(setting, &own));
-        let others =
-            others.map(|&other| if is_among(&other, &lengths) { other } else { other.inert() });
+        let others = others.map(|&other| {
+            if is_among(&other, &lengths) {
+                other
+            } else {
+                Setting { about: "No effect in this command", ..other.inert() }
+            }
+        });
         own.iter().copied().chain(others).collect()
     }
 

@@ -1,5 +1,7 @@
 //! `pack tm`, `unpack tm`, `--packets` and `--split`.
 
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 use serde_json::json;
 
 use crate::common::Folder;
@@ -137,6 +139,9 @@ fn a_wrong_setting_is_named_and_nothing_is_written() {
         folder.run(&format!("decode tm --rs 223 --packets {unpacked} in.bits -o out")).ends(1, &[]);
         assert_eq!(folder.files(), ["in.bits", "in.frames"]);
     }
+    let mut rng = StdRng::seed_from_u64(1);
+    let folder = Folder::with("noise", Vec::from_iter((0..4_000_000).map(|_| rng.r#gen::<u8>())));
+    folder.run("unpack tm --frame-bytes 2000 noise -o out").ends(1, &["the packets are chance"]);
     let zeros = Folder::new().pipe("unpack tm --frame-bytes 50 - -o -", &[0; 500]);
     assert!(zeros.ends(1, &["no TM header"]).stdout.is_empty());
 }

@@ -21,14 +21,20 @@ pub fn of(covered: [u8; 3]) -> u16 {
 
 /// The covered bytes with up to two wrong symbols put right, or `None` if more are seen to be wrong.
 pub fn correct(covered: [u8; 3], field: u16) -> Option<[u8; 3]> {
+    let syndrome = of(covered) ^ field;
+    if syndrome == 0 {
+        return Some(covered);
+    }
     let weight = |word: u32| (0..6).filter(|place| word >> (4 * place) & 15 != 0).count();
-    // No error, and each error in one symbol. Their sums are all errors in up to two.
-    let singles = || (0..6).flat_map(|place| (0..16_u32).map(move |value| value << (4 * place)));
-    singles().flat_map(|one| singles().map(move |other| one ^ other)).find_map(|error| {
-        let pattern = error.to_be_bytes();
-        let candidate = std::array::from_fn(|index| covered[index] ^ pattern[index + 1]);
-        (weight(error) + weight(u32::from(of(candidate) ^ field)) <= 2).then_some(candidate)
-    })
+    let bytes = |error: u32| [16, 8, 0].map(|shift| (error >> shift) as u8);
+    // No error, and each error in one symbol, with what it adds to the field. The code is linear.
+    let singles = (0..6).flat_map(|place| (0..16_u32).map(move |value| value << (4 * place)));
+    let singles = Vec::from_iter(singles.map(|error| (error, of(bytes(error)))));
+    let mut pairs =
+        singles.iter().flat_map(|a| singles.iter().map(move |b| (a.0 ^ b.0, a.1 ^ b.1)));
+    let (error, _) =
+        pairs.find(|&(error, added)| weight(error) + weight((syndrome ^ added).into()) <= 2)?;
+    Some(std::array::from_fn(|index| covered[index] ^ bytes(error)[index]))
 }
 
 fn product(a: u16, b: u16) -> u16 {
