@@ -26,6 +26,21 @@ impl Beat {
         bytes.iter().enumerate().map(beat)
     }
 
+    /// The same, `width` bytes a beat from lane 0 on. A beat of several bytes has `tkeep`.
+    pub fn wide_frame(bytes: &[u8], width: usize) -> impl Iterator<Item = Beat> + '_ {
+        bytes.chunks(width).enumerate().map(move |(index, lanes)| Beat {
+            data: lanes.iter().rfold(0, |data, &byte| data << 8 | u128::from(byte)),
+            last: (index + 1) * width >= bytes.len(),
+            keep: if width > 1 { (1 << lanes.len()) - 1 } else { 0 },
+            ..Beat::default()
+        })
+    }
+
+    /// The bytes of a frame's beat.
+    pub fn bytes(&self) -> impl Iterator<Item = u8> + use<> {
+        self.data.to_le_bytes().into_iter().take(self.keep.count_ones().max(1) as usize)
+    }
+
     /// Soft symbols, `width` a beat with the first in lane 0 and erasures to complete the last
     /// beat, which has `tlast` if `last`.
     pub fn soft(symbols: &[i8], width: usize, last: bool) -> impl Iterator<Item = Beat> + '_ {

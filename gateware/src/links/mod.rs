@@ -10,3 +10,4 @@ pub mod prox1;
 pub mod switchboard;
 pub mod tc;
 pub mod tm;
+pub(crate) mod wide_ports;

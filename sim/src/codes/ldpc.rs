@@ -2,7 +2,8 @@
 
 use rand::Rng;
 use rand::rngs::StdRng;
-use spacefec_gateware::codes::ldpc::{DecoderSpec, EncoderSpec, LdpcDecoder};
+use spacefec_gateware::codes::ldpc::{DecoderSpec, EncoderSpec};
+use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::channel::{Channel, Noise, noise_alone};
 use spacefec_model::codes::ldpc::{Decoder, Encoder, LdpcCode};
 use spacefec_model::stream::Error;
@@ -28,7 +29,7 @@ pub(crate) fn encoding(
 
 /// At full load every block is noise, and so takes every iteration.
 pub(crate) fn decoding(
-    &DecoderSpec { decoder: settings, width }: &DecoderSpec,
+    spec @ &DecoderSpec { decoder: settings, width, frame_width }: &DecoderSpec,
     load: &Load,
 ) -> Result<Workload, Error> {
     let code = settings.code();
@@ -37,7 +38,7 @@ pub(crate) fn decoding(
     for _ in 0..load.frames {
         let n = code.codeword_symbols();
         if !load.full && rng.gen_ratio(1, 4) {
-            let length = [1, n - 2, n - width, rng.gen_range(1..=n - width)][rng.gen_range(0..4)];
+            let length = [1, n - width.max(2), n - width, rng.gen_range(1..=n - width)][rng.gen_range(0..4)];
             input.extend(Beat::soft(&noise_alone(length, rng.r#gen()), width, true));
             short += 1;
         }
@@ -47,10 +48,10 @@ pub(crate) fn decoding(
         let mut message = Vec::new();
         let outcome = decoder.decode(&soft, &mut message);
         let user = u64::from(outcome.iterations) << 1 | u64::from(!outcome.ok);
-        output.extend(Beat::frame(&message).map(|beat| Beat { user, ..beat }));
+        output.extend(Beat::wide_frame(&message, frame_width).map(|beat| Beat { user, ..beat }));
     }
     Ok(Workload {
-        patience: LdpcDecoder::most_clocks_per_block(&settings) as u64,
+        patience: 2 * spec.timing().period as u64,
         status: vec![("short_blocks", short)],
         ..Workload::new(input, Expect::Beats(output), load.frames * code.message_bits())
     })

@@ -2,6 +2,7 @@
 
 mod decoder;
 mod encoder;
+mod parallel;
 mod specs;
 mod standalone;
 

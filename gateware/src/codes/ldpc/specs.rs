@@ -6,16 +6,18 @@ use spacefec_model::codes::ldpc::{self, DecoderSettings, LdpcCode};
 use spacefec_model::links::Link;
 use spacefec_model::links::tm;
 use spacefec_model::links::tm::LdpcRate;
-use spacefec_model::links::{ChannelSide, SOFT_WIDTH, WIDTH};
+use spacefec_model::links::{ChannelSide, FRAME_WIDTH, SOFT_WIDE, WIDTH};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
 use spacefec_model::setting::Value;
 use spacefec_model::setting::{Key, Setting};
 
-use super::standalone::{GuardedEncoder, WideDecoder};
+use super::parallel::ParallelDecoder;
+use super::standalone::{AnyDecoder, GuardedEncoder};
 use super::{LdpcDecoder, LdpcEncoder};
 use crate::codes::bch::SymbolPort;
 use crate::links::outlet::Outlet;
+use crate::links::wide_ports::frame_side;
 use crate::spec::{CoreSpec, Entry, Role};
 use crate::timing::{self, Timing};
 
@@ -136,6 +138,8 @@ pub struct DecoderSpec {
     pub decoder: DecoderSettings,
     /// Symbols in an input beat.
     pub width: usize,
+    /// Bytes in an output beat.
+    pub frame_width: usize,
 }
 
 impl CoreSpec for DecoderSpec {
@@ -143,11 +147,11 @@ impl CoreSpec for DecoderSpec {
         name: "ldpc-decoder",
         link: Some(Link::Tm),
         role: Role::Decoder,
-        summary: "Layered sum-product LDPC decoder: AR4JA, rate 7/8 or telecommand",
+        summary: "Sum-product LDPC decoder: AR4JA, rate 7/8 or telecommand",
         settings: &[
             CODE_SETTINGS,
             ldpc::SETTINGS,
-            &[ldpc::ITERATIONS.usually("50").setting, DERANDOMIZED.setting, SOFT_WIDTH.setting],
+            &[ldpc::ITERATIONS.usually("50").setting, DERANDOMIZED.setting, SOFT_WIDE.setting, FRAME_WIDTH.setting],
         ],
         usual: "--ldpc 1/2 --frame-bytes 128",
         small: &[],
@@ -157,26 +161,34 @@ impl CoreSpec for DecoderSpec {
     fn read(options: &Options) -> Result<Self, SettingsError> {
         let decoder = DecoderSettings::from_options(code(options)?, options)?;
         let decoder = if DERANDOMIZED.read(options)? { decoder.derandomized() } else { decoder };
-        Ok(Self { decoder, width: SOFT_WIDTH.read(options)? })
+        Ok(Self { decoder, width: SOFT_WIDE.read(options)?, frame_width: FRAME_WIDTH.read(options)? })
     }
 
     fn options(&self) -> Options {
         (code_options(self.decoder.code()).merged(self.decoder.options()))
             .and(DERANDOMIZED, self.decoder.is_derandomized())
-            .and(SOFT_WIDTH, self.width)
+            .and(SOFT_WIDE, self.width).and(FRAME_WIDTH, self.frame_width)
     }
 
     fn design(&self) -> Design {
-        SymbolPort::describe(Design::new(WideDecoder::new(&self.decoder, self.width)), self.width)
+        let design = Design::new(AnyDecoder::new(&self.decoder, (self.width, self.frame_width)));
+        frame_side(SymbolPort::describe(design, self.width), "m_axis", self.frame_width)
             .describe("s_axis_tlast", "It ends a block; a block that ends early is dropped")
-            .describe("m_axis_tdata", "A message byte")
+            .describe("m_axis_tdata", "Message bytes, the first in lane 0")
             .describe("m_axis_tlast", "It ends a message")
     }
 
     fn timing(&self) -> Timing {
-        let period = LdpcDecoder::most_clocks_per_block(&self.decoder);
+        let (period, latency) = if self.decoder.is_parallel() {
+            let [loading, decoding, unloading] =
+                ParallelDecoder::most_clocks(&self.decoder, (self.width, self.frame_width));
+            (loading.max(decoding).max(unloading), loading + decoding + 64)
+        } else {
+            let period = LdpcDecoder::most_clocks_per_block(&self.decoder);
+            (period, period)
+        };
         Timing::new("message", self.decoder.code().message_bits(), period)
-            .within(period)
+            .within(latency)
             .remark(timing::ITERATIONS)
     }
 }

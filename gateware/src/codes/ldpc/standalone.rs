@@ -3,8 +3,10 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
 
+use super::parallel::ParallelDecoder;
 use super::{LdpcDecoder, LdpcEncoder};
 use crate::links::outlet::Outlet;
+use crate::links::wide_ports::{BytePacker, LaneSplitter};
 
 /// An [`LdpcEncoder`] that holds messages to their length and gives `width` symbols a beat.
 ///
@@ -50,44 +52,59 @@ impl Logic for GuardedEncoder {
     }
 }
 
-/// An [`LdpcDecoder`] that takes `width` symbols a beat, and still one a clock.
+/// The decoder that `--lanes` chooses, with ports of any width.
 #[derive(LogicBlock, Parts, Core)]
-pub struct WideDecoder {
+pub struct AnyDecoder {
     pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<16>,
-    /// `tuser`: With every byte: bit 0 is 1 if the block failed, bits 7 to 1 are its iterations.
-    pub m_axis: Source<8, 8>,
+    pub s_axis: Sink<128>,
+    /// `tuser`: With every beat: bit 0 is 1 if the block failed, bits 7 to 1 are its iterations.
+    pub m_axis: Source<64, 8, 8>,
     /// Blocks that tlast ended early, which give no output.
     pub short_blocks: EventCount,
-    single: Chain<16, 8>,
-    decoder: LdpcDecoder,
-    two_lanes: Constant<bool>,
+    single: Chain<128, 8>,
+    serial: Vec<LdpcDecoder>,
+    packer: Vec<BytePacker>,
+    parallel: Vec<ParallelDecoder>,
 }
 
-impl WideDecoder {
-    pub fn new(settings: &DecoderSettings, width: usize) -> Self {
-        let mut single = Chain::default();
-        if width == 2 {
-            single.push("halves", Regroup::new(16, 8));
+impl AnyDecoder {
+    pub fn new(settings: &DecoderSettings, widths @ (width, frame_width): (usize, usize)) -> Self {
+        let (mut single, serial) = (Chain::default(), !settings.is_parallel());
+        if serial && width > 1 {
+            single.push("splitter", LaneSplitter::new(width));
         }
-        parts!(WideDecoder {
+        parts!(AnyDecoder {
             single,
-            decoder: LdpcDecoder::new(settings),
-            two_lanes: Constant::new(width == 2),
+            serial: Vec::from_iter(serial.then(|| LdpcDecoder::new(settings))),
+            packer: Vec::from_iter((serial && frame_width > 1).then(|| BytePacker::new(frame_width))),
+            parallel: Vec::from_iter((!serial).then(|| ParallelDecoder::new(settings, widths, None))),
         })
     }
 }
 
-impl Logic for WideDecoder {
+impl Logic for AnyDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.single.s_axis);
-        if self.two_lanes.val() {
-            self.single.s_axis.tdata.next =
-                (self.s_axis.tdata.val() << 8) | (self.s_axis.tdata.val() >> 8);
+        self.single.m_axis.tready.next = false;
+        for i in 0..self.serial.len() {
+            axis::join(&mut self.single.m_axis, &mut self.serial[i].s_axis);
+            self.m_axis.tdata.next = self.serial[i].m_axis.tdata.val().get_bits::<64>(0);
+            self.m_axis.tvalid.next = self.serial[i].m_axis.tvalid.val();
+            self.m_axis.tlast.next = self.serial[i].m_axis.tlast.val();
+            self.m_axis.tuser.next = self.serial[i].m_axis.tuser.val();
+            self.m_axis.tkeep.next = 1.into();
+            self.serial[i].m_axis.tready.next = self.m_axis.tready.val();
+            self.short_blocks.next = self.serial[i].short_blocks.val();
         }
-        axis::join(&mut self.single.m_axis, &mut self.decoder.s_axis);
-        axis::link(&mut self.m_axis, &mut self.decoder.m_axis);
-        self.short_blocks.next = self.decoder.short_blocks.val();
+        for i in 0..self.packer.len() {
+            axis::join(&mut self.serial[i].m_axis, &mut self.packer[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.packer[i].m_axis);
+        }
+        for i in 0..self.parallel.len() {
+            axis::link(&mut self.s_axis, &mut self.parallel[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.parallel[i].m_axis);
+            self.short_blocks.next = self.parallel[i].short_blocks.val();
+        }
     }
 }

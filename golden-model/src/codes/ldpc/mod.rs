@@ -22,15 +22,17 @@ mod encoder;
 mod fixed_point;
 mod generator;
 pub mod min_sum;
+mod parallel;
 pub mod quantization;
 mod ring;
 mod settings;
 pub mod sum_product;
 mod tables;
+pub mod wiring;
 
 pub use checks::{Circulant, ParityChecks};
 pub use code::{Ar4jaLength, Ar4jaRate, LdpcCode};
 pub use decoder::{Decoder, Outcome};
 pub use encoder::{Encoder, Parity};
 pub use generator::Generator;
-pub use settings::{DecoderSettings, ITERATIONS, LANES, SETTINGS, SOFT_BITS, asks_for_fixed_point};
+pub use settings::{DecoderSettings, ITERATIONS, LANES, SETTINGS, SOFT_BITS, asks_for_fixed_point, read_lanes};

@@ -2,10 +2,14 @@
 
 use super::LdpcCode;
 use crate::options::{Options, SettingsError};
-use crate::setting::{Key, Setting};
+use crate::refuse;
+use crate::setting::{Key, Kind, Legal, Setting};
 
 /// The most iterations that seven bits of `tuser` can report.
 const MOST_ITERATIONS: usize = 127;
+
+/// With more lanes than this, a core is the parallel decoder.
+const MOST_SERIAL_LANES: usize = 16;
 
 /// `--iterations`.
 pub const ITERATIONS: Key<Option<usize>> = Key::new("iterations", "Most LDPC iterations")
@@ -16,7 +20,7 @@ pub const SOFT_BITS: Key<usize> =
     Key::new("soft-bits", "Bits of a soft symbol that the LDPC decoder uses").within(1..=8).or("8");
 /// `--lanes`.
 pub const LANES: Key<Option<usize>> =
-    Key::new("lanes", "Parity checks that an LDPC core updates at once")
+    Key::new("lanes", "Messages that an LDPC decoder updates in a clock, or max")
         .usually("8; 7 at rate 7/8; 2 for telecommand");
 
 /// The flags that [`DecoderSettings::from_options`] reads.
@@ -25,6 +29,19 @@ pub const SETTINGS: &[Setting] = &[ITERATIONS.setting, SOFT_BITS.setting, LANES.
 /// Whether settings that only the fixed-point decoder has ask the model for that decoder.
 pub fn asks_for_fixed_point(options: &Options) -> bool {
     SOFT_BITS.setting.is_given(options) || LANES.setting.is_given(options)
+}
+
+/// Reads a `--lanes` that lists its numbers. `max` is the last of them.
+pub fn read_lanes(
+    key: Key<Option<usize>>,
+    options: &Options,
+) -> Result<Option<usize>, SettingsError> {
+    match (options.text(key.setting.name), key.setting.kind) {
+        (Some(word), Kind::Number(Legal::Among(legal))) if word.eq_ignore_ascii_case("max") => {
+            Ok(legal.last().copied())
+        }
+        _ => key.read(options).or_else(|SettingsError(refusal)| refuse!("{refusal}, or max")),
+    }
 }
 
 /// A code, and how hard and how finely to decode it.
@@ -50,7 +67,7 @@ impl DecoderSettings {
             code,
             iterations: ITERATIONS.read(options)?.map(|iterations| iterations as u8),
             soft_bits: SOFT_BITS.read(options)?,
-            lanes: LANES.among(legal).read(options)?.unwrap_or(usual),
+            lanes: read_lanes(LANES.among(legal), options)?.unwrap_or(usual),
             derandomized: false,
         })
     }
@@ -96,9 +113,14 @@ impl DecoderSettings {
         self.soft_bits == 8 && !matches!(self.code, LdpcCode::Tc128 | LdpcCode::Tc512)
     }
 
-    /// The parity checks that the core updates at once. It divides the circulant size.
+    /// The messages that the core updates in a clock.
     pub fn lanes(&self) -> usize {
         self.lanes
+    }
+
+    /// Whether the core works on all circulants at once, and not on one after the other.
+    pub fn is_parallel(&self) -> bool {
+        self.lanes > MOST_SERIAL_LANES
     }
 
     /// The middle of the `--soft-bits` interval that `symbol` is in; an erasure stays one. Four
@@ -114,8 +136,9 @@ impl DecoderSettings {
 /// The default number of lanes, and the legal ones.
 fn lane_choices(code: LdpcCode) -> (usize, &'static [usize]) {
     match code {
+        LdpcCode::PROXIMITY_1 => (8, &[1, 2, 4, 8, 16, 60, 120]),
         LdpcCode::Ar4ja(..) => (8, &[1, 2, 4, 8, 16]),
-        LdpcCode::C2 => (7, &[1, 7]),
+        LdpcCode::C2 => (7, &[1, 7, 64, 448]),
         LdpcCode::Tc128 | LdpcCode::Tc512 => (2, &[1, 2, 4, 8]),
     }
 }
@@ -139,7 +162,7 @@ mod tests {
 
     #[test]
     fn illegal_settings_give_the_legal_ones() {
-        assert!(settings("--lanes 8").unwrap_err().0.ends_with("use 1 or 7"));
+        assert!(settings("--lanes 8").unwrap_err().0.ends_with("use 1, 7, 64 or 448, or max"));
         assert!(settings("--iterations 128").unwrap_err().0.ends_with("from 1 to 127"));
     }
 }

@@ -81,7 +81,7 @@ impl ReceiverSettings {
             }
             Code::Ldpc => {
                 let core = (options.clone().and(ITERATIONS, ITERATIONS.read(options)?))
-                    .and(LANES, LANES.read(options)?);
+                    .and(LANES, ldpc::read_lanes(LANES, options)?);
                 let options = if hardware { &core } else { options };
                 let decoder = DecoderSettings::from_options(LdpcCode::PROXIMITY_1, options)?;
                 Decoding::Ldpc(decoder.derandomized(), hardware)
