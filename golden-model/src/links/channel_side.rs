@@ -15,6 +15,12 @@ pub const SOFT_WIDTH: Key<usize> =
 pub const SPLIT_PHASE: Key<bool> =
     Key::new("split-phase", "Send each symbol as two chips (SP-L): 10 for a 1, 01 for a 0");
 
+/// `--divider`.
+pub const DIVIDER: Key<Option<usize>> =
+    Key::new("divider", "Offer a beat once in so many clocks, and count underruns")
+        .within(1..=65_535)
+        .usually("the consumer sets the pace");
+
 /// `--split-phase` of a receiver.
 pub const SPLIT_PHASE_INPUT: Key<bool> =
     SPLIT_PHASE.about("Each symbol comes as two chips (SP-L), whose pairing is found");

@@ -10,7 +10,7 @@ mod stage;
 pub mod tc;
 pub mod tm;
 
-pub use channel_side::{ChannelSide, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDTH};
+pub use channel_side::{ChannelSide, DIVIDER, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDTH};
 pub use ends::{Receiving, Sending};
 pub use link::{Link, LinkSettings, STRICT, check_strict};
 pub use stage::{Crew, Stage, Worker};

@@ -2,10 +2,12 @@
 
 mod decoder;
 mod encoder;
+mod serial_encoder;
 
 pub(crate) use decoder::Corrections;
 pub use decoder::{RsCorrector, RsDecoder, Speed};
 pub use encoder::RsEncoder;
+pub use serial_encoder::SerialRsEncoder;
 use spacefec_hdl::design::Design;
 use spacefec_model::codes::reed_solomon::{ReedSolomonCode, Strength};
 use spacefec_model::links::Link;

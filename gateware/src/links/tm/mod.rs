@@ -2,6 +2,7 @@
 
 pub mod receiver;
 mod receiver_specs;
+pub mod switchable;
 pub mod transmitter;
 
 pub use receiver_specs::{FrameSyncSpec, TmRxSpec};

@@ -4,6 +4,7 @@ pub mod block_receiver;
 mod coding;
 pub mod idle;
 pub mod marker;
+pub mod modes;
 pub mod receiver;
 mod reception;
 pub mod rivals;

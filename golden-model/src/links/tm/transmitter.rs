@@ -67,16 +67,20 @@ impl TmTransmitter {
     }
 
     /// Leaves these stages out from the next CADU on. They keep their state meanwhile.
-    ///
-    /// A mode that has sent CADUs through the convolutional code ends with the [`TAIL`].
     pub fn bypass(&mut self, bypass: Bypass, out: &mut Symbols) {
-        if bypass != self.bypass
-            && std::mem::take(&mut self.owes_tail)
+        if bypass != self.bypass {
+            self.end_mode(out);
+        }
+        self.bypass = bypass;
+    }
+
+    /// Sends the [`TAIL`], if this mode has sent CADUs through the convolutional code.
+    pub(super) fn end_mode(&mut self, out: &mut Symbols) {
+        if std::mem::take(&mut self.owes_tail)
             && let Some(encoder) = &mut self.convolutional
         {
             encoder.encode(&TAIL, out);
         }
-        self.bypass = bypass;
     }
 
     /// The bytes of a sliced stream that one codeblock carries.

@@ -1,22 +1,25 @@
 //! What a transmitter core may choose without the receiver's consent.
 
 use super::idle::IdleSettings;
+use super::modes::{self, Modes};
 use super::{Coding, Settings};
-use crate::links::ChannelSide;
 use crate::links::bypass::{BYPASS, Stage};
+use crate::links::{ChannelSide, DIVIDER};
 use crate::options::{Choice, Options, SettingsError};
 use crate::refuse;
 
 /// With shorter frames, a whole one could wait ahead of the stages, or two end in one beat.
 const SHORTEST_BYPASSED_FRAME: usize = 4;
 
-/// A link, with its transmitter's channel side, idle frames and bypass inputs.
+/// A link, with its transmitter's channel side, idle frames, and what can change in flight.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TransmitterSettings {
     link: Settings,
     side: ChannelSide,
     idle: Option<IdleSettings>,
     bypass: bool,
+    modes: Option<Modes>,
+    divider: Option<usize>,
 }
 
 impl TransmitterSettings {
@@ -30,12 +33,18 @@ impl TransmitterSettings {
         if bypass && link.convolutional().is_some_and(|code| code.exchanges()) {
             refuse!("--bypass does not go with --conv-order metop, whose CADUs share symbols");
         }
-        Ok(Self { side, idle: IdleSettings::new(&link, options)?, link, bypass })
+        let modes = match (modes::SWITCHABLE.read(options)?, bypass) {
+            (true, true) => refuse!("--switchable has modes without each code: drop --bypass"),
+            (true, false) => Some(Modes::new(&link, modes::LEAST_FRAME_BYTES, options)?),
+            (false, _) => None,
+        };
+        let (idle, divider) = (IdleSettings::new(&link, options)?, DIVIDER.read(options)?);
+        Ok(Self { side, idle, link, bypass, modes, divider })
     }
 
-    /// A transmitter without idle frames or bypass inputs.
+    /// A transmitter without idle frames, in one mode.
     pub fn plain(link: &Settings, side: ChannelSide) -> Self {
-        Self { link: link.clone(), side, idle: None, bypass: false }
+        Self { link: link.clone(), side, idle: None, bypass: false, modes: None, divider: None }
     }
 
     /// The link.
@@ -76,9 +85,23 @@ impl TransmitterSettings {
         self.bypass
     }
 
+    /// Its modes, if it takes them from an input.
+    pub fn modes(&self) -> Option<&Modes> {
+        self.modes.as_ref()
+    }
+
+    /// The clocks from one output beat to the next, if the transmitter sets the pace.
+    pub fn divider(&self) -> Option<usize> {
+        self.divider
+    }
+
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
         let idle = self.idle.map(|idle| idle.options()).unwrap_or_default();
-        self.link.options().merged(self.side.options()).merged(idle).and(BYPASS, self.bypass)
+        (self.link.options().merged(self.side.options()).merged(idle))
+            .and(BYPASS, self.bypass)
+            .and(modes::SWITCHABLE, self.modes.is_some())
+            .and(modes::MAX_FRAME_BYTES, self.modes.as_ref().map(|modes| *modes.lengths.end()))
+            .and(DIVIDER, self.divider)
     }
 }

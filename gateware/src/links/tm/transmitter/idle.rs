@@ -4,6 +4,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::FECF;
 use spacefec_model::codes::randomizer::Sequence;
 use spacefec_model::links::tm::idle::{HEADER_BYTES, IdleSettings, Version};
+use spacefec_model::links::tm::modes::Modes;
 
 use crate::codes::crc::crc_step;
 use crate::codes::randomizer::Lfsr;
@@ -17,6 +18,10 @@ use crate::codes::randomizer::Lfsr;
 pub struct IdleFiller {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
+    /// The length of a frame, if it can change. It may do so up to a frame's fourth byte.
+    pub length: Signal<In, Word<12>>,
+    /// Whether a frame has begun to enter, and has not all been handed to the output stage.
+    pub holding: Signal<Out, bool>,
     /// Frames of the right length.
     pub s_axis: Sink<8>,
     /// Frames without a gap.
@@ -27,8 +32,8 @@ pub struct IdleFiller {
     stored: Signal<Local, bool>,
     ends: Signal<Local, bool>,
     buffer: Fifo<8>,
-    /// The whole frames in the buffer that have not begun to leave, which is never more than three.
-    waiting: Reg<Word<2>>,
+    /// The whole frames in the buffer that have not begun to leave.
+    waiting: Reg<Word<10>>,
     from_buffer: Reg<bool>,
     /// Whether a frame has begun to enter and is not whole.
     within: Reg<bool>,
@@ -41,11 +46,15 @@ impl IdleFiller {
     /// The room beyond one frame, which lets the next be whole by the time the last has left.
     const SLACK: usize = 4;
 
-    /// A filler for the frames that `settings` describes.
-    pub fn new(settings: &IdleSettings) -> Self {
+    /// A filler for the frames that `settings` describes, or for those of any of `modes`.
+    pub fn new(settings: &IdleSettings, modes: Option<&Modes>) -> Self {
+        let longest = modes.map_or(settings.frame_bytes(), |modes| *modes.lengths.end());
+        // Of one length, it holds three at most.
+        let most = modes.map_or(3, |modes| 2 * (longest + Self::SLACK) / modes.lengths.start() + 1);
         parts!(IdleFiller {
-            buffer: Fifo::new(settings.frame_bytes() + Self::SLACK),
-            idle: IdleFrames::new(settings),
+            buffer: Fifo::new(longest + Self::SLACK),
+            waiting: Reg::sized(clog2(most + 1)),
+            idle: IdleFrames::new(settings, modes.is_some()),
         })
     }
 }
@@ -92,6 +101,9 @@ impl Logic for IdleFiller {
         {
             self.waiting.d.next = 1.into();
         }
+        self.idle.length.next = self.length.val();
+        self.holding.next =
+            self.within.q.val() | self.waiting.q.val().any() | self.from_buffer.q.val();
         self.tally.hit.next = self.ends.val() & !self.from_buffer.q.val();
         self.idle_frames.next = self.tally.count.val();
     }
@@ -102,10 +114,17 @@ impl Logic for IdleFiller {
 struct IdleFrames {
     pub clock: Signal<In, Domain>,
     pub m_axis: Source<8>,
+    pub length: Signal<In, Word<12>>,
     header: Signal<Local, Word<48>>,
+    /// Whether the next byte is the frame's last, and whether it is the last but two.
+    at_last: Signal<Local, bool>,
+    at_third_last: Signal<Local, bool>,
     step: Signal<Local, bool>,
     /// The first stage makes the bytes, and the second puts the CRC in the place of the last two.
     place: Counter,
+    /// If the length can change: the place of the last byte but two, and a one on its way from there.
+    third_last: Vec<DataReg<Word<12>>>,
+    closing: Vec<Reg<Word<2>>>,
     /// A one in the place of the header byte that is next, if one is.
     in_header: Reg<Word<HEADER_BYTES>>,
     in_crc: Reg<bool>,
@@ -126,14 +145,16 @@ struct IdleFrames {
 }
 
 impl IdleFrames {
-    fn new(settings: &IdleSettings) -> Self {
+    fn new(settings: &IdleSettings, varies: bool) -> Self {
         let (count_bits, counts): (usize, fn(u128) -> u128) = match settings.version() {
             // The master channel count and the virtual channel count.
             Version::Tm => (8, |count| (count % 256) << 24 | (count % 256) << 16),
             Version::Aos => (24, |count| count << 8),
         };
         parts!(IdleFrames {
-            place: Counter::new(settings.frame_bytes()),
+            place: Counter::new(if varies { 1 << 12 } else { settings.frame_bytes() }),
+            third_last: Vec::from_iter(varies.then(DataReg::default)),
+            closing: Vec::from_iter(varies.then(Reg::default)),
             in_header: Reg::reset_to(1.into()),
             count: Reg::sized(count_bits),
             data: Lfsr::new(Sequence::IDLE_DATA, 8),
@@ -155,6 +176,19 @@ impl Logic for IdleFrames {
         self.counts.x.next = self.count.q.val();
         self.header.next = self.fixed.val() | self.counts.y.val();
         self.place.step.next = self.step.val();
+        self.at_last.next = self.place.last.val();
+        self.at_third_last.next = self.place.count.val() == self.before_crc.val();
+        for i in 0..self.closing.len() {
+            self.third_last[i].d.next = self.length.val() - 3;
+            self.at_last.next = self.closing[i].q.val().get_bit(1);
+            self.at_third_last.next =
+                self.place.count.val().get_bits::<12>(0) == self.third_last[i].q.val();
+            self.place.clock.next.rst =
+                self.clock.val().rst | (self.step.val() & self.at_last.val());
+            if self.step.val() {
+                self.closing[i].d.next = (self.closing[i].q.val() << 1) | self.at_third_last.val();
+            }
+        }
         self.data.restart.next = false;
         self.data.step.next =
             self.step.val() & !self.in_header.q.val().any() & !self.in_crc.q.val();
@@ -171,11 +205,11 @@ impl Logic for IdleFrames {
 
         if self.step.val() {
             self.valid.d.next = true;
-            self.in_header.d.next = (self.in_header.q.val() << 1) | self.place.last.val();
+            self.in_header.d.next = (self.in_header.q.val() << 1) | self.at_last.val();
             self.in_crc.d.next = self.has_crc.val()
-                & !self.place.last.val()
-                & (self.in_crc.q.val() | (self.place.count.val() == self.before_crc.val()));
-            if self.place.last.val() {
+                & !self.at_last.val()
+                & (self.in_crc.q.val() | self.at_third_last.val());
+            if self.at_last.val() {
                 self.count.d.next = self.count.q.val() + 1;
             }
             self.byte.d.next = self.data.bits.val().get_bits::<8>(0);
@@ -185,7 +219,7 @@ impl Logic for IdleFrames {
                 }
             }
             self.is_crc.d.next = self.in_crc.q.val();
-            self.last.d.next = self.place.last.val();
+            self.last.d.next = self.at_last.val();
             self.crc.d.next = self.crc_step.y.val().get_bits::<16>(0);
             if self.last.q.val() {
                 self.crc.d.next = self.preset.val();

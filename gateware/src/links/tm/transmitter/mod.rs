@@ -5,15 +5,18 @@ mod slicer;
 mod stages;
 mod tm_tx;
 
+pub(crate) use idle::IdleFiller;
 use spacefec_hdl::design::Design;
 use spacefec_model::links::Link;
 use spacefec_model::links::bypass::BYPASS;
-use spacefec_model::links::tm::{self, Coding, TransmitterSettings};
-use spacefec_model::links::{SPLIT_PHASE, WIDTH};
+use spacefec_model::links::tm::{self, Coding, TransmitterSettings, modes};
+use spacefec_model::links::{DIVIDER, SPLIT_PHASE, WIDTH};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::setting::Key;
+pub use stages::reserve;
 pub use tm_tx::TmTx;
 
+use super::switchable::{SwitchableCoder, SwitchableTmTx};
 use crate::codes::ldpc::LdpcEncoder;
 use crate::links::outlet::Outlet;
 use crate::links::switchboard::Switchboard;
@@ -36,6 +39,9 @@ impl CoreSpec for TransmitterSettings {
                 WIDTH.setting,
                 SPLIT_PHASE.setting,
                 BYPASS.setting,
+                modes::SWITCHABLE.setting,
+                modes::MAX_FRAME_BYTES.setting,
+                DIVIDER.setting,
             ],
             tm::idle::SETTINGS,
         ],
@@ -45,6 +51,9 @@ impl CoreSpec for TransmitterSettings {
             "--frame-bytes 12 --idle-frames --fecf --split-phase --width 1",
         ],
         others: &[
+            "--rs 239 --frame-bytes 20 --conv 1/2 --switchable --bus axi4-lite",
+            "--rs 223 --interleave 5 --switchable --idle-frames --fecf --width 1 --divider 2",
+            "--frame-bytes 40 --conv 1/2 --bypass --idle-frames --divider 4",
             "--turbo 1/3 --frame-bytes 223 --idle-frames",
             "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 50 --idle-frames",
             "--rs 223 --interleave 5 --conv 1/2 --width 16",
@@ -77,7 +86,12 @@ impl CoreSpec for TransmitterSettings {
     }
 
     fn design(&self) -> Design {
-        let design = Design::new(TmTx::new(self))
+        let design = match self.modes() {
+            Some(modes) => Design::new(SwitchableTmTx::new(self, modes)),
+            None => Design::new(TmTx::new(self)),
+        };
+        let design = design
+            .without(if self.divider().is_some() { &[] } else { &["divider", "underruns"] })
             .without(if self.idle().is_some() { &[] } else { &["idle_frames"] })
             .describe("s_axis_tdata", "A byte of a transfer frame")
             .describe("s_axis_tlast", "It is the frame's last");
@@ -96,8 +110,12 @@ impl CoreSpec for TransmitterSettings {
             }
             coding => link.marker().len() + coding.codeblock_bits() / 8,
         };
-        let period =
-            timing::per_frame(link, work.max(timing::beats(timing::cadu_symbols(link), side)));
+        let divider = self.divider().unwrap_or(1);
+        let sending = divider * timing::beats(timing::cadu_symbols(link), side);
+        let period = match self.modes() {
+            Some(_) => SwitchableCoder::period(link, side, divider),
+            None => timing::per_frame(link, work.max(sending)),
+        };
         let timing = Timing::new("frame", 8 * link.frame_bytes(), period);
         match self.idle() {
 Some(_) => Timing { latency: Some(Latency::Unrelated), ..timing }.remark(

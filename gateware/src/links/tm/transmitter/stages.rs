@@ -50,6 +50,14 @@ pub(super) fn switched(settings: &TransmitterSettings) -> Switchboard {
     Switchboard::new(stages, symbols, link.convolutional(), settings.side())
 }
 
+/// The beats that cover a change of bypass, if the output may not gap. The stages run empty and fill
+/// again, and a turbo encoder first takes a whole frame.
+pub fn reserve(settings: &TransmitterSettings) -> Option<usize> {
+    let link = settings.link();
+    let stored = if matches!(link.coding(), Coding::Turbo(_)) { link.frame_bytes() } else { 0 };
+    (settings.bypass() && settings.idle().is_some()).then_some((128 + stored).next_power_of_two())
+}
+
 /// Adds a stage whose beats have `symbols` symbols, unless it belongs to the channel side.
 fn push<const I: usize>(chain: &mut Chain<I, 16>, stage: Stage, link: &Settings, symbols: usize) {
     match (stage, link.coding(), link.randomizer()) {

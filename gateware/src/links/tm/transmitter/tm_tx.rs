@@ -10,6 +10,8 @@ use crate::codes::split_phase::SplitPhase;
 use crate::links::in_flight::InFlight;
 use crate::links::marker::Marker;
 use crate::links::outlet::Outlet;
+use crate::links::pacer::Pacer;
+use crate::links::reserve::Reserve;
 use crate::links::switchboard::Switchboard;
 
 /// The sending end of a telemetry link (CCSDS 101.0-B-6, figure 6-1).
@@ -55,8 +57,13 @@ pub struct TmTx {
     pub length_error: Signal<Out, bool>,
     /// Such frames: a short one is completed with zeros, a long one cut.
     pub length_errors: EventCount,
+    /// The clocks from one beat to the next; 0 stands for --divider.
+    pub divider: Signal<In, Word<16>>,
+    /// Times at which a beat was due and there was none.
+    pub underruns: EventCount,
     /// Whether frames are on their way to the end of `framing`.
     frames_coming: Signal<Local, bool>,
+    ready: Signal<Local, bool>,
     guard: FrameGuard,
     guarded: Skid<8>,
     idle: Vec<IdleFiller>,
@@ -66,6 +73,9 @@ pub struct TmTx {
     outlet: Outlet,
     line: Chain<16, 16>,
     switchboard: Vec<Switchboard>,
+    /// With idle frames, what bridges a change of the switchboard's mode.
+    reserve: Vec<Reserve>,
+    pacer: Vec<Pacer>,
     /// What is between `s_axis` and the end of `framing`, and what is in `coding`.
     frames: InFlight,
     blocks: InFlight,
@@ -92,13 +102,17 @@ impl TmTx {
         };
         parts!(TmTx {
             guard: FrameGuard::new(link.frame_bytes(), 0),
-            idle: settings.idle().iter().map(IdleFiller::new).collect(),
+            idle: settings.idle().iter().map(|idle| IdleFiller::new(idle, None)).collect(),
             framing,
             slicer,
             coding,
             outlet,
             line,
             switchboard: Vec::from_iter(switchboard),
+            reserve: Vec::from_iter(
+                stages::reserve(settings).map(|beats| Reserve::new(beats, settings.side().width))
+            ),
+            pacer: Vec::from_iter(settings.divider().map(|n| Pacer::new(n, settings.side().width))),
             endless: Constant::new(settings.idle().is_some()),
         })
     }
@@ -136,6 +150,7 @@ impl Logic for TmTx {
         for i in 0..self.idle.len() {
             axis::join(&mut self.guarded.m_axis, &mut self.idle[i].s_axis);
             axis::join(&mut self.idle[i].m_axis, &mut self.framing.s_axis);
+            self.idle[i].length.next = 0.into();
             self.idle_frames.next = self.idle[i].idle_frames.val();
         }
         for i in 0..self.slicer.len() {
@@ -160,6 +175,32 @@ impl Logic for TmTx {
                 | (bit_cast::<6>(self.bypass_conv.val()) << 4)
                 | (bit_cast::<6>(self.bypass_split_phase.val()) << 5);
         }
+        for i in 0..self.reserve.len() {
+            axis::join(&mut self.switchboard[i].m_axis, &mut self.reserve[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.reserve[i].m_axis);
+        }
+        self.underruns.next = 0.into();
+        self.ready.next = self.m_axis.tready.val();
+        for i in 0..self.pacer.len() {
+            // It takes the beats of whichever stage is the last.
+            self.pacer[i].s_axis.tdata.next = self.m_axis.tdata.val();
+            self.pacer[i].s_axis.tvalid.next = self.m_axis.tvalid.val();
+            self.pacer[i].s_axis.tlast.next = self.m_axis.tlast.val();
+            self.pacer[i].s_axis.tuser.next = 0.into();
+            axis::link(&mut self.m_axis, &mut self.pacer[i].m_axis);
+            self.pacer[i].divider.next = self.divider.val();
+            self.underruns.next = self.pacer[i].underruns.val();
+            self.ready.next = self.pacer[i].s_axis.tready.val();
+        }
+        for i in 0..self.reserve.len() {
+            self.reserve[i].m_axis.tready.next = self.ready.val();
+            self.ready.next = self.reserve[i].s_axis.tready.val();
+        }
+        for i in 0..self.switchboard.len() {
+            self.switchboard[i].m_axis.tready.next = self.ready.val();
+            self.ready.next = self.switchboard[i].s_axis.tready.val();
+        }
+        self.line.m_axis.tready.next = self.ready.val();
 
         self.sent.hit.next =
             self.m_axis.tvalid.val() & self.m_axis.tready.val() & self.m_axis.tlast.val();
