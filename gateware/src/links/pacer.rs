@@ -55,7 +55,8 @@ impl Logic for Pacer {
         self.ticks.next = self.due.q.val() & (!self.valid.q.val() | self.m_axis.tready.val());
         self.s_axis.tready.next = self.ticks.val();
         self.left.d.next = self.left.q.val() - 1;
-        self.due.d.next = !self.left.q.val().get_bits::<14>(2).any() & !self.left.q.val().get_bits::<2>(0).all();
+        self.due.d.next =
+            !self.left.q.val().get_bits::<14>(2).any() & !self.left.q.val().get_bits::<2>(0).all();
         if self.due.q.val() {
             self.left.d.next = self.period.q.val();
             // The first beat need not wait for a period that nothing has begun.

@@ -84,7 +84,8 @@ impl Logic for CaduMaker {
         }
 
         self.moves.next = self.out.s_axis.tready.val();
-        self.encoder.m_axis.tready.next = self.moves.val() & (self.part.q.val() == Piece::Codeblock);
+        self.encoder.m_axis.tready.next =
+            self.moves.val() & (self.part.q.val() == Piece::Codeblock);
         self.used.d.next = self.encoder.m_axis.tready.val() & self.encoder.m_axis.tvalid.val();
         self.mask.next = 0.into();
         for i in 0..2 {

@@ -132,7 +132,8 @@ impl Logic for LineCoder {
                 self.bits.d.next = self.s_axis.tdata.val();
                 self.handling.d.next = self.arriving.val();
                 self.ends_cadu.d.next = self.s_axis.tlast.val();
-                self.left.d.next = bit_cast::<1>(self.s_axis.tvalid.val()).to_signed_bits().get_bits::<8>(0);
+                self.left.d.next =
+                    bit_cast::<1>(self.s_axis.tvalid.val()).to_signed_bits().get_bits::<8>(0);
                 if self.arriving.val().restarts {
                     self.level.d.next = false;
                     self.phase.d.next = 0.into();
