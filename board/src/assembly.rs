@@ -12,6 +12,7 @@ use spacefec_sim::{Load, Stalls, Verilog, workload};
 
 use crate::Board;
 use crate::gateware::self_test::{LONGEST_SILENCE, SELF_TESTS, SelfTest};
+use crate::gateware::turnaround;
 use crate::gateware::{LEAST_CLOCKS_A_BIT, LEAST_CLOCKS_A_SYMBOL, Shell, ShellSettings, Socket};
 use crate::protocol::{self, Layout};
 
@@ -31,6 +32,8 @@ pub enum Role {
     Sends,
     /// It turns symbols into frames.
     Receives,
+    /// It takes packets up a link, and sends them down again.
+    TurnsRound,
     /// It needs none.
     TestsItself,
 }
@@ -38,7 +41,7 @@ pub enum Role {
 impl Subject {
     /// The cores of the links, then the self-tests.
     pub fn all() -> impl Iterator<Item = Self> {
-        (CORES.iter().filter(|entry| entry.role != spec::Role::Transport))
+        (CORES.iter().filter(|entry| !matches!(entry.role, spec::Role::Transport | spec::Role::Framing)))
             .map(Self::Core)
             .chain(SELF_TESTS.iter().map(Self::SelfTest))
     }
@@ -48,6 +51,9 @@ impl Subject {
         let names: Vec<&str> = Self::all().map(Self::name).collect();
         match Self::all().find(|subject| subject.name() == name) {
             Some(subject) => Ok(subject),
+            None if catalogue::find(name).is_ok_and(|entry| entry.role == spec::Role::Framing) => {
+                refuse!("{name} runs on a board as a part of a transponder: use transponder")
+            }
             None if catalogue::find(name).is_ok() => {
                 refuse!("{name} joins two clocks, and a board has one: use {}", either(&names))
             }
@@ -83,8 +89,9 @@ impl Subject {
     pub fn role(self) -> Role {
         let Self::Core(entry) = self else { return Role::TestsItself };
         match entry.role {
-            spec::Role::Transmitter | spec::Role::Encoder | spec::Role::Transport => Role::Sends,
             spec::Role::Receiver | spec::Role::Decoder => Role::Receives,
+            spec::Role::Transponder => Role::TurnsRound,
+            _ => Role::Sends,
         }
     }
 
@@ -209,7 +216,12 @@ impl Assembly {
         let (name, mut exports) = (subject.name(), String::new());
         let (core, settings, spec) = match subject {
             Subject::Core(_) => {
-                Spec::new(name, options).map(|s| (s.design(), s.options(), Some(s)))?
+                let spec = Spec::new(name, options)?;
+                let design = match subject.role() {
+                    Role::TurnsRound => turnaround::around(&spec, &mut exports)?,
+                    _ => spec.design(),
+                };
+                (design, spec.options(), Some(spec))
             }
             Subject::SelfTest(test) => {
                 let errors = test.errors().read(options)?;

@@ -6,7 +6,7 @@ use spacefec_model::setting::Setting;
 
 use crate::conformance::{Row, standards};
 use crate::constraints::CLOCK_MHZ;
-use crate::{File, MARK, Manifest, Port, Speed, diagram, fusesoc, ground_station};
+use crate::{File, MARK, Manifest, Port, Speed, diagram, fusesoc, ground_station, registers};
 
 pub(crate) fn file(spec: &Spec, manifest: &Manifest, speed: &Speed) -> File {
     let Manifest { module, version, command, .. } = manifest;
@@ -15,6 +15,7 @@ pub(crate) fn file(spec: &Spec, manifest: &Manifest, speed: &Speed) -> File {
         format!("```sh\n{command} -o .\n```\n"),
         settings_table(spec),
         ports(manifest),
+        spec.registers().map(|map| registers::section(module, &map)).unwrap_or_default(),
         figures(manifest, speed),
         requirements(spec, manifest),
         ground_station::section(spec),

@@ -10,6 +10,7 @@ pub mod export;
 mod fusesoc;
 mod ground_station;
 mod manifest;
+mod registers;
 mod runs;
 mod templates;
 mod test_bench;
@@ -32,6 +33,7 @@ pub fn files(spec: &Spec, export: &Export) -> Result<Vec<File>, Error> {
     files.push(fusesoc::file(spec.entry(), &manifest));
     files.extend(templates::files(&manifest));
     files.extend(constraints::files(&manifest));
+    files.extend(spec.registers().iter().flat_map(|map| registers::files(&manifest, map)));
     let runs = runs::plan(spec, speed.stated.period)?;
     let vectors = vectors::Vectors::new(&manifest, &runs);
     files.push(test_bench::file(&manifest, &vectors));

@@ -38,6 +38,7 @@ pub struct Port {
     /// Its name.
     pub name: String,
     direction: String,
+    kind: String,
     /// Its bits.
     pub width: usize,
     /// What it means, in a line.
@@ -62,8 +63,13 @@ impl Port {
 
     /// Whether a design may tie it to 0 or leave it open.
     pub fn is_optional(&self) -> bool {
+        self.is_side() && self.kind != "bus" && !self.name.contains("_axis_tc_")
+    }
+
+    /// Whether it is neither a clock, nor the reset, nor a wire that `s_axis` or `m_axis` needs.
+    pub fn is_side(&self) -> bool {
         let wire = ["s_axis_", "m_axis_"].iter().find_map(|side| self.name.strip_prefix(side));
-        let is_stream = matches!(wire, Some("tdata" | "tvalid" | "tready" | "tlast"));
+        let is_stream = matches!(wire, Some("tdata" | "tvalid" | "tready" | "tlast" | "tkeep"));
         !(is_stream || self.name == "m_axis_tuser" || self.is_clock() || self.is_reset())
     }
 }

@@ -1,6 +1,7 @@
 //! What a bundle's test bench does to a core, and what must come of it.
 
 use spacefec_gateware::catalogue::{AnyCore, Spec};
+use spacefec_gateware::links::tm::transmitter::reserve;
 use spacefec_gateware::links::tm::{FrameSyncSpec, TmRxSpec};
 use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::tm::idle::IdleFrames;
@@ -46,6 +47,7 @@ pub(crate) fn plan(spec: &Spec, period: usize) -> Result<Vec<Run>, Error> {
     let hardest = "The hardest input, at full load";
     if let AnyCore::TmTx(settings) = &spec.core
         && settings.idle().is_some()
+        && settings.modes().is_none()
     {
         return Ok(vec![among_idle_frames(settings)?]);
     }
@@ -135,7 +137,8 @@ fn recorded(spec: &Spec, workload: Workload) -> Result<Run, Error> {
 fn among_idle_frames(settings: &TransmitterSettings) -> Result<Run, Error> {
     let (link, idle) = (settings.link(), settings.idle().expect("idle frames are on"));
     let stored = if matches!(link.coding(), Coding::Turbo(_)) { 3 * link.frame_bytes() } else { 0 };
-    let filling = Step::Wait(stored as u64 + 600);
+    let reserved = reserve(settings).unwrap_or(0) * 2 * settings.width();
+    let filling = Step::Wait((stored + reserved) as u64 + 600);
     let mut driver = Driver::new(settings.design(), Engine::RustHdl)?;
     driver.stall(Stalls::new(Pace::Full, Pace::Random(0)), 0);
     driver.feed([filling], u64::MAX, &mut Vec::new())?;
@@ -164,7 +167,7 @@ fn among_idle_frames(settings: &TransmitterSettings) -> Result<Run, Error> {
         input: [filling].into_iter().chain(Beat::frame(&frame).map(Step::Beat)).collect(),
         output: whole.into_iter().map(|beat| (beat, true)).collect(),
         endless: true,
-        patience: 100 + link.coding().codeblock_bits() as u64,
+        patience: (100 + link.coding().codeblock_bits() + settings.divider().unwrap_or(0)) as u64,
         status: vec![("length_errors", 0)],
     })
 }

@@ -12,8 +12,8 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
         let lines = manifest.ports.iter().enumerate().filter_map(|(n, port)| line(n, port));
         lines.collect::<Vec<String>>().join(separator)
     };
-    let is_side_input = |port: &Port| port.is_input() && port.is_optional();
-    let is_status = |port: &Port| !port.is_input() && port.is_optional();
+    let is_side_input = |port: &Port| port.is_input() && port.is_side();
+    let is_status = |port: &Port| !port.is_input() && port.is_side() && !port.name.ends_with("tdata");
 
     // The template has these nets, whether or not the core does.
     let own = ["m_aclk", "m_axis_tready"];
@@ -27,6 +27,7 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
             nets += &format!("\n    {kind} {name} = 0;  // The core has none.");
         }
     }
+    let has_keep = manifest.port("s_axis_tkeep").is_some();
     let name = |wanted: bool, port: &Port| wanted.then(|| port.name.clone());
     let parts = [
         ("MODULE", manifest.module.clone()),
@@ -35,6 +36,7 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
         ("LOW_BITS", vectors.low_bits.to_string()),
         ("TWO_CLOCKS", u8::from(manifest.clocks().len() > 1).to_string()),
         ("HAS_USER", u8::from(manifest.port("m_axis_tuser").is_some()).to_string()),
+        ("BESIDE", if has_keep { "s_axis_tkeep" } else { "s_axis_tuser" }.to_owned()),
         ("NETS", nets),
         ("CONNECTIONS", lines(",\n        ", &|_, port| Some(format!(".{0}({0})", port.name)))),
         (

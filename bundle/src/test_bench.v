@@ -142,7 +142,7 @@ module @MODULE@_tb;
             while (source_random % 100 >= source_pace) next_clock;
             {s_axis_tvalid, s_axis_tlast} = {1'b1, kind == LAST_BEAT};
             s_axis_tdata = low;
-            s_axis_tuser = high;
+            @BESIDE@ = high;
             await_core;
             while (!taken) await_core;
             // Between beats the wires carry nothing that a core may use.

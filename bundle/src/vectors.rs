@@ -27,7 +27,7 @@ enum Kind {
 
 const LEGEND: &str = "\
 A word is HIGH_LOW_KIND. The test bench works through the words of a run, by their kind:
-  1  Offer the beat with tuser HIGH and tdata LOW.   2  The same with tlast.
+  1  Offer tdata LOW with tuser or tkeep HIGH.       2  The same with tlast.
   3  Offer nothing for LOW clocks.                   4  Set port number LOW to HIGH.
   5  Reset the core, and expect the output that starts at word LOW.
   6  Offer in HIGH % of the clocks. Take in LOW % of them, or above 100 in one of LOW - 100.
@@ -95,7 +95,9 @@ impl Vectors {
     }
 
     fn beat(&mut self, beat: Beat) {
-        self.word(beat.user, beat.data, if beat.last { Kind::LastBeat } else { Kind::Beat });
+        // No stream has both.
+        let beside = beat.user | u64::from(beat.keep);
+        self.word(beside, beat.data, if beat.last { Kind::LastBeat } else { Kind::Beat });
     }
 
     fn port(&mut self, manifest: &Manifest, (name, value): (&str, u64), kind: Kind) {

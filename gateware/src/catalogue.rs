@@ -8,9 +8,12 @@ use crate::bus::map::RegisterMap;
 use crate::bus::{BUS, Bus};
 use crate::cdc_fifo::Shape;
 use crate::codes::{bch, convolutional, golay, ldpc, randomizer, reed_solomon, turbo};
+use crate::frame_layer::deframer::DeframerSpec;
+use crate::frame_layer::framer::FramerSpec;
 use crate::links::{ch7, prox1, tc, tm};
 use crate::spec::{CoreSpec, Entry};
 use crate::timing::Timing;
+use crate::transponder::TransponderSpec;
 
 macro_rules! catalogue {
     ($($core:ident($spec:ty),)+) => {
@@ -21,7 +24,7 @@ macro_rules! catalogue {
             $($core($spec),)+
         }
 
-        /// Every core: the links' ends, the single codes, and the clock crossing.
+        /// Every core: the links' ends, the frame layer, the single codes, and the clock crossing.
         pub const CORES: &[Entry] = &[$(<$spec>::ENTRY),+];
 
         impl AnyCore {
@@ -65,6 +68,9 @@ catalogue! {
     Prox1Rx(prox1::receiver::CoreSettings),
     Ch7Tx(ch7::Ch7TxSpec),
     Ch7Rx(ch7::Ch7RxSpec),
+    Transponder(TransponderSpec),
+    TmFramer(FramerSpec),
+    TcDeframer(DeframerSpec),
     RsEncoder(reed_solomon::EncoderSpec),
     RsDecoder(reed_solomon::DecoderSpec),
     ConvEncoder(convolutional::EncoderSpec),

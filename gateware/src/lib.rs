@@ -7,6 +7,8 @@ pub mod bus;
 pub mod catalogue;
 pub mod cdc_fifo;
 pub mod codes;
+pub mod frame_layer;
 pub mod links;
 pub mod spec;
 pub mod timing;
+pub mod transponder;

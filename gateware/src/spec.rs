@@ -42,6 +42,10 @@ pub enum Role {
     Encoder,
     /// It is one step from symbols to frames.
     Decoder,
+    /// It puts packets into frames, or takes them out.
+    Framing,
+    /// It is a spacecraft's end of two links.
+    Transponder,
     /// It leaves the data as it is.
     Transport,
 }
@@ -89,7 +93,7 @@ impl Entry {
 
     /// Its `--bus`.
     pub(crate) fn bus(&self) -> Key<Option<Bus>> {
-        BUS
+        if self.role == Role::Transponder { BUS.or("apb") } else { BUS }
     }
 
     /// All settings at which the tests try it.

@@ -73,6 +73,11 @@ impl Port {
         Self { kind, ..self }
     }
 
+    /// For a stream's `tdata`, the name of its `tvalid`.
+    pub fn valid(&self) -> Option<String> {
+        self.name.strip_suffix("_tdata").map(|stream| format!("{stream}_tvalid"))
+    }
+
     /// The bits that it has.
     pub fn mask(&self) -> u128 {
         u128::MAX >> (128 - self.bits)

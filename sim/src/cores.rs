@@ -11,11 +11,19 @@ use spacefec_model::stream::{Error, Receiver};
 
 use crate::bench::{Load, Workload};
 use crate::links::{ch7, prox1, tc, tm};
-use crate::{cdc_fifo, codes};
+use crate::{cdc_fifo, codes, frame_layer, transponder};
 
 /// A workload for a core, which starts at a reset.
 pub fn workload(spec: &Spec, load: &Load) -> Result<Workload, Error> {
-    match &spec.core {
+    let workload = of_core(&spec.core, load)?;
+    Ok(match spec.bus.zip(spec.registers()).filter(|_| !load.full) {
+        Some((bus, map)) => workload.on_bus(bus, &map),
+        None => workload,
+    })
+}
+
+fn of_core(core: &AnyCore, load: &Load) -> Result<Workload, Error> {
+    match core {
         AnyCore::TmTx(spec) => tm::transmitter::workload(spec, load),
         AnyCore::TmRx(TmRxSpec::Bits(spec)) => {
             Ok(tm::receiver::workload(spec, load)?.in_chips(spec.chips))
@@ -30,6 +38,9 @@ pub fn workload(spec: &Spec, load: &Load) -> Result<Workload, Error> {
         AnyCore::Prox1Rx(spec) => prox1::receiver::workload(spec, load),
         AnyCore::Ch7Tx(spec) => ch7::transmitter::workload(&spec.0, load),
         AnyCore::Ch7Rx(spec) => ch7::receiver::workload(spec.link(), load),
+        AnyCore::Transponder(spec) => transponder::workload(spec, load),
+        AnyCore::TmFramer(spec) => frame_layer::framer::workload(spec, load),
+        AnyCore::TcDeframer(spec) => frame_layer::deframer::workload(spec, load),
         AnyCore::RsEncoder(spec) => codes::reed_solomon::encoding(spec.0, load),
         AnyCore::RsDecoder(spec) => codes::reed_solomon::decoding(spec.0, load),
         AnyCore::ConvEncoder(spec) => codes::convolutional::workload(spec, load),
@@ -61,6 +72,8 @@ pub enum Model {
     Viterbi(Box<Viterbi>),
     /// Nothing: what goes in comes out.
     Identity,
+    /// The frame layer, which is no end of a link's coding.
+    FrameLayer,
 }
 
 impl Model {
@@ -95,6 +108,8 @@ impl Model {
             AnyCore::GolayEncoder(_) => Self::Encoder(Encoder::golay()),
             AnyCore::GolayDecoder(_) => Self::Decoder(BlockDecoder::golay()),
             AnyCore::CdcFifo(_) => Self::Identity,
+            AnyCore::TmFramer(_) | AnyCore::TcDeframer(_) => Self::FrameLayer,
+            AnyCore::Transponder(spec) => sends(LinkSettings::Tm(spec.modes.first.clone()), spec.side),
         }
     }
 
@@ -104,7 +119,7 @@ impl Model {
             Self::Receiver(end) => Some(end.model(parts)),
             Self::Decoder(decoder) => Some(Box::new(decoder)),
             Self::Viterbi(decoder) => Some(decoder),
-            Self::Transmitter(_) | Self::Encoder(_) | Self::Identity => None,
+            Self::Transmitter(_) | Self::Encoder(_) | Self::Identity | Self::FrameLayer => None,
         }
     }
 }

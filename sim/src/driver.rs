@@ -39,6 +39,11 @@ pub struct Driver {
     pins: Vec<u128>,
     tuser: [Option<PortId>; 2],
     tkeep: [Option<PortId>; 2],
+    /// For each output's place, that of the `tvalid` without which it does not count, if any.
+    valids: Vec<Option<usize>>,
+    /// `tdata`, `tvalid`, `tready`, `tlast` and `tuser` of a second output, and what has left there.
+    command_port: Option<[usize; 5]>,
+    commands: Vec<Beat>,
     steps: VecDeque<Step>,
     stalls: Stalls,
     pacers: [Pacer; 2],
@@ -72,8 +77,14 @@ impl Driver {
         trace: Option<Trace>,
     ) -> Result<Self, Error> {
         let find = |name: &str| ports.iter().position(|port| port.name == name).map(PortId);
+        let valid = |port: &Port| find(&port.valid()?).map(|id| id.0);
+        let wires = ["tdata", "tvalid", "tready", "tlast", "tuser"];
+        let wires = wires.iter().map(|wire| find(&format!("m_axis_tc_{wire}")).map(|id| id.0));
         let mut driver = Self {
             device,
+            valids: ports.iter().map(valid).collect(),
+            command_port: wires.collect::<Option<Vec<usize>>>().and_then(|all| all.try_into().ok()),
+            commands: Vec::new(),
             pins: vec![0; ports.len()],
             tuser: [find("s_axis_tuser"), find("m_axis_tuser")],
             tkeep: [find("s_axis_tkeep"), find("m_axis_tkeep")],
@@ -103,6 +114,7 @@ impl Driver {
     /// Resets the core, drops the steps that are left and sets every input to 0.
     pub fn reset(&mut self) -> Result<(), Error> {
         self.steps.clear();
+        self.commands.clear();
         (self.offering, self.waiting, self.silence) = (false, None, 0);
         for _ in 0..RESET_CLOCKS {
             // The first clock of reset still sees the inputs as they were.
@@ -147,6 +159,11 @@ impl Driver {
         self.steps.extend(steps.into_iter().map(Into::into));
     }
 
+    /// The beats that have left a transponder's `m_axis_tc` since reset.
+    pub fn commands(&self) -> &[Beat] {
+        &self.commands
+    }
+
     /// The steps that are left.
     pub fn pending(&self) -> usize {
         self.steps.len()
@@ -182,6 +199,9 @@ impl Driver {
         self.clock(false)?;
         self.silence += u64::from(sink_willing && !source_holds_back);
 
+        if let Some([data, 1, 1, last, user]) = self.command_port.map(|at| at.map(|at| self.pins[at])) {
+            self.commands.push(Beat { data, last: last == 1, user: user as u64, keep: 0 });
+        }
         if self.offering && self.pins[pin::S_READY] == 1 {
             self.steps.pop_front();
             (self.offering, self.last_input, self.silence) = (false, cycle, 0);
@@ -322,7 +342,7 @@ impl Driver {
     /// One number for all outputs. `tdata` counts only with `tvalid`.
     fn digest(&self) -> u64 {
         let counts = |&index: &usize| {
-            !self.ports[index].is_input && (index != pin::M_DATA || self.pins[pin::M_VALID] == 1)
+            !self.ports[index].is_input && self.valids[index].is_none_or(|at| self.pins[at] == 1)
         };
         let mix = |sum: u64, index: usize| {
             let folded = self.pins[index] ^ (self.pins[index] >> 64).wrapping_mul(3);

@@ -53,11 +53,11 @@ fn test_bench(module: &str, clock_pins: &[&str], ports: &[Port], clocks: usize) 
     let (mut nets, mut connections, mut drive, mut check) =
         (String::new(), String::new(), String::new(), String::new());
     connections.extend(clock_pins.iter().map(|pin| format!(", .{pin}(aclk)")));
-    for (index, Port { name, is_input, bits, .. }) in ports.iter().enumerate() {
+    for (index, port @ Port { name, is_input, bits, .. }) in ports.iter().enumerate() {
         let recorded = format!("pins[at + {}]", index + 1);
         nets += &format!("{};\n", declaration(if *is_input { "reg" } else { "wire" }, *bits, name));
         connections += &format!(", .{name}({name})");
-        let counts = if name == "m_axis_tdata" { "m_axis_tvalid" } else { "1" };
+        let counts = port.valid().unwrap_or("1".to_owned());
         if *is_input {
             drive += &format!("{name} = {recorded};\n");
         } else {

@@ -5,12 +5,14 @@
 
 mod beats;
 mod bench;
+pub mod bus;
 mod cdc_fifo;
 pub mod codes;
 mod cores;
 mod driver;
 mod engines;
 mod export_checks;
+pub mod frame_layer;
 mod frames;
 pub mod links;
 mod proofs;
@@ -19,6 +21,7 @@ mod split_phase;
 mod stalls;
 mod throughput;
 mod transmitter;
+pub mod transponder;
 mod verify;
 
 pub use beats::{Beat, Step, Taken};

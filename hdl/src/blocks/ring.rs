@@ -74,7 +74,7 @@ pub struct Ring<const D: usize> {
     /// The position behind the last word read.
     pub read_to: Signal<Out, Word<24>>,
     /// The first position that is still needed.
-    oldest: Signal<Local, Word<24>>,
+    pub oldest: Signal<Out, Word<24>>,
     rewinds: Signal<Local, bool>,
     /// Whether the RAM's output is free for the next word.
     fetches: Signal<Local, bool>,

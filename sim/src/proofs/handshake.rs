@@ -13,16 +13,23 @@ const EAGER: &str = "tvalid never waits for tready";
 
 /// Proves the rules and gives them. Two clocks are taken as one: each rule concerns one side.
 pub(super) fn prove(prover: &Prover, design: &Design) -> Result<Vec<String>, Error> {
-    let harness = |outputs: &str, ready: &str, body: &str| {
-        harness(&prover.module, design, outputs, ready, body)
-    };
-    let shown = harness("output wire", "m_axis_tready", "");
+    let shown = harness(&prover.module, design, "output wire", ("", ""), "");
     prover.script(REGISTERED, &shown, "select -assert-none i:* %coe* o:* %i")?;
-    let watched = harness("wire", "m_axis_tready", &monitor(design));
+    let outputs = design.ports.iter().filter(|port| !port.is_input);
+    for stream in outputs.filter_map(|port| port.name.strip_suffix("_tdata")) {
+        prove_output(prover, design, stream)?;
+    }
+    Ok([REGISTERED, HELD, EAGER].map(str::to_owned).into())
+}
+
+fn prove_output(prover: &Prover, design: &Design, stream: &str) -> Result<(), Error> {
+    let watched = harness(&prover.module, design, "wire", ("", ""), &monitor(design, stream));
     prover.check(HELD, &watched, Method::Invariant)?;
 
     // While tvalid is low, tready changes the input of no register or memory, in any state.
-    let idling = harness("output wire", "m_axis_tvalid ? m_axis_tready : idle_ready", "");
+    let ready = format!("{stream}_tready");
+    let either = format!("{stream}_tvalid ? {ready} : idle_ready");
+    let idling = harness(&prover.module, design, "output wire", (&ready, &either), "");
     let tied = |copy: &str, level: u8| {
         format!(
             "copy proof {copy}; cd {copy}; delete -port w:idle_ready; connect -set idle_ready {level}; cd"
@@ -35,12 +42,11 @@ pub(super) fn prove(prover: &Prover, design: &Design) -> Result<Vec<String>, Err
         tied("unwilling", 0),
         tied("willing", 1)
     );
-    prover.script(EAGER, &idling, &script)?;
-    Ok([REGISTERED, HELD, EAGER].map(str::to_owned).into())
+    prover.script(EAGER, &idling, &script)
 }
 
-/// The core with its outputs declared as `outputs`, `ready` on its `m_axis_tready`, and `body`.
-fn harness(module: &str, design: &Design, outputs: &str, ready: &str, body: &str) -> String {
+/// The core with its outputs declared as `outputs`, an expression on one input, and `body`.
+fn harness(module: &str, design: &Design, outputs: &str, (input, expression): (&str, &str), body: &str) -> String {
     let mut names = vec!["aclk", "aresetn", "idle_ready", "broken"];
     let mut nets = "input wire aclk, aresetn, idle_ready;\noutput wire broken;\n".to_owned();
     let mut pins: String = design.clocks().iter().map(|pin| format!(", .{pin}(aclk)")).collect();
@@ -48,7 +54,7 @@ fn harness(module: &str, design: &Design, outputs: &str, ready: &str, body: &str
         let kind = if *is_input { "input wire" } else { outputs };
         names.extend((kind != "wire").then_some(name.as_str()));
         nets += &format!("{};\n", declaration(kind, *bits, name));
-        pins += &format!(", .{name}({})", if name == "m_axis_tready" { ready } else { name });
+        pins += &format!(", .{name}({})", if name == input { expression } else { name });
     }
     let body = if body.is_empty() { "assign broken = 0;" } else { body };
     format!(
@@ -58,11 +64,11 @@ fn harness(module: &str, design: &Design, outputs: &str, ready: &str, body: &str
 }
 
 /// Watches the output from the end of the first four clocks of reset on. Later resets may be short.
-fn monitor(design: &Design) -> String {
+fn monitor(design: &Design, stream: &str) -> String {
     let reset = design.port("m_aresetn").map_or("aresetn", |port| &port.name);
-    let user = design.port("m_axis_tuser").map_or("1'b0", |port| &port.name);
+    let user = design.port(&format!("{stream}_tuser")).map_or("1'b0", |port| &port.name);
     format!(
-        "wire [129:0] beat = {{m_axis_tvalid, m_axis_tlast, m_axis_tdata, {user}}};
+        "wire [129:0] beat = {{{stream}_tvalid, {stream}_tlast, {stream}_tdata, {user}}};
          reg [129:0] offered;
          reg [3:0] resets = 0;
          reg started = 0, waiting = 0, was_reset = 0;
@@ -71,9 +77,9 @@ fn monitor(design: &Design) -> String {
              resets <= {{resets[2:0], !aresetn}};
              started <= running;
              was_reset <= !{reset};
-             waiting <= running && {reset} && m_axis_tvalid && !m_axis_tready;
+             waiting <= running && {reset} && {stream}_tvalid && !{stream}_tready;
              offered <= beat;
          end
-         assign broken = waiting && beat != offered || running && was_reset && m_axis_tvalid;"
+         assign broken = waiting && beat != offered || running && was_reset && {stream}_tvalid;"
     )
 }

@@ -130,6 +130,11 @@ impl IdleFrames {
         Self { settings, count: 0, data: Lfsr::new(Sequence::IDLE_DATA) }
     }
 
+    /// Gives the frames from now on this length.
+    pub fn set_frame_bytes(&mut self, frame_bytes: usize) {
+        self.settings.frame_bytes = frame_bytes;
+    }
+
     /// The next frame.
     pub fn next_frame(&mut self) -> Vec<u8> {
         let IdleSettings { version, frame_bytes, fecf, .. } = self.settings;

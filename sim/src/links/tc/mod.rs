@@ -1,6 +1,7 @@
 //! The telecommand cores: their benches, and each as an end of the link.
 
 mod ends;
+mod inputs;
 pub(crate) mod receiver;
 pub(crate) mod transmitter;
 

@@ -26,10 +26,11 @@ pub(crate) fn any_level(symbols: &Symbols, rng: &mut StdRng) -> Vec<i8> {
 }
 
 /// Each frame of the load is a burst of CLTUs that ends in one of the ways that a stream can.
-pub(crate) fn workload(
-    &TcRxSpec { link: settings, width }: &TcRxSpec,
-    load: &Load,
-) -> Result<Workload, Error> {
+pub(crate) fn workload(spec: &TcRxSpec, load: &Load) -> Result<Workload, Error> {
+    if let Some(inputs) = spec.inputs {
+        return super::inputs::workload(spec, inputs, load);
+    }
+    let TcRxSpec { link: settings, width, .. } = *spec;
     let mut model = TcReceiver::fixed_point(&settings);
     let (mut rng, mut input, mut cltus) = (load.rng(), Vec::new(), Vec::new());
     for _ in 0..load.frames {
@@ -81,7 +82,7 @@ fn line_coded(settings: &Settings, mut symbols: Symbols) -> Symbols {
 
 /// CLTUs in either polarity, with idle, noise or nothing between them, on a channel bad enough
 /// to lose some, and perhaps cut off at a codeblock's end or anywhere.
-fn burst(settings: &Settings, rng: &mut StdRng) -> Result<Vec<i8>, Error> {
+pub(super) fn burst(settings: &Settings, rng: &mut StdRng) -> Result<Vec<i8>, Error> {
     let coding = settings.coding();
     let mut symbols = Symbols::default();
     for _ in 0..rng.gen_range(1..=3) {
@@ -119,7 +120,7 @@ fn burst(settings: &Settings, rng: &mut StdRng) -> Result<Vec<i8>, Error> {
 
 /// The CLTU of the longest transfer frame, with an error in every BCH codeblock in SEC mode. An
 /// LDPC CLTU is shorter, and as noisy as its code can bear.
-fn hardest(settings: &Settings, rng: &mut StdRng) -> Result<Vec<i8>, Error> {
+pub(super) fn hardest(settings: &Settings, rng: &mut StdRng) -> Result<Vec<i8>, Error> {
     let coding = settings.coding();
     let codeblocks = |bytes: usize| settings.codeblocks(bytes).min(settings.max_codeblocks());
     Ok(match coding {

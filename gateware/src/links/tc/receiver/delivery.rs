@@ -1,7 +1,7 @@
 //! Delivers the data of accepted codeblocks as CLTUs (CCSDS 230.1-G-1, 6.6 and 7.3.3).
 
 use spacefec_hdl::prelude::*;
-use spacefec_model::codes::randomizer::Sequence;
+use spacefec_model::links::tc::{Coding, Settings};
 
 use crate::codes::randomizer::Lfsr;
 
@@ -60,6 +60,8 @@ pub struct CltuDelivery {
     pub clock: Signal<In, Domain>,
     pub decision: Signal<In, Decision>,
     pub progress: Signal<Out, Progress>,
+    /// A CLTU has begun, and has not all left.
+    pub busy: Signal<Out, bool>,
     /// The octets of accepted codeblocks; `tlast` is ignored.
     pub s_axis: Sink<8>,
     /// The data; `tlast` ends a CLTU.
@@ -100,11 +102,12 @@ pub struct CltuDelivery {
 }
 
 impl CltuDelivery {
-    /// For CLTUs of up to `max_codeblocks`, from whose data `randomizer` is to be removed.
-    pub fn new(max_codeblocks: usize, randomizer: Option<Sequence>) -> Self {
+    pub fn new(link: &Settings) -> Self {
+        // An LDPC link is derandomized ahead of its decoder.
+        let randomizer = link.randomizer().filter(|_| matches!(link.coding(), Coding::Bch(_)));
         parts!(CltuDelivery {
             finished: Reg::reset_to(true),
-            codeblocks: Counter::new(max_codeblocks + 1),
+            codeblocks: Counter::new(link.max_codeblocks() + 1),
             lfsr: randomizer.map(|sequence| Lfsr::new(sequence, 8)).into_iter().collect(),
             empty: Reg::reset_to(true),
         })
@@ -137,6 +140,7 @@ impl Logic for CltuDelivery {
             self.reason.d.next = self.decision.val().ending;
         }
         self.progress.next.full = self.codeblocks.last.val();
+        self.busy.next = self.open.q.val();
         self.progress.next.closing = self.closed.q.val();
 
         self.octet.next = self.s_axis.tdata.val();

@@ -48,5 +48,5 @@ pub(super) fn workload(settings: &TransmitterSettings, load: &Load) -> Result<Wo
     let cadus = runs.iter().map(|(_, symbols)| symbols.ends().len() as u64).sum();
     let expect = Expect::Beats(runs.iter().flat_map(on_line).collect());
     let workload = Workload::new(input, expect, 8 * link.frame_bytes() * load.frames);
-    Ok(Workload { status: vec![("cadus", cadus)], patience: super::patience(link), ..workload })
+    Ok(Workload { status: vec![("cadus", cadus)], patience: super::patience(settings), ..workload })
 }

@@ -1,5 +1,6 @@
 //! The bench of `tm-tx --idle-frames`, whose output depends on when frames arrive.
 
+use spacefec_gateware::links::tm::transmitter::reserve;
 use spacefec_model::codes::convolutional::Rate;
 use spacefec_model::codes::randomizer::Randomizer;
 use spacefec_model::links::tm::idle::{IdleFrames, IdleSettings};
@@ -23,17 +24,15 @@ pub(super) fn workload(
         (settings.link().clone(), settings.width(), shortest_period(settings));
     // What the buffer and the pipeline can hold must come out after the last step.
     let cadu_beats = link.symbols_for(1) as usize / width + 1;
-    let held_bytes = 5 * link.frame_bytes() + 64;
-    let more = cadu_beats * (3 + held_bytes / carried_bytes(&link));
+    let longest = settings.modes().map_or(link.frame_bytes(), |modes| *modes.lengths.end());
+    let held_bytes = (5 * longest + 64).min((frames.len() + 5) * link.frame_bytes() + 64);
+    let more = cadu_beats * (3 + held_bytes / carried_bytes(&link)) + reserve(settings).unwrap_or(0);
     if !load.full {
         let frame_end = |step: &Step| matches!(step, Step::Beat(Beat { last: true, .. }));
         let underflow = steps.iter().position(frame_end).map_or(0, |end| end + 1);
         steps.insert(underflow, Step::Wait((cadu_beats * 3) as u64 * u64::from(period)));
     }
-    let is_modulator = load.stalls.sink == Pace::Full;
-    let stalls = is_modulator.then(|| Stalls::new(load.stalls.source, Pace::Every(period)));
-    let patience = super::patience(&link);
-    let period = period * settings.side().beats() as u32;
+    let ((stalls, gaps), patience) = (modulator(settings, load), super::patience(settings));
 
     let judge = move |out: &[Taken], driver: &Driver| {
         let mut seen = Symbols::default();
@@ -44,16 +43,8 @@ pub(super) fn workload(
         let known =
             symbols.ends().iter().rfind(|&&end| end + 8 <= seen.len()).map_or(0, |end| end / width);
         compare(&Beat::channel(&symbols, width), &out[..known], driver)?;
-        let gap = out
-            .windows(2)
-            .find(|pair| is_modulator && pair[1].cycle - pair[0].cycle != u64::from(period));
-        match gap {
-            Some(pair) => {
-                Err(format!("cycle {}: the output has a gap", pair[0].cycle + u64::from(period)))
-            }
-            None if missing > 0 => Err(format!("{missing} frames were not sent")),
-            None => Ok(()),
-        }
+        gaps(out)?;
+        if missing > 0 { Err(format!("{missing} frames were not sent")) } else { Ok(()) }
     };
     Workload {
         status,
@@ -63,10 +54,27 @@ pub(super) fn workload(
     }
 }
 
+/// For a load whose consumer never stalls: a modulator in its place, and the check that it finds no gap.
+pub(super) fn modulator(
+    settings: &TransmitterSettings,
+    load: &Load,
+) -> (Option<Stalls>, impl Fn(&[Taken]) -> Result<(), String> + use<>) {
+    let period = shortest_period(settings).max(settings.divider().unwrap_or(1) as u32);
+    let is_modulator = load.stalls.sink == Pace::Full;
+    let stalls = is_modulator.then(|| Stalls::new(load.stalls.source, Pace::Every(period)));
+    let period = u64::from(period) * settings.side().beats() as u64;
+    let gaps = move |out: &[Taken]| {
+        let gap = out.windows(2).find(|pair| is_modulator && pair[1].cycle - pair[0].cycle != period);
+        gap.map_or(Ok(()), |pair| Err(format!("cycle {}: the output has a gap", pair[0].cycle + period)))
+    };
+    (stalls, gaps)
+}
+
 /// The clocks between beats at which the stages before the output can keep up.
 fn shortest_period(settings: &TransmitterSettings) -> u32 {
     let link = settings.link();
     let symbols_a_clock = match (link.coding(), link.convolutional()) {
+        _ if settings.modes().is_some() => return 2 * settings.width() as u32,
         (Coding::Turbo(_), _) => 1,
         (Coding::Ldpc(_) | Coding::SlicedLdpc { .. }, _) => return 2 * settings.width() as u32,
         (_, Some(code)) if code.rate() == Rate::Half => 16,

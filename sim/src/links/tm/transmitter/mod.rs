@@ -2,9 +2,12 @@
 
 mod bypass;
 mod idle;
+mod modes;
 
 use std::collections::VecDeque;
 
+pub use modes::any_mode;
+use spacefec_gateware::links::tm::transmitter::reserve;
 use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::links::ChannelSide;
 use spacefec_model::links::tm::{Coding, Settings, TmTransmitter, TransmitterSettings, marker};
@@ -13,6 +16,9 @@ use spacefec_model::stream::{Error, Transmitter, transmit};
 use crate::{Beat, CoreTransmitter, Engine, Expect, GuardedFrames, Load, Step, Units, Workload};
 
 pub(crate) fn workload(settings: &TransmitterSettings, load: &Load) -> Result<Workload, Error> {
+    if let Some(modes) = settings.modes().filter(|_| !load.full) {
+        return Ok(modes::workload(settings, modes, load)?.on_line(settings.side()));
+    }
     let link = settings.link();
     let mut input = GuardedFrames::new(load, link.frame_bytes());
     if let Some(idle) = settings.idle() {
@@ -26,13 +32,16 @@ pub(crate) fn workload(settings: &TransmitterSettings, load: &Load) -> Result<Wo
     input.status.push(("cadus", symbols.ends().len() as u64));
     let expect = Expect::Beats(Beat::channel(&symbols, settings.width()));
     let workload = Workload::new(input.steps, expect, input.info_bits);
-    Ok(Workload { status: input.status, patience: patience(link), ..workload }
+    Ok(Workload { status: input.status, patience: patience(settings), ..workload }
         .on_line(settings.side()))
 }
 
 /// No stage is silent for longer than it takes to work through a codeblock a bit a clock.
-fn patience(link: &Settings) -> u64 {
-    100 + if link.coding().is_iterative() { link.coding().codeblock_bits() as u64 } else { 0 }
+fn patience(settings: &TransmitterSettings) -> u64 {
+    let coding = settings.link().coding();
+    let working = if coding.is_iterative() { coding.codeblock_bits() } else { 0 };
+    let filling = reserve(settings).unwrap_or(0) * 2 * settings.width();
+    (100 + working + filling + settings.divider().unwrap_or(0)) as u64
 }
 
 /// The core in a hardware engine, `width` symbols wide.
@@ -50,9 +59,9 @@ pub fn transmitter_on(
     side: ChannelSide,
     engine: Engine,
 ) -> Result<impl Transmitter + use<>, Error> {
-    let design = TransmitterSettings::plain(link, side).design();
+    let settings = TransmitterSettings::plain(link, side);
     let cadus = Cadus { link: link.clone(), chips: side.chips() as u64, cadus: 0, unsliced: 0 };
-    CoreTransmitter::new(design, engine, cadus, patience(link))
+    CoreTransmitter::new(settings.design(), engine, cadus, patience(&settings))
 }
 
 /// Counts CADUs, which are all of one length before the convolutional code.
