@@ -41,9 +41,11 @@ pub enum Role {
 impl Subject {
     /// The cores of the links, then the self-tests.
     pub fn all() -> impl Iterator<Item = Self> {
-        (CORES.iter().filter(|entry| !matches!(entry.role, spec::Role::Transport | spec::Role::Framing)))
-            .map(Self::Core)
-            .chain(SELF_TESTS.iter().map(Self::SelfTest))
+        (CORES
+            .iter()
+            .filter(|entry| !matches!(entry.role, spec::Role::Transport | spec::Role::Framing)))
+        .map(Self::Core)
+        .chain(SELF_TESTS.iter().map(Self::SelfTest))
     }
 
     /// The subject of that name.
@@ -218,7 +220,7 @@ impl Assembly {
             Subject::Core(_) => {
                 let spec = Spec::new(name, options)?;
                 let design = match subject.role() {
-                    Role::TurnsRound => turnaround::around(&spec, &mut exports)?,
+                    Role::TurnsRound => turnaround::around(&spec)?,
                     _ => spec.design(),
                 };
                 (design, spec.options(), Some(spec))

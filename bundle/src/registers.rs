@@ -36,7 +36,9 @@ fn system_rdl(manifest: &Manifest, map: &RegisterMap) -> String {
     text += &format!("\naddrmap \\{module} {{\n    default regwidth = 32;\n");
     for (index, register) in map.registers.iter().enumerate() {
         let (properties, reset) = match register.access {
-            Access::Read if index == 0 => ("sw = r; hw = na;", format!(" = 0x{:08X}", map.identity)),
+            Access::Read if index == 0 => {
+                ("sw = r; hw = na;", format!(" = 0x{:08X}", map.identity))
+            }
             Access::Read => ("sw = r; hw = w;", String::new()),
             Access::Write => ("sw = rw; hw = r;", " = 0".to_owned()),
             Access::Guarded => ("sw = rw; hw = r; swwe;", " = 0".to_owned()),
@@ -55,7 +57,9 @@ fn system_rdl(manifest: &Manifest, map: &RegisterMap) -> String {
 
 fn c_header(manifest: &Manifest, map: &RegisterMap) -> String {
     let (module, prefix) = (&manifest.module, manifest.module.to_uppercase());
-    let about = format!("The registers of {module}: byte offsets, and the bits of their fields.\nRead and write whole words of 32 bits.");
+    let about = format!(
+        "The registers of {module}: byte offsets, and the bits of their fields.\nRead and write whole words of 32 bits."
+    );
     let mut text = manifest.head("//", &about);
     text += &format!("\n#ifndef {prefix}_H\n#define {prefix}_H\n\n");
     text += &format!("#define {prefix}_IDENTITY_VALUE 0x{:08X}u\n", map.identity);

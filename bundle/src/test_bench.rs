@@ -13,7 +13,8 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
         lines.collect::<Vec<String>>().join(separator)
     };
     let is_side_input = |port: &Port| port.is_input() && port.is_side();
-    let is_status = |port: &Port| !port.is_input() && port.is_side() && !port.name.ends_with("tdata");
+    let is_status =
+        |port: &Port| !port.is_input() && port.is_side() && !port.name.ends_with("tdata");
 
     // The template has these nets, whether or not the core does.
     let own = ["m_aclk", "m_axis_tready"];

@@ -54,6 +54,13 @@ impl Composite {
         composite
     }
 
+    /// Takes back the design's own ports, so that other parts can drive them.
+    pub fn hide_all(&mut self) {
+        self.parts[0].ports.clear();
+        self.parts[0].pins.clear();
+        self.wires.clear();
+    }
+
     /// Adds a block that derives `Core`, and gives its ports.
     pub fn add(&mut self, name: &'static str, core: Box<dyn Core>) -> Vec<Port> {
         let ports = core.ports();

@@ -109,7 +109,9 @@ impl Model {
             AnyCore::GolayDecoder(_) => Self::Decoder(BlockDecoder::golay()),
             AnyCore::CdcFifo(_) => Self::Identity,
             AnyCore::TmFramer(_) | AnyCore::TcDeframer(_) => Self::FrameLayer,
-            AnyCore::Transponder(spec) => sends(LinkSettings::Tm(spec.modes.first.clone()), spec.side),
+            AnyCore::Transponder(spec) => {
+                sends(LinkSettings::Tm(spec.modes.first.clone()), spec.side)
+            }
         }
     }
 

@@ -150,8 +150,12 @@ impl Driver {
 
     /// Gives a side input its value from the next clock on.
     pub fn set(&mut self, name: &str, value: u64) {
-        let PortId(index) = self.port(name);
-        self.pins[index] = value.into();
+        self.write(self.port(name), value);
+    }
+
+    /// [`Self::set`] of a port that has been looked up.
+    pub fn write(&mut self, port: PortId, value: u64) {
+        self.pins[port.0] = value.into();
     }
 
     /// Queues steps behind those that are left.
@@ -199,7 +203,9 @@ impl Driver {
         self.clock(false)?;
         self.silence += u64::from(sink_willing && !source_holds_back);
 
-        if let Some([data, 1, 1, last, user]) = self.command_port.map(|at| at.map(|at| self.pins[at])) {
+        if let Some([data, 1, 1, last, user]) =
+            self.command_port.map(|at| at.map(|at| self.pins[at]))
+        {
             self.commands.push(Beat { data, last: last == 1, user: user as u64, keep: 0 });
         }
         if self.offering && self.pins[pin::S_READY] == 1 {

@@ -9,6 +9,7 @@ pub mod self_test;
 mod shell;
 mod socket;
 mod symbol_pins;
+pub mod turnaround;
 mod uart;
 
 pub use lamps::Lamps;

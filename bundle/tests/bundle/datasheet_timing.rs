@@ -44,7 +44,14 @@ fn the_verilog_is_as_fast_as_its_datasheet_says_and_not_much_faster() {
         let cores = CORES.iter().filter(move |core| core.role == role);
         sample(cores.flat_map(|core| core.examples().map(|flags| (core.name, flags))), 1)
     };
-    let roles = [Role::Transmitter, Role::Receiver, Role::Encoder, Role::Decoder, Role::Framing, Role::Transport];
+    let roles = [
+        Role::Transmitter,
+        Role::Receiver,
+        Role::Encoder,
+        Role::Decoder,
+        Role::Framing,
+        Role::Transport,
+    ];
     for (core, flags) in roles.into_iter().flat_map(of_role) {
         let spec = Spec::of(core, flags);
         let (stated, stated_latency) = (spec.timing(), speed(&spec).unwrap().latency);

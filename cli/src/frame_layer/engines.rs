@@ -5,6 +5,7 @@ use spacefec_model::frame_layer::{Packing, Unpacking, tc, tm};
 use spacefec_model::links::Link;
 use spacefec_model::options::Options;
 use spacefec_sim::Engine;
+use spacefec_sim::frame_layer::{CorePacker, CoreUnpacker};
 
 /// What `pack` runs.
 pub fn packing(link: Link, options: &Options, engine: Engine) -> Result<Box<dyn Packing>> {
@@ -12,7 +13,7 @@ pub fn packing(link: Link, options: &Options, engine: Engine) -> Result<Box<dyn 
         (Link::Tm, Engine::Model) => {
             Box::new(tm::ChannelPacker::new(&tm::Settings::new(options)?)?)
         }
-        (Link::Tm, _) => bail!("no core packs telemetry frames; use --engine model"),
+        (Link::Tm, _) => Box::new(CorePacker::new(&tm::Settings::new(options)?, engine)?),
         _ => {
             check_ground("pack tc", engine)?;
             Box::new(tc::Session::new(&tc::Settings::new(options)?, options)?)
@@ -22,10 +23,11 @@ pub fn packing(link: Link, options: &Options, engine: Engine) -> Result<Box<dyn 
 
 /// What `unpack tc` runs.
 pub fn unpacking(options: &Options, engine: Engine) -> Result<Box<dyn Unpacking>> {
-    match engine {
-        Engine::Model => Ok(Box::new(tc::Unpacker::new(&tc::Settings::new(options)?))),
-        _ => bail!("no core unpacks telecommand frames; use --engine model"),
-    }
+    let settings = tc::Settings::new(options)?;
+    Ok(match engine {
+        Engine::Model => Box::new(tc::Unpacker::new(&settings)),
+        _ => Box::new(CoreUnpacker::new(&settings, engine)?),
+    })
 }
 
 /// Refuses a hardware engine for one of the ground's jobs.

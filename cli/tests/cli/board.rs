@@ -57,7 +57,9 @@ const PAIRS: &[Pair] = &[
 
 #[test]
 fn every_core_that_a_board_takes_has_a_case() {
-    for subject in Subject::all().filter(|subject| subject.role() != Role::TestsItself) {
+    for subject in
+        Subject::all().filter(|subject| matches!(subject.role(), Role::Sends | Role::Receives))
+    {
         let name = subject.name();
         assert!(PAIRS.iter().any(|pair| [pair.0, pair.1].contains(&name)), "{name} has none");
     }
@@ -304,4 +306,19 @@ fn bad_usage_is_refused_before_any_work() {
         with_mocks(&folder, &[], &format!("board {arguments}")).ends(2, &[cause]);
     }
     assert_eq!(folder.files(), ["empty.hex"]);
+}
+
+#[test]
+fn packets_go_round_a_simulated_transponder() {
+    let packet = |n: usize| format!("0865c0{n:02x}{:04x}{}\n", 20 * n, "5a".repeat(20 * n + 1));
+    let packets: String = (0..12).map(packet).collect();
+    let folder = Folder::with("in.hex", &packets);
+    let small = "--rs 239 --frame-bytes 100 --conv 3/4 --fecf --segments --tc-max-frame-bytes 64";
+    for flags in ["", small].into_iter().take(if spacefec_sim::whole_sweep() { 2 } else { 1 }) {
+        let run =
+            folder.run(&format!("board run transponder {flags} --simulate in.hex -o out.hex"));
+        run.ends(0, &["12 packets went up", "all are the model's"]);
+        assert_eq!(folder.text("out.hex"), packets);
+    }
+    folder.run("board run tm-framer --simulate in.hex").ends(2, &["use transponder"]);
 }

@@ -79,7 +79,9 @@ impl Logic for PacketMeter {
             }
         }
         self.total.d.next = bit_cast::<17>(self.field.q.val())
-            + bit_cast::<17>(bit_cast::<1>(self.is_space.q.val()).to_signed_bits().get_bits::<3>(0));
+            + bit_cast::<17>(
+                bit_cast::<1>(self.is_space.q.val()).to_signed_bits().get_bits::<3>(0),
+            );
         self.known.next = self.begun.q.val() & !self.header.q.val().get_bit(0);
         self.matches.d.next =
             self.known.val() & !self.wrong.q.val() & (self.count.q.val() == self.total.q.val());

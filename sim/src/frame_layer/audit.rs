@@ -21,7 +21,12 @@ impl FrameAudit {
     /// For a framer that has just been reset.
     pub fn new(spec: &FramerSpec) -> Self {
         let packer = Packer::new(&spec.layout, spec.spacecraft).expect("the spec is legal");
-        Self { spec: spec.clone(), packer, waiting: vec![VecDeque::new(); spec.channels], frames: 0 }
+        Self {
+            spec: spec.clone(),
+            packer,
+            waiting: vec![VecDeque::new(); spec.channels],
+            frames: 0,
+        }
     }
 
     /// Notes a packet that must come out of one of the core's channels.

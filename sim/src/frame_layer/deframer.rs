@@ -64,7 +64,8 @@ impl Uplink {
         let is_first = self.unsent[source].is_empty();
         if is_first {
             let longest = if frames.segments { 2 * room } else { room.div_ceil(2) };
-            let packets = (0..rng.gen_range(1..=2)).map(|_| any_packet(rng.gen_range(1..=longest), rng));
+            let packets =
+                (0..rng.gen_range(1..=2)).map(|_| any_packet(rng.gen_range(1..=longest), rng));
             self.unsent[source] = packets.flatten().collect();
         }
         let taken = room.min(self.unsent[source].len());
@@ -83,7 +84,8 @@ impl Uplink {
             2..=9 => header.service = Service::Expedited,
             10..=15 => {
                 header = Header { service: Service::Control, number: 0, segment: None, ..header };
-                let command = if fault < 13 { Command::Unlock } else { Command::SetVr(rng.r#gen()) };
+                let command =
+                    if fault < 13 { Command::Unlock } else { Command::SetVr(rng.r#gen()) };
                 data = command.bytes();
                 match rng.gen_range(0..10) {
                     0 => data.push(0),
@@ -160,7 +162,8 @@ impl Uplink {
 pub(crate) fn workload(spec: &DeframerSpec, load: &Load) -> Result<Workload, Error> {
     let (mut rng, mut uplink, mut steps) = (load.rng(), Uplink::new(spec), Vec::new());
     for index in 0..if load.full { load.frames } else { 4 * load.frames } {
-        let is_longest = load.full || index == 0 && spec.frames.max_frame_bytes <= MOST_VARIED_BYTES;
+        let is_longest =
+            load.full || index == 0 && spec.frames.max_frame_bytes <= MOST_VARIED_BYTES;
         let data = if is_longest { uplink.longest(&mut rng) } else { uplink.varied(&mut rng) };
         uplink.hear(&data);
         steps.extend(Beat::frame(&data).map(Step::Beat));
@@ -178,5 +181,9 @@ pub(crate) fn workload(spec: &DeframerSpec, load: &Load) -> Result<Workload, Err
     status.push(("clcw", u64::from(clcw.word()) | 1 << 15));
     let expect = Expect::Beats(uplink.units.iter().flat_map(beats).collect());
     let workload = Workload::new(steps, expect, spec.timing().bits * load.frames);
-    Ok(Workload { status, patience: 100 + spec.latency(spec.frames.max_frame_bytes) as u64, ..workload })
+    Ok(Workload {
+        status,
+        patience: 100 + spec.latency(spec.frames.max_frame_bytes) as u64,
+        ..workload
+    })
 }

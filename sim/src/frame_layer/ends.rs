@@ -80,7 +80,9 @@ impl CoreUnpacker {
     /// Starts the core.
     pub fn new(settings: &tc::Settings, engine: Engine) -> Result<Self, Error> {
         if settings.spacecraft.is_none() || settings.virtual_channel.is_none() {
-            refuse!("a core takes the frames of one address: give --spacecraft-id and --virtual-channel");
+            refuse!(
+                "a core takes the frames of one address: give --spacecraft-id and --virtual-channel"
+            );
         }
         let spec = DeframerSpec::read(&settings.options())?;
         let mut driver = Driver::new(spec.design(), engine)?;

@@ -25,7 +25,8 @@ pub fn any_packet(bytes: usize, rng: &mut StdRng) -> Vec<u8> {
     if bytes == 1 {
         return vec![0xE0];
     }
-    let forms = Vec::from_iter((1..4).filter(|form| 1 << form <= bytes && (*form > 1 || bytes < 256)));
+    let forms =
+        Vec::from_iter((1..4).filter(|form| 1 << form <= bytes && (*form > 1 || bytes < 256)));
     if bytes >= SHORTEST_BYTES && (bytes > 65_535 || rng.gen_ratio(3, 4)) {
         return space_packet(bytes, rng);
     }
@@ -104,7 +105,9 @@ pub(crate) fn workload(spec: &FramerSpec, load: &Load) -> Result<Workload, Error
     for frame in 0..load.frames {
         offered.add(spec, area, load.full, &mut rng);
         if frame == 0 && !is_timeless && !load.full {
-            offered.steps.extend([Step::Set("idle_wait", 1), Step::Wait(CLOCKS_A_UNIT as u64 + 200)]);
+            offered
+                .steps
+                .extend([Step::Set("idle_wait", 1), Step::Wait(CLOCKS_A_UNIT as u64 + 200)]);
         }
     }
     let setting = layout.ocf.then_some(Step::Set("clcw", clcw.into()));

@@ -46,7 +46,13 @@ fn prove_output(prover: &Prover, design: &Design, stream: &str) -> Result<(), Er
 }
 
 /// The core with its outputs declared as `outputs`, an expression on one input, and `body`.
-fn harness(module: &str, design: &Design, outputs: &str, (input, expression): (&str, &str), body: &str) -> String {
+fn harness(
+    module: &str,
+    design: &Design,
+    outputs: &str,
+    (input, expression): (&str, &str),
+    body: &str,
+) -> String {
     let mut names = vec!["aclk", "aresetn", "idle_ready", "broken"];
     let mut nets = "input wire aclk, aresetn, idle_ready;\noutput wire broken;\n".to_owned();
     let mut pins: String = design.clocks().iter().map(|pin| format!(", .{pin}(aclk)")).collect();

@@ -68,7 +68,8 @@ impl Downlink {
             (self.window, self.bits) = (self.window >> 1 | u8::from(level) << 7, self.bits + 1);
             rest = rest.get(outputs.map_or(1, |all| all.len())..)?;
         }
-        let mut frame = bits.bytes().get(link.marker().len()..)?.get(..link.frame_bytes())?.to_vec();
+        let mut frame =
+            bits.bytes().get(link.marker().len()..)?.get(..link.frame_bytes())?.to_vec();
         if let Some(sequence) = link.randomizer() {
             Randomizer::new(sequence, frame.len()).apply(&mut frame);
         }

@@ -32,7 +32,8 @@ fn commanding(soft: &[i8], input: usize) -> impl Iterator<Item = Step> {
 /// the model's, without a gap, and end with the model's CLCW.
 pub(crate) fn workload(spec: &TransponderSpec, load: &Load) -> Result<Workload, Error> {
     let (mut rng, mut offered) = (load.rng(), Offered::default());
-    let (mut uplink, mut downlink) = (Uplink::new(&spec.deframer), Downlink::new(&spec.modes.first));
+    let (mut uplink, mut downlink) =
+        (Uplink::new(&spec.deframer), Downlink::new(&spec.modes.first));
     let overhead = spec.framer.layout.frame_bytes - spec.framer.layout.data_bytes();
     let (mut link, mut longest) = (spec.modes.first.clone(), 0);
     offered.steps.push(Step::Set("m_axis_tc_tready", 1));
@@ -40,14 +41,16 @@ pub(crate) fn workload(spec: &TransponderSpec, load: &Load) -> Result<Workload, 
         if !load.full {
             // A long first mode would make the run long.
             let mut words = std::iter::repeat_with(|| any_mode(&spec.modes, 30, &mut rng));
-            let word = words.find(|&word| index > 0 || spec.modes.link(word).is_some()).unwrap_or(0);
+            let word =
+                words.find(|&word| index > 0 || spec.modes.link(word).is_some()).unwrap_or(0);
             offered.steps.push(Step::Set("mode", word.into()));
             link = spec.modes.link(word).unwrap_or(link);
             downlink.announce(link.clone());
 
             let mut data = uplink.varied(&mut rng);
             data.truncate(spec.uplink.max_data_bytes());
-            let soft = transmit(&mut TcTransmitter::new(&spec.uplink), &[data])?.to_soft(SOFT_LEVEL);
+            let soft =
+                transmit(&mut TcTransmitter::new(&spec.uplink), &[data])?.to_soft(SOFT_LEVEL);
             for cltu in receive(&mut TcReceiver::fixed_point(&spec.uplink), &soft)? {
                 uplink.hear(&cltu.data);
             }
@@ -64,7 +67,8 @@ pub(crate) fn workload(spec: &TransponderSpec, load: &Load) -> Result<Workload, 
 
     let (audit, clcw) = (offered.audit(&spec.framer), uplink.model.clcw());
     let commands = Vec::from_iter(uplink.units.iter().flat_map(deframer::beats));
-    let (is_steady, reports) = (load.stalls.sink == Pace::Full && !load.stalls.sink_waits, spec.deframer.channels);
+    let (is_steady, reports) =
+        (load.stalls.sink == Pace::Full && !load.stalls.sink_waits, spec.deframer.channels);
     let period = (spec.divider * spec.side.chips()) as u64;
     let judge = move |out: &[Taken], driver: &Driver| {
         let (mut audit, mut downlink, mut ocfs) = (audit.clone(), downlink.clone(), Vec::new());
@@ -78,7 +82,10 @@ pub(crate) fn workload(spec: &TransponderSpec, load: &Load) -> Result<Workload, 
             (!audit.is_done(), "packets are left in the core"),
             (is_steady && period > 1 && has_gap, "the downlink has a gap"),
             (!ocfs.iter().rev().take(reports).any(|&ocf| ocf == clcw.word()), "the CLCW is wrong"),
-            (!driver.commands().iter().map(essence).eq(commands.iter().map(essence)), "a command is wrong"),
+            (
+                !driver.commands().iter().map(essence).eq(commands.iter().map(essence)),
+                "a command is wrong",
+            ),
         ];
         faults.iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(fault.1.to_owned()))
     };

@@ -2,9 +2,11 @@
 
 mod cdc_fifo;
 mod ch7;
+mod frame_layer;
 mod golay;
 mod ldpc;
 mod link_faults;
+mod modes;
 mod non_standard;
 mod proofs;
 mod prox1_cores;
@@ -13,6 +15,7 @@ mod randomizer;
 mod rs_decoder;
 mod streams;
 mod tc_cores;
+mod tc_inputs;
 mod tc_link;
 mod tc_tables;
 mod tm_block_receiver;
@@ -20,6 +23,7 @@ mod tm_receiver;
 mod tm_transmitter;
 mod tm_verdicts;
 mod transmitter_options;
+mod transponder;
 mod turbo;
 mod upsets;
 mod verilog_printer;

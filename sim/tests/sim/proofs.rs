@@ -85,7 +85,14 @@ fn a_decoder_that_is_wrong_for_one_input_is_caught() {
 
 #[test]
 fn every_netlist_gives_what_the_model_does() {
-    for role in [Role::Transmitter, Role::Receiver, Role::Encoder, Role::Decoder, Role::Framing, Role::Transport] {
+    for role in [
+        Role::Transmitter,
+        Role::Receiver,
+        Role::Encoder,
+        Role::Decoder,
+        Role::Framing,
+        Role::Transport,
+    ] {
         // A core's first example has the smallest buffers, and CI keeps to the cores that are quick.
         let cores = CORES.iter().filter(|core| core.role == role);
         for core in sample(cores.filter(|core| whole_sweep() || !core.small.is_empty()), 1) {

@@ -82,8 +82,8 @@ fn idle_frames_change_their_mode_between_two_cadus() {
     let design = Spec::new("tm-tx", &options).unwrap().design();
     assert!(design.port("bypass_randomizer").is_none() && design.port("bypass_conv").is_none());
     let (mut driver, mut out) = (Driver::new(design, Engine::RustHdl).unwrap(), Vec::new());
-    for clock in 0..400 {
-        driver.set("bypass_marker", u64::from((100..250).contains(&clock)));
+    for clock in 0..800 {
+        driver.set("bypass_marker", u64::from((200..450).contains(&clock)));
         out.extend(driver.step().unwrap());
     }
     let mut lengths: Vec<usize> = out.split_inclusive(|t| t.beat.last).map(<[_]>::len).collect();

@@ -4,6 +4,7 @@ mod build;
 mod flash;
 mod run;
 mod stream;
+mod turn;
 
 use std::fs::File;
 use std::io::Read;

@@ -8,7 +8,7 @@ use spacefec_board::check::{self, Tally};
 use spacefec_board::host::{Port, Serial, Session, Simulated, Traffic};
 use spacefec_board::{Assembly, Board, Role, Wiring, bitstream};
 
-use super::{chosen_design, constraints, on_subject, rate_flag, read_bitstream, stream};
+use super::{chosen_design, constraints, on_subject, rate_flag, read_bitstream, stream, turn};
 use crate::commands::{counted, failed, say};
 use crate::{flags, progress};
 
@@ -27,7 +27,10 @@ pub fn describe() -> Command {
                 "As for `board build` [1000000; simulating the design, a quarter of its clock]",
             ));
         if subject.role() != Role::TestsItself {
-            let (command, files) = stream::with_files(subject, command);
+            let (command, files) = match subject.role() {
+                Role::TurnsRound => turn::with_files(command),
+                _ => stream::with_files(subject, command),
+            };
             return (command, format!("{files} --simulate"));
         }
         let frames = Arg::new("frames").long("frames").value_name("N").default_value("300");
@@ -94,6 +97,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     match assembly.subject.role() {
         Role::Sends => stream::send(&assembly, matches),
         Role::Receives => stream::receive(&assembly, matches),
+        Role::TurnsRound => turn::run(&assembly, matches),
         Role::TestsItself => self_test(&assembly, matches),
     }
 }

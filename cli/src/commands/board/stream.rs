@@ -68,7 +68,7 @@ pub fn with_files(subject: Subject, command: Command) -> (Command, String) {
 }
 
 /// The input and the output, once the output is none of the files that are read.
-fn files(matches: &ArgMatches) -> Result<(&Path, Option<&Path>)> {
+pub fn files(matches: &ArgMatches) -> Result<(&Path, Option<&Path>)> {
     let path = |id: &str| matches.get_one::<PathBuf>(id).map(PathBuf::as_path);
     let read = Vec::from_iter(
         ["input", "config", "bitstream", "constraints"].map(path).into_iter().flatten(),

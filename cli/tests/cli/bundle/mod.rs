@@ -3,6 +3,7 @@
 mod datasheet;
 mod families;
 mod files;
+mod registers;
 mod settings;
 mod test_bench;
 

@@ -120,11 +120,9 @@ impl Logic for FrameChecker {
         }
         self.steps.next = self.has_byte.q.val() & !self.skipping.q.val();
         self.ends.next = self.has_byte.q.val()
-            & (self.ends_cltu.q.val()
-                | (self.at_end.q.val() & !self.skipping.q.val()));
+            & (self.ends_cltu.q.val() | (self.at_end.q.val() & !self.skipping.q.val()));
         self.closing.d.next = (self.closing.q.val() << 1) | self.ends.val();
-        self.ready.d.next =
-            !self.has_byte.d.val() & !self.ends.val() & !self.closing.q.val().any();
+        self.ready.d.next = !self.has_byte.d.val() & !self.ends.val() & !self.closing.q.val().any();
 
         self.place.clock.next.rst = self.clock.val().rst | self.closing.q.val().get_bit(4);
         self.at.clock.next = self.place.clock.val();
@@ -163,7 +161,8 @@ impl Logic for FrameChecker {
                 self.at.q.val().get_bit(4) | (self.in_data.q.val() & !self.at_data_end.q.val());
             if self.at.q.val().get_bit(0) {
                 self.ours.d.next = !self.byte.q.val().get_bits::<2>(6).any()
-                    & (self.byte.q.val().get_bits::<2>(0) == self.spacecraft.val().get_bits::<2>(8));
+                    & (self.byte.q.val().get_bits::<2>(0)
+                        == self.spacecraft.val().get_bits::<2>(8));
                 self.sound.d.next = !self.byte.q.val().get_bits::<2>(2).any()
                     & (self.byte.q.val().get_bits::<2>(4) != 1);
                 self.is_control.d.next = self.byte.q.val().get_bit(4);

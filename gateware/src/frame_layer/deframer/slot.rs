@@ -41,7 +41,8 @@ pub struct UnitSlot {
 impl UnitSlot {
     pub fn new(most: usize, cuts_packets: bool) -> Self {
         let (words, reading) = (most.next_power_of_two().max(4), Reading::Direct);
-        let plan = RingPlan { words, fills_up: true, commits: true, reading, ..RingPlan::default() };
+        let plan =
+            RingPlan { words, fills_up: true, commits: true, reading, ..RingPlan::default() };
         parts!(UnitSlot {
             size: Counter::new(most + 1),
             meter: Vec::from_iter(cuts_packets.then(|| PacketMeter::new(most))),

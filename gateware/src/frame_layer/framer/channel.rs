@@ -127,7 +127,9 @@ impl Logic for VirtualChannel {
         if self.tick.val() & !(self.age.q.val().get_bit(3) & self.age.q.val().get_bit(0)) {
             self.age.d.next = self.age.q.val() + 1;
         }
-        self.flushing.d.next = self.holds.val() & (self.flushing.q.val() | self.flush.val());
+        // The frame that takes the last bytes may yet begin an idle packet that runs on.
+        self.flushing.d.next =
+            (self.holds.val() | self.chosen.val()) & (self.flushing.q.val() | self.flush.val());
         self.due.next = self.is_full.q.val()
             | self.flushing.q.val()
             | (self.age.q.val().get_bit(3) & self.age.q.val().get_bit(0));
@@ -199,8 +201,8 @@ impl Logic for VirtualChannel {
                 }
             }
             Doing::Replaying => {
- self.doing.d.next = Doing::Sending;
-}
+                self.doing.d.next = Doing::Sending;
+            }
             Doing::Sending => {
                 if (self.steps.val() & self.at_last.q.val()) | !self.has_backlog.q.val() {
                     self.doing.d.next = Doing::Between;

@@ -18,7 +18,7 @@ pub struct Filing {
 /// Lets a packet count only once its `tlast` has come where its header says. One that is too short,
 /// too long, of another version or for no channel is dropped whole.
 ///
-/// **Throughput:** a byte a clock, and [`Self::CLOCKS_A_PACKET`] more for each packet.
+/// **Throughput:** a byte a clock, and six clocks more for each packet.
 #[derive(LogicBlock, Parts)]
 pub struct PacketIntake {
     pub clock: Signal<In, Domain>,
@@ -46,8 +46,6 @@ pub struct PacketIntake {
 }
 
 impl PacketIntake {
-    pub const CLOCKS_A_PACKET: usize = 6;
-
     pub fn new(channels: usize, most: usize) -> Self {
         parts!(PacketIntake {
             chosen: DataReg::sized(channels),
@@ -67,8 +65,7 @@ impl Logic for PacketIntake {
         self.closing.d.next =
             (self.closing.q.val() << 1) | (self.steps.val() & self.inlet.m_axis.tlast.val());
         if !self.has_channel.q.val() {
-            self.chosen.d.next =
-                (self.channels.val() & 1) << self.inlet.m_axis.tuser.val();
+            self.chosen.d.next = (self.channels.val() & 1) << self.inlet.m_axis.tuser.val();
             self.has_channel.d.next = self.inlet.m_axis.tvalid.val();
         } else if self.closing.q.val().get_bit(3) {
             self.has_channel.d.next = false;

@@ -97,7 +97,7 @@ impl Multiplexer {
             no_start: constant(NO_PACKET_START),
             only_idle: constant(ONLY_IDLE_DATA),
             first: constant(1),
- fills_gaps: Constant::new(spec.idle_channel.is_some()),
+            fills_gaps: Constant::new(spec.idle_channel.is_some()),
         })
     }
 }

@@ -35,7 +35,8 @@ impl Logic for WaitTimer {
             self.wanted.d.next = self.setting.val();
         }
         self.prescaler.step.next = true;
-        self.reached.d.next = self.wanted.q.val().any() & (self.steps.q.val() >= self.wanted.q.val());
+        self.reached.d.next =
+            self.wanted.q.val().any() & (self.steps.q.val() >= self.wanted.q.val());
         self.ticked.d.next = self.reached.q.val() & !self.ticked.q.val();
         self.steps.clock.next.rst = self.clock.val().rst | self.reached.q.val();
         self.steps.d.next = self.steps.q.val() + self.prescaler.last.val();

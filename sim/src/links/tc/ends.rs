@@ -83,8 +83,10 @@ pub struct CoreReceiver {
 impl CoreReceiver {
     /// Starts the core.
     pub fn new(settings: &Settings, engine: Engine) -> Result<Self, Error> {
-        let driver =
-            Driver::new(receiver::TcRxSpec { link: *settings, width: 1, inputs: None }.design(), engine)?;
+        let driver = Driver::new(
+            receiver::TcRxSpec { link: *settings, width: 1, inputs: None }.design(),
+            engine,
+        )?;
         Ok(Self {
             patience: receiver::longest_silence(settings),
             position: driver.port("position"),

@@ -20,7 +20,8 @@ pub(super) fn workload(spec: &TcRxSpec, inputs: usize, load: &Load) -> Result<Wo
     let (mut model, mut rng) = (TcReceiver::fixed_point(link), load.rng());
     let (mut steps, mut cltus) = (Vec::new(), Vec::new());
     // An LDPC decoder is given the time for each codeword.
-    let (codeword, is_ldpc) = (link.coding().codeblock_bits(), matches!(link.coding(), Coding::Ldpc(_)));
+    let (codeword, is_ldpc) =
+        (link.coding().codeblock_bits(), matches!(link.coding(), Coding::Ldpc(_)));
     let decoding = if is_ldpc { spec.timing().period - codeword } else { 0 } as u64;
     for _ in 0..load.frames {
         let soft = if load.full { hardest(link, &mut rng)? } else { burst(link, &mut rng)? };
@@ -40,7 +41,8 @@ pub(super) fn workload(spec: &TcRxSpec, inputs: usize, load: &Load) -> Result<Wo
             }
             steps.push(beat.into());
             steps.extend((!load.full).then_some(Step::Wait(CLOCKS_A_SYMBOL - 1)));
-            steps.extend((is_ldpc && at % codeword == codeword - 1).then_some(Step::Wait(decoding)));
+            steps
+                .extend((is_ldpc && at % codeword == codeword - 1).then_some(Step::Wait(decoding)));
         }
         steps.extend((!load.full).then_some(Step::Wait(patience + 100)));
     }

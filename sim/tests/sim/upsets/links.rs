@@ -6,6 +6,7 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use spacefec_fast::Fast;
 use spacefec_gateware::links::prox1::receiver::tuser as prox1_tuser;
+use spacefec_gateware::links::tc::receiver::INPUTS;
 use spacefec_gateware::links::tm::receiver::tuser as tm_tuser;
 use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::codes::crc::FRAME_CRC;
@@ -23,6 +24,7 @@ use spacefec_sim::links::ch7::traffic::{Offer, packet, stream_of};
 use spacefec_sim::links::prox1::frame_of_length;
 use spacefec_sim::{Beat, Load};
 
+pub use super::frame_layer::{tc_deframer, tm_framer, transponder};
 use super::traffic::{Delivery, Reader, Traffic, soft_units, symbols};
 
 /// A frame that the channel ruins, so that a receiver also meets a failure after each upset.
@@ -167,7 +169,16 @@ pub fn tc_rx(options: &Options, count: usize) -> Traffic {
     for (index, end) in sent.ends()[..count - 1].iter().enumerate() {
         invert(&mut soft[end + in_first_codeblock..][..index % 2]);
     }
-    Traffic::to_receive(soft_units(&soft, &sent, soft_width(options)), cltus, u64::MAX)
+    let mut units = soft_units(&soft, &sent, soft_width(options));
+    let Some(inputs) = INPUTS.read(options).unwrap() else {
+        return Traffic::to_receive(units, cltus, u64::MAX);
+    };
+    // Inputs that cannot wait take turns, slowly enough for a consumer that does not stall for long.
+    for (unit, input) in units.iter_mut().zip((0..inputs).cycle()) {
+        unit.iter_mut()
+            .for_each(|b| *b = Beat { data: b.data << (8 * input), keep: 1 << input, ..*b });
+    }
+    Traffic { rest: 100, long_stalls: false, ..Traffic::to_receive(units, cltus, u64::MAX) }
 }
 
 /// Frames that fill an LDPC block or more on average, so that there are enough units of those too.

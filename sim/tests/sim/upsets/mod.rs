@@ -2,6 +2,7 @@
 //! misaligned. The tests take a sample of eight cores, and `evidence/upsets.sh` all of each.
 
 mod campaign;
+mod frame_layer;
 mod links;
 mod rig;
 mod synthesized;
@@ -62,6 +63,18 @@ campaigns! {
     tm_rx_turbo: tm_rx, 1, 2, "--turbo 1/2 --frame-bytes 223 --fecf";
     #[ignore = "evidence"]
     tm_rx_ldpc: tm_rx, 0, 2, "--ldpc 1/2 --frame-bytes 128";
+    #[ignore = "evidence"]
+    tm_tx_switchable: tm_tx, 2, 8, "--rs 239 --interleave 2 --frame-bytes 60 --conv 3/4 --switchable --max-frame-bytes 100 --idle-frames --divider 2";
+    #[ignore = "evidence"]
+    tm_framer_channels: tm_framer, 2, 8, "--frame-bytes 60 --fecf --ocf --channels 2 --max-packet-bytes 128";
+    #[ignore = "evidence"]
+    tc_deframer_plain: tc_deframer, 4, 16, "--fecf --max-frame-bytes 64";
+    #[ignore = "evidence"]
+    tc_deframer_segments: tc_deframer, 2, 8, "--fecf --max-frame-bytes 40 --segments --deliver packets --channels 2 --max-packet-bytes 128";
+    #[ignore = "evidence"]
+    transponder_downlink: transponder, 1, 2, "--rs 239 --frame-bytes 40 --fecf --max-frame-bytes 64 --max-packet-bytes 64 --idle-wait 1 --bus none";
+    #[ignore = "evidence"]
+    tc_rx_inputs: tc_rx, 4, 16, "--inputs 2";
     tc_tx_bch: tc_tx, 32, 128, "--randomizer 255";
     #[ignore = "evidence"]
     tc_tx_plop: tc_tx, 16, 64, "--plop 2 --nrz-m";

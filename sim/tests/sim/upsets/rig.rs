@@ -32,6 +32,7 @@ struct Wires {
     ready: usize,
     last: usize,
     user: Option<usize>,
+    keep: Option<usize>,
 }
 
 impl Wires {
@@ -39,7 +40,7 @@ impl Wires {
         let find = |wire| ports.iter().position(|port| port.name == format!("{stream}_{wire}"));
         let [data, valid, ready, last] =
             ["tdata", "tvalid", "tready", "tlast"].map(|wire| find(wire).unwrap());
-        Self { data, valid, ready, last, user: find("tuser") }
+        Self { data, valid, ready, last, user: find("tuser"), keep: find("tkeep") }
     }
 }
 
@@ -114,7 +115,8 @@ impl Rig {
             cues.extend((index == PAUSE).then_some(Cue::Pause(unit_clocks)));
             let idles = traffic.endless && index == IDLE;
             cues.extend(idles.then_some(Cue::Pause(RUN_ON * unit_clocks)));
-            cues.extend(STALLS.contains(&index).then_some(Cue::Stall(2 * unit_clocks)));
+            let stalls = traffic.long_stalls && STALLS.contains(&index);
+            cues.extend(stalls.then_some(Cue::Stall(2 * unit_clocks)));
             cues.extend(unit.iter().copied().map(Cue::Offer));
             cues.extend((traffic.rest > 0).then_some(Cue::Pause(traffic.rest)));
         }
@@ -234,6 +236,7 @@ impl Rig {
             (pins[wires.data], pins[wires.last]) = (beat.data, beat.last.into());
             pins[wires.valid] = producer.offering.into();
             wires.user.into_iter().for_each(|user| pins[user] = beat.user.into());
+            wires.keep.into_iter().for_each(|keep| pins[keep] = beat.keep.into());
         }
         self.ending.into_iter().for_each(|port| pins[port] = fed.into());
 
@@ -244,7 +247,7 @@ impl Rig {
                 (producer.offering, producer.cue, moves) = (false, producer.cue + 1, true);
             }
         }
-        let Wires { data, valid, ready, last, user } = self.output;
+        let Wires { data, valid, ready, last, user, .. } = self.output;
         if pins[valid] & pins[ready] == 1 {
             let user = user.map_or(0, |user| pins[user] as u64);
             out.push(Beat { data: pins[data], last: pins[last] == 1, user, keep: 0 });

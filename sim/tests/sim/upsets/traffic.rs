@@ -32,6 +32,8 @@ pub struct Traffic {
     pub paces: [u64; 2],
     /// The clocks without input after each unit, in which a slow decoder catches up.
     pub rest: u64,
+    /// Whether the consumer also stalls for whole units, which an input that cannot wait does not bear.
+    pub long_stalls: bool,
     /// The input that is raised behind the last unit.
     pub ending: Option<&'static str>,
     /// Whether the output goes on without input.
@@ -49,6 +51,7 @@ impl Traffic {
             read,
             paces: [100, 70],
             rest: 0,
+            long_stalls: true,
             ending: Some("flush"),
             endless: false,
         }

@@ -52,9 +52,8 @@ impl Logic for Inlet {
         self.offered.d.next = self.has_symbol.val() & !self.lost.val();
         self.soft.d.next = self.symbol.val();
         self.ended.d.next = self.ends.val() | self.lost.val();
-        self.queue.s_axis.tvalid.next = self.offered.q.val()
-            | self.owes_end.q.val()
-            | (self.ended.q.val() & self.live.q.val());
+        self.queue.s_axis.tvalid.next =
+            self.offered.q.val() | self.owes_end.q.val() | (self.ended.q.val() & self.live.q.val());
         self.queue.s_axis.tlast.next = self.ended.q.val() | self.owes_end.q.val();
         self.queue.s_axis.tdata.next = bit_cast::<9>(self.soft.q.val())
             .replace_bit(8, self.owes_end.q.val() | !self.offered.q.val());

@@ -74,7 +74,12 @@ impl CoreSpec for TcRxSpec {
         ]],
         usual: Link::Tc.example(),
         small: &["--randomizer 255 --max-codeblocks 8"],
-        others: &["--code ldpc128 --iterations 4", "--mode ted --randomizer 255 --width 2", "--inputs 4 --nrz-m", "--inputs 2 --code ldpc128 --iterations 4"],
+        others: &[
+            "--code ldpc128 --iterations 4",
+            "--mode ted --randomizer 255 --width 2",
+            "--inputs 4 --nrz-m",
+            "--inputs 2 --code ldpc128 --iterations 4",
+        ],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {

@@ -26,7 +26,8 @@ pub(super) fn workload(
     let cadu_beats = link.symbols_for(1) as usize / width + 1;
     let longest = settings.modes().map_or(link.frame_bytes(), |modes| *modes.lengths.end());
     let held_bytes = (5 * longest + 64).min((frames.len() + 5) * link.frame_bytes() + 64);
-    let more = cadu_beats * (3 + held_bytes / carried_bytes(&link)) + reserve(settings).unwrap_or(0);
+    let more =
+        cadu_beats * (3 + held_bytes / carried_bytes(&link)) + reserve(settings).unwrap_or(0);
     if !load.full {
         let frame_end = |step: &Step| matches!(step, Step::Beat(Beat { last: true, .. }));
         let underflow = steps.iter().position(frame_end).map_or(0, |end| end + 1);
@@ -64,8 +65,11 @@ pub(super) fn modulator(
     let stalls = is_modulator.then(|| Stalls::new(load.stalls.source, Pace::Every(period)));
     let period = u64::from(period) * settings.side().beats() as u64;
     let gaps = move |out: &[Taken]| {
-        let gap = out.windows(2).find(|pair| is_modulator && pair[1].cycle - pair[0].cycle != period);
-        gap.map_or(Ok(()), |pair| Err(format!("cycle {}: the output has a gap", pair[0].cycle + period)))
+        let gap =
+            out.windows(2).find(|pair| is_modulator && pair[1].cycle - pair[0].cycle != period);
+        gap.map_or(Ok(()), |pair| {
+            Err(format!("cycle {}: the output has a gap", pair[0].cycle + period))
+        })
     };
     (stalls, gaps)
 }

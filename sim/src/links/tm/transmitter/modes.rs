@@ -61,7 +61,8 @@ pub(super) fn workload(
     let (expect, stalls) = match settings.idle() {
         Some(idle) => among_idle_frames(settings, idle, frames, load),
         None => {
-            let (mut model, mut symbols) = (SwitchableTransmitter::new(&modes.first), Symbols::default());
+            let (mut model, mut symbols) =
+                (SwitchableTransmitter::new(&modes.first), Symbols::default());
             for (link, frame) in &frames {
                 model.switch(link, &mut symbols);
                 model.push(frame, &mut symbols)?;
@@ -105,8 +106,8 @@ fn among_idle_frames(
                 fits.then_some(((model, idle), end, next + usize::from(is_users)))
             };
             let found = [(link, true), (link, false), (&now, false)].into_iter().find_map(attempt);
-            (state, at, next) =
-                found.ok_or(format!("symbol {at} starts neither frame {next} nor an idle frame"))?;
+            (state, at, next) = found
+                .ok_or(format!("symbol {at} starts neither frame {next} nor an idle frame"))?;
         }
         gaps(out)
     };
