@@ -43,7 +43,8 @@ impl Export {
         header += "// SPDX-License-Identifier: MIT\n//\n";
         let ports = ports(design);
         let direction = |port: &Port| if port.is_input { "input" } else { "output" };
-        for port @ Port { name, bits, meaning, .. } in &ports {
+        for port @ Port { name, meaning, .. } in &ports {
+            let bits = port.outer_bits();
             header += &format!("// {name:<20} {:<6} {bits:>2}  {meaning}\n", direction(port));
         }
 
@@ -51,7 +52,7 @@ impl Export {
             json!({
                 "name": port.name,
                 "direction": direction(port),
-                "width": port.bits,
+                "width": port.outer_bits(),
                 "meaning": port.meaning,
                 "kind": format!("{:?}", port.kind).to_lowercase(),
             })
@@ -82,8 +83,8 @@ pub fn settings(known: &[Setting], options: &Options) -> Map<String, Value> {
     options.iter().map(|(name, text)| (name.to_owned(), value(name, text))).collect()
 }
 
-/// Every port, the clocks and the reset included.
-fn ports(design: &Design) -> Vec<Port> {
+/// Every port: `aclk`, `aresetn`, any `m_aclk`, and then those of the design.
+pub fn ports(design: &Design) -> Vec<Port> {
     let clocks: &[(&str, &str)] = match design.core.has_output_clock() {
         false => &[
             ("aclk", "The clock; everything happens at its rising edge"),

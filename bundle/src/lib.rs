@@ -11,6 +11,7 @@ mod fusesoc;
 mod ground_station;
 mod manifest;
 mod runs;
+mod soc;
 mod templates;
 mod test_bench;
 mod timing;
@@ -31,6 +32,7 @@ pub fn files(spec: &Spec, export: &Export) -> Result<Vec<File>, Error> {
     let mut files = vec![datasheet::file(spec, &manifest, &speed)];
     files.push(fusesoc::file(spec.entry(), &manifest));
     files.extend(templates::files(&manifest));
+    files.extend(soc::files(&manifest));
     files.extend(constraints::files(&manifest));
     let runs = runs::plan(spec, speed.stated.period)?;
     let vectors = vectors::Vectors::new(&manifest, &runs);

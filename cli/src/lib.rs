@@ -47,7 +47,7 @@
 //! ```
 //!
 //! With `default-features = false` the crate is this codec alone. The feature `program` adds the
-//! command line, `generate`, and the settings that only a core takes.
+//! command line, `generate`, `rust_hdl_core!`, and the settings that only a core takes.
 //!
 //! [`Link`], [`Detail`] and the enums of [`keys`] may gain variants, so give a `match` on one of them
 //! a wildcard arm. What this page shows is the whole stable interface. The `spacefec-*` crates are
@@ -78,6 +78,9 @@ mod flags;
 mod identify;
 #[cfg(feature = "program")]
 mod links;
+#[cfg(feature = "program")]
+#[doc(hidden)]
+pub mod rust_hdl;
 #[cfg(feature = "program")]
 #[doc(hidden)]
 pub use commands::run_command_line;

@@ -102,9 +102,10 @@ pub fn measured_verilog(mut designs: Vec<Design>) -> Result<String, Error> {
         modules += &print(design, &module)?;
         instances += &format!("{module} u_{module} (.aresetn(aresetn)");
         instances.extend(design.clocks().iter().map(|clock| format!(", .{clock}(aclk)")));
-        for Port { name, is_input, bits, .. } in &design.ports {
+        for port @ Port { name, is_input, .. } in &design.ports {
+            let bits = port.outer_bits();
             let net = format!("{module}_{name}");
-            ports += &declaration(if *is_input { ", input" } else { ", output" }, *bits, &net);
+            ports += &declaration(if *is_input { ", input" } else { ", output" }, bits, &net);
             instances += &format!(", .{name}({net})");
         }
         instances += ");\n";

@@ -9,7 +9,7 @@ use crate::bus::{BUS, Bus};
 use crate::cdc_fifo::Shape;
 use crate::codes::{bch, convolutional, golay, ldpc, randomizer, reed_solomon, turbo};
 use crate::links::{ch7, prox1, tc, tm};
-use crate::spec::{CoreSpec, Entry};
+use crate::spec::{CoreSpec, Entry, PAD_TDATA};
 use crate::timing::Timing;
 
 macro_rules! catalogue {
@@ -88,11 +88,13 @@ pub struct Spec {
     pub core: AnyCore,
     /// The bus of its registers.
     pub bus: Option<Bus>,
+    /// Whether each `tdata` is widened to whole bytes.
+    pub pads_tdata: bool,
 }
 
 impl From<AnyCore> for Spec {
     fn from(core: AnyCore) -> Self {
-        Self { core, bus: None }
+        Self { core, bus: None, pads_tdata: false }
     }
 }
 
@@ -100,7 +102,8 @@ impl Spec {
     /// Checks the settings of the core of that name.
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
-        Ok(Self { bus: core.entry().bus().read(options)?, core })
+        let pads_tdata = PAD_TDATA.read(options)?;
+        Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata })
     }
 
     /// [`CoreSpec::ENTRY`].
@@ -112,6 +115,7 @@ impl Spec {
     pub fn options(&self) -> Options {
         let usual = self.entry().bus().read(&Options::default()).ok().flatten();
         let options = self.core.options();
+        let options = if self.pads_tdata { options.and(PAD_TDATA, true) } else { options };
         if self.bus.or(usual).is_some() { options.and(BUS, self.bus) } else { options }
     }
 
@@ -127,6 +131,11 @@ impl Spec {
 
     /// The hardware, with the ports that these settings have.
     pub fn design(&self) -> Design {
+        let design = self.with_bus();
+        if self.pads_tdata { design.with_padded_tdata() } else { design }
+    }
+
+    fn with_bus(&self) -> Design {
         let design = self.ahead_of_bus();
         let Some(bus) = self.bus else { return design };
         let map = self.map_of(&design);

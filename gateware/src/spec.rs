@@ -8,6 +8,10 @@ use spacefec_model::setting::{Key, Setting};
 use crate::bus::{BUS, Bus};
 use crate::timing::Timing;
 
+/// `--pad-tdata`, which every core takes.
+pub const PAD_TDATA: Key<bool> =
+    Key::new("pad-tdata", "Widen any tdata that is not whole bytes, as AXI4-Stream tools expect");
+
 /// The checked settings of one core. Every value of such a type builds.
 pub trait CoreSpec: Sized {
     /// What holds for the core at any settings.
@@ -84,7 +88,11 @@ impl Entry {
     pub fn flags(&self) -> Vec<Setting> {
         let of_link = self.link.map_or(&[][..], Link::settings).iter();
         let of_link = of_link.map(|&setting| if self.is_end() { setting } else { setting.inert() });
-        Setting::merged(&[&Vec::from_iter(of_link), &self.settings.concat(), &[self.bus().setting]])
+        Setting::merged(&[
+            &Vec::from_iter(of_link),
+            &self.settings.concat(),
+            &[self.bus().setting, PAD_TDATA.setting],
+        ])
     }
 
     /// Its `--bus`.

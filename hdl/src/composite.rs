@@ -23,6 +23,7 @@ type Place = (usize, usize);
 pub struct Composite {
     origin: Origin,
     clock: Domain,
+    output_clock: Domain,
     has_output_clock: bool,
     /// The first is [`OUTSIDE`].
     parts: Vec<Piece>,
@@ -44,6 +45,7 @@ impl Composite {
         let mut composite = Self {
             origin,
             clock: Domain::default(),
+            output_clock: Domain::default(),
             has_output_clock: design.core.has_output_clock(),
             parts: vec![outside],
             wires: Vec::new(),
@@ -110,7 +112,9 @@ impl Logic for Composite {
             self.changed |= std::mem::replace(&mut pins[port], value) != value;
         }
         for Piece { core, pins, .. } in &mut self.parts {
-            core.iter_mut().for_each(|core| core.drive(self.clock, pins));
+            let Some(core) = core else { continue };
+            core.drive(self.clock, pins);
+            core.drive_output_clock(self.output_clock);
         }
     }
 }
@@ -177,11 +181,15 @@ impl Core for Composite {
     }
 
     fn drive(&mut self, clock: Domain, given: &[u128]) {
-        self.clock = clock;
+        (self.clock, self.output_clock) = (clock, clock);
         let Piece { ports, pins, .. } = &mut self.parts[0];
         for (index, _) in ports.iter().enumerate().filter(|(_, port)| port.is_input) {
             pins[index] = given[index];
         }
+    }
+
+    fn drive_output_clock(&mut self, clock: Domain) {
+        self.output_clock = clock;
     }
 
     fn sample(&self, taken: &mut [u128]) {

@@ -1,5 +1,6 @@
 //! A built core, seen from its pins.
 
+use crate::interface::Wire;
 use crate::netlist::{Error, Netlist};
 use crate::port::{self, Core, Port};
 
@@ -32,6 +33,19 @@ impl Design {
     #[must_use]
     pub fn without(self, names: &[&str]) -> Self {
         names.iter().fold(self, |design, name| design.narrow(name, 0))
+    }
+
+    /// Widens each `tdata` of the export to whole bytes.
+    #[must_use]
+    pub fn with_padded_tdata(mut self) -> Self {
+        let is_data = |port: &&mut Port| Wire::of(&port.name).is_some_and(|w| w.name == "tdata");
+        for port in self.ports.iter_mut().filter(is_data).filter(|port| port.bits % 8 > 0) {
+            port.padding = 8 - port.bits % 8;
+            let (top, low) = (port.outer_bits() - 1, port.bits);
+            let padding = if port.is_input { "ignored" } else { "0" };
+            port.meaning += &format!("; bits {top}:{low} are {padding}");
+        }
+        self
     }
 
     /// Says what a port means in this core.

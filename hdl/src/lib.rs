@@ -10,6 +10,7 @@ extern crate self as spacefec_hdl;
 mod blocks;
 pub mod composite;
 pub mod design;
+pub mod interface;
 pub mod netlist;
 pub mod port;
 mod primitives;

@@ -44,6 +44,8 @@ pub struct Port {
     pub is_input: bool,
     /// Its width, up to 128.
     pub bits: usize,
+    /// The bits that the export has above those. It ignores them in an input, and gives zeros.
+    pub padding: usize,
     /// What it means, in a line.
     pub meaning: String,
     /// The names and the bits of its fields, if it holds a struct.
@@ -54,7 +56,15 @@ impl Port {
     fn new(name: &str, kind: Kind, bits: usize, about: &str) -> Self {
         let meaning = about.trim_end_matches('.').replace('\n', " ").replace('`', "");
         let is_input = matches!(kind, Kind::Clock | Kind::Control);
-        Self { name: name.to_owned(), kind, is_input, bits, meaning, fields: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            kind,
+            is_input,
+            bits,
+            padding: 0,
+            meaning,
+            fields: Vec::new(),
+        }
     }
 
     fn of<T: Pin>(name: &str, kind: Kind, about: &str) -> Vec<Self> {
@@ -73,6 +83,11 @@ impl Port {
         Self { kind, ..self }
     }
 
+    /// Its width in the export.
+    pub fn outer_bits(&self) -> usize {
+        self.bits + self.padding
+    }
+
     /// The bits that it has.
     pub fn mask(&self) -> u128 {
         u128::MAX >> (128 - self.bits)
@@ -87,6 +102,8 @@ pub trait Core: Block + Part + Send {
     fn has_output_clock(&self) -> bool;
     /// Sets the clock, or both alike, and the inputs. `pins` has a value for each port.
     fn drive(&mut self, clock: Domain, pins: &[u128]);
+    /// After that, sets `m_clock` apart, if it has one.
+    fn drive_output_clock(&mut self, clock: Domain);
     /// Reads the outputs into their places.
     fn sample(&self, pins: &mut [u128]);
 }
@@ -135,7 +152,9 @@ pub struct Instance<'a> {
 impl Part for Instance<'_> {
     fn describe(&self) -> Vec<Scope> {
         let mut fields = vec![port_field::<Domain>("clock", true, Domain::BITS)];
-        fields.extend(self.ports.iter().map(|p| port_field::<bool>(&p.name, p.is_input, p.bits)));
+        fields.extend(
+            self.ports.iter().map(|p| port_field::<bool>(&p.name, p.is_input, p.outer_bits())),
+        );
         let primitive = Some(Primitive::Export(self.module.to_owned()));
         vec![Scope { primitive, fields, ..Scope::default() }]
     }

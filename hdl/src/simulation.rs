@@ -41,7 +41,13 @@ impl Simulation {
     /// # Panics
     /// If the core has a loop of logic.
     pub fn settle(&mut self, clock: Domain) {
+        self.settle_apart([clock; 2]);
+    }
+
+    /// The same with a second clock for `m_axis`, if the core has one.
+    pub fn settle_apart(&mut self, [clock, output_clock]: [Domain; 2]) {
         self.core.drive(clock, &self.pins);
+        self.core.drive_output_clock(output_clock);
         // rust-hdl's `simulate`, which cannot take a boxed block.
         for _ in 0..MOST_PASSES {
             self.core.update_all();

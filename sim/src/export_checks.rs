@@ -53,9 +53,10 @@ fn test_bench(module: &str, clock_pins: &[&str], ports: &[Port], clocks: usize) 
     let (mut nets, mut connections, mut drive, mut check) =
         (String::new(), String::new(), String::new(), String::new());
     connections.extend(clock_pins.iter().map(|pin| format!(", .{pin}(aclk)")));
-    for (index, Port { name, is_input, bits, .. }) in ports.iter().enumerate() {
+    for (index, port @ Port { name, is_input, .. }) in ports.iter().enumerate() {
+        let bits = port.outer_bits();
         let recorded = format!("pins[at + {}]", index + 1);
-        nets += &format!("{};\n", declaration(if *is_input { "reg" } else { "wire" }, *bits, name));
+        nets += &format!("{};\n", declaration(if *is_input { "reg" } else { "wire" }, bits, name));
         connections += &format!(", .{name}({name})");
         let counts = if name == "m_axis_tdata" { "m_axis_tvalid" } else { "1" };
         if *is_input {

@@ -16,6 +16,7 @@ mod output;
 mod payloads;
 mod prox1;
 mod recordings;
+mod rust_hdl;
 mod sockets;
 mod strict;
 mod tc;

@@ -12,6 +12,7 @@ pub fn core(input: &DeriveInput) -> TokenStream {
     let clocks = fields.iter().filter(|field| field.is_public && is_clock(field));
     let clocks: Vec<&Ident> = clocks.map(|field| field.name).collect();
     let has_output_clock = clocks.len() > 1;
+    let output_clock = clocks.iter().skip(1);
     quote! {
         #group
 
@@ -27,6 +28,10 @@ pub fn core(input: &DeriveInput) -> TokenStream {
             fn drive(&mut self, clock: Domain, pins: &[u128]) {
                 #(self.#clocks.next = clock;)*
                 ::spacefec_hdl::port::Pins::take(self, pins);
+            }
+
+            fn drive_output_clock(&mut self, _clock: Domain) {
+                #(self.#output_clock.next = _clock;)*
             }
 
             fn sample(&self, pins: &mut [u128]) {

@@ -6,6 +6,7 @@ mod cells;
 mod module;
 mod nets;
 mod syntax;
+mod vivado;
 
 pub use syntax::{check_module_name, declaration, literal};
 use syntax::{low_bits, padded};
@@ -31,27 +32,32 @@ pub fn print(netlist: &Netlist, name: &str) -> Result<String, Error> {
 
 /// The module that users instantiate: the core behind AXI's clock and reset and its shown ports.
 fn top(netlist: &Netlist, module: &str, core: &str) -> String {
-    let mut header = vec!["input  wire aclk".to_owned(), "input  wire aresetn".to_owned()];
-    header.extend(netlist.has_output_clock.then(|| "input  wire m_aclk".to_owned()));
-    header.extend(netlist.ports.iter().map(|port| {
-        let kind = if port.is_input { "input  wire" } else { "output wire" };
-        declaration(kind, port.bits, &port.name)
-    }));
+    let clocks =
+        ["aclk", "aresetn"].into_iter().chain(netlist.has_output_clock.then_some("m_aclk"));
+    let others = netlist.ports.iter().map(|port| (&*port.name, port.is_input, port.outer_bits()));
+    let declared = |(name, is_input, bits): (&str, bool, usize)| {
+        let kind = if is_input { "input  wire" } else { "output wire" };
+        vivado::attributes(netlist, name).unwrap_or_default() + &declaration(kind, bits, name)
+    };
+    let header = Vec::from_iter(clocks.map(|name| (name, true, 1)).chain(others).map(declared));
     let (mut body, mut connections) = (String::new(), Vec::new());
     for &Net { ref name, bits, is_input, .. } in &netlist.core.ports {
         let port = netlist.ports.iter().find(|port| port.name == name.trim_end_matches('_'));
         let (outer, shown) = port.map_or((name.as_str(), 0), |port| (&port.name, port.bits));
+        let padded_to = port.map_or(0, |port| port.outer_bits());
         let net = match name.as_str() {
             "clk" => "aclk".to_owned(),
             "rst" => "~aresetn".to_owned(),
             "m_clk" => "m_aclk".to_owned(),
             _ if is_input && shown == 0 => literal(bits, 0),
-            _ if is_input || shown == bits => padded(outer, shown, bits),
+            _ if is_input => padded(&low_bits(outer, padded_to, shown), shown, bits),
+            _ if shown == bits && shown == padded_to => outer.to_owned(),
             _ => {
                 let net = format!("whole_{outer}");
                 body += &format!("    {};\n", declaration("wire", bits, &net));
                 if shown > 0 {
-                    body += &format!("    assign {outer} = {};\n", low_bits(&net, bits, shown));
+                    let value = padded(&low_bits(&net, bits, shown), shown, padded_to);
+                    body += &format!("    assign {outer} = {value};\n");
                 }
                 net
             }

@@ -5,7 +5,7 @@ use crate::common::Folder;
 
 const FILES: &str = "./constraints/dut.lpf ./constraints/dut.pcf ./constraints/dut.sdc \
     ./constraints/dut.xdc ./dut.core ./dut.json ./dut.md ./dut.v ./dut.veo ./dut.vho \
-    ./sim/dut_tb.hex ./sim/dut_tb.v";
+    ./dut_amaranth.py ./dut_litex.py ./sim/dut_tb.hex ./sim/dut_tb.v";
 
 fn names(folder: &Folder) -> Vec<String> {
     let found = shell(folder, "find . -type f | LC_ALL=C sort").ends(0, &[]).stderr;

@@ -4,6 +4,7 @@ mod datasheet;
 mod families;
 mod files;
 mod settings;
+mod soc;
 mod test_bench;
 
 use std::path::Path;

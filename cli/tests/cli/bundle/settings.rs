@@ -2,7 +2,7 @@
 
 use spacefec_flow::verilog;
 use spacefec_gateware::catalogue::{CORES, Spec};
-use spacefec_gateware::spec::Entry;
+use spacefec_gateware::spec::{Entry, PAD_TDATA};
 use spacefec_model::options::Options;
 use spacefec_model::setting::{Kind, Setting};
 
@@ -40,7 +40,8 @@ fn a_setting_is_said_to_have_an_effect_if_and_only_if_it_changes_the_verilog() {
         let cases =
             flags.map(Options::from_flags).map(|case| (export(entry, &case).unwrap(), case));
         let cases = Vec::from_iter(cases);
-        for setting in entry.flags() {
+        // `soc.rs` tests the padding, which changes nothing in a core of whole bytes.
+        for setting in entry.flags().into_iter().filter(|s| s.name != PAD_TDATA.setting.name) {
             let changes = cases.iter().any(|(before, case)| {
                 let changed =
                     values(&setting).into_iter().map(|v| case.clone().with(setting.name, v));
