@@ -8,9 +8,9 @@ SCRIPTS := $(wildcard evidence/*.sh)
 BENCH := --features spacefec-bench/peers
 # The commit that `make bench` measures against.
 BASELINE := 4196cc3
-PYTHON := $(shell git ls-files '*.py' 2>/dev/null)
+PYTHON := $(shell git ls-files '*.py' '*.pyi' 2>/dev/null)
 
-.PHONY: demo test lint bench evidence sweeps figures build $(SCRIPTS)
+.PHONY: demo test wheel lint bench evidence sweeps figures build $(SCRIPTS)
 .NOTPARALLEL:
 
 # Generates, verifies and routes a telemetry transmitter.
@@ -23,21 +23,29 @@ demo:
 	@echo "The Verilog is in $(CURDIR)/build/spacefec_tm_tx.v"
 
 # The tests, with a seeded sample of each long sweep.
-test:
-	@scripts/setup.sh test
+test: wheel
 	cargo test --locked --no-fail-fast
+
+# Builds the Python package from the development build, and installs it for the tests.
+wheel:
+	@scripts/setup.sh test
+	rm -rf target/wheels
+	cd python && maturin build --profile dev --interpreter ../target/venv/bin/python
+	target/venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps \
+		target/wheels/*.whl
 
 lint:
 	@scripts/setup.sh lint
-	cargo fmt --check
+	cargo fmt --all --check
 	cargo clippy --locked --all-targets $(BENCH) -- -D warnings
 	cargo clippy --locked --package spacefec --no-default-features -- -D warnings
+	cargo clippy --locked --package spacefec-python -- -D warnings
 	shellcheck .ci/* scripts/*.sh $(SCRIPTS)
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -DAPPLY_PINS= -DSAMPLE_PINS= \
 		-DVM_TRACE=1 sim/src/engines/harness.cpp sim/src/engines/upsettable.cpp bench/gnuradio.cpp
 	$(if $(PYTHON),ruff check --no-cache $(PYTHON))
 	target/venv/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports \
-		examples/cocotb evidence/ground_stations.py evidence/identify.py
+		python/spacefec bundle/src/soc examples evidence/*.py
 
 # Times spacefec beside its baseline, libfec, GNU Radio and ldpc-toolbox, and fails if it misses a target.
 bench:
@@ -61,7 +69,7 @@ target/bench/baseline/target/debug/spacefec:
 # generated pages. Each part is a target too, such as `make evidence/tm-rx.sh`.
 evidence: sweeps $(SCRIPTS) figures
 
-sweeps: build
+sweeps: build wheel
 	SPACEFEC_EVIDENCE=1 cargo test --locked --no-fail-fast
 
 $(SCRIPTS): build

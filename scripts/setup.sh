@@ -47,6 +47,7 @@ if [[ $goal != demo && $goal != bench ]]; then
     need iverilog command -v iverilog
     need tshark command -v tshark
     need fpga-icestorm command -v icebox_vlog
+    need gnuradio command -v grcc
     need python3-venv python3 -c 'import ensurepip'
 fi
 if [[ $goal == lint ]]; then

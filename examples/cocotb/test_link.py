@@ -1,18 +1,23 @@
 """Drives a telemetry transmitter and a receiver, as `spacefec generate` writes them, from cocotb.
 
 Frames go into the transmitter. Its symbols pass a noisy channel and go into the receiver, which
-must give the frames back. All four ports stall at random.
+must give the frames back. All four ports stall at random. The scoreboard is the golden model, from
+the package `spacefec`.
 """
 
 import random
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import cocotb
+import numpy as np
+import spacefec
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
+LINK = Path(__file__).with_name("link.toml")
 FRAMES = 3
 # These two follow from link.toml.
 FRAME_BYTES = 40
@@ -53,7 +58,7 @@ def through_channel(cadu: bytes, rng: random.Random) -> bytes:
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")
 async def frames_cross_a_damaged_link(transmitter: Any) -> None:
-    """The receiver corrects every frame, and counts what it corrected."""
+    """Both cores do as the model does, and the receiver gives back what was sent."""
     rng = random.Random(1)
     receiver: Any = cocotb.tops["radio_rx"]
     transmitter.flush.value = 0
@@ -61,18 +66,23 @@ async def frames_cross_a_damaged_link(transmitter: Any) -> None:
     symbols_in, frames_out = await start(receiver, rng)
 
     frames = [rng.randbytes(FRAME_BYTES) for _ in range(FRAMES)]
-    stream = b""
+    encoder, stream = spacefec.Encoder("tm", config=LINK), b""
     for frame in frames:
         await frames_in.send(frame)
         cadu = bytes((await symbols_out.recv()).tdata)
-        assert cadu.startswith(bytes.fromhex("1ACFFC1D"))
+        assert cadu == np.packbits(encoder.push(frame)).tobytes()
         stream += through_channel(cadu, rng)
+
+    # With `soft_bits` the model decodes at a core's precision, and tries no harder than a core.
+    decoder = spacefec.Decoder("tm", config=LINK, soft_bits=4, keep_bad=True)
+    expected = decoder.push(np.frombuffer(stream, np.int8)) + decoder.finish()
+    assert [frame.data for frame in expected] == frames
 
     # A receiver takes tlast for the end of the pass, so the whole stream is one transfer.
     await symbols_in.send(stream)
-    for frame in frames:
+    for model in expected:
         received = await frames_out.recv(compact=False)
-        assert bytes(received.tdata) == frame
-        assert received.tuser[-1] & 1 == 0, "the frame is marked bad"
+        assert bytes(received.tdata) == model.data
+        assert received.tuser[-1] & 1 == (model.status == "bad")
     await ClockCycles(receiver.aclk, 10)
-    assert receiver.corrected_symbols.value == FRAMES * CORRECTABLE_BYTES
+    assert receiver.corrected_symbols.value == sum(model.corrected for model in expected)

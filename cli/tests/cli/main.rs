@@ -15,6 +15,7 @@ mod output;
 #[path = "../../../identify/tests/identify/payloads.rs"]
 mod payloads;
 mod prox1;
+mod python;
 mod recordings;
 mod rust_hdl;
 mod sockets;
