@@ -6,6 +6,7 @@
 #![expect(missing_docs, reason = "fields and constructors go without where their names say it")]
 
 pub mod formats;
+pub mod frame_layer;
 pub mod link_file;
 pub mod messages;
 pub mod mismatch;

@@ -14,6 +14,8 @@ from ._native import (
     SettingsError,
     __version__,
     identify,
+    pack,
+    unpack,
 )
 
 __all__ = [
@@ -27,4 +29,6 @@ __all__ = [
     "SettingsError",
     "__version__",
     "identify",
+    "pack",
+    "unpack",
 ]

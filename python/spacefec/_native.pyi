@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from os import PathLike
 from typing import Any, ClassVar, Literal, TypeAlias, final
 
@@ -16,6 +17,8 @@ __all__ = [
     "SettingsError",
     "__version__",
     "identify",
+    "pack",
+    "unpack",
 ]
 __version__: str
 
@@ -30,6 +33,7 @@ class InputError(Error): ...
 class MismatchError(Error): ...
 
 class NotFoundError(Error):
+    # Only from `identify`.
     report: dict[str, Any]
 
 @final
@@ -78,3 +82,19 @@ class Decoder:
 def identify(
     recording: _Path | _Symbols, *, input_format: str | None = None, whole: bool = False
 ) -> dict[str, Any]: ...
+def pack(
+    link: str,
+    packets: Iterable[_Bytes],
+    *,
+    preset: str | None = None,
+    config: _Path | None = None,
+    **settings: _Setting,
+) -> list[bytes]: ...
+def unpack(
+    link: str,
+    frames: Iterable[Frame | _Bytes],
+    *,
+    preset: str | None = None,
+    config: _Path | None = None,
+    **settings: _Setting,
+) -> list[bytes]: ...

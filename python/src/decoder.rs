@@ -7,8 +7,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use spacefec_fast::Fast;
 use spacefec_files::formats::{Storage, SymbolFormat};
+use spacefec_files::frame_layer::Headers;
 use spacefec_files::mismatch::Guard;
-use spacefec_model::links::{Receiving, check_strict};
+use spacefec_model::frame_layer::tm::{FHEC, FRAME_TYPE, Gaps};
+use spacefec_model::links::{Link, LinkSettings, Receiving, check_strict};
+use spacefec_model::setting::Setting;
 use spacefec_model::soft::{self, Scaler};
 use spacefec_model::stream::{Receiver, Verdict};
 
@@ -29,6 +32,8 @@ pub struct Decoder(Mutex<Option<Stream>>);
 struct Stream {
     receiver: Box<dyn Receiver>,
     guard: Guard,
+    headers: Headers,
+    gaps: Option<Gaps>,
     scaler: Scaler,
     /// Its format is that of the last array.
     storage: Storage,
@@ -57,7 +62,9 @@ impl Decoder {
         skip_symbols: u64,
         settings: Option<&Bound<PyDict>>,
     ) -> PyResult<Self> {
-        let (link, options) = settings::of_link(link, config.as_deref(), preset, settings)?;
+        let (link, options) =
+            settings::of_link(link, config.as_deref(), preset, settings, for_headers)?;
+        let headers = Headers::new(link, &options, false, false).map_err(illegal)?;
         let options = settings::of_end(&options, &link.receiving_settings());
         let end = Receiving::new(link, &options).map_err(illegal)?;
         check_strict(&options, &end.non_standard()).map_err(illegal)?;
@@ -68,6 +75,12 @@ impl Decoder {
         Ok(Self(Mutex::new(Some(Stream {
             receiver: end.model(&Fast),
             guard: Guard::new(link, &options, format, true).map_err(illegal)?,
+            headers,
+            gaps: if let LinkSettings::Tm(link) = end.link() {
+                Some(Gaps::new(&link))
+            } else {
+                None
+            },
             scaler: Scaler::new(&Fast),
             storage: Storage { format, midpoint, skipped: skip_symbols, inverted: invert },
             keeps_bad: keep_bad,
@@ -97,9 +110,15 @@ impl Decoder {
             let mut soft = Vec::new();
             stream.scaler.finish(&mut soft);
             stream.receive(&mut soft, true)?;
+            stream.release(true);
             Ok(stream.ready)
         })
     }
+}
+
+/// The settings that say which header the frames have.
+fn for_headers(link: Link) -> Vec<Setting> {
+    if link == Link::Tm { vec![FRAME_TYPE.setting, FHEC.setting] } else { Vec::new() }
 }
 
 impl Stream {
@@ -129,6 +148,7 @@ impl Stream {
             self.receive(&mut soft, false)?;
             signals.check()?;
         }
+        self.release(true);
         self.check_settings()?;
         Ok(std::mem::take(&mut self.ready))
     }
@@ -141,13 +161,24 @@ impl Stream {
             self.receiver.finish(&mut frames).map_err(of_stream)?;
         }
         self.guard.review(soft, &mut frames, ends);
+        frames.into_iter().for_each(|frame| self.headers.push(frame, 0));
+        self.release(false);
+        self.check_settings()
+    }
+
+    /// Makes frames ready. Within a call they may wait for a later one to prove their headers.
+    fn release(&mut self, all: bool) {
+        let mut frames = Vec::new();
+        self.headers.release(all, &mut frames);
         for frame in frames {
-            if self.keeps_bad || frame.verdict != Verdict::Bad {
-                self.ready.push(Frame { number: self.found, frame });
+            let is_bad = frame.verdict == Verdict::Bad;
+            let gaps = self.gaps.as_mut().filter(|_| !is_bad);
+            let lost = gaps.map_or(0, |gaps| gaps.before(frame.position));
+            if self.keeps_bad || !is_bad {
+                self.ready.push(Frame { number: self.found, lost, frame });
             }
             self.found += 1;
         }
-        self.check_settings()
     }
 
     /// Once a setting is proven wrong, every call says so.

@@ -35,7 +35,8 @@ impl Encoder {
         config: Option<PathBuf>,
         settings: Option<&Bound<PyDict>>,
     ) -> PyResult<Self> {
-        let (link, options) = settings::of_link(link, config.as_deref(), preset, settings)?;
+        let (link, options) =
+            settings::of_link(link, config.as_deref(), preset, settings, |_| Vec::new())?;
         let options = settings::of_end(&options, &link.sending_settings());
         let end = Sending::new(link, &options).map_err(illegal)?;
         Ok(Self { transmitter: Mutex::new(Some(end.model(&Fast))), has_fecf: end.fecf() })

@@ -14,6 +14,8 @@ use crate::from_json;
 pub struct Frame {
     /// Its place in the stream, counted from 0 with the bad frames.
     pub number: u64,
+    /// The frames that would have fitted between the last sound one and this.
+    pub lost: u64,
     pub frame: stream::Frame,
 }
 

@@ -5,6 +5,7 @@ mod encoder;
 mod errors;
 mod frame;
 mod identify;
+mod packets;
 mod settings;
 mod signals;
 mod symbols;
@@ -21,6 +22,7 @@ mod _native {
         errors::{Error, InputError, MismatchError, NotFoundError, SettingsError},
         frame::Frame,
         identify::identify,
+        packets::{pack, unpack},
     };
 
     #[pymodule_export]

@@ -36,15 +36,21 @@ pub fn read(keywords: Option<&Bound<PyDict>>, known: &[Setting]) -> PyResult<Opt
 }
 
 /// A link and its settings: the link file's, then the preset's, then the keywords. As with a link
-/// file, one set serves both ends, and each takes what concerns it.
+/// file, one set serves both ends, and each takes what concerns it. `further` gives any other keywords.
 pub fn of_link(
     link: &str,
     config: Option<&Path>,
     preset: Option<&str>,
     keywords: Option<&Bound<PyDict>>,
+    further: impl FnOnce(Link) -> Vec<Setting>,
 ) -> PyResult<(Link, Options)> {
     let link = Link::find(link).map_err(illegal)?;
-    let ends = [&link.sending_settings()[..], &link.receiving_settings(), &[STRICT.setting]];
+    let ends = [
+        &link.sending_settings()[..],
+        &link.receiving_settings(),
+        &further(link),
+        &[STRICT.setting],
+    ];
     let known = Setting::merged(&ends);
     let stored = Setting::merged(&[&frame_layer::settings(link), &known]);
     let beneath = link_file::with_preset(config, preset, Some(link), &stored).map_err(illegal)?;

@@ -110,7 +110,7 @@ def test_keywords_override_a_preset_which_overrides_a_link_file(tmp_path):
     "settings",
     [
         {"rs": 200},
-        {"rs": 223, "interleave": 7},
+        {"rs": 223, "interleave": 0},
         {"rs": 223, "basis": "conventional", "strict": True},
         {"config": "absent.toml"},
     ],

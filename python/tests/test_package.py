@@ -12,8 +12,8 @@ ROOT = Path(__file__).parents[2]
 
 def test_one_wheel_serves_every_python_and_its_stubs_fit_it(tmp_path):
     assert "-abi3-" in metadata.distribution("spacefec").read_text("WHEEL")
-    # Only Debian's own Python has GNU Radio.
-    (tmp_path / "allowed").write_text(r"spacefec\.gnuradio.*" + "\n")
+    # Only the system's Python has GNU Radio, and an extension's `__getattr__` cannot be seen.
+    (tmp_path / "allowed").write_text("spacefec.gnuradio.*\n.*Frame.__getattr__\n")
     (tmp_path / "mypy.ini").write_text("[mypy]\nignore_missing_imports = True\n")
     arguments = "-m mypy.stubtest spacefec --allowlist allowed --mypy-config-file mypy.ini"
     subprocess.run([sys.executable, *arguments.split()], cwd=tmp_path, check=True)

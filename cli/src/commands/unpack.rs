@@ -13,7 +13,7 @@ use super::{
 };
 use crate::flags;
 use crate::formats::with_details;
-use crate::frame_layer::{Direction, Findings, LINKS, Unpacked, packet_format_flag};
+use crate::frame_layer::{Direction, Findings, LINKS, packet_format_flag, unpacked};
 use crate::links::OnFiles;
 use crate::links::frame_input::FrameInput;
 use crate::links::frame_outputs::{Cargo, FrameOutputs, split_flag};
@@ -42,7 +42,7 @@ fn describe() -> Command {
 
 fn run(request: &Request) -> Result<()> {
     let Request { link, options, engine, .. } = request;
-    let mut unpacked = Unpacked::new(*link, options, *engine)?;
+    let mut unpacked = unpacked(*link, options, *engine)?;
     let mut input = FrameInput::new(request, &Sending::new(*link, options)?)?;
     let has_packets = *link == Link::Tm || DELIVER.read(options)? == Deliver::Packets;
     let mut outputs =
@@ -54,7 +54,9 @@ fn run(request: &Request) -> Result<()> {
     while !unpacked.must_stop()
         && let Some(frame) = input.next_frame()?
     {
-        for fields in unpacked.take(&frame, (0, 0), &mut outputs)? {
+        let (lines, units) = unpacked.take(&frame, 0)?;
+        outputs.write_units(units, 0)?;
+        for fields in lines {
             if let Some(report) = &mut report {
                 writeln!(report, "{}", with_details(json!({ "frame": frames }), &fields))?;
                 report.pass_on()?;

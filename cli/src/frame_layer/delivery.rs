@@ -1,6 +1,7 @@
 //! What `decode` does with its frames: it reads their headers, or with `--packets` unpacks them.
 
 use anyhow::Result;
+use spacefec_files::frame_layer::{Headers, Unpacked};
 use spacefec_model::frame_layer::tc::{DELIVER, Deliver};
 use spacefec_model::frame_layer::tm::Gaps;
 use spacefec_model::links::tc::frames::SPLIT_FRAMES;
@@ -9,8 +10,7 @@ use spacefec_model::options::Options;
 use spacefec_model::stream::{Detail, Frame, Verdict};
 use spacefec_sim::Engine;
 
-use super::headers::Headers;
-use super::{Direction, Findings, Unpacked};
+use super::{Direction, Findings, unpacked};
 use crate::commands::counted;
 use crate::links::frame_outputs::{Cargo, FrameOutputs};
 use crate::links::jobs::Request;
@@ -43,12 +43,13 @@ impl FrameDelivery {
     pub fn new(request: &Request, link: &LinkSettings, is_live: bool) -> Result<Self> {
         let (reading, cargo) = if Direction::Unpack.is_asked_for(request)? {
             let options = request.options.clone().and(DELIVER, Deliver::Packets);
-            (
-                Reading::Packets(Unpacked::new(request.link, &options, Engine::Model)?),
-                Cargo::Packets,
-            )
+            (Reading::Packets(unpacked(request.link, &options, Engine::Model)?), Cargo::Packets)
         } else {
-            (Reading::Headers(Headers::new(request, is_live)?), Cargo::Frames)
+            let splits = request.paths("split").next().is_some();
+            (
+                Reading::Headers(Headers::new(request.link, &request.options, splits, is_live)?),
+                Cargo::Frames,
+            )
         };
         let gaps = if let LinkSettings::Tm(link) = link { Some(Gaps::new(link)) } else { None };
         Ok(Self { reading, gaps, outputs: FrameOutputs::new(request, cargo)? })
@@ -68,8 +69,8 @@ impl FrameDelivery {
                 }
                 Reading::Packets(unpacked) => {
                     if !is_bad {
-                        let place = (frame.position, lost);
-                        let fields = unpacked.take(&frame.data, place, &mut self.outputs)?;
+                        let (fields, units) = unpacked.take(&frame.data, lost)?;
+                        self.outputs.write_units(units, frame.position)?;
                         frame.details.extend(fields.concat());
                     }
                     frames.push(frame);

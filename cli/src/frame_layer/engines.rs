@@ -1,6 +1,7 @@
 //! The frame layer's ends on an engine. The spacecraft's two have cores, and the ground's do not.
 
 use anyhow::{Result, bail};
+use spacefec_files::frame_layer::Unpacked;
 use spacefec_model::frame_layer::{Packing, Unpacking, tc, tm};
 use spacefec_model::links::Link;
 use spacefec_model::options::Options;
@@ -20,8 +21,16 @@ pub fn packing(link: Link, options: &Options, engine: Engine) -> Result<Box<dyn 
     })
 }
 
-/// What `unpack tc` runs.
-pub fn unpacking(options: &Options, engine: Engine) -> Result<Box<dyn Unpacking>> {
+/// What `unpack` runs.
+pub fn unpacked(link: Link, options: &Options, engine: Engine) -> Result<Unpacked> {
+    if link == Link::Tm {
+        check_ground("unpack tm", engine)?;
+        return Unpacked::downlink(options);
+    }
+    Unpacked::uplink(options, unpacking(options, engine)?)
+}
+
+fn unpacking(options: &Options, engine: Engine) -> Result<Box<dyn Unpacking>> {
     match engine {
         Engine::Model => Ok(Box::new(tc::Unpacker::new(&tc::Settings::new(options)?))),
         _ => bail!("no core unpacks telecommand frames; use --engine model"),
@@ -29,7 +38,7 @@ pub fn unpacking(options: &Options, engine: Engine) -> Result<Box<dyn Unpacking>
 }
 
 /// Refuses a hardware engine for one of the ground's jobs.
-pub fn check_ground(command: &str, engine: Engine) -> Result<()> {
+fn check_ground(command: &str, engine: Engine) -> Result<()> {
     if engine != Engine::Model {
         bail!("{command} is the ground's job, and has no core; use --engine model");
     }

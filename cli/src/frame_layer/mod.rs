@@ -1,13 +1,8 @@
 //! The frame layer on files: what `pack`, `unpack`, `--packets` and `decode`'s headers share.
 
-mod channels;
 mod delivery;
-mod downlink;
 mod engines;
-mod headers;
 mod packed;
-mod unpacked;
-mod uplink;
 
 use anyhow::{Result, bail};
 use clap::Arg;
@@ -15,11 +10,11 @@ use spacefec_model::frame_layer::{packing_settings, tc, tm, unpacking_settings};
 use spacefec_model::links::Link;
 use spacefec_model::links::tm::{INTERLEAVE, LDPC, RS, SLICE_BYTES, TURBO};
 use spacefec_model::setting::Setting;
-use spacefec_model::stream::Detail;
 
 pub use delivery::FrameDelivery;
+pub use engines::unpacked;
 pub use packed::{Packed, check_format};
-pub use unpacked::Unpacked;
+pub use spacefec_files::frame_layer::Findings;
 
 use crate::commands::say;
 use crate::flags;
@@ -29,18 +24,6 @@ use crate::links::jobs::Request;
 
 /// The links whose frames carry packets.
 pub const LINKS: [Link; 2] = [Link::Tm, Link::Tc];
-
-/// Fields of a frame's line in a report.
-pub type Fields = Vec<(&'static str, Detail)>;
-
-/// What there is to say of a stream's frames once it has ended.
-#[derive(Default)]
-pub struct Findings {
-    /// Lines of the summary, and warnings.
-    pub lines: Vec<String>,
-    /// Why the job has failed. Its files are then not kept.
-    pub failure: Option<String>,
-}
 
 /// The way through the frame layer.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use spacefec_files::frame_layer::check_length;
 use spacefec_model::frame_layer::{MAX_PACKET_BYTES, Packing, packet};
 use spacefec_sim::Engine;
 
@@ -72,13 +73,7 @@ impl Packed {
     }
 
     fn push(&mut self, packet: &[u8]) -> Result<()> {
-        if packet.len() > self.most_bytes {
-            bail!(
-                "the packet has {} bytes, and the longest {}; raise --max-packet-bytes at both ends",
-                packet.len(),
-                self.most_bytes
-            );
-        }
+        check_length(packet, self.most_bytes)?;
         self.packets += 1;
         self.raw_units += u64::from(packet::series(packet).is_none());
         Ok(self.packing.push(packet, &mut self.ready)?)

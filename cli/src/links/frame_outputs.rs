@@ -5,9 +5,10 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use clap::{Arg, ArgAction};
+use spacefec_model::frame_layer::{Unit, packet};
 use spacefec_model::options::Options;
 use spacefec_model::setting::Key;
-use spacefec_model::stream::Frame;
+use spacefec_model::stream::{Frame, Verdict};
 
 use super::OnFiles;
 use super::jobs::Request;
@@ -158,6 +159,16 @@ impl FrameOutputs {
             }
             None => self.rest.iter_mut().try_for_each(|writer| writer.write(frame)),
         }
+    }
+
+    /// Writes what a frame carried, with the time of the frame's `position`.
+    pub fn write_units(&mut self, units: Vec<Unit>, position: u64) -> Result<()> {
+        for Unit { channel, data, .. } in units {
+            let apid = packet::apid(&data);
+            let packet = Frame { data, verdict: Verdict::Unchecked, position, details: Vec::new() };
+            self.write(&packet, Some(channel), apid)?;
+        }
+        Ok(())
     }
 
     /// Puts the files in place, and gives a line for each split. An empty file is not written.

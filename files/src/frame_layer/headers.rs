@@ -8,10 +8,10 @@ use spacefec_model::frame_layer::tm::{
 };
 use spacefec_model::frame_layer::{tc, uslp};
 use spacefec_model::links::Link;
+use spacefec_model::options::Options;
 use spacefec_model::stream::{Frame, Verdict};
 
 use super::channels;
-use crate::links::jobs::Request;
 
 /// Gives each frame that has a standard header its fields, and counts the missing ones.
 pub struct Headers {
@@ -30,15 +30,14 @@ pub struct Headers {
 }
 
 impl Headers {
-    pub fn new(request: &Request, is_live: bool) -> Result<Self> {
-        let options = &request.options;
-        let is_stated = request.link == Link::Tm && FRAME_TYPE.setting.is_given(options);
+    pub fn new(link: Link, options: &Options, expects_any: bool, is_live: bool) -> Result<Self> {
+        let is_stated = link == Link::Tm && FRAME_TYPE.setting.is_given(options);
         let fhec = FHEC.read(options)?;
         let stated = is_stated.then(|| FRAME_TYPE.read(options)).transpose()?;
         Ok(Self {
-            link: request.link,
+            link,
             stated: stated.or(fhec.then_some(FrameType::Aos)),
-            expects_any: request.paths("split").next().is_some(),
+            expects_any,
             fhec,
             most_waiting: if is_live { 0 } else { 2 * WITNESS_FRAMES },
             waiting: VecDeque::new(),

@@ -5,11 +5,10 @@ use spacefec_model::frame_layer::tc::{Fate, Fault, FrameType, Outcome, Service, 
 use spacefec_model::frame_layer::{Unit, Unpacking};
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::Detail;
-use spacefec_sim::Engine;
 
 use super::unpacked::Layer;
-use super::{Fields, Findings, channels, engines};
-use crate::commands::counted;
+use super::{Fields, Findings, channels};
+use crate::messages::counted;
 
 pub struct Uplink {
     settings: Settings,
@@ -24,10 +23,10 @@ pub struct Uplink {
 }
 
 impl Uplink {
-    pub fn new(options: &Options, engine: Engine) -> Result<Self> {
+    pub fn new(options: &Options, unpacking: Box<dyn Unpacking>) -> Result<Self> {
         Ok(Self {
             settings: Settings::new(options)?,
-            unpacking: engines::unpacking(options, engine)?,
+            unpacking,
             fates: Default::default(),
             is_in_step: false,
             rejection: None,

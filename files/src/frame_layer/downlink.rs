@@ -10,7 +10,7 @@ use spacefec_model::stream::Detail;
 
 use super::unpacked::Layer;
 use super::{Fields, Findings, channels};
-use crate::commands::counted;
+use crate::messages::counted;
 
 /// Fewer packets that their pointers contradict prove nothing.
 const PROOF_OF_LAYOUT: u64 = 4;

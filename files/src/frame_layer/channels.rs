@@ -7,7 +7,7 @@ use spacefec_model::options::Choice;
 use spacefec_model::stream::Detail;
 
 use super::Fields;
-use crate::commands::counted;
+use crate::messages::counted;
 
 /// The channels that a summary lists. Damaged headers can make up many more.
 const MOST_LISTED: usize = 64;

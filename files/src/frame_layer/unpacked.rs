@@ -1,26 +1,22 @@
-//! Frames of either link, taken apart into the outputs.
+//! Frames of either link, taken apart.
 
 use anyhow::Result;
 use spacefec_model::codes::crc::FRAME_CRC;
-use spacefec_model::frame_layer::{FECF, Unit, packet};
+use spacefec_model::frame_layer::{FECF, Unit, Unpacking};
 use spacefec_model::links::Link;
 use spacefec_model::links::tc::frames::frame_length;
 use spacefec_model::options::Options;
-use spacefec_model::stream::{Frame, Verdict};
-use spacefec_sim::Engine;
 
 use super::downlink::Downlink;
 use super::uplink::Uplink;
-use super::{Fields, Findings, engines};
-use crate::links::frame_outputs::FrameOutputs;
+use super::{Fields, Findings};
 
 /// So many frames in a row whose CRC holds prove that they have one.
 const PROOF_OF_CRC: usize = 2;
 
 /// A link's receiving end of the frame layer.
-pub(super) trait Layer {
-    /// Takes a frame, or a CLTU's data, before which `lost` frames may be missing. It appends what
-    /// that delivers, and gives the report's fields for each frame.
+pub(super) trait Layer: Send {
+    /// As [`Unpacked::take`], but it appends what is delivered.
     fn take(&mut self, frame: &[u8], lost: u64, units: &mut Vec<Unit>) -> Result<Vec<Fields>>;
 
     /// Ends the stream.
@@ -35,7 +31,7 @@ pub(super) trait Layer {
     }
 }
 
-/// Writes what frames carry, and says what went wrong.
+/// Gives what frames carry, and says what went wrong.
 pub struct Unpacked {
     link: Link,
     layer: Box<dyn Layer>,
@@ -45,39 +41,34 @@ pub struct Unpacked {
 }
 
 impl Unpacked {
-    pub fn new(link: Link, options: &Options, engine: Engine) -> Result<Self> {
-        let layer: Box<dyn Layer> = if link == Link::Tm {
-            engines::check_ground("unpack tm", engine)?;
-            Box::new(Downlink::new(options)?)
-        } else {
-            Box::new(Uplink::new(options, engine)?)
-        };
-        Ok(Self { link, layer, sealed: (!FECF.setting.is_given(options)).then_some(0), packets: 0 })
+    /// The ground's end of a telemetry link.
+    pub fn downlink(options: &Options) -> Result<Self> {
+        Ok(Self::new(Link::Tm, options, Box::new(Downlink::new(options)?)))
     }
 
-    /// Takes a frame as [`Layer::take`] does. Its packets get the time of its `position`.
-    pub fn take(
-        &mut self,
-        frame: &[u8],
-        (position, lost): (u64, u64),
-        outputs: &mut FrameOutputs,
-    ) -> Result<Vec<Fields>> {
+    /// The spacecraft's end of a telecommand link, on any engine.
+    pub fn uplink(options: &Options, unpacking: Box<dyn Unpacking>) -> Result<Self> {
+        Ok(Self::new(Link::Tc, options, Box::new(Uplink::new(options, unpacking)?)))
+    }
+
+    fn new(link: Link, options: &Options, layer: Box<dyn Layer>) -> Self {
+        Self { link, layer, sealed: (!FECF.setting.is_given(options)).then_some(0), packets: 0 }
+    }
+
+    /// Takes a frame, or a CLTU's data, before which `lost` frames may be missing. It gives the
+    /// report's fields for each frame, and what that delivers.
+    pub fn take(&mut self, frame: &[u8], lost: u64) -> Result<(Vec<Fields>, Vec<Unit>)> {
         let stated = frame_length(frame).filter(|_| self.link == Link::Tc);
         let is_sealed = FRAME_CRC.holds(stated.and_then(|end| frame.get(..end)).unwrap_or(frame));
         self.sealed =
             self.sealed.map(|row| if is_sealed || self.must_stop() { row + 1 } else { 0 });
         let mut units = Vec::new();
         if self.must_stop() {
-            return Ok(Vec::new());
+            return Ok((Vec::new(), units));
         }
         let fields = self.layer.take(frame, lost, &mut units)?;
-        for Unit { channel, data, .. } in units {
-            let apid = packet::apid(&data);
-            let packet = Frame { data, verdict: Verdict::Unchecked, position, details: Vec::new() };
-            outputs.write(&packet, Some(channel), apid)?;
-            self.packets += 1;
-        }
-        Ok(fields)
+        self.packets += units.len() as u64;
+        Ok((fields, units))
     }
 
     /// Whether the frames have proven that their CRC would be taken for data.
