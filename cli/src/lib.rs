@@ -90,3 +90,7 @@ pub use commands::run_command_line;
 pub use export::{Export, generate};
 #[cfg(feature = "program")]
 use spacefec_files::{formats, link_file, output, presets, progress};
+
+#[cfg(all(doctest, feature = "program"))]
+#[doc = include_str!("../../docs/guide/rust-hdl.md")]
+struct RustHdlGuide;

@@ -12,7 +12,8 @@ module loop_tb;
     wire sent_ready, received_valid, ack;
     wire [8:0] received_beat;
     wire [31:0] read;
-    wire sent_valid = offers && sent < FRAMES * FRAME_BYTES;
+    // The receiver holds a frame until it has seen the marker behind it, so one more is sent.
+    wire sent_valid = offers && sent < (FRAMES + 1) * FRAME_BYTES;
 
     // `last` above the byte.
     function [8:0] beat(input integer index);

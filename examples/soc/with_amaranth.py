@@ -7,7 +7,7 @@ from typing import Any
 
 from amaranth import Module, Mux
 from amaranth.back import verilog
-from amaranth.lib import wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 # A receiver wants soft symbols of this magnitude.
@@ -20,26 +20,27 @@ class Loop(wiring.Component):
     def __init__(self) -> None:
         self.tx = import_module("radio_tx_amaranth").Core()
         self.rx = import_module("radio_rx_amaranth").Core()
-        super().__init__(
-            {
-                "sent": In(self.tx.s_axis.signature.flip()),
-                "received": Out(self.rx.m_axis.signature),
-                "wb": In(self.rx.s_wb.signature.flip()),
-            }
-        )
+        frames = stream.Signature(data.StructLayout({"data": 8, "last": 1}))
+        wishbone = wiring.Signature({**self.rx.s_wb.signature.flip().members, "adr": Out(32)})
+        super().__init__({"sent": In(frames), "received": Out(frames), "wb": In(wishbone)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         tx = m.submodules.tx = self.tx
         rx = m.submodules.rx = self.rx
         wiring.connect(m, wiring.flipped(self.sent), tx.s_axis)
-        wiring.connect(m, rx.m_axis, wiring.flipped(self.received))
-        wiring.connect(m, wiring.flipped(self.wb), rx.s_wb)
         m.d.comb += [
             rx.s_axis.payload.data.eq(Mux(tx.m_axis.payload.data, LEVEL, -LEVEL)),
             rx.s_axis.valid.eq(tx.m_axis.valid),
             tx.m_axis.ready.eq(rx.s_axis.ready),
+            self.received.payload.data.eq(rx.m_axis.payload.data),
+            self.received.payload.last.eq(rx.m_axis.payload.last),
+            self.received.valid.eq(rx.m_axis.valid),
+            rx.m_axis.ready.eq(self.received.ready),
         ]
+        for name, member in self.wb.signature.members.items():
+            outer, inner = getattr(self.wb, name), getattr(rx.s_wb, name)
+            m.d.comb += inner.eq(outer) if member.flow == In else outer.eq(inner)
         return m
 
 

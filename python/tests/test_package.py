@@ -31,3 +31,8 @@ def test_it_is_built_without_the_gateware():
     tree = ["cargo", "tree", "--locked", "--package", "spacefec-python"]
     crates = subprocess.run(tree, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert "spacefec-identify" in crates and "hdl" not in crates
+
+
+def test_the_guides_program_runs():
+    program = (ROOT / "docs/guide/python.md").read_text().split("```python")[1].split("```")[0]
+    subprocess.run([sys.executable, "-c", program], check=True)

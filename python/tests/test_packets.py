@@ -4,9 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
-from test_codec import flags, receive, send
-
 import spacefec
+from test_codec import flags, receive, send
 
 
 def packet(count, length):

@@ -1,5 +1,4 @@
-//! The attributes from which Vivado infers a module's interfaces (UG994, "Inferring Control
-//! Signals in a RTL Module"). Other tools pass over them.
+//! The attributes from which Vivado infers a module's interfaces. Other tools pass over them.
 
 use crate::interface::{Protocol, Wire};
 use crate::netlist::Netlist;
