@@ -12,6 +12,7 @@ mod ground_station;
 mod manifest;
 mod registers;
 mod runs;
+mod soc;
 mod templates;
 mod test_bench;
 mod timing;
@@ -32,6 +33,7 @@ pub fn files(spec: &Spec, export: &Export) -> Result<Vec<File>, Error> {
     let mut files = vec![datasheet::file(spec, &manifest, &speed)];
     files.push(fusesoc::file(spec.entry(), &manifest));
     files.extend(templates::files(&manifest));
+    files.extend(soc::files(&manifest));
     files.extend(constraints::files(&manifest));
     files.extend(spec.registers().iter().flat_map(|map| registers::files(&manifest, map)));
     let runs = runs::plan(spec, speed.stated.period)?;

@@ -11,7 +11,7 @@ use crate::codes::{bch, convolutional, golay, ldpc, randomizer, reed_solomon, tu
 use crate::frame_layer::deframer::DeframerSpec;
 use crate::frame_layer::framer::FramerSpec;
 use crate::links::{ch7, prox1, tc, tm};
-use crate::spec::{CoreSpec, Entry};
+use crate::spec::{CoreSpec, Entry, PAD_TDATA};
 use crate::timing::Timing;
 use crate::transponder::TransponderSpec;
 
@@ -94,11 +94,13 @@ pub struct Spec {
     pub core: AnyCore,
     /// The bus of its registers.
     pub bus: Option<Bus>,
+    /// Whether each `tdata` is widened to whole bytes.
+    pub pads_tdata: bool,
 }
 
 impl From<AnyCore> for Spec {
     fn from(core: AnyCore) -> Self {
-        Self { core, bus: None }
+        Self { core, bus: None, pads_tdata: false }
     }
 }
 
@@ -106,7 +108,8 @@ impl Spec {
     /// Checks the settings of the core of that name.
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
-        Ok(Self { bus: core.entry().bus().read(options)?, core })
+        let pads_tdata = PAD_TDATA.read(options)?;
+        Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata })
     }
 
     /// [`CoreSpec::ENTRY`].
@@ -118,6 +121,7 @@ impl Spec {
     pub fn options(&self) -> Options {
         let usual = self.entry().bus().read(&Options::default()).ok().flatten();
         let options = self.core.options();
+        let options = if self.pads_tdata { options.and(PAD_TDATA, true) } else { options };
         if self.bus.or(usual).is_some() { options.and(BUS, self.bus) } else { options }
     }
 
@@ -133,6 +137,11 @@ impl Spec {
 
     /// The hardware, with the ports that these settings have.
     pub fn design(&self) -> Design {
+        let design = self.with_bus();
+        if self.pads_tdata { design.with_padded_tdata() } else { design }
+    }
+
+    fn with_bus(&self) -> Design {
         let design = self.ahead_of_bus();
         let Some(bus) = self.bus else { return design };
         let map = self.map_of(&design);

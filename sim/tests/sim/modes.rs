@@ -37,7 +37,7 @@ fn the_core_refuses_exactly_the_modes_that_the_model_does() {
     let (mut rng, mut in_force, mut legal) = (StdRng::seed_from_u64(1), modes.first.clone(), 0);
     for round in 0..6000 {
         // Most words lie near the edges of the frame length and of a codeword.
-        let depth = rng.gen_range(0..10);
+        let depth: u32 = rng.gen_range(0..10);
         let edge = [9, 223 * depth, 239 * depth, 2048, 256 * depth][round % 5];
         let near = (edge + rng.gen_range(0..=2) * [1, depth][round % 2]).saturating_sub(depth);
         let word = rng.gen_range(0..1 << 9) << 16 | depth << 12 | near;
@@ -98,7 +98,7 @@ fn with_idle_frames_a_change_of_bypass_leaves_no_gap() {
         while driver.get("cadus") < 100 {
             let Some(taken) = driver.step().unwrap() else { continue };
             assert!(
-                last.is_none_or(|last| taken.cycle - last == period.into()),
+                last.is_none_or(|last| taken.cycle - last == u64::from(period)),
                 "{flags}: {taken:?}"
             );
             (last, beats) = (Some(taken.cycle), beats + 1);

@@ -5,6 +5,7 @@ mod families;
 mod files;
 mod registers;
 mod settings;
+mod soc;
 mod test_bench;
 
 use std::path::Path;
