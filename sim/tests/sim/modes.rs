@@ -49,7 +49,7 @@ fn the_core_refuses_exactly_the_modes_that_the_model_does() {
         assert_eq!(driver.get("mode_refused"), u64::from(link.is_none()), "{word:x}");
         legal += u32::from(link.is_some());
         in_force = link.unwrap_or(in_force);
-        assert_eq!(driver.get("mode_in_force"), modes::word(&in_force).into(), "{word:x}");
+        assert_eq!(driver.get("mode_in_force"), u64::from(modes::word(&in_force)), "{word:x}");
     }
     assert!(legal > 200, "{legal}");
 }

@@ -39,7 +39,7 @@ fn packed(
     let sent = packets.clone();
     let read = move |out: &[Beat]| {
         let (mut unpacker, mut found) = (tm::Unpacker::new(&settings), Vec::new());
-        frames(out).iter().for_each(|frame| drop(unpacker.push(frame, &mut found)));
+        frames(out).iter().for_each(|frame| _ = unpacker.push(frame, &mut found));
         // A wrong packet keeps its place behind the last right one.
         let mut number = 0;
         let mut numbered =
