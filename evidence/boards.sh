@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the bitstreams of docs/boards.md and prints its table; each must meet its board's clock.
+# Builds the bitstreams of docs/reference/boards.md and prints its table; each must meet its board's clock.
 # Then runs the netlists in two of them, block RAM included. No board is needed, and none is used.
 set -euo pipefail
 

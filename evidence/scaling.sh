@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Checks that ten times the input takes at most eleven times the processor time and no more
 # memory: to encode, to decode, and to search noise, on every link. It prints the table of
-# docs/speed.md.
+# docs/evidence/speed.md.
 set -euo pipefail
 
 # Peak memory moves by a few hundred kB from run to run on one input.

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures telecommand error rates through the exported Verilog, holds them against tables 8-8 and
 # 8-9 of CCSDS 230.1-G-1 and the LDPC codes' known points, and draws the plot of
-# docs/telecommand-performance.md.
+# docs/evidence/telecommand-performance.md.
 set -euo pipefail
 
 spacefec=${SPACEFEC:-spacefec}
@@ -63,6 +63,6 @@ ldpc ldpc512 model 2.74 20000 0.002 0.01
 ldpc ldpc128 verilator 3.81 10000 0.001 0.01
 ldpc ldpc512 verilator 2.94 4000 0.0005 0.01
 
-mkdir -p docs/plots
+mkdir -p docs/evidence/plots
 "$spacefec" ber tc --plop 2 --frame-bytes 112 --bit-error-rate 1e-4,2e-4,5e-4,1e-3,2e-3,5e-3 \
-    --frames 1000000 --errors 200 --plot docs/plots/tc-sec.svg
+    --frames 1000000 --errors 200 --plot docs/evidence/plots/tc-sec.svg

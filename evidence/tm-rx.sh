@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Measures the telemetry receiver's error rates, checks them against the published points, and
-# writes docs/telemetry-curves.md with its plots.
+# writes docs/evidence/telemetry-curves.md with its plots.
 set -euo pipefail
 
-page=docs/telemetry-curves.md
-plots=docs/plots
+page=docs/evidence/telemetry-curves.md
+plots=docs/evidence/plots
 core=(--soft-bits 4 --traceback 128)
 depth_5=(--rs 223 --interleave 5 --conv 1/2)
 scratch=$(mktemp -d)
@@ -89,7 +89,7 @@ decoder.
 
 ## What recovery gains
 
-The frames lost, in percent, with [feedback and erasures](recovery.md) (10,000 frames) and in one pass
+The frames lost, in percent, with [feedback and erasures](../links/recovery.md) (10,000 frames) and in one pass
 on 8-bit symbols (2,000 frames). No frame was wrong.
 
 | Link | Eb/N0 dB | One pass | With recovery |

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures the error rates of turbo and LDPC telemetry links, checks them against the published
-# points, and writes docs/block-error-rates.md.
+# points, and writes docs/evidence/block-error-rates.md.
 set -euo pipefail
 shopt -s inherit_errexit
 
@@ -79,4 +79,4 @@ CCSDS 130.1-G-3, as the spacelink project read it, for ten iterations. That of t
 floating-point layered sum-product decoder's, at 50 iterations.
 EOF
 } >"$page"
-cp "$page" docs/block-error-rates.md
+cp "$page" docs/evidence/block-error-rates.md

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Flips the flip-flops of each link's ends: the rows of the table of docs/upsets.md.
+# Flips the flip-flops of each link's ends: the rows of the table of docs/evidence/upsets.md.
 set -euo pipefail
 
 SPACEFEC_EVIDENCE=1 cargo test --locked --test sim -- upsets:: --include-ignored --nocapture

@@ -1,4 +1,4 @@
-//! Runs spacefec beside other decoders on the same data. `docs/speed.md` gives the method.
+//! Runs spacefec beside other decoders on the same data. `docs/evidence/speed.md` gives the method.
 
 mod error_rate;
 mod pass;

@@ -1,7 +1,7 @@
 //! A core on an FPGA board: the gateware around it, its bitstream, and the host's side of the link.
 //!
-//! No physical board was tried. `docs/boards.md` says what was tested instead. This crate is
-//! internal: the stable interface is the `spacefec` crate.
+//! No physical board was tried. `docs/reference/boards.md` says what was tested instead. This crate
+//! is internal: the stable interface is the `spacefec` crate.
 
 mod assembly;
 pub mod bitstream;

@@ -123,8 +123,8 @@ fn requirements(spec: &Spec, manifest: &Manifest) -> String {
     if shown.is_empty() && left.is_empty() {
         return text + "\nNo requirement of the standards applies to this core.\n";
     }
-    text +=
-        "\nThe rows of spacefec's `docs/conformance.md` that apply, where each names its test:\n\n";
+    text += "\nThe rows of spacefec's `docs/evidence/conformance.md` that apply, where each names its \
+         test:\n\n";
     text + &shown + &left
 }
 

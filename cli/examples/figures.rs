@@ -1,5 +1,5 @@
 //! Routes the cores that `evidence/figures/*.txt` list, checks their goals and writes
-//! `docs/figures.md`. Run it from the project's root, as `make figures` does.
+//! `docs/evidence/figures.md`. Run it from the project's root, as `make figures` does.
 //!
 //! A line is `CORE flags | target | goals`. Cores joined by ` + ` share one device. The goals are
 //! `cells<=N`, `mhz>=N` and `mbps>=N`. Arguments, if there are any, choose the lists by name, and
@@ -16,7 +16,7 @@ use spacefec_gateware::catalogue::{self, Spec};
 use spacefec_model::options::{Choice, Options};
 
 const LISTS: &str = "evidence/figures";
-const PAGE: &str = "docs/figures.md";
+const PAGE: &str = "docs/evidence/figures.md";
 /// Results are kept under a hash of the Verilog and the tools, so only changed cores are routed.
 const CACHE: &str = "target/figures";
 

@@ -1,6 +1,6 @@
 //! Measures the Eb/N0 at which each LDPC decoder loses one block in a hundred, on aligned blocks.
 //!
-//! `cargo run --example ldpc_coding_gain` prints the table of `docs/ldpc.md`, and
+//! `cargo run --example ldpc_coding_gain` prints the table of `docs/links/ldpc.md`, and
 //! fails if a decoder is further from the reference than that page allows.
 
 use std::process::ExitCode;

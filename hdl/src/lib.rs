@@ -1,8 +1,8 @@
 //! The language in which spacefec's cores are written, and their way to Verilog.
 //!
-//! A core's file starts with `use spacefec_hdl::prelude::*`; `docs/writing-a-core.md` shows the
-//! rest. A built core becomes a [`netlist`], which passes may change, and [`verilog`] prints that.
-//! This crate is internal: the stable interface is the `spacefec` crate.
+//! A core's file starts with `use spacefec_hdl::prelude::*`; `docs/internals/writing-a-core.md`
+//! shows the rest. A built core becomes a [`netlist`], which passes may change, and [`verilog`]
+//! prints that. This crate is internal: the stable interface is the `spacefec` crate.
 
 // The derives name this crate.
 extern crate self as spacefec_hdl;

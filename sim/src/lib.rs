@@ -37,5 +37,5 @@ pub use verify::{Plan, Summary, verify, verify_netlist};
 
 /// The example of the manual.
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/writing-a-core.md")]
+#[doc = include_str!("../../docs/internals/writing-a-core.md")]
 struct WritingACore;

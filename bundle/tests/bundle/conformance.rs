@@ -8,7 +8,7 @@ use spacefec_bundle::conformance::{Row, standards};
 use spacefec_gateware::catalogue;
 use spacefec_sim::check_page;
 
-const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/conformance.md");
+const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/evidence/conformance.md");
 
 /// The clauses that bind an implementation. A row cites each, alone or in a range.
 const CLAUSES: [(&str, &str); 4] = [
@@ -96,7 +96,7 @@ fn every_test_that_the_page_names_exists_and_runs() {
         tests_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder), &mut found);
         named.retain(|name| !name.strip_prefix(prefix).is_some_and(|name| found.contains(name)));
     }
-    assert!(named.is_empty(), "docs/conformance.md names tests that do not exist: {named:#?}");
+    assert!(named.is_empty(), "the page names tests that do not exist: {named:#?}");
 }
 
 #[test]

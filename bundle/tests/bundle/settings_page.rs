@@ -1,4 +1,4 @@
-//! `docs/settings.md`, against the settings' declarations.
+//! `docs/reference/settings.md`, against the settings' declarations.
 
 use spacefec_gateware::catalogue::CORES;
 use spacefec_gateware::spec::Entry;
@@ -58,7 +58,7 @@ fn table(link: Option<Link>) -> String {
 
 #[test]
 fn the_settings_page_has_every_setting_as_it_is_declared() {
-    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/settings.md");
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/reference/settings.md");
     let links = Link::ALL.iter().copied().map(Some).chain([None]);
     check_page(page.as_ref(), "| Flag |", links.map(table));
 }

@@ -58,7 +58,7 @@ fn sent(folder: &Folder, link: &str, frame: &str, format: &str) -> Vec<u8> {
     folder.pipe(&command, frame.as_bytes()).ends(0, &[]).stdout
 }
 
-/// The delays are those that docs/formats.md states.
+/// The delays are those that docs/reference/formats.md states.
 #[test]
 fn a_frame_leaves_within_a_stated_number_of_symbols() {
     let folder = Folder::new();

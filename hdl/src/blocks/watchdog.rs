@@ -5,7 +5,8 @@ use crate::language::*;
 /// Expires once a condition has held for longer than it can in a sound core.
 ///
 /// The condition must be false whenever the core waits for its producer or its consumer, so that
-/// no stall, however long, is taken for an upset. `docs/upsets.md` says where they are used.
+/// no stall, however long, is taken for an upset. `docs/evidence/upsets.md` says where they are
+/// used.
 #[derive(LogicBlock, Parts)]
 pub struct Watchdog {
     /// The clock and reset.

@@ -128,17 +128,17 @@ fn the_cores_take_the_clocks_that_they_state() {
     assert!(default <= LdpcDecoder::most_clocks_per_block(&settings));
 }
 
-/// The table of `docs/ldpc.md`.
+/// The table of `docs/links/ldpc.md`.
 #[test]
 fn the_manual_gives_each_code_its_clocks() {
-    let manual = include_str!("../../../docs/ldpc.md");
+    let manual = include_str!("../../../docs/links/ldpc.md");
     let row = |code: LdpcCode| {
         let iteration = LdpcDecoder::clocks_per_iteration(&DecoderSettings::new(code));
         let encoding = LdpcEncoder::clocks_per_codeword(code);
         format!("| {code} | `{}` | {encoding} | {iteration} |", code_options(code))
     };
     let rows = LdpcCode::ALL.map(row).join("\n");
-    assert!(manual.contains(&rows), "docs/ldpc.md should have:\n{rows}");
+    assert!(manual.contains(&rows), "docs/links/ldpc.md should have:\n{rows}");
 }
 
 /// The error from verifying a core whose Verilog `corrupt` has changed.

@@ -218,7 +218,7 @@ fn after_noise_and_a_loss_of_the_channel_a_cltu_is_always_delivered() {
     }
 }
 
-/// `docs/telecommand-performance.md` has the figures that the whole sweep prints.
+/// `docs/evidence/telecommand-performance.md` has the figures that the whole sweep prints.
 #[test]
 fn without_a_loss_of_the_channel_a_false_start_can_cost_a_cltu() {
     for (flags, trials) in links(20_000, 500) {

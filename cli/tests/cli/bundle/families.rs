@@ -63,7 +63,7 @@ fn yosys_extracts_no_state_machine_unless_the_attributes_are_removed() {
 }
 
 /// A whole sweep runs each flow to its end, for the first case of each core. It prints the table of
-/// `docs/integration.md`.
+/// `docs/reference/integration.md`.
 #[test]
 fn every_memory_becomes_block_ram_in_every_family() {
     let mut seen = HashSet::new();

@@ -118,7 +118,7 @@ fn a_wrong_tap_reset_status_or_handshake_fails() {
     }
 }
 
-/// It prints the share that `docs/integration.md` gives.
+/// It prints the share that `docs/reference/integration.md` gives.
 #[test]
 fn most_changed_operators_fail() {
     for core in [SMALL_TRANSMITTER, "tc-rx --randomizer 255 --max-codeblocks 8"] {

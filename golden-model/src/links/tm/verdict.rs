@@ -2,7 +2,7 @@
 //!
 //! A code that passes does not prove that its block was aligned: Reed-Solomon codes are cyclic, LDPC
 //! codes quasi-cyclic, and constant blocks are codewords. So the marker behind the block, and where
-//! the corrections lie, have a say too. `docs/verdicts.md` gives the reasons.
+//! the corrections lie, have a say too. `docs/links/verdicts.md` gives the reasons.
 
 use super::Settings;
 use super::receiver::report::{Fault, Found};

@@ -157,7 +157,7 @@ impl Report {
     }
 }
 
-/// The figures of a row of the table in `docs/upsets.md`.
+/// The figures of a row of the table in `docs/evidence/upsets.md`.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let costs = || self.recovered.iter().map(|(_, cost, _)| cost);

@@ -1,5 +1,5 @@
-//! The upset campaign of `docs/upsets.md`: no flipped flip-flop leaves a link's end hung or
-//! misaligned. The tests take a sample of eight cores, and `evidence/upsets.sh` all of each.
+//! The upset campaign of `docs/evidence/upsets.md`: no flipped flip-flop leaves a link's end hung
+//! or misaligned. The tests take a sample of eight cores, and `evidence/upsets.sh` all of each.
 
 mod campaign;
 mod links;

@@ -1,4 +1,5 @@
-//! The one rule by which every telemetry receiver judges a frame. `docs/verdicts.md` states it.
+//! The one rule by which every telemetry receiver judges a frame. `docs/links/verdicts.md` states
+//! it.
 
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::FECF;
