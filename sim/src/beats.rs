@@ -69,9 +69,9 @@ impl Beat {
     }
 }
 
-/// Of two bytes, the first is in lane 0.
+/// Of several bytes, the first is in lane 0.
 fn swap_lanes(data: u64, width: usize) -> u64 {
-    if width == 16 { (data as u16).swap_bytes().into() } else { data }
+    if width > 8 { data.swap_bytes() >> (64 - width) } else { data }
 }
 
 /// One thing for a driver to do on a core's input side.

@@ -1,6 +1,7 @@
 //! Random frames for a core that holds them to one length.
 
 use rand::Rng;
+use spacefec_model::links::tm::Wide;
 
 use crate::beats::{Beat, Step};
 use crate::bench::Load;
@@ -20,6 +21,12 @@ pub struct GuardedFrames {
 impl GuardedFrames {
     /// The frames of a load. Unless it is full, one in four has the wrong length.
     pub fn new(load: &Load, frame_bytes: usize) -> Self {
+        Self::wide(load, frame_bytes, None)
+    }
+
+    /// The same in the beats of a core that may be wide.
+    pub fn wide(load: &Load, frame_bytes: usize, wide: Option<Wide>) -> Self {
+        let width = wide.map_or(1, |wide| wide.frame_width);
         let (mut rng, mut steps, mut frames, mut errors) = (load.rng(), Vec::new(), Vec::new(), 0);
         for _ in 0..load.frames {
             let length = match rng.gen_range(0..16) {
@@ -31,7 +38,7 @@ impl GuardedFrames {
                 _ => frame_bytes,
             };
             let mut frame = Load::bytes(&mut rng, length);
-            steps.extend(Beat::frame(&frame).map(Step::Beat));
+            steps.extend(Beat::wide_frame(&frame, width).map(Step::Beat));
             errors += u64::from(length != frame_bytes);
             frame.resize(frame_bytes, 0);
             frames.push(frame);

@@ -86,7 +86,7 @@ impl Outlet {
             }
             _ if side.split_phase => "Split-phase chips, 10 for a 1, the first of them highest",
             1 => "A channel symbol",
-            16 => "Channel symbols: the first byte in lane 0, a byte's first symbol highest",
+            16.. => "Channel symbols: the first byte in lane 0, a byte's first symbol highest",
             _ => "Channel symbols, the first of them highest",
         };
         design

@@ -128,3 +128,32 @@ impl Logic for BytePacker {
         }
     }
 }
+
+/// Joins two beats of 16 bits into one, the first in the low lanes. Units are whole beats of 32.
+///
+/// **Throughput:** a beat a clock in.
+#[derive(LogicBlock, Parts, Core, Default)]
+pub(crate) struct Doubler {
+    pub clock: Signal<In, Domain>,
+    pub s_axis: Sink<16>,
+    pub m_axis: Source<32>,
+    first: DataReg<Word<16>>,
+    has_first: Reg<bool>,
+    out: Skid<32>,
+}
+
+impl Logic for Doubler {
+    #[hdl_gen]
+    fn update(&mut self) {
+        axis::link(&mut self.m_axis, &mut self.out.m_axis);
+        self.s_axis.tready.next = self.out.s_axis.tready.val();
+        self.out.s_axis.tvalid.next = self.s_axis.tvalid.val() & self.has_first.q.val();
+        self.out.s_axis.tlast.next = self.s_axis.tlast.val();
+        self.out.s_axis.tdata.next =
+            (bit_cast::<32>(self.s_axis.tdata.val()) << 16) | bit_cast::<32>(self.first.q.val());
+        if self.s_axis.tvalid.val() & self.s_axis.tready.val() {
+            self.first.d.next = self.s_axis.tdata.val();
+            self.has_first.d.next = !self.has_first.q.val() & !self.s_axis.tlast.val();
+        }
+    }
+}

@@ -12,19 +12,20 @@ use spacefec_model::symbols::Symbols;
 use crate::{Beat, Expect, GuardedFrames, Load, Workload};
 
 pub(crate) fn encoding(
-    &EncoderSpec { code, width }: &EncoderSpec,
+    &EncoderSpec { code, width, wide }: &EncoderSpec,
     load: &Load,
 ) -> Result<Workload, Error> {
     let encoder = Encoder::new(code);
     let GuardedFrames { steps, frames, status, info_bits } =
-        GuardedFrames::new(load, code.message_bytes());
+        GuardedFrames::wide(load, code.message_bytes(), wide);
     let mut codewords = Symbols::default();
     for message in &frames {
         encoder.encode(message, &mut codewords);
         codewords.end_unit();
     }
     let expect = Expect::Beats(Beat::channel(&codewords, width));
-    Ok(Workload { status, ..Workload::new(steps, expect, info_bits) })
+    let patience = 100 + code.message_bits() as u64 / 4;
+    Ok(Workload { status, patience, ..Workload::new(steps, expect, info_bits) })
 }
 
 /// At full load every block is noise, and so takes every iteration.

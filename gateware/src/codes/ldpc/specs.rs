@@ -5,8 +5,8 @@ use spacefec_model::choices;
 use spacefec_model::codes::ldpc::{self, DecoderSettings, LdpcCode};
 use spacefec_model::links::Link;
 use spacefec_model::links::tm;
-use spacefec_model::links::tm::LdpcRate;
-use spacefec_model::links::{ChannelSide, FRAME_WIDTH, SOFT_WIDE, WIDTH};
+use spacefec_model::links::tm::{ENCODER_LANES, LdpcRate, Wide};
+use spacefec_model::links::{ChannelSide, FRAME_WIDTH, SOFT_WIDE, WIDE};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
 use spacefec_model::setting::Value;
@@ -17,6 +17,7 @@ use super::standalone::{AnyDecoder, GuardedEncoder};
 use super::{LdpcDecoder, LdpcEncoder};
 use crate::codes::bch::SymbolPort;
 use crate::links::outlet::Outlet;
+use crate::links::tm::transmitter::WideTmTx;
 use crate::links::wide_ports::frame_side;
 use crate::spec::{CoreSpec, Entry, Role};
 use crate::timing::{self, Timing};
@@ -95,6 +96,8 @@ pub struct EncoderSpec {
     pub code: LdpcCode,
     /// Symbols in an output beat.
     pub width: usize,
+    /// How much it takes at once, if it works on two bytes a clock.
+    pub wide: Option<Wide>,
 }
 
 impl CoreSpec for EncoderSpec {
@@ -103,21 +106,27 @@ impl CoreSpec for EncoderSpec {
         link: Some(Link::Tm),
         role: Role::Encoder,
         summary: "LDPC encoder: AR4JA, rate 7/8 or telecommand",
-        settings: &[CODE_SETTINGS, &[WIDTH.setting]],
+        settings: &[CODE_SETTINGS, &[WIDE.setting, ENCODER_LANES.setting, FRAME_WIDTH.setting]],
         usual: "--ldpc 1/2 --frame-bytes 128",
         small: &[],
-        others: &["", "--ldpc 1/2 --frame-bytes 128 --width 1"],
+        others: &["", "--ldpc 1/2 --frame-bytes 128 --width 1", "--lanes max --width 32 --frame-width 4"],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {
-        Ok(Self { code: code(options)?, width: WIDTH.read(options)? })
+        let (code, width) = (code(options)?, WIDE.read(options)?);
+        Ok(Self { code, width, wide: Wide::new(code, ChannelSide::plain(width), options)? })
     }
 
     fn options(&self) -> Options {
-        code_options(self.code).and(WIDTH, self.width)
+        code_options(self.code).and(WIDE, self.width).merged(self.wide.map(Wide::options).unwrap_or_default())
     }
 
     fn design(&self) -> Design {
+        if let Some(wide) = self.wide {
+            return WideTmTx::design(self.code, None, wide, ChannelSide::plain(self.width))
+                .without(&["flush", "cadus"])
+                .describe("m_axis_tlast", "It ends a codeword");
+        }
         let design = Design::new(GuardedEncoder::new(self.code, self.width));
         Outlet::channel_side(design, ChannelSide::plain(self.width))
             .describe("s_axis_tdata", "A message byte")
@@ -126,7 +135,11 @@ impl CoreSpec for EncoderSpec {
     }
 
     fn timing(&self) -> Timing {
-        let period = LdpcEncoder::period(self.code, ChannelSide::plain(self.width));
+        let side = ChannelSide::plain(self.width);
+        let period = match self.wide {
+            Some(wide) => WideTmTx::period(self.code, 0, wide, side),
+            None => LdpcEncoder::period(self.code, side),
+        };
         Timing::new("message", self.code.message_bits(), period)
     }
 }

@@ -40,6 +40,11 @@ impl Generator {
         Self { circulants: (0..message_blocks).map(block_row).collect() }
     }
 
+    /// The message blocks that a parallel encoder adds at once: all, or half of 32.
+    pub fn lanes(code: LdpcCode) -> usize {
+        ((code.fill_bits() + code.message_bits()) / code.circulant_size()).min(16)
+    }
+
     /// The number of message blocks.
     pub fn rows(&self) -> usize {
         self.circulants.len()

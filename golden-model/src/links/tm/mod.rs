@@ -13,7 +13,9 @@ pub mod thresholds;
 mod transmitter;
 mod transmitter_settings;
 pub mod verdict;
+mod wide;
 
+pub use wide::{ENCODER_LANES, Wide};
 pub use coding::*;
 pub use reception::*;
 pub use settings::*;

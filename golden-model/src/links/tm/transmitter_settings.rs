@@ -2,9 +2,9 @@
 
 use super::idle::IdleSettings;
 use super::modes::{self, Modes};
-use super::{Coding, Settings};
+use super::{Coding, Settings, Wide};
 use crate::links::bypass::{BYPASS, Stage};
-use crate::links::{ChannelSide, DIVIDER};
+use crate::links::{ChannelSide, DIVIDER, FRAME_WIDTH};
 use crate::options::{Choice, Options, SettingsError};
 use crate::refuse;
 
@@ -20,12 +20,13 @@ pub struct TransmitterSettings {
     bypass: bool,
     modes: Option<Modes>,
     divider: Option<usize>,
+    wide: Option<Wide>,
 }
 
 impl TransmitterSettings {
     /// Checks the link's options, those of a [`ChannelSide`] and of idle frames, and [`BYPASS`].
     pub fn new(options: &Options) -> Result<Self, SettingsError> {
-        let (side, link) = (ChannelSide::new(options)?, Settings::new(options)?);
+        let (side, link) = (ChannelSide::wide(options)?, Settings::new(options)?);
         let bypass = BYPASS.read(options)?;
         if bypass && link.frame_bytes() < SHORTEST_BYPASSED_FRAME {
             refuse!("--bypass needs --frame-bytes of {SHORTEST_BYPASSED_FRAME} or more");
@@ -39,12 +40,41 @@ impl TransmitterSettings {
             (false, _) => None,
         };
         let (idle, divider) = (IdleSettings::new(&link, options)?, DIVIDER.read(options)?);
-        Ok(Self { side, idle, link, bypass, modes, divider })
+        let wide = match link.coding() {
+            Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => Wide::new(code, side, options)?,
+            _ if side.width > 16 => refuse!("--width {} needs --ldpc: use 1, 2, 8 or 16", side.width),
+            _ if FRAME_WIDTH.read(options)? > 1 => refuse!("--frame-width needs --ldpc: drop it"),
+            _ if super::ENCODER_LANES.setting.is_given(options) => refuse!("--lanes needs --ldpc: drop it"),
+            _ => None,
+        };
+        let settings = Self { side, idle, link, bypass, modes, divider, wide };
+        settings.check_wide().map(|()| settings)
+    }
+
+    /// Refuses what only the transmitter of a byte a clock has.
+    fn check_wide(&self) -> Result<(), SettingsError> {
+        let beat = self.side.width.max(16) / 8;
+        let lacking = [
+            (self.idle.is_some(), "--idle-frames"),
+            (self.bypass, "--bypass"),
+            (self.modes.is_some(), "--switchable"),
+            (self.divider.is_some(), "--divider"),
+            (self.link.convolutional().is_some(), "--conv"),
+            (self.side.split_phase && beat > 2, "--split-phase at this width"),
+            (!self.link.marker().len().is_multiple_of(beat), "an --asm that is not whole beats of 16 or 32 bits"),
+        ];
+        match lacking.iter().find(|(is_given, _)| *is_given && self.wide.is_some()) {
+            Some((_, flag)) => refuse!(
+                "{flag} does not go with --lanes or --frame-width above 1, or --width 32: drop one"
+            ),
+            None => Ok(()),
+        }
     }
 
     /// A transmitter without idle frames, in one mode.
     pub fn plain(link: &Settings, side: ChannelSide) -> Self {
-        Self { link: link.clone(), side, idle: None, bypass: false, modes: None, divider: None }
+        let (link, bypass) = (link.clone(), false);
+        Self { link, side, idle: None, bypass, modes: None, divider: None, wide: None }
     }
 
     /// The link.
@@ -95,10 +125,16 @@ impl TransmitterSettings {
         self.divider
     }
 
+    /// How much it takes at once, if it is the wide transmitter.
+    pub fn wide(&self) -> Option<Wide> {
+        self.wide
+    }
+
     /// The flags that give these settings, defaults included.
     pub fn options(&self) -> Options {
         let idle = self.idle.map(|idle| idle.options()).unwrap_or_default();
         (self.link.options().merged(self.side.options()).merged(idle))
+            .merged(self.wide.map(Wide::options).unwrap_or_default())
             .and(BYPASS, self.bypass)
             .and(modes::SWITCHABLE, self.modes.is_some())
             .and(modes::MAX_FRAME_BYTES, self.modes.as_ref().map(|modes| *modes.lengths.end()))

@@ -4,17 +4,19 @@ mod idle;
 mod slicer;
 mod stages;
 mod tm_tx;
+mod wide;
 
 pub(crate) use idle::IdleFiller;
 use spacefec_hdl::design::Design;
 use spacefec_model::links::Link;
 use spacefec_model::links::bypass::BYPASS;
 use spacefec_model::links::tm::{self, Coding, TransmitterSettings, modes};
-use spacefec_model::links::{DIVIDER, SPLIT_PHASE, WIDTH};
+use spacefec_model::links::{DIVIDER, FRAME_WIDTH, SPLIT_PHASE, WIDE};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::setting::Key;
 pub use stages::reserve;
 pub use tm_tx::TmTx;
+pub(crate) use wide::WideTmTx;
 
 use super::switchable::{SwitchableCoder, SwitchableTmTx};
 use crate::codes::ldpc::LdpcEncoder;
@@ -36,7 +38,9 @@ impl CoreSpec for TransmitterSettings {
             &[
                 FECF.setting,
                 tm::MODULATION.setting.inert(),
-                WIDTH.setting,
+                WIDE.setting,
+                tm::ENCODER_LANES.setting,
+                FRAME_WIDTH.setting,
                 SPLIT_PHASE.setting,
                 BYPASS.setting,
                 modes::SWITCHABLE.setting,
@@ -65,6 +69,7 @@ impl CoreSpec for TransmitterSettings {
             "--turbo 1/3 --frame-bytes 223 --width 2",
             "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 1115",
             "--ldpc 4/5 --frame-bytes 128 --width 2",
+            "--ldpc 7/8 --lanes max --width 16 --frame-width 2",
             "--frame-bytes 100 --nrz-m --width 1 --split-phase",
             "--rs 223 --conv 3/4 --nrz-m --split-phase --bypass",
             "--rs 239 --conv 7/8 --idle-frames --fecf --width 16",
@@ -86,6 +91,9 @@ impl CoreSpec for TransmitterSettings {
     }
 
     fn design(&self) -> Design {
+        if let (Some(wide), Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. }) = (self.wide(), self.link().coding()) {
+            return WideTmTx::design(code, Some(self.link()), wide, self.side());
+        }
         let design = match self.modes() {
             Some(modes) => Design::new(SwitchableTmTx::new(self, modes)),
             None => Design::new(TmTx::new(self)),
@@ -102,12 +110,17 @@ impl CoreSpec for TransmitterSettings {
     fn timing(&self) -> Timing {
         let (link, side) = (self.link(), self.side());
         let marking = timing::beats(8 * link.marker().len(), side).max(link.marker().len());
+        let ldpc = |code, codewords: usize| match self.wide() {
+            Some(wide) => {
+                let period = |marker| WideTmTx::period(code, marker, wide, side);
+                period(8 * link.marker().len()) + (codewords - 1) * period(0)
+            }
+            None => codewords * LdpcEncoder::period(code, side) + marking,
+        };
         let work = match link.coding() {
             Coding::Turbo(code) => code.frame_bits() + 14 + marking,
-            Coding::Ldpc(code) => LdpcEncoder::period(code, side) + marking,
-            Coding::SlicedLdpc { code, codewords, .. } => {
-                codewords * LdpcEncoder::period(code, side) + marking
-            }
+            Coding::Ldpc(code) => ldpc(code, 1),
+            Coding::SlicedLdpc { code, codewords, .. } => ldpc(code, codewords),
             coding => link.marker().len() + coding.codeblock_bits() / 8,
         };
         let divider = self.divider().unwrap_or(1);

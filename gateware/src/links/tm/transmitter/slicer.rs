@@ -64,17 +64,17 @@ pub struct Joiner {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Codewords.
-    pub s_axis: Sink<8>,
+    pub s_axis: Sink<16>,
     /// Codeblocks.
-    pub m_axis: Source<8>,
+    pub m_axis: Source<16>,
     codewords: Counter,
-    out: Skid<8>,
+    out: Skid<16>,
 }
 
 impl Joiner {
-    /// A joiner of `codewords` codewords.
-    pub fn new(codewords: usize) -> Self {
-        parts!(Joiner { codewords: Counter::new(codewords) })
+    /// A joiner of `codewords` codewords, in beats of `width` bits.
+    pub fn new(codewords: usize, width: usize) -> Self {
+        parts!(Joiner { codewords: Counter::new(codewords), out: Skid::sized(width) })
     }
 }
 

@@ -71,7 +71,7 @@ fn push<const I: usize>(chain: &mut Chain<I, 16>, stage: Stage, link: &Settings,
         (Stage::Code, Coding::Ldpc(code), _) => chain.push("ldpc", LdpcEncoder::new(code)),
         (Stage::Code, Coding::SlicedLdpc { code, codewords, .. }, _) => {
             chain.push("ldpc", LdpcEncoder::new(code));
-            chain.push("joiner", Joiner::new(codewords));
+            chain.push("joiner", Joiner::new(codewords, 8));
         }
         (Stage::Randomizer, _, Some(sequence)) => {
             chain.push("randomizer", Randomizer::new(sequence, symbols));

@@ -20,7 +20,7 @@ pub(crate) fn workload(settings: &TransmitterSettings, load: &Load) -> Result<Wo
         return Ok(modes::workload(settings, modes, load)?.on_line(settings.side()));
     }
     let link = settings.link();
-    let mut input = GuardedFrames::new(load, link.frame_bytes());
+    let mut input = GuardedFrames::wide(load, link.frame_bytes(), settings.wide());
     if let Some(idle) = settings.idle() {
         return Ok(idle::workload(settings, idle, input, load).on_line(settings.side()));
     }
