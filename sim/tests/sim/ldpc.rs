@@ -24,7 +24,7 @@ fn codes() -> Vec<LdpcCode> {
 
 /// Plays a core's bench on Verilator alone, which is fast enough for many long blocks. Every
 /// beat must be the model's, `tuser` included.
-fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
+pub fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
     let spec = Spec::of(core, flags);
     let mut driver = Driver::new(spec.design(), Engine::Verilator).unwrap();
     driver.stall(load.stalls, load.seed);
@@ -35,7 +35,7 @@ fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
     out
 }
 
-fn varied(frames: usize) -> Load {
+pub fn varied(frames: usize) -> Load {
     Load { seed: 7, frames, full: false, stalls: Stalls::NONE }
 }
 

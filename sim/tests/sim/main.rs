@@ -28,3 +28,4 @@ mod turbo;
 mod upsets;
 mod verilog_printer;
 mod viterbi;
+mod wide_ldpc;
