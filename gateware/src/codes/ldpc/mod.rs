@@ -9,5 +9,6 @@ mod standalone;
 
 pub use decoder::LdpcDecoder;
 pub use encoder::LdpcEncoder;
+pub(crate) use parallel::{Label, ParallelDecoder};
 pub(crate) use parallel_encoder::{ParallelEncoder, WORD};
 pub use specs::{DecoderSpec, EncoderSpec, code_options};

@@ -34,8 +34,6 @@ pub struct BlockLoader {
     pub loaded: Signal<Out, bool>,
     pub dead: Signal<Out, bool>,
     pub cut_short: Signal<Out, bool>,
-    /// Whether the beat that is taken now is the last of a whole block.
-    pub completes: Signal<Out, bool>,
     block_clock: Signal<Local, Domain>,
     takes: Signal<Local, bool>,
     built: Signal<Local, Word<80>>,
@@ -134,7 +132,6 @@ impl Logic for BlockLoader {
         self.beats.step.next = self.takes.val();
         self.drain.step.next = self.state.q.val() == Intake::Draining;
         self.regrouper.take.next = self.takes.val() | self.fill.step.val();
-        self.completes.next = self.takes.val() & self.beats.last.val();
         self.loaded.next = false;
         self.cut_short.next = false;
         self.waiting.d.next = false;

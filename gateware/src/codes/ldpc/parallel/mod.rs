@@ -49,8 +49,7 @@ pub(crate) struct ParallelDecoder {
     pub m_axis: Source<64, 20, 8>,
     /// The blocks that `tlast` ended early.
     pub short_blocks: Signal<Out, Word<32>>,
-    /// Whether the beat that is taken now completes a block, and that block's number in its label.
-    pub completes: Signal<Out, bool>,
+    /// The number that the next whole block will have in its label.
     pub block: Signal<Out, Word<4>>,
     step: Signal<Local, Step>,
     changed: Signal<Local, bool>,
@@ -135,7 +134,6 @@ impl Logic for ParallelDecoder {
         axis::link(&mut self.m_axis, &mut self.unloader.m_axis);
         self.short.hit.next = self.loader.cut_short.val();
         self.short_blocks.next = self.short.count.val();
-        self.completes.next = self.loader.completes.val();
         self.block.next = self.loaded.q.val();
 
         self.room.d.next =
