@@ -21,8 +21,8 @@ decoder = spacefec.Decoder("tm", preset=sys.argv[1])
 frames = decoder.push(numpy.memmap(sys.argv[2], numpy.int8, "r")) + decoder.finish()
 open(sys.argv[3], "wb").writelines(frame.data for frame in frames)
 """
-# For its speed, a recording is repeated until the command line needs so many seconds.
-SECONDS = 2.5
+# For its speed, a recording is repeated until the command line needs about so many seconds.
+SECONDS = 2.0
 RUNS = 3
 LEAST_RATIO = 0.8
 
@@ -64,10 +64,12 @@ def check_gnuradio(preset: str, recording: Path) -> None:
 
 def is_fast(program: Path, preset: str, recording: Path) -> bool:
     """Compares the best of some runs of each, the start of Python and NumPy included."""
-    long = Path("long.s8")
-    long.write_bytes(recording.read_bytes() * 16)
-    copies = int(16 * SECONDS / decode_both(program, preset, long)[0]) + 1
-    long.write_bytes(recording.read_bytes() * copies)
+    long, copies, taken = Path("long.s8"), 1, 0.0
+    while taken < 0.75 * SECONDS:
+        copies = int(copies * min(16, SECONDS / taken)) if taken else 2
+        with long.open("wb") as file:
+            file.writelines([recording.read_bytes()] * copies)
+        taken = decode_both(program, preset, long)[0]
     cli, package = map(min, zip(*(decode_both(program, preset, long) for _ in range(RUNS))))
     print(
         f"  {copies} copies, {long.stat().st_size / 1e6:.0f} MB: {cli:.2f} s on the command line "
