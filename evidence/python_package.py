@@ -21,8 +21,9 @@ decoder = spacefec.Decoder("tm", preset=sys.argv[1])
 frames = decoder.push(numpy.memmap(sys.argv[2], numpy.int8, "r")) + decoder.finish()
 open(sys.argv[3], "wb").writelines(frame.data for frame in frames)
 """
-# For its speed, a recording is repeated until the command line needs about so many seconds.
-SECONDS = 2.0
+# Python and NumPy take up to 0.3 s to start, so for its speed a recording is repeated until the
+# command line needs about so many seconds.
+SECONDS = 4.0
 RUNS = 3
 LEAST_RATIO = 0.8
 
