@@ -83,6 +83,11 @@ impl Port {
         Self { kind, ..self }
     }
 
+    /// For a stream's `tdata`, the name of its `tvalid`.
+    pub fn valid(&self) -> Option<String> {
+        self.name.strip_suffix("_tdata").map(|stream| format!("{stream}_tvalid"))
+    }
+
     /// Its width in the export.
     pub fn outer_bits(&self) -> usize {
         self.bits + self.padding

@@ -58,7 +58,7 @@ fn test_bench(module: &str, clock_pins: &[&str], ports: &[Port], clocks: usize) 
         let recorded = format!("pins[at + {}]", index + 1);
         nets += &format!("{};\n", declaration(if *is_input { "reg" } else { "wire" }, bits, name));
         connections += &format!(", .{name}({name})");
-        let counts = if name == "m_axis_tdata" { "m_axis_tvalid" } else { "1" };
+        let counts = port.valid().unwrap_or("1".to_owned());
         if *is_input {
             drive += &format!("{name} = {recorded};\n");
         } else {
