@@ -33,7 +33,7 @@ pub fn files(spec: &Spec, export: &Export) -> Result<Vec<File>, Error> {
     let mut files = vec![datasheet::file(spec, &manifest, &speed)];
     files.push(fusesoc::file(spec.entry(), &manifest));
     files.extend(templates::files(&manifest));
-    files.extend(soc::files(&manifest));
+    files.extend(wrappers(export)?);
     files.extend(constraints::files(&manifest));
     files.extend(spec.registers().iter().flat_map(|map| registers::files(&manifest, map)));
     let runs = runs::plan(spec, speed.stated.period)?;
@@ -41,4 +41,9 @@ pub fn files(spec: &Spec, export: &Export) -> Result<Vec<File>, Error> {
     files.push(test_bench::file(&manifest, &vectors));
     files.push(vectors.file(&manifest));
     Ok(files)
+}
+
+/// Of those files, the Amaranth component and the LiteX core, which need no simulation.
+pub fn wrappers(export: &Export) -> Result<[File; 2], Error> {
+    Ok(soc::files(&Manifest::of(export)?))
 }

@@ -1,8 +1,8 @@
 //! A core in a system on a chip: Amaranth, LiteX, Vivado's attributes and padded `tdata`.
 
 use serde_json::Value;
-use spacefec_gateware::catalogue::CORES;
-use spacefec_sim::whole_sweep;
+use spacefec_bundle::export::Export;
+use spacefec_gateware::catalogue::{CORES, Spec};
 
 use super::{generated, shell};
 use crate::common::Folder;
@@ -40,15 +40,16 @@ fn the_litex_example_passes_frames_and_reaches_the_registers_on_each_bus_and_as_
 #[test]
 fn every_core_elaborates_in_both_with_all_its_ports() {
     let (folder, buses) = (Folder::new(), ["none", "axi4-lite", "apb", "wishbone"]);
-    let is_quick = |core: &&spacefec_gateware::spec::Entry| whole_sweep() || !core.small.is_empty();
-    let mut count = 0;
-    for (core, bus) in CORES.iter().filter(is_quick).zip(buses.iter().cycle()) {
-        let (name, flags) = (core.name, core.examples().next().unwrap());
-        folder.ok(&format!("generate {name} {flags} --bus {bus} --name core{count} -o ."));
-        count += 1;
+    for (core, bus) in CORES.iter().zip(buses.iter().cycle()) {
+        let flags = format!("{} --bus {bus}", core.examples().next().unwrap());
+        let export = Export::new(&Spec::of(core.name, &flags), None).unwrap();
+        folder.write(&format!("{}.json", export.module), &export.manifest);
+        for file in spacefec_bundle::wrappers(&export).unwrap() {
+            folder.write(&file.path, file.text);
+        }
     }
     let run = shell(&folder, &format!("python '{ROOT}/cli/tests/cli/bundle/wrap_cores.py'"));
-    assert_eq!(run.ends(0, &[]).stderr.matches("wrapped").count(), count);
+    assert_eq!(run.ends(0, &[]).stderr.matches("wrapped").count(), CORES.len());
 }
 
 /// Yosys's reading of the attributes on the top module's ports.
