@@ -9,13 +9,41 @@ pub struct Design {
     pub core: Box<dyn Core>,
     /// Those of the core's ports that these settings have, at their widths. Another input is 0.
     pub ports: Vec<Port>,
+    /// What is done to its netlist against upsets, before that is printed.
+    pub hardening: Option<Hardening>,
+}
+
+/// How a design is protected against upsets. Its memories always are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hardening {
+    /// Whether its registers and their logic are there three times.
+    pub triplicates: bool,
+    /// What becomes of its output after a word that cannot be corrected.
+    pub spoiling: Spoiling,
+}
+
+impl Hardening {
+    /// The name of the part that counts upsets and asks for one to be injected.
+    pub const MONITOR: &str = "upset_monitor";
+}
+
+/// How an output stream is kept from passing as good. Unless that is `Nothing`, a stream that has a
+/// `tuser` gets bit 0 of it set instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spoiling {
+    /// It has no frames, and stays as it is.
+    Nothing,
+    /// A pseudo-random sequence is added, so that no check holds.
+    Noise,
+    /// Each beat becomes this byte.
+    Fill(u8),
 }
 
 impl Design {
     /// A design that shows every port of `core`.
     pub fn new(core: impl Core + 'static) -> Self {
         let ports = port::in_export_order(&core);
-        Self { ports, core: Box::new(core) }
+        Self { ports, core: Box::new(core), hardening: None }
     }
 
     /// Shows only the low `bits` bits of a port. With 0 bits the port is left out.

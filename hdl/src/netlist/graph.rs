@@ -8,7 +8,8 @@ use std::collections::HashMap;
 /// An expression's place in its [`Graph`]. Operands always come before their user.
 pub type Id = usize;
 
-/// An operator on one word. `All`, `Any` and `Parity` give one bit.
+/// An operator on one word. `All`, `Any` and `Parity` give one bit. `Known` leaves one bit as it is,
+/// but makes it 0 where a simulator has X.
 #[expect(missing_docs, reason = "the names say it")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
@@ -17,6 +18,7 @@ pub enum Unary {
     All,
     Any,
     Parity,
+    Known,
 }
 
 /// An operator on two words. A comparison gives one bit.
@@ -77,7 +79,8 @@ pub struct Graph {
     known: HashMap<(Node, usize), Id>,
 }
 
-pub(super) fn ones(bits: usize) -> u128 {
+/// A word of that many ones, from 1 to 128.
+pub fn ones(bits: usize) -> u128 {
     u128::MAX >> (128 - bits)
 }
 
@@ -85,6 +88,11 @@ impl Graph {
     /// The expression in that place.
     pub fn node(&self, id: Id) -> &Node {
         &self.nodes[id].0
+    }
+
+    /// The places of all expressions, operands first.
+    pub fn ids(&self) -> std::ops::Range<Id> {
+        0..self.nodes.len()
     }
 
     /// Its bits.
@@ -217,6 +225,7 @@ impl Graph {
                     Unary::All => (value == ones(width)).into(),
                     Unary::Any => (value != 0).into(),
                     Unary::Parity => value.count_ones().into(),
+                    Unary::Known => value,
                 };
                 self.number(result, result_width)
             }

@@ -59,7 +59,7 @@ impl Netlist {
 }
 
 /// One block.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Module {
     /// Its type in Rust.
     pub origin: Origin,
@@ -73,6 +73,8 @@ pub struct Module {
     pub nets: Vec<Driven>,
     /// Its registers, memories, tables and instances.
     pub cells: Vec<Cell>,
+    /// Its synthesis attributes.
+    pub attributes: Vec<&'static str>,
 }
 
 /// A port of a module, or the net on a cell's pin.
@@ -110,6 +112,8 @@ pub enum Role {
     Output,
     /// The net on a cell's input.
     CellInput,
+    /// A name for an expression that synthesis must not merge with an equal one.
+    Kept,
 }
 
 /// A register, a memory, a table or an instance.
@@ -224,6 +228,7 @@ impl Module {
             graph: elaborator.graph,
             nets,
             cells,
+            attributes: Vec::new(),
         })
     }
 }

@@ -6,7 +6,7 @@ use super::cells::CellText;
 use super::nets::Nets;
 use super::syntax::{comment, declaration, indent, literal};
 use crate::netlist::names::snake_case;
-use crate::netlist::{Body, Error, Module, Net, State};
+use crate::netlist::{Body, Error, Module, Net, Role, State};
 
 /// The modules of one file, inner ones first.
 pub(super) struct Library {
@@ -16,7 +16,7 @@ pub(super) struct Library {
 
 struct Written {
     name: String,
-    /// Its doc comment and its source file.
+    /// Its doc comment, its source file and its attributes.
     head: String,
     /// Its text from the port list on.
     body: String,
@@ -44,7 +44,10 @@ impl Library {
         let origin = &module.origin;
         let body = body(module, &inner).map_err(|cause| Error { block: origin.name, cause })?;
         let about = format!("{}\n\nSource: {} in {}", origin.about, origin.name, origin.file);
-        let head = comment(about.trim_start());
+        let mut head = comment(about.trim_start());
+        if !module.attributes.is_empty() {
+            head += &format!("(* {} *)\n", module.attributes.join(", "));
+        }
         if let Some(same) = self.modules.iter().find(|m| m.head == head && m.body == body) {
             return Ok(same.name.clone());
         }
@@ -79,12 +82,15 @@ fn body(module: &Module, inner: &[String]) -> Result<String, String> {
         format!("localparam [{}:0] {name} = {};", bits - 1, literal(*bits, *code))
     };
     let wire = |(name, bits): (String, usize)| {
-        let about = module.nets.iter().find(|net| net.name == name).map_or("", |net| &net.about);
-        comment(about) + &declaration("wire", bits, &name) + ";"
+        let net = module.nets.iter().find(|net| net.name == name);
+        let is_kept = net.is_some_and(|net| net.role == Role::Kept);
+        let kind = if is_kept { "(* syn_keep = 1 *) wire" } else { "wire" };
+        comment(net.map_or("", |net| &net.about)) + &declaration(kind, bits, &name) + ";"
     };
     let cells = module.cells.iter().zip(inner);
     let cells: Vec<CellText> = cells.map(|(cell, name)| CellText::new(cell, name, &nets)).collect();
-    let sections: [Vec<String>; 5] = [
+    let sections: [Vec<String>; 6] = [
+        nets.functions(),
         module.states.iter().map(state).collect(),
         cells.iter().map(CellText::declarations).collect(),
         nets.wires().map(wire).collect(),

@@ -99,12 +99,21 @@ impl<'a> Nets<'a> {
                     || self.names.get(&net.value) == Some(&net.name)
             }
             Role::CellInput => self.alias(&net.name) == net.name,
-            Role::Output => true,
+            Role::Output | Role::Kept => true,
         });
         let numbered =
             self.names.iter().filter(|(_, name)| !self.by_name.contains_key(name.as_str()));
         let signals = signals.map(|net| (&*net.name, net.value, net.role == Role::Output));
         numbered.map(|(&id, name)| (name.as_str(), id, false)).chain(signals)
+    }
+
+    /// The function behind [`Unary::Known`], if an expression needs it.
+    pub fn functions(&self) -> Vec<String> {
+        let calls = |&id: &Id| matches!(self.graph.node(id), Node::Unary(Unary::Known, _));
+        let text = "// A wire in hardware. In a simulator it turns X into 0.\n\
+            function known(input level);\n    if (level) known = 1'b1; else known = 1'b0;\n\
+            endfunction";
+        Vec::from_iter(self.uses.keys().any(calls).then(|| text.to_owned()))
     }
 
     /// The wires to declare, with their widths.
@@ -128,7 +137,7 @@ impl<'a> Nets<'a> {
     fn operand(&self, id: Id) -> String {
         match (self.names.get(&id), self.graph.node(id)) {
             (Some(name), _) => name.clone(),
-            (_, Node::Unary(Unary::Not, _)) => self.text(id),
+            (_, Node::Unary(Unary::Not | Unary::Known, _)) => self.text(id),
             (_, Node::Unary(..) | Node::Binary(..) | Node::Select(..)) => {
                 format!("({})", self.text(id))
             }
@@ -160,6 +169,7 @@ impl<'a> Nets<'a> {
                     Unary::All => "&",
                     Unary::Any => "|",
                     Unary::Parity => "^",
+                    Unary::Known => return format!("known({})", self.operand(a)),
                 };
                 // Two signs in a row would read as one operator, such as ^~.
                 let a = self.operand(a);

@@ -1,0 +1,92 @@
+//! A RAM with its encoder and its decoder. It holds no flip-flop, and is there once.
+
+use std::collections::BTreeMap;
+
+use spacefec_hdl::netlist::graph::{Graph, Id, Unary};
+use spacefec_hdl::netlist::{Body, Module};
+use spacefec_hdl::prelude::clog2;
+use spacefec_hdl::scope::Primitive;
+
+use super::code::{Code, Decoded, MOST_BITS};
+use crate::flat::Memory;
+use crate::gates::Gates;
+use crate::modules::Build;
+
+const ABOUT: &str = "A RAM that corrects one error in a word and detects two.
+
+A word is stored as codewords of up to 32 data bits, each with its check bits above them.";
+
+/// The outputs of [`module`], with their widths.
+pub fn outputs(memory: &Memory) -> [(&'static str, usize); 3] {
+    [("read_data", memory.bits), ("single", 1), ("double", 1)]
+}
+
+/// The module of a memory whose inputs [`super::protect`] has made.
+pub fn module(memory: &Memory) -> Module {
+    let mut module = Module::named("CodedRam", ABOUT, file!());
+    let pins = BTreeMap::from_iter(memory.inputs.keys().map(|&pin| {
+        let bits = match pin {
+            "write_address" | "read_address" => clog2(memory.words),
+            "write_data" | "shadow" => memory.bits,
+            "flips" => 2,
+            _ => 1,
+        };
+        (pin, module.input(pin, bits))
+    }));
+    let (graph, is_scrubbed) = (&mut module.graph, !memory.has_two_clocks());
+    let given = graph.bits(pins["write_data"]);
+    let parts = given.chunks(memory.bits.div_ceil(memory.bits.div_ceil(MOST_BITS)));
+    let parts = Vec::from_iter(parts.map(|part| (part, Code::new(part.len()))));
+    let bits = parts.iter().map(|(part, code)| part.len() + code.checks).sum();
+    let stored = graph.net("ram_read_data", bits);
+    let mut stored = graph.bits(stored).into_iter();
+    let flips = graph.bits(pins["flips"]);
+    let (mut written, mut read, mut singles, mut doubles) = (vec![], vec![], vec![], vec![]);
+    for (index, (part, code)) in parts.into_iter().enumerate() {
+        let mut codeword = Vec::from_iter(stored.by_ref().take(part.len() + code.checks));
+        if index == 0 && is_scrubbed {
+            inject(graph, &mut codeword, &flips);
+        }
+        let Decoded { data, single, double } = code.decode(graph, &codeword);
+        let (mut new, data) = (graph.word(part), graph.word(&data));
+        if is_scrubbed {
+            let old = graph.known(data);
+            new = graph.select(pins["core_writes"], new, old);
+        }
+        let mut codeword = graph.bits(new);
+        codeword.extend(code.encode(graph, &codeword));
+        if is_scrubbed {
+            let stays_bad = graph.and(double, pins["keeps_errors"]);
+            flip_two(graph, &mut codeword, stays_bad);
+        } else if index == 0 {
+            inject(graph, &mut codeword, &flips);
+        }
+        written.extend(codeword);
+        read.push(data);
+        singles.push(single);
+        doubles.push(double);
+    }
+    let mut read = graph.word(&read);
+    if is_scrubbed {
+        read = graph.select(pins["is_fresh"], read, pins["shadow"]);
+    }
+    let values = [read, graph.reduce(Unary::Any, &singles), graph.reduce(Unary::Any, &doubles)];
+
+    let ports = ["write_clk", "write_enable", "write_address", "read_clk", "read_enable", "read_address"];
+    let mut inputs = Vec::from(ports.map(|pin| (pin, pins[pin])));
+    inputs.push(("write_data", graph.word(&written)));
+    let ram = Body::Primitive(Primitive::Ram { words: memory.words, bits });
+    module.cell("ram", ram, &inputs, &[("read_data", bits)]);
+    outputs(memory).into_iter().zip(values).for_each(|((pin, _), value)| module.output(pin, value));
+    module
+}
+
+/// One error is in a data bit, so it tests the corrector. Two are in check bits, and harm no data.
+fn inject(graph: &mut Graph, codeword: &mut [Id], flips: &[Id]) {
+    codeword[0] = graph.xor(codeword[0], flips[0]);
+    flip_two(graph, codeword, flips[1]);
+}
+
+fn flip_two(graph: &mut Graph, codeword: &mut [Id], when: Id) {
+    codeword.iter_mut().rev().take(2).for_each(|check| *check = graph.xor(*check, when));
+}

@@ -1,0 +1,101 @@
+//! Keeps whatever an uncorrectable word may have touched from leaving as good.
+
+use spacefec_hdl::design::Spoiling;
+use spacefec_hdl::netlist::Error;
+use spacefec_hdl::netlist::graph::{Id, Unary};
+use spacefec_hdl::port::{Kind, Port};
+
+use crate::blocks::Spoiler;
+use crate::flat::Flat;
+use crate::gates::Gates;
+use crate::memory::Findings;
+
+/// The most channel symbols for a bit that a transmitter holds: a rate of 1/6, two chips to a
+/// symbol, and markers.
+const SYMBOLS_A_BIT: usize = 16;
+/// The same for chapter 7, which adds only headers.
+const BYTES_A_BYTE: usize = 2;
+
+/// What can reach one output stream.
+pub struct Exposure {
+    /// Its name, such as `m_axis`.
+    stream: String,
+    /// The places of the memories, and for each whether a word gets there without a register.
+    memories: Vec<(usize, bool)>,
+    /// The bits of those memories and of the registers.
+    stored_bits: usize,
+}
+
+/// The exposure of each output stream of a core that is not yet protected.
+pub fn exposures(flat: &Flat, ports: &[Port]) -> Vec<Exposure> {
+    let wires = || ports.iter().filter(|port| port.kind == Kind::Stream && !port.is_input);
+    let exposure = |stream: &str| {
+        let own = wires().filter(|port| port.name.rsplit_once('_').is_some_and(|(s, _)| s == stream));
+        let roots = Vec::from_iter(own.map(|port| flat.outputs[&port.name]));
+        let (sources, reads) = (flat.sources(roots.clone()), flat.reads(roots));
+        let registers = flat.registers.iter().filter(|r| sources.contains(&*r.name));
+        let mut stored_bits: usize = registers.map(|r| flat.graph.width(r.next)).sum();
+        let mut memories = Vec::new();
+        for (index, memory) in flat.memories.iter().enumerate() {
+            let word = memory.net("read_data");
+            if sources.contains(&*word) {
+                memories.push((index, reads.contains(&*word)));
+                stored_bits += memory.words * memory.bits;
+            }
+        }
+        Exposure { stream: stream.to_owned(), memories, stored_bits }
+    };
+    wires().filter_map(|port| port.name.strip_suffix("_tvalid")).map(exposure).collect()
+}
+
+/// Puts a [`Spoiler`] on each stream that a memory can reach, and gives whether any is at work.
+pub fn outputs(
+    flat: &mut Flat,
+    exposures: &[Exposure],
+    findings: &[Findings],
+    spoiling: Spoiling,
+) -> Result<Id, Error> {
+    let mut at_work = Vec::new();
+    for Exposure { stream, memories, stored_bits } in exposures {
+        let wire = |name: &str| format!("{stream}_{name}");
+        let (data, user) = (flat.outputs[&wire("tdata")], flat.outputs.get(&wire("tuser")).copied());
+        let (valid, bits) = (flat.outputs[&wire("tvalid")], flat.graph.width(data));
+        let growth = match (spoiling, user) {
+            _ if memories.is_empty() => continue,
+            (Spoiling::Nothing, _) => continue,
+            (_, Some(_)) => 1,
+            (Spoiling::Noise, None) => SYMBOLS_A_BIT,
+            (Spoiling::Fill(_), None) => BYTES_A_BYTE,
+        };
+        let hits = Vec::from_iter(memories.iter().map(|&(index, is_direct)| {
+            if is_direct { findings[index].uncorrectable_now } else { findings[index].uncorrectable }
+        }));
+        let inputs = [
+            ("hit", flat.graph.reduce(Unary::Any, &hits)),
+            ("valid", valid),
+            ("ready", flat.graph.net(&wire("tready"), 1)),
+            ("last", flat.outputs[&wire("tlast")]),
+        ];
+        let (block, domain) = (Spoiler::new((stored_bits * growth).div_ceil(bits)), flat.domain());
+        let spoiler = flat.embed(&wire("spoiler"), block, domain, &inputs)?;
+        let [spoils, noise, active] =
+            ["spoils", "noise", "active"].map(|name| spoiler.output(flat, name));
+        at_work.push(active);
+
+        let graph = &mut flat.graph;
+        let (name, value) = if let Some(user) = user {
+            let bad = graph.and(spoils, valid);
+            ("tuser", graph.or(user, bad))
+        } else if let Spoiling::Fill(byte) = spoiling {
+            let fill = graph.number(byte.into(), bits);
+            ("tdata", graph.select(spoils, fill, data))
+        } else {
+            let noise = Vec::from_iter(graph.bits(noise).into_iter().cycle().take(bits));
+            let noise = graph.word(&noise);
+            let noisy = graph.xor(data, noise);
+            ("tdata", graph.select(spoils, noisy, data))
+        };
+        flat.outputs.insert(wire(name), value);
+    }
+    Ok(flat.graph.reduce(Unary::Any, &at_work))
+}
