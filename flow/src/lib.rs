@@ -2,6 +2,7 @@
 //!
 //! This crate is internal: the stable interface is the `spacefec` crate.
 
+pub mod gates;
 pub mod netlist;
 pub mod route_log;
 pub mod synth;

@@ -11,7 +11,7 @@ use spacefec_model::choices;
 use spacefec_model::stream::Error;
 
 use crate::route_log::{self, Usage};
-use crate::tools::{self, Tool, WRITE_JSON, scratch_error};
+use crate::tools::{self, FLATTEN, Tool, WRITE_JSON, scratch_error};
 use crate::verilog::print;
 
 const TOP: &str = "spacefec_measured";
@@ -122,7 +122,7 @@ pub fn measure(
     let device = target.device();
     fs::write(folder.join("core.v"), verilog).map_err(scratch_error)?;
     let script = format!(
-        "read_verilog core.v; {} -top {TOP}; {WRITE_JSON} core.json; stat",
+        "read_verilog core.v; {} -top {TOP}; {FLATTEN}; {WRITE_JSON} core.json; stat",
         device.synthesis
     );
     let statistics = tools::YOSYS.run(folder, &["-l", "yosys.log", "-p", &script])?;

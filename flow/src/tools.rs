@@ -23,6 +23,8 @@ pub const YOSYS: Tool = Tool::new(&["yosys"], "sudo apt-get install yosys").sinc
 /// Has Yosys write a netlist for nextpnr. A new Yosys leaves cells that only name the modules it has
 /// flattened, and an old nextpnr tries to place them.
 pub const WRITE_JSON: &str = "delete t:$scopeinfo; write_json";
+/// Has Yosys join the modules that synthesis had to keep apart, so that their cells count once each.
+pub const FLATTEN: &str = "setattr -mod -unset keep_hierarchy; flatten";
 /// Place and route for the iCE40.
 pub const NEXTPNR_ICE40: Tool = Tool::new(&["nextpnr-ice40"], "sudo apt-get install nextpnr-ice40");
 /// Place and route for the ECP5.

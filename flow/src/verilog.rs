@@ -13,6 +13,9 @@ pub fn print(design: &Design, module: &str) -> Result<String, Error> {
 /// Like [`print()`], after a pass over its netlist.
 pub fn print_after(design: &Design, module: &str, pass: fn(&mut Netlist)) -> Result<String, Error> {
     let text = design.netlist().and_then(|mut netlist| {
+        if let Some(hardening) = design.hardening {
+            netlist = spacefec_harden::harden(&netlist, hardening)?;
+        }
         pass(&mut netlist);
         verilog::print(&netlist, module)
     });

@@ -1,6 +1,6 @@
 //! Every core. `list`, `generate`, `verify`, `synth` and the regression follow from this.
 
-use spacefec_hdl::design::Design;
+use spacefec_hdl::design::{Design, Hardening, Spoiling};
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 
@@ -11,6 +11,7 @@ use crate::codes::{bch, convolutional, golay, ldpc, randomizer, reed_solomon, tu
 use crate::links::{ch7, prox1, tc, tm};
 use crate::spec::{CoreSpec, Entry};
 use crate::timing::Timing;
+use crate::upsets::{self, HARDEN, Harden};
 
 macro_rules! catalogue {
     ($($core:ident($spec:ty),)+) => {
@@ -88,11 +89,13 @@ pub struct Spec {
     pub core: AnyCore,
     /// The bus of its registers.
     pub bus: Option<Bus>,
+    /// What is protected against upsets.
+    pub harden: Option<Harden>,
 }
 
 impl From<AnyCore> for Spec {
     fn from(core: AnyCore) -> Self {
-        Self { core, bus: None }
+        Self { core, bus: None, harden: None }
     }
 }
 
@@ -100,7 +103,7 @@ impl Spec {
     /// Checks the settings of the core of that name.
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
-        Ok(Self { bus: core.entry().bus().read(options)?, core })
+        Ok(Self { bus: core.entry().bus().read(options)?, harden: HARDEN.read(options)?, core })
     }
 
     /// [`CoreSpec::ENTRY`].
@@ -108,10 +111,14 @@ impl Spec {
         self.core.entry()
     }
 
-    /// [`CoreSpec::options`], and the bus unless this core has none by default or by choice.
+    /// [`CoreSpec::options`], the hardening if there is any, and the bus unless this core has none
+    /// by default or by choice.
     pub fn options(&self) -> Options {
         let usual = self.entry().bus().read(&Options::default()).ok().flatten();
-        let options = self.core.options();
+        let mut options = self.core.options();
+        if self.harden.is_some() {
+            options = options.and(HARDEN, self.harden);
+        }
         if self.bus.or(usual).is_some() { options.and(BUS, self.bus) } else { options }
     }
 
@@ -127,10 +134,14 @@ impl Spec {
 
     /// The hardware, with the ports that these settings have.
     pub fn design(&self) -> Design {
-        let design = self.ahead_of_bus();
-        let Some(bus) = self.bus else { return design };
-        let map = self.map_of(&design);
-        bus.around(design, &map)
+        let mut design = self.ahead_of_bus();
+        if let Some(bus) = self.bus {
+            let map = self.map_of(&design);
+            design = bus.around(design, &map);
+        }
+        let hardening =
+            |harden| Hardening { triplicates: harden == Harden::Full, spoiling: self.spoiling() };
+        Design { hardening: self.harden.map(hardening), ..design }
     }
 
     /// The registers, if there is a bus.
@@ -139,7 +150,19 @@ impl Spec {
     }
 
     fn ahead_of_bus(&self) -> Design {
-        self.core.design()
+        let design = self.core.design();
+        if self.harden.is_some() { upsets::monitored(design) } else { design }
+    }
+
+    fn spoiling(&self) -> Spoiling {
+        match self.core {
+            // Their streams need never end a frame.
+            AnyCore::ViterbiDecoder(_) | AnyCore::CdcFifo(_) => Spoiling::Nothing,
+            // Over half of all words pass for a header. Three of these bytes are four bits from
+            // every Golay codeword.
+            AnyCore::Ch7Tx(_) => Spoiling::Fill(0x55),
+            _ => Spoiling::Noise,
+        }
     }
 
     fn map_of(&self, design: &Design) -> RegisterMap {

@@ -10,3 +10,4 @@ pub mod codes;
 pub mod links;
 pub mod spec;
 pub mod timing;
+pub mod upsets;

@@ -7,6 +7,7 @@ use spacefec_model::setting::{Key, Setting};
 
 use crate::bus::{BUS, Bus};
 use crate::timing::Timing;
+use crate::upsets::HARDEN;
 
 /// The checked settings of one core. Every value of such a type builds.
 pub trait CoreSpec: Sized {
@@ -84,7 +85,8 @@ impl Entry {
     pub fn flags(&self) -> Vec<Setting> {
         let of_link = self.link.map_or(&[][..], Link::settings).iter();
         let of_link = of_link.map(|&setting| if self.is_end() { setting } else { setting.inert() });
-        Setting::merged(&[&Vec::from_iter(of_link), &self.settings.concat(), &[self.bus().setting]])
+        let of_all = [self.bus().setting, HARDEN.setting];
+        Setting::merged(&[&Vec::from_iter(of_link), &self.settings.concat(), &of_all])
     }
 
     /// Its `--bus`.

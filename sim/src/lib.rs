@@ -19,6 +19,7 @@ mod split_phase;
 mod stalls;
 mod throughput;
 mod transmitter;
+pub mod upsets;
 mod verify;
 
 pub use beats::{Beat, Step, Taken};

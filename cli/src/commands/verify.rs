@@ -1,6 +1,7 @@
 //! `spacefec verify tm-tx --rs 223 --vcd run.vcd`
 
 use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -8,6 +9,7 @@ use clap::{Arg, ArgMatches, Command, value_parser};
 use spacefec_bundle::export::Export;
 use spacefec_gateware::catalogue::Spec;
 use spacefec_model::stream::Error;
+use spacefec_sim::upsets::campaign;
 use spacefec_sim::{Plan, Summary, Verilog};
 
 use super::{Subcommand, chosen_core, counted, generate, note_non_standard, on_core, say};
@@ -49,6 +51,15 @@ fn describe() -> Command {
                 "formal",
                 "Also prove the AXI4-Stream rules, and a BCH or Golay decoder for every input",
             ))
+            .arg(flags::switch(
+                "upsets",
+                "Also flip the iCE40 netlist's flip-flops and memory bits, and print a report",
+            ))
+            .arg(
+                flags::path("report", "FILE.md", "Write the report of --upsets there instead")
+                    .long("report")
+                    .requires("upsets"),
+            )
     })
 }
 
@@ -58,7 +69,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
     note_non_standard(&spec.non_standard());
     let path = |id: &str| matches.get_one::<PathBuf>(id).map(PathBuf::as_path);
     let inputs: Vec<&Path> = ["verilog", "config"].into_iter().filter_map(path).collect();
-    output::check_distinct(&inputs, path("vcd").as_slice())?;
+    let outputs: Vec<&Path> = ["vcd", "report"].into_iter().filter_map(path).collect();
+    output::check_distinct(&inputs, &outputs)?;
+    let report = path("report").map(Output::create).transpose()?;
 
     let waveform = path("vcd").map(Output::create).transpose()?;
     let draft =
@@ -109,6 +122,30 @@ fn run(matches: &ArgMatches) -> Result<()> {
             say(&format!("{}: proved that {claim}", spec.entry().name));
         }
     }
+    if matches.get_flag("upsets") {
+        upsets(&spec, &verilog, flags::value(matches, "seed"), report)?;
+    }
+    Ok(())
+}
+
+fn upsets(spec: &Spec, verilog: &Verilog, seed: u64, file: Option<Output>) -> Result<()> {
+    let bar = progress::spinner("synthesizing, and flipping the netlist's bits");
+    let report = campaign(spec, verilog, seed)?;
+    drop(bar);
+    match file {
+        Some(mut file) => {
+            write!(file, "{report}")?;
+            file.commit()?;
+        }
+        None => say(&format!("\n{report}")),
+    }
+    let (name, faults) = (spec.entry().name, report.faults());
+    if !faults.is_empty() {
+        let remedy = if spec.harden.is_none() { "; --harden full masks them" } else { "" };
+        return Err(Error::Engine(format!("{name}: {}{remedy}", faults.join("; "))).into());
+    }
+    let upsets = counted(report.upsets.len() as u64, "upset");
+    say(&format!("{name}: none of {upsets} in the iCE40 netlist changed a stream output"));
     Ok(())
 }
 

@@ -1,0 +1,77 @@
+//! `--harden`, and the ports that it adds. The crate `spacefec-harden` does the rest to the netlist.
+
+use spacefec_hdl::composite::Composite;
+use spacefec_hdl::design::{Design, Hardening};
+use spacefec_hdl::prelude::*;
+use spacefec_hdl::scope::Origin;
+use spacefec_model::choices;
+use spacefec_model::setting::Key;
+
+choices! {
+    /// What is protected against upsets.
+    pub enum Harden {
+        /// Each memory has a code and a scrubber.
+        Memories = "memories",
+        /// Each register and its logic are also there three times.
+        Full = "full",
+    }
+}
+
+/// `--harden`.
+pub const HARDEN: Key<Option<Harden>> =
+    Key::new("harden", "Mask upsets in the memories, or in the registers too").or("none");
+
+/// Counts upsets, and asks for one to be injected.
+///
+/// Only the hardened netlist drives its events and heeds `flips`, so in rust-hdl it counts nothing.
+#[derive(LogicBlock, Parts, Core, Default)]
+struct UpsetMonitor {
+    /// The clock and reset.
+    pub clock: Signal<In, Domain>,
+    /// A bit that rises injects an upset. Bit 0: in one copy of a register; 1: one error in a
+    /// memory's word; 2: two errors, which spoils frames.
+    pub inject_upset: Signal<In, Word<3>>,
+    /// Clocks in which an upset was outvoted or corrected.
+    pub corrected_upsets: EventCount,
+    /// Clocks in which a word was read that could not be corrected.
+    pub uncorrectable_upsets: EventCount,
+    /// Frames are being marked bad or spoilt, since they may hold such a word.
+    pub spoiling: Signal<Out, bool>,
+    pub corrected: Signal<In, bool>,
+    pub uncorrectable: Signal<In, bool>,
+    pub spoils: Signal<In, bool>,
+    /// The bits of `inject_upset` that rose in the last clock.
+    pub flips: Signal<Out, Word<3>>,
+    asked: Reg<Word<3>>,
+    risen: Reg<Word<3>>,
+    corrections: Tally,
+    failures: Tally,
+}
+
+impl Logic for UpsetMonitor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.asked.d.next = self.inject_upset.val();
+        self.risen.d.next = self.inject_upset.val() & !self.asked.q.val();
+        self.flips.next = self.risen.q.val();
+        self.corrections.hit.next = self.corrected.val();
+        self.corrected_upsets.next = self.corrections.count.val();
+        self.failures.hit.next = self.uncorrectable.val();
+        self.uncorrectable_upsets.next = self.failures.count.val();
+        self.spoiling.next = self.spoils.val();
+    }
+}
+
+/// `design` with the monitor's ports.
+pub(crate) fn monitored(design: Design) -> Design {
+    const SHOWN: [&str; 4] =
+        ["inject_upset", "corrected_upsets", "uncorrectable_upsets", "spoiling"];
+    let origin = Origin::new("MonitoredCore", "A core with its counters of upsets.", file!());
+    let mut whole = Composite::around(design, origin);
+    for port in whole.add(Hardening::MONITOR, Box::<UpsetMonitor>::default()) {
+        if SHOWN.contains(&port.name.as_str()) {
+            whole.show(Hardening::MONITOR, port);
+        }
+    }
+    Design::new(whole)
+}
