@@ -31,9 +31,9 @@ struct UpsetMonitor {
     /// A bit that rises injects an upset. Bit 0: in one copy of a register; 1: one error in a
     /// memory's word; 2: two errors, which spoils frames.
     pub inject_upset: Signal<In, Word<3>>,
-    /// Clocks in which an upset was outvoted or corrected.
+    /// Upsets that were outvoted, and reads of a word that had to be corrected.
     pub corrected_upsets: EventCount,
-    /// Clocks in which a word was read that could not be corrected.
+    /// Reads of a word that could not be corrected.
     pub uncorrectable_upsets: EventCount,
     /// Frames are being marked bad or spoilt, since they may hold such a word.
     pub spoiling: Signal<Out, bool>,

@@ -28,29 +28,12 @@ Where the logic is there three times, the outputs and each memory's inputs are v
 const LOGIC: &str = "All registers of the core and their logic, named by their paths in the plain core.
 
 As one of three copies, it gives each register to the others as `_own`, gets theirs as `_second` and \
-`_third`, and reads only their majority. A register that holds its value loads that majority.";
+`_third`, and reads their majority. A register that holds its value loads that majority. One that \
+is in no loop may have no voter, since the next clock loads it anew.";
 
 /// A register as its own copy has it, and as the next one and the one after that do.
 pub fn nets(register: &str) -> [String; 3] {
     ["q", "second", "third"].map(|copy| format!("{register}_{copy}"))
-}
-
-/// Finds the two stages behind each clock crossing.
-pub fn mark_synchronizers(flat: &mut Flat) {
-    for stage in [Stage::First, Stage::Second] {
-        let named: HashMap<&str, &Register> =
-            flat.registers.iter().map(|register| (&*register.name, register)).collect();
-        let is_one = |register: &Register| {
-            let reads = flat.reads(vec![register.next]);
-            reads.iter().filter_map(|net| named.get(net)).any(|source| match stage {
-                Stage::First => source.clock != register.clock,
-                _ => source.stage == Stage::First,
-            })
-        };
-        let marks = Vec::from_iter(flat.registers.iter().map(is_one));
-        let marked = flat.registers.iter_mut().zip(marks).filter(|(_, mark)| *mark);
-        marked.for_each(|(register, _)| register.stage = stage);
-    }
 }
 
 /// The outermost module.
@@ -83,8 +66,8 @@ pub fn assemble(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
             (Node::Net(name), _) if flat.inputs.contains(&(name.clone(), bits)) => {
                 graph.net(name, bits)
             }
-            (_, &[a, b, c]) => graph.vote([a, b, c]),
-            (_, only) => only[0],
+            (_, &[a, b, c]) if !is_voted(flat, value) => graph.vote([a, b, c]),
+            (_, copies) => copies[0],
         }
     };
     for memory in &flat.memories {
@@ -114,16 +97,20 @@ fn logic(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
     for (name, bits) in flat.inputs.iter().cloned().chain(of_memories) {
         module.input(&name, bits);
     }
+    let compared = flat.reads(flat.registers.iter().map(|register| register.next).collect());
     // What each register is to the logic that reads it, and what its own flip-flops are.
     let (mut voted, mut own) = (HashMap::new(), HashMap::new());
-    for Register { name, next, stage, .. } in &flat.registers {
+    for Register { name, next, is_voted, .. } in &flat.registers {
         let (bits, [q, second, third]) = (from.width(*next), nets(name));
         let mut value = module.graph.net(&q, bits);
         own.insert(name, value);
-        // A gate behind a first stage would shorten the time in which it can settle.
-        if triplicates && *stage != Stage::First {
+        let is_compared = compared.contains(&*second);
+        if triplicates && (*is_voted || is_compared) {
             module.output(&format!("{name}_own"), value);
-            let copies = [value, module.input(&second, bits), module.input(&third, bits)];
+            module.input(&second, bits);
+        }
+        if triplicates && *is_voted {
+            let copies = [value, module.graph.net(&second, bits), module.input(&third, bits)];
             value = module.graph.vote(copies);
             module.drive(&format!("{name}_voted"), Role::Kept, value);
         }
@@ -164,16 +151,17 @@ fn logic(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
         memory.inputs.iter().map(|(pin, value)| (memory.net(pin), *value))
     });
     for (name, value) in flat.outputs.clone().into_iter().chain(to_memories) {
-        // What comes straight from flip-flops needs no voter ahead of the one outside.
-        let copier = if is_wiring(from, value) { &mut direct } else { &mut voting };
-        let value = copier.copy(value, &mut module.graph)?;
+        let value = voting.copy(value, &mut module.graph)?;
         module.output(&port(&name), value);
     }
     Ok(module)
 }
 
-fn is_wiring(graph: &Graph, id: Id) -> bool {
-    let node = graph.node(id);
-    !matches!(node, Node::Binary(..) | Node::Select(..) | Node::Unary(..))
-        && node.operands().into_iter().all(|operand| is_wiring(graph, operand))
+/// Whether a value comes straight from voters. Those of one copy then serve as well as a fourth.
+fn is_voted(flat: &Flat, id: Id) -> bool {
+    match flat.graph.node(id) {
+        Node::Binary(..) | Node::Select(..) | Node::Unary(..) => false,
+        Node::Net(name) => flat.registers.iter().any(|r| r.name == *name && r.is_voted),
+        node => node.operands().into_iter().all(|operand| is_voted(flat, operand)),
+    }
 }

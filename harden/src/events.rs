@@ -92,6 +92,11 @@ pub fn compare_copies(flat: &mut Flat) {
             });
             (flags, group) = (gathered.collect(), GATHERED);
         }
-        flat.wires.insert(mismatch(name), flags[0]);
+        // An upset shows for some clocks if it passes registers that have no voter.
+        let before = flat.unused("differed");
+        flat.registers.push(Register::new(&before, "", clock, Some((reset, 0)), flags[0]));
+        let before = flat.graph.net(&before, 1);
+        let is_new = flat.graph.not(before);
+        flat.wires.insert(mismatch(name), flat.graph.and(flags[0], is_new));
     }
 }

@@ -30,6 +30,8 @@ pub struct Register {
     pub next: Id,
     pub attributes: Vec<&'static str>,
     pub stage: Stage,
+    /// Whether a copy reads the majority of the three, and not its own.
+    pub is_voted: bool,
 }
 
 /// A register's place in a synchronizer. There its copies may differ without an upset.
@@ -65,7 +67,8 @@ impl Memory {
 impl Register {
     pub fn new(name: &str, about: &str, clock: Id, reset: Option<(Id, u128)>, next: Id) -> Self {
         let (name, about) = (name.to_owned(), about.to_owned());
-        Self { name, about, clock, reset, next, attributes: Vec::new(), stage: Stage::None }
+        let attributes = Vec::new();
+        Self { name, about, clock, reset, next, attributes, stage: Stage::None, is_voted: true }
     }
 
     /// The expressions that decide its next value.

@@ -15,6 +15,7 @@ mod memory;
 mod modules;
 mod prune;
 mod spoil;
+mod voters;
 
 use spacefec_hdl::design::Hardening;
 use spacefec_hdl::netlist::{Error, Netlist};
@@ -35,7 +36,7 @@ pub fn harden(netlist: &Netlist, hardening: Hardening) -> Result<Netlist, Error>
     events::report(&mut flat, &findings, spoiling, hardening.triplicates)?;
     let mut flat = prune::prune(&flat.resolved()?)?;
     if hardening.triplicates {
-        copies::mark_synchronizers(&mut flat);
+        voters::place(&mut flat);
         events::compare_copies(&mut flat);
     }
     let core = copies::assemble(&flat.resolved()?, hardening.triplicates)?;

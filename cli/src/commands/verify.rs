@@ -1,7 +1,7 @@
 //! `spacefec verify tm-tx --rs 223 --vcd run.vcd`
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -137,7 +137,7 @@ fn upsets(spec: &Spec, verilog: &Verilog, seed: u64, file: Option<Output>) -> Re
             write!(file, "{report}")?;
             file.commit()?;
         }
-        None => say(&format!("\n{report}")),
+        None => write!(io::stdout(), "{report}")?,
     }
     let (name, faults) = (spec.entry().name, report.faults());
     if !faults.is_empty() {

@@ -32,7 +32,7 @@ pub struct Scrubber {
     pub write_enable: Signal<Out, bool>,
     /// Where.
     pub write_address: Signal<Out, Word<24>>,
-    /// Whether a word with two errors must be written back with two.
+    /// Whether a word with two errors must not be written, which would make it a codeword.
     pub keeps_errors: Signal<Out, bool>,
     /// Whether to read the RAM.
     pub read_enable: Signal<Out, bool>,
@@ -111,9 +111,9 @@ impl Logic for Scrubber {
 
         self.checks_visit.next = self.looking.q.val() & self.lapped.q.val();
         self.renews.next = self.writes.val() & (self.writes_at.val() == self.at.q.val());
-        // A word must not be written while it is read, nor with injected errors kept.
+        // A word must not be written while it is read.
         self.writes_back.next = self.looking.q.val()
-            & (!self.lapped.q.val() | (self.repairing.q.val() & !self.two.q.val()))
+            & (!self.lapped.q.val() | self.repairing.q.val())
             & !self.writes.val()
             & !(self.needed.val() & (self.reads_at.val() == self.at.q.val()));
         self.write_enable.next = self.writes.val() | self.writes_back.val();

@@ -37,18 +37,21 @@ impl Code {
 
     /// The check bits of `data`.
     pub fn encode(&self, graph: &mut Graph, data: &[Id]) -> Vec<Id> {
-        Vec::from_iter((0..self.checks).map(|check| {
-            let covered = data.iter().zip(&self.columns).filter(|(_, c)| *c >> check & 1 == 1);
-            graph.reduce(Unary::Parity, &Vec::from_iter(covered.map(|(&bit, _)| bit)))
-        }))
+        (0..self.checks).map(|check| graph.reduce(Unary::Parity, &self.covered(data, check))).collect()
+    }
+
+    fn covered(&self, data: &[Id], check: usize) -> Vec<Id> {
+        let covered = data.iter().zip(&self.columns).filter(|(_, c)| *c >> check & 1 == 1);
+        covered.map(|(&bit, _)| bit).collect()
     }
 
     /// Decodes data bits that are followed by their check bits.
     pub fn decode(&self, graph: &mut Graph, codeword: &[Id]) -> Decoded {
         let (data, checks) = codeword.split_at(self.columns.len());
-        let syndrome = self.encode(graph, data).into_iter().zip(checks).map(|(own, &stored)| {
+        let syndrome = checks.iter().enumerate().map(|(check, &stored)| {
+            let all = [self.covered(data, check), vec![stored]].concat();
             // A core may store X in bits that it ignores, which must not spread to the others.
-            let fails = graph.xor(own, stored);
+            let fails = graph.reduce(Unary::Parity, &all);
             graph.known(fails)
         });
         let syndrome = Vec::from_iter(syndrome);

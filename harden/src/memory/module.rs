@@ -55,10 +55,7 @@ pub fn module(memory: &Memory) -> Module {
         }
         let mut codeword = graph.bits(new);
         codeword.extend(code.encode(graph, &codeword));
-        if is_scrubbed {
-            let stays_bad = graph.and(double, pins["keeps_errors"]);
-            flip_two(graph, &mut codeword, stays_bad);
-        } else if index == 0 {
+        if index == 0 && !is_scrubbed {
             inject(graph, &mut codeword, &flips);
         }
         written.extend(codeword);
@@ -66,15 +63,19 @@ pub fn module(memory: &Memory) -> Module {
         singles.push(single);
         doubles.push(double);
     }
-    let mut read = graph.word(&read);
+    let [single, double] = [singles, doubles].map(|flags| graph.reduce(Unary::Any, &flags));
+    let (mut read, mut write_enable) = (graph.word(&read), pins["write_enable"]);
     if is_scrubbed {
         read = graph.select(pins["is_fresh"], read, pins["shadow"]);
+        let stays_bad = graph.and(double, pins["keeps_errors"]);
+        let may_write = graph.not(stays_bad);
+        write_enable = graph.and(write_enable, may_write);
     }
-    let values = [read, graph.reduce(Unary::Any, &singles), graph.reduce(Unary::Any, &doubles)];
+    let values = [read, single, double];
 
-    let ports = ["write_clk", "write_enable", "write_address", "read_clk", "read_enable", "read_address"];
+    let ports = ["write_clk", "write_address", "read_clk", "read_enable", "read_address"];
     let mut inputs = Vec::from(ports.map(|pin| (pin, pins[pin])));
-    inputs.push(("write_data", graph.word(&written)));
+    inputs.extend([("write_enable", write_enable), ("write_data", graph.word(&written))]);
     let ram = Body::Primitive(Primitive::Ram { words: memory.words, bits });
     module.cell("ram", ram, &inputs, &[("read_data", bits)]);
     outputs(memory).into_iter().zip(values).for_each(|((pin, _), value)| module.output(pin, value));
@@ -84,9 +85,5 @@ pub fn module(memory: &Memory) -> Module {
 /// One error is in a data bit, so it tests the corrector. Two are in check bits, and harm no data.
 fn inject(graph: &mut Graph, codeword: &mut [Id], flips: &[Id]) {
     codeword[0] = graph.xor(codeword[0], flips[0]);
-    flip_two(graph, codeword, flips[1]);
-}
-
-fn flip_two(graph: &mut Graph, codeword: &mut [Id], when: Id) {
-    codeword.iter_mut().rev().take(2).for_each(|check| *check = graph.xor(*check, when));
+    codeword.iter_mut().rev().take(2).for_each(|check| *check = graph.xor(*check, flips[1]));
 }
