@@ -13,6 +13,11 @@ const CROSSINGS: [[&str; 3]; 3] = [
     ["read_gray_", "read_caught_", "read_synced_"],
     ["resetting_", "reset_caught_", "reset_synced_"],
 ];
+/// Those that `--harden` adds, to count the upsets on the output side.
+const EVENT_CROSSINGS: [[&str; 3]; 2] = [
+    ["event_raised_", "event_caught_", "event_synced_"],
+    ["answer_raised_", "answer_caught_", "answer_synced_"],
+];
 const COPY: &str = "`generate` replaces this file, so edit a copy.";
 const ONE_CLOCK: &str = "\
 Within a larger design the constraint on its clock is enough: every path of the core, the
@@ -57,7 +62,8 @@ pub(crate) fn crossings_path(manifest: &Manifest, extension: &str) -> String {
 /// bounded, and never false paths.
 fn crossings(manifest: &Manifest) -> [File; 2] {
     let (mut sdc, mut xdc) = (String::new(), String::new());
-    for registers in CROSSINGS {
+    let is_hardened = manifest.port("corrected_upsets").is_some();
+    for registers in CROSSINGS.iter().chain(EVENT_CROSSINGS.iter().filter(|_| is_hardened)) {
         let [from, to, _] = registers.map(|name| format!("[get_cells -hierarchical *{name}*]"));
         sdc += &format!(
             "set_max_delay -from {from} -to {to} {PERIOD_NS:.3}\n\

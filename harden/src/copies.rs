@@ -42,20 +42,21 @@ pub fn assemble(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
     for (name, bits) in &flat.inputs {
         core.input(name, *bits);
     }
-    let (logic, copies) = (logic(flat, triplicates)?, if triplicates { &COPIES[..] } else { &["logic"] });
+    let (logic, copies) =
+        (logic(flat, triplicates)?, if triplicates { &COPIES[..] } else { &["logic"] });
     let mut neighbours = HashMap::new();
     for Register { name, .. } in &flat.registers {
         neighbours.extend(nets(name).into_iter().zip(0..).map(|(net, ahead)| (net, (name, ahead))));
     }
     for (index, copy) in copies.iter().enumerate() {
-        core.instance(copy, logic.clone(), &mut |core, Net { name, bits, .. }| {
-            match neighbours.get(name) {
-                Some((register, ahead)) => {
-                    core.graph.net(&format!("{}_{register}_own", COPIES[(index + ahead) % 3]), *bits)
-                }
-                None if name == IS_FIRST => core.graph.number((index == 0).into(), 1),
-                None => core.graph.net(name, *bits),
+        core.instance(copy, logic.clone(), &mut |core, Net { name, bits, .. }| match neighbours
+            .get(name)
+        {
+            Some((register, ahead)) => {
+                core.graph.net(&format!("{}_{register}_own", COPIES[(index + ahead) % 3]), *bits)
             }
+            None if name == IS_FIRST => core.graph.number((index == 0).into(), 1),
+            None => core.graph.net(name, *bits),
         });
     }
     let agreed = |graph: &mut Graph, name: &str, value: Id| {
@@ -66,8 +67,9 @@ pub fn assemble(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
             (Node::Net(name), _) if flat.inputs.contains(&(name.clone(), bits)) => {
                 graph.net(name, bits)
             }
-            (_, &[a, b, c]) if !is_voted(flat, value) => graph.vote([a, b, c]),
-            (_, copies) => copies[0],
+            (_, &[first, ..]) if name.ends_with("write_data") && is_voted(flat, value) => first,
+            (_, &[a, b, c]) => graph.vote([a, b, c]),
+            (_, only) => only[0],
         }
     };
     for memory in &flat.memories {
@@ -91,9 +93,10 @@ fn port(net: &str) -> String {
 fn logic(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
     let mut module = Module::named("Logic", LOGIC, file!());
     let from = &flat.graph;
-    let of_memories = flat.memories.iter().flat_map(|memory| {
-        memory::outputs(memory).map(|(pin, bits)| (memory.net(pin), bits))
-    });
+    let of_memories = flat
+        .memories
+        .iter()
+        .flat_map(|memory| memory::outputs(memory).map(|(pin, bits)| (memory.net(pin), bits)));
     for (name, bits) in flat.inputs.iter().cloned().chain(of_memories) {
         module.input(&name, bits);
     }
@@ -147,9 +150,10 @@ fn logic(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
         let kept = KEEP_REGISTER.iter().filter(|kept| !register.attributes.contains(kept));
         cell.attributes.extend(kept.filter(|_| triplicates));
     }
-    let to_memories = flat.memories.iter().flat_map(|memory| {
-        memory.inputs.iter().map(|(pin, value)| (memory.net(pin), *value))
-    });
+    let to_memories = flat
+        .memories
+        .iter()
+        .flat_map(|memory| memory.inputs.iter().map(|(pin, value)| (memory.net(pin), *value)));
     for (name, value) in flat.outputs.clone().into_iter().chain(to_memories) {
         let value = voting.copy(value, &mut module.graph)?;
         module.output(&port(&name), value);
@@ -157,7 +161,8 @@ fn logic(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
     Ok(module)
 }
 
-/// Whether a value comes straight from voters. Those of one copy then serve as well as a fourth.
+/// Whether a value comes straight from voters. Those of one copy then serve a memory as well as a
+/// fourth would.
 fn is_voted(flat: &Flat, id: Id) -> bool {
     match flat.graph.node(id) {
         Node::Binary(..) | Node::Select(..) | Node::Unary(..) => false,

@@ -45,7 +45,8 @@ pub fn report(
             let mut event = flat.graph.reduce(Unary::Any, sources);
             if clock != clk {
                 let inputs = [("m_clk", clock), ("m_rst", flat.reset_on(clock)), ("hit", event)];
-                let crossing = flat.embed(EVENTS[kind], EventCrossing::default(), domain, &inputs)?;
+                let crossing =
+                    flat.embed(EVENTS[kind], EventCrossing::default(), domain, &inputs)?;
                 event = crossing.output(flat, "arrived");
             }
             events[kind].push(event);
@@ -54,7 +55,8 @@ pub fn report(
     if triplicates {
         let (asked, is_first) = (flat.graph.slice(flips, 0, 1), flat.graph.net(IS_FIRST, 1));
         let (name, next) = (flat.unused("injected"), flat.graph.and(asked, is_first));
-        let about = "An injection sets it in one copy alone. It counts too if the vote lets it out.";
+        let about =
+            "An injection sets it in one copy alone. It counts too if the vote lets it out.";
         flat.registers.push(Register::new(&name, about, clk, Some((rst, 0)), next));
         events[0].push(flat.graph.net(&name, 1));
     }
@@ -76,7 +78,8 @@ pub fn compare_copies(flat: &mut Flat) {
         let clock = flat.graph.net(name, 1);
         let reset = if clock == main { rst } else { flat.reset_on(clock) };
         let mut flags = Vec::new();
-        for register in flat.registers.iter().filter(|r| r.clock == clock && r.stage == Stage::None) {
+        for register in flat.registers.iter().filter(|r| r.clock == clock && r.stage == Stage::None)
+        {
             let bits = flat.graph.width(register.next);
             let [own, second, _] = nets(&register.name).map(|net| flat.graph.net(&net, bits));
             let difference = flat.graph.xor(own, second);

@@ -94,7 +94,8 @@ impl Flat {
     fn add_instance(&mut self, cell: &Cell, module: &Module, path: &str) -> Result<(), Error> {
         let below = format!("{path}{}.", cell.name);
         for pin in &cell.pins {
-            let (outer, inner) = (format!("{path}{}", pin.net.name), format!("{below}{}", pin.name));
+            let (outer, inner) =
+                (format!("{path}{}", pin.net.name), format!("{below}{}", pin.name));
             let (to, mut from) = if pin.net.is_input { (inner, outer) } else { (outer, inner) };
             if cell.name == Hardening::MONITOR && EVENTS.contains(&pin.name.as_str()) {
                 from = format!("monitor.{}", pin.name);

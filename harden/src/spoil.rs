@@ -30,7 +30,8 @@ pub struct Exposure {
 pub fn exposures(flat: &Flat, ports: &[Port]) -> Vec<Exposure> {
     let wires = || ports.iter().filter(|port| port.kind == Kind::Stream && !port.is_input);
     let exposure = |stream: &str| {
-        let own = wires().filter(|port| port.name.rsplit_once('_').is_some_and(|(s, _)| s == stream));
+        let own =
+            wires().filter(|port| port.name.rsplit_once('_').is_some_and(|(s, _)| s == stream));
         let roots = Vec::from_iter(own.map(|port| flat.outputs[&port.name]));
         let (sources, reads) = (flat.sources(roots.clone()), flat.reads(roots));
         let registers = flat.registers.iter().filter(|r| sources.contains(&*r.name));
@@ -58,7 +59,8 @@ pub fn outputs(
     let mut at_work = Vec::new();
     for Exposure { stream, memories, stored_bits } in exposures {
         let wire = |name: &str| format!("{stream}_{name}");
-        let (data, user) = (flat.outputs[&wire("tdata")], flat.outputs.get(&wire("tuser")).copied());
+        let (data, user) =
+            (flat.outputs[&wire("tdata")], flat.outputs.get(&wire("tuser")).copied());
         let (valid, bits) = (flat.outputs[&wire("tvalid")], flat.graph.width(data));
         let growth = match (spoiling, user) {
             _ if memories.is_empty() => continue,
@@ -68,7 +70,11 @@ pub fn outputs(
             (Spoiling::Fill(_), None) => BYTES_A_BYTE,
         };
         let hits = Vec::from_iter(memories.iter().map(|&(index, is_direct)| {
-            if is_direct { findings[index].uncorrectable_now } else { findings[index].uncorrectable }
+            if is_direct {
+                findings[index].uncorrectable_now
+            } else {
+                findings[index].uncorrectable
+            }
         }));
         let inputs = [
             ("hit", flat.graph.reduce(Unary::Any, &hits)),

@@ -96,7 +96,8 @@ impl<'a> Machine<'a> {
         let (Circuit { flip_flops, rams, .. }, nets) = (self.circuit, &mut self.nets);
         self.noise = self.noise.wrapping_mul(0x5851_F42D_4C95_7F2D);
         let memories = rams.iter().zip(&mut self.contents);
-        let words = Vec::from_iter(memories.map(|(ram, own)| ram.edge(own, nets, self.noise >> 48)));
+        let words =
+            Vec::from_iter(memories.map(|(ram, own)| ram.edge(own, nets, self.noise >> 48)));
         let next = Vec::from_iter(flip_flops.iter().map(|f| {
             let d = nets[f.d] ^ (nets[f.d] ^ spread(f.resets_to)) & nets[f.reset];
             nets[f.q] ^ (nets[f.q] ^ d) & nets[f.enable]

@@ -68,7 +68,11 @@ impl Cell {
     }
 
     pub fn number(&self, name: &str) -> u16 {
-        self.digits(name).take(16).zip(0..).map(|(bit, at)| u16::from(bit == Some(true)) << at).sum()
+        self.digits(name)
+            .take(16)
+            .zip(0..)
+            .map(|(bit, at)| u16::from(bit == Some(true)) << at)
+            .sum()
     }
 
     fn gate(&self, inputs: [&str; 4], output: &str, table: u16) -> Gate {

@@ -32,8 +32,6 @@ pub struct Scrubber {
     pub write_enable: Signal<Out, bool>,
     /// Where.
     pub write_address: Signal<Out, Word<24>>,
-    /// Whether a word with two errors must not be written, which would make it a codeword.
-    pub keeps_errors: Signal<Out, bool>,
     /// Whether to read the RAM.
     pub read_enable: Signal<Out, bool>,
     /// Where.
@@ -44,7 +42,7 @@ pub struct Scrubber {
     pub flips: Signal<Out, Word<2>>,
     /// Whether the last clock's word was corrected.
     pub corrected: Signal<Out, bool>,
-    /// Whether the core is given a word with two errors.
+    /// Whether a word with two errors is passed on.
     pub uncorrectable_now: Signal<Out, bool>,
     /// The same a clock later.
     pub uncorrectable: Signal<Out, bool>,
@@ -117,7 +115,6 @@ impl Logic for Scrubber {
             & !self.writes.val()
             & !(self.needed.val() & (self.reads_at.val() == self.at.q.val()));
         self.write_enable.next = self.writes.val() | self.writes_back.val();
-        self.keeps_errors.next = self.lapped.q.val() & !self.writes.val();
         self.write_address.next = self.at.q.val();
         if self.writes.val() {
             self.write_address.next = self.writes_at.val();
@@ -145,9 +142,11 @@ impl Logic for Scrubber {
         self.found_single.d.next = self.single.val()
             & (self.checks_read.val()
                 | (self.checks_visit.val() & (!self.repairing.q.val() | self.one.q.val())));
-        // Two errors in a word that the core never reads do no harm.
+        // A word with two errors is left for the core to find, since it may never be read. But a
+        // repair that a second error has overtaken makes it a codeword.
         self.uncorrectable_now.next = self.double.val()
-            & (self.checks_read.val() | (self.checks_visit.val() & self.two.q.val()));
+            & (self.checks_read.val()
+                | (self.checks_visit.val() & (self.two.q.val() | self.repairing.q.val())));
         self.found_double.d.next = self.uncorrectable_now.val();
         self.corrected.next = self.found_single.q.val();
         self.uncorrectable.next = self.found_double.q.val();

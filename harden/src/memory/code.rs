@@ -37,7 +37,9 @@ impl Code {
 
     /// The check bits of `data`.
     pub fn encode(&self, graph: &mut Graph, data: &[Id]) -> Vec<Id> {
-        (0..self.checks).map(|check| graph.reduce(Unary::Parity, &self.covered(data, check))).collect()
+        (0..self.checks)
+            .map(|check| graph.reduce(Unary::Parity, &self.covered(data, check)))
+            .collect()
     }
 
     fn covered(&self, data: &[Id], check: usize) -> Vec<Id> {

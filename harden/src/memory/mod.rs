@@ -51,7 +51,7 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
         inputs.extend([("writes_at", writes_at), ("reads_at", reads_at)]);
         let block = Scrubber::new(memory.words);
         let scrubber = flat.embed(&memory.net("scrubber"), block, domain, &inputs)?;
-        for pin in ["write_enable", "read_enable", "keeps_errors", "is_fresh"] {
+        for pin in ["write_enable", "read_enable", "is_fresh"] {
             memory.inputs.insert(pin, scrubber.output(flat, pin));
         }
         for pin in ["write_address", "read_address"] {
@@ -62,7 +62,9 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
         let word = flat.graph.net(&memory.net("read_data"), memory.bits);
         let about = "The word that the core last read, while the scrubber has the read port.";
         flat.registers.push(Register::new(&name, about, clock, None, word));
-        memory.inputs.extend([("shadow", flat.graph.net(&name, memory.bits)), ("core_writes", writes)]);
+        memory
+            .inputs
+            .extend([("shadow", flat.graph.net(&name, memory.bits)), ("core_writes", writes)]);
         scrubber
     };
     memory.inputs.insert("flips", block.output(flat, "flips"));

@@ -64,18 +64,16 @@ pub fn module(memory: &Memory) -> Module {
         doubles.push(double);
     }
     let [single, double] = [singles, doubles].map(|flags| graph.reduce(Unary::Any, &flags));
-    let (mut read, mut write_enable) = (graph.word(&read), pins["write_enable"]);
+    let mut read = graph.word(&read);
     if is_scrubbed {
         read = graph.select(pins["is_fresh"], read, pins["shadow"]);
-        let stays_bad = graph.and(double, pins["keeps_errors"]);
-        let may_write = graph.not(stays_bad);
-        write_enable = graph.and(write_enable, may_write);
     }
     let values = [read, single, double];
 
-    let ports = ["write_clk", "write_address", "read_clk", "read_enable", "read_address"];
+    let ports =
+        ["write_clk", "write_enable", "write_address", "read_clk", "read_enable", "read_address"];
     let mut inputs = Vec::from(ports.map(|pin| (pin, pins[pin])));
-    inputs.extend([("write_enable", write_enable), ("write_data", graph.word(&written))]);
+    inputs.push(("write_data", graph.word(&written)));
     let ram = Body::Primitive(Primitive::Ram { words: memory.words, bits });
     module.cell("ram", ram, &inputs, &[("read_data", bits)]);
     outputs(memory).into_iter().zip(values).for_each(|((pin, _), value)| module.output(pin, value));

@@ -113,7 +113,9 @@ fn binary(operator: Binary, a: Bits, b: Bits) -> Bits {
         results.reduce(Bits::either).unwrap_or_default()
     };
     match operator {
-        Binary::Add => Bits::sum(a.ones.wrapping_add(b.ones), a.most().wrapping_add(b.most()), free),
+        Binary::Add => {
+            Bits::sum(a.ones.wrapping_add(b.ones), a.most().wrapping_add(b.most()), free)
+        }
         Binary::Subtract => {
             Bits::sum(a.ones.wrapping_sub(b.most()), a.most().wrapping_sub(b.ones), free)
         }

@@ -4,17 +4,18 @@
 
 extern "C" {
 
-// `bits` is 0 for a memory.
-using Visit = void (*)(void* list, const char* scope, const char* name, int bits, void* data,
-                       size_t bytes);
+// `words` is 1 for a register.
+using Visit = void (*)(void* list, const char* scope, const char* name, int bits, int words,
+                       void* data, size_t bytes);
 
 void core_variables(void* handle, Visit visit, void* list) {
     for (const auto& scope : *static_cast<Harness*>(handle)->context.scopeNameMap()) {
         if (!scope.second->varsp()) continue;
         for (const auto& entry : *scope.second->varsp()) {
             const VerilatedVar& variable = entry.second;
-            const int bits = variable.udims() == 0 ? variable.elements(0) : 0;
-            visit(list, scope.first, entry.first, bits, variable.datap(), variable.totalSize());
+            const int words = variable.udims() == 0 ? 1 : variable.elements(1);
+            visit(list, scope.first, entry.first, variable.elements(0), words, variable.datap(),
+                  variable.totalSize());
         }
     }
 }

@@ -18,16 +18,19 @@ type Apply = unsafe extern "C" fn(core: *mut c_void, reset: bool, pins: *const u
 type Call = unsafe extern "C" fn(core: *mut c_void);
 type Clock = unsafe extern "C" fn(core: *mut c_void, pins: *mut u128);
 type List = Vec<Register>;
-type Visit = unsafe extern "C" fn(*mut List, *const c_char, *const c_char, c_int, *mut u8, usize);
+type Visit =
+    unsafe extern "C" fn(*mut List, *const c_char, *const c_char, c_int, c_int, *mut u8, usize);
 type Variables = unsafe extern "C" fn(core: *mut c_void, visit: Visit, list: *mut List);
 
-/// A `reg` of the export other than a memory: a register, or the word last read from a memory.
+/// A `reg` of the export: a register, a memory, or the word last read from a memory.
 #[derive(Clone, Debug)]
 pub struct Register {
     /// Its path below the core, such as `u_queue.read_kept`.
     pub name: String,
-    /// Its flip-flops.
+    /// The bits of each word.
     pub bits: usize,
+    /// Its words, of which only a memory has several.
+    pub words: usize,
     bytes: *mut [u8],
 }
 
@@ -38,8 +41,6 @@ pub struct Snapshot(Vec<u8>);
 /// Exported Verilog that has been powered up from random values and reset.
 pub struct Upsettable {
     core: *mut c_void,
-    /// Where Verilator keeps each register and each memory.
-    state: Vec<*mut [u8]>,
     ports: usize,
     registers: Vec<Register>,
     clock: Clock,
@@ -68,11 +69,8 @@ impl Upsettable {
             let mut registers = List::new();
             let variables = library.get::<Variables>(b"core_variables").map_err(failed)?;
             variables(core, note, &raw mut registers);
-            let state = registers.iter().map(|variable| variable.bytes).collect();
-            registers.retain(|variable| variable.bits > 0);
             Ok(Self {
                 core,
-                state,
                 ports: ports.len(),
                 registers,
                 clock: *library.get(b"core_clock").map_err(failed)?,
@@ -81,7 +79,7 @@ impl Upsettable {
         }
     }
 
-    /// Every register, in the order of their names.
+    /// Every register and memory, in the order of their names.
     pub fn registers(&self) -> &[Register] {
         &self.registers
     }
@@ -92,18 +90,18 @@ impl Upsettable {
         unsafe { (self.clock)(self.core, pins[..self.ports].as_mut_ptr()) }
     }
 
-    /// Inverts one bit of the register with this index.
-    pub fn flip(&mut self, register: usize, bit: usize) {
-        let Register { bits, bytes, .. } = self.registers[register];
+    /// Inverts one bit in a word of the register or the memory with this index.
+    pub fn flip(&mut self, register: usize, word: usize, bit: usize) {
+        let Register { bits, words, bytes, .. } = self.registers[register];
         assert!(bit < bits && cfg!(target_endian = "little"));
         // SAFETY: the core is open, and nothing else refers to its state meanwhile.
-        unsafe { (&mut *bytes)[bit / 8] ^= 1 << (bit % 8) }
+        unsafe { (&mut *bytes)[bytes.len() / words * word + bit / 8] ^= 1 << (bit % 8) }
     }
 
     /// The state now.
     pub fn save(&self) -> Snapshot {
         // SAFETY: the core is open, and changes only through `&mut self`.
-        let parts = self.state.iter().map(|&part| unsafe { &*part });
+        let parts = self.registers.iter().map(|part| unsafe { &*part.bytes });
         Snapshot(Vec::from_iter(parts).concat())
     }
 
@@ -115,7 +113,7 @@ impl Upsettable {
     /// Goes back to a state that this core has saved.
     pub fn restore(&mut self, snapshot: &Snapshot) {
         let mut rest = &snapshot.0[..];
-        for &part in &self.state {
+        for &Register { bytes: part, .. } in &self.registers {
             let saved = rest.split_off(..part.len()).expect("the snapshot is this core's");
             // SAFETY: as in `flip`.
             unsafe { (&mut *part).copy_from_slice(saved) }
@@ -136,6 +134,7 @@ unsafe extern "C" fn note(
     scope: *const c_char,
     name: *const c_char,
     bits: c_int,
+    words: c_int,
     data: *mut u8,
     bytes: usize,
 ) {
@@ -146,6 +145,7 @@ unsafe extern "C" fn note(
     list.push(Register {
         name,
         bits: bits as usize,
+        words: words as usize,
         bytes: std::ptr::slice_from_raw_parts_mut(data, bytes),
     });
 }

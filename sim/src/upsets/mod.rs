@@ -31,11 +31,7 @@ const MEMORY_UPSETS: usize = 500;
 
 /// Runs the campaign on `verilog`, which must be an export of `spec`. The error is for a netlist
 /// that is wrong without an upset.
-pub fn campaign(
-    spec: &Spec,
-    verilog: &Verilog,
-    seed: u64,
-) -> Result<Report, Error> {
+pub fn campaign(spec: &Spec, verilog: &Verilog, seed: u64) -> Result<Report, Error> {
     let (mut rng, ports) = (StdRng::seed_from_u64(seed), spec.design().ports);
     let circuit = Circuit::synthesize(&verilog.text, &verilog.module)?;
     let clocks = record(spec, &mut rng)?;
@@ -51,7 +47,8 @@ pub fn campaign(
             reads += 1;
             let place = if reads <= MEMORY_UPSETS { reads - 1 } else { rng.gen_range(0..reads) };
             if place < MEMORY_UPSETS {
-                let (site, clock) = if place % 4 == 0 { (read, clock + 1) } else { (stored, clock) };
+                let (site, clock) =
+                    if place % 4 == 0 { (read, clock + 1) } else { (stored, clock) };
                 strikes.resize(strikes.len().max(place + 1), Strike { site, clock });
                 strikes[place] = Strike { site, clock };
             }

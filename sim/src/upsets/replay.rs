@@ -57,7 +57,11 @@ impl<'a> Replay<'a> {
     }
 
     /// Applies a clock's inputs, and gives the outputs that count in it with their recorded values.
-    fn settle(&self, machine: &mut Machine, clock: usize) -> impl Iterator<Item = (&Pin<'a>, u128)> + use<'_, 'a> {
+    fn settle(
+        &self,
+        machine: &mut Machine,
+        clock: usize,
+    ) -> impl Iterator<Item = (&Pin<'a>, u128)> + use<'_, 'a> {
         let (reset, values) = &self.clocks[clock];
         machine.set(self.reset, (!reset).into());
         let pins = self.pins.iter().zip(values.iter().copied());

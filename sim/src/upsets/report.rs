@@ -121,8 +121,8 @@ impl fmt::Display for Report {
             spec.options()
         )?;
         for (what, is_in_memory) in [("Flip-flops", false), ("Memory bits", true)] {
-            let [escaped, gone, latent] =
-                [Fate::Escaped, Fate::Gone, Fate::Latent].map(|fate| self.count(is_in_memory, fate));
+            let [escaped, gone, latent] = [Fate::Escaped, Fate::Gone, Fate::Latent]
+                .map(|fate| self.count(is_in_memory, fate));
             let counted = self.of(is_in_memory).filter(|upset| upset.is_counted).count();
             let all = escaped + gone + latent;
             writeln!(f, "| {what} | {all} | {escaped} | {gone} | {latent} | {counted} |")?;

@@ -2,11 +2,9 @@
 
 use spacefec_flow::tools::{IVERILOG, VVP};
 use spacefec_gateware::catalogue::Spec;
-use spacefec_model::options::Options;
 use spacefec_sim::{Verilog, regress, sample};
 
-/// Counts through the FIFO under stalls and resets. Each bit that crosses arrives at a time of its
-/// own, up to a period of the faster clock late, which is all that the constraints promise.
+/// Counts through the FIFO under stalls and resets.
 const BENCH: &str = r#"`timescale 1ps / 1ps
 module bench;
 parameter S_HALF = 1, M_HALF = 1;
@@ -24,22 +22,9 @@ spacefec_simulated fifo (.aclk(aclk), .m_aclk(m_aclk), .aresetn(aresetn), .m_are
     .s_axis_tdata(sent), .s_axis_tuser(~sent[2:0]), .s_axis_tlast(sent[1]),
     .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
     .m_axis_tdata(m_data), .m_axis_tuser(m_user), .m_axis_tlast(m_last),
-    .m_axis_tvalid(m_valid), .m_axis_tready(m_ready));
+    .m_axis_tvalid(m_valid), .m_axis_tready(m_ready) @PORTS@);
 
-reg [15:0] written = 0, read = 0;
-genvar i;
-for (i = 0; i < 5; i = i + 1) begin
-    always @(fifo.u_core.written_gray_q[i])
-        written[i] <= #({$random} % FAST) fifo.u_core.written_gray_q[i];
-    always @(fifo.u_core.read_gray_q[i]) read[i] <= #({$random} % FAST) fifo.u_core.read_gray_q[i];
-end
-always @(posedge m_aclk) #1 if (!m_was_reset) fifo.u_core.written_caught_kept = written_seen;
-always @(posedge aclk) #1 if (!s_was_reset) fifo.u_core.read_caught_kept = read_seen;
-reg [4:0] written_seen, read_seen;
-reg m_was_reset, s_was_reset;
-always @(posedge m_aclk) {written_seen, m_was_reset} <= {written[4:0], !m_aresetn};
-always @(posedge aclk) {read_seen, s_was_reset} <= {read[4:0], !aresetn};
-
+@CROSSINGS@
 always @(posedge aclk) begin
     if (s_valid && s_ready) sent <= sent + 1;
     if (!s_valid || s_ready) s_valid <= {$random} % 4 < s_pace;
@@ -72,13 +57,50 @@ end
 endmodule
 "#;
 
-fn on_two_clocks(change: fn(String) -> String, half_periods: [u32; 2]) -> String {
-    let options = Options::from_flags("--data-bits 16 --user-bits 3 --depth 16");
-    let design = Spec::new("cdc-fifo", &options).unwrap().design();
+/// Each bit that crosses in `@LOGIC@` arrives at a time of its own, up to a period of the faster
+/// clock late, which is all that the constraints promise.
+const CROSSING: &str = "if (1) begin
+    reg [15:0] written = 0, read = 0;
+    genvar i;
+    for (i = 0; i < 5; i = i + 1) begin
+        always @(@LOGIC@.written_gray_q[i])
+            written[i] <= #({$random} % FAST) @LOGIC@.written_gray_q[i];
+        always @(@LOGIC@.read_gray_q[i]) read[i] <= #({$random} % FAST) @LOGIC@.read_gray_q[i];
+    end
+    reg [4:0] written_seen, read_seen;
+    reg m_was_reset, s_was_reset;
+    always @(posedge m_aclk) #1 if (!m_was_reset) @LOGIC@.written_caught_@Q@ = written_seen;
+    always @(posedge aclk) #1 if (!s_was_reset) @LOGIC@.read_caught_@Q@ = read_seen;
+    always @(posedge m_aclk) {written_seen, m_was_reset} <= {written[4:0], !m_aresetn};
+    always @(posedge aclk) {read_seen, s_was_reset} <= {read[4:0], !aresetn};
+end
+";
+
+/// Garbles one copy's synchronizers in every clock, while the other two differ by their delays.
+/// That is never counted, and each error that is injected into the memory is.
+const UPSETS: &str = "always @(posedge m_aclk) #2 fifo.u_core.u_copy_1.written_caught_q = $random;
+always @(posedge aclk) #2 fifo.u_core.u_copy_1.read_caught_q = $random;
+always @(negedge aresetn) if (round > 1 && fifo.corrected_upsets !== (round - 1) % 2) begin
+    $display(\"round %0d: %0d upsets\", round, fifo.corrected_upsets);
+    $finish;
+end
+";
+
+fn on_two_clocks(harden: &str, change: fn(String) -> String, half_periods: [u32; 2]) -> String {
+    let flags = format!("--data-bits 16 --user-bits 3 --depth 16 --harden {harden}");
+    let design = Spec::of("cdc-fifo", &flags).design();
+    let crossing = |logic: &str, q: &str| CROSSING.replace("@LOGIC@", logic).replace("@Q@", q);
+    let (crossings, ports) = if harden == "full" {
+        let copies = [0, 1, 2].map(|copy| crossing(&format!("fifo.u_core.u_copy_{copy}"), "q"));
+        (copies.concat() + UPSETS, ", .inject_upset({1'b0, round[0] && aresetn && due > 2, 1'b0})")
+    } else {
+        (crossing("fifo.u_core", "kept"), "")
+    };
+    let bench = BENCH.replace("@CROSSINGS@", &crossings).replace("@PORTS@", ports);
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     std::fs::write(folder.join("fifo.v"), change(Verilog::of(&design).unwrap().text)).unwrap();
-    std::fs::write(folder.join("bench.v"), BENCH).unwrap();
+    std::fs::write(folder.join("bench.v"), bench).unwrap();
     let [s, m] = half_periods;
     let (s, m) = (format!("-Pbench.S_HALF={s}"), format!("-Pbench.M_HALF={m}"));
     IVERILOG.run(folder, &["-g2012", &s, &m, "-o", "run", "fifo.v", "bench.v"]).unwrap();
@@ -95,13 +117,16 @@ fn all_engines_agree() {
 #[test]
 fn no_beat_is_lost_or_invented_between_unrelated_clocks() {
     for half_periods in [[5000, 5003], [5000, 3001], [3001, 5000], [1000, 23_011], [23_011, 1000]] {
-        let printed = on_two_clocks(|verilog| verilog, half_periods);
-        assert!(printed.contains("PASS"), "{half_periods:?}: {printed}");
+        for harden in ["none", "full"] {
+            let printed = on_two_clocks(harden, |verilog| verilog, half_periods);
+            assert!(printed.contains("PASS"), "{harden} {half_periods:?}: {printed}");
+        }
     }
 }
 
 #[test]
 fn a_fifo_that_misjudges_when_it_is_full_is_caught() {
-    let printed = on_two_clocks(|verilog| verilog.replace("== 16'h18", "== 16'h10"), [3001, 5000]);
+    let printed =
+        on_two_clocks("none", |verilog| verilog.replace("== 16'h18", "== 16'h10"), [3001, 5000]);
     assert!(printed.contains("beat "), "{printed}");
 }

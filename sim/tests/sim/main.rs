@@ -3,6 +3,7 @@
 mod cdc_fifo;
 mod ch7;
 mod golay;
+mod hardening;
 mod ldpc;
 mod link_faults;
 mod non_standard;

@@ -17,8 +17,8 @@ use super::traffic::{Cost, Delivery, Traffic, cost};
 
 /// The units of traffic in a run. An upset from which the core has not recovered by then is played
 /// again in the long run, which starts alike and bears a longer silence.
-const SHORT_RUN: usize = 12;
-const LONG_RUN: usize = 64;
+pub const SHORT_RUN: usize = 12;
+pub const LONG_RUN: usize = 64;
 const LONG_PATIENCE: u64 = 1 << 17;
 
 /// Makes this many units of traffic for a core with these flags. Fewer are the start of more.
@@ -38,14 +38,14 @@ pub struct Extent {
 }
 
 /// A run without an upset, and the frames that it gives.
-struct Run {
+pub struct Run {
     traffic: Traffic,
-    rig: Rig,
+    pub rig: Rig,
     expected: Vec<Delivery>,
 }
 
 impl Run {
-    fn new(
+    pub fn new(
         core: &mut Upsettable,
         ports: &[Port],
         traffic: Traffic,
@@ -65,7 +65,7 @@ impl Run {
     }
 
     /// What an upset costs, unless the core hangs.
-    fn cost(&mut self, core: &mut Upsettable, upset: Upset) -> Option<Cost> {
+    pub fn cost(&mut self, core: &mut Upsettable, upset: Upset) -> Option<Cost> {
         let out = self.rig.strike(core, upset)?;
         Some(match out == self.rig.undisturbed {
             true => Cost { ends_right: true, ..Cost::default() },
@@ -107,7 +107,9 @@ pub fn run(
 
     let mut rng = StdRng::seed_from_u64(1);
     let mut targets = Vec::new();
-    let named = |&index: &usize| registers[index].name.contains(extent.named);
+    let named = |&index: &usize| {
+        registers[index].words == 1 && registers[index].name.contains(extent.named)
+    };
     let named: Vec<usize> = (0..registers.len()).filter(named).collect();
     assert!(!named.is_empty(), "no register is called {}", extent.named);
     for index in index::sample(&mut rng, named.len(), extent.registers.min(named.len())) {
@@ -118,10 +120,11 @@ pub fn run(
         targets.extend((first..first + upsets).map(|bit| (register, bit % bits, weight)));
     }
 
-    let flip_flops = registers.iter().map(|register| register.bits).sum();
+    let flip_flops = registers.iter().filter(|r| r.words == 1).map(|r| r.bits).sum();
     let mut report = Report { flip_flops, recovered: Vec::new(), failures: BTreeMap::new() };
     for (register, bit, weight) in targets {
-        let upset = Upset { register, bit, clock: rng.gen_range(short.rig.struck.clone()) };
+        let clock = rng.gen_range(short.rig.struck.clone());
+        let upset = Upset { register, word: 0, bit, bits: 1, clock };
         let name = registers[register].name.clone();
         let early = short.cost(core, upset).filter(|cost| cost.ends_right);
         match early.or_else(|| long.cost(core, upset)) {

@@ -6,6 +6,7 @@ mod links;
 mod rig;
 mod synthesized;
 mod traffic;
+mod uncorrectable;
 
 use campaign::{Extent, Maker};
 use spacefec_sim::whole_sweep;

@@ -68,11 +68,13 @@ struct Checkpoint {
     beats: usize,
 }
 
-/// A flip-flop, and the clock before which it is flipped.
+/// Neighbouring bits in a word of a register or a memory, and the clock before which they flip.
 #[derive(Clone, Copy, Debug)]
 pub struct Upset {
     pub register: usize,
+    pub word: usize,
     pub bit: usize,
+    pub bits: usize,
     pub clock: u64,
 }
 
@@ -181,7 +183,7 @@ impl Rig {
         while progress.clock < upset.clock {
             self.step(core, &mut progress, &mut out);
         }
-        core.flip(upset.register, upset.bit);
+        (upset.bit..upset.bit + upset.bits).for_each(|b| core.flip(upset.register, upset.word, b));
         let mut next = (upset.clock / self.spacing + 1) as usize;
         while !self.is_over(&progress) {
             self.step(core, &mut progress, &mut out);

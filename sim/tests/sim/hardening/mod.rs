@@ -1,0 +1,37 @@
+//! `--harden`. Two errors in a word are tried in `upsets::uncorrectable`, two clocks in `cdc_fifo`.
+
+mod in_flight;
+mod netlists;
+
+use spacefec_gateware::catalogue::{CORES, Spec};
+use spacefec_sim::{Verilog, regress, sample, whole_sweep};
+
+/// rust-hdl simulates the plain logic, so this holds every pin of the hardened Verilog to it.
+#[test]
+fn a_hardened_core_equals_the_plain_one_in_every_clock() {
+    regress("prox1-tx", "--code conv --continuous --harden full --bus apb", 3);
+    if whole_sweep() {
+        for core in CORES {
+            for level in ["memories", "full"] {
+                regress(core.name, &format!("{} --harden {level}", core.small[0]), 4);
+                println!("{} {} --harden {level} agrees", core.name, core.small[0]);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_core_can_be_hardened_and_keeps_its_ports() {
+    let examples = CORES.iter().flat_map(|core| core.examples().map(|flags| (core.name, flags)));
+    for (core, flags) in sample(examples, 12) {
+        let design = |level| Spec::of(core, &format!("{flags} --harden {level}")).design();
+        let (plain, hardened) = (design("none"), design("full"));
+        assert!(Verilog::of(&hardened).unwrap().text.contains("keep_hierarchy"), "{core} {flags}");
+        let is_new = |name: &&str| plain.port(name) != hardened.port(name);
+        let names = hardened.ports.iter().chain(&plain.ports).map(|port| port.name.as_str());
+        assert_eq!(
+            Vec::from_iter(names.filter(is_new)),
+            ["inject_upset", "corrected_upsets", "uncorrectable_upsets", "spoiling"]
+        );
+    }
+}
