@@ -67,7 +67,6 @@ pub fn assemble(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
             (Node::Net(name), _) if flat.inputs.contains(&(name.clone(), bits)) => {
                 graph.net(name, bits)
             }
-            (_, &[first, ..]) if name.ends_with("write_data") && is_voted(flat, value) => first,
             (_, &[a, b, c]) => graph.vote([a, b, c]),
             (_, only) => only[0],
         }
@@ -155,18 +154,16 @@ fn logic(flat: &Flat, triplicates: bool) -> Result<Module, Error> {
         .iter()
         .flat_map(|memory| memory.inputs.iter().map(|(pin, value)| (memory.net(pin), *value)));
     for (name, value) in flat.outputs.clone().into_iter().chain(to_memories) {
-        let value = voting.copy(value, &mut module.graph)?;
+        // What comes straight from flip-flops needs no voter ahead of the one outside.
+        let copier = if is_wiring(from, value) { &mut direct } else { &mut voting };
+        let value = copier.copy(value, &mut module.graph)?;
         module.output(&port(&name), value);
     }
     Ok(module)
 }
 
-/// Whether a value comes straight from voters. Those of one copy then serve a memory as well as a
-/// fourth would.
-fn is_voted(flat: &Flat, id: Id) -> bool {
-    match flat.graph.node(id) {
-        Node::Binary(..) | Node::Select(..) | Node::Unary(..) => false,
-        Node::Net(name) => flat.registers.iter().any(|r| r.name == *name && r.is_voted),
-        node => node.operands().into_iter().all(|operand| is_voted(flat, operand)),
-    }
+fn is_wiring(graph: &Graph, id: Id) -> bool {
+    let node = graph.node(id);
+    !matches!(node, Node::Binary(..) | Node::Select(..) | Node::Unary(..))
+        && node.operands().into_iter().all(|operand| is_wiring(graph, operand))
 }

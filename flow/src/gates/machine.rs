@@ -79,6 +79,11 @@ impl<'a> Machine<'a> {
         nets.iter().fold(0, |lanes, &net| lanes | differs(self.nets[net]))
     }
 
+    /// The same for the flip-flop with this index.
+    pub fn flip_flop_differs(&self, index: usize) -> Lanes {
+        differs(self.nets[self.circuit.flip_flops[index].q])
+    }
+
     /// Works out every gate.
     pub fn settle(&mut self) {
         for &Gate { inputs, output, terms } in &self.circuit.gates {

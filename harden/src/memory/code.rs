@@ -35,35 +35,24 @@ impl Code {
         Self { columns, checks }
     }
 
-    /// The check bits of `data`.
-    pub fn encode(&self, graph: &mut Graph, data: &[Id]) -> Vec<Id> {
-        (0..self.checks)
-            .map(|check| graph.reduce(Unary::Parity, &self.covered(data, check)))
-            .collect()
+    /// The check bits of data. For data that is followed by its check bits, the checks that fail.
+    pub fn sums(&self, graph: &mut Graph, bits: &[Id]) -> Vec<Id> {
+        let columns = self.columns.iter().copied().chain((0..self.checks).map(|check| 1 << check));
+        Vec::from_iter((0..self.checks).map(|check| {
+            let covered = bits.iter().zip(columns.clone()).filter(|(_, c)| c >> check & 1 == 1);
+            graph.reduce(Unary::Parity, &Vec::from_iter(covered.map(|(&bit, _)| bit)))
+        }))
     }
 
-    fn covered(&self, data: &[Id], check: usize) -> Vec<Id> {
-        let covered = data.iter().zip(&self.columns).filter(|(_, c)| *c >> check & 1 == 1);
-        covered.map(|(&bit, _)| bit).collect()
-    }
-
-    /// Decodes data bits that are followed by their check bits.
-    pub fn decode(&self, graph: &mut Graph, codeword: &[Id]) -> Decoded {
-        let (data, checks) = codeword.split_at(self.columns.len());
-        let syndrome = checks.iter().enumerate().map(|(check, &stored)| {
-            let all = [self.covered(data, check), vec![stored]].concat();
-            // A core may store X in bits that it ignores, which must not spread to the others.
-            let fails = graph.reduce(Unary::Parity, &all);
-            graph.known(fails)
-        });
-        let syndrome = Vec::from_iter(syndrome);
-        let data = Vec::from_iter(data.iter().zip(&self.columns).map(|(&bit, column)| {
+    /// Decodes a codeword, given the checks that fail.
+    pub fn decode(&self, graph: &mut Graph, codeword: &[Id], syndrome: &[Id]) -> Decoded {
+        let data = Vec::from_iter(codeword.iter().zip(&self.columns).map(|(&bit, column)| {
             let own = (0..self.checks).filter(|check| column >> check & 1 == 1);
             let is_wrong = graph.reduce(Unary::All, &Vec::from_iter(own.map(|c| syndrome[c])));
             graph.xor(bit, is_wrong)
         }));
-        let single = graph.reduce(Unary::Parity, &syndrome);
-        let (any, is_even) = (graph.reduce(Unary::Any, &syndrome), graph.not(single));
+        let single = graph.reduce(Unary::Parity, syndrome);
+        let (any, is_even) = (graph.reduce(Unary::Any, syndrome), graph.not(single));
         Decoded { data, single, double: graph.and(any, is_even) }
     }
 }
@@ -79,11 +68,12 @@ mod tests {
             let (code, graph) = (Code::new(bits), &mut Graph::default());
             let sent = graph.number(0x9E37_79B9, bits);
             let mut codeword = graph.bits(sent);
-            codeword.extend(code.encode(graph, &codeword));
+            codeword.extend(code.sums(graph, &codeword));
             let mut decode = |errors: &[usize]| {
                 let mut stored = codeword.clone();
                 errors.iter().for_each(|&bit| stored[bit] = graph.not(stored[bit]));
-                let Decoded { data, single, double } = code.decode(graph, &stored);
+                let syndrome = code.sums(graph, &stored);
+                let Decoded { data, single, double } = code.decode(graph, &stored, &syndrome);
                 (graph.word(&data) == sent, graph.value(single), graph.value(double))
             };
             assert_eq!(decode(&[]), (true, Some(0), Some(0)));

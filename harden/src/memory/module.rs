@@ -16,6 +16,10 @@ const ABOUT: &str = "A RAM that corrects one error in a word and detects two.
 
 A word is stored as codewords of up to 32 data bits, each with its check bits above them.";
 
+const SUMS: &str = "The check bits of a word, or the checks that a codeword fails.
+
+Synthesis keeps it apart, so that it stays two LUTs deep.";
+
 /// The outputs of [`module`], with their widths.
 pub fn outputs(memory: &Memory) -> [(&'static str, usize); 3] {
     [("read_data", memory.bits), ("single", 1), ("double", 1)]
@@ -45,24 +49,29 @@ pub fn module(memory: &Memory) -> Module {
     for (index, (part, code)) in parts.into_iter().enumerate() {
         let mut codeword = Vec::from_iter(stored.by_ref().take(part.len() + code.checks));
         if index == 0 && is_scrubbed {
-            inject(graph, &mut codeword, &flips);
+            inject(&mut module.graph, &mut codeword, &flips);
         }
-        let Decoded { data, single, double } = code.decode(graph, &codeword);
+        let syndrome = sums(&mut module, &format!("syndrome_{index}"), &code, &codeword);
+        let graph = &mut module.graph;
+        // A core may store X in bits that it ignores, which must not spread to the others.
+        let syndrome = Vec::from_iter(syndrome.into_iter().map(|fails| graph.known(fails)));
+        let Decoded { data, single, double } = code.decode(graph, &codeword, &syndrome);
         let (mut new, data) = (graph.word(part), graph.word(&data));
         if is_scrubbed {
             let old = graph.known(data);
             new = graph.select(pins["core_writes"], new, old);
         }
         let mut codeword = graph.bits(new);
-        codeword.extend(code.encode(graph, &codeword));
+        codeword.extend(sums(&mut module, &format!("encoder_{index}"), &code, &codeword));
         if index == 0 && !is_scrubbed {
-            inject(graph, &mut codeword, &flips);
+            inject(&mut module.graph, &mut codeword, &flips);
         }
         written.extend(codeword);
         read.push(data);
         singles.push(single);
         doubles.push(double);
     }
+    let graph = &mut module.graph;
     let [single, double] = [singles, doubles].map(|flags| graph.reduce(Unary::Any, &flags));
     let mut read = graph.word(&read);
     if is_scrubbed {
@@ -78,6 +87,20 @@ pub fn module(memory: &Memory) -> Module {
     module.cell("ram", ram, &inputs, &[("read_data", bits)]);
     outputs(memory).into_iter().zip(values).for_each(|((pin, _), value)| module.output(pin, value));
     module
+}
+
+/// [`Code::sums`] in an instance of its own.
+fn sums(module: &mut Module, name: &str, code: &Code, bits: &[Id]) -> Vec<Id> {
+    let mut inner = Module::named("CheckSums", SUMS, file!());
+    inner.attributes.push("keep_hierarchy = \"yes\"");
+    let word = inner.input("word", bits.len());
+    let own = inner.graph.bits(word);
+    let sums = code.sums(&mut inner.graph, &own);
+    let sums = inner.graph.word(&sums);
+    inner.output("sums", sums);
+    module.instance(name, inner, &mut |module, _| module.graph.word(bits));
+    let sums = module.graph.net(&format!("{name}_sums"), code.checks);
+    module.graph.bits(sums)
 }
 
 /// One error is in a data bit, so it tests the corrector. Two are in check bits, and harm no data.

@@ -126,6 +126,7 @@ impl<'a> Replay<'a> {
                     break;
                 }
                 machine.edge();
+                lanes.note_repairs(&machine, clock);
             }
             upsets.extend(lanes.free(lanes.busy, Fate::Latent, self.circuit));
         }
@@ -139,11 +140,13 @@ struct Occupancy {
     busy: Lanes,
     /// The lanes whose counter of corrected upsets has differed from the first lane's.
     counted: Lanes,
+    /// The lanes whose flip-flop was right again after one clock.
+    repaired: Lanes,
 }
 
 impl Occupancy {
     fn new() -> Self {
-        Self { strikes: [None; Lanes::BITS as usize], busy: 0, counted: 0 }
+        Self { strikes: [None; Lanes::BITS as usize], busy: 0, counted: 0, repaired: 0 }
     }
 
     fn take(&mut self, strike: Strike) -> Option<Lanes> {
@@ -151,7 +154,18 @@ impl Occupancy {
         *self.strikes.get_mut(lane as usize)? = Some(strike);
         self.busy |= 1 << lane;
         self.counted &= !(1 << lane);
+        self.repaired &= !(1 << lane);
         Some(1 << lane)
+    }
+
+    fn note_repairs(&mut self, machine: &Machine, now: usize) {
+        for (strike, lane) in self.strikes.iter().zip(0..) {
+            if let &Some(Strike { site: Site::FlipFlop(index), clock }) = strike
+                && clock == now
+            {
+                self.repaired |= !machine.flip_flop_differs(index) & 1 << lane;
+            }
+        }
     }
 
     /// The lanes whose upset has had the time to be counted.
@@ -164,10 +178,11 @@ impl Occupancy {
         self.busy &= !lanes;
         let chosen = self.strikes.iter_mut().zip(0..).filter(|(_, lane)| lanes >> lane & 1 == 1);
         Vec::from_iter(chosen.filter_map(|(strike, lane)| {
-            let Strike { site, clock } = strike.take()?;
+            let site = strike.take()?.site;
             let (name, is_counted) = (circuit.name(site).to_owned(), self.counted >> lane & 1 == 1);
             let is_in_memory = !matches!(site, Site::FlipFlop(_));
-            Some(Upset { name, is_in_memory, clock, fate, is_counted })
+            let is_repaired = self.repaired >> lane & 1 == 1;
+            Some(Upset { name, is_in_memory, fate, is_counted, is_repaired })
         }))
     }
 }

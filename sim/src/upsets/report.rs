@@ -43,12 +43,12 @@ pub struct Upset {
     pub name: String,
     /// Which of the two.
     pub is_in_memory: bool,
-    /// The clock before which it was flipped.
-    pub clock: usize,
     /// How it ended.
     pub fate: Fate,
     /// Whether `corrected_upsets` showed it.
     pub is_counted: bool,
+    /// Whether it was in a flip-flop that was right again after one clock.
+    pub is_repaired: bool,
 }
 
 /// The outcome of a campaign.
@@ -87,12 +87,17 @@ impl Report {
         self.of(is_in_memory).filter(|upset| upset.fate == fate).count()
     }
 
+    /// The flips of flip-flops that outlasted the next clock, or never left the others.
+    fn lasting(&self) -> impl Iterator<Item = &Upset> {
+        self.of(false).filter(|upset| !upset.is_repaired || upset.fate == Fate::Latent)
+    }
+
     /// Why the core fails, if it does.
     pub fn faults(&self) -> Vec<String> {
         let escaped = self.count(false, Fate::Escaped) + self.count(true, Fate::Escaped);
         let mut faults = vec![(escaped, format!("of {} upsets escaped", self.upsets.len()))];
         if self.spec.harden == Some(Harden::Full) {
-            faults.push((self.count(false, Fate::Latent), "flips were not repaired".to_owned()));
+            faults.push((self.lasting().count(), "flips were not repaired in a clock".to_owned()));
             faults.push((self.alone.len(), "flip-flops lack their two copies".to_owned()));
         }
         let faults = faults.into_iter().filter(|(count, _)| *count > 0);
@@ -104,6 +109,7 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { spec, sha256, yosys, seed, clocks, flip_flops, flipped, block_rams, .. } = self;
         let (core, faults, alone) = (spec.entry().name, self.faults(), self.alone.len());
+        let lasting = self.lasting().count();
         writeln!(f, "# Upsets of {core}\n")?;
         match (faults.is_empty(), self.upsets.is_empty()) {
             (true, true) => writeln!(f, "**Nothing to flip:** the core has no memory.\n")?,
@@ -116,7 +122,9 @@ impl fmt::Display for Report {
              - Netlist: `synth_ice40` of {yosys}, with all ports\n\
              - Run: {clocks} clocks under stalls, from seed {seed}\n\
              - Flip-flops: {flip_flops}, of which {flipped} were flipped\n\
-             - Flip-flops without their two copies: {alone}\n- Block RAMs: {block_rams}\n\n\
+             - Flip-flops without their two copies: {alone}\n\
+             - Flips of flip-flops that were not repaired in the next clock: {lasting}\n\
+             - Block RAMs: {block_rams}\n\n\
              | Flipped | Upsets | Escaped | Gone | Latent | Counted |\n|---|--:|--:|--:|--:|--:|",
             spec.options()
         )?;
@@ -127,13 +135,10 @@ impl fmt::Display for Report {
             let all = escaped + gone + latent;
             writeln!(f, "| {what} | {all} | {escaped} | {gone} | {latent} | {counted} |")?;
         }
-        let named = |fate: Fate, of_memories: bool| {
-            let fits = move |u: &&Upset| u.fate == fate && (of_memories || !u.is_in_memory);
-            self.upsets.iter().filter(fits).map(|upset| &upset.name)
-        };
-        list(f, "Where upsets escaped", named(Fate::Escaped, true))?;
+        let escaped = self.upsets.iter().filter(|upset| upset.fate == Fate::Escaped);
+        list(f, "Where upsets escaped", escaped.map(|upset| &upset.name))?;
         if spec.harden == Some(Harden::Full) {
-            list(f, "Flips that were not repaired", named(Fate::Latent, false))?;
+            list(f, "Flips that were not repaired in a clock", self.lasting().map(|u| &u.name))?;
             list(f, "Flip-flops without their two copies", self.alone.iter())?;
         }
         writeln!(f, "\n## Method\n\n{METHOD}\n\n## What is not covered\n")?;

@@ -92,7 +92,7 @@ fn on_two_clocks(harden: &str, change: fn(String) -> String, half_periods: [u32;
     let crossing = |logic: &str, q: &str| CROSSING.replace("@LOGIC@", logic).replace("@Q@", q);
     let (crossings, ports) = if harden == "full" {
         let copies = [0, 1, 2].map(|copy| crossing(&format!("fifo.u_core.u_copy_{copy}"), "q"));
-        (copies.concat() + UPSETS, ", .inject_upset({1'b0, round[0] && aresetn && due > 2, 1'b0})")
+        (copies.concat() + UPSETS, ", .inject_upset({1'b0, round[0] && aresetn && sent > 0, 1'b0})")
     } else {
         (crossing("fifo.u_core", "kept"), "")
     };

@@ -80,7 +80,7 @@ fn the_scrubber_never_makes_a_word_with_two_errors_good() {
     bench.flip_all(1);
     bench.wait(100 * LAP);
     assert!(!bench.sends_the_frame());
-    assert!(matches!(bench.counts(), [0, 1.., 1]), "{:?}", bench.counts());
+    assert!(matches!(bench.counts(), [0, (1..), 1]), "{:?}", bench.counts());
 }
 
 #[test]

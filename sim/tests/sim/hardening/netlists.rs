@@ -17,8 +17,8 @@ fn no_flip_leaves_a_triplicated_core_and_most_are_counted() {
     assert!(report.faults().is_empty(), "{report}");
     assert_eq!(report.flipped, report.flip_flops);
     assert!(report.count(true, Fate::Gone) > 400, "{report}");
-    let counted = report.upsets.iter().filter(|upset| upset.is_counted).count();
-    assert!(counted * 10 > report.upsets.len() * 9, "{report}");
+    let counted = |is_in_memory| report.of(is_in_memory).filter(|upset| upset.is_counted).count();
+    assert!(counted(false) > 1800 && counted(true) > 200, "{report}");
 }
 
 #[test]
@@ -28,6 +28,13 @@ fn flips_leave_a_plain_core_and_its_memory_until_that_has_a_code() {
     assert_eq!(plain.alone.len(), plain.flip_flops);
     let coded = report("prox1-tx", "--continuous --harden memories", str::to_owned);
     assert!(coded.faults().is_empty() && coded.count(true, Fate::Gone) > 400, "{coded}");
+}
+
+#[test]
+fn a_corrector_that_does_nothing_is_found() {
+    let edit = |verilog: &str| verilog.replace("^ (&{", "^ (&{1'b0, ");
+    let report = report("prox1-tx", "--continuous --harden memories", edit);
+    assert!(report.count(true, Fate::Escaped) > 50, "{report}");
 }
 
 #[test]

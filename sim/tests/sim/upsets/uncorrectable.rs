@@ -59,12 +59,12 @@ fn a_transmitter_spoils_its_check_symbols() {
 
 #[test]
 fn a_receiver_marks_its_frames_bad() {
-    never_wrong("prox1-rx", "--width 2", links::prox1_rx);
+    never_wrong("ch7-rx", CH7_PLAIN, links::ch7_rx);
 }
 
 #[test]
 fn a_plain_core_lets_such_frames_pass() {
-    let costs = costs("prox1-rx", "--width 2", links::prox1_rx, SHORT_RUN, 100);
+    let costs = costs("ch7-rx", CH7_PLAIN, links::ch7_rx, SHORT_RUN, 100);
     assert!(costs.iter().any(|cost| cost.wrong > 0));
 }
 
@@ -84,6 +84,6 @@ fn so_does_every_other_end() {
     never_wrong("tm-tx", TURBO_TM, links::tm_tx);
     never_wrong("tc-rx", "--code ldpc128", links::tc_rx);
     never_wrong("ch7-tx", CH7_FULL, links::ch7_tx);
-    never_wrong("ch7-rx", CH7_PLAIN, links::ch7_rx);
+    never_wrong("prox1-rx", "--width 2", links::prox1_rx);
     never_wrong("tm-rx", "--rs 239 --frame-bytes 128 --conv 1/2 --width 2", links::tm_rx);
 }
