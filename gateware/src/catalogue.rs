@@ -8,9 +8,12 @@ use crate::bus::map::RegisterMap;
 use crate::bus::{BUS, Bus};
 use crate::cdc_fifo::Shape;
 use crate::codes::{bch, convolutional, golay, ldpc, randomizer, reed_solomon, turbo};
+use crate::frame_layer::deframer::DeframerSpec;
+use crate::frame_layer::framer::FramerSpec;
 use crate::links::{ch7, prox1, tc, tm};
-use crate::spec::{CoreSpec, Entry};
+use crate::spec::{CoreSpec, Entry, PAD_TDATA};
 use crate::timing::Timing;
+use crate::transponder::TransponderSpec;
 use crate::upsets::{self, HARDEN, Harden};
 
 macro_rules! catalogue {
@@ -22,7 +25,7 @@ macro_rules! catalogue {
             $($core($spec),)+
         }
 
-        /// Every core: the links' ends, the single codes, and the clock crossing.
+        /// Every core: the links' ends, the frame layer, the single codes, and the clock crossing.
         pub const CORES: &[Entry] = &[$(<$spec>::ENTRY),+];
 
         impl AnyCore {
@@ -66,6 +69,9 @@ catalogue! {
     Prox1Rx(prox1::receiver::CoreSettings),
     Ch7Tx(ch7::Ch7TxSpec),
     Ch7Rx(ch7::Ch7RxSpec),
+    Transponder(TransponderSpec),
+    TmFramer(FramerSpec),
+    TcDeframer(DeframerSpec),
     RsEncoder(reed_solomon::EncoderSpec),
     RsDecoder(reed_solomon::DecoderSpec),
     ConvEncoder(convolutional::EncoderSpec),
@@ -89,13 +95,15 @@ pub struct Spec {
     pub core: AnyCore,
     /// The bus of its registers.
     pub bus: Option<Bus>,
+    /// Whether each `tdata` is widened to whole bytes.
+    pub pads_tdata: bool,
     /// What is protected against upsets.
     pub harden: Option<Harden>,
 }
 
 impl From<AnyCore> for Spec {
     fn from(core: AnyCore) -> Self {
-        Self { core, bus: None, harden: None }
+        Self { core, bus: None, pads_tdata: false, harden: None }
     }
 }
 
@@ -103,7 +111,8 @@ impl Spec {
     /// Checks the settings of the core of that name.
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
-        Ok(Self { bus: core.entry().bus().read(options)?, harden: HARDEN.read(options)?, core })
+        let (pads_tdata, harden) = (PAD_TDATA.read(options)?, HARDEN.read(options)?);
+        Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata, harden })
     }
 
     /// [`CoreSpec::ENTRY`].
@@ -115,10 +124,10 @@ impl Spec {
     /// by default or by choice.
     pub fn options(&self) -> Options {
         let usual = self.entry().bus().read(&Options::default()).ok().flatten();
-        let mut options = self.core.options();
-        if self.harden.is_some() {
-            options = options.and(HARDEN, self.harden);
-        }
+        let options = self.core.options();
+        let options = if self.pads_tdata { options.and(PAD_TDATA, true) } else { options };
+        let options =
+            if self.harden.is_some() { options.and(HARDEN, self.harden) } else { options };
         if self.bus.or(usual).is_some() { options.and(BUS, self.bus) } else { options }
     }
 
@@ -134,14 +143,17 @@ impl Spec {
 
     /// The hardware, with the ports that these settings have.
     pub fn design(&self) -> Design {
-        let mut design = self.ahead_of_bus();
-        if let Some(bus) = self.bus {
-            let map = self.map_of(&design);
-            design = bus.around(design, &map);
-        }
         let hardening =
             |harden| Hardening { triplicates: harden == Harden::Full, spoiling: self.spoiling() };
-        Design { hardening: self.harden.map(hardening), ..design }
+        let design = Design { hardening: self.harden.map(hardening), ..self.with_bus() };
+        if self.pads_tdata { design.with_padded_tdata() } else { design }
+    }
+
+    fn with_bus(&self) -> Design {
+        let design = self.ahead_of_bus();
+        let Some(bus) = self.bus else { return design };
+        let map = self.map_of(&design);
+        bus.around(design, &map)
     }
 
     /// The registers, if there is a bus.

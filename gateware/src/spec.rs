@@ -9,6 +9,10 @@ use crate::bus::{BUS, Bus};
 use crate::timing::Timing;
 use crate::upsets::HARDEN;
 
+/// `--pad-tdata`, which every core takes.
+pub const PAD_TDATA: Key<bool> =
+    Key::new("pad-tdata", "Widen any tdata that is not whole bytes, as AXI4-Stream tools expect");
+
 /// The checked settings of one core. Every value of such a type builds.
 pub trait CoreSpec: Sized {
     /// What holds for the core at any settings.
@@ -43,6 +47,10 @@ pub enum Role {
     Encoder,
     /// It is one step from symbols to frames.
     Decoder,
+    /// It puts packets into frames, or takes them out.
+    Framing,
+    /// It is a spacecraft's end of two links.
+    Transponder,
     /// It leaves the data as it is.
     Transport,
 }
@@ -85,13 +93,16 @@ impl Entry {
     pub fn flags(&self) -> Vec<Setting> {
         let of_link = self.link.map_or(&[][..], Link::settings).iter();
         let of_link = of_link.map(|&setting| if self.is_end() { setting } else { setting.inert() });
-        let of_all = [self.bus().setting, HARDEN.setting];
-        Setting::merged(&[&Vec::from_iter(of_link), &self.settings.concat(), &of_all])
+        Setting::merged(&[
+            &Vec::from_iter(of_link),
+            &self.settings.concat(),
+            &[self.bus().setting, HARDEN.setting, PAD_TDATA.setting],
+        ])
     }
 
     /// Its `--bus`.
     pub(crate) fn bus(&self) -> Key<Option<Bus>> {
-        BUS
+        if self.role == Role::Transponder { BUS.or("apb") } else { BUS }
     }
 
     /// All settings at which the tests try it.

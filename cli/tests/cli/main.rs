@@ -17,7 +17,9 @@ mod packets;
 #[path = "../../../identify/tests/identify/payloads.rs"]
 mod payloads;
 mod prox1;
+mod python;
 mod recordings;
+mod rust_hdl;
 mod sockets;
 mod strict;
 mod tc;

@@ -3,7 +3,9 @@
 mod datasheet;
 mod families;
 mod files;
+mod registers;
 mod settings;
+mod soc;
 mod test_bench;
 
 use std::path::Path;

@@ -12,9 +12,10 @@ fn a_hardened_core_equals_the_plain_one_in_every_clock() {
     regress("prox1-tx", "--code conv --continuous --harden full --bus apb", 3);
     if whole_sweep() {
         for core in CORES {
+            let flags = core.examples().next().unwrap();
             for level in ["memories", "full"] {
-                regress(core.name, &format!("{} --harden {level}", core.small[0]), 4);
-                println!("{} {} --harden {level} agrees", core.name, core.small[0]);
+                regress(core.name, &format!("{flags} --harden {level}"), 4);
+                println!("{} {flags} --harden {level} agrees", core.name);
             }
         }
     }

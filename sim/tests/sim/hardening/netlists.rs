@@ -74,9 +74,10 @@ prox1-tx --code conv --continuous --width 2
 prox1-rx --width 2
 ch7-tx --tp-bytes 128 --content ethernet --max-packet-bytes 256
 ch7-rx --tp-bytes 128 --content ethernet --max-packet-bytes 256
+transponder --rs 239 --frame-bytes 32 --max-frame-bytes 64 --max-packet-bytes 128 --fecf --tc-max-frame-bytes 32
 cdc-fifo --depth 16";
 
-/// The rows of the first table of `docs/upsets.md`.
+/// The rows of the first table of `docs/evidence/upsets.md`.
 #[test]
 #[ignore = "evidence"]
 fn both_ends_of_every_link_fail_plain_and_pass_hardened() {
