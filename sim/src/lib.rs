@@ -29,7 +29,7 @@ pub use beats::{Beat, Step, Taken};
 pub use bench::{Expect, Judge, Load, Workload};
 pub use cores::{Model, workload};
 pub use driver::{Driver, PortId};
-pub use engines::{Device, Engine, Register, Snapshot, Upsettable, Verilog, compile, open};
+pub use engines::{Device, Engine, Register, Upsettable, Verilog, compile, open};
 pub use frames::GuardedFrames;
 pub use proofs::prove;
 pub use regression::{check_page, pairwise, regress, sample, whole_sweep};

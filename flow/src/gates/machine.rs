@@ -147,6 +147,23 @@ impl<'a> Machine<'a> {
         lanes
     }
 
+    /// The first lane's flip-flops and memories, a byte for each bit.
+    pub fn save(&self) -> Vec<u8> {
+        let held = self.circuit.held().map(|net| &self.nets[net]);
+        let bits = held.chain(self.contents.iter().flat_map(|contents| &contents.bits));
+        self.noise.to_le_bytes().into_iter().chain(bits.map(|lanes| *lanes as u8 & 1)).collect()
+    }
+
+    /// Gives every lane a state that [`Self::save`] has made.
+    pub fn load(&mut self, saved: &[u8]) {
+        let (noise, bits) = saved.split_first_chunk().expect("the state is this circuit's");
+        self.noise = u64::from_le_bytes(*noise);
+        let mut bits = bits.iter().map(|&bit| spread(bit == 1));
+        self.circuit.held().zip(&mut bits).for_each(|(net, value)| self.nets[net] = value);
+        let stored = self.contents.iter_mut().flat_map(|contents| &mut contents.bits);
+        stored.zip(bits).for_each(|(bit, value)| *bit = value);
+    }
+
     /// Makes these lanes equal to the first again.
     pub fn restore(&mut self, lanes: Lanes) {
         let restore = |value: &mut Lanes| *value ^= differs(*value) & lanes;

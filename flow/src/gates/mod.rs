@@ -78,6 +78,12 @@ impl Circuit {
         self.flip_flops.iter().enumerate().filter_map(triple).collect()
     }
 
+    /// The nets that keep their value between two edges.
+    fn held(&self) -> impl Iterator<Item = Net> {
+        let words = self.rams.iter().flat_map(|ram| ram.read_data.iter().copied());
+        self.flip_flops.iter().map(|flip_flop| flip_flop.q).chain(words)
+    }
+
     /// The flip-flops that can ever change one of these nets.
     pub fn sources(&self, mut open: Vec<Net>) -> Vec<usize> {
         let mut behind: HashMap<Net, Vec<Net>> = HashMap::new();

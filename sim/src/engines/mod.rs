@@ -14,7 +14,7 @@ use spacefec_hdl::netlist::Netlist;
 use spacefec_hdl::port::Port;
 use spacefec_model::choices;
 use spacefec_model::stream::Error;
-pub use upsettable::{Register, Snapshot, Upsettable};
+pub use upsettable::{Register, Upsettable};
 
 choices! {
     /// What computes a link's end.

@@ -34,10 +34,6 @@ pub struct Register {
     bytes: *mut [u8],
 }
 
-/// The registers and memories of one [`Upsettable`].
-#[derive(Clone, PartialEq, Eq)]
-pub struct Snapshot(Vec<u8>);
-
 /// Exported Verilog that has been powered up from random values and reset.
 pub struct Upsettable {
     core: *mut c_void,
@@ -99,24 +95,18 @@ impl Upsettable {
     }
 
     /// The state now.
-    pub fn save(&self) -> Snapshot {
+    pub fn save(&self) -> Vec<u8> {
         // SAFETY: the core is open, and changes only through `&mut self`.
         let parts = self.registers.iter().map(|part| unsafe { &*part.bytes });
-        Snapshot(Vec::from_iter(parts).concat())
-    }
-
-    /// Whether every register and memory is as it was in `snapshot`.
-    pub fn is_at(&self, snapshot: &Snapshot) -> bool {
-        self.save() == *snapshot
+        Vec::from_iter(parts).concat()
     }
 
     /// Goes back to a state that this core has saved.
-    pub fn restore(&mut self, snapshot: &Snapshot) {
-        let mut rest = &snapshot.0[..];
+    pub fn restore(&mut self, mut saved: &[u8]) {
         for &Register { bytes: part, .. } in &self.registers {
-            let saved = rest.split_off(..part.len()).expect("the snapshot is this core's");
+            let own = saved.split_off(..part.len()).expect("the state is this core's");
             // SAFETY: as in `flip`.
-            unsafe { (&mut *part).copy_from_slice(saved) }
+            unsafe { (&mut *part).copy_from_slice(own) }
         }
     }
 }

@@ -7,12 +7,11 @@ use rand::rngs::StdRng;
 use rand::seq::index;
 use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue::Spec;
-use spacefec_hdl::netlist::Netlist;
 use spacefec_hdl::port::Port;
 use spacefec_model::options::Options;
-use spacefec_sim::{Upsettable, Verilog};
 
 use super::rig::{Rig, Upset};
+use super::target::{Opener, Target};
 use super::traffic::{Cost, Delivery, Traffic, cost};
 
 /// The units of traffic in a run. An upset from which the core has not recovered by then is played
@@ -46,7 +45,7 @@ pub struct Run {
 
 impl Run {
     pub fn new(
-        core: &mut Upsettable,
+        core: &mut dyn Target,
         ports: &[Port],
         traffic: Traffic,
         unit: u64,
@@ -65,7 +64,7 @@ impl Run {
     }
 
     /// What an upset costs, unless the core hangs.
-    pub fn cost(&mut self, core: &mut Upsettable, upset: Upset) -> Option<Cost> {
+    pub fn cost(&mut self, core: &mut dyn Target, upset: Upset) -> Option<Cost> {
         let out = self.rig.strike(core, upset)?;
         Some(match out == self.rig.undisturbed {
             true => Cost { ends_right: true, ..Cost::default() },
@@ -84,20 +83,12 @@ pub struct Report {
     pub failures: BTreeMap<String, Vec<String>>,
 }
 
-/// Runs the campaign on a core's export, as `edit` leaves it.
-pub fn run(
-    core: &str,
-    flags: &str,
-    maker: Maker,
-    extent: Extent,
-    edit: fn(&str) -> String,
-) -> Report {
+/// Runs the campaign on what `open` makes of a core.
+pub fn run(core: &str, flags: &str, maker: Maker, extent: Extent, open: Opener) -> Report {
     let options = Options::from_flags(flags);
     let design = Spec::new(core, &options).unwrap().design();
-    let mut verilog = Verilog::after(&design, Netlist::expose_state).unwrap();
-    verilog.text = edit(&verilog.text);
-    let (ports, core) = (&design.ports, &mut Upsettable::new(&design.ports, &verilog).unwrap());
-    let registers = core.registers().to_vec();
+    let (ports, mut core) = (&design.ports, open(&design));
+    let (registers, core) = (core.registers(), core.as_mut());
 
     let traffic = maker(&options, SHORT_RUN);
     let unit = Rig::input_clocks(core, ports, &traffic) / SHORT_RUN as u64;

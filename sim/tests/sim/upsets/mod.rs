@@ -6,17 +6,20 @@ mod frame_layer;
 mod links;
 mod rig;
 mod synthesized;
+mod target;
 mod traffic;
 mod uncorrectable;
 
 use campaign::{Extent, Maker};
 use spacefec_sim::whole_sweep;
+use target::exported;
 
 const SAMPLE: Extent = Extent { per_bit: 0, per_register: 1, registers: 250, named: "" };
 
 fn recovers(core: &str, flags: &str, maker: Maker, whole: Extent) {
     let extent = if whole_sweep() { whole } else { SAMPLE };
-    let report = campaign::run(core, flags, maker, extent, str::to_owned);
+    let report =
+        campaign::run(core, flags, maker, extent, &|design| exported(design, str::to_owned));
     let (all, each) = (report.flip_flops, extent.per_bit);
     println!("\n| `{core} {flags}` | {all} | {each} | {report} |\n{}", report.worst());
     assert!(report.failures.is_empty(), "{core} {flags} does not recover: {:#?}", report.failures);
@@ -104,7 +107,10 @@ campaigns! {
 
 /// The failures of a sample of a core whose export has been edited.
 fn failures(core: &str, flags: &str, maker: Maker, edit: fn(&str) -> String) -> String {
-    format!("{:?}", campaign::run(core, flags, maker, SAMPLE, edit).failures)
+    format!(
+        "{:?}",
+        campaign::run(core, flags, maker, SAMPLE, &|design| exported(design, edit)).failures
+    )
 }
 
 #[test]

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use spacefec_hdl::port::Port;
-use spacefec_sim::{Beat, Snapshot, Upsettable};
+use spacefec_sim::Beat;
 
+use super::target::Target;
 use super::traffic::Traffic;
 
 /// The units during which upsets strike. They hold the pause and the first stall.
@@ -64,7 +65,7 @@ struct Progress {
 
 /// The run without an upset, at one clock.
 struct Checkpoint {
-    core: Snapshot,
+    core: Vec<u8>,
     progress: Progress,
     beats: usize,
 }
@@ -103,7 +104,7 @@ impl Rig {
     /// no pause and no stall. A run ends after `patience` clocks of silence, or with `None` after
     /// twice the longest that the core has without an upset.
     pub fn new(
-        core: &mut Upsettable,
+        core: &mut dyn Target,
         ports: &[Port],
         traffic: &Traffic,
         unit_clocks: u64,
@@ -170,7 +171,7 @@ impl Rig {
     }
 
     /// The clocks that the run without an upset took for its input.
-    pub fn input_clocks(core: &mut Upsettable, ports: &[Port], traffic: &Traffic) -> u64 {
+    pub fn input_clocks(core: &mut dyn Target, ports: &[Port], traffic: &Traffic) -> u64 {
         let start = core.save();
         let rig = Self::new(core, ports, traffic, 0, Some(0));
         core.restore(&start);
@@ -178,7 +179,7 @@ impl Rig {
     }
 
     /// The output after an upset, unless the core stops taking input or never falls silent.
-    pub fn strike(&mut self, core: &mut Upsettable, upset: Upset) -> Option<Vec<Beat>> {
+    pub fn strike(&mut self, core: &mut dyn Target, upset: Upset) -> Option<Vec<Beat>> {
         let from = &self.checkpoints[(upset.clock / self.spacing) as usize];
         core.restore(&from.core);
         let (mut progress, mut out) = (from.progress, self.undisturbed[..from.beats].to_vec());
@@ -192,7 +193,7 @@ impl Rig {
             let Some(point) = self.checkpoints.get(next) else { continue };
             if point.progress.clock == progress.clock {
                 // With no trace of the upset left, the rest of the run is known.
-                if point.progress == progress && core.is_at(&point.core) {
+                if point.progress == progress && core.save() == point.core {
                     out.extend(&self.undisturbed[point.beats..]);
                     return Some(out);
                 }
@@ -214,7 +215,7 @@ impl Rig {
             })
     }
 
-    fn step(&mut self, core: &mut Upsettable, progress: &mut Progress, out: &mut Vec<Beat>) {
+    fn step(&mut self, core: &mut dyn Target, progress: &mut Progress, out: &mut Vec<Beat>) {
         let (clock, fed) = (progress.clock, self.is_fed(progress));
         let [offers, takes] = [0, 1].map(|side| dice(2 * clock + side as u64) < self.paces[side]);
         let mut moves = clock < progress.stalled_until;

@@ -1,41 +1,46 @@
-//! Upsets of a core's state machines as synthesis leaves them.
+//! The campaign on netlists for the iCE40, where synthesis could have lost the way back.
 
-use std::fs;
+use spacefec_sim::whole_sweep;
 
-use spacefec_flow::tools::YOSYS;
+use super::campaign::{self, Extent, Maker};
+use super::target::synthesized;
+use super::{CH7_PLAIN, links};
 
-use super::campaign::{self, Extent};
-use super::links;
+/// One upset of each register.
+const EACH: Extent = Extent { per_bit: 0, per_register: 1, registers: usize::MAX, named: "" };
+const STATES: Extent = Extent { per_bit: 4, named: "step_q", ..EACH };
 
-/// The export after Yosys's coarse synthesis, where every flow re-encodes what it may.
-fn synthesized(verilog: &str) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("core.v"), verilog).unwrap();
-    let script = "read_verilog core.v; synth -flatten -auto-top -noalumacc -run :fine; \
-        opt_clean -purge; simplemap t:$*dff*; write_verilog -noattr out.v";
-    YOSYS.run(folder.path(), &["-q", "-p", script]).unwrap();
-    let text = fs::read_to_string(folder.path().join("out.v")).unwrap();
-    // Yosys drops the marks that let the campaign at the flip-flops.
-    let marked = |line: &str| match line.trim_start().starts_with("reg ") {
-        true => line.replace(';', " /*verilator public_flat_rw*/;"),
-        false => line.to_owned(),
-    };
-    text.split_inclusive('\n').map(marked).collect()
-}
-
-fn failures(edit: fn(&str) -> String) -> String {
-    let states = Extent { per_bit: 4, per_register: 0, registers: usize::MAX, named: "step_q" };
-    format!("{:?}", campaign::run("tc-rx", "--code ldpc128", links::tc_rx, states, edit).failures)
+fn recovers(core: &str, flags: &str, maker: Maker, extent: Extent) {
+    let report =
+        campaign::run(core, flags, maker, extent, &|core| synthesized(core, str::to_owned));
+    println!("\n| `{core} {flags}` | {} | {report} |", report.flip_flops);
+    assert!(report.failures.is_empty(), "{core} {flags} does not recover: {:#?}", report.failures);
 }
 
 #[test]
 fn synthesized_state_machines_recover() {
-    assert_eq!(failures(synthesized), "{}");
+    recovers("tc-rx", "--code ldpc128", links::tc_rx, if whole_sweep() { EACH } else { STATES });
+}
+
+#[test]
+#[ignore = "evidence"]
+fn both_ends_of_every_link_recover_as_netlists() {
+    let every_bit = Extent { per_bit: 1, ..EACH };
+    recovers("tm-tx", "--rs 239 --frame-bytes 100 --conv 1/2 --width 16", links::tm_tx, every_bit);
+    recovers("tm-rx", "--rs none --frame-bytes 200 --fecf", links::tm_rx, EACH);
+    recovers("tc-tx", "--randomizer 255", links::tc_tx, every_bit);
+    recovers("tc-rx", "--mode sec --randomizer 255", links::tc_rx, every_bit);
+    recovers("prox1-tx", "--code conv --continuous --width 2", links::prox1_tx, EACH);
+    recovers("prox1-rx", "--width 2", links::prox1_rx, EACH);
+    recovers("ch7-tx", CH7_PLAIN, links::ch7_tx, EACH);
+    recovers("ch7-rx", CH7_PLAIN, links::ch7_rx, EACH);
 }
 
 #[test]
 #[ignore = "evidence"]
 fn re_encoded_state_machines_hang() {
-    let failures = failures(|text| synthesized(&text.replace("fsm_encoding = \"none\", ", "")));
-    assert!(failures.contains("hung"), "{failures}");
+    let edit = |text: &str| text.replace("fsm_encoding = \"none\", ", "");
+    let open = |design: &_| synthesized(design, edit);
+    let report = campaign::run("tc-rx", "--code ldpc128", links::tc_rx, STATES, &open);
+    assert!(format!("{:?}", report.failures).contains("hung"), "{:?}", report.failures);
 }

@@ -4,12 +4,12 @@ use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue::Spec;
-use spacefec_hdl::netlist::Netlist;
 use spacefec_model::options::Options;
-use spacefec_sim::{Upsettable, Verilog, whole_sweep};
+use spacefec_sim::whole_sweep;
 
 use super::campaign::{LONG_RUN, Maker, Run, SHORT_RUN};
 use super::rig::{Rig, Upset};
+use super::target::exported;
 use super::traffic::Cost;
 use super::{CH7_FULL, CH7_PLAIN, links};
 
@@ -17,11 +17,11 @@ use super::{CH7_FULL, CH7_PLAIN, links};
 fn costs(core: &str, flags: &str, maker: Maker, units: usize, upsets: usize) -> Vec<Cost> {
     let options = Options::from_flags(flags);
     let design = Spec::new(core, &options).unwrap().design();
-    let verilog = Verilog::after(&design, Netlist::expose_state).unwrap();
-    let (ports, core) = (&design.ports, &mut Upsettable::new(&design.ports, &verilog).unwrap());
+    let mut core = exported(&design, str::to_owned);
+    let (ports, registers, core) = (&design.ports, core.registers(), core.as_mut());
     let unit = Rig::input_clocks(core, ports, &maker(&options, SHORT_RUN)) / SHORT_RUN as u64;
     let mut run = Run::new(core, ports, maker(&options, units), unit, Some(20 * unit));
-    let memories = core.registers().iter().enumerate();
+    let memories = registers.iter().enumerate();
     let memories =
         memories.filter(|(_, r)| r.bits > 1 && (r.words > 1 || r.name.ends_with("_word")));
     let memories = Vec::from_iter(memories.map(|(index, memory)| (index, memory.words)));
@@ -32,7 +32,7 @@ fn costs(core: &str, flags: &str, maker: Maker, units: usize, upsets: usize) -> 
         let word = rng.gen_range(0..words.min(1024));
         let clock = rng.gen_range(run.rig.struck.clone());
         let upset = Upset { register, word, bit: 0, bits: 2, clock };
-        let name = core.registers()[register].name.clone();
+        let name = &registers[register].name;
         run.cost(core, upset).unwrap_or_else(|| panic!("{name}: {upset:?} hangs the core"))
     }))
 }
