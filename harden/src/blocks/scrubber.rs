@@ -7,9 +7,9 @@ use spacefec_hdl::prelude::*;
 /// The core does not need the read port while it reads nothing, or the same unchanged word again:
 /// a shadow register then gives it that word. A look takes three clocks.
 ///
-/// A RAM powers up with words that are no codewords. So the first lap after a reset writes every
-/// word anew, and only words behind it are reported on. It keeps up with a core that fills the RAM
-/// in order, since the core's write counts as a visit.
+/// A RAM powers up with words that are no codewords. So the first lap after a reset clears each word
+/// that a repair does not mend, and only words behind it are reported on. It keeps up with a core
+/// that fills the RAM in order, since the core's write counts as a visit.
 #[derive(LogicBlock, Parts, Core)]
 pub struct Scrubber {
     /// The clock and reset.
@@ -26,12 +26,14 @@ pub struct Scrubber {
     pub single: Signal<In, bool>,
     /// Whether it has two errors.
     pub double: Signal<In, bool>,
-    /// Asks for one error (bit 0) or two (bit 1) in the next word that is checked.
+    /// Asks for one error (bit 0) or two (bit 1) in a word that is checked after the first lap.
     pub inject: Signal<In, Word<2>>,
     /// Whether to write the RAM: the core's word if it has one, else the word last read.
     pub write_enable: Signal<Out, bool>,
     /// Where.
     pub write_address: Signal<Out, Word<24>>,
+    /// Whether to write zeros instead of the word last read.
+    pub clears: Signal<Out, bool>,
     /// Whether to read the RAM.
     pub read_enable: Signal<Out, bool>,
     /// Where.
@@ -50,6 +52,7 @@ pub struct Scrubber {
     /// Whether the core writes the word that is being visited.
     renews: Signal<Local, bool>,
     writes_back: Signal<Local, bool>,
+    is_done: Signal<Local, bool>,
     /// Whether the core's word, or the one visited, should be a codeword and is at the decoder.
     checks_read: Signal<Local, bool>,
     checks_visit: Signal<Local, bool>,
@@ -65,9 +68,11 @@ pub struct Scrubber {
     looked: Reg<bool>,
     /// Whether that word has an error, and must be written back.
     repairing: Reg<bool>,
-    /// The injections that wait for a word.
-    one: Reg<bool>,
-    two: Reg<bool>,
+    /// In the first lap, whether a repair has been tried.
+    retried: Reg<bool>,
+    faulty: DataReg<bool>,
+    /// The injection that waits for a word.
+    asked: Reg<Word<2>>,
     found_single: Reg<bool>,
     found_double: Reg<bool>,
     highest: Constant<Word<24>>,
@@ -107,14 +112,14 @@ impl Logic for Scrubber {
             self.read_address.next = self.reads_at.val();
         }
 
-        self.checks_visit.next = self.looking.q.val() & self.lapped.q.val();
         self.renews.next = self.writes.val() & (self.writes_at.val() == self.at.q.val());
         // A word must not be written while it is read.
         self.writes_back.next = self.looking.q.val()
-            & (!self.lapped.q.val() | self.repairing.q.val())
+            & self.repairing.q.val()
             & !self.writes.val()
             & !(self.needed.val() & (self.reads_at.val() == self.at.q.val()));
         self.write_enable.next = self.writes.val() | self.writes_back.val();
+        self.clears.next = self.retried.q.val();
         self.write_address.next = self.at.q.val();
         if self.writes.val() {
             self.write_address.next = self.writes_at.val();
@@ -122,16 +127,23 @@ impl Logic for Scrubber {
         self.looking.d.next =
             !(self.needed.val() | self.looking.q.val() | self.looked.q.val() | self.renews.val());
         self.looked.d.next = self.writes_back.val()
-            | (self.checks_visit.val() & !self.repairing.q.val() & !self.renews.val());
-        if self.renews.val() | (self.looked.q.val() & !self.found_single.q.val()) {
+            | (self.looking.q.val() & !self.repairing.q.val() & !self.renews.val());
+        self.faulty.d.next = self.single.val() | (self.double.val() & !self.lapped.q.val());
+        self.is_done.next = !self.faulty.q.val();
+        if self.repairing.q.val() {
+            self.is_done.next = self.lapped.q.val() | self.retried.q.val();
+        }
+        if self.renews.val() | (self.looked.q.val() & self.is_done.val()) {
             self.repairing.d.next = false;
+            self.retried.d.next = false;
             self.at.d.next = self.at.q.val() + 1;
             if self.at.q.val() == self.highest.val() {
                 self.at.d.next = 0.into();
                 self.lapped.d.next = true;
             }
         } else if self.looked.q.val() {
-            self.repairing.d.next = true;
+            self.repairing.d.next = !self.repairing.q.val();
+            self.retried.d.next = self.retried.q.val() | self.repairing.q.val();
         }
 
         // A stale word was written while it was read, and may be anything.
@@ -139,27 +151,32 @@ impl Logic for Scrubber {
             & !self.stale.q.val()
             & (self.lapped.q.val() | (self.last.q.val() < self.at.q.val()))
             & !(self.has_gap.val() & (self.highest.val() < self.last.q.val()));
+        self.checks_visit.next = self.looking.q.val() & self.lapped.q.val();
         self.found_single.d.next = self.single.val()
-            & (self.checks_read.val()
-                | (self.checks_visit.val() & (!self.repairing.q.val() | self.one.q.val())));
+            & (self.checks_read.val() | (self.checks_visit.val() & !self.repairing.q.val()));
+        self.flips.next = 0.into();
+        if self.lapped.q.val()
+            & !(self.repairing.q.val() | self.found_single.q.val() | self.found_double.q.val())
+        {
+            self.flips.next = self.asked.q.val();
+        }
         // A word with two errors is left for the core to find, since it may never be read. But a
-        // repair that a second error has overtaken makes it a codeword.
+        // repair that a second error has overtaken could make it a codeword.
         self.uncorrectable_now.next = self.double.val()
             & (self.checks_read.val()
-                | (self.checks_visit.val() & (self.two.q.val() | self.repairing.q.val())));
+                | (self.checks_visit.val()
+                    & (self.flips.val().get_bit(1) | self.repairing.q.val())));
         self.found_double.d.next = self.uncorrectable_now.val();
         self.corrected.next = self.found_single.q.val();
         self.uncorrectable.next = self.found_double.q.val();
 
-        if self.checks_read.val() | self.checks_visit.val() {
-            self.one.d.next = false;
-            self.two.d.next = false;
-        }
         // Both at once would be three errors, which the code cannot tell from one.
-        if self.inject.val().any() {
-            self.one.d.next = !self.inject.val().get_bit(1);
-            self.two.d.next = self.inject.val().get_bit(1);
+        if self.inject.val().get_bit(1) {
+            self.asked.d.next = 2.into();
+        } else if self.inject.val().get_bit(0) {
+            self.asked.d.next = 1.into();
+        } else if self.found_single.q.val() | self.found_double.q.val() {
+            self.asked.d.next = 0.into();
         }
-        self.flips.next = (bit_cast::<2>(self.two.q.val()) << 1) | self.one.q.val();
     }
 }

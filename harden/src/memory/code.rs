@@ -3,7 +3,7 @@
 //! Each data bit is in three checks. One error thus fails an odd number of checks and two errors an
 //! even number, and a bit is wrong if all of its three fail.
 
-use spacefec_hdl::netlist::graph::{Graph, Id, Unary};
+use spacefec_hdl::netlist::graph::{Binary, Graph, Id, Unary};
 
 use crate::gates::Gates;
 
@@ -18,6 +18,7 @@ pub struct Code {
 
 pub struct Decoded {
     pub data: Vec<Id>,
+    pub checks: Vec<Id>,
     pub single: Id,
     pub double: Id,
 }
@@ -51,9 +52,15 @@ impl Code {
             let is_wrong = graph.reduce(Unary::All, &Vec::from_iter(own.map(|c| syndrome[c])));
             graph.xor(bit, is_wrong)
         }));
+        let stored = codeword[self.columns.len()..].iter().zip(0..);
+        let checks = Vec::from_iter(stored.map(|(&bit, check)| {
+            let (all, alone) = (graph.word(syndrome), graph.number(1 << check, self.checks));
+            let is_wrong = graph.binary(Binary::Equal, all, alone);
+            graph.xor(bit, is_wrong)
+        }));
         let single = graph.reduce(Unary::Parity, syndrome);
         let (any, is_even) = (graph.reduce(Unary::Any, syndrome), graph.not(single));
-        Decoded { data, single, double: graph.and(any, is_even) }
+        Decoded { data, checks, single, double: graph.and(any, is_even) }
     }
 }
 
@@ -73,8 +80,9 @@ mod tests {
                 let mut stored = codeword.clone();
                 errors.iter().for_each(|&bit| stored[bit] = graph.not(stored[bit]));
                 let syndrome = code.sums(graph, &stored);
-                let Decoded { data, single, double } = code.decode(graph, &stored, &syndrome);
-                (graph.word(&data) == sent, graph.value(single), graph.value(double))
+                let Decoded { data, checks, single, double } =
+                    code.decode(graph, &stored, &syndrome);
+                ([data, checks].concat() == codeword, graph.value(single), graph.value(double))
             };
             assert_eq!(decode(&[]), (true, Some(0), Some(0)));
             for first in 0..codeword.len() {

@@ -51,7 +51,7 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
         inputs.extend([("writes_at", writes_at), ("reads_at", reads_at)]);
         let block = Scrubber::new(memory.words);
         let scrubber = flat.embed(&memory.net("scrubber"), block, domain, &inputs)?;
-        for pin in ["write_enable", "read_enable", "is_fresh"] {
+        for pin in ["write_enable", "read_enable", "clears", "is_fresh"] {
             memory.inputs.insert(pin, scrubber.output(flat, pin));
         }
         for pin in ["write_address", "read_address"] {

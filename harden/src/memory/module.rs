@@ -55,19 +55,22 @@ pub fn module(memory: &Memory) -> Module {
         let graph = &mut module.graph;
         // A core may store X in bits that it ignores, which must not spread to the others.
         let syndrome = Vec::from_iter(syndrome.into_iter().map(|fails| graph.known(fails)));
-        let Decoded { data, single, double } = code.decode(graph, &codeword, &syndrome);
-        let (mut new, data) = (graph.word(part), graph.word(&data));
+        let Decoded { data, checks, single, double } = code.decode(graph, &codeword, &syndrome);
+        let mut new = [part, &sums(&mut module, &format!("encoder_{index}"), &code, part)].concat();
+        let graph = &mut module.graph;
+        if index == 0 && !is_scrubbed {
+            inject(graph, &mut new, &flips);
+        }
+        let mut new = graph.word(&new);
         if is_scrubbed {
-            let old = graph.known(data);
+            // A path through both the decoder and the encoder would set the clock rate.
+            let old = graph.word(&[&data[..], &checks].concat());
+            let zeros = graph.number(0, codeword.len());
+            let old = graph.select(pins["clears"], zeros, old);
             new = graph.select(pins["core_writes"], new, old);
         }
-        let mut codeword = graph.bits(new);
-        codeword.extend(sums(&mut module, &format!("encoder_{index}"), &code, &codeword));
-        if index == 0 && !is_scrubbed {
-            inject(&mut module.graph, &mut codeword, &flips);
-        }
-        written.extend(codeword);
-        read.push(data);
+        written.push(new);
+        read.push(graph.word(&data));
         singles.push(single);
         doubles.push(double);
     }

@@ -80,7 +80,8 @@ end
 /// That is never counted, and each error that is injected into the memory is.
 const UPSETS: &str = "always @(posedge m_aclk) #2 fifo.u_core.u_copy_1.written_caught_q = $random;
 always @(posedge aclk) #2 fifo.u_core.u_copy_1.read_caught_q = $random;
-always @(negedge aresetn) if (round > 1 && fifo.corrected_upsets !== (round - 1) % 2) begin
+always @(negedge aresetn)
+if (round > 1 && fifo.corrected_upsets !== (!round[0] && m_pace > 0)) begin
     $display(\"round %0d: %0d upsets\", round, fifo.corrected_upsets);
     $finish;
 end

@@ -7,8 +7,8 @@ use spacefec_sim::{Beat, Upsettable, Verilog};
 
 const FLAGS: &str = "--frame-bytes 40 --idle-frames --randomizer none --harden full";
 const FRAME: &[u8; 40] = b"A frame that waits in its buffer, all 40";
-/// Three clocks for each of the buffer's words, and as many again for a repair.
-const LAP: usize = 1000;
+/// Enough for the scrubber to visit and mend each word of the buffer.
+const LAP: usize = 2000;
 
 struct Bench {
     core: Upsettable,
