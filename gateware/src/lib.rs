@@ -12,3 +12,4 @@ pub mod links;
 pub mod spec;
 pub mod timing;
 pub mod transponder;
+pub mod upsets;

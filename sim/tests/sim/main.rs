@@ -4,6 +4,7 @@ mod cdc_fifo;
 mod ch7;
 mod frame_layer;
 mod golay;
+mod hardening;
 mod ldpc;
 mod link_faults;
 mod modes;
