@@ -34,6 +34,7 @@ build tm-tx "${concatenated[@]}"
 build tc-tx --randomizer 255 --baud 9600
 build prox1-tx --code conv
 build ch7-tx --tp-bytes 1024 --content ethernet --max-ep-bytes 2048 --max-packet-bytes 2048
+build transponder
 build tc-self-test
 build tm-self-test
 build tm-tx "${concatenated[@]}" --board ulx3s-85f
