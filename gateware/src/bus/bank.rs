@@ -51,7 +51,6 @@ pub struct RegisterBank {
     chosen: Signal<Local, Word<32>>,
     /// The flags that no write clears.
     kept: Signal<Local, Word<32>>,
-    levels: Signal<Local, Word<32>>,
     permitted: Signal<Local, bool>,
     finishes: Signal<Local, bool>,
     stores: Signal<Local, bool>,
@@ -70,8 +69,10 @@ pub struct RegisterBank {
     flags: Reg<Word<32>>,
     enabled: Reg<Word<32>>,
     interrupt: Reg<bool>,
-    /// What the flags watch, a clock ago, and whether reset was over by then.
-    earlier: DataReg<Word<32>>,
+    /// What the flags watch, a clock ago, and whether reset was over by then. No counter adds more
+    /// than a byte in a clock.
+    earlier: Vec<DataReg<Word<8>>>,
+    changed: DataReg<Word<32>>,
     running: Reg<bool>,
     places: Vec<Constant<Word<8>>>,
     is_free: Vec<Constant<bool>>,
@@ -109,6 +110,7 @@ impl RegisterBank {
             is_guarded: is(&[Access::Guarded]),
             group_of: (0..all.len()).map(|at| int(at / GROUP)).collect(),
             control_at: controls.map(int).collect(),
+            earlier: map.watched.iter().map(|_| DataReg::default()).collect(),
             watched: map.watched.iter().copied().map(int).collect(),
             identity: constant(map.identity),
             key: constant(map::KEY),
@@ -180,14 +182,15 @@ impl Logic for RegisterBank {
         }
         self.response.next = self.answer.q.val();
 
-        self.levels.next = 0.into();
+        self.changed.d.next = 0.into();
         for i in 0..self.watched.len() {
-            self.levels.next = self
-                .levels
-                .val()
-                .replace_bit(i + 1, self.words[self.watched[i].val().index()].val().get_bit(0));
+            self.earlier[i].d.next =
+                self.words[self.watched[i].val().index()].val().get_bits::<8>(0);
+            self.changed.d.next = self.changed.d.val().replace_bit(
+                i + 1,
+                self.running.q.val() & (self.earlier[i].d.val() != self.earlier[i].q.val()),
+            );
         }
-        self.earlier.d.next = self.levels.val();
         self.running.d.next = true;
         self.kept.next = self.flags.q.val();
         if self.stores.val() & self.selected[2].q.val() {
@@ -195,7 +198,7 @@ impl Logic for RegisterBank {
         }
         if self.running.q.val() {
             self.flags.d.next = self.kept.val()
-                | (self.levels.val() ^ self.earlier.q.val())
+                | self.changed.q.val()
                 | (self.answer.q.val().done & self.answer.q.val().refused);
         }
         if self.stores.val() & self.selected[3].q.val() {

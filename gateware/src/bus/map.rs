@@ -55,7 +55,7 @@ pub struct RegisterMap {
     pub registers: Vec<Register>,
     /// What `identity` reads.
     pub identity: u32,
-    /// For each flag from bit 1 on, the register whose lowest bit it watches.
+    /// For each flag from bit 1 on, the register whose lowest byte it watches.
     pub watched: Vec<usize>,
 }
 

@@ -125,7 +125,11 @@ fn the_divider_spaces_the_beats_and_counts_those_that_were_missing() {
         }
         assert!(out.windows(2).all(|pair| pair[1].cycle - pair[0].cycle == period), "{out:?}");
         assert_eq!(driver.get("underruns"), 0);
-        driver.feed([Step::Wait(10 * period + 1)], 1000, &mut out).unwrap();
-        assert_eq!(driver.get("underruns"), 10, "{period}");
+        driver.feed([Step::Wait(2 * period)], 1000, &mut out).unwrap();
+        let (before, start) = (driver.get("underruns"), driver.cycle());
+        while driver.cycle() < start + 10 * period {
+            assert!(driver.step().unwrap().is_none());
+        }
+        assert_eq!(driver.get("underruns") - before, 10, "{period}");
     }
 }

@@ -266,3 +266,20 @@ fn a_wrong_tap_in_the_encoder_fails_verification() {
     let message = verify(&spec, &plan, &|_| ()).unwrap_err().to_string();
     assert!(message.contains("mismatch on verilator"), "{message}");
 }
+
+#[test]
+fn a_cltu_whose_start_lies_near_a_codeword_is_not_taken_for_the_end_of_the_one_before() {
+    // The decoder makes a codeword of the start sequence and the first half of each of these.
+    let sent = [0, 0xC001_B800_001B_01AA, 0x5E79_972B_E9C3_648F, 0x9A98_0F59_054F_E293];
+    let sent = sent.map(|data| u64::to_be_bytes(data).to_vec());
+    let (link, soft) = (settings("--code ldpc128"), send("--code ldpc128", &sent).to_soft(32));
+    let receivers: [Box<dyn Receiver>; 3] = [
+        Box::new(TcReceiver::new(&link)),
+        Box::new(TcReceiver::fixed_point(&link)),
+        Box::new(CoreReceiver::new(&link, Engine::Verilator).unwrap()),
+    ];
+    for mut receiver in receivers {
+        let cltus = receive(&mut *receiver, &soft).unwrap();
+        assert_eq!(Vec::from_iter(cltus.into_iter().map(|cltu| cltu.data)), sent);
+    }
+}

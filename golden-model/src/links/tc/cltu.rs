@@ -21,3 +21,7 @@ pub const LDPC_ENDINGS: [u128; 4] =
 ///
 /// Randomized codewords lie as few as 15 symbols from them, and must stay distinct.
 pub const LDPC_ENDING_ERRORS: u32 = 12;
+
+/// A start sequence with at most this many wrong symbols is clear: one ends by chance in fewer than
+/// one (128,64) codeword in ten million.
+pub const LDPC_CLEAR_START_ERRORS: u32 = 8;

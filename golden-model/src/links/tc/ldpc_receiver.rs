@@ -13,6 +13,8 @@ use crate::stream::Frame;
 struct Marked {
     symbol: i8,
     start: Option<bool>,
+    /// See [`cltu::LDPC_CLEAR_START_ERRORS`].
+    is_clear: bool,
 }
 
 /// A CLTU need not have a tail, so the codeword that fails may hold the next start sequence.
@@ -54,8 +56,10 @@ impl LdpcReceiver {
     pub fn take(&mut self, symbol: i8, out: &mut Vec<Frame>) {
         self.window = self.window << 1 | u64::from(symbol > 0);
         let errors = (self.window ^ cltu::LDPC_START).count_ones();
-        let found = errors.min(u64::BITS - errors) as usize <= self.coding.start_errors;
-        self.waiting.push_back(Marked { symbol, start: found.then_some(errors > u64::BITS / 2) });
+        let fewest = errors.min(u64::BITS - errors);
+        let start = (fewest as usize <= self.coding.start_errors).then_some(errors > u64::BITS / 2);
+        let is_clear = fewest <= cltu::LDPC_CLEAR_START_ERRORS;
+        self.waiting.push_back(Marked { symbol, start, is_clear });
         self.symbols += 1;
         if self.waiting.len() == self.coding.code.codeword_symbols()
             && let Some(ending) = self.decode()
@@ -102,14 +106,17 @@ impl LdpcReceiver {
         }
         let mut message = Vec::new();
         let outcome = self.decoder.decode(&soft, &mut message);
-        if !outcome.ok {
+        // The decoder turns some blocks that were never codewords into one. If that happened to the
+        // block with the next start sequence, the next CLTU would be lost.
+        let corrected = outcome.iterations > 1;
+        if !outcome.ok || corrected && self.waiting.iter().any(|marked| marked.is_clear) {
             self.counts.rejected += 1;
             return Some(Ending::Rejected);
         }
         if cltu.data.len() == self.max_data_bytes {
             return Some(Ending::TooLong);
         }
-        cltu.accept(&message, outcome.iterations > 1, &mut self.counts);
+        cltu.accept(&message, corrected, &mut self.counts);
         self.waiting.clear();
         None
     }

@@ -88,7 +88,7 @@ pub struct LdpcReception {
     taken: Signal<Local, bool>,
     is_tail: Signal<Local, bool>,
     marker: StartMarker,
-    memory: Ring<13>,
+    memory: Ring<14>,
     steps: LdpcSteps,
     place: Counter,
     /// High in the clock before a codeword is measured.
@@ -102,6 +102,8 @@ pub struct LdpcReception {
     stranded: Watchdog,
     /// Whether the decoder took more than one iteration.
     iterated: DataReg<bool>,
+    /// A clear start sequence ends in the block, which then counts only if it needs no correction.
+    holds_start: DataReg<bool>,
     /// The symbols that the memory has let go of, and by how many that is about to grow.
     passed: Reg<Word<32>>,
     passing: Reg<Word<10>>,
@@ -199,13 +201,17 @@ impl Logic for LdpcReception {
 
         self.restart.d.next =
             (self.step.val() == State::Search) | (self.step.val() == State::Deliver);
+        self.iterated.d.next = self.decoder.m_axis.tuser.val().get_bits::<6>(2).any();
         self.steps.entry.next = self.entry.val();
         self.steps.has_entry.next = self.memory.m_axis.tvalid.val();
         self.steps.taken.next = self.taken.val();
         self.steps.at_last.next = self.place.last.val();
         self.steps.is_tail.next = self.is_tail.val();
         self.steps.decoded.next = self.decoder.m_axis.tvalid.val();
-        self.steps.failed.next = self.decoder.m_axis.tuser.val().get_bit(0);
+        self.holds_start.d.next = !self.restart.q.val()
+            & (self.holds_start.q.val() | (self.taken.val() & self.entry.val().is_clear));
+        self.steps.failed.next = self.decoder.m_axis.tuser.val().get_bit(0)
+            | (self.holds_start.q.val() & self.decoder.m_axis.tuser.val().get_bits::<6>(2).any());
         self.steps.message_ends.next = self.decoder.m_axis.tvalid.val()
             & self.decoder.m_axis.tlast.val()
             & self.decoder.m_axis.tready.val();
@@ -217,7 +223,6 @@ impl Logic for LdpcReception {
                 & ((self.step.val() == State::Decode)
                     | (self.step.val() == State::Deliver)
                     | (self.step.val() == State::Discard)));
-        self.iterated.d.next = self.decoder.m_axis.tuser.val().get_bits::<6>(2).any();
         self.state.next = self.steps.state.val();
 
         self.passing.d.next = bit_cast::<10>(

@@ -1,7 +1,7 @@
 //! Marks the start sequences of LDPC CLTUs in the stream of symbols (CCSDS 231.0-B-4).
 
 use spacefec_hdl::prelude::*;
-use spacefec_model::links::tc::cltu::LDPC_START;
+use spacefec_model::links::tc::cltu::{LDPC_CLEAR_START_ERRORS, LDPC_START};
 
 use crate::links::correlator::Correlator;
 
@@ -18,6 +18,8 @@ pub struct Marked {
     /// A start sequence ends with the symbol, and whether it is inverted.
     pub start: bool,
     pub inverted: bool,
+    /// It has so few errors that it is no accident.
+    pub is_clear: bool,
 }
 
 /// The correlator's window and its sums.
@@ -41,7 +43,7 @@ pub struct StartMarker {
     /// Whether `marked` is an entry: a symbol, or the first end since one.
     pub write: Signal<Out, bool>,
     /// The symbol, with -128 raised to -127 so that it has a negative, as a [`Marked`].
-    pub marked: Signal<Out, Word<13>>,
+    pub marked: Signal<Out, Word<14>>,
     entry: Signal<Local, Marked>,
     /// No symbol has come since the last end, so the window is to start from zeros.
     ended: Reg<bool>,
@@ -52,6 +54,8 @@ pub struct StartMarker {
     out: DataReg<Marked>,
     most: Constant<Word<8>>,
     least_inverted: Constant<Word<8>>,
+    most_clear: Constant<Word<8>>,
+    least_clear_inverted: Constant<Word<8>>,
 }
 
 impl StartMarker {
@@ -67,6 +71,8 @@ impl StartMarker {
             entries: Delay::in_registers(STAGES, 11),
             most: constant(errors),
             least_inverted: constant(64 - errors),
+            most_clear: constant(LDPC_CLEAR_START_ERRORS as usize),
+            least_clear_inverted: constant(64 - LDPC_CLEAR_START_ERRORS as usize),
         })
     }
 }
@@ -98,6 +104,8 @@ impl Logic for StartMarker {
         self.out.d.next.inverted = self.correlator.wrong.val() >= self.least_inverted.val();
         self.out.d.next.start = (self.correlator.wrong.val() >= self.least_inverted.val())
             | (self.correlator.wrong.val() <= self.most.val());
+        self.out.d.next.is_clear = (self.correlator.wrong.val() <= self.most_clear.val())
+            | (self.correlator.wrong.val() >= self.least_clear_inverted.val());
         self.write.next = self.writes.q.val().get_bit(6);
         self.marked.next = self.out.q.val().into();
     }
