@@ -51,6 +51,7 @@ fn the_verilog_is_as_fast_as_its_datasheet_says_and_not_much_faster() {
         Role::Decoder,
         Role::Framing,
         Role::Transport,
+        Role::Transponder,
     ];
     for (core, flags) in roles.into_iter().flat_map(of_role) {
         let spec = Spec::of(core, flags);

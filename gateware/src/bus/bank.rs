@@ -50,6 +50,7 @@ pub struct RegisterBank {
     sum: Signal<Local, Word<32>>,
     chosen: Signal<Local, Word<32>>,
     /// The flags that no write clears.
+    changes: Signal<Local, Word<32>>,
     kept: Signal<Local, Word<32>>,
     permitted: Signal<Local, bool>,
     finishes: Signal<Local, bool>,
@@ -104,7 +105,7 @@ impl RegisterBank {
             controls: controls.clone().map(|at| Reg::sized(all[at].bits)).collect(),
             flags: Reg::sized(flags),
             enabled: Reg::sized(flags),
-            earlier: DataReg::sized(flags),
+            changed: DataReg::sized(flags),
             places: (0..all.len()).map(constant).collect(),
             is_free: is(&[Access::Write, Access::Clear, Access::Key]),
             is_guarded: is(&[Access::Guarded]),
@@ -182,15 +183,16 @@ impl Logic for RegisterBank {
         }
         self.response.next = self.answer.q.val();
 
-        self.changed.d.next = 0.into();
+        self.changes.next = 0.into();
         for i in 0..self.watched.len() {
             self.earlier[i].d.next =
                 self.words[self.watched[i].val().index()].val().get_bits::<8>(0);
-            self.changed.d.next = self.changed.d.val().replace_bit(
+            self.changes.next = self.changes.val().replace_bit(
                 i + 1,
                 self.running.q.val() & (self.earlier[i].d.val() != self.earlier[i].q.val()),
             );
         }
+        self.changed.d.next = self.changes.val();
         self.running.d.next = true;
         self.kept.next = self.flags.q.val();
         if self.stores.val() & self.selected[2].q.val() {
