@@ -1,6 +1,6 @@
 //! Every core. `list`, `generate`, `verify`, `synth` and the regression follow from this.
 
-use spacefec_hdl::design::Design;
+use spacefec_hdl::design::{Design, Hardening, Spoiling};
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 
@@ -14,6 +14,7 @@ use crate::links::{ch7, prox1, tc, tm};
 use crate::spec::{CoreSpec, Entry, PAD_TDATA};
 use crate::timing::Timing;
 use crate::transponder::TransponderSpec;
+use crate::upsets::{self, HARDEN, Harden};
 
 macro_rules! catalogue {
     ($($core:ident($spec:ty),)+) => {
@@ -96,11 +97,13 @@ pub struct Spec {
     pub bus: Option<Bus>,
     /// Whether each `tdata` is widened to whole bytes.
     pub pads_tdata: bool,
+    /// What is protected against upsets.
+    pub harden: Option<Harden>,
 }
 
 impl From<AnyCore> for Spec {
     fn from(core: AnyCore) -> Self {
-        Self { core, bus: None, pads_tdata: false }
+        Self { core, bus: None, pads_tdata: false, harden: None }
     }
 }
 
@@ -108,8 +111,8 @@ impl Spec {
     /// Checks the settings of the core of that name.
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
-        let pads_tdata = PAD_TDATA.read(options)?;
-        Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata })
+        let (pads_tdata, harden) = (PAD_TDATA.read(options)?, HARDEN.read(options)?);
+        Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata, harden })
     }
 
     /// [`CoreSpec::ENTRY`].
@@ -117,11 +120,14 @@ impl Spec {
         self.core.entry()
     }
 
-    /// [`CoreSpec::options`], and the bus unless this core has none by default or by choice.
+    /// [`CoreSpec::options`], the hardening if there is any, and the bus unless this core has none
+    /// by default or by choice.
     pub fn options(&self) -> Options {
         let usual = self.entry().bus().read(&Options::default()).ok().flatten();
         let options = self.core.options();
         let options = if self.pads_tdata { options.and(PAD_TDATA, true) } else { options };
+        let options =
+            if self.harden.is_some() { options.and(HARDEN, self.harden) } else { options };
         if self.bus.or(usual).is_some() { options.and(BUS, self.bus) } else { options }
     }
 
@@ -137,7 +143,9 @@ impl Spec {
 
     /// The hardware, with the ports that these settings have.
     pub fn design(&self) -> Design {
-        let design = self.with_bus();
+        let hardening =
+            |harden| Hardening { triplicates: harden == Harden::Full, spoiling: self.spoiling() };
+        let design = Design { hardening: self.harden.map(hardening), ..self.with_bus() };
         if self.pads_tdata { design.with_padded_tdata() } else { design }
     }
 
@@ -154,7 +162,19 @@ impl Spec {
     }
 
     fn ahead_of_bus(&self) -> Design {
-        self.core.design()
+        let design = self.core.design();
+        if self.harden.is_some() { upsets::monitored(design) } else { design }
+    }
+
+    fn spoiling(&self) -> Spoiling {
+        match self.core {
+            // Their streams need never end a frame.
+            AnyCore::ViterbiDecoder(_) | AnyCore::CdcFifo(_) => Spoiling::Nothing,
+            // Over half of all words pass for a header. Three of these bytes are four bits from
+            // every Golay codeword.
+            AnyCore::Ch7Tx(_) => Spoiling::Fill(0x55),
+            _ => Spoiling::Noise,
+        }
     }
 
     fn map_of(&self, design: &Design) -> RegisterMap {

@@ -7,6 +7,7 @@ use spacefec_model::setting::{Key, Setting};
 
 use crate::bus::{BUS, Bus};
 use crate::timing::Timing;
+use crate::upsets::HARDEN;
 
 /// `--pad-tdata`, which every core takes.
 pub const PAD_TDATA: Key<bool> =
@@ -95,7 +96,7 @@ impl Entry {
         Setting::merged(&[
             &Vec::from_iter(of_link),
             &self.settings.concat(),
-            &[self.bus().setting, PAD_TDATA.setting],
+            &[self.bus().setting, HARDEN.setting, PAD_TDATA.setting],
         ])
     }
 
