@@ -178,7 +178,9 @@ impl Spec {
     }
 
     fn map_of(&self, design: &Design) -> RegisterMap {
-        RegisterMap::new(&design.ports, &format!("{} {}", self.entry().name, self.options()))
+        let inert = self.entry().flags().into_iter().filter(|setting| !setting.has_effect);
+        let options = self.options().without(&Vec::from_iter(inert.map(|setting| setting.name)));
+        RegisterMap::new(&design.ports, &format!("{} {options}", self.entry().name))
     }
 
     /// A core with flags as they are typed, for tests.
