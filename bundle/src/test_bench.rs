@@ -23,7 +23,7 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
         true => Some(declaration("reg ", port.width, &port.name) + " = 0;"),
         false => Some(declaration("wire", port.width, &port.name) + ";"),
     });
-    for (kind, name) in [("reg ", "s_axis_tuser"), ("wire", "m_axis_tuser")] {
+    for (kind, name) in [("reg ", "s_axis_tuser"), ("wire", "m_axis_tuser"), ("wire", "m_axis_tkeep")] {
         if manifest.port(name).is_none() {
             nets += &format!("\n    {kind} {name} = 0;  // The core has none.");
         }
@@ -37,6 +37,7 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
         ("LOW_BITS", vectors.low_bits.to_string()),
         ("TWO_CLOCKS", u8::from(manifest.clocks().len() > 1).to_string()),
         ("HAS_USER", u8::from(manifest.port("m_axis_tuser").is_some()).to_string()),
+        ("KEEP_BITS", vectors.keep_bits.to_string()),
         ("BESIDE", if has_keep { "s_axis_tkeep" } else { "s_axis_tuser" }.to_owned()),
         ("NETS", nets),
         ("CONNECTIONS", lines(",\n        ", &|_, port| Some(format!(".{0}({0})", port.name)))),

@@ -10,7 +10,7 @@
 
 module @MODULE@_tb;
     localparam WORDS = @WORDS@, HIGH_BITS = @HIGH_BITS@, LOW_BITS = @LOW_BITS@;
-    localparam TWO_CLOCKS = @TWO_CLOCKS@, HAS_USER = @HAS_USER@;
+    localparam TWO_CLOCKS = @TWO_CLOCKS@, HAS_USER = @HAS_USER@, KEEP_BITS = @KEEP_BITS@;
     localparam RESET_CLOCKS = TWO_CLOCKS ? 16 : 4;
     // The kinds of word, which the head of the vectors explains.
     localparam BEAT = 1, LAST_BEAT = 2, WAIT = 3, SET = 4, RESET = 5, PACE = 6, PATIENCE = 7,
@@ -92,7 +92,9 @@ module @MODULE@_tb;
                 check("m_axis_tdata", m_axis_tdata, expected_data);
                 check("m_axis_tlast", m_axis_tlast, expected_kind == LAST_BEAT);
                 if (HAS_USER && expected_kind != ANY_USER)
-                    check("m_axis_tuser", m_axis_tuser, expected_user);
+                    check("m_axis_tuser", m_axis_tuser, expected_user >> KEEP_BITS);
+                if (KEEP_BITS > 0)
+                    check("m_axis_tkeep", m_axis_tkeep, expected_user % (1 << KEEP_BITS));
             end
             waiting <= !m_axis_tready;
             if (m_axis_tready) begin

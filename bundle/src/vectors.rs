@@ -35,6 +35,7 @@ A word is HIGH_LOW_KIND. The test bench works through the words of a run, by the
   9  Port number LOW must be HIGH.                   a  The test is over.
 The output of a run is a list of beats of kind 1, of kind 2, or of kind b, whose tuser is not
 checked. Kind c ends a list behind which nothing may come, and kind d one that has no end.
+An output's tkeep, if it has one, is in the lowest bits of HIGH, and its tuser above them.
 Ports are numbered from 0 in the order of the module.";
 
 /// The most steps of a run that a reset cuts off.
@@ -45,6 +46,8 @@ pub(crate) struct Vectors {
     pub high_bits: usize,
     pub low_bits: usize,
     pub words: usize,
+    /// The bits of `m_axis_tkeep`, which lie below an output's `tuser`.
+    pub keep_bits: usize,
     text: String,
 }
 
@@ -56,7 +59,9 @@ impl Vectors {
             ports.map(|port| port.width.next_multiple_of(4)).fold(32, usize::max)
         };
         let (high_bits, low_bits) = (widest(|_| true), widest(|name| name.ends_with("tdata")));
-        let mut vectors = Self { high_bits, low_bits, words: 0, text: String::new() };
+        let keep_bits = manifest.port("m_axis_tkeep").map_or(0, |port| port.width);
+        let high_bits = high_bits + keep_bits.next_multiple_of(4);
+        let mut vectors = Self { high_bits, low_bits, keep_bits, words: 0, text: String::new() };
 
         let outputs: usize = runs.iter().map(|run| run.output.len() + 1).sum();
         vectors.comment("Where the first run starts");
@@ -95,7 +100,7 @@ impl Vectors {
     }
 
     fn beat(&mut self, beat: Beat) {
-        // No stream has both.
+        // No input has both, and an output's `tuser` has been moved up.
         let beside = beat.user | u64::from(beat.keep);
         self.word(beside, beat.data, if beat.last { Kind::LastBeat } else { Kind::Beat });
     }
@@ -122,8 +127,8 @@ impl Vectors {
         self.comment(&format!("Word {start:x}, the output of: {}", run.about));
         for &(beat, user_counts) in &run.output {
             match user_counts {
-                true => self.beat(beat),
-                false => self.word(0, beat.data, Kind::AnyUser),
+                true => self.beat(Beat { user: beat.user << self.keep_bits, ..beat }),
+                false => self.word(beat.keep.into(), beat.data, Kind::AnyUser),
             }
         }
         self.word(0, 0, if run.endless { Kind::Anything } else { Kind::Silence });

@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use spacefec_model::links::{Link, STRICT};
+use spacefec_model::links::tm::ENCODER_LANES;
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::setting::{Kind, Setting};
 use spacefec_sim::Engine;
@@ -70,9 +71,12 @@ pub fn options(matches: &ArgMatches, link: Option<Link>, settings: &[Setting]) -
     let preset = matches.get_one::<String>(presets::SETTING.name).map(String::as_str);
     let beneath = link_file::with_preset(file, preset, link, &links::every_setting(link))?;
     let mut options = Options::default();
-    for Setting { name, .. } in and_strict(settings) {
+    for Setting { name, about, .. } in and_strict(settings) {
         let given = matches.get_one::<String>(name).map(String::as_str);
-        if let Some(value) = given.or(beneath.text(name)) {
+        // A number of lanes in a link file is the decoder's.
+        let is_encoders = about == ENCODER_LANES.setting.about;
+        let stored = beneath.text(name).filter(|word| !is_encoders || word.eq_ignore_ascii_case("max"));
+        if let Some(value) = given.or(stored) {
             options.set(name, value);
         }
     }

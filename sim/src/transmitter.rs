@@ -25,6 +25,7 @@ pub trait Units: Send {
 pub struct CoreTransmitter<U> {
     driver: Driver,
     units: U,
+    frame_width: usize,
     patience: u64,
     ends: VecDeque<u64>,
     /// The symbols given out, and those of the last beat that lie beyond a unit's end.
@@ -35,8 +36,9 @@ pub struct CoreTransmitter<U> {
 impl<U: Units> CoreTransmitter<U> {
     /// Starts a core that is never silent for more than `patience` clocks while it has work.
     pub fn new(design: Design, engine: Engine, units: U, patience: u64) -> Result<Self, Error> {
+        let frame_width = design.port("s_axis_tkeep").map_or(1, |port| port.bits);
         let driver = Driver::new(design, engine)?;
-        Ok(Self { driver, units, patience, ends: VecDeque::new(), count: 0, beyond: (0, 0) })
+        Ok(Self { driver, units, frame_width, patience, ends: VecDeque::new(), count: 0, beyond: (0, 0) })
     }
 
     fn collect(&mut self, Taken { beat, cycle }: Taken, out: &mut Symbols) -> Result<(), Error> {
@@ -65,7 +67,7 @@ impl<U: Units> Transmitter for CoreTransmitter<U> {
     fn push(&mut self, frame: &[u8], out: &mut Symbols) -> Result<(), Error> {
         self.units.frame(frame, &mut self.ends)?;
         let mut taken = Vec::new();
-        self.driver.feed(Beat::frame(frame), self.patience, &mut taken)?;
+        self.driver.feed(Beat::wide_frame(frame, self.frame_width), self.patience, &mut taken)?;
         taken.into_iter().try_for_each(|taken| self.collect(taken, out))
     }
 

@@ -19,6 +19,8 @@ pub struct Sending {
     pub link: LinkSettings,
     /// Its output's width in a core, and its line code.
     pub side: ChannelSide,
+    /// How much its core takes at once, if that is a wide one.
+    pub wide: Option<tm::Wide>,
     frames: Option<FrameSettings>,
     strict: bool,
 }
@@ -27,18 +29,18 @@ impl Sending {
     /// Reads [`Link::sending_settings`].
     pub fn new(link: Link, options: &Options) -> Result<Self, SettingsError> {
         let link = LinkSettings::new(link, options)?;
-        let side = match link {
-            LinkSettings::Tm(_) => ChannelSide::new(options)?,
-            _ => ChannelSide { width: 8, split_phase: SPLIT_PHASE.read(options)? },
+        let (side, wide) = match link {
+            LinkSettings::Tm(_) => tm::TransmitterSettings::new(options).map(|core| (core.side(), core.wide()))?,
+            _ => (ChannelSide { width: 8, split_phase: SPLIT_PHASE.read(options)? }, None),
         };
         let frames = if let LinkSettings::Tc(link) = &link { Some(link) } else { None };
         let frames = frames.map(|link| FrameSettings::new(link, options)).transpose()?;
-        Ok(Self { link, side, frames, strict: STRICT.read(options)? })
+        Ok(Self { link, side, wide, frames, strict: STRICT.read(options)? })
     }
 
     /// The end that a transmitter core is, with nothing around it.
     pub fn of_core(link: LinkSettings, side: ChannelSide) -> Self {
-        Self { link, side, frames: None, strict: false }
+        Self { link, side, wide: None, frames: None, strict: false }
     }
 
     /// The whole end in the model, built from these parts.

@@ -1,7 +1,7 @@
 //! The four links, by name and with their settings.
 
 use super::tc::frames;
-use super::{SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDTH, ch7, prox1, tc, tm};
+use super::{FRAME_WIDTH, SOFT_WIDE, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDE, ch7, prox1, tc, tm};
 use crate::codes::ldpc;
 use crate::options::{Choice, Options, SettingsError, either};
 use crate::setting::{Key, Setting};
@@ -65,7 +65,7 @@ impl Link {
     /// Those and the sending end's own.
     pub fn sending_settings(self) -> Vec<Setting> {
         let own: &[Setting] = match self {
-            Self::Tm => &[WIDTH.setting, SPLIT_PHASE.setting],
+            Self::Tm => &[WIDE.setting, SPLIT_PHASE.setting, tm::ENCODER_LANES.setting, FRAME_WIDTH.setting],
             Self::Tc => {
                 &[frames::FRAMES_PER_CLTU.setting, frames::FECF.setting, SPLIT_PHASE.setting]
             }
@@ -78,7 +78,7 @@ impl Link {
     /// Those and the receiving end's own.
     pub fn receiving_settings(self) -> Vec<Setting> {
         let own: &[&[Setting]] = match self {
-            Self::Tm => &[tm::RECEIVER_SETTINGS],
+            Self::Tm => &[tm::RECEIVER_SETTINGS, &[SOFT_WIDE.setting, FRAME_WIDTH.setting]],
             Self::Tc => &[ldpc::SETTINGS, frames::RECEIVING_SETTINGS],
             Self::Prox1 => &[prox1::receiver::SETTINGS, &[SOFT_WIDTH.setting]],
             Self::Ch7 => &[],

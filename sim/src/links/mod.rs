@@ -12,7 +12,8 @@ use spacefec_gateware::links::tm::TmRxSpec;
 use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::codes::split_phase::Joined;
 use spacefec_model::links::ch7::{reporter, sender};
-use spacefec_model::links::{LinkSettings, Receiving, Sending};
+use spacefec_model::links::tm::TransmitterSettings;
+use spacefec_model::links::{SOFT_WIDE, LinkSettings, Receiving, Sending};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 
@@ -23,7 +24,8 @@ pub fn transmitter(end: &Sending, engine: Engine) -> Result<Box<dyn Transmitter>
     let split_phase = end.side.split_phase;
     Ok(end.around(match &end.link {
         LinkSettings::Tm(link) => {
-            Box::new(tm::transmitter::transmitter_on(link, end.side, engine)?)
+            let settings = TransmitterSettings::plain(link, end.side).widened(end.wide);
+            Box::new(tm::transmitter::transmitter_of(&settings, engine)?)
         }
         LinkSettings::Tc(link) => {
             Box::new(tc::CoreTransmitter::on_line(link, split_phase, engine)?)
@@ -44,7 +46,11 @@ pub fn receiver(
 ) -> Result<Box<dyn Receiver>, Error> {
     Ok(end.around(match end {
         Receiving::Tm(_) => {
-            let spec = TmRxSpec::read(options)?;
+            // Only a wide receiver takes `--width` here: on another link it may be the transmitter's.
+            let spec = match TmRxSpec::read(&options.clone().without(&[SOFT_WIDE.setting.name]))? {
+                TmRxSpec::Soft(core) if core.parallel().is_some() => TmRxSpec::read(options)?,
+                narrow => narrow,
+            };
             Box::new(tm::receiver::receiver(&spec, engine)?.on_line(spec.chips().is_some()))
         }
         // Only `tm-rx` takes chips itself.

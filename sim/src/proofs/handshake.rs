@@ -72,9 +72,10 @@ fn harness(
 /// Watches the output from the end of the first four clocks of reset on. Later resets may be short.
 fn monitor(design: &Design, stream: &str) -> String {
     let reset = design.port("m_aresetn").map_or("aresetn", |port| &port.name);
-    let user = design.port(&format!("{stream}_tuser")).map_or("1'b0", |port| &port.name);
+    let [user, keep] = ["tuser", "tkeep"]
+        .map(|wire| design.port(&format!("{stream}_{wire}")).map_or("1'b0", |port| &port.name));
     format!(
-        "wire [129:0] beat = {{{stream}_tvalid, {stream}_tlast, {stream}_tdata, {user}}};
+        "wire [129:0] beat = {{{stream}_tvalid, {stream}_tlast, {stream}_tdata, {user}, {keep}}};
          reg [129:0] offered;
          reg [3:0] resets = 0;
          reg started = 0, waiting = 0, was_reset = 0;

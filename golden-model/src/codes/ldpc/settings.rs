@@ -31,15 +31,14 @@ pub fn asks_for_fixed_point(options: &Options) -> bool {
     SOFT_BITS.setting.is_given(options) || LANES.setting.is_given(options)
 }
 
-/// Reads a `--lanes` that lists its numbers. `max` is the last of them.
+/// Reads a `--lanes` that knows its numbers. `max` is the greatest of them.
 pub fn read_lanes(
     key: Key<Option<usize>>,
     options: &Options,
 ) -> Result<Option<usize>, SettingsError> {
-    match (options.text(key.setting.name), key.setting.kind) {
-        (Some(word), Kind::Number(Legal::Among(legal))) if word.eq_ignore_ascii_case("max") => {
-            Ok(legal.last().copied())
-        }
+    let is_max = options.text(key.setting.name).is_some_and(|word| word.eq_ignore_ascii_case("max"));
+    match key.setting.kind {
+        Kind::Number(Legal::Among(&[.., most]) | Legal::Range(_, most)) if is_max => Ok(Some(most)),
         _ => key.read(options).or_else(|SettingsError(refusal)| refuse!("{refusal}, or max")),
     }
 }

@@ -77,6 +77,12 @@ impl TransmitterSettings {
         Self { link, side, idle: None, bypass, modes: None, divider: None, wide: None }
     }
 
+    /// The same with the wide core, if `wide` is given. Another transmitter must have checked it.
+    #[must_use]
+    pub fn widened(self, wide: Option<Wide>) -> Self {
+        Self { wide, ..self }
+    }
+
     /// The link.
     pub fn link(&self) -> &Settings {
         &self.link

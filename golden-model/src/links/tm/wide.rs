@@ -5,9 +5,12 @@ use crate::links::{ChannelSide, FRAME_WIDTH};
 use crate::options::{Options, SettingsError};
 use crate::setting::Key;
 
+/// The lanes of the widest decoder, so that one number can serve both ends of a link.
+const MOST_LANES: usize = 448;
+
 /// `--lanes` of an encoder.
 pub const ENCODER_LANES: Key<Option<usize>> =
-    ldpc::LANES.about("Message bits that an LDPC encoder adds in a clock, or max").usually("1");
+    ldpc::LANES.about("Most message bits that an LDPC encoder adds in a clock, or max").usually("1");
 
 /// How much an LDPC encoder takes at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,13 +31,9 @@ impl Wide {
         side: ChannelSide,
         options: &Options,
     ) -> Result<Option<Self>, SettingsError> {
-        let legal: &[usize] = match Generator::lanes(code) {
-            8 => &[1, 8],
-            14 => &[1, 14],
-            16 => &[1, 16],
-            _ => &[1],
-        };
-        let lanes = ldpc::read_lanes(ENCODER_LANES.among(legal), options)?.unwrap_or(1);
+        let most = ldpc::read_lanes(ENCODER_LANES.within(1..=MOST_LANES), options)?.unwrap_or(1);
+        let has_parallel = matches!(code, LdpcCode::Ar4ja(..) | LdpcCode::C2);
+        let lanes = Some(Generator::lanes(code)).filter(|&all| has_parallel && all <= most).unwrap_or(1);
         let wide = Self { lanes, frame_width: FRAME_WIDTH.read(options)? };
         Ok((wide != Self::NARROW || side.width > 16).then_some(wide))
     }

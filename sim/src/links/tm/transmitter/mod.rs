@@ -50,18 +50,17 @@ pub fn transmitter(
     width: usize,
     engine: Engine,
 ) -> Result<impl Transmitter + use<>, Error> {
-    transmitter_on(link, ChannelSide::plain(width), engine)
+    transmitter_of(&TransmitterSettings::plain(link, ChannelSide::plain(width)), engine)
 }
 
-/// The core in a hardware engine, with this channel side.
-pub fn transmitter_on(
-    link: &Settings,
-    side: ChannelSide,
+/// The core in a hardware engine, with these settings.
+pub fn transmitter_of(
+    settings: &TransmitterSettings,
     engine: Engine,
 ) -> Result<impl Transmitter + use<>, Error> {
-    let settings = TransmitterSettings::plain(link, side);
+    let (link, side) = (settings.link(), settings.side());
     let cadus = Cadus { link: link.clone(), chips: side.chips() as u64, cadus: 0, unsliced: 0 };
-    CoreTransmitter::new(settings.design(), engine, cadus, patience(&settings))
+    CoreTransmitter::new(settings.design(), engine, cadus, patience(settings))
 }
 
 /// Counts CADUs, which are all of one length before the convolutional code.

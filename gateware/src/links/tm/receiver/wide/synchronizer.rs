@@ -15,7 +15,7 @@ const IN_FLIGHT: usize = 40;
 
 /// What the synchronizer knows of a codeword.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
-pub struct Tag {
+pub(super) struct Tag {
     /// Its marker.
     pub position: Word<32>,
     pub found: Found,
@@ -40,7 +40,7 @@ pub struct Tag {
 /// Nothing stops between the input and the buffer. If that is full the input waits or, in a receiver
 /// that never stalls, the codeword is dropped.
 #[derive(LogicBlock, Parts)]
-pub struct WideSynchronizer {
+pub(super) struct WideSynchronizer {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<128>,
     /// Whole codewords, upright and derandomized.
