@@ -4,8 +4,8 @@ use spacefec_flow::verilog;
 use spacefec_gateware::catalogue::{self, CORES, Spec};
 use spacefec_gateware::spec::{self, Entry};
 use spacefec_hdl::design::Design;
-use spacefec_model::links::Link;
 use spacefec_model::links::FRAME_WIDTH;
+use spacefec_model::links::Link;
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 use spacefec_model::stream::Error;
@@ -248,7 +248,8 @@ impl Assembly {
         if layout.input_bits >= 32 || layout.output_bits > 32 {
             refuse!("the beats of {name} are too wide for a board: choose a smaller --width");
         }
-        if FRAME_WIDTH.read(&settings)? > 1 || (subject.is_transmitter() && layout.output_bits > 16) {
+        if FRAME_WIDTH.read(&settings)? > 1 || (subject.is_transmitter() && layout.output_bits > 16)
+        {
             refuse!("a board takes neither --frame-width over 1 nor --width 32: use less");
         }
         let shell = ShellSettings {

@@ -23,7 +23,9 @@ pub(crate) fn file(manifest: &Manifest, vectors: &Vectors) -> File {
         true => Some(declaration("reg ", port.width, &port.name) + " = 0;"),
         false => Some(declaration("wire", port.width, &port.name) + ";"),
     });
-    for (kind, name) in [("reg ", "s_axis_tuser"), ("wire", "m_axis_tuser"), ("wire", "m_axis_tkeep")] {
+    for (kind, name) in
+        [("reg ", "s_axis_tuser"), ("wire", "m_axis_tuser"), ("wire", "m_axis_tkeep")]
+    {
         if manifest.port(name).is_none() {
             nets += &format!("\n    {kind} {name} = 0;  // The core has none.");
         }

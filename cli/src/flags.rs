@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use spacefec_model::links::{Link, STRICT};
 use spacefec_model::links::tm::ENCODER_LANES;
+use spacefec_model::links::{Link, STRICT};
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::setting::{Kind, Setting};
 use spacefec_sim::Engine;
@@ -75,7 +75,8 @@ pub fn options(matches: &ArgMatches, link: Option<Link>, settings: &[Setting]) -
         let given = matches.get_one::<String>(name).map(String::as_str);
         // A number of lanes in a link file is the decoder's.
         let is_encoders = about == ENCODER_LANES.setting.about;
-        let stored = beneath.text(name).filter(|word| !is_encoders || word.eq_ignore_ascii_case("max"));
+        let stored =
+            beneath.text(name).filter(|word| !is_encoders || word.eq_ignore_ascii_case("max"));
         if let Some(value) = given.or(stored) {
             options.set(name, value);
         }

@@ -38,7 +38,15 @@ impl<U: Units> CoreTransmitter<U> {
     pub fn new(design: Design, engine: Engine, units: U, patience: u64) -> Result<Self, Error> {
         let frame_width = design.port("s_axis_tkeep").map_or(1, |port| port.bits);
         let driver = Driver::new(design, engine)?;
-        Ok(Self { driver, units, frame_width, patience, ends: VecDeque::new(), count: 0, beyond: (0, 0) })
+        Ok(Self {
+            driver,
+            units,
+            frame_width,
+            patience,
+            ends: VecDeque::new(),
+            count: 0,
+            beyond: (0, 0),
+        })
     }
 
     fn collect(&mut self, Taken { beat, cycle }: Taken, out: &mut Symbols) -> Result<(), Error> {

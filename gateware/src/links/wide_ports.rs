@@ -6,7 +6,10 @@ use spacefec_hdl::prelude::*;
 /// Sizes the frame side of a core, `s_axis` or `m_axis`. It has `tkeep` if it is wider than a byte.
 pub(crate) fn frame_side(design: Design, side: &str, bytes: usize) -> Design {
     let (data, keep) = (format!("{side}_tdata"), format!("{side}_tkeep"));
-    let design = design.describe(&keep, "A bit for each byte that counts, from lane 0 on; only a last beat lacks any");
+    let design = design.describe(
+        &keep,
+        "A bit for each byte that counts, from lane 0 on; only a last beat lacks any",
+    );
     design.narrow(&data, 8 * bytes).narrow(&keep, if bytes > 1 { bytes } else { 0 })
 }
 
@@ -100,7 +103,8 @@ impl Logic for BytePacker {
         self.s_axis.tready.next = self.out.s_axis.tready.val();
         self.built.next = 0.into();
         for i in 0..self.bytes.len() {
-            self.built.next = self.built.val() | (self.bytes[i].q.val().get_bits::<64>(0) << (8 * i));
+            self.built.next =
+                self.built.val() | (self.bytes[i].q.val().get_bits::<64>(0) << (8 * i));
             if self.s_axis.tready.val() & !self.filled.q.val().get_bit(i) {
                 self.bytes[i].d.next = 0.into();
                 if ((self.filled.q.val() << 1) | 1).get_bit(i) {
@@ -120,7 +124,9 @@ impl Logic for BytePacker {
             self.full.d.next = false;
             if self.s_axis.tvalid.val() {
                 self.filled.d.next = (self.filled.q.val() << 1) | 1;
-                if self.s_axis.tlast.val() | (self.filled.q.val() << 1).get_bit(self.top.val().index()) {
+                if self.s_axis.tlast.val()
+                    | (self.filled.q.val() << 1).get_bit(self.top.val().index())
+                {
                     self.filled.d.next = 0.into();
                     self.full.d.next = true;
                 }

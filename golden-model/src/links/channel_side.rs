@@ -12,12 +12,18 @@ pub const WIDTH: Key<usize> =
 pub const SOFT_WIDTH: Key<usize> =
     WIDTH.about("Soft symbols in an input beat").among(&[1, 2]).or("1");
 /// `--width` of an LDPC core that sends.
-pub const WIDE: Key<usize> = WIDTH.about("Symbols in a beat of the channel side, 32 only with LDPC").among(&[1, 2, 8, 16, 32]);
+pub const WIDE: Key<usize> = WIDTH
+    .about("Symbols in a beat of the channel side, 32 only with LDPC")
+    .among(&[1, 2, 8, 16, 32]);
 /// `--width` of an LDPC core that receives.
-pub const SOFT_WIDE: Key<usize> = SOFT_WIDTH.about("Soft symbols in an input beat, over 2 only with LDPC").among(&[1, 2, 4, 8, 16]);
+pub const SOFT_WIDE: Key<usize> = SOFT_WIDTH
+    .about("Soft symbols in an input beat, over 2 only with LDPC")
+    .among(&[1, 2, 4, 8, 16]);
 /// `--frame-width`.
 pub const FRAME_WIDTH: Key<usize> =
-    Key::new("frame-width", "Bytes in a beat of the frame side, with LDPC").among(&[1, 2, 4, 8]).or("1");
+    Key::new("frame-width", "Bytes in a beat of the frame side, with LDPC")
+        .among(&[1, 2, 4, 8])
+        .or("1");
 /// `--split-phase`.
 pub const SPLIT_PHASE: Key<bool> =
     Key::new("split-phase", "Send each symbol as two chips (SP-L): 10 for a 1, 01 for a 0");

@@ -30,7 +30,9 @@ impl Sending {
     pub fn new(link: Link, options: &Options) -> Result<Self, SettingsError> {
         let link = LinkSettings::new(link, options)?;
         let (side, wide) = match link {
-            LinkSettings::Tm(_) => tm::TransmitterSettings::new(options).map(|core| (core.side(), core.wide()))?,
+            LinkSettings::Tm(_) => {
+                tm::TransmitterSettings::new(options).map(|core| (core.side(), core.wide()))?
+            }
             _ => (ChannelSide { width: 8, split_phase: SPLIT_PHASE.read(options)? }, None),
         };
         let frames = if let LinkSettings::Tc(link) = &link { Some(link) } else { None };

@@ -1,7 +1,9 @@
 //! The four links, by name and with their settings.
 
 use super::tc::frames;
-use super::{FRAME_WIDTH, SOFT_WIDE, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDE, ch7, prox1, tc, tm};
+use super::{
+    FRAME_WIDTH, SOFT_WIDE, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDE, ch7, prox1, tc, tm,
+};
 use crate::codes::ldpc;
 use crate::options::{Choice, Options, SettingsError, either};
 use crate::setting::{Key, Setting};
@@ -65,7 +67,9 @@ impl Link {
     /// Those and the sending end's own.
     pub fn sending_settings(self) -> Vec<Setting> {
         let own: &[Setting] = match self {
-            Self::Tm => &[WIDE.setting, SPLIT_PHASE.setting, tm::ENCODER_LANES.setting, FRAME_WIDTH.setting],
+            Self::Tm => {
+                &[WIDE.setting, SPLIT_PHASE.setting, tm::ENCODER_LANES.setting, FRAME_WIDTH.setting]
+            }
             Self::Tc => {
                 &[frames::FRAMES_PER_CLTU.setting, frames::FECF.setting, SPLIT_PHASE.setting]
             }

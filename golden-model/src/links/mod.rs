@@ -10,7 +10,10 @@ mod stage;
 pub mod tc;
 pub mod tm;
 
-pub use channel_side::{FRAME_WIDTH, SOFT_WIDE, WIDE, ChannelSide, DIVIDER, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDTH};
+pub use channel_side::{
+    ChannelSide, DIVIDER, FRAME_WIDTH, SOFT_WIDE, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDE,
+    WIDTH,
+};
 pub use ends::{Receiving, Sending};
 pub use link::{Link, LinkSettings, STRICT, check_strict};
 pub use stage::{Crew, Stage, Worker};

@@ -39,7 +39,8 @@ pub(crate) fn decoding(
     for _ in 0..load.frames {
         let n = code.codeword_symbols();
         if !load.full && rng.gen_ratio(1, 4) {
-            let length = [1, n - width.max(2), n - width, rng.gen_range(1..=n - width)][rng.gen_range(0..4)];
+            let length =
+                [1, n - width.max(2), n - width, rng.gen_range(1..=n - width)][rng.gen_range(0..4)];
             input.extend(Beat::soft(&noise_alone(length, rng.r#gen()), width, true));
             short += 1;
         }

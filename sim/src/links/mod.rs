@@ -13,7 +13,7 @@ use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::codes::split_phase::Joined;
 use spacefec_model::links::ch7::{reporter, sender};
 use spacefec_model::links::tm::TransmitterSettings;
-use spacefec_model::links::{SOFT_WIDE, LinkSettings, Receiving, Sending};
+use spacefec_model::links::{LinkSettings, Receiving, SOFT_WIDE, Sending};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 

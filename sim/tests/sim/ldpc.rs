@@ -56,8 +56,12 @@ fn the_encoder_agrees_on_every_engine() {
     // Icarus would take minutes over the long codes, and they have no other control logic.
     for code in codes() {
         let plan = Plan { seed: 1, frames: 2, verilog: None, icarus: code.message_bits() <= 1024 };
-        verify(&AnyCore::LdpcEncoder(EncoderSpec { code, width: 8, wide: None }).into(), &plan, &|_| ())
-            .unwrap_or_else(|error| panic!("{code}: {error}"));
+        verify(
+            &AnyCore::LdpcEncoder(EncoderSpec { code, width: 8, wide: None }).into(),
+            &plan,
+            &|_| (),
+        )
+        .unwrap_or_else(|error| panic!("{code}: {error}"));
     }
 }
 

@@ -5,7 +5,9 @@ use spacefec_model::channel::{Channel, Noise};
 use spacefec_model::links::tm;
 use spacefec_model::options::Options;
 use spacefec_model::stream::transmit;
-use spacefec_sim::{Beat, Driver, Engine, Load, Pace, Stalls, regress, sample, whole_sweep, workload};
+use spacefec_sim::{
+    Beat, Driver, Engine, Load, Pace, Stalls, regress, sample, whole_sweep, workload,
+};
 
 use crate::ldpc::{on_verilator, varied};
 
@@ -16,7 +18,11 @@ fn stalled(index: usize, frames: usize) -> Load {
 #[test]
 fn the_parallel_encoder_agrees_on_every_engine() {
     regress("ldpc-encoder", "--lanes max --width 16 --frame-width 2", 8);
-    regress("tm-tx", "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 51 --lanes max --width 32 --frame-width 8", 12);
+    regress(
+        "tm-tx",
+        "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 51 --lanes max --width 32 --frame-width 8",
+        12,
+    );
 }
 
 #[test]
@@ -43,7 +49,11 @@ fn the_serial_decoder_has_wide_ports_too() {
 fn the_parallel_decoder_agrees_on_every_engine() {
     regress("ldpc-decoder", "--lanes 60 --iterations 1 --width 16 --frame-width 4", 2);
     if whole_sweep() {
-        regress("ldpc-decoder", "--ldpc 7/8 --lanes max --iterations 3 --width 16 --frame-width 2", 4);
+        regress(
+            "ldpc-decoder",
+            "--ldpc 7/8 --lanes max --iterations 3 --width 16 --frame-width 2",
+            4,
+        );
     }
 }
 
@@ -56,7 +66,9 @@ fn the_parallel_decoder_equals_the_model_on_good_and_failed_blocks() {
         "--lanes max --width 16 --frame-width 2 --iterations 10",
         "--lanes 60 --width 2 --soft-bits 3",
     ];
-    for (index, flags) in [usual].into_iter().chain(others.into_iter().filter(|_| whole_sweep())).enumerate() {
+    for (index, flags) in
+        [usual].into_iter().chain(others.into_iter().filter(|_| whole_sweep())).enumerate()
+    {
         let out = on_verilator("ldpc-decoder", flags, stalled(index, 40));
         let failed = out.iter().filter(|taken| taken.beat.last && taken.beat.user & 1 == 1).count();
         assert!((1..40).contains(&failed), "{flags}: {failed} of 40 blocks failed");
@@ -88,7 +100,11 @@ fn the_wide_receiver_gives_the_frames_and_reports_of_the_model() {
         receives_as_the_model(flags, if whole_sweep() { 40 } else { 6 });
     }
     if whole_sweep() {
-        regress("tm-rx", "--ldpc 1/2 --frame-bytes 128 --lanes 60 --width 8 --frame-width 4 --iterations 2", 4);
+        regress(
+            "tm-rx",
+            "--ldpc 1/2 --frame-bytes 128 --lanes 60 --width 8 --frame-width 4 --iterations 2",
+            4,
+        );
     }
 }
 
@@ -112,8 +128,11 @@ fn the_widest_receiver_drops_no_frame_of_an_x_band_downlink() {
     }
     driver.drain(10_000, &mut out).unwrap();
     assert_eq!(driver.get("dropped_frames"), 0);
-    let frames = out.split_inclusive(|taken| taken.beat.last).filter(|beats| beats[0].beat.user & 1 == 0);
-    let frames = Vec::from_iter(frames.map(|beats| Vec::from_iter(beats.iter().flat_map(|t| t.beat.bytes()))));
+    let frames =
+        out.split_inclusive(|taken| taken.beat.last).filter(|beats| beats[0].beat.user & 1 == 0);
+    let frames = Vec::from_iter(
+        frames.map(|beats| Vec::from_iter(beats.iter().flat_map(|t| t.beat.bytes()))),
+    );
     let mut rest = sent.iter();
     assert!(frames.iter().all(|frame| rest.any(|sent| sent == frame)), "a frame was not sent");
     // The search threshold misses a first marker at times.
@@ -135,19 +154,5 @@ fn what_a_wide_core_lacks_is_refused_by_name() {
     ] {
         let refusal = Spec::new(core, &Options::from_flags(flags)).expect_err(flags).to_string();
         assert!(refusal.contains(named), "{flags}: {refusal}");
-    }
-}
-
-#[test]
-fn adhoc() {
-    for case in std::env::var("CASES").unwrap().split(';') {
-        let (core, flags) = case.trim().split_once(' ').unwrap();
-        let r = std::panic::catch_unwind(|| {
-        let spec = Spec::of(core, flags);
-        if core == "tm-rx" { receives_as_the_model(flags, 12); } else { for i in 0..2 { on_verilator(core, flags, Load { seed: i as u64, ..stalled(i, 16) }); } }
-        let t = spec.timing();
-        println!("OK {case}: {} stated {}", spacefec_sim::info_bits_per_clock(&spec).unwrap(), t.bits_per_clock());
-        });
-        if r.is_err() { println!("FAILED {case}"); }
     }
 }

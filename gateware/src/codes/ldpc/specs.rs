@@ -109,7 +109,11 @@ impl CoreSpec for EncoderSpec {
         settings: &[CODE_SETTINGS, &[WIDE.setting, ENCODER_LANES.setting, FRAME_WIDTH.setting]],
         usual: "--ldpc 1/2 --frame-bytes 128",
         small: &[],
-        others: &["", "--ldpc 1/2 --frame-bytes 128 --width 1", "--lanes max --width 32 --frame-width 4"],
+        others: &[
+            "",
+            "--ldpc 1/2 --frame-bytes 128 --width 1",
+            "--lanes max --width 32 --frame-width 4",
+        ],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {
@@ -118,7 +122,9 @@ impl CoreSpec for EncoderSpec {
     }
 
     fn options(&self) -> Options {
-        code_options(self.code).and(WIDE, self.width).merged(self.wide.map(Wide::options).unwrap_or_default())
+        code_options(self.code)
+            .and(WIDE, self.width)
+            .merged(self.wide.map(Wide::options).unwrap_or_default())
     }
 
     fn design(&self) -> Design {
@@ -164,7 +170,12 @@ impl CoreSpec for DecoderSpec {
         settings: &[
             CODE_SETTINGS,
             ldpc::SETTINGS,
-            &[ldpc::ITERATIONS.usually("50").setting, DERANDOMIZED.setting, SOFT_WIDE.setting, FRAME_WIDTH.setting],
+            &[
+                ldpc::ITERATIONS.usually("50").setting,
+                DERANDOMIZED.setting,
+                SOFT_WIDE.setting,
+                FRAME_WIDTH.setting,
+            ],
         ],
         usual: "--ldpc 1/2 --frame-bytes 128",
         small: &[],
@@ -174,13 +185,18 @@ impl CoreSpec for DecoderSpec {
     fn read(options: &Options) -> Result<Self, SettingsError> {
         let decoder = DecoderSettings::from_options(code(options)?, options)?;
         let decoder = if DERANDOMIZED.read(options)? { decoder.derandomized() } else { decoder };
-        Ok(Self { decoder, width: SOFT_WIDE.read(options)?, frame_width: FRAME_WIDTH.read(options)? })
+        Ok(Self {
+            decoder,
+            width: SOFT_WIDE.read(options)?,
+            frame_width: FRAME_WIDTH.read(options)?,
+        })
     }
 
     fn options(&self) -> Options {
         (code_options(self.decoder.code()).merged(self.decoder.options()))
             .and(DERANDOMIZED, self.decoder.is_derandomized())
-            .and(SOFT_WIDE, self.width).and(FRAME_WIDTH, self.frame_width)
+            .and(SOFT_WIDE, self.width)
+            .and(FRAME_WIDTH, self.frame_width)
     }
 
     fn design(&self) -> Design {

@@ -76,8 +76,12 @@ impl AnyDecoder {
         parts!(AnyDecoder {
             single,
             serial: Vec::from_iter(serial.then(|| LdpcDecoder::new(settings))),
-            packer: Vec::from_iter((serial && frame_width > 1).then(|| BytePacker::new(frame_width))),
-            parallel: Vec::from_iter((!serial).then(|| ParallelDecoder::new(settings, widths, None))),
+            packer: Vec::from_iter(
+                (serial && frame_width > 1).then(|| BytePacker::new(frame_width))
+            ),
+            parallel: Vec::from_iter(
+                (!serial).then(|| ParallelDecoder::new(settings, widths, None))
+            ),
         })
     }
 }

@@ -35,4 +35,6 @@ pub use code::{Ar4jaLength, Ar4jaRate, LdpcCode};
 pub use decoder::{Decoder, Outcome};
 pub use encoder::{Encoder, Parity};
 pub use generator::Generator;
-pub use settings::{DecoderSettings, ITERATIONS, LANES, SETTINGS, SOFT_BITS, asks_for_fixed_point, read_lanes};
+pub use settings::{
+    DecoderSettings, ITERATIONS, LANES, SETTINGS, SOFT_BITS, asks_for_fixed_point, read_lanes,
+};

@@ -20,7 +20,10 @@ struct Message {
 
 impl Message {
     fn plus(self, other: Self) -> Self {
-        Self { doubt: self.doubt.wrapping_add(other.doubt), negative: self.negative ^ other.negative }
+        Self {
+            doubt: self.doubt.wrapping_add(other.doubt),
+            negative: self.negative ^ other.negative,
+        }
     }
 
     fn minus(self, other: Self) -> Self {
@@ -116,11 +119,14 @@ impl Parallel {
                 let place = turn + if turn < edge.stage { steps } else { 0 } - edge.stage;
                 let check = edge.ring * steps + place;
                 let Message { doubt, negative } = self.sums[check].minus(own);
-                let level = self.level_of_doubt[usize::from(doubt) & (self.level_of_doubt.len() - 1)];
+                let level =
+                    self.level_of_doubt[usize::from(doubt) & (self.level_of_doubt.len() - 1)];
                 *heard = (check, i8::from(pass > 0) * if negative { -level } else { level });
                 belief += heard.1;
             }
-            for ((edge, own), (check, level)) in edges.iter().zip(&mut self.messages[bit]).zip(heard) {
+            for ((edge, own), (check, level)) in
+                edges.iter().zip(&mut self.messages[bit]).zip(heard)
+            {
                 let doubt = self.doubt_of_belief[usize::from((belief - level) as u8)];
                 let new = Message { doubt, negative: belief < level };
                 self.pending[(time + edge.lag) % MOST_LAG].push((check, new.minus(*own)));

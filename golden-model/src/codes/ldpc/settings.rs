@@ -36,7 +36,8 @@ pub fn read_lanes(
     key: Key<Option<usize>>,
     options: &Options,
 ) -> Result<Option<usize>, SettingsError> {
-    let is_max = options.text(key.setting.name).is_some_and(|word| word.eq_ignore_ascii_case("max"));
+    let is_max =
+        options.text(key.setting.name).is_some_and(|word| word.eq_ignore_ascii_case("max"));
     match key.setting.kind {
         Kind::Number(Legal::Among(&[.., most]) | Legal::Range(_, most)) if is_max => Ok(Some(most)),
         _ => key.read(options).or_else(|SettingsError(refusal)| refuse!("{refusal}, or max")),

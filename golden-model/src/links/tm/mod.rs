@@ -15,9 +15,9 @@ mod transmitter_settings;
 pub mod verdict;
 mod wide;
 
-pub use wide::{ENCODER_LANES, Wide};
 pub use coding::*;
 pub use reception::*;
 pub use settings::*;
 pub use transmitter::TmTransmitter;
 pub use transmitter_settings::TransmitterSettings;
+pub use wide::{ENCODER_LANES, Wide};

@@ -42,9 +42,13 @@ impl TransmitterSettings {
         let (idle, divider) = (IdleSettings::new(&link, options)?, DIVIDER.read(options)?);
         let wide = match link.coding() {
             Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. } => Wide::new(code, side, options)?,
-            _ if side.width > 16 => refuse!("--width {} needs --ldpc: use 1, 2, 8 or 16", side.width),
+            _ if side.width > 16 => {
+                refuse!("--width {} needs --ldpc: use 1, 2, 8 or 16", side.width)
+            }
             _ if FRAME_WIDTH.read(options)? > 1 => refuse!("--frame-width needs --ldpc: drop it"),
-            _ if super::ENCODER_LANES.setting.is_given(options) => refuse!("--lanes needs --ldpc: drop it"),
+            _ if super::ENCODER_LANES.setting.is_given(options) => {
+                refuse!("--lanes needs --ldpc: drop it")
+            }
             _ => None,
         };
         let settings = Self { side, idle, link, bypass, modes, divider, wide };
@@ -61,7 +65,10 @@ impl TransmitterSettings {
             (self.divider.is_some(), "--divider"),
             (self.link.convolutional().is_some(), "--conv"),
             (self.side.split_phase && beat > 2, "--split-phase at this width"),
-            (!self.link.marker().len().is_multiple_of(beat), "an --asm that is not whole beats of 16 or 32 bits"),
+            (
+                !self.link.marker().len().is_multiple_of(beat),
+                "an --asm that is not whole beats of 16 or 32 bits",
+            ),
         ];
         match lacking.iter().find(|(is_given, _)| *is_given && self.wide.is_some()) {
             Some((_, flag)) => refuse!(

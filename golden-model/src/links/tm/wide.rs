@@ -9,8 +9,9 @@ use crate::setting::Key;
 const MOST_LANES: usize = 448;
 
 /// `--lanes` of an encoder.
-pub const ENCODER_LANES: Key<Option<usize>> =
-    ldpc::LANES.about("Most message bits that an LDPC encoder adds in a clock, or max").usually("1");
+pub const ENCODER_LANES: Key<Option<usize>> = ldpc::LANES
+    .about("Most message bits that an LDPC encoder adds in a clock, or max")
+    .usually("1");
 
 /// How much an LDPC encoder takes at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +34,8 @@ impl Wide {
     ) -> Result<Option<Self>, SettingsError> {
         let most = ldpc::read_lanes(ENCODER_LANES.within(1..=MOST_LANES), options)?.unwrap_or(1);
         let has_parallel = matches!(code, LdpcCode::Ar4ja(..) | LdpcCode::C2);
-        let lanes = Some(Generator::lanes(code)).filter(|&all| has_parallel && all <= most).unwrap_or(1);
+        let lanes =
+            Some(Generator::lanes(code)).filter(|&all| has_parallel && all <= most).unwrap_or(1);
         let wide = Self { lanes, frame_width: FRAME_WIDTH.read(options)? };
         Ok((wide != Self::NARROW || side.width > 16).then_some(wide))
     }

@@ -57,7 +57,13 @@ pub(crate) fn workload(settings: &BlockCoreSettings, load: &Load) -> Result<Work
 
     let beats = frames.iter().map(|frame| (frame, user(frame)));
     let may_drop = settings.never_stall && !load.full;
-    let mut workload = frames_workload(input, beats, settings.frame_width, may_drop, settings.longest_silence() as u64);
+    let mut workload = frames_workload(
+        input,
+        beats,
+        settings.frame_width,
+        may_drop,
+        settings.longest_silence() as u64,
+    );
     workload.info_bits = 8 * load.frames * settings.receiver.link().frame_bytes();
     if may_drop {
         let source = Pace::Every(clocks.div_ceil(rules.codeword_symbols / settings.width) as u32);

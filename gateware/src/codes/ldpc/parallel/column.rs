@@ -146,13 +146,19 @@ impl Logic for BlockColumn {
             self.nodes[i].symbol.next = self.symbols.q.val().get_bits::<5>(5 * i);
             for j in 0..self._degree {
                 self.nodes[i].checks[j].next = self.checks[i * self.degree.val().index() + j].val();
-                self.updates[i * self.degree.val().index() + j].next = self.nodes[i].updates[j].val();
+                self.updates[i * self.degree.val().index() + j].next =
+                    self.nodes[i].updates[j].val();
             }
             self.built.next = self.built.val()
-                | (self.nodes[i].new.val().get_bits::<128>(0) << (i * self.record_bits.val().index()));
-            self.word.next = self.word.val().replace_bit(i * self.planes.val().index(), self.nodes[i].new.val().get_bit(0));
+                | (self.nodes[i].new.val().get_bits::<128>(0)
+                    << (i * self.record_bits.val().index()));
+            self.word.next = self
+                .word
+                .val()
+                .replace_bit(i * self.planes.val().index(), self.nodes[i].new.val().get_bit(0));
             if self.marks.val() {
-                self.word.next = self.word.val().replace_bit(2 * i + 1, self.nodes[i].corrected.val());
+                self.word.next =
+                    self.word.val().replace_bit(2 * i + 1, self.nodes[i].corrected.val());
             }
             self.flips.next = self.flips.val() | self.nodes[i].flipped.val();
         }

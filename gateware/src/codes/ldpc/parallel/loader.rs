@@ -186,7 +186,8 @@ impl Logic for BlockLoader {
         self.sum.next = 0.into();
         for i in 0..self.tables.len() {
             self.tables[i].x.next = self.raw.q.val().get_bits::<8>(8 * i);
-            self.built.next = self.built.val() | (self.tables[i].y.val().get_bits::<80>(0) << (5 * i));
+            self.built.next =
+                self.built.val() | (self.tables[i].y.val().get_bits::<80>(0) << (5 * i));
             self.present.next =
                 self.present.val().replace_bit(i, self.raw.q.val().get_bits::<8>(8 * i).any());
             self.signs.next = self.signs.val().replace_bit(i, self.raw.q.val().get_bit(8 * i + 7));

@@ -119,7 +119,10 @@ impl ParallelDecoder {
     }
 
     /// The most clocks that a block takes to load, to decode and to unload, if nothing stalls.
-    pub fn most_clocks(settings: &DecoderSettings, (width, frame_width): (usize, usize)) -> [usize; 3] {
+    pub fn most_clocks(
+        settings: &DecoderSettings,
+        (width, frame_width): (usize, usize),
+    ) -> [usize; 3] {
         let shape = Shape::new(settings, width, frame_width);
         let passes = usize::from(settings.iterations()) + 1;
         let decoding = passes * shape.wiring.steps + Pacer::rest(&shape);
@@ -153,7 +156,8 @@ impl Logic for ParallelDecoder {
             & !((self.decoded.q.val() - self.unloaded.q.val()) & 14).any();
         self.pacer.may_start.next = self.may_start.q.val();
         self.pacer.slot.next = self.decoded.q.val().get_bits::<3>(0);
-        self.is_dead.d.next = self.dead.q.val().get_bit(self.decoded.q.val().get_bits::<3>(0).index());
+        self.is_dead.d.next =
+            self.dead.q.val().get_bit(self.decoded.q.val().get_bits::<3>(0).index());
         self.outcome.next = 0.into();
         self.outcome.next.failed = self.pacer.failed.val() | self.is_dead.q.val();
         self.outcome.next.iterations = self.pacer.iterations.val();
@@ -205,7 +209,8 @@ impl Logic for ParallelDecoder {
             self.columns[self.column[i].val().index()].checks[self.port[i].val().index()].next =
                 self.rings[self.ring[i].val().index()].checks[self.tap[i].val().index()].val();
             self.rings[self.ring[i].val().index()].updates[self.tap[i].val().index()].next =
-                self.columns[self.column[i].val().index()].updates[self.port[i].val().index()].val();
+                self.columns[self.column[i].val().index()].updates[self.port[i].val().index()]
+                    .val();
         }
     }
 }

@@ -114,8 +114,10 @@ impl Logic for Pacer {
             self.watching.d.next = false;
         }
 
-        self.unsettled.d.next = !self.done.val().last & (self.unsettled.q.val() | self.changed.val());
-        self.verdict.d.next = self.unsettled.q.val() | self.changed.val() | self.was_violated.q.val();
+        self.unsettled.d.next =
+            !self.done.val().last & (self.unsettled.q.val() | self.changed.val());
+        self.verdict.d.next =
+            self.unsettled.q.val() | self.changed.val() | self.was_violated.q.val();
         self.judging.d.next = self.open.q.val() & self.done.val().iterates & self.done.val().last;
         self.finishing.d.next = false;
         if self.judging.q.val() & !(self.verdict.q.val() & self.running.q.val()) {

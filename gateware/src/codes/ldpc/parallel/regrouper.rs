@@ -66,7 +66,9 @@ impl Regrouper {
             beyond_one: lacking(to + dropped),
             beyond_two: lacking(2 * to + dropped),
             orders: Delay::in_registers(latency, 5),
-            split: wires(bits(from).map(|(s, p)| (place_in(s, p), 16 * p + from - 1 - s)).collect()),
+            split: wires(
+                bits(from).map(|(s, p)| (place_in(s, p), 16 * p + from - 1 - s)).collect()
+            ),
             held: (0..planes).map(|_| DataReg::sized(from + to - step)).collect(),
             chosen: (0..planes).map(|_| DataReg::sized(to)).collect(),
             join: wires(bits(to).map(|(s, p)| (to * p + to - 1 - s, place_out(s, p))).collect()),

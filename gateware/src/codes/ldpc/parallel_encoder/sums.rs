@@ -59,7 +59,8 @@ impl ParitySums {
             };
             SumPiece::new(width, (0..groups).map(taps).collect())
         };
-        let in_sums = |row: u128| (0..1 << each).filter(|sum| sum & row > 0).map(|sum| 1 << sum).sum();
+        let in_sums =
+            |row: u128| (0..1 << each).filter(|sum| sum & row > 0).map(|sum| 1 << sum).sum();
         let around = |index: usize| int(index / per_ring * per_ring + (index + 1) % per_ring);
         parts!(ParitySums {
             combinations: (0..groups).map(|_| XorMatrix::new(in_sums)).collect(),
@@ -78,7 +79,8 @@ impl Logic for ParitySums {
     #[hdl_gen]
     fn update(&mut self) {
         for i in 0..self.sums.len() {
-            self.combinations[i].x.next = self.rows.val().get_bits::<7>(i * self.rows_each.val().index());
+            self.combinations[i].x.next =
+                self.rows.val().get_bits::<7>(i * self.rows_each.val().index());
             self.sums[i].d.next = self.combinations[i].y.val();
         }
         self.turning.d.next = self.add.val() | self.copy.val();

@@ -91,7 +91,8 @@ impl Logic for Transposer {
         self.begun.d.next = (self.begun.q.val() << 1)
             | (self.running.q.val()
                 & !self.time.last.val()
-                & (self.begun.q.val().get_bit(0) | (self.time.count.val() == self.before_first.val())));
+                & (self.begun.q.val().get_bit(0)
+                    | (self.time.count.val() == self.before_first.val())));
         self.in_second.d.next = (self.in_second.q.val() << 1)
             | (self.running.q.val()
                 & (self.in_second.q.val().get_bit(0)
@@ -122,7 +123,8 @@ impl Logic for Transposer {
             if !self.two_rows.val() {
                 self.built.next = self.built.val().replace_bit(i, self.delays[i].y.val().any());
             } else if self.in_second.q.val().get_bit(4) {
-                self.built.next = self.built.val().replace_bit(2 * i + 1, self.delays[i].y.val().any());
+                self.built.next =
+                    self.built.val().replace_bit(2 * i + 1, self.delays[i].y.val().any());
             } else {
                 self.built.next = self.built.val().replace_bit(2 * i, self.delays[i].y.val().any());
             }

@@ -40,7 +40,11 @@ pub fn iterative_design(settings: &BlockCoreSettings) -> Design {
     let report = "Bit 0: the frame is bad; bit 6: it is unchecked; also polarity, sync state, \
                   fault, marker errors, iterations, position and, with --turbo, confidence";
     let design = match settings.parallel() {
-        Some(decoder) => frame_side(Design::new(WideTmRx::new(settings, &decoder)), "m_axis", settings.frame_width),
+        Some(decoder) => frame_side(
+            Design::new(WideTmRx::new(settings, &decoder)),
+            "m_axis",
+            settings.frame_width,
+        ),
         None => Design::new(TmRx::iterative(settings)).without(&["corrected_symbols"]),
     };
     soft_stream(design, settings.chips.unwrap_or(settings.width))

@@ -88,7 +88,12 @@ impl TmRx {
             joiner: ChipJoiner::of(settings.chips),
             bits: Vec::new(),
             soft: vec![SoftFront::new(settings)],
-            out: FrameOutput::new((link.frame_bytes(), 1), Judge::new(link), true, settings.never_stall),
+            out: FrameOutput::new(
+                (link.frame_bytes(), 1),
+                Judge::new(link),
+                true,
+                settings.never_stall
+            ),
             corrected: Vec::new(),
         })
     }

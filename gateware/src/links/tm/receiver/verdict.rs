@@ -67,7 +67,11 @@ pub(super) struct Judge<const D: usize> {
 impl<const D: usize> Judge<D> {
     /// A judge of frames that have a block code if `coded`, in beats of `width` bytes. The
     /// zeros that complete a last beat leave a CRC that holds as it is, and one that fails too.
-    pub fn new(rules: spacefec_model::links::tm::verdict::Judge, coded: bool, width: usize) -> Self {
+    pub fn new(
+        rules: spacefec_model::links::tm::verdict::Judge,
+        coded: bool,
+        width: usize,
+    ) -> Self {
         assert!(width == 1 || !rules.doubts_constant, "a constant frame is told byte by byte");
         let shift = |argument: u128| {
             move |crc: u128, bit: usize| {

@@ -91,7 +91,9 @@ impl CoreSpec for TransmitterSettings {
     }
 
     fn design(&self) -> Design {
-        if let (Some(wide), Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. }) = (self.wide(), self.link().coding()) {
+        if let (Some(wide), Coding::Ldpc(code) | Coding::SlicedLdpc { code, .. }) =
+            (self.wide(), self.link().coding())
+        {
             return WideTmTx::design(code, Some(self.link()), wide, self.side());
         }
         let design = match self.modes() {

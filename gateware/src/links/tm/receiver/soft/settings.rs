@@ -81,7 +81,9 @@ impl BlockCoreSettings {
             Decoding::Turbo(decoder) => {
                 decoder.code().codeblock_symbols() + TurboDecoder::most_clocks_per_block(decoder)
             }
-            Decoding::Ldpc(decoder) if decoder.is_parallel() => self.wide_clocks(&decoder).iter().sum(),
+            Decoding::Ldpc(decoder) if decoder.is_parallel() => {
+                self.wide_clocks(&decoder).iter().sum()
+            }
             Decoding::Ldpc(decoder) => LdpcDecoder::most_clocks_per_block(&decoder),
         }
     }

@@ -42,7 +42,8 @@ impl Logic for Threshold {
         self.product.next = 0.into();
         for i in 0..6 {
             if self.share.val().get_bit(i) {
-                self.product.next = self.product.val() + (self.assumed.q.val().get_bits::<15>(0) << i);
+                self.product.next =
+                    self.product.val() + (self.assumed.q.val().get_bits::<15>(0) << i);
             }
         }
         self.result.d.next = self.product.val().get_bits::<10>(5);

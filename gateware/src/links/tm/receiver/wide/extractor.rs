@@ -74,7 +74,8 @@ impl Logic for RailAligner {
         self.even.d.next = self.bits.val() >> (self.ages.val().get_bits::<5>(0) & 28);
         self.odd.d.next = self.bits.val() >> (self.ages.val().get_bits::<5>(5) & 28);
         self.fine.d.next = self.ages.val();
-        self.result.d.next = ((self.even.q.val() >> self.fine.q.val().get_bits::<2>(0)).get_bits::<64>(0)
+        self.result.d.next = ((self.even.q.val() >> self.fine.q.val().get_bits::<2>(0))
+            .get_bits::<64>(0)
             & !self.odd_rail.val())
             | ((self.odd.q.val() >> self.fine.q.val().get_bits::<2>(5)).get_bits::<64>(0)
                 & self.odd_rail.val());
@@ -161,7 +162,8 @@ impl Logic for WideExtractor {
                 self.plane.next = (self.plane.val() << 1) | self.symbols.val().get_bit(8 * j + i);
             }
             if self.valid.val() {
-                self.planes[i].d.next = (self.planes[i].q.val() << 16) | self.plane.val().get_bits::<84>(0);
+                self.planes[i].d.next =
+                    (self.planes[i].q.val() << 16) | self.plane.val().get_bits::<84>(0);
             }
             self.aligners[i].bits.next = self.planes[i].q.val();
             self.aligners[i].ages.next = self.ages.ages.val();
@@ -190,14 +192,17 @@ impl Logic for WideExtractor {
         for i in 0..LANES {
             self.symbol.next = 0.into();
             for j in 0..self.aligners.len() {
-                self.symbol.next =
-                    self.symbol.val().replace_bit(j, self.aligners[j].aligned.val().get_bit(15 - i));
+                self.symbol.next = self
+                    .symbol
+                    .val()
+                    .replace_bit(j, self.aligners[j].aligned.val().get_bit(15 - i));
             }
             self.negative.next = self.symbol.val().get_bit(7) ^ self.flips.val().get_bit(15 - i);
             self.seen.next = self.seen.val()
                 | (bit_cast::<2>(self.symbol.val().any() & self.negative.val()) << 1)
                 | (self.symbol.val().any() & !self.negative.val());
-            self.negative.next = self.flips.val().get_bit(15 - i) ^ self.lfsr.bits.val().get_bit(15 - i);
+            self.negative.next =
+                self.flips.val().get_bit(15 - i) ^ self.lfsr.bits.val().get_bit(15 - i);
             if self.negative.val() {
                 self.symbol.next = !self.symbol.val();
             }
@@ -219,7 +224,8 @@ impl Logic for WideExtractor {
         if self.valid.val() {
             self.decisions.d.next = bit_cast::<84>(self.plane.val());
             if !self.fresh.val() {
-                self.decisions.d.next = (self.decisions.q.val() << 16) | bit_cast::<84>(self.plane.val());
+                self.decisions.d.next =
+                    (self.decisions.q.val() << 16) | bit_cast::<84>(self.plane.val());
             }
         }
         if self.events.val().starts {
@@ -227,7 +233,8 @@ impl Logic for WideExtractor {
         }
         self.marker_aligner.bits.next = self.sighted.q.val();
         self.marker_aligner.ages.next = self.ages.ages.val();
-        self.wrong.d.next = self.marker_aligner.aligned.val() ^ self.flips.val() ^ self.pattern.val();
+        self.wrong.d.next =
+            self.marker_aligner.aligned.val() ^ self.flips.val() ^ self.pattern.val();
         for i in 0..self.counts.len() {
             self.sum.next = 0.into();
             for j in 0..8 {

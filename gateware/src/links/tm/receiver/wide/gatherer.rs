@@ -70,7 +70,8 @@ impl Logic for Gatherer {
     #[hdl_gen]
     fn update(&mut self) {
         self.s_axis.tready.next = self.ready.q.val();
-        self.parts.step.next = self.closed.q.val() | (self.ready.q.val() & self.s_axis.tvalid.val());
+        self.parts.step.next =
+            self.closed.q.val() | (self.ready.q.val() & self.s_axis.tvalid.val());
         self.closes.next = self.closed.q.val()
             & self.parts.last.val()
             & !(self.gathers.val() & self.owed.q.val().get_bit(self.width.val().index()));

@@ -137,7 +137,8 @@ impl Logic for WideTmRx {
             if self.out.s_axis.tlast.val() {
                 self.marked.d.next = self.label.val().corrected & (self.last_bytes.val() >> 1);
             }
-            self.marked_early.d.next = (self.label.val().corrected & self.at_edge.q.val()).get_bits::<4>(0);
+            self.marked_early.d.next =
+                (self.label.val().corrected & self.at_edge.q.val()).get_bits::<4>(0);
             self.at_edge.d.next = self.at_edge.q.val() >> self.frame_width.val().index();
         }
         self.sum.next = self.corrected.q.val();
@@ -167,9 +168,11 @@ impl Logic for WideTmRx {
         self.evidence.next.unsure = self.tag.val().astray;
         self.evidence.next.displaced = self.tag.val().astray;
         self.evidence.next.in_step = self.tag.val().in_step;
-        self.evidence.next.certain = self.tag.val().in_step | (self.tag.val().found != Found::Flywheel);
+        self.evidence.next.certain =
+            self.tag.val().in_step | (self.tag.val().found != Found::Flywheel);
         self.evidence.next.failed = self.label.val().failed;
-        self.evidence.next.unconfirmed = (self.corrected.q.val() >> self.fade_bit.val().index()).any();
+        self.evidence.next.unconfirmed =
+            (self.corrected.q.val() >> self.fade_bit.val().index()).any();
         self.evidence.next.run =
             self.tag.val().padding_inverted | (self.corrected_early.q.val() >> 1).any();
         self.evidence.next.corrected = self.evidence.val().run;

@@ -104,7 +104,9 @@ impl WideScorer {
             magnitudes: many(window),
             sums: SharedSums::new(2 * window, &sums),
             joined: many((1 - rails) * LANES),
-            rectifiers: (0..if rules.two_rails { 2 * ages } else { LANES }).map(rectifier).collect(),
+            rectifiers: (0..if rules.two_rails { 2 * ages } else { LANES })
+                .map(rectifier)
+                .collect(),
             mapped: many(rails * LANES * mappings),
             mappings: (0..LANES).map(|_| Tournament::new(mappings)).collect(),
             thresholds: (0..LANES).map(|_| Threshold::new(rules, rules.search)).collect(),
@@ -167,13 +169,22 @@ impl Logic for WideScorer {
         for i in 0..LANES {
             self.entry.next = 0.into();
             for j in 0..self._mappings {
-                self.entry.next.score = self.rectifiers[15 - i + self.delays[2 * j].val().index()].magnitude.val()
-                    + self.rectifiers[self.ages.val().index() + 15 - i + self.delays[2 * j + 1].val().index()].magnitude.val();
-                self.entry.next.even_inverted = self.rectifiers[15 - i + self.delays[2 * j].val().index()].negative.val();
-                self.entry.next.odd_inverted = self.rectifiers[self.ages.val().index() + 15 - i + self.delays[2 * j + 1].val().index()].negative.val();
+                self.entry.next.score =
+                    self.rectifiers[15 - i + self.delays[2 * j].val().index()].magnitude.val()
+                        + self.rectifiers[self.ages.val().index() + 15 - i
+                            + self.delays[2 * j + 1].val().index()]
+                        .magnitude
+                        .val();
+                self.entry.next.even_inverted =
+                    self.rectifiers[15 - i + self.delays[2 * j].val().index()].negative.val();
+                self.entry.next.odd_inverted = self.rectifiers
+                    [self.ages.val().index() + 15 - i + self.delays[2 * j + 1].val().index()]
+                .negative
+                .val();
                 self.entry.next.delays = self.numbers[j].val().get_bits::<3>(0);
                 self.mapped[i * self.mapping_count.val().index() + j].d.next = self.entry.val();
-                self.mappings[i].entries[j].next = self.mapped[i * self.mapping_count.val().index() + j].q.val();
+                self.mappings[i].entries[j].next =
+                    self.mapped[i * self.mapping_count.val().index() + j].q.val();
             }
             if !self.two_rails.val() {
                 self.joined[i].d.next = self.sums.sums[16 - i].val()
@@ -184,7 +195,8 @@ impl Logic for WideScorer {
                 self.entry.next.odd_inverted = self.rectifiers[i].negative.val();
                 self.mappings[i].entries[0].next = self.entry.val();
             }
-            self.thresholds[i].weight.next = self.sums.sums[2 * self.ages.val().index() + 15 - i].val();
+            self.thresholds[i].weight.next =
+                self.sums.sums[2 * self.ages.val().index() + 15 - i].val();
             self.needed[i].step.next = true;
             self.needed[i].clear.next = false;
             self.needed[i].x.next = self.thresholds[i].needed.val();
@@ -197,18 +209,21 @@ impl Logic for WideScorer {
             self.scores[i].d.next = self.entry.val();
             self.entry.next = self.scores[i].q.val();
             self.beat.entries[i].next = self.entry.val();
-            self.failing.next = self.failing.val().replace_bit(i, self.entry.val().score.get_bit(9));
+            self.failing.next =
+                self.failing.val().replace_bit(i, self.entry.val().score.get_bit(9));
         }
         self.best.next = self.beat.winner.val();
 
         for i in 0..self.pickers.len() {
             for j in 0..self._ages {
-                self.pickers[i].choices[j].next = self.sums.sums[i * self.ages.val().index() + j].val();
+                self.pickers[i].choices[j].next =
+                    self.sums.sums[i * self.ages.val().index() + j].val();
             }
             self.pickers[i].index.next = self.due_ages.val().get_bits::<5>(5 * i);
         }
         for i in 0..LANES {
-            self.weight_picker.choices[i].next = self.sums.sums[2 * self.ages.val().index() + 15 - i].val();
+            self.weight_picker.choices[i].next =
+                self.sums.sums[2 * self.ages.val().index() + 15 - i].val();
         }
         self.weight_picker.index.next = bit_cast::<5>(self.due.val().lane);
         self.upright[0].d.next = self.pickers[0].picked.val();
@@ -228,7 +243,8 @@ impl Logic for WideScorer {
         self.lock_score.next = self.lock_scores.y.val();
         self.flags.step.next = true;
         self.flags.clear.next = false;
-        self.flags.x.next = (self.was_allowed.q.val().get_bits::<2>(self.due.val().lane.index()) << 1)
+        self.flags.x.next = (self.was_allowed.q.val().get_bits::<2>(self.due.val().lane.index())
+            << 1)
             | !self.failing.val().get_bit(self.due.val().lane.index());
         self.passes.next = self.flags.y.val().get_bit(0);
         self.reached.next = self.flags.y.val().get_bit(1);

@@ -132,7 +132,8 @@ impl Logic for WideSynchronizer {
         self.valid.d.next = (self.valid.q.val() << 1) | self.gatherer.valid.val();
         self.edges.step.next = true;
         self.edges.clear.next = false;
-        self.edges.x.next = (bit_cast::<2>(self.gatherer.ends.val()) << 1) | self.gatherer.fresh.val();
+        self.edges.x.next =
+            (bit_cast::<2>(self.gatherer.ends.val()) << 1) | self.gatherer.fresh.val();
 
         self.tracker.best.next = self.scorer.best.val();
         self.tracker.lock_score.next = self.scorer.lock_score.val();
@@ -163,7 +164,13 @@ impl Logic for WideSynchronizer {
             if !self.first.q.val() {
                 self.signs.d.next = self.signs.q.val() | self.extractor.signs.val();
             }
-            self.ends_with_ones.d.next = !(self.extractor.beat.val().get_bits::<8>(112).to_signed_bits().get_bits::<9>(0)
+            self.ends_with_ones.d.next = !(self
+                .extractor
+                .beat
+                .val()
+                .get_bits::<8>(112)
+                .to_signed_bits()
+                .get_bits::<9>(0)
                 + self.extractor.beat.val().get_bits::<8>(120).to_signed_bits().get_bits::<9>(0))
             .get_bit(8);
         }

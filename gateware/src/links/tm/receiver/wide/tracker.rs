@@ -174,7 +174,8 @@ impl Logic for WideTracker {
         if self.valid.val() {
             self.now.next.inside = self.collecting.q.val();
             self.now.next.starts = self.lock_clears.val() | self.coasts.val() | self.searches.val();
-            self.now.next.completes = self.ending.val() & !(self.searches.val() & self.before.q.val());
+            self.now.next.completes =
+                self.ending.val() & !(self.searches.val() & self.before.q.val());
             self.now.next.abandons = self.collecting.q.val()
                 & !self.now.val().completes
                 & (self.now.val().starts | self.ends.val());
@@ -247,8 +248,8 @@ impl Logic for WideTracker {
         self.adopts.next = self.adopting.q.val();
         self.due.next = self.last_marker.q.val();
         self.found.next = self.last_how.q.val();
-        self.position.next =
-            (bit_cast::<32>(self.last_start.q.val()) << 4) | bit_cast::<32>(self.last_marker.q.val().lane);
+        self.position.next = (bit_cast::<32>(self.last_start.q.val()) << 4)
+            | bit_cast::<32>(self.last_marker.q.val().lane);
         self.state.next = SyncState::Search;
         if self.collecting.q.val() | self.coming.q.val().any() {
             self.state.next = SyncState::Check;

@@ -81,7 +81,8 @@ impl Logic for WordGuard {
         }
         self.wrong.d.next = false;
         if self.moves.val() & self.left.q.val().get_bit(0) {
-            self.dropping.d.next = !self.ends.val() & (self.dropping.q.val() | self.place.last.val());
+            self.dropping.d.next =
+                !self.ends.val() & (self.dropping.q.val() | self.place.last.val());
             self.wrong.d.next = !self.dropping.q.val()
                 & ((self.ends.val() != self.place.last.val())
                     | (self.ends.val() & (self.left.q.val().get_bit(1) == self.is_odd.val())));

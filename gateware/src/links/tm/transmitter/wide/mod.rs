@@ -56,8 +56,14 @@ pub(crate) struct WideTmTx {
 
 impl WideTmTx {
     /// The encoder of `code`, with the stages of a `link` around it if there is one.
-    pub fn design(code: LdpcCode, link: Option<&Settings>, wide: Wide, side: ChannelSide) -> Design {
-        let (mut framing, mut slicer, mut coding) = (Chain::default(), Vec::new(), Chain::default());
+    pub fn design(
+        code: LdpcCode,
+        link: Option<&Settings>,
+        wide: Wide,
+        side: ChannelSide,
+    ) -> Design {
+        let (mut framing, mut slicer, mut coding) =
+            (Chain::default(), Vec::new(), Chain::default());
         if wide.lanes > 1 {
             coding.push("ldpc", ParallelEncoder::new(code));
         } else {
@@ -108,7 +114,8 @@ impl WideTmTx {
             return LdpcEncoder::period(code, side) + timing::beats(marker, side);
         }
         let sending = timing::beats(code.codeword_symbols() + marker, side);
-        ParallelEncoder::clocks_per_codeword(code, sending).max(code.message_bytes() / wide.frame_width)
+        ParallelEncoder::clocks_per_codeword(code, sending)
+            .max(code.message_bytes() / wide.frame_width)
     }
 }
 

@@ -54,7 +54,8 @@ impl Logic for WordSlicer {
         }
         self.out.s_axis.tdata.next = self.word.val();
         if self.has_spare.q.val() {
-            self.out.s_axis.tdata.next = (bit_cast::<16>(self.spare.q.val()) << 8) | (self.word.val() >> 8);
+            self.out.s_axis.tdata.next =
+                (bit_cast::<16>(self.spare.q.val()) << 8) | (self.word.val() >> 8);
         }
         if self.s_axis.tvalid.val() & self.s_axis.tready.val() {
             self.has_spare.d.next = self.is_odd.val() & (self.has_spare.q.val() ^ self.half.val());
