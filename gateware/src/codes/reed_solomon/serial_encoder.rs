@@ -169,7 +169,9 @@ impl Logic for SerialRsEncoder {
         self.highest.read_enable.next = true;
         self.highest.read_address.next = self.lane.q.val();
 
-        self.last_lane.d.next = bit_cast::<4>(self.lane.q.val()) + 1 >= self.depth.val();
+        // An upset can make the depth more than there are lanes.
+        self.last_lane.d.next =
+            (bit_cast::<4>(self.lane.q.val()) + 1 >= self.depth.val()) | self.lane.q.val().all();
         self.rounds.clock.next.rst = !self.checking.q.val();
         if self.storing.q.val() {
             self.lane.d.next = self.lane.q.val() + 1;

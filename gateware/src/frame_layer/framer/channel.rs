@@ -81,6 +81,8 @@ pub struct VirtualChannel {
     /// The eighths of the wait that have passed, up to nine.
     age: Reg<Word<4>>,
     flushing: Reg<bool>,
+    /// An upset has parted the ring's positions: it seems to hold bytes, and gives none.
+    astray: Watchdog,
 }
 
 impl VirtualChannel {
@@ -121,7 +123,9 @@ impl Logic for VirtualChannel {
 
         self.backlog.d.next = self.ring.readable_to.val() - self.ring.oldest.val();
         self.has_backlog.d.next = self.backlog.q.val().any();
-        self.is_full.d.next = self.backlog.q.val() >= bit_cast::<24>(self.area.val());
+        // Only an upset leaves less than a frame in a buffer without room.
+        self.is_full.d.next =
+            (self.backlog.q.val() >= bit_cast::<24>(self.area.val())) | !self.ring.room.val();
         self.holds.next = self.has_backlog.q.val() | self.padding.q.val();
         self.age.clock.next.rst = self.chosen.val() | !self.holds.val();
         if self.tick.val() & !(self.age.q.val().get_bit(3) & self.age.q.val().get_bit(0)) {
@@ -152,12 +156,11 @@ impl Logic for VirtualChannel {
         }
         self.steps.next = self.m_axis.tvalid.val() & self.m_axis.tready.val();
         self.ring.m_axis.tready.next = (self.sending.q.val() & self.m_axis.tready.val())
-            | (self.doing.q.val() == Doing::Peeking)
-            | (self.doing.q.val() == Doing::Dropping);
-        self.ring.release.next = self.sending.q.val()
-            | (self.doing.q.val() == Doing::Between)
-            | (self.doing.q.val() == Doing::Dropping);
-        self.ring.replay.next = self.doing.q.val() == Doing::Replaying;
+            | (self.doing.q.val() == Doing::Peeking);
+        self.ring.release.next = self.sending.q.val() | (self.doing.q.val() == Doing::Between);
+        self.astray.suspect.next = self.ring.drained.val() & self.has_backlog.q.val();
+        self.ring.replay.next =
+            (self.doing.q.val() == Doing::Replaying) | self.astray.expired.val();
         self.meter.clock.next.rst = self.doing.q.val() == Doing::Between;
         self.meter.step.next =
             (self.doing.q.val() == Doing::Peeking) & self.ring.m_axis.tvalid.val();
@@ -214,10 +217,15 @@ impl Logic for VirtualChannel {
                 }
             }
             Doing::Dropping => {
+                self.ring.m_axis.tready.next = true;
+                self.ring.release.next = true;
                 if !self.has_backlog.q.val() {
                     self.doing.d.next = Doing::Between;
                 }
             }
+        }
+        if self.astray.expired.val() {
+            self.doing.d.next = Doing::Dropping;
         }
         self.sending.d.next = self.doing.d.val() == Doing::Sending;
         self.padding.d.next = self.doing.d.val() == Doing::Padding;

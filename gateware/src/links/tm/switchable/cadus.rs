@@ -84,9 +84,7 @@ impl Logic for CaduMaker {
         }
 
         self.moves.next = self.out.s_axis.tready.val();
-        self.encoder.m_axis.tready.next =
-            self.moves.val() & (self.part.q.val() == Piece::Codeblock);
-        self.used.d.next = self.encoder.m_axis.tready.val() & self.encoder.m_axis.tvalid.val();
+        self.encoder.m_axis.tready.next = false;
         self.mask.next = 0.into();
         for i in 0..2 {
             self.sequences[i].restart.next = self.part.q.val() == Piece::Marker;
@@ -150,6 +148,7 @@ impl Logic for CaduMaker {
                 }
             }
             Piece::Codeblock => {
+                self.encoder.m_axis.tready.next = self.moves.val();
                 self.out.s_axis.tvalid.next = self.encoder.m_axis.tvalid.val();
                 self.out.s_axis.tlast.next = self.encoder.m_axis.tlast.val();
                 if self.moves.val() & self.out.s_axis.tvalid.val() & self.out.s_axis.tlast.val() {
@@ -160,6 +159,7 @@ impl Logic for CaduMaker {
                 }
             }
         }
+        self.used.d.next = self.encoder.m_axis.tready.val() & self.encoder.m_axis.tvalid.val();
         self.out.s_axis.tuser.next = self.handling.val().into();
         axis::link(&mut self.m_axis, &mut self.out.m_axis);
         self.busy.next = (self.part.q.val() != Piece::Between) | self.m_axis.tvalid.val();
