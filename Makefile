@@ -40,7 +40,7 @@ lint:
 	cargo clippy --locked --all-targets $(BENCH) -- -D warnings
 	cargo clippy --locked --package spacefec --no-default-features -- -D warnings
 	cargo clippy --locked --package spacefec-python -- -D warnings
-	shellcheck .ci/* scripts/*.sh $(SCRIPTS)
+	shellcheck .ci/* scripts/*.sh cli/tests/cli/manual/*.sh $(SCRIPTS)
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -DAPPLY_PINS= -DSAMPLE_PINS= \
 		-DVM_TRACE=1 sim/src/engines/harness.cpp sim/src/engines/upsettable.cpp bench/gnuradio.cpp
 	$(if $(PYTHON),ruff check --no-cache $(PYTHON))
@@ -77,6 +77,7 @@ $(SCRIPTS): build
 
 figures: build
 	cargo run --locked --example figures
+	SPACEFEC_EVIDENCE=1 cargo test --locked --test cli manual::generated
 
 build:
 	@scripts/setup.sh evidence

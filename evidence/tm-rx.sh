@@ -89,7 +89,7 @@ decoder.
 
 ## What recovery gains
 
-The frames lost, in percent, with [feedback and erasures](../links/recovery.md) (10,000 frames) and in one pass
+The frames lost, in percent, with [feedback and erasures](../links/telemetry-receiver.md#recovery) (10,000 frames) and in one pass
 on 8-bit symbols (2,000 frames). No frame was wrong.
 
 | Link | Eb/N0 dB | One pass | With recovery |

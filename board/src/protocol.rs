@@ -8,6 +8,17 @@
 //! to the board   sequence:7 restart:1 beats:4 last:1 flush:1 payload:96 CRC:16
 //! to the host    { 1 beat | 0 1 beat tuser }  0 0 status:34 CRC:16, zeros to the byte's end
 //! ```
+//!
+//! The concatenated receiver leaves no block RAM, and the Cu has no RTS or CTS. So the board keeps
+//! one packet in flip-flops, and the host does the rest.
+//!
+//! - **To the board** go numbered packets of 18 bytes, each with 96 bits of beats and a CRC-16. The
+//!   host sends up to 100 ahead. The board drops one that is damaged or finds no room, and all that
+//!   follow; the host goes back to it once there is room. Nothing unchecked reaches the core.
+//! - **To the host** go numbered packets with a CRC-16, without pause: up to 64 beats, and the
+//!   board's status. They cannot be sent again, so losing one with beats fails the run.
+//! - A run starts by resetting the core, whatever an earlier one left. It ends when nothing has
+//!   moved on the board for longer than the core can be silent with work.
 
 use spacefec_model::codes::crc::{CrcCode, FECF};
 

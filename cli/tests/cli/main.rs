@@ -11,6 +11,7 @@ mod formats;
 mod headers;
 mod identify;
 mod live;
+mod manual;
 mod mismatch;
 mod output;
 mod packets;

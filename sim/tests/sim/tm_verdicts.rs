@@ -1,4 +1,4 @@
-//! The campaign of `docs/links/verdicts.md`: slips, flips, turns, fades and gaps on every kind of
+//! The campaign of `docs/evidence/faults.md`: slips, flips, turns, fades and gaps on every kind of
 //! telemetry link, judged against what was sent.
 
 use spacefec_fast::Fast;

@@ -62,8 +62,7 @@ fn yosys_extracts_no_state_machine_unless_the_attributes_are_removed() {
     assert!(extracts(&folder));
 }
 
-/// A whole sweep runs each flow to its end, for the first case of each core. It prints the table of
-/// `docs/reference/integration.md`.
+/// A whole sweep runs each flow to its end, for the first case of each core, and prints its blocks.
 #[test]
 fn every_memory_becomes_block_ram_in_every_family() {
     let mut seen = HashSet::new();

@@ -1,4 +1,8 @@
 //! The number formats that the fixed-point decoder and `turbo-decoder` share.
+//!
+//! Channel values span twice the mean magnitude at rate 1/2, and four times at the lower rates.
+//! Extrinsic values have two bits more, and state metrics six. Metrics wrap around and are never
+//! normalized; a test shows that no two paths can differ by half their range.
 
 use super::Rate;
 

@@ -3,6 +3,54 @@
 //! A code that passes does not prove that its block was aligned: Reed-Solomon codes are cyclic, LDPC
 //! codes quasi-cyclic, and constant blocks are codewords. So the marker behind the block, and where
 //! the corrections lie, have a say too. `docs/links/verdicts.md` gives the reasons.
+//!
+//! # How far a marker counts
+//!
+//! A marker speaks against a frame only as far as the code could hide the fault, and each code has
+//! its own kind of run:
+//!
+//! - **Reed-Solomon**, of strength E and depth I. A marker counts as early or late up to E·I bytes
+//!   from its place. A run is two corrected bytes among the block's first four or its last four. A
+//!   frame that is the randomizer's own sequence plus a constant counts as having one, since a
+//!   slipped constant frame decodes to that.
+//! - **LDPC.** Slips decode only without a randomizer, or with the 255-bit one at rate 1/2 and 2048
+//!   bytes. Flips decode only at rate 7/8. Where the fault can decode, such a marker leaves the
+//!   frame `unchecked` at best, and elsewhere the marker counts as missing. A run is two of the
+//!   first four bytes with half of their bits corrected or, at rate 7/8, an inversion of the two
+//!   zeros that end the block.
+//! - **No block code.** A marker counts as late up to 7 bits, and a run is assumed.
+//!
+//! An LDPC frame shows a fade if two bytes have half of their bits corrected at rate 7/8, and at
+//! the other rates one such byte for every 64 check symbols.
+//!
+//! # Without a randomizer
+//!
+//! A randomizer keeps most slipped blocks from decoding, and hides the data from the synchronizer.
+//! With `--randomizer none`, and in SatDump's records, the rule is applied more warily:
+//!
+//! - A slip of any length may decode. If the next marker is not in step, an LDPC frame is at best
+//!   `unchecked`. So is a Reed-Solomon frame that holds a marker pattern, or whose own marker was
+//!   due if the next comes late or the link has a convolutional code. The end of the input does not
+//!   count as a missing marker.
+//! - A stuck signal looks like a constant frame. Such a frame is `good` only between two sound
+//!   markers and without corrections, and `bad` if its own marker is missing.
+//!
+//! # A sliced stream
+//!
+//! A frame of a sliced LDPC stream is judged by the markers among the decoded bytes. It counts as
+//! having a run if it spans a codeblock that came out of step, because slices may be missing there.
+//!
+//! # Symbols without a signal
+//!
+//! A codeblock is dead, and has the fault `sync`, if too few of its bytes carry a signal. A byte
+//! carries none if its channel symbols are constant or, on a randomized link, if it repeats the
+//! byte before. Where constant data is sent as constant symbols, only an erased byte carries none.
+//!
+//! | Link | A codeblock is dead if |
+//! |---|---|
+//! | Reed-Solomon with a randomizer | at most 2·E·I of its bytes carry a signal, and at most half of them |
+//! | Reed-Solomon without one | more than E·I of its bytes carry none |
+//! | No Reed-Solomon | it has 8 bytes or more, and none carries a signal |
 
 use super::Settings;
 use super::receiver::report::{Fault, Found};

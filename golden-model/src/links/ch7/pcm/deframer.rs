@@ -1,4 +1,11 @@
 //! Follows minor frames, and gives the transport packets of those that count.
+//!
+//! The search remembers where it saw the pattern during the last frame. It takes an inverted
+//! pattern only at the start of the stream or one frame after another pattern, and then follows the
+//! inverted stream, under every line code and with no setting. The search asks the same of any
+//! pattern for one frame after a false lock that passed over others, so copies of the pattern in
+//! the data do not delay it for long. Data that repeats the pattern at the same place in every
+//! frame can hold the lock, unless the frames have a CRC.
 
 use super::check;
 use super::search::{Search, Sighting};

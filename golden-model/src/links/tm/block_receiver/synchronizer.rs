@@ -1,4 +1,19 @@
 //! The frame synchronizer on soft channel symbols (CCSDS 101.0-B-6, 5.2.2).
+//!
+//! At the low rates a quarter of the symbols are wrong, so the synchronizer does not count wrong
+//! bits but weighs them. It correlates the marker with symbols of four bits, and compares the
+//! result with a share of their summed magnitudes. A wrong symbol thus counts as its magnitude over
+//! the mean magnitude, an erasure as nothing, and the level of the signal hardly matters.
+//!
+//! Every mapping is scored at every symbol. With `qpsk` each rail has its own polarity, and Q may
+//! lie one pair early or late, which includes an exchange of I and Q. With `oqpsk` it may lie two
+//! pairs away.
+//!
+//! | Event | Frames lost |
+//! |---|---|
+//! | Fill between frames, a lone frame, a recording's first or last frame | none |
+//! | A flip, a change of mapping, a dropout, inserted symbols, or fewer lost symbols than a marker has | those that it hits, and at times the one before |
+//! | More lost symbols than that | the next frame too |
 
 use std::cmp::Ordering;
 

@@ -1,4 +1,22 @@
 //! Finds symbol pairing, puncture phase and QPSK mapping from the marker, before any decoding.
+//!
+//! Lone frames leave no time to try pairings in turn, so the aligner looks for the marker before
+//! decoding. All but the first six of its bits give known symbols: 52 at rate 1/2 (54 under NRZ-M),
+//! and 28 to 38 for each puncture phase at the other rates. MetOp's order leaves out a seventh bit.
+//! Every phase and mapping is scored at every symbol, and the stream is held back so that a finding
+//! applies from the marker's start.
+//!
+//! | Since the last marker | A marker changes the alignment if it |
+//! |---|---|
+//! | any time | has fewer wrong symbols than the best marker that had this alignment |
+//! | one is due | would arise by chance once in a million symbols (8 wrong of 52) |
+//! | one is due, and only the sign of Q differs | would arise by chance once in 3,000 tries (13 of 52) |
+//! | one was missing | would arise by chance once in 500,000 symbols (8 of 52) |
+//! | two were missing | would arise by chance once in 20,000 symbols (11 of 52) |
+//!
+//! With Reed-Solomon, a marker that the aligner has found also counts for the frame synchronizer,
+//! whatever the Viterbi decoder makes of it. The synchronizer is also told of each change of
+//! alignment.
 
 use super::marker_search::{Hypothesis, MarkerSearch};
 

@@ -4,6 +4,44 @@
 //! pinned, a second run of the trellis errs less in between (feedback). It also says which bytes are
 //! least sure, and those are erased. Each codeword that this wins is pinned for a further run.
 //! Without a convolutional code, the soft symbols themselves say which bytes to erase.
+//!
+//! # The chance of a wrong frame
+//!
+//! Each erasure spends a check symbol that would have shown a miscorrection. With 16 erasures, one
+//! random word in 80,000 would pass RS(255,223). So a trial counts only if the errors that it finds
+//! are themselves among the less sure bytes. True errors nearly always are, and those of a
+//! miscorrection lie anywhere.
+//!
+//! With f erasures and t errors that must lie among the m least sure bytes, a word with random
+//! syndromes passes with the chance
+//!
+//! ```text
+//! C(m - f, t) * 255^t / 256^(2E - f)
+//! ```
+//!
+//! The receiver chooses m for each f and t so that the sum over all trials, all codewords and all
+//! runs of one frame is **under 1e-8**. The bound takes the syndromes of a word that is beyond
+//! correction to be random, as the usual estimate for Reed-Solomon codes does. That holds for noise
+//! and fades. A slipped or inverted block is close to another codeword, and is left to the rules
+//! below. A codeword of RS(255,239) that needed 7 or 8 corrections in the first pass is not that
+//! certain, so it is not pinned, and has to pass this test too.
+//!
+//! The bound is for frames that are recovered. A frame that decodes in one pass has the code's own
+//! risk: a word that is beyond correction passes RS(255,223) with a chance of 3e-14, and
+//! RS(255,239) with one of 2e-5.
+//!
+//! # Which frames are tried
+//!
+//! A recovered frame is judged by the same rule as any other. Erasures could hide a longer slip
+//! than that rule looks for, so a frame keeps its failure if any of these holds:
+//!
+//! - Neither its markers nor a codeword that decoded show that a frame was sent. Noise therefore
+//!   costs no time.
+//! - The marker behind it speaks against it, or its symbols carried no signal.
+//! - Its corrections form a run at one end, and it needed erasures or has no marker in step behind
+//!   it.
+//! - Its corrections form a run at both ends, as they do between two flips of the polarity.
+//! - It would have been constant on the channel, as a carrier without modulation is.
 
 use super::ReceiverSettings;
 use super::report::Recovered;

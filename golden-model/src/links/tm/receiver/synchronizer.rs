@@ -1,4 +1,10 @@
 //! The frame synchronizer (CCSDS 101.0-B-6, section 5): search, check, lock and flywheel.
+//!
+//! One codeblock is collected at a time. A marker that is due and within `--lock-errors` keeps the
+//! lock. One that was found by search gives way to a marker with fewer errors, and the flywheel
+//! gives way to any, so a false marker in noise does not hide a true one. Only after two markers in
+//! a row beyond `--search-errors` does the lock give way to a clear marker: an idle frame can hold
+//! a poor likeness of the marker, on which a slip may leave the lock.
 
 use std::cmp::Ordering;
 
