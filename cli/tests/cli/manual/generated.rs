@@ -65,7 +65,7 @@ fn the_page_of_commands_has_their_help() {
 fn the_page_of_cores_has_the_ports_of_their_examples() {
     let section = |core: &spacefec_gateware::spec::Entry| {
         let (mut rows, mut listed) = (String::new(), HashSet::new());
-        for flags in [core.usual].iter().chain(core.small) {
+        for flags in core.examples() {
             let folder = Folder::new();
             folder.ok(&format!("generate {} {flags} --name dut --no-bundle -o .", core.name));
             let manifest: serde_json::Value =
