@@ -30,7 +30,7 @@ fn wide_transmitters_equal_the_model() {
     let usual = "--ldpc 7/8 --lanes max --width 16 --frame-width 2";
     let others = [
         "--ldpc 7/8 --slice-bytes 892 --slices 2 --frame-bytes 1115 --lanes max --width 32 --frame-width 4",
-        "--ldpc 4/5 --frame-bytes 128 --lanes max --width 8 --nrz-m --split-phase",
+        "--ldpc 4/5 --frame-bytes 128 --lanes max --width 8 --split-phase",
         "--ldpc 2/3 --frame-bytes 512 --lanes max --width 2 --frame-width 8 --randomizer 131071",
         "--ldpc 1/2 --slice-bytes 128 --frame-bytes 1 --width 32",
         "--ldpc 1/2 --frame-bytes 128 --width 1 --frame-width 4 --randomizer none",

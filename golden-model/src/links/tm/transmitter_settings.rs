@@ -63,7 +63,6 @@ impl TransmitterSettings {
             (self.bypass, "--bypass"),
             (self.modes.is_some(), "--switchable"),
             (self.divider.is_some(), "--divider"),
-            (self.link.convolutional().is_some(), "--conv"),
             (self.side.split_phase && beat > 2, "--split-phase at this width"),
             (
                 !self.link.marker().len().is_multiple_of(beat),

@@ -13,7 +13,6 @@ use self::guard::WordGuard;
 use self::slicer::WordSlicer;
 use super::slicer::Joiner;
 use crate::codes::ldpc::{LdpcEncoder, ParallelEncoder, WORD};
-use crate::codes::nrz_m::NrzMEncoder;
 use crate::codes::randomizer::Randomizer;
 use crate::codes::split_phase::SplitPhase;
 use crate::links::in_flight::InFlight;
@@ -25,7 +24,7 @@ use crate::timing;
 /// The sending end of an LDPC link with wide ports or the parallel encoder, or the encoder alone.
 ///
 /// ```text
-/// s_axis -> guard -> slicer -> encoder -> randomizer -> marker -> NRZ-M -> split-phase -> m_axis
+/// s_axis -> guard -> slicer -> encoder -> randomizer -> marker -> split-phase -> m_axis
 /// ```
 ///
 /// A CADU is whole beats, so `flush` only completes the codeblock of a sliced stream.
@@ -81,9 +80,6 @@ impl WideTmTx {
                 coding.push("randomizer", Randomizer::new(sequence, WORD));
             }
             coding.push("marker", Marker::new(link.marker(), WORD));
-            if let Some(nrz) = link.nrz() {
-                coding.push("nrz_m", NrzMEncoder::new(nrz, WORD));
-            }
         }
         let mut line = Chain::default();
         if side.split_phase {
