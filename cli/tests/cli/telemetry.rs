@@ -91,7 +91,7 @@ fn an_illegal_setting_gives_the_legal_values() {
         ("--rs 223 --asm 1ACFF", "2 to 24 bytes in hexadecimal"),
         ("--rs 223 --asm=", "2 to 24 bytes in hexadecimal"),
         ("--rs 223 --asm FFFF", "both ones and zeros"),
-        ("--rs 223 --width 4", "use 1, 2, 8 or 16"),
+        ("--rs 223 --width 4", "use 1, 2, 8, 16 or 32"),
         ("--rs 223 --engine ghdl", "model, rust-hdl, verilator"),
         ("--turbo 1/2 --frame-bytes 2048", "no permutation"),
         ("--turbo 1/2 --frame-bytes 223 --nrz-m", "drop --nrz-m"),
