@@ -1,6 +1,8 @@
 //! Measures how much a core carries in a clock.
 
-use spacefec_gateware::catalogue::Spec;
+use spacefec_gateware::catalogue::{AnyCore, Spec};
+use spacefec_gateware::frame_layer::framer::FramerSpec;
+use spacefec_model::links::tm::modes::MOST_FRAME_BYTES;
 use spacefec_model::stream::Error;
 
 use crate::bench::{Expect, Load};
@@ -25,6 +27,15 @@ pub fn info_bits_per_clock(spec: &Spec) -> Result<f64, Error> {
         };
         Ok((workload.info_bits as f64, (end - start) as f64))
     };
-    let (short, long) = (run(8)?, run(24)?);
+    // A core whose output never ends is timed at its input, so its buffer must fill first.
+    let held = |framer: &FramerSpec| {
+        2 * (framer.max_packet_bytes + MOST_FRAME_BYTES) / framer.layout.data_bytes()
+    };
+    let filling = match &spec.core {
+        AnyCore::TmFramer(framer) if framer.idle_channel.is_some() => held(framer),
+        AnyCore::Transponder(core) => held(&core.framer),
+        _ => 0,
+    };
+    let (short, long) = (run(filling + 8)?, run(filling + 24)?);
     Ok((long.0 - short.0) / (long.1 - short.1))
 }

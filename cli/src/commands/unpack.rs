@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 use serde_json::json;
-use spacefec_model::frame_layer::tc::{DELIVER, Deliver};
+use spacefec_model::frame_layer::tc::{self, Deliver};
 use spacefec_model::links::{Link, Sending};
 
 use super::{
@@ -44,7 +44,7 @@ fn run(request: &Request) -> Result<()> {
     let Request { link, options, engine, .. } = request;
     let mut unpacked = unpacked(*link, options, *engine)?;
     let mut input = FrameInput::new(request, &Sending::new(*link, options)?)?;
-    let has_packets = *link == Link::Tm || DELIVER.read(options)? == Deliver::Packets;
+    let has_packets = *link == Link::Tm || tc::Settings::new(options)?.deliver == Deliver::Packets;
     let mut outputs =
         FrameOutputs::new(request, if has_packets { Cargo::Packets } else { Cargo::Data })?;
     let report = request.paths("report").next().map(Output::lasting).transpose()?;

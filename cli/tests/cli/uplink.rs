@@ -77,6 +77,7 @@ fn a_wrong_setting_is_named() {
         ("--fecf", "", "give --fecf"),
         ("", "--fecf", "fails its CRC"),
         ("--spacecraft-id 7", "--spacecraft-id 8", "is for spacecraft 7, channel 0"),
+        ("--segments", "", "give --segments"),
         ("--segments", "--deliver packets", "check --segments"),
     ] {
         let folder = Folder::with("in.hex", lines(&frames(&format!("tc {packed}"), &packets(9))));

@@ -118,6 +118,12 @@ impl Layer for Downlink {
             let lost = self.explained().into_iter();
             lines.extend(lost.map(|(n, cause)| format!("warning: {n} of the frames {cause}")));
         }
+        if counts.repeated_frames > 0 {
+            lines.push(format!(
+                "note: skipped {}",
+                counted(counts.repeated_frames, "repeated frame")
+            ));
+        }
         if dropped > 0 {
             let packets = counted(dropped, "packet");
             lines.push(format!(

@@ -1,8 +1,10 @@
 //! What `unpack tc` reports and says.
 
 use anyhow::Result;
-use spacefec_model::frame_layer::tc::{Fate, Fault, FrameType, Outcome, Service, Settings};
-use spacefec_model::frame_layer::{Unit, Unpacking};
+use spacefec_model::frame_layer::tc::{
+    Fate, Fault, FrameType, Outcome, SEGMENTS, Service, Settings,
+};
+use spacefec_model::frame_layer::{Unit, Unpacking, packet};
 use spacefec_model::options::{Choice, Options};
 use spacefec_model::stream::Detail;
 
@@ -20,6 +22,15 @@ pub struct Uplink {
     /// Why the first frame was rejected and the first discarded, each with the fix.
     rejection: Option<String>,
     discard: Option<String>,
+    /// Unless the user has said whether there are segment headers: the units that show one.
+    headed: Option<u64>,
+}
+
+/// Whether a data field is a segment header and then whole packets, the first a space packet.
+fn is_headed(data: &[u8]) -> bool {
+    matches!(data, [0xC0.., 0..0x20, ..])
+        && packet::series(&data[1..]).is_some()
+        && packet::series(data).is_none()
 }
 
 impl Uplink {
@@ -31,6 +42,7 @@ impl Uplink {
             is_in_step: false,
             rejection: None,
             discard: None,
+            headed: (!SEGMENTS.setting.is_given(options)).then_some(0),
         })
     }
 
@@ -133,6 +145,8 @@ impl Layer for Uplink {
                 }
                 _ => {}
             }
+            let headed = outcome.units.iter().filter(|unit| is_headed(&unit.data)).count();
+            self.headed = self.headed.map(|before| before + headed as u64);
             units.extend(outcome.units);
         }
         Ok(lines)
@@ -154,12 +168,19 @@ impl Layer for Uplink {
                 counted(dropped, "data unit")
             ));
         }
-        Ok(Findings { lines, failure: None })
+        let failure = self.headed.filter(|&frames| frames > 1).map(|frames| {
+            format!(
+                "{frames} frames hold packets behind a segment header; give --segments, or \
+                 --segments=false to keep that byte"
+            )
+        });
+        Ok(Findings { lines, failure })
     }
 
     fn why_nothing(&self) -> String {
         if self.fates[Fate::Accepted as usize] > 0 {
-            return "the accepted frames hold none that is whole; check --segments and --fecf"
+            return "the accepted frames hold none that is whole; check --segments and --fecf, or give \
+                    --deliver data if they carry no packets"
                 .into();
         }
         let complaints = Vec::from_iter(self.complaints());

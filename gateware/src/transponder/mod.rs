@@ -12,6 +12,7 @@ use spacefec_model::links::tm::modes::{self, Modes};
 use spacefec_model::links::tm::{self, idle};
 use spacefec_model::links::{self, ChannelSide, Link, SPLIT_PHASE, tc};
 use spacefec_model::options::{Options, SettingsError};
+use spacefec_model::refuse;
 use spacefec_model::setting::{Key, Setting};
 
 use crate::frame_layer::deframer::{self, DeframerSpec};
@@ -111,7 +112,11 @@ impl CoreSpec for TransponderSpec {
     fn read(options: &Options) -> Result<Self, SettingsError> {
         let mut downlink = (options.clone().and(OCF, true).and(idle::IDLE_FRAMES, true))
             .and(framer::CHANNELS, CHANNELS.read(options)?);
-        if ![tm::RS.setting, tm::FRAME_BYTES.setting].iter().any(|key| key.is_given(options)) {
+        if OCF.setting.is_given(options) && !OCF.read(options)? {
+            refuse!("every frame of a transponder carries the CLCW: leave out --ocf");
+        }
+        let codes = [tm::RS.setting, tm::TURBO.setting, tm::LDPC.setting, tm::FRAME_BYTES.setting];
+        if !codes.iter().any(|key| key.is_given(options)) {
             downlink = downlink.or(tm::RS.setting.name, 223).or(tm::INTERLEAVE.setting.name, 5);
         }
         let framer = FramerSpec::read(&downlink)?;

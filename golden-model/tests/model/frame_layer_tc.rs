@@ -25,7 +25,7 @@ fn delivered(unpacker: &mut Unpacker, cltu: &[u8]) -> Vec<Vec<u8>> {
 
 /// What comes of these segments, each with its MAP and one letter, and how many units are dropped.
 fn reassembled(flags: &str, segments: &[(Position, usize, u8)]) -> (String, u64) {
-    let (packer, mut unpacker) = ends(&format!("--segments {flags}"));
+    let (packer, mut unpacker) = ends(&format!("--segments --deliver data {flags}"));
     let frames = segments.iter().flat_map(|&(position, map, letter)| {
         let segment = Segment { header: Some((position, map)), data: vec![letter] };
         packer.frame(Service::Expedited, 0, &segment)
@@ -134,4 +134,14 @@ fn noise_is_survived() {
         }
         assert!(unpacker.counts().accepted_frames > 100 && unpacker.counts().rejected_frames > 100);
     }
+}
+
+#[test]
+fn by_default_a_packet_without_a_middle_segment_is_not_delivered() {
+    let (packer, mut unpacker) = ends("--segments --max-frame-bytes 40");
+    let packet = space_packet(5, 100, 0);
+    let mut frames = packer.expedited(3, &packet).unwrap();
+    assert_eq!(delivered(&mut unpacker, &frames.concat()), [packet]);
+    frames.remove(1);
+    assert!(delivered(&mut unpacker, &frames.concat()).is_empty());
 }

@@ -163,3 +163,12 @@ fn noise_of_any_length_is_survived() {
 fn a_spacecraft_id_for_the_frame_layer_does_not_disturb_a_transmitter() {
     assert!(TransmitterSettings::new(&Options::from_flags("--rs 223 --spacecraft-id 5")).is_ok());
 }
+
+#[test]
+fn frames_that_come_twice_give_their_packets_once() {
+    let packets: Vec<_> = (0..40).map(|n| space_packet(n, 7 + n as usize % 30, 0)).collect();
+    let (mut packer, mut unpacker) = ends("--frame-bytes 40");
+    let twice = packed(&mut packer, &packets).into_iter().flat_map(|frame| [frame.clone(), frame]);
+    assert_eq!(unpacked(&mut unpacker, &Vec::from_iter(twice)), packets);
+    assert_eq!(unpacker.counts().dropped_packets, 0);
+}

@@ -39,7 +39,8 @@ fn the_framer_makes_the_models_frames() {
 fn the_deframer_delivers_and_reports_what_the_model_does() {
     let more = [
         "--deliver packets --window 2 --virtual-channel 63",
-        "--segments --reassemblies 3 --max-frame-bytes 16 --max-packet-bytes 32 --channels 3",
+        "--segments --deliver data --reassemblies 3 --max-frame-bytes 16 --max-packet-bytes 32 \
+         --channels 3",
         "--deliver frames --max-frame-bytes 32 --fecf",
     ];
     regress_all("tc-deframer", &more);

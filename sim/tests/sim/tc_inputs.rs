@@ -72,3 +72,12 @@ fn an_overrun_is_counted_and_ends_the_cltu_as_a_loss() {
     assert_eq!(cltus(&out), [(1, 7, 2), (2, 14, 0)]);
     assert!(overruns > 300 && driver.get("overruns") == overruns, "{overruns}");
 }
+
+#[test]
+fn a_receiver_that_dies_within_a_cltu_does_not_shut_out_the_other() {
+    let (mut driver, mut out) = (driver(), Vec::new());
+    let healthy = [[32, -32].repeat(2200), cltu(2, 3)].concat();
+    driver.feed(beside(&cltu(1, 3)[..100], &healthy, 0), 100, &mut out).unwrap();
+    driver.drain(100, &mut out).unwrap();
+    assert_eq!(cltus(&out), [(1, 7, 2), (2, 21, 0)]);
+}

@@ -82,7 +82,7 @@ impl CoreSpec for DeframerSpec {
             "--segments --deliver packets --channels 2 --virtual-channel 9 --max-frame-bytes 40 \
              --max-packet-bytes 100 --fecf",
             "--deliver frames --channels 8 --window 254 --bus apb",
-            "--segments --reassemblies 1 --max-frame-bytes 30 --max-packet-bytes 64",
+            "--segments --deliver data --reassemblies 1 --max-frame-bytes 30 --max-packet-bytes 64",
         ],
     };
 

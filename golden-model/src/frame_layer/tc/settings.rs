@@ -47,8 +47,8 @@ pub const SEGMENTS: Key<bool> =
 /// `--max-frame-bytes`. Its range is that of the frame type and the fields.
 pub const MAX_FRAME_BYTES: Key<usize> = Key::new("max-frame-bytes", "The longest frame").or("1024");
 /// `--deliver`.
-pub const DELIVER: Key<Deliver> =
-    Key::new("deliver", "What comes out of the accepted frames").or("data");
+pub const DELIVER: Key<Deliver> = Key::new("deliver", "What comes out of the accepted frames")
+    .usually("packets with --segments, else data");
 /// `--reassemblies`.
 pub const REASSEMBLIES: Key<usize> =
     Key::new("reassemblies", "Units that can be put together from segments at once")
@@ -110,16 +110,19 @@ impl Settings {
             FrameType::Tc => (1023, MOST_FRAME_BYTES),
             FrameType::Uslp => (uslp::LAST_SPACECRAFT, 65536),
         };
+        // Only a packet's length shows that a middle segment is missing.
+        let segments = SEGMENTS.read(options)?;
+        let deliver = DELIVER.or(if segments { "packets" } else { "data" }).read(options)?;
         let settings = Self {
             frame_type,
             spacecraft: SPACECRAFT_ID.within(0..=last_spacecraft).read(options)?,
             virtual_channel: VIRTUAL_CHANNEL.within(0..=63).read(options)?,
             fecf: FECF.read(options)?,
             window: WINDOW.read(options)?,
-            segments: SEGMENTS.read(options)?,
+            segments,
             max_frame_bytes: most_bytes,
             max_packet_bytes: MAX_PACKET_BYTES.read(options)?,
-            deliver: DELIVER.read(options)?,
+            deliver,
             reassemblies: REASSEMBLIES.read(options)?,
             sequence_number: SEQUENCE_NUMBER.read(options)? as u8,
         };

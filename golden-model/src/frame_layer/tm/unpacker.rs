@@ -1,6 +1,7 @@
 //! Frames into packets. A packet with a piece missing is never delivered.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use super::fields::{Data, Fields};
 use super::{Fault, Header, Settings};
@@ -31,6 +32,8 @@ pub struct Counts {
     pub private_frames: u64,
     /// Frames of another spacecraft or channel than the settings name.
     pub other_frames: u64,
+    /// Frames that were skipped as copies of the last one of their channel.
+    pub repeated_frames: u64,
     /// Frames with a [`Fault`].
     pub bad_frames: u64,
 }
@@ -50,6 +53,8 @@ pub struct Unpacker {
     settings: Settings,
     any_length: bool,
     channels: BTreeMap<(usize, usize), Channel>,
+    /// The hash of each channel's last frame.
+    latest: BTreeMap<(usize, usize), u64>,
     /// All frames that may have been lost so far.
     lost: u64,
     counts: Counts,
@@ -71,7 +76,8 @@ impl Unpacker {
     /// An unpacker that has seen no frame.
     pub fn new(settings: &Settings) -> Self {
         let (settings, counts) = (settings.clone(), Counts::default());
-        Self { settings, any_length: false, channels: BTreeMap::new(), lost: 0, counts }
+        let (channels, latest) = Default::default();
+        Self { settings, any_length: false, channels, latest, lost: 0, counts }
     }
 
     /// This unpacker for a link whose frames may change their length from one to the next.
@@ -103,7 +109,11 @@ impl Unpacker {
         if spacecraft.is_none_or(|id| id == header.spacecraft)
             && virtual_channel.is_none_or(|id| id == header.channel)
         {
-            self.follow(header, data, packets);
+            if self.repeats(header, frame) {
+                self.counts.repeated_frames += 1;
+            } else {
+                self.follow(header, data, packets);
+            }
         } else {
             self.counts.other_frames += 1;
         }
@@ -115,6 +125,16 @@ impl Unpacker {
         for mut channel in std::mem::take(&mut self.channels).into_values() {
             self.abandon(&mut channel);
         }
+    }
+
+    /// Whether the frame is the last of its channel over again, count and all.
+    fn repeats(&mut self, header: Header, frame: &[u8]) -> bool {
+        if self.latest.len() > MOST_CHANNELS {
+            self.latest.clear();
+        }
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(frame);
+        self.latest.insert((header.spacecraft, header.channel), hash) == Some(hash)
+            && header.modulus() > 1
     }
 
     fn follow(&mut self, header: Header, data: Data, packets: &mut Vec<Unit>) {

@@ -14,7 +14,7 @@ use crate::stream::{Error, Transmitter};
 use crate::symbols::Symbols;
 
 /// The longest TM or AOS frame.
-const MOST_FRAME_BYTES: usize = 2048;
+pub const MOST_FRAME_BYTES: usize = 2048;
 /// A header, a byte of data and a CRC.
 pub const LEAST_FRAME_BYTES: usize = 9;
 

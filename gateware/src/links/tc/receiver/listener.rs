@@ -75,7 +75,8 @@ impl Logic for Inlet {
 /// ```
 ///
 /// All inputs are searched. The first to find a start sequence, or of several the lowest, is
-/// followed until its CLTU has left, and the others are not listened to meanwhile.
+/// followed until its CLTU has left, and the others are not listened to meanwhile. If it gives no
+/// symbol while they give 4,096, its stream ends as at a loss of lock.
 #[derive(LogicBlock, Parts, Core)]
 pub struct TcListener {
     /// The clock and reset.
@@ -116,6 +117,8 @@ pub struct TcListener {
     owner: Reg<Word<2>>,
     /// Expires once the owner has had nothing to deliver for longer than its pipeline is.
     over: Watchdog,
+    /// The clocks with a symbol of another input since the last of the owner.
+    silence: Reg<Word<13>>,
     shown: Reg<Reception>,
     delivery: CltuDelivery,
     tally: Tally,
@@ -146,6 +149,12 @@ impl Logic for TcListener {
     fn update(&mut self) {
         self.s_axis.tready.next = true;
         self.overran.next = false;
+        if self.s_axis.tvalid.val() & self.s_axis.tkeep.val().any() {
+            self.silence.d.next = self.silence.q.val() + 1;
+        }
+        if !self.following.q.val() {
+            self.silence.d.next = 0.into();
+        }
         self.over.suspect.next = self.following.q.val() & !self.delivery.busy.val();
         self.delivery.decision.next = self.lanes[0].decision.val();
         axis::join(&mut self.lanes[0].m_axis, &mut self.delivery.s_axis);
@@ -180,6 +189,12 @@ impl Logic for TcListener {
                 self.delivery.decision.next = self.lanes[i].decision.val();
                 axis::join(&mut self.lanes[i].m_axis, &mut self.delivery.s_axis);
                 self.shown.d.next = self.lanes[i].state.val();
+                if self.silence.q.val().get_bit(12) {
+                    self.inlets[i].ends.next = true;
+                }
+                if self.inlets[i].has_symbol.val() | self.silence.q.val().get_bit(12) {
+                    self.silence.d.next = 0.into();
+                }
                 if self.decoding[i].q.val() {
                     self.over.suspect.next = false;
                 }

@@ -58,7 +58,7 @@ pub struct TmTx {
     /// Such frames: a short one is completed with zeros, a long one cut.
     pub length_errors: EventCount,
     /// The clocks from one beat to the next; 0 stands for --divider.
-    pub divider: Signal<In, Word<16>>,
+    pub divider: ModeInput<Word<16>>,
     /// Times at which a beat was due and there was none.
     pub underruns: EventCount,
     /// Whether frames are on their way to the end of `framing`.
