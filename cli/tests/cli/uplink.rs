@@ -77,13 +77,14 @@ fn a_wrong_setting_is_named() {
         ("--fecf", "", "give --fecf"),
         ("", "--fecf", "fails its CRC"),
         ("--spacecraft-id 7", "--spacecraft-id 8", "is for spacecraft 7, channel 0"),
-        ("--segments", "", "give --segments"),
         ("--segments", "--deliver packets", "check --segments"),
     ] {
         let folder = Folder::with("in.hex", lines(&frames(&format!("tc {packed}"), &packets(9))));
         folder.run(&format!("unpack tc {unpacked} in.hex -o out")).ends(1, &[fix]);
         assert_eq!(folder.files(), ["in.hex"]);
     }
+    let headed = Folder::with("in.hex", lines(&frames("tc --segments", &packets(9))));
+    headed.run("unpack tc in.hex -o out").ends(0, &["give --segments"]);
     let long = Folder::new().pipe("pack tc --max-frame-bytes 20 - -o -", &packets(2).concat());
     long.ends(2, &["packet 2: the packet has 44 bytes, and a frame holds 15; add --segments"]);
 }

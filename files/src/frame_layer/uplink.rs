@@ -28,7 +28,7 @@ pub struct Uplink {
 
 /// Whether a data field is a segment header and then whole packets, the first a space packet.
 fn is_headed(data: &[u8]) -> bool {
-    matches!(data, [0xC0.., 0..0x20, ..])
+    matches!(data, [0xC0..=0xFF, 0..0x20, ..])
         && packet::series(&data[1..]).is_some()
         && packet::series(data).is_none()
 }
@@ -168,13 +168,13 @@ impl Layer for Uplink {
                 counted(dropped, "data unit")
             ));
         }
-        let failure = self.headed.filter(|&frames| frames > 1).map(|frames| {
+        lines.extend(self.headed.filter(|&frames| frames > 1).map(|frames| {
             format!(
-                "{frames} frames hold packets behind a segment header; give --segments, or \
-                 --segments=false to keep that byte"
+                "warning: {frames} data fields are a segment header and packets, and were written \
+                 whole; for the packets, give --segments"
             )
-        });
-        Ok(Findings { lines, failure })
+        }));
+        Ok(Findings { lines, failure: None })
     }
 
     fn why_nothing(&self) -> String {
