@@ -163,7 +163,7 @@ impl Spec {
 
     fn ahead_of_bus(&self) -> Design {
         let design = self.core.design();
-        if self.harden.is_some() { upsets::monitored(design) } else { design }
+        if self.harden.is_some() { upsets::monitored(design, self.spoiling()) } else { design }
     }
 
     fn spoiling(&self) -> Spoiling {

@@ -1,7 +1,7 @@
 //! `--harden`, and the ports that it adds. The crate `spacefec-harden` does the rest to the netlist.
 
 use spacefec_hdl::composite::Composite;
-use spacefec_hdl::design::{Design, Hardening};
+use spacefec_hdl::design::{Design, Hardening, Spoiling};
 use spacefec_hdl::prelude::*;
 use spacefec_hdl::scope::Origin;
 use spacefec_model::choices;
@@ -63,9 +63,13 @@ impl Logic for UpsetMonitor {
 }
 
 /// `design` with the monitor's ports.
-pub(crate) fn monitored(design: Design) -> Design {
+pub(crate) fn monitored(mut design: Design, spoiling: Spoiling) -> Design {
     const SHOWN: [&str; 4] =
         ["inject_upset", "corrected_upsets", "uncorrectable_upsets", "spoiling"];
+    let reports = design.ports.iter_mut().filter(|p| !p.is_input && p.name.ends_with("_tuser"));
+    for report in reports.filter(|_| spoiling != Spoiling::Nothing) {
+        report.meaning += ". Bit 0 is also set if the frame may hold a word that was not corrected";
+    }
     let origin = Origin::new("MonitoredCore", "A core with its counters of upsets.", file!());
     let mut whole = Composite::around(design, origin);
     for port in whole.add(Hardening::MONITOR, Box::<UpsetMonitor>::default()) {

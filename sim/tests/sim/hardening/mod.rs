@@ -28,7 +28,10 @@ fn every_core_can_be_hardened_and_keeps_its_ports() {
         let design = |level| Spec::of(core, &format!("{flags} --harden {level}")).design();
         let (plain, hardened) = (design("none"), design("full"));
         assert!(Verilog::of(&hardened).unwrap().text.contains("keep_hierarchy"), "{core} {flags}");
-        let is_new = |name: &&str| plain.port(name) != hardened.port(name);
+        let is_new = |name: &&str| {
+            let [old, new] = [&plain, &hardened].map(|d| d.port(name).map(|p| (p.kind, p.bits)));
+            old != new
+        };
         let names = hardened.ports.iter().chain(&plain.ports).map(|port| port.name.as_str());
         assert_eq!(
             Vec::from_iter(names.filter(is_new)),

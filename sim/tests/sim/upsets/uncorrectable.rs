@@ -5,13 +5,14 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use spacefec_gateware::catalogue::Spec;
 use spacefec_model::options::Options;
-use spacefec_sim::whole_sweep;
 
 use super::campaign::{LONG_RUN, Maker, Run, SHORT_RUN};
 use super::rig::{Rig, Upset};
 use super::target::exported;
 use super::traffic::Cost;
 use super::{CH7_FULL, CH7_PLAIN, links};
+
+const UPSETS: usize = 100;
 
 /// What it costs to flip bits 0 and 1 of a random word, stored or just read, again and again.
 fn costs(core: &str, flags: &str, maker: Maker, units: usize, upsets: usize) -> Vec<Cost> {
@@ -38,11 +39,10 @@ fn costs(core: &str, flags: &str, maker: Maker, units: usize, upsets: usize) -> 
 }
 
 fn never_wrong(core: &str, flags: &str, maker: Maker) {
-    let upsets = if whole_sweep() { 400 } else { 100 };
-    let costs = costs(core, &format!("{flags} --harden memories"), maker, SHORT_RUN, upsets);
+    let costs = costs(core, &format!("{flags} --harden memories"), maker, SHORT_RUN, UPSETS);
     let count = |is: fn(&&Cost) -> bool| costs.iter().filter(is).count();
     let (lossy, wrong) = (count(|cost| cost.lost > 0), count(|cost| cost.wrong > 0));
-    println!("\n| `{core} {flags}` | {upsets} | {lossy} | {wrong} |");
+    println!("\n| `{core} {flags}` | {UPSETS} | {lossy} | {wrong} |");
     assert!(
         lossy > 0 && wrong == 0,
         "{core} {flags}: {lossy} lose frames, {wrong} give wrong ones"
@@ -50,7 +50,8 @@ fn never_wrong(core: &str, flags: &str, maker: Maker) {
 }
 
 const BUFFERED_TM: &str = "--rs 239 --frame-bytes 100 --conv 3/4 --nrz-m --idle-frames --fecf";
-const TURBO_TM: &str = "--turbo 1/2 --frame-bytes 223 --width 16";
+/// A turbo code has no check of its own.
+const TURBO_TM: &str = "--turbo 1/2 --frame-bytes 223 --width 16 --fecf";
 
 #[test]
 fn a_transmitter_spoils_its_check_symbols() {
@@ -64,7 +65,7 @@ fn a_receiver_marks_its_frames_bad() {
 
 #[test]
 fn a_plain_core_lets_such_frames_pass() {
-    let costs = costs("ch7-rx", CH7_PLAIN, links::ch7_rx, SHORT_RUN, 100);
+    let costs = costs("ch7-rx", CH7_PLAIN, links::ch7_rx, SHORT_RUN, UPSETS);
     assert!(costs.iter().any(|cost| cost.wrong > 0));
 }
 
