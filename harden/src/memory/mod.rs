@@ -1,5 +1,6 @@
 //! Gives each RAM a code and a scrubber. A ROM needs neither: flattening has made it logic.
 
+mod banks;
 mod code;
 mod module;
 
@@ -67,6 +68,7 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
             .extend([("shadow", flat.graph.net(&name, memory.bits)), ("core_writes", writes)]);
         scrubber
     };
+    banks::add_select(flat, memory);
     memory.inputs.insert("flips", block.output(flat, "flips"));
     let [corrected, uncorrectable_now, uncorrectable] =
         ["corrected", "uncorrectable_now", "uncorrectable"].map(|name| block.output(flat, name));

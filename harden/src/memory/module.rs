@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use spacefec_hdl::netlist::Module;
 use spacefec_hdl::netlist::graph::{Graph, Id, Unary};
-use spacefec_hdl::netlist::{Body, Module};
 use spacefec_hdl::prelude::clog2;
-use spacefec_hdl::scope::Primitive;
 
+use super::banks;
 use super::code::{Code, Decoded, MOST_BITS};
 use crate::flat::Memory;
 use crate::gates::Gates;
@@ -32,6 +32,7 @@ pub fn module(memory: &Memory) -> Module {
         let bits = match pin {
             "write_address" | "read_address" => clog2(memory.words),
             "write_data" | "shadow" => memory.bits,
+            "bank" => banks::select_bits(memory.words),
             "flips" => 2,
             _ => 1,
         };
@@ -42,7 +43,7 @@ pub fn module(memory: &Memory) -> Module {
     let parts = given.chunks(memory.bits.div_ceil(memory.bits.div_ceil(MOST_BITS)));
     let parts = Vec::from_iter(parts.map(|part| (part, Code::new(part.len()))));
     let bits = parts.iter().map(|(part, code)| part.len() + code.checks).sum();
-    let stored = graph.net("ram_read_data", bits);
+    let stored = banks::read(graph, memory.words, &pins, bits);
     let mut stored = graph.bits(stored).into_iter();
     let flips = graph.bits(pins["flips"]);
     let (mut written, mut read, mut singles, mut doubles) = (vec![], vec![], vec![], vec![]);
@@ -82,12 +83,8 @@ pub fn module(memory: &Memory) -> Module {
     }
     let values = [read, single, double];
 
-    let ports =
-        ["write_clk", "write_enable", "write_address", "read_clk", "read_enable", "read_address"];
-    let mut inputs = Vec::from(ports.map(|pin| (pin, pins[pin])));
-    inputs.push(("write_data", graph.word(&written)));
-    let ram = Body::Primitive(Primitive::Ram { words: memory.words, bits });
-    module.cell("ram", ram, &inputs, &[("read_data", bits)]);
+    let written = graph.word(&written);
+    banks::build(&mut module, memory.words, &pins, written);
     outputs(memory).into_iter().zip(values).for_each(|((pin, _), value)| module.output(pin, value));
     module
 }
