@@ -16,7 +16,9 @@ pub const WIDE: Key<usize> = WIDTH
     .about("Symbols in a beat of the channel side, 32 only with LDPC")
     .among(&[1, 2, 8, 16, 32]);
 /// `--width` of an LDPC core that receives.
-pub const SOFT_WIDE: Key<usize> = SOFT_WIDTH.among(&[1, 2, 4, 8, 16]);
+pub const SOFT_WIDE: Key<usize> = SOFT_WIDTH
+    .about("Soft symbols in an input beat, over 2 only with LDPC")
+    .among(&[1, 2, 4, 8, 16]);
 /// `--frame-width`.
 pub const FRAME_WIDTH: Key<usize> =
     Key::new("frame-width", "Bytes in a beat of the frame side, with LDPC")

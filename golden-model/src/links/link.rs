@@ -1,7 +1,9 @@
 //! The four links, by name and with their settings.
 
 use super::tc::frames;
-use super::{FRAME_WIDTH, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDE, ch7, prox1, tc, tm};
+use super::{
+    FRAME_WIDTH, SOFT_WIDE, SOFT_WIDTH, SPLIT_PHASE, SPLIT_PHASE_INPUT, WIDE, ch7, prox1, tc, tm,
+};
 use crate::codes::ldpc;
 use crate::options::{Choice, Options, SettingsError, either};
 use crate::setting::{Key, Setting};
@@ -80,7 +82,7 @@ impl Link {
     /// Those and the receiving end's own.
     pub fn receiving_settings(self) -> Vec<Setting> {
         let own: &[&[Setting]] = match self {
-            Self::Tm => &[tm::RECEIVER_SETTINGS],
+            Self::Tm => &[tm::RECEIVER_SETTINGS, &[SOFT_WIDE.setting, FRAME_WIDTH.setting]],
             Self::Tc => &[ldpc::SETTINGS, frames::RECEIVING_SETTINGS],
             Self::Prox1 => &[prox1::receiver::SETTINGS, &[SOFT_WIDTH.setting]],
             Self::Ch7 => &[],

@@ -13,6 +13,7 @@ use crate::common::Folder;
 const MORE_CASES: &str = "tm-tx --rs 223
 tm-tx --frame-bytes 128 --ldpc 1/2
 tm-rx --ldpc 1/2 --slice-bytes 128 --frame-bytes 50
+tm-rx --ldpc 1/2 --frame-bytes 128 --lanes 60
 tc-tx --code ldpc128
 prox1-rx --code ldpc
 conv-encoder

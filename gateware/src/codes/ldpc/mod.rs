@@ -2,11 +2,13 @@
 
 mod decoder;
 mod encoder;
+mod parallel;
 mod parallel_encoder;
 mod specs;
 mod standalone;
 
 pub use decoder::LdpcDecoder;
 pub use encoder::LdpcEncoder;
+pub(crate) use parallel::{Label, ParallelDecoder};
 pub(crate) use parallel_encoder::{ParallelEncoder, WORD};
 pub use specs::{DecoderSpec, EncoderSpec, code_options};

@@ -12,7 +12,8 @@ use spacefec_model::refuse;
 use spacefec_model::setting::Value;
 use spacefec_model::setting::{Key, Setting};
 
-use super::standalone::{GuardedEncoder, WideDecoder};
+use super::parallel::ParallelDecoder;
+use super::standalone::{AnyDecoder, GuardedEncoder};
 use super::{LdpcDecoder, LdpcEncoder};
 use crate::codes::bch::SymbolPort;
 use crate::links::outlet::Outlet;
@@ -165,7 +166,7 @@ impl CoreSpec for DecoderSpec {
         name: "ldpc-decoder",
         link: Some(Link::Tm),
         role: Role::Decoder,
-        summary: "Layered sum-product LDPC decoder: AR4JA, rate 7/8 or telecommand",
+        summary: "Sum-product LDPC decoder: AR4JA, rate 7/8 or telecommand",
         settings: &[
             CODE_SETTINGS,
             ldpc::SETTINGS,
@@ -199,7 +200,7 @@ impl CoreSpec for DecoderSpec {
     }
 
     fn design(&self) -> Design {
-        let design = Design::new(WideDecoder::new(&self.decoder, (self.width, self.frame_width)));
+        let design = Design::new(AnyDecoder::new(&self.decoder, (self.width, self.frame_width)));
         frame_side(SymbolPort::describe(design, self.width), "m_axis", self.frame_width)
             .describe("s_axis_tlast", "It ends a block; a block that ends early is dropped")
             .describe("m_axis_tdata", "Message bytes, the first in lane 0")
@@ -207,9 +208,16 @@ impl CoreSpec for DecoderSpec {
     }
 
     fn timing(&self) -> Timing {
-        let period = LdpcDecoder::most_clocks_per_block(&self.decoder);
+        let (period, latency) = if self.decoder.is_parallel() {
+            let [loading, decoding, unloading] =
+                ParallelDecoder::most_clocks(&self.decoder, (self.width, self.frame_width));
+            (loading.max(decoding).max(unloading), loading + decoding + 64)
+        } else {
+            let period = LdpcDecoder::most_clocks_per_block(&self.decoder);
+            (period, period)
+        };
         Timing::new("message", self.decoder.code().message_bits(), period)
-            .within(period)
+            .within(latency)
             .remark(timing::ITERATIONS)
     }
 }

@@ -3,6 +3,7 @@
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
 
+use super::parallel::ParallelDecoder;
 use super::{LdpcDecoder, LdpcEncoder};
 use crate::links::outlet::Outlet;
 use crate::links::wide_ports::{BytePacker, LaneSplitter};
@@ -51,9 +52,9 @@ impl Logic for GuardedEncoder {
     }
 }
 
-/// An [`LdpcDecoder`] with ports of any width. It still takes a symbol a clock.
+/// The decoder that `--lanes` chooses, with ports of any width.
 #[derive(LogicBlock, Parts, Core)]
-pub struct WideDecoder {
+pub struct AnyDecoder {
     pub clock: Signal<In, Domain>,
     pub s_axis: Sink<128>,
     /// `tuser`: With every beat: bit 0 is 1 if the block failed, bits 7 to 1 are its iterations.
@@ -61,39 +62,53 @@ pub struct WideDecoder {
     /// Blocks that tlast ended early, which give no output.
     pub short_blocks: EventCount,
     single: Chain<128, 8>,
-    decoder: LdpcDecoder,
+    serial: Vec<LdpcDecoder>,
     packer: Vec<BytePacker>,
+    parallel: Vec<ParallelDecoder>,
 }
 
-impl WideDecoder {
-    pub fn new(settings: &DecoderSettings, (width, frame_width): (usize, usize)) -> Self {
-        let mut single = Chain::default();
-        if width > 1 {
+impl AnyDecoder {
+    pub fn new(settings: &DecoderSettings, widths @ (width, frame_width): (usize, usize)) -> Self {
+        let (mut single, serial) = (Chain::default(), !settings.is_parallel());
+        if serial && width > 1 {
             single.push("splitter", LaneSplitter::new(width));
         }
-        parts!(WideDecoder {
+        parts!(AnyDecoder {
             single,
-            decoder: LdpcDecoder::new(settings),
-            packer: Vec::from_iter((frame_width > 1).then(|| BytePacker::new(frame_width))),
+            serial: Vec::from_iter(serial.then(|| LdpcDecoder::new(settings))),
+            packer: Vec::from_iter(
+                (serial && frame_width > 1).then(|| BytePacker::new(frame_width))
+            ),
+            parallel: Vec::from_iter(
+                (!serial).then(|| ParallelDecoder::new(settings, widths, None))
+            ),
         })
     }
 }
 
-impl Logic for WideDecoder {
+impl Logic for AnyDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.single.s_axis);
-        axis::join(&mut self.single.m_axis, &mut self.decoder.s_axis);
-        self.m_axis.tdata.next = bit_cast::<64>(self.decoder.m_axis.tdata.val());
-        self.m_axis.tvalid.next = self.decoder.m_axis.tvalid.val();
-        self.m_axis.tlast.next = self.decoder.m_axis.tlast.val();
-        self.m_axis.tuser.next = self.decoder.m_axis.tuser.val();
-        self.m_axis.tkeep.next = 1.into();
-        self.decoder.m_axis.tready.next = self.m_axis.tready.val();
-        self.short_blocks.next = self.decoder.short_blocks.val();
+        self.single.m_axis.tready.next = false;
+        for i in 0..self.serial.len() {
+            axis::join(&mut self.single.m_axis, &mut self.serial[i].s_axis);
+            self.m_axis.tdata.next = self.serial[i].m_axis.tdata.val().get_bits::<64>(0);
+            self.m_axis.tvalid.next = self.serial[i].m_axis.tvalid.val();
+            self.m_axis.tlast.next = self.serial[i].m_axis.tlast.val();
+            self.m_axis.tuser.next = self.serial[i].m_axis.tuser.val();
+            self.m_axis.tkeep.next = 1.into();
+            self.serial[i].m_axis.tready.next = self.m_axis.tready.val();
+            self.short_blocks.next = self.serial[i].short_blocks.val();
+        }
         for i in 0..self.packer.len() {
-            axis::join(&mut self.decoder.m_axis, &mut self.packer[i].s_axis);
+            axis::join(&mut self.serial[i].m_axis, &mut self.packer[i].s_axis);
             axis::link(&mut self.m_axis, &mut self.packer[i].m_axis);
+        }
+        for i in 0..self.parallel.len() {
+            axis::link(&mut self.s_axis, &mut self.parallel[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.parallel[i].m_axis);
+            self.short_blocks.next = self.parallel[i].short_blocks.val();
         }
     }
 }

@@ -3,9 +3,10 @@
 use spacefec_hdl::design::Design;
 use spacefec_model::codes::convolutional::viterbi::TRACEBACK;
 use spacefec_model::links::Link;
+use spacefec_model::links::tm::block_receiver::Decoding;
 use spacefec_model::links::tm::receiver::ReceiverSettings;
 use spacefec_model::links::tm::{self, Reception, thresholds};
-use spacefec_model::links::{Receiving, SOFT_WIDTH, SPLIT_PHASE_INPUT};
+use spacefec_model::links::{FRAME_WIDTH, Receiving, SOFT_WIDE, SOFT_WIDTH, SPLIT_PHASE_INPUT};
 use spacefec_model::options::{Options, SettingsError};
 use spacefec_model::refuse;
 use spacefec_model::setting::{Key, Setting};
@@ -90,7 +91,8 @@ impl CoreSpec for TmRxSpec {
                 tm::SOFT_BITS.usually("Viterbi 4, turbo 5, LDPC 8").setting,
                 TRACEBACK.usually("128; 160 above rate 3/4").setting,
                 tm::ITERATIONS.usually("turbo 10, LDPC 50").setting,
-                SOFT_WIDTH.setting,
+                SOFT_WIDE.setting,
+                FRAME_WIDTH.setting,
                 NEVER_STALL.setting,
             ],
         ],
@@ -115,13 +117,24 @@ impl CoreSpec for TmRxSpec {
 
     fn read(options: &Options) -> Result<Self, SettingsError> {
         let reception = Reception::for_hardware(options)?;
-        let width = SOFT_WIDTH.read(options)?;
+        let (width, frame_width) = (SOFT_WIDE.read(options)?, FRAME_WIDTH.read(options)?);
         let chips = SPLIT_PHASE_INPUT.read(options)?.then_some(width);
+        let is_wide = matches!(&reception, Reception::Soft(receiver)
+            if matches!(receiver.decoding(), Decoding::Ldpc(decoder) if decoder.is_parallel()));
+        if is_wide && chips.is_some() {
+            refuse!("--split-phase does not go with more than 16 --lanes in a receiver: use fewer");
+        }
+        if !is_wide && (width > 2 || frame_width > 1) {
+            refuse!(
+                "--width over 2 and --frame-width over 1 need the parallel decoder: give --lanes max \
+                 with --ldpc 7/8, or with --ldpc 1/2 --frame-bytes 128"
+            );
+        }
         let symbols = if chips.is_some() { 1 } else { width };
         let mut spec = Self::new(reception, symbols, NEVER_STALL.read(options)?)?;
         match &mut spec {
             Self::Bits(core) => core.chips = chips,
-            Self::Soft(core) => core.chips = chips,
+            Self::Soft(core) => (core.chips, core.frame_width) = (chips, frame_width),
         }
         Ok(spec)
     }
@@ -131,7 +144,11 @@ impl CoreSpec for TmRxSpec {
             Self::Bits(core) => (core.receiver.options(), core.width, core.never_stall),
             Self::Soft(core) => (core.receiver.options(), core.width, core.never_stall),
         };
-        (receiver.and(SOFT_WIDTH, self.chips().unwrap_or(width)).and(NEVER_STALL, never_stall))
+        let receiver = match self {
+            Self::Soft(core) if core.frame_width > 1 => receiver.and(FRAME_WIDTH, core.frame_width),
+            _ => receiver,
+        };
+        (receiver.and(SOFT_WIDE, self.chips().unwrap_or(width)).and(NEVER_STALL, never_stall))
             .and(SPLIT_PHASE_INPUT, self.chips().is_some())
     }
 

@@ -1,7 +1,8 @@
-//! What the two decoders have in common: the iteration limit, dead input and the message's bytes.
+//! What the decoders have in common: the iteration limit, dead input and the message's bytes.
 
 use super::fixed_point::FixedPoint;
 use super::min_sum::{self, Attempt};
+use super::parallel::Parallel;
 use super::sum_product::{Layers, Propagation, SumProduct};
 use super::{DecoderSettings, ParityChecks};
 use crate::soft::count;
@@ -34,6 +35,7 @@ pub struct Decoder {
 enum Arithmetic {
     Full(Box<SumProduct>),
     Fixed(Box<FixedPoint>),
+    Parallel(Box<Parallel>),
 }
 
 impl Decoder {
@@ -56,8 +58,11 @@ impl Decoder {
 
     /// The decoder that `ldpc-decoder` equals bit for bit, for a mean magnitude of about 32.
     pub fn fixed_point(settings: DecoderSettings) -> Self {
-        let decoder = Box::new(FixedPoint::new(&settings));
-        Self { settings, quick: None, arithmetic: Arithmetic::Fixed(decoder) }
+        let arithmetic = match settings.is_parallel() {
+            true => Arithmetic::Parallel(Box::new(Parallel::new(&settings))),
+            false => Arithmetic::Fixed(Box::new(FixedPoint::new(&settings))),
+        };
+        Self { settings, quick: None, arithmetic }
     }
 
     /// Decodes the n symbols of a codeword as sent (positive for 1, 0 for an erasure) and appends
@@ -88,6 +93,12 @@ impl Decoder {
                 let settled_at = (1..=limit).find(|_| decoder.iterate()).ok_or(limit);
                 decide(&decoder.beliefs()[columns], 0, message);
                 settled_at
+            }
+            Arithmetic::Parallel(decoder) => {
+                let limit = self.settings.iterations();
+                let settled_at = decoder.settle(soft, limit);
+                decide(&decoder.beliefs(settled_at.unwrap_or(limit))[columns], 0, message);
+                settled_at.ok_or(limit)
             }
         };
         let (Ok(iterations) | Err(iterations)) = settled_at;

@@ -22,11 +22,13 @@ mod encoder;
 mod fixed_point;
 mod generator;
 pub mod min_sum;
+mod parallel;
 pub mod quantization;
 mod ring;
 mod settings;
 pub mod sum_product;
 mod tables;
+pub mod wiring;
 
 pub use checks::{Circulant, ParityChecks};
 pub use code::{Ar4jaLength, Ar4jaRate, LdpcCode};

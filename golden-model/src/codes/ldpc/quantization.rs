@@ -7,7 +7,7 @@
 //! A belief is always its symbol plus its messages, at most 14 + 6 · 14 steps: it never
 //! overflows eight bits, and nothing is lost to saturation.
 
-use super::DecoderSettings;
+use super::{DecoderSettings, LdpcCode};
 
 /// The log-likelihood ratio of one step.
 const STEP: f32 = 0.5;
@@ -30,7 +30,11 @@ pub const DOUBT_BITS: [u32; 7] = [8, 7, 6, 5, 4, 2, 0];
 /// The belief that a soft symbol gives.
 pub fn belief(settings: &DecoderSettings, symbol: i8) -> i8 {
     // The levels of the messages round down; slightly bolder symbols make up for it.
-    let gain = 1.0625 * settings.code().mean_llr() / (32.0 * STEP);
+    let gain = match settings.code() {
+        // The parallel decoder's steps are about 0.7 there, so that its sums are a bit narrower.
+        LdpcCode::C2 if settings.is_parallel() => 0.375,
+        code => 1.0625 * code.mean_llr() / (32.0 * STEP),
+    };
     let magnitude = (gain * f32::from(settings.coarsened(symbol).unsigned_abs())) as i8;
     let magnitude = magnitude.min(LARGEST_SYMBOL);
     if symbol > 0 { !magnitude } else { magnitude }

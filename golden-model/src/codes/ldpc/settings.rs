@@ -8,6 +8,9 @@ use crate::setting::{Key, Kind, Legal, Setting};
 /// The most iterations that seven bits of `tuser` can report.
 const MOST_ITERATIONS: usize = 127;
 
+/// With more lanes than this, a core is the parallel decoder.
+const MOST_SERIAL_LANES: usize = 16;
+
 /// `--iterations`.
 pub const ITERATIONS: Key<Option<usize>> = Key::new("iterations", "Most LDPC iterations")
     .within(1..=MOST_ITERATIONS)
@@ -115,6 +118,11 @@ impl DecoderSettings {
         self.lanes
     }
 
+    /// Whether the core works on all circulants at once, and not on one after the other.
+    pub fn is_parallel(&self) -> bool {
+        self.lanes > MOST_SERIAL_LANES
+    }
+
     /// The middle of the `--soft-bits` interval that `symbol` is in; an erasure stays one. Four
     /// bits or fewer span twice the mean magnitude, more span the whole byte.
     pub(super) fn coarsened(&self, symbol: i8) -> i8 {
@@ -128,8 +136,9 @@ impl DecoderSettings {
 /// The default number of lanes, and the legal ones.
 fn lane_choices(code: LdpcCode) -> (usize, &'static [usize]) {
     match code {
+        LdpcCode::PROXIMITY_1 => (8, &[1, 2, 4, 8, 16, 60, 120]),
         LdpcCode::Ar4ja(..) => (8, &[1, 2, 4, 8, 16]),
-        LdpcCode::C2 => (7, &[1, 7]),
+        LdpcCode::C2 => (7, &[1, 7, 64, 448]),
         LdpcCode::Tc128 | LdpcCode::Tc512 => (2, &[1, 2, 4, 8]),
     }
 }
@@ -153,7 +162,7 @@ mod tests {
 
     #[test]
     fn illegal_settings_give_the_legal_ones() {
-        assert!(settings("--lanes 8").unwrap_err().0.ends_with("use 1 or 7, or max"));
+        assert!(settings("--lanes 8").unwrap_err().0.ends_with("use 1, 7, 64 or 448, or max"));
         assert!(settings("--iterations 128").unwrap_err().0.ends_with("from 1 to 127"));
     }
 }

@@ -5,8 +5,8 @@ use crate::links::{ChannelSide, FRAME_WIDTH};
 use crate::options::{Options, SettingsError};
 use crate::setting::Key;
 
-/// No encoder or decoder has more lanes, so one number can serve both ends of a link.
-const MOST_LANES: usize = 16;
+/// The lanes of the widest decoder, so that one number can serve both ends of a link.
+const MOST_LANES: usize = 448;
 
 /// `--lanes` of an encoder.
 pub const ENCODER_LANES: Key<Option<usize>> = ldpc::LANES

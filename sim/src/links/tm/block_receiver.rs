@@ -34,8 +34,11 @@ pub(crate) fn workload(settings: &BlockCoreSettings, load: &Load) -> Result<Work
     // A core that never stalls gets its symbols no faster than its decoder can bear. So only the
     // consumer loses frames, and at full load every frame that counts has been decoded.
     let rules = settings.receiver.rules();
-    let clocks = settings.most_clocks_per_codeword() + 4 * settings.receiver.link().frame_bytes();
-    let period = rules.codeword_symbols + rules.marker_symbols / rules.codewords;
+    let clocks = match settings.parallel() {
+        Some(_) => settings.timing().period,
+        None => settings.most_clocks_per_codeword() + 4 * settings.receiver.link().frame_bytes(),
+    };
+    let period = (rules.codeword_symbols + rules.marker_symbols / rules.codewords) / settings.width;
     let pause = (settings.never_stall && load.full).then_some(clocks.saturating_sub(period) as u64);
     let first = if load.full || rng.gen_ratio(2, 3) { load.frames } else { load.frames / 2 };
     let (mut input, mut frames) = (Vec::<Step>::new(), Vec::new());
@@ -54,10 +57,16 @@ pub(crate) fn workload(settings: &BlockCoreSettings, load: &Load) -> Result<Work
 
     let beats = frames.iter().map(|frame| (frame, user(frame)));
     let may_drop = settings.never_stall && !load.full;
-    let mut workload = frames_workload(input, beats, may_drop, settings.longest_silence() as u64);
+    let mut workload = frames_workload(
+        input,
+        beats,
+        settings.frame_width,
+        may_drop,
+        settings.longest_silence() as u64,
+    );
     workload.info_bits = 8 * load.frames * settings.receiver.link().frame_bytes();
     if may_drop {
-        let source = Pace::Every(clocks.div_ceil(rules.codeword_symbols) as u32);
+        let source = Pace::Every(clocks.div_ceil(rules.codeword_symbols / settings.width) as u32);
         workload.stalls = Some(Stalls { source, ..load.stalls });
     }
     Ok(workload)

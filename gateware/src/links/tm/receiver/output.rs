@@ -26,13 +26,13 @@ enum State {
 /// Once the last beat is offered and `reported` is high, the side inputs have two clocks to settle,
 /// and must then hold until it is taken.
 ///
-/// **Throughput:** a byte a clock, and five clocks more for each frame.
+/// **Throughput:** a beat a clock, and five clocks more for each frame.
 #[derive(LogicBlock, Parts)]
-pub(super) struct FrameOutput {
+pub(super) struct FrameOutput<const D: usize> {
     /// The clock and reset.
     pub clock: Signal<In, Domain>,
     /// Frames of the set length.
-    pub s_axis: Sink<8>,
+    pub s_axis: Sink<D>,
     /// Whether the report and the evidence are known. The last beat waits for that.
     pub reported: Signal<In, bool>,
     /// High in the clock in which the last beat is taken.
@@ -44,7 +44,7 @@ pub(super) struct FrameOutput {
     /// Counts a frame that was dropped on its way here; at most every other clock.
     pub lost: Signal<In, bool>,
     /// The frames, each with its report steady over all its beats.
-    pub m_axis: Source<8, { Report::BITS }>,
+    pub m_axis: Source<D, { Report::BITS }>,
     /// High for one clock as a frame without a fault is sent on, when `m_axis_tuser` is already its own.
     pub passed: Signal<Out, bool>,
     /// The frames sent on without a fault.
@@ -59,10 +59,10 @@ pub(super) struct FrameOutput {
     closing: Reg<bool>,
     sees: Signal<Local, bool>,
     seen: Reg<bool>,
-    byte: DataReg<Word<8>>,
+    byte: DataReg<Word<D>>,
     /// Whether a byte of this frame found no room.
     spoiled: Reg<bool>,
-    judge: Judge,
+    judge: Judge<D>,
     fault: Reg<Fault>,
     unchecked: Reg<bool>,
     is_frame: DataReg<bool>,
@@ -73,26 +73,32 @@ pub(super) struct FrameOutput {
     lost_uncounted: Reg<bool>,
     passing: Reg<bool>,
     user: Reg<Report>,
-    buffer: Ring<8>,
+    buffer: Ring<D>,
     good: Tally,
     bad: Tally,
     drops: Tally,
     never_stall: Constant<bool>,
 }
 
-impl FrameOutput {
-    /// An output stage for frames that were decoded if `coded`. If it must never stall, it drops
+impl<const D: usize> FrameOutput<D> {
+    /// An output stage for frames in beats of `width` bytes, which were decoded if `coded`. If it must never stall, it drops
     /// frames rather than hold up the input.
-    pub fn new(frame_bytes: usize, judge: verdict::Judge, coded: bool, never_stall: bool) -> Self {
+    pub fn new(
+        (frame_bytes, width): (usize, usize),
+        judge: verdict::Judge,
+        coded: bool,
+        never_stall: bool,
+    ) -> Self {
         parts!(FrameOutput {
-            judge: Judge::new(judge, coded),
-            buffer: Ring::new(frame_buffer(frame_bytes)),
+            byte: DataReg::sized(8 * width),
+            judge: Judge::new(judge, coded, width),
+            buffer: Ring::new(frame_buffer(frame_bytes.div_ceil(width))).sized(8 * width),
             never_stall: Constant::new(never_stall),
         })
     }
 }
 
-impl Logic for FrameOutput {
+impl<const D: usize> Logic for FrameOutput<D> {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.m_axis, &mut self.buffer.m_axis);

@@ -54,7 +54,7 @@ pub struct TmRx {
     /// One of the two front ends.
     bits: Vec<BitFront>,
     soft: Vec<SoftFront>,
-    out: FrameOutput,
+    out: FrameOutput<8>,
     corrected: Vec<Reg<Word<32>>>,
 }
 
@@ -76,7 +76,7 @@ impl TmRx {
             joiner: ChipJoiner::of(settings.chips),
             bits: vec![BitFront::new(settings)],
             soft: Vec::new(),
-            out: FrameOutput::new(settings.frame_bytes(), judge, coded, settings.never_stall),
+            out: FrameOutput::new((settings.frame_bytes(), 1), judge, coded, settings.never_stall),
             corrected: Vec::from_iter(coded.then(Reg::default)),
         })
     }
@@ -88,7 +88,12 @@ impl TmRx {
             joiner: ChipJoiner::of(settings.chips),
             bits: Vec::new(),
             soft: vec![SoftFront::new(settings)],
-            out: FrameOutput::new(link.frame_bytes(), Judge::new(link), true, settings.never_stall),
+            out: FrameOutput::new(
+                (link.frame_bytes(), 1),
+                Judge::new(link),
+                true,
+                settings.never_stall
+            ),
             corrected: Vec::new(),
         })
     }

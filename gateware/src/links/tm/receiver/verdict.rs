@@ -5,7 +5,6 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::FECF;
 
 use super::report::Fault;
-use crate::codes::crc::crc_step;
 
 /// All that is known of a frame besides its bytes and its report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
@@ -33,14 +32,14 @@ pub(super) struct Evidence {
 ///
 /// **Latency:** one clock from the evidence, and two from the last byte.
 #[derive(LogicBlock, Parts)]
-pub(super) struct Judge {
+pub(super) struct Judge<const D: usize> {
     pub clock: Signal<In, Domain>,
     pub evidence: Signal<In, Evidence>,
     /// Whether the flywheel stood in for its marker.
     pub coasted: Signal<In, bool>,
     /// Its bytes, and a strobe after the verdict.
     pub takes: Signal<In, bool>,
-    pub byte: Signal<In, Word<8>>,
+    pub byte: Signal<In, Word<D>>,
     pub closes: Signal<In, bool>,
     pub fault: Signal<Out, Fault>,
     /// Whether it has no fault, and yet nothing confirms it.
@@ -49,11 +48,11 @@ pub(super) struct Judge {
     pub is_frame: Signal<Out, bool>,
     constant: Signal<Local, bool>,
     crc: Reg<Word<16>>,
-    crc_step: XorMatrix<64, 32>,
+    crc_step: XorMatrix<80, 16>,
     crc_holds: DataReg<bool>,
     /// Whether the frame has had a byte, the last of them, and whether any two have differed.
     begun: Reg<bool>,
-    previous: DataReg<Word<8>>,
+    previous: DataReg<Word<D>>,
     varied: Reg<bool>,
     slipped: DataReg<bool>,
     doubted: DataReg<bool>,
@@ -65,12 +64,24 @@ pub(super) struct Judge {
     doubts_constant: Constant<bool>,
 }
 
-impl Judge {
-    /// A judge of frames that have a block code if `coded`.
-    pub fn new(rules: spacefec_model::links::tm::verdict::Judge, coded: bool) -> Self {
+impl<const D: usize> Judge<D> {
+    /// A judge of frames that have a block code if `coded`, in beats of `width` bytes. The
+    /// zeros that complete a last beat leave a CRC that holds as it is, and one that fails too.
+    pub fn new(
+        rules: spacefec_model::links::tm::verdict::Judge,
+        coded: bool,
+        width: usize,
+    ) -> Self {
+        assert!(width == 1 || !rules.doubts_constant, "a constant frame is told byte by byte");
+        let shift = |argument: u128| {
+            move |crc: u128, bit: usize| {
+                let feedback = (crc >> 15 ^ argument >> (16 + (bit ^ 7))) & 1;
+                ((crc << 1) ^ (feedback * u128::from(FECF.polynomial))) % (1 << 16)
+            }
+        };
         parts!(Judge {
             crc: Reg::reset_to(Word::new(FECF.preset.into())),
-            crc_step: crc_step(FECF, 8),
+            crc_step: XorMatrix::new(|x| (0..8 * width).fold(x % (1 << 16), shift(x))),
             preset: constant(FECF.preset),
             coded: Constant::new(coded),
             fecf: Constant::new(rules.fecf),
@@ -79,13 +90,13 @@ impl Judge {
     }
 }
 
-impl Logic for Judge {
+impl<const D: usize> Logic for Judge<D> {
     #[hdl_gen]
     fn update(&mut self) {
         self.crc_step.x.next =
-            (bit_cast::<64>(self.crc.q.val()) << 32) | bit_cast::<64>(self.byte.val());
+            (bit_cast::<80>(self.byte.val()) << 16) | bit_cast::<80>(self.crc.q.val());
         if self.takes.val() {
-            self.crc.d.next = self.crc_step.y.val().get_bits::<16>(0);
+            self.crc.d.next = self.crc_step.y.val();
             self.begun.d.next = true;
             self.previous.d.next = self.byte.val();
             self.varied.d.next = self.begun.q.val()

@@ -81,7 +81,7 @@ impl CoreReceiver {
 
     fn collect(&mut self, beats: Vec<Taken>, out: &mut Vec<Frame>) {
         for Taken { beat, .. } in beats {
-            self.bytes.push(beat.data as u8);
+            self.bytes.extend(beat.bytes());
             if beat.last {
                 let frame =
                     frame(std::mem::take(&mut self.bytes), beat.user, self.symbols / self.chips);

@@ -38,7 +38,7 @@ pub(crate) fn workload(settings: &CoreSettings, load: &Load) -> Result<Workload,
 
     let corrected = |frame: &Frame| count(frame, CORRECTED);
     let beats = frames.iter().map(|f| (f, user_of(f) | corrected(f) << tuser::CORRECTED));
-    let mut workload = frames_workload(input, beats, settings.never_stall, silence);
+    let mut workload = frames_workload(input, beats, 1, settings.never_stall, silence);
     workload.info_bits = 8 * load.frames * settings.frame_bytes();
     if settings.reed_solomon().is_some() && !settings.never_stall {
         let sound = frames.iter().filter(|frame| frame.verdict != Verdict::Bad);
@@ -53,11 +53,12 @@ pub(crate) fn workload(settings: &CoreSettings, load: &Load) -> Result<Workload,
 pub fn frames_workload<'a>(
     input: Vec<Step>,
     frames: impl Iterator<Item = (&'a Frame, u64)>,
+    frame_width: usize,
     never_stall: bool,
     patience: u64,
 ) -> Workload {
     let beats = |(frame, user): (&Frame, u64)| -> Vec<Beat> {
-        Beat::frame(&frame.data).map(|beat| Beat { user, ..beat }).collect()
+        Beat::wide_frame(&frame.data, frame_width).map(|beat| Beat { user, ..beat }).collect()
     };
     let frames: Vec<Vec<Beat>> = frames.map(beats).collect();
     let bad = frames.iter().filter(|frame| frame[0].user & 1 == 1).count() as u64;
