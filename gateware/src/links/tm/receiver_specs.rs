@@ -124,11 +124,12 @@ impl CoreSpec for TmRxSpec {
         if is_wide && chips.is_some() {
             refuse!("--split-phase does not go with more than 16 --lanes in a receiver: use fewer");
         }
-        if !is_wide && (width > 2 || frame_width > 1) {
-            refuse!(
-                "--width over 2 and --frame-width over 1 need the parallel decoder: give --lanes max \
-                 with --ldpc 7/8, or with --ldpc 1/2 --frame-bytes 128"
-            );
+        let remedy = "or give --lanes max with --ldpc 7/8 or with --ldpc 1/2 --frame-bytes 128";
+        if !is_wide && width > 2 {
+            refuse!("--width {width} needs the parallel decoder: use 1 or 2, {remedy}");
+        }
+        if !is_wide && frame_width > 1 {
+            refuse!("--frame-width needs the parallel decoder: drop it, {remedy}");
         }
         let symbols = if chips.is_some() { 1 } else { width };
         let mut spec = Self::new(reception, symbols, NEVER_STALL.read(options)?)?;
