@@ -26,9 +26,9 @@ const INTRODUCTION: &str = "\
 `make figures` writes this page from the lists in `evidence/figures`, and fails if a core misses its
 goal. `spacefec synth CORE [settings]` measures any other setting the same way.
 
-- Each core is routed alone, with its optional inputs tied to 0 and its status outputs open. `hx8k`
-  is the iCE40 HX8K in CT256, with 7,680 logic cells and 32 block RAMs of 4 kbit. `ecp5` is the
-  LFE5U-85F at speed grade 6, with 83,640 LUTs and 208 block RAMs of 18 kbit.
+- Each core is routed alone, with its optional inputs tied to 0 and its status outputs open, but for
+  its modes and its bus. `hx8k` is the iCE40 HX8K in CT256, with 7,680 logic cells and 32 block RAMs
+  of 4 kbit. `ecp5` is the LFE5U-85F at speed grade 6, with 83,640 LUTs and 208 block RAMs of 18 kbit.
 - The clock is nextpnr's figure from register to register: the median of three seeds where one
   core's goal depends on it, else one seed. Nothing here ran on a board.
 - Bits a clock are information bits, counted in Verilator at full load; for a decoder, with the most
