@@ -12,3 +12,4 @@ pub mod reserve;
 pub mod switchboard;
 pub mod tc;
 pub mod tm;
+pub(crate) mod wide_ports;

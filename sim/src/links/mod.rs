@@ -12,6 +12,7 @@ use spacefec_gateware::links::tm::TmRxSpec;
 use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::codes::split_phase::Joined;
 use spacefec_model::links::ch7::{reporter, sender};
+use spacefec_model::links::tm::TransmitterSettings;
 use spacefec_model::links::{LinkSettings, Receiving, Sending};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
@@ -23,7 +24,8 @@ pub fn transmitter(end: &Sending, engine: Engine) -> Result<Box<dyn Transmitter>
     let split_phase = end.side.split_phase;
     Ok(end.around(match &end.link {
         LinkSettings::Tm(link) => {
-            Box::new(tm::transmitter::transmitter_on(link, end.side, engine)?)
+            let settings = TransmitterSettings::plain(link, end.side).widened(end.wide);
+            Box::new(tm::transmitter::transmitter_of(&settings, engine)?)
         }
         LinkSettings::Tc(link) => {
             Box::new(tc::CoreTransmitter::on_line(link, split_phase, engine)?)

@@ -24,7 +24,7 @@ fn codes() -> Vec<LdpcCode> {
 
 /// Plays a core's bench on Verilator alone, which is fast enough for many long blocks. Every
 /// beat must be the model's, `tuser` included.
-fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
+pub fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
     let spec = Spec::of(core, flags);
     let mut driver = Driver::new(spec.design(), Engine::Verilator).unwrap();
     driver.stall(load.stalls, load.seed);
@@ -35,7 +35,7 @@ fn on_verilator(core: &str, flags: &str, load: Load) -> Vec<Taken> {
     out
 }
 
-fn varied(frames: usize) -> Load {
+pub fn varied(frames: usize) -> Load {
     Load { seed: 7, frames, full: false, stalls: Stalls::NONE }
 }
 
@@ -56,8 +56,12 @@ fn the_encoder_agrees_on_every_engine() {
     // Icarus would take minutes over the long codes, and they have no other control logic.
     for code in codes() {
         let plan = Plan { seed: 1, frames: 2, verilog: None, icarus: code.message_bits() <= 1024 };
-        verify(&AnyCore::LdpcEncoder(EncoderSpec { code, width: 8 }).into(), &plan, &|_| ())
-            .unwrap_or_else(|error| panic!("{code}: {error}"));
+        verify(
+            &AnyCore::LdpcEncoder(EncoderSpec { code, width: 8, wide: None }).into(),
+            &plan,
+            &|_| (),
+        )
+        .unwrap_or_else(|error| panic!("{code}: {error}"));
     }
 }
 

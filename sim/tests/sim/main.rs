@@ -29,3 +29,4 @@ mod turbo;
 mod upsets;
 mod verilog_printer;
 mod viterbi;
+mod wide_ldpc;

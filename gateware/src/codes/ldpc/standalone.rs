@@ -5,6 +5,7 @@ use spacefec_model::codes::ldpc::{DecoderSettings, LdpcCode};
 
 use super::{LdpcDecoder, LdpcEncoder};
 use crate::links::outlet::Outlet;
+use crate::links::wide_ports::{BytePacker, LaneSplitter};
 
 /// An [`LdpcEncoder`] that holds messages to their length and gives `width` symbols a beat.
 ///
@@ -50,30 +51,30 @@ impl Logic for GuardedEncoder {
     }
 }
 
-/// An [`LdpcDecoder`] that takes `width` symbols a beat, and still one a clock.
+/// An [`LdpcDecoder`] with ports of any width. It still takes a symbol a clock.
 #[derive(LogicBlock, Parts, Core)]
 pub struct WideDecoder {
     pub clock: Signal<In, Domain>,
-    pub s_axis: Sink<16>,
-    /// `tuser`: With every byte: bit 0 is 1 if the block failed, bits 7 to 1 are its iterations.
-    pub m_axis: Source<8, 8>,
+    pub s_axis: Sink<128>,
+    /// `tuser`: With every beat: bit 0 is 1 if the block failed, bits 7 to 1 are its iterations.
+    pub m_axis: Source<64, 8, 8>,
     /// Blocks that tlast ended early, which give no output.
     pub short_blocks: EventCount,
-    single: Chain<16, 8>,
+    single: Chain<128, 8>,
     decoder: LdpcDecoder,
-    two_lanes: Constant<bool>,
+    packer: Vec<BytePacker>,
 }
 
 impl WideDecoder {
-    pub fn new(settings: &DecoderSettings, width: usize) -> Self {
+    pub fn new(settings: &DecoderSettings, (width, frame_width): (usize, usize)) -> Self {
         let mut single = Chain::default();
-        if width == 2 {
-            single.push("halves", Regroup::new(16, 8));
+        if width > 1 {
+            single.push("splitter", LaneSplitter::new(width));
         }
         parts!(WideDecoder {
             single,
             decoder: LdpcDecoder::new(settings),
-            two_lanes: Constant::new(width == 2),
+            packer: Vec::from_iter((frame_width > 1).then(|| BytePacker::new(frame_width))),
         })
     }
 }
@@ -82,12 +83,17 @@ impl Logic for WideDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         axis::link(&mut self.s_axis, &mut self.single.s_axis);
-        if self.two_lanes.val() {
-            self.single.s_axis.tdata.next =
-                (self.s_axis.tdata.val() << 8) | (self.s_axis.tdata.val() >> 8);
-        }
         axis::join(&mut self.single.m_axis, &mut self.decoder.s_axis);
-        axis::link(&mut self.m_axis, &mut self.decoder.m_axis);
+        self.m_axis.tdata.next = bit_cast::<64>(self.decoder.m_axis.tdata.val());
+        self.m_axis.tvalid.next = self.decoder.m_axis.tvalid.val();
+        self.m_axis.tlast.next = self.decoder.m_axis.tlast.val();
+        self.m_axis.tuser.next = self.decoder.m_axis.tuser.val();
+        self.m_axis.tkeep.next = 1.into();
+        self.decoder.m_axis.tready.next = self.m_axis.tready.val();
         self.short_blocks.next = self.decoder.short_blocks.val();
+        for i in 0..self.packer.len() {
+            axis::join(&mut self.decoder.m_axis, &mut self.packer[i].s_axis);
+            axis::link(&mut self.m_axis, &mut self.packer[i].m_axis);
+        }
     }
 }

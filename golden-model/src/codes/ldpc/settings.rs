@@ -2,7 +2,8 @@
 
 use super::LdpcCode;
 use crate::options::{Options, SettingsError};
-use crate::setting::{Key, Setting};
+use crate::refuse;
+use crate::setting::{Key, Kind, Legal, Setting};
 
 /// The most iterations that seven bits of `tuser` can report.
 const MOST_ITERATIONS: usize = 127;
@@ -16,7 +17,7 @@ pub const SOFT_BITS: Key<usize> =
     Key::new("soft-bits", "Bits of a soft symbol that the LDPC decoder uses").within(1..=8).or("8");
 /// `--lanes`.
 pub const LANES: Key<Option<usize>> =
-    Key::new("lanes", "Parity checks that an LDPC core updates at once")
+    Key::new("lanes", "Messages that an LDPC decoder updates in a clock, or max")
         .usually("8; 7 at rate 7/8; 2 for telecommand");
 
 /// The flags that [`DecoderSettings::from_options`] reads.
@@ -25,6 +26,19 @@ pub const SETTINGS: &[Setting] = &[ITERATIONS.setting, SOFT_BITS.setting, LANES.
 /// Whether settings that only the fixed-point decoder has ask the model for that decoder.
 pub fn asks_for_fixed_point(options: &Options) -> bool {
     SOFT_BITS.setting.is_given(options) || LANES.setting.is_given(options)
+}
+
+/// Reads a `--lanes` that knows its numbers. `max` is the greatest of them.
+pub fn read_lanes(
+    key: Key<Option<usize>>,
+    options: &Options,
+) -> Result<Option<usize>, SettingsError> {
+    let is_max =
+        options.text(key.setting.name).is_some_and(|word| word.eq_ignore_ascii_case("max"));
+    match key.setting.kind {
+        Kind::Number(Legal::Among(&[.., most]) | Legal::Range(_, most)) if is_max => Ok(Some(most)),
+        _ => key.read(options).or_else(|SettingsError(refusal)| refuse!("{refusal}, or max")),
+    }
 }
 
 /// A code, and how hard and how finely to decode it.
@@ -50,7 +64,7 @@ impl DecoderSettings {
             code,
             iterations: ITERATIONS.read(options)?.map(|iterations| iterations as u8),
             soft_bits: SOFT_BITS.read(options)?,
-            lanes: LANES.among(legal).read(options)?.unwrap_or(usual),
+            lanes: read_lanes(LANES.among(legal), options)?.unwrap_or(usual),
             derandomized: false,
         })
     }
@@ -96,7 +110,7 @@ impl DecoderSettings {
         self.soft_bits == 8 && !matches!(self.code, LdpcCode::Tc128 | LdpcCode::Tc512)
     }
 
-    /// The parity checks that the core updates at once. It divides the circulant size.
+    /// The messages that the core updates in a clock.
     pub fn lanes(&self) -> usize {
         self.lanes
     }
@@ -139,7 +153,7 @@ mod tests {
 
     #[test]
     fn illegal_settings_give_the_legal_ones() {
-        assert!(settings("--lanes 8").unwrap_err().0.ends_with("use 1 or 7"));
+        assert!(settings("--lanes 8").unwrap_err().0.ends_with("use 1 or 7, or max"));
         assert!(settings("--iterations 128").unwrap_err().0.ends_with("from 1 to 127"));
     }
 }

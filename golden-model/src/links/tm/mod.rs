@@ -13,9 +13,11 @@ pub mod thresholds;
 mod transmitter;
 mod transmitter_settings;
 pub mod verdict;
+mod wide;
 
 pub use coding::*;
 pub use reception::*;
 pub use settings::*;
 pub use transmitter::TmTransmitter;
 pub use transmitter_settings::TransmitterSettings;
+pub use wide::{ENCODER_LANES, Wide};
