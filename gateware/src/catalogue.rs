@@ -3,6 +3,7 @@
 use spacefec_hdl::design::{Design, Hardening, Spoiling};
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
+use spacefec_model::refuse;
 
 use crate::bus::map::RegisterMap;
 use crate::bus::{BUS, Bus};
@@ -112,6 +113,12 @@ impl Spec {
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
         let (pads_tdata, harden) = (PAD_TDATA.read(options)?, HARDEN.read(options)?);
+        if harden.is_some() && matches!(&core, AnyCore::TmFramer(framer) if !framer.layout.fecf) {
+            refuse!(
+                "only its CRC shows that a hardened tm-framer has spoilt a frame, since the coder \
+                 comes behind it: add --fecf"
+            );
+        }
         Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata, harden })
     }
 

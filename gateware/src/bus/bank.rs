@@ -63,7 +63,10 @@ pub struct RegisterBank {
     groups: Vec<DataReg<Word<32>>>,
     allowed: DataReg<bool>,
     is_key: DataReg<bool>,
-    answer: Reg<Response>,
+    /// Apart from the word read, so that the netlist shows that no status can reach a control.
+    done: Reg<bool>,
+    refused: Reg<bool>,
+    word_read: Reg<Word<32>>,
     /// The last write was the key.
     unlocked: Reg<bool>,
     controls: Vec<Reg<Word<32>>>,
@@ -124,7 +127,7 @@ impl Logic for RegisterBank {
     fn update(&mut self) {
         self.age.d.next = 0.into();
         self.finishes.next = self.request.val().active & self.age.q.val().get_bit(1);
-        if self.request.val().active & !self.age.q.val().get_bit(1) & !self.answer.q.val().done {
+        if self.request.val().active & !self.age.q.val().get_bit(1) & !self.done.q.val() {
             self.age.d.next = (self.age.q.val() << 1) | 1;
         }
         self.stores.next = self.finishes.val() & self.request.val().writes & self.allowed.q.val();
@@ -172,16 +175,18 @@ impl Logic for RegisterBank {
             self.groups[i].d.next = self.sums[i].val();
             self.sum.next = self.sum.val() | self.groups[i].q.val();
         }
-        self.answer.d.next.done = self.finishes.val();
+        self.done.d.next = self.finishes.val();
         if self.finishes.val() {
-            self.answer.d.next.refused = !self.allowed.q.val();
-            self.answer.d.next.data = self.sum.val();
+            self.refused.d.next = !self.allowed.q.val();
+            self.word_read.d.next = self.sum.val();
             if self.request.val().writes {
                 self.unlocked.d.next =
                     self.allowed.q.val() & self.selected[1].q.val() & self.is_key.q.val();
             }
         }
-        self.response.next = self.answer.q.val();
+        self.response.next.done = self.done.q.val();
+        self.response.next.refused = self.refused.q.val();
+        self.response.next.data = self.word_read.q.val();
 
         self.changes.next = 0.into();
         for i in 0..self.watched.len() {
@@ -199,9 +204,8 @@ impl Logic for RegisterBank {
             self.kept.next = self.flags.q.val() & !self.request.val().data;
         }
         if self.running.q.val() {
-            self.flags.d.next = self.kept.val()
-                | self.changed.q.val()
-                | (self.answer.q.val().done & self.answer.q.val().refused);
+            self.flags.d.next =
+                self.kept.val() | self.changed.q.val() | (self.done.q.val() & self.refused.q.val());
         }
         if self.stores.val() & self.selected[3].q.val() {
             self.enabled.d.next = self.request.val().data;

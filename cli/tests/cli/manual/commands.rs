@@ -9,8 +9,8 @@ use std::path::Path;
 use super::{blocks, pages, read, root};
 use crate::common::{Folder, finish};
 
-/// Commands whose figures follow the cores' design and the tools' versions, and are not compared.
-const MEASURING: [&str; 4] = ["spacefec synth", "spacefec verify", "spacefec board", "vvp"];
+/// The words of lines whose figures follow the cores' design and the tools, and are not compared.
+const MEASURES: [&str; 4] = ["cells", "MHz", "Mb/s", "clock"];
 
 /// Each command of a page, with the lines that the page shows it to print.
 fn steps(page: &str) -> Vec<(&str, Vec<&str>)> {
@@ -31,9 +31,11 @@ fn steps(page: &str) -> Vec<(&str, Vec<&str>)> {
 }
 
 /// Whether the `shown` lines were printed, in that order. `...` stands for the rest of a line.
-fn was_printed(command: &str, shown: &[&str], printed: &str) -> bool {
-    let measures = MEASURING.iter().any(|name| command.contains(name));
-    let plain = |line: &str| line.replace(|letter: char| measures && letter.is_ascii_digit(), "");
+fn was_printed(shown: &[&str], printed: &str) -> bool {
+    let plain = |line: &str| {
+        let measures = MEASURES.iter().any(|unit| line.contains(unit));
+        line.replace(|letter: char| measures && letter.is_ascii_digit(), "")
+    };
     let mut printed = printed.lines().map(plain);
     shown.iter().filter(|&&line| line != "...").all(|line| match line.strip_suffix("...") {
         Some(start) => printed.any(|line| line.starts_with(&plain(start))),
@@ -57,7 +59,7 @@ fn run(page: &Path) {
     let last = printed.last().unwrap();
     assert!(failed.is_none() && run.status == 0, "{}: {failed:?} fails:\n{last}", page.display());
     for ((command, shown), printed) in steps.iter().zip(printed) {
-        assert!(was_printed(command, shown, printed), "`{command}` now prints:\n{printed}");
+        assert!(was_printed(shown, printed), "`{command}` now prints:\n{printed}");
     }
 }
 

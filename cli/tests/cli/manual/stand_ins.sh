@@ -21,8 +21,8 @@ spacefec() {
     "$S" "${words[@]}"
 }
 
-# Every target installs things, and one runs these tests. So make only has to know the target.
-make() { command make --dry-run -C "$ROOT" "$@"; }
+# Every target installs things, and one runs these tests. So make only has to have a recipe.
+make() { command make --dry-run -C "$ROOT" "$@" | grep '^cargo '; }
 
 # Nothing is built a second time. The crate to install must have the program, and the example crate
 # runs as the workspace has compiled it.

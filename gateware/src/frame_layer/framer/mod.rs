@@ -108,10 +108,10 @@ impl CoreSpec for FramerSpec {
         usual: "--rs 223 --interleave 5 --spacecraft-id 42 --fecf",
         small: &["--frame-bytes 30 --fecf --ocf --max-packet-bytes 90 --spacecraft-id 683"],
         others: &[
-            "--rs 223 --channels 8 --idle-frames --secondary-header 0123 --time-period 2",
-            "--ldpc 7/8 --bus wishbone",
+            "--rs 223 --channels 8 --idle-frames --secondary-header 0123 --time-period 2 --fecf",
+            "--ldpc 7/8 --bus wishbone --fecf",
             "--frame-type aos --frame-bytes 40 --fhec --insert-bytes 3 --ocf --channels 3 \
-             --virtual-channel 17 --idle-frames --max-packet-bytes 200",
+             --virtual-channel 17 --idle-frames --max-packet-bytes 200 --fecf",
         ],
     };
 

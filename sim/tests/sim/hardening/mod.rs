@@ -4,6 +4,7 @@ mod in_flight;
 mod netlists;
 
 use spacefec_gateware::catalogue::{CORES, Spec};
+use spacefec_model::options::Options;
 use spacefec_sim::{Verilog, regress, sample, whole_sweep};
 
 /// rust-hdl simulates the plain logic, so this holds every pin of the hardened Verilog to it.
@@ -38,4 +39,15 @@ fn every_core_can_be_hardened_and_keeps_its_ports() {
             ["inject_upset", "corrected_upsets", "uncorrectable_upsets", "spoiling"]
         );
     }
+}
+
+#[test]
+fn an_upset_of_the_downlink_condemns_no_command_and_a_framer_needs_its_crc() {
+    let flags = "--frame-bytes 32 --max-frame-bytes 64 --max-packet-bytes 64 --harden memories";
+    let text = Verilog::of(&Spec::of("transponder", flags).design()).unwrap().text;
+    let (_, hits) = text.split_once("assign m_axis_tc_spoiler_was_hit_d =").unwrap();
+    let hits = hits.split_once(';').unwrap().0;
+    assert!(hits.contains("deframer") && !hits.contains("multiplexer"), "{hits}");
+    let framer = Spec::new("tm-framer", &Options::from_flags("--rs 223 --harden full"));
+    assert!(framer.unwrap_err().0.contains("add --fecf"));
 }
