@@ -3,7 +3,6 @@
 use spacefec_hdl::design::{Design, Hardening, Spoiling};
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
-use spacefec_model::refuse;
 
 use crate::bus::map::RegisterMap;
 use crate::bus::{BUS, Bus};
