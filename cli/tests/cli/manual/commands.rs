@@ -76,9 +76,9 @@ fn every_command_of_the_guides_works() {
 #[test]
 fn output_that_differs_from_the_page_is_noticed() {
     let printed = "found 9 frames\n3 good\n";
-    assert!(was_printed("spacefec decode", &["found 9...", "...", "3 good"], printed));
-    assert!(!was_printed("spacefec decode", &["found 8 frames"], printed));
-    assert!(!was_printed("spacefec decode", &["3 good", "found 9 frames"], printed));
-    assert!(was_printed("spacefec synth", &["found 8 frames"], printed));
-    assert!(!was_printed("spacefec synth", &["3 bad"], printed));
+    assert!(was_printed(&["found 9...", "...", "3 good"], printed));
+    assert!(!was_printed(&["found 8 frames"], printed));
+    assert!(!was_printed(&["3 good", "found 9 frames"], printed));
+    assert!(was_printed(&["339 cells"], "337 cells"));
+    assert!(!was_printed(&["3 bad"], printed));
 }
