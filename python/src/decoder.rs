@@ -6,8 +6,9 @@ use std::sync::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use spacefec_fast::Fast;
-use spacefec_files::formats::{Storage, SymbolFormat};
+use spacefec_files::formats::{Signs, Storage, SymbolFormat};
 use spacefec_files::frame_layer::Headers;
+use spacefec_files::messages::counted;
 use spacefec_files::mismatch::Guard;
 use spacefec_model::frame_layer::tm::{FHEC, FRAME_TYPE, Gaps};
 use spacefec_model::links::{Link, LinkSettings, Receiving, check_strict};
@@ -15,7 +16,7 @@ use spacefec_model::setting::Setting;
 use spacefec_model::soft::{self, Scaler};
 use spacefec_model::stream::{Receiver, Verdict};
 
-use crate::errors::{MismatchError, finished, illegal, of_stream, refused};
+use crate::errors::{MismatchError, NotFoundError, finished, illegal, of_stream, refused};
 use crate::frame::Frame;
 use crate::signals::Signals;
 use crate::{settings, symbols};
@@ -35,11 +36,14 @@ struct Stream {
     headers: Headers,
     gaps: Option<Gaps>,
     scaler: Scaler,
+    signs: Signs,
     /// Its format is that of the last array.
     storage: Storage,
     keeps_bad: bool,
     works_ahead: bool,
+    symbols: u64,
     found: u64,
+    has_delivered: bool,
     /// The frames that no call has given yet. An interrupted call leaves some.
     ready: Vec<Frame>,
 }
@@ -72,6 +76,7 @@ impl Decoder {
             return Err(illegal("--midpoint takes a number, such as 0.5 or 3.5"));
         }
         let format = SymbolFormat::SoftI8;
+        let storage = Storage { format, midpoint, skipped: skip_symbols, inverted: invert };
         Ok(Self(Mutex::new(Some(Stream {
             receiver: end.model(&Fast),
             guard: Guard::new(link, &options, format, true).map_err(illegal)?,
@@ -82,10 +87,13 @@ impl Decoder {
                 None
             },
             scaler: Scaler::new(&Fast),
-            storage: Storage { format, midpoint, skipped: skip_symbols, inverted: invert },
+            signs: Signs::new(storage),
+            storage,
             keeps_bad: keep_bad,
             works_ahead: false,
+            symbols: 0,
             found: 0,
+            has_delivered: false,
             ready: Vec::new(),
         }))))
     }
@@ -104,6 +112,8 @@ impl Decoder {
     }
 
     /// Ends the stream, and gives the frames that were still held.
+    ///
+    /// Raises `NotFoundError` if symbols came and the whole stream gave no frame.
     fn finish(&self, py: Python) -> PyResult<Vec<Frame>> {
         py.detach(|| {
             let mut stream = self.0.lock().map_err(|_| finished())?.take().ok_or_else(finished)?;
@@ -111,6 +121,14 @@ impl Decoder {
             stream.scaler.finish(&mut soft);
             stream.receive(&mut soft, true)?;
             stream.release(true);
+            if stream.symbols > 0 && !stream.has_delivered {
+                let (symbols, bad) =
+                    (counted(stream.symbols, "symbol"), counted(stream.found, "bad frame"));
+                return Err(NotFoundError::new_err(format!(
+                    "no frame was decoded, with {bad} in {symbols}; check the link's settings, \
+                     which spacefec.identify finds from the symbols"
+                )));
+            }
             Ok(stream.ready)
         })
     }
@@ -155,7 +173,12 @@ impl Stream {
 
     fn receive(&mut self, soft: &mut Vec<i8>, ends: bool) -> PyResult<()> {
         let mut frames = Vec::new();
+        self.symbols += soft.len() as u64;
         self.storage.undo(soft);
+        if let Err(unsigned) = self.signs.review(soft, ends) {
+            self.guard.complaint = Some(unsigned.to_string());
+            return self.check_settings();
+        }
         self.receiver.push(soft, &mut frames).map_err(of_stream)?;
         if ends {
             self.receiver.finish(&mut frames).map_err(of_stream)?;
@@ -175,6 +198,7 @@ impl Stream {
             let gaps = self.gaps.as_mut().filter(|_| !is_bad);
             let lost = gaps.map_or(0, |gaps| gaps.before(frame.position));
             if self.keeps_bad || !is_bad {
+                self.has_delivered = true;
                 self.ready.push(Frame { number: self.found, lost, frame });
             }
             self.found += 1;

@@ -10,7 +10,7 @@ create_exception!(spacefec, Error, PyValueError, "Its message names the cause an
 create_exception!(spacefec, SettingsError, Error, "A setting or a link file is illegal.");
 create_exception!(spacefec, InputError, Error, "The input is refused, and nothing of it is taken.");
 create_exception!(spacefec, MismatchError, Error, "The first frames prove a setting wrong.");
-create_exception!(spacefec, NotFoundError, Error, "No link is proven, or no packet found.");
+create_exception!(spacefec, NotFoundError, Error, "No link is proven, or nothing is found.");
 
 /// A [`SettingsError`] with all the causes of `error`.
 pub fn illegal(error: impl Display) -> PyErr {

@@ -38,7 +38,7 @@ pub fn bytes_of<'py>(
     let code: String = dtype.getattr("str")?.extract()?;
     let Some(&(_, format)) = FORMATS.iter().find(|(known, _)| *known == code) else {
         let advice = match code.contains('c') {
-            true => "give its .real for BPSK, or its .view(numpy.float32) for QPSK",
+            true => "give x.real for BPSK, or x.view(x.real.dtype) for QPSK",
             false => {
                 "use int8, int16, float32 or float64 for soft ones, and uint8 or bool for bits"
             }

@@ -135,6 +135,39 @@ def test_a_wrong_setting_that_passes_the_code_stops_the_decoder(spacefec_cli):
     assert str(raised.value).split(";")[-1] in printed
 
 
+@pytest.mark.parametrize("dtype", ["i1", "i2", "f4", "f8"])
+@pytest.mark.parametrize(("count", "step"), [(1, None), (10, None), (10, 50)])
+def test_soft_symbols_without_a_sign_give_no_frame_until_they_have_a_midpoint(dtype, count, step):
+    link, frames = {"frame_bytes": 100, "conv": "1/2"}, (payloads(100) * 3)[:count]
+    symbols = send("tm", frames, **link).astype(dtype)
+    for invert in (False, True):
+        decoder, step = spacefec.Decoder("tm", invert=invert, **link), step or len(symbols)
+        with pytest.raises(spacefec.MismatchError, match="--midpoint"):
+            for at in range(0, len(symbols), step):
+                assert decoder.push(symbols[at : at + step]) == []
+            decoder.finish()
+    assert [frame.data for frame in receive(symbols, step=step, midpoint=0.5, **link)] == frames
+
+
+def test_silence_and_a_carrier_before_a_pass_are_taken_whole():
+    lead = np.repeat(np.int8([0, 1, 0, 1]), [9000, 9000, 50, 1000])
+    soft = 2 * send("tm", payloads(223), rs=223).astype(np.int8) - 1
+    frames = receive(np.concatenate([lead, soft]), step=777, rs=223)
+    assert [frame.data for frame in frames] == payloads(223)
+    assert frames[0].position == len(lead)
+
+
+def test_a_stream_without_a_frame_ends_with_an_error():
+    symbols = send("tm", payloads(50), rs=223, frame_bytes=50)
+    with pytest.raises(spacefec.NotFoundError, match=r"0 bad frames.*identify"):
+        receive(np.ones(9000, np.float32), rs=223)
+    symbols.reshape(4, -1)[:, 100:400] ^= 1
+    with pytest.raises(spacefec.NotFoundError, match=r"4 bad frames.*identify"):
+        receive(symbols, rs=223, frame_bytes=50)
+    assert len(receive(symbols, rs=223, frame_bytes=50, keep_bad=True)) == 4
+    assert spacefec.Decoder("tm", rs=223).finish() == []
+
+
 def test_what_could_be_misread_is_refused_and_the_stream_goes_on():
     for settings, words in [({"interleaving": 2}, "no setting"), ({"asm": 0x0347}, "as a string")]:
         with pytest.raises(spacefec.SettingsError, match=words):
@@ -150,7 +183,7 @@ def test_what_could_be_misread_is_refused_and_the_stream_goes_on():
         (2 * symbols - 1, "0 or 1"),
         (symbols.astype(np.int64), "int64"),
         (symbols.astype(">f4"), ">f4"),
-        (symbols.astype(np.complex64), "QPSK"),
+        (symbols.astype(np.complex128), r"x\.view\(x\.real\.dtype\) for QPSK"),
         (symbols.reshape(-1, 2), "2 dimensions"),
         (symbols.tobytes(), "frombuffer"),
     ]:

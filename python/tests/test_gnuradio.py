@@ -23,6 +23,31 @@ graph.run()
 reports = [pmt.to_python(pmt.car(sink.get_message(n))) for n in range(sink.num_messages())]
 json.dump({"reports": reports, "error": str(decoder.error)}, open("result", "w"))
 """
+LIVE_GRAPH = """
+import time, numpy, pmt, spacefec.gnuradio
+from gnuradio import blocks, gr
+class Source(gr.sync_block):
+    left = numpy.fromfile("pass.s8", numpy.int8)
+    def work(self, _, outputs):
+        now, self.left = numpy.split(self.left, [len(outputs[0])])
+        outputs[0][: len(now)] = now
+        time.sleep(0 if len(now) else 0.02)
+        return len(now)
+source, sink = Source("source", None, [numpy.int8]), blocks.message_debug()
+decoder = spacefec.gnuradio.decoder("tm", numpy.int8, preset="by70-1", pause=2000)
+graph = gr.top_block()
+graph.connect(source, decoder)
+graph.msg_connect(decoder, "frames", sink, "store")
+graph.start()
+deadline = time.monotonic() + 60
+while sink.num_messages() < 40 and time.monotonic() < deadline:
+    time.sleep(0.05)
+graph.stop()
+graph.wait()
+with open("got", "wb") as got:
+    for n in range(sink.num_messages()):
+        got.write(bytes(pmt.u8vector_elements(pmt.cdr(sink.get_message(n)))))
+"""
 
 
 @pytest.fixture
@@ -58,6 +83,18 @@ def test_a_pdu_has_the_frames_report(in_gnuradio, by70_pass, spacefec_cli):
     in_gnuradio("-c", GRAPH, json.dumps({"preset": "by70-1"}))
     reports = [json.loads(line) for line in Path("report").read_text().splitlines()]
     assert json.loads(Path("result").read_text()) == {"reports": reports, "error": "None"}
+
+
+def test_a_pause_frees_the_last_frame_of_a_source_that_falls_silent(in_gnuradio, by70_pass):
+    in_gnuradio("-c", LIVE_GRAPH)
+    assert Path("got").read_bytes() == b"".join(by70_pass)
+
+
+def test_a_stream_without_a_frame_ends_with_its_message(in_gnuradio):
+    np.ones(9000, np.float32).tofile("pass.f32")
+    in_gnuradio("-c", GRAPH, json.dumps({"rs": 223}))
+    result = json.loads(Path("result").read_text())
+    assert result["reports"] == [] and "identify" in result["error"]
 
 
 def test_a_wrong_setting_ends_the_graph_with_its_message_and_no_frame(in_gnuradio):

@@ -126,7 +126,13 @@ fn run(matches: &ArgMatches) -> Result<()> {
     while more {
         let step = job.step(&mut frames);
         frames.drain(..).try_for_each(|frame| delivery.take(&frame, job.as_mut()))?;
-        more = step?;
+        more = match step {
+            Err(error) if error.is::<spacefec_files::formats::Unsigned>() => {
+                let hint = hint(&request, storage, &start.take().unwrap_or_default());
+                return Err(failed(format!("{error:#}\n{hint}")));
+            }
+            step => step?,
+        };
         if delivery.usable > 0 && (delivery.good > 0 || link != Link::Tc) {
             start.take();
         }

@@ -183,7 +183,7 @@ fn decoding(request: &Request, input: Input, storage: Storage) -> Result<Box<dyn
         receiver,
         may_work_ahead: !input.cuts.is_live,
         pause: input.pause.clone(),
-        reader: SymbolReader::new(input, storage),
+        reader: SymbolReader::for_decoding(input, storage),
         codeblocks,
         chips: 1 + u64::from(matches!(end, Receiving::SplitPhase(_))),
         soft: Vec::new(),

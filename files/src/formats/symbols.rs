@@ -9,7 +9,7 @@ use spacefec_model::stream::SOFT_LEVEL;
 
 use super::cut::{Cut, Cuts};
 use super::hex_text::{HexText, Token};
-use super::{Input, Storage, SymbolFormat, as_utf8, readmemh};
+use super::{Input, Signs, Storage, SymbolFormat, as_utf8, readmemh};
 
 /// The most bytes taken from the input at once: fewer if each holds eight symbols, so that the
 /// symbols stay in the cache.
@@ -35,6 +35,7 @@ pub struct SymbolReader {
     /// The number of bytes before them.
     offset: u64,
     scaler: Scaler,
+    signs: Option<Signs>,
 }
 
 impl SymbolReader {
@@ -51,7 +52,12 @@ impl SymbolReader {
         };
         let buffer = vec![0; if format.is_packed() { PACKED_BATCH } else { BATCH }];
         let (name, cuts, scaler) = (input.name, input.cuts, Scaler::new(&Fast));
-        Self { source, storage, name, cuts, buffer, filled: 0, offset: 0, scaler }
+        Self { source, storage, name, cuts, buffer, filled: 0, offset: 0, scaler, signs: None }
+    }
+
+    /// A reader for a decoder, which refuses symbols that lack their midpoint.
+    pub fn for_decoding(input: Input, storage: Storage) -> Self {
+        Self { signs: Some(Signs::new(storage)), ..Self::new(input, storage) }
     }
 
     /// Replaces `soft` with the next symbols, and gives whether more may follow.
@@ -59,6 +65,14 @@ impl SymbolReader {
         soft.clear();
         let read = self.fetch().and_then(|more| self.convert(more, soft).map(|()| more));
         self.storage.undo(soft);
+        let read = read.and_then(|more| {
+            let review = self.signs.as_mut().map_or(Ok(()), |signs| signs.review(soft, !more));
+            // A recording is read to its end, without symbols, so that a hint has enough to search.
+            if !more || self.cuts.is_live {
+                review?;
+            }
+            Ok(more)
+        });
         read.with_context(|| self.name.clone())
     }
 

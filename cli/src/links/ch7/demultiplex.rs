@@ -57,7 +57,7 @@ impl Channel {
                 FrameReader::new(input, FrameFormat::Hex, Framing::Fixed(link.tp_bytes()))?,
             ),
             _ => Self::Symbols(
-                SymbolReader::new(input, storage),
+                SymbolReader::for_decoding(input, storage),
                 has_chips.then(Joiner::default),
                 Slicer::default(),
             ),
