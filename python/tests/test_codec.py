@@ -149,6 +149,15 @@ def test_soft_symbols_without_a_sign_give_no_frame_until_they_have_a_midpoint(dt
     assert [frame.data for frame in receive(symbols, step=step, midpoint=0.5, **link)] == frames
 
 
+def test_the_command_line_refuses_them_too(spacefec_cli):
+    send("tm", payloads(100), frame_bytes=100, conv="1/2").astype("f4").tofile("pass.f32")
+    decode = "decode tm --frame-bytes 100 --conv 1/2 pass.f32 -o got"
+    assert "--midpoint" in spacefec_cli(decode, status=1).stderr
+    assert not Path("got").exists()
+    spacefec_cli(f"{decode} --midpoint 0.5")
+    assert Path("got").read_bytes() == b"".join(payloads(100))
+
+
 def test_silence_and_a_carrier_before_a_pass_are_taken_whole():
     lead = np.repeat(np.int8([0, 1, 0, 1]), [9000, 9000, 50, 1000])
     soft = 2 * send("tm", payloads(223), rs=223).astype(np.int8) - 1

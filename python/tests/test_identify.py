@@ -18,6 +18,14 @@ def test_a_file_gives_the_command_lines_object_and_an_array_its_settings(spacefe
     assert [frame.data for frame in decoder.push(soft) + decoder.finish()] == by70_pass
 
 
+def test_floats_of_0_and_1_are_found_with_their_midpoint(by70_pass):
+    encoder = spacefec.Encoder("tm", preset="by70-1")
+    symbols = np.concatenate([*map(encoder.push, by70_pass), encoder.finish()]).astype(np.float32)
+    found = spacefec.identify(symbols)
+    decoder = spacefec.Decoder(found["link"], **found["options"])
+    assert [frame.data for frame in decoder.push(symbols) + decoder.finish()] == by70_pass
+
+
 def test_what_is_not_found_or_not_read_raises_the_command_lines_message(spacefec_cli):
     np.random.default_rng(1).integers(-90, 90, 5000, np.int8).tofile("noise.s8")
     done = spacefec_cli("identify noise.s8 --json", status=1)
