@@ -69,9 +69,9 @@ impl Beat {
     }
 }
 
-/// Of several bytes, the first is in lane 0.
+/// Of two or four bytes, the first is in lane 0. A Golay codeword of 24 bits is one number.
 fn swap_lanes(data: u64, width: usize) -> u64 {
-    if width > 8 { data.swap_bytes() >> (64 - width) } else { data }
+    if matches!(width, 16 | 32) { data.swap_bytes() >> (64 - width) } else { data }
 }
 
 /// One thing for a driver to do on a core's input side.
