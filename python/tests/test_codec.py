@@ -210,6 +210,8 @@ def test_another_thread_runs_during_a_long_call_and_can_interrupt_it():
     # Zeros that are never written take no memory.
     endless = np.zeros(1 << 33, np.int8)
     decoder = spacefec.Decoder("tm", rs=223, conv="1/2")
+    # A job in the background starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         decoder.push(endless)

@@ -412,7 +412,7 @@ fn bash_completes_commands_cores_flags_and_values() {
     folder.write("script", folder.ok("completions bash").stdout);
     for (line, expected) in [
         ("spacefec dec", "decode"),
-        ("spacefec generate tc-", "tc-tx tc-rx"),
+        ("spacefec generate tc-", "tc-tx tc-rx tc-deframer"),
         ("spacefec generate tm-tx --interl", "--interleave"),
         ("spacefec decode tm --rs 2", "223 239"),
         ("spacefec decode tc --output-format k", "kiss"),

@@ -32,14 +32,15 @@ fn steps(page: &str) -> Vec<(&str, Vec<&str>)> {
 
 /// Whether the `shown` lines were printed, in that order. `...` stands for the rest of a line.
 fn was_printed(shown: &[&str], printed: &str) -> bool {
-    let plain = |line: &str| {
+    let mut printed = printed.lines();
+    shown.iter().filter(|&&line| line != "...").all(|line| {
         let measures = MEASURES.iter().any(|unit| line.contains(unit));
-        line.replace(|letter: char| measures && letter.is_ascii_digit(), "")
-    };
-    let mut printed = printed.lines().map(plain);
-    shown.iter().filter(|&&line| line != "...").all(|line| match line.strip_suffix("...") {
-        Some(start) => printed.any(|line| line.starts_with(&plain(start))),
-        None => printed.any(|other| other == plain(line)),
+        let plain =
+            |line: &str| line.replace(|letter: char| measures && letter.is_ascii_digit(), "");
+        match line.strip_suffix("...") {
+            Some(start) => printed.any(|other| plain(other).starts_with(&plain(start))),
+            None => printed.any(|other| plain(other) == plain(line)),
+        }
     })
 }
 

@@ -45,9 +45,8 @@ fn every_core_can_be_hardened_and_keeps_its_ports() {
 fn an_upset_of_the_downlink_condemns_no_command_and_a_framer_needs_its_crc() {
     let flags = "--frame-bytes 32 --max-frame-bytes 64 --max-packet-bytes 64 --harden memories";
     let text = Verilog::of(&Spec::of("transponder", flags).design()).unwrap().text;
-    let (_, hits) = text.split_once("assign m_axis_tc_spoiler_was_hit_d =").unwrap();
-    let hits = hits.split_once(';').unwrap().0;
-    assert!(hits.contains("deframer") && !hits.contains("multiplexer"), "{hits}");
+    let (_, hits) = text.rsplit_once("m_axis_tc_spoiler_was_hit_q <= ").unwrap();
+    assert_eq!(hits.split_once(';').unwrap().0, "deframer_buffer_ram_scrubber_found_double_q");
     let framer = Spec::new("tm-framer", &Options::from_flags("--rs 223 --harden full"));
     assert!(framer.unwrap_err().0.contains("add --fecf"));
 }
