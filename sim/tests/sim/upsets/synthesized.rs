@@ -1,7 +1,5 @@
 //! The campaign on netlists for the iCE40, where synthesis could have lost the way back.
 
-use spacefec_sim::whole_sweep;
-
 use super::campaign::{self, Extent, Maker};
 use super::target::synthesized;
 use super::{CH7_PLAIN, links};
@@ -18,8 +16,14 @@ fn recovers(core: &str, flags: &str, maker: Maker, extent: Extent) {
 }
 
 #[test]
+fn a_netlist_recovers() {
+    recovers("tc-tx", "--randomizer 255", links::tc_tx, EACH);
+}
+
+#[test]
+#[ignore = "evidence"]
 fn synthesized_state_machines_recover() {
-    recovers("tc-rx", "--code ldpc128", links::tc_rx, if whole_sweep() { EACH } else { STATES });
+    recovers("tc-rx", "--code ldpc128", links::tc_rx, EACH);
 }
 
 #[test]
