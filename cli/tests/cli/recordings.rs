@@ -263,6 +263,8 @@ fn none_of_a_thousand_files_without_a_link_is_named_one() {
         let is_named = run.status != 1 || !run.json()["link"].is_null();
         is_named.then(|| eprintln!("seed {seed}, {what}: {}", run.text())).is_some()
     };
-    let named = Vec::from_iter((0..if whole_sweep() { 1000 } else { 20 }).filter(is_named));
+    // The last has one right Golay header, under a sync pattern that is no standard's.
+    let seeds = (0..if whole_sweep() { 1000 } else { 20 }).chain([825]);
+    let named = Vec::from_iter(seeds.filter(is_named));
     assert!(named.is_empty(), "{named:?}");
 }

@@ -138,8 +138,10 @@ impl Trial {
         streams.retain(|_, count| 16 * *count > most);
         let trial = Self::new(self.options.with("stream-id", stream), bytes)?;
 
-        let mut finding = Finding::new(Link::Ch7, trial.options, Grade::Checked);
+        // Among all the readings that are tried, one header can be right by chance.
         let total = trial.counts[Count::TransportPackets] as usize;
+        let grade = if total > 1 { Grade::Checked } else { Grade::Guessed };
+        let mut finding = Finding::new(Link::Ch7, trial.options, grade);
         finding.note(format!(
             "Golay-coded headers start {}, {bits} bits apart; {} cannot be corrected",
             counted(total, "transport packet"),
