@@ -112,6 +112,12 @@ impl Spec {
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
         let (pads_tdata, harden) = (PAD_TDATA.read(options)?, HARDEN.read(options)?);
+        if harden.is_some() && matches!(&core, AnyCore::TmFramer(framer) if !framer.layout.fecf) {
+            refuse!(
+                "only its CRC shows that a hardened tm-framer has spoilt a frame, since the coder \
+                 comes behind it: add --fecf"
+            );
+        }
         Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata, harden })
     }
 
