@@ -18,6 +18,8 @@ const EVENT_CROSSINGS: [[&str; 3]; 2] = [
     ["event_raised_", "event_caught_", "event_synced_"],
     ["answer_raised_", "answer_caught_", "answer_synced_"],
 ];
+/// The one that it adds where a `tuser` can mark a frame.
+const SPOILING_CROSSING: [&str; 3] = ["level_raised_", "level_caught_", "level_synced_"];
 const COPY: &str = "`generate` replaces this file, so edit a copy.";
 const ONE_CLOCK: &str = "\
 Within a larger design the constraint on its clock is enough: every path of the core, the
@@ -63,7 +65,9 @@ pub(crate) fn crossings_path(manifest: &Manifest, extension: &str) -> String {
 fn crossings(manifest: &Manifest) -> [File; 2] {
     let (mut sdc, mut xdc) = (String::new(), String::new());
     let is_hardened = manifest.port("corrected_upsets").is_some();
-    for registers in CROSSINGS.iter().chain(EVENT_CROSSINGS.iter().filter(|_| is_hardened)) {
+    let spoiling = manifest.port("m_axis_tuser").map(|_| &SPOILING_CROSSING);
+    let added = EVENT_CROSSINGS.iter().chain(spoiling).filter(|_| is_hardened);
+    for registers in CROSSINGS.iter().chain(added) {
         let [from, to, _] = registers.map(|name| format!("[get_cells -hierarchical *{name}*]"));
         sdc += &format!(
             "set_max_delay -from {from} -to {to} {PERIOD_NS:.3}\n\

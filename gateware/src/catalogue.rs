@@ -1,6 +1,6 @@
 //! Every core. `list`, `generate`, `verify`, `synth` and the regression follow from this.
 
-use spacefec_hdl::design::{Design, Hardening, Spoiling};
+use spacefec_hdl::design::Design;
 use spacefec_model::options::{Options, SettingsError, either};
 use spacefec_model::refuse;
 
@@ -112,12 +112,7 @@ impl Spec {
     pub fn new(name: &str, options: &Options) -> Result<Self, SettingsError> {
         let core = AnyCore::new(name, options)?;
         let (pads_tdata, harden) = (PAD_TDATA.read(options)?, HARDEN.read(options)?);
-        if harden.is_some() && matches!(&core, AnyCore::TmFramer(framer) if !framer.layout.fecf) {
-            refuse!(
-                "only its CRC shows that a hardened tm-framer has spoilt a frame, since the coder \
-                 comes behind it: add --fecf"
-            );
-        }
+        harden.map(|_| upsets::require_check(&core)).transpose()?;
         Ok(Self { bus: core.entry().bus().read(options)?, core, pads_tdata, harden })
     }
 
@@ -149,9 +144,8 @@ impl Spec {
 
     /// The hardware, with the ports that these settings have.
     pub fn design(&self) -> Design {
-        let hardening =
-            |harden| Hardening { triplicates: harden == Harden::Full, spoiling: self.spoiling() };
-        let design = Design { hardening: self.harden.map(hardening), ..self.with_bus() };
+        let hardening = self.harden.map(|harden| harden.of(&self.core));
+        let design = Design { hardening, ..self.with_bus() };
         if self.pads_tdata { design.with_padded_tdata() } else { design }
     }
 
@@ -169,18 +163,7 @@ impl Spec {
 
     fn ahead_of_bus(&self) -> Design {
         let design = self.core.design();
-        if self.harden.is_some() { upsets::monitored(design, self.spoiling()) } else { design }
-    }
-
-    fn spoiling(&self) -> Spoiling {
-        match self.core {
-            // Their streams need never end a frame.
-            AnyCore::ViterbiDecoder(_) | AnyCore::CdcFifo(_) => Spoiling::Nothing,
-            // Over half of all words pass for a header. Three of these bytes are four bits from
-            // every Golay codeword.
-            AnyCore::Ch7Tx(_) => Spoiling::Fill(0x55),
-            _ => Spoiling::Noise,
-        }
+        if self.harden.is_some() { upsets::monitored(design, &self.core) } else { design }
     }
 
     fn map_of(&self, design: &Design) -> RegisterMap {

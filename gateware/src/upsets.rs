@@ -1,11 +1,15 @@
 //! `--harden`, and the ports that it adds. The crate `spacefec-harden` does the rest to the netlist.
 
 use spacefec_hdl::composite::Composite;
-use spacefec_hdl::design::{Design, Hardening, Spoiling};
+use spacefec_hdl::design::{Commands, Design, Hardening, Spoiling};
 use spacefec_hdl::prelude::*;
 use spacefec_hdl::scope::Origin;
-use spacefec_model::choices;
+use spacefec_model::links::tc::Coding;
+use spacefec_model::options::SettingsError;
 use spacefec_model::setting::Key;
+use spacefec_model::{choices, refuse};
+
+use crate::catalogue::AnyCore;
 
 choices! {
     /// What is protected against upsets.
@@ -20,6 +24,46 @@ choices! {
 /// `--harden`.
 pub const HARDEN: Key<Option<Harden>> =
     Key::new("harden", "Mask upsets in the memories, or in the registers too").or("none");
+
+impl Harden {
+    /// What the passes are to do to this core.
+    pub(crate) fn of(self, core: &AnyCore) -> Hardening {
+        let commands = match core {
+            AnyCore::TcDeframer(deframer) => Some(deframer.commands()),
+            AnyCore::Transponder(both) if matches!(both.uplink.coding(), Coding::Bch(_)) => {
+                Some(both.deframer.commands())
+            }
+            // What an LDPC decoder holds may wait for the rest of its CLTU.
+            AnyCore::Transponder(both) => {
+                Some(Commands { pauses: None, ..both.deframer.commands() })
+            }
+            _ => None,
+        };
+        Hardening { triplicates: self == Self::Full, spoiling: spoiling(core), commands }
+    }
+}
+
+fn spoiling(core: &AnyCore) -> Spoiling {
+    match core {
+        AnyCore::ViterbiDecoder(_) => Spoiling::Nothing,
+        AnyCore::CdcFifo(shape) if shape.user_bits == 0 => Spoiling::Nothing,
+        // Over half of all words pass for a header. Three of these bytes are four bits from every
+        // Golay codeword.
+        AnyCore::Ch7Tx(_) => Spoiling::Fill(0x55),
+        _ => Spoiling::Noise,
+    }
+}
+
+/// Refuses to harden a core whose spoilt frames would get valid check symbols behind it.
+pub(crate) fn require_check(core: &AnyCore) -> Result<(), SettingsError> {
+    if matches!(core, AnyCore::TmFramer(framer) if !framer.layout.fecf) {
+        refuse!(
+            "only its CRC shows that a hardened tm-framer has spoilt a frame, since the coder comes \
+             behind it: add --fecf"
+        );
+    }
+    Ok(())
+}
 
 /// Counts upsets, and asks for one to be injected.
 ///
@@ -63,11 +107,11 @@ impl Logic for UpsetMonitor {
 }
 
 /// `design` with the monitor's ports.
-pub(crate) fn monitored(mut design: Design, spoiling: Spoiling) -> Design {
+pub(crate) fn monitored(mut design: Design, core: &AnyCore) -> Design {
     const SHOWN: [&str; 4] =
         ["inject_upset", "corrected_upsets", "uncorrectable_upsets", "spoiling"];
     let reports = design.ports.iter_mut().filter(|p| !p.is_input && p.name.ends_with("_tuser"));
-    for report in reports.filter(|_| spoiling != Spoiling::Nothing) {
+    for report in reports.filter(|_| spoiling(core) != Spoiling::Nothing) {
         report.meaning += ". Bit 0 is also set if the frame may hold a word that was not corrected";
     }
     let origin = Origin::new("MonitoredCore", "A core with its counters of upsets.", file!());

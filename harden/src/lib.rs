@@ -11,6 +11,7 @@ mod events;
 mod flat;
 mod flatten;
 mod gates;
+mod marks;
 mod memory;
 mod modules;
 mod prune;
@@ -21,6 +22,7 @@ use spacefec_hdl::design::Hardening;
 use spacefec_hdl::netlist::{Error, Netlist};
 
 use crate::flat::Flat;
+use crate::marks::Paths;
 
 /// The instances of a triplicated core, which synthesis puts ahead of the names of their cells.
 pub const COPIES: [&str; 3] = ["copy_0", "copy_1", "copy_2"];
@@ -31,8 +33,9 @@ pub const COPIES: [&str; 3] = ["copy_0", "copy_1", "copy_2"];
 pub fn harden(netlist: &Netlist, hardening: Hardening) -> Result<Netlist, Error> {
     let mut flat = Flat::of(netlist)?;
     let exposures = spoil::exposures(&flat, &netlist.ports);
+    let paths = Paths::of(&flat);
     let findings = memory::protect(&mut flat)?;
-    let spoiling = spoil::outputs(&mut flat, &exposures, &findings, hardening.spoiling)?;
+    let spoiling = spoil::outputs(&mut flat, &exposures, &findings, &paths, hardening)?;
     events::report(&mut flat, &findings, spoiling, hardening.triplicates)?;
     let mut flat = prune::prune(&flat.resolved()?)?;
     if hardening.triplicates {

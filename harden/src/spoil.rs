@@ -1,13 +1,14 @@
 //! Keeps whatever an uncorrectable word may have touched from leaving as good.
 
-use spacefec_hdl::design::Spoiling;
+use spacefec_hdl::design::{Hardening, Spoiling};
 use spacefec_hdl::netlist::Error;
 use spacefec_hdl::netlist::graph::{Id, Unary};
 use spacefec_hdl::port::{Kind, Port};
 
-use crate::blocks::Spoiler;
+use crate::blocks::{LevelCrossing, Spoiler};
 use crate::flat::Flat;
 use crate::gates::Gates;
+use crate::marks::Paths;
 use crate::memory::Findings;
 
 /// The most channel symbols for a bit that a transmitter holds: a rate of 1/6, two chips to a
@@ -54,7 +55,8 @@ pub fn outputs(
     flat: &mut Flat,
     exposures: &[Exposure],
     findings: &[Findings],
-    spoiling: Spoiling,
+    paths: &Paths,
+    Hardening { spoiling, commands, .. }: Hardening,
 ) -> Result<Id, Error> {
     let mut at_work = Vec::new();
     for Exposure { stream, memories, stored_bits } in exposures {
@@ -69,24 +71,36 @@ pub fn outputs(
             (Spoiling::Noise, None) => SYMBOLS_A_BIT,
             (Spoiling::Fill(_), None) => BYTES_A_BYTE,
         };
-        let hits = Vec::from_iter(memories.iter().map(|&(index, is_direct)| {
+        let mut hits = Vec::from_iter(memories.iter().map(|&(index, is_direct)| {
             if is_direct {
                 findings[index].uncorrectable_now
             } else {
                 findings[index].uncorrectable
             }
         }));
+        let marks = Vec::from_iter(memories.iter().filter_map(|&(index, _)| {
+            Some((flat.memories[index].net("read_data"), findings[index].mark?))
+        }));
+        hits.push(paths.follow(flat, &marks, [data, valid]));
         let inputs = [
             ("hit", flat.graph.reduce(Unary::Any, &hits)),
             ("valid", valid),
             ("ready", flat.graph.net(&wire("tready"), 1)),
             ("last", flat.outputs[&wire("tlast")]),
         ];
-        let (block, domain) = (Spoiler::new((stored_bits * growth).div_ceil(bits)), flat.domain());
+        let commands = commands.filter(|_| user.is_some());
+        let pauses = commands.and_then(|commands| commands.pauses);
+        let block = Spoiler::new((stored_bits * growth).div_ceil(bits), pauses);
+        let clock = findings[memories[0].0].clock;
+        let domain =
+            if clock == flat.domain()[0] { flat.domain() } else { [clock, flat.reset_on(clock)] };
         let spoiler = flat.embed(&wire("spoiler"), block, domain, &inputs)?;
         let [spoils, noise, active] =
             ["spoils", "noise", "active"].map(|name| spoiler.output(flat, name));
-        at_work.push(active);
+        at_work.push(on_main_clock(flat, active, domain)?);
+        if let Some(name) = commands.and_then(|commands| commands.open_units) {
+            hold_at_zero(flat, name, active);
+        }
 
         let graph = &mut flat.graph;
         let (name, value) = if let Some(user) = user {
@@ -104,4 +118,21 @@ pub fn outputs(
         flat.outputs.insert(wire(name), value);
     }
     Ok(flat.graph.reduce(Unary::Any, &at_work))
+}
+
+fn on_main_clock(flat: &mut Flat, level: Id, from @ [clock, reset]: [Id; 2]) -> Result<Id, Error> {
+    let main = flat.domain();
+    if from == main {
+        return Ok(level);
+    }
+    let inputs = [("m_clk", clock), ("m_rst", reset), ("level", level)];
+    Ok(flat.embed("spoiling", LevelCrossing::default(), main, &inputs)?.output(flat, "arrived"))
+}
+
+/// Clears the register whose path ends in `name`.
+fn hold_at_zero(flat: &mut Flat, name: &str, when: Id) {
+    let register = flat.registers.iter_mut().find(|register| register.name.ends_with(name));
+    let next = &mut register.expect("the core has the register that its settings name").next;
+    let zero = flat.graph.number(0, flat.graph.width(*next));
+    *next = flat.graph.select(when, zero, *next);
 }

@@ -21,6 +21,18 @@ pub struct Hardening {
     pub triplicates: bool,
     /// What becomes of its output after a word that cannot be corrected.
     pub spoiling: Spoiling,
+    /// What else holds for its output with a `tuser`, if that delivers commands.
+    pub commands: Option<Commands>,
+}
+
+/// Commands are few, so spoiling must not wait for more of them, and their segments interleave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Commands {
+    /// The most clocks without a beat until all that the core holds has left, if that needs no input.
+    pub pauses: Option<usize>,
+    /// The end of the path of the register that says which units are half reassembled. It is cleared
+    /// while frames are spoilt, since any of them may have lost a segment or gained one.
+    pub open_units: Option<&'static str>,
 }
 
 impl Hardening {
@@ -32,7 +44,7 @@ impl Hardening {
 /// `tuser` gets bit 0 of it set instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spoiling {
-    /// It has no frames, and stays as it is.
+    /// Nothing in it can say that it is good, so it stays as it is.
     Nothing,
     /// A pseudo-random sequence is added, so that no check holds.
     Noise,

@@ -38,6 +38,34 @@ impl Logic for EventCrossing {
     }
 }
 
+/// Brings a level from `m_clock` to `clock`.
+#[derive(LogicBlock, Parts, Core, Default)]
+pub struct LevelCrossing {
+    /// The clock and reset where it arrives.
+    pub clock: Signal<In, Domain>,
+    /// Those where it comes from.
+    pub m_clock: Signal<In, Domain>,
+    /// The level.
+    pub level: Signal<In, bool>,
+    /// The same on `clock`.
+    pub arrived: Signal<Out, bool>,
+    /// On m_aclk: the level, which crosses to aclk.
+    level_raised: Reg<bool>,
+    level_caught: Reg<bool>,
+    level_synced: Reg<bool>,
+}
+
+impl Logic for LevelCrossing {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, m_clock, level_raised);
+        self.level_raised.d.next = self.level.val();
+        self.level_caught.d.next = self.level_raised.q.val();
+        self.level_synced.d.next = self.level_caught.q.val();
+        self.arrived.next = self.level_synced.q.val();
+    }
+}
+
 /// The control of a RAM with a code and two clocks, where each word is read once after its write.
 ///
 /// Neither side could both read a word and write it back, so nothing is scrubbed.

@@ -4,6 +4,6 @@ mod crossing;
 mod scrubber;
 mod spoiler;
 
-pub use crossing::{CrossingChecker, EventCrossing};
+pub use crossing::{CrossingChecker, EventCrossing, LevelCrossing};
 pub use scrubber::Scrubber;
 pub use spoiler::Spoiler;

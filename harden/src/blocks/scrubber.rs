@@ -48,6 +48,8 @@ pub struct Scrubber {
     pub uncorrectable_now: Signal<Out, bool>,
     /// The same a clock later.
     pub uncorrectable: Signal<Out, bool>,
+    /// Whether the core's word has two errors.
+    pub mark: Signal<Out, bool>,
     needed: Signal<Local, bool>,
     /// Whether the core writes the word that is being visited.
     renews: Signal<Local, bool>,
@@ -75,6 +77,7 @@ pub struct Scrubber {
     asked: Reg<Word<2>>,
     found_single: Reg<bool>,
     found_double: Reg<bool>,
+    was_marked: Reg<bool>,
     highest: Constant<Word<24>>,
     /// Whether some addresses have no word.
     has_gap: Constant<bool>,
@@ -167,6 +170,11 @@ impl Logic for Scrubber {
                 | (self.checks_visit.val()
                     & (self.flips.val().get_bit(1) | self.repairing.q.val())));
         self.found_double.d.next = self.uncorrectable_now.val();
+        self.mark.next = self.was_marked.q.val();
+        if self.fresh.q.val() {
+            self.mark.next = self.checks_read.val() & self.double.val();
+        }
+        self.was_marked.d.next = self.mark.val();
         self.corrected.next = self.found_single.q.val();
         self.uncorrectable.next = self.found_double.q.val();
 

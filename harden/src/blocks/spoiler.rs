@@ -4,6 +4,9 @@ use spacefec_hdl::prelude::*;
 
 /// Says which beats an uncorrectable word may have touched: as many as the core can hold, the rest
 /// of that frame, and one more frame. A beat that is already on offer stays as it is.
+///
+/// Where all that a core holds leaves without further input, clocks without a beat count too, and
+/// no frame has to end.
 #[derive(LogicBlock, Parts, Core)]
 pub struct Spoiler {
     /// The clock and reset.
@@ -29,20 +32,29 @@ pub struct Spoiler {
     /// Whether a beat left in the last clock, and whether it ended a frame.
     moved: Reg<bool>,
     ended: DataReg<bool>,
+    /// Whether the last clock had no beat on offer.
+    rested: DataReg<bool>,
+    /// It counts up to its top bit.
     beats: DataReg<Word<32>>,
     /// A one for each frame that has yet to end once the beats are counted.
     frames: Reg<Word<2>>,
     sequence: Reg<Word<7>>,
     top_bit: Constant<Int>,
+    start: Constant<Word<32>>,
+    drains: Constant<bool>,
 }
 
 impl Spoiler {
-    /// A spoiler for a core that holds up to so many beats.
-    pub fn new(beats: usize) -> Self {
+    /// A spoiler for a core that holds up to so many beats, and perhaps gives them all with no more
+    /// than `pauses` clocks between them.
+    pub fn new(beats: usize, pauses: Option<usize>) -> Self {
+        let beats = beats + pauses.unwrap_or(0);
         parts!(Spoiler {
             beats: DataReg::sized(clog2(beats) + 1),
             sequence: Reg::reset_to(Word::new(1)),
             top_bit: int(clog2(beats)),
+            start: constant(beats.next_power_of_two() - beats),
+            drains: Constant::new(pauses.is_some()),
         })
     }
 }
@@ -60,14 +72,15 @@ impl Logic for Spoiler {
         self.waiting.d.next = self.valid.val() & !self.ready.val();
         self.moved.d.next = self.valid.val() & self.ready.val();
         self.ended.d.next = self.last.val();
+        self.rested.d.next = self.drains.val() & !self.valid.val();
 
         if self.was_hit.q.val() {
-            self.beats.d.next = 0.into();
+            self.beats.d.next = self.start.val();
             self.frames.d.next = 3.into();
-        } else if self.moved.q.val() & self.active.val() {
+        } else if (self.moved.q.val() | self.rested.q.val()) & self.active.val() {
             if !self.beats.q.val().get_bit(self.top_bit.val().index()) {
                 self.beats.d.next = self.beats.q.val() + 1;
-            } else if self.ended.q.val() {
+            } else if self.ended.q.val() | self.drains.val() {
                 self.frames.d.next = self.frames.q.val() >> 1;
             }
         }

@@ -21,6 +21,8 @@ pub struct Findings {
     /// In the clock in which the core gets the word, and a clock later.
     pub uncorrectable_now: Id,
     pub uncorrectable: Id,
+    /// For as long as that word is the memory's output, if the memory has one clock.
+    pub mark: Option<Id>,
 }
 
 /// Adds the control of each memory, and makes its inputs those of [`module`]. Injections go to the
@@ -72,5 +74,6 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
     memory.inputs.insert("flips", block.output(flat, "flips"));
     let [corrected, uncorrectable_now, uncorrectable] =
         ["corrected", "uncorrectable_now", "uncorrectable"].map(|name| block.output(flat, name));
-    Ok(Findings { clock, corrected, uncorrectable_now, uncorrectable })
+    let mark = (!memory.has_two_clocks()).then(|| block.output(flat, "mark"));
+    Ok(Findings { clock, corrected, uncorrectable_now, uncorrectable, mark })
 }

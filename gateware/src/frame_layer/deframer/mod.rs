@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use checker::FrameChecker;
 use reassembly::Reassembler;
-use spacefec_hdl::design::Design;
+use spacefec_hdl::design::{Commands, Design};
 use spacefec_hdl::prelude::clog2;
 use spacefec_model::frame_layer::packet::LONGEST_SPACE_BYTES;
 use spacefec_model::frame_layer::tc::{self, Deliver, FrameType, Settings};
@@ -57,6 +57,21 @@ impl DeframerSpec {
     /// More clocks than a frame of this length takes from its last byte in to its first out.
     pub fn latency(&self, bytes: usize) -> usize {
         32 + if self.reassembles() { Reassembler::CLOCKS_A_BYTE * bytes } else { 0 }
+    }
+
+    /// What hardening must know of its output.
+    pub(crate) fn commands(&self) -> Commands {
+        // Each word of the buffer could be a frame of its own, which takes as long as three bytes.
+        let words = 2 * self.half_buffer();
+        Commands {
+            pauses: Some(self.latency(3 * words) + words),
+            open_units: self.frames.segments.then_some("reassembler_0_open"),
+        }
+    }
+
+    /// The bytes of sequence-controlled frames that the buffer takes.
+    fn half_buffer(&self) -> usize {
+        self.frames.max_frame_bytes.next_power_of_two().max(16)
     }
 }
 

@@ -87,7 +87,7 @@ impl TcDeframer {
     /// A deframer with these settings.
     pub fn new(spec: &DeframerSpec) -> Self {
         let frames = &spec.frames;
-        let half = frames.max_frame_bytes.next_power_of_two().max(16);
+        let half = spec.half_buffer();
         let plan = RingPlan {
             words: 2 * half,
             fills_up: true,

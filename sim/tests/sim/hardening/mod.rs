@@ -1,7 +1,9 @@
 //! `--harden`. Two errors in a word are tried in `upsets::uncorrectable`, two clocks in `cdc_fifo`.
 
+mod bench;
 mod in_flight;
 mod netlists;
+mod spoiling;
 
 use spacefec_gateware::catalogue::{CORES, Spec};
 use spacefec_model::options::Options;
