@@ -67,16 +67,19 @@ impl Logic for Recursion {
         }
         for i in 0..self.states.len() {
             self.metrics[i].next = self.states[i].q.val();
-            if self.hold.val() {
-                self.states[i].d.next = self.states[i].q.val();
-            } else if self.load.val() {
+            // The comparison comes last, so only one multiplexer follows it.
+            self.states[i].d.next = self.candidates[2 * i].val();
+            if self.load.val() {
                 self.states[i].d.next = self.start[i].val();
-            } else if (self.candidates[2 * i].val() - self.candidates[2 * i + 1].val())
-                .get_bit(self.sign.val().index())
+            }
+            if !self.load.val()
+                & (self.candidates[2 * i].val() - self.candidates[2 * i + 1].val())
+                    .get_bit(self.sign.val().index())
             {
                 self.states[i].d.next = self.candidates[2 * i + 1].val();
-            } else {
-                self.states[i].d.next = self.candidates[2 * i].val();
+            }
+            if self.hold.val() {
+                self.states[i].d.next = self.states[i].q.val();
             }
         }
     }

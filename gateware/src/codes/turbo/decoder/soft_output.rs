@@ -114,9 +114,14 @@ impl Logic for SoftOutput {
             + self.extrinsic.q.val().get_bit(13))
         .get_bits::<12>(2);
         self.clamped.d.next = self.scaled.q.val().get_bits::<8>(0);
-        if self.limit.val().to_signed_bits() < self.scaled.q.val().to_signed_bits() {
-            self.clamped.d.next = self.limit.val().get_bits::<8>(0);
-        } else if self.scaled.q.val().to_signed_bits() < (-self.limit.val()).to_signed_bits() {
+        // The limit is all ones, so no comparison needs a carry.
+        if !self.scaled.q.val().get_bit(11) {
+            if (self.scaled.q.val() & !self.limit.val()).any() {
+                self.clamped.d.next = self.limit.val().get_bits::<8>(0);
+            }
+        } else if !(self.scaled.q.val() | self.limit.val()).all()
+            | !(self.scaled.q.val() & self.limit.val()).any()
+        {
             self.clamped.d.next = -self.limit.val().get_bits::<8>(0);
         }
         self.result.next =

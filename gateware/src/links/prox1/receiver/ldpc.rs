@@ -46,6 +46,8 @@ pub(super) struct LdpcFront {
     flushed: Reg<bool>,
     finished: Reg<bool>,
     beginning: Reg<bool>,
+    /// Whether a message has just left, whose report is now taken.
+    has_left: Reg<bool>,
     start: DataReg<Word<32>>,
     turned: Reg<bool>,
     /// The bits of the last byte, the next highest, and a 1 for each that is left.
@@ -88,7 +90,8 @@ impl Logic for LdpcFront {
             self.within.q.val() & self.bits.room.val() & !self.pending.q.val().get_bit(7);
         self.taken.next = self.decoder.m_axis.tvalid.val() & self.decoder.m_axis.tready.val();
         self.ends_message.next = self.taken.val() & self.decoder.m_axis.tlast.val();
-        self.synchronizer.reports.tready.next = self.ends_message.val();
+        self.has_left.d.next = self.ends_message.val();
+        self.synchronizer.reports.tready.next = self.has_left.q.val();
         self.synchronizer.decoder_idle.next = self.decoder.idle.val();
         self.failures.hit.next =
             self.ends_message.val() & self.decoder.m_axis.tuser.val().get_bit(0);

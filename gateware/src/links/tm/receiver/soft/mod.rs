@@ -1,5 +1,6 @@
 //! The front end that finds markers among soft symbols: that of turbo and LDPC links.
 
+mod bar;
 mod decoder;
 mod deframer;
 mod dossier;
@@ -53,6 +54,8 @@ pub(super) struct SoftFront {
     known: Signal<Local, bool>,
     coasted: Signal<Local, bool>,
     slice: Signal<Local, deframer::Slice>,
+    /// Whether a message has just left, whose report is now taken.
+    has_left: Reg<bool>,
     synchronizer: SoftSynchronizer,
     decoder: IterativeDecoder,
     deframer: Vec<SliceDeframer>,
@@ -82,11 +85,12 @@ impl Logic for SoftFront {
         axis::join(&mut self.synchronizer.m_axis, &mut self.decoder.s_axis);
         axis::link(&mut self.m_axis, &mut self.decoder.m_axis);
         self.synchronizer.decoder_idle.next = self.decoder.idle.val();
-        self.known.next =
-            self.synchronizer.reports.tvalid.val() | !self.synchronizer.owes_report.val();
+        self.known.next = !self.has_left.q.val()
+            & (self.synchronizer.reports.tvalid.val() | !self.synchronizer.owes_report.val());
         self.m_axis.tvalid.next = self.decoder.m_axis.tvalid.val() & self.known.val();
         self.decoder.m_axis.tready.next = self.m_axis.tready.val() & self.known.val();
-        self.synchronizer.reports.tready.next = self.decoder.m_axis.tvalid.val()
+        self.synchronizer.reports.tready.next = self.has_left.q.val();
+        self.has_left.d.next = self.decoder.m_axis.tvalid.val()
             & self.decoder.m_axis.tready.val()
             & self.decoder.m_axis.tlast.val();
         self.lost.next = self.synchronizer.lost.val();

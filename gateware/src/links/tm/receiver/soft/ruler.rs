@@ -24,10 +24,11 @@ pub(super) struct Ruler {
     at_first: DataReg<bool>,
     at_last: DataReg<bool>,
     young: DataReg<bool>,
+    at_probation_end: DataReg<bool>,
     before_last: Constant<Word<16>>,
     last_codeword: Constant<Word<3>>,
     last_early: Constant<Word<8>>,
-    last_on_probation: Constant<Word<8>>,
+    before_probation_end: Constant<Word<8>>,
 }
 
 impl Ruler {
@@ -37,7 +38,7 @@ impl Ruler {
             before_last: constant(rules.codeword_symbols - 2),
             last_codeword: constant(rules.codewords - 1),
             last_early: constant(rules.marker_symbols - 1),
-            last_on_probation: constant(PROBATION - 2),
+            before_probation_end: constant(PROBATION - 3),
         })
     }
 }
@@ -51,12 +52,13 @@ impl Logic for Ruler {
             & ((self.codewords.q.val() & self.last_codeword.val()) == self.last_codeword.val());
         self.odd.next = self.symbols.q.val().get_bit(0);
         self.early.next = self.young.q.val();
-        self.ends_probation.next =
-            self.symbols.q.val().get_bits::<8>(0) == self.last_on_probation.val();
+        self.ends_probation.next = self.at_probation_end.q.val();
         if self.step.val() {
             self.symbols.d.next = self.symbols.q.val() + 1;
             self.at_first.d.next = self.at_last.q.val();
             self.at_last.d.next = self.symbols.q.val() == self.before_last.val();
+            self.at_probation_end.d.next = !(self.at_last.q.val() | self.starts.val())
+                & (self.symbols.q.val().get_bits::<8>(0) == self.before_probation_end.val());
             if self.at_last.q.val() {
                 self.symbols.d.next = 0.into();
                 self.codewords.d.next = self.codewords.q.val() + 1;

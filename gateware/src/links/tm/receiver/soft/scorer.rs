@@ -66,6 +66,8 @@ pub(super) struct Scorer {
     /// Its scores, and whether that of lock is no lower.
     pub scores: Signal<Out, Scores>,
     pub lock_wins: Signal<Out, bool>,
+    /// The scores that come next.
+    pub coming: Signal<Out, Scores>,
     weighed: Signal<Local, Weights>,
     mapping: Signal<Local, Mapping>,
     player: Signal<Local, Player>,
@@ -251,6 +253,7 @@ impl Logic for Scorer {
         self.filled.next = self.fillings.q.val().get_bit(8);
         self.old_decision.next = self.old_decisions.q.val().get_bit(8);
         self.scores.next = self.scored[1].q.val();
+        self.coming.next = self.scored[0].q.val();
         self.lock_wins.next = self.wins.q.val();
     }
 }

@@ -122,6 +122,8 @@ impl Logic for SoftSynchronizer {
         self.scorer.expected.next = self.tracker.expected.val();
 
         self.tracker.step.next = self.moving.q.val() & self.scorer.valid.val();
+        self.tracker.moving.next = self.moving.q.val();
+        self.tracker.coming.next = self.scorer.coming.val();
         self.tracker.ends.next = self.scorer.ends.val();
         self.tracker.filled.next = self.scorer.filled.val();
         self.tracker.scores.next = self.scorer.scores.val();

@@ -4,6 +4,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::links::tm::block_receiver::rules::SyncRules;
 use spacefec_model::links::tm::rivals::LONGEST_GAP;
 
+use super::bar::Bar;
 use super::ruler::Ruler;
 use super::scorer::{Mapping, Scores};
 use crate::links::tm::receiver::report::{Found, SyncState};
@@ -43,6 +44,9 @@ pub(super) struct Tracker {
     pub filled: Signal<In, bool>,
     pub scores: Signal<In, Scores>,
     pub lock_wins: Signal<In, bool>,
+    /// Whether the scorer moves, with or without a symbol, and the scores that it gives next.
+    pub moving: Signal<In, bool>,
+    pub coming: Signal<In, Scores>,
     /// The mapping of the last whole codeblock.
     pub expected: Signal<Out, Mapping>,
     pub state: Signal<Out, SyncState>,
@@ -55,8 +59,9 @@ pub(super) struct Tracker {
     collecting: Reg<bool>,
     block_mapping: Reg<Mapping>,
     block_found: Reg<Found>,
-    /// The score that a marker must pass to displace the codeblock's.
-    bar: DataReg<Word<12>>,
+    bar: Bar,
+    /// Whether search found it, within the last marker's length. It is a clock late.
+    is_new_find: DataReg<bool>,
     missed: Reg<Word<4>>,
     /// Whether its marker is beyond the search threshold.
     poor: Reg<bool>,
@@ -71,7 +76,6 @@ pub(super) struct Tracker {
     rivals: Vec<Rivals>,
     shown: Reg<SyncState>,
     placed: Reg<Place>,
-    handicap: Constant<Word<12>>,
     flywheel: Constant<Word<4>>,
 }
 
@@ -83,7 +87,7 @@ impl Tracker {
             rivals: Vec::from_iter(
                 rules.shows_data.then(|| Rivals::new(rules.period(), LONGEST_GAP)),
             ),
-            handicap: constant(rules.handicap()),
+            bar: Bar::new(constant(rules.handicap())),
             flywheel: constant(rules.flywheel),
         })
     }
@@ -102,11 +106,9 @@ impl Logic for Tracker {
         }
         self.sighted.next = self.is_marker.val();
         if self.collecting.q.val() & !self.whole.val() {
-            self.sighted.next =
-                self.bar.q.val().to_signed_bits() < self.scores.val().search.to_signed_bits();
+            self.sighted.next = self.bar.search_passes.val();
             if self.held.val() {
-                self.sighted.next =
-                    self.bar.q.val().to_signed_bits() < self.scores.val().lock.to_signed_bits();
+                self.sighted.next = self.bar.lock_passes.val();
             }
             self.sighted.next = self.sighted.val() & !self.protected.q.val();
             for k in 0..self.rivals.len() {
@@ -124,6 +126,21 @@ impl Logic for Tracker {
             self.rivals[k].locks.next = self.sighted.val() & self.held.val();
             self.rivals[k].coasts.next = self.coasts.val();
         }
+
+        self.bar.moving.next = self.moving.val();
+        self.bar.coming.next = self.coming.val();
+        self.bar.starts.next = self.step.val() & (self.sighted.val() | self.coasts.val());
+        // Two poor markers in a row may be a likeness that comes with every idle frame.
+        self.bar.has_score.next = self.sighted.val()
+            & !(self.held.val() & self.poor.q.val() & self.scores.val().search.get_bit(11));
+        self.bar.score.next = self.scores.val().search;
+        if self.held.val() {
+            self.bar.score.next = self.scores.val().lock;
+        }
+        self.is_new_find.d.next =
+            self.ruler.early.val() & (self.block_found.q.val() == Found::Search);
+        self.bar.rises.next =
+            self.step.val() & self.ruler.ends_probation.val() & self.is_new_find.q.val();
 
         self.ruler.step.next = self.step.val();
         self.ruler.starts.next = self.sighted.val() | self.coasts.val();
@@ -146,10 +163,7 @@ impl Logic for Tracker {
 
             if self.ruler.ends_probation.val() {
                 self.protected.d.next =
-                    (self.block_found.q.val() == Found::Lock) & !self.bar.q.val().get_bit(11);
-                if self.ruler.early.val() & (self.block_found.q.val() == Found::Search) {
-                    self.bar.d.next = self.bar.q.val() + self.handicap.val();
-                }
+                    (self.block_found.q.val() == Found::Lock) & !self.bar.is_low.val();
             }
             self.waiting.d.next = self.waiting.q.val() & !self.gap.last.val();
             if self.whole.val() {
@@ -164,19 +178,13 @@ impl Logic for Tracker {
                 self.block_mapping.d.next = self.last_mapping.q.val();
                 self.missed.d.next = 0.into();
                 self.poor.d.next = self.scores.val().search.get_bit(11);
-                self.bar.d.next = 4095.into();
                 if !self.sighted.val() {
                     self.block_found.d.next = Found::Flywheel;
                     self.missed.d.next = self.missed.q.val() + 1;
                 } else if self.held.val() {
                     self.block_found.d.next = Found::Lock;
-                    // Two poor markers in a row may be a likeness that comes with every idle frame.
-                    if !(self.poor.q.val() & self.scores.val().search.get_bit(11)) {
-                        self.bar.d.next = self.scores.val().lock;
-                    }
                 } else {
                     self.block_found.d.next = Found::Search;
-                    self.bar.d.next = self.scores.val().search;
                     self.block_mapping.d.next = self.scores.val().best;
                 }
             }
