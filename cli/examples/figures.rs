@@ -30,7 +30,9 @@ goal. `spacefec synth CORE [settings]` measures any other setting the same way.
   its modes and its bus. `hx8k` is the iCE40 HX8K in CT256, with 7,680 logic cells and 32 block RAMs
   of 4 kbit. `ecp5` is the LFE5U-85F at speed grade 6, with 83,640 LUTs and 208 block RAMs of 18 kbit.
 - The clock is nextpnr's figure from register to register: the median of three seeds where one
-  core's goal depends on it, else one seed. Nothing here ran on a board.
+  core's goal on the HX8K depends on it, else one seed. Nothing here ran on a board.
+- For the ECP5, Yosys makes logic of any synchronous reset that has fewer than 8 flip-flops
+  (`dfflegalize -minsrst 8`), and nextpnr has `--placer-heap-timingweight 40`. The widest cores need both.
 - Bits a clock are information bits, counted in Verilator at full load; for a decoder, with the most
   errors or all its iterations. For cores that share a device it is the slower one's figure.
 - The largest turbo and LDPC cores take long to route; `make evidence/largest.sh` does so on the ECP5.
@@ -78,7 +80,11 @@ fn row(line: &str, tools: &mut Vec<String>) -> Result<(String, bool)> {
     };
     let target = Target::named(target).context("there is no such target")?;
     let versions = target.tool_versions()?;
-    let seeds = if goals.contains(">=") && !cores.contains(" + ") { 3 } else { 1 };
+    let seeds = if goals.contains(">=") && target == Target::Hx8k && !cores.contains(" + ") {
+        3
+    } else {
+        1
+    };
     let Measured { figures, bits_per_clock } = measure(cores, target, seeds, &versions)?;
     for version in versions {
         tools.extend((!tools.contains(&version)).then_some(version));

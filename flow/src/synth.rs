@@ -29,6 +29,8 @@ choices! {
 /// How the tools name a target and its resources.
 struct Device {
     synthesis: &'static str,
+    /// What Yosys does to the flip-flops before it maps them.
+    flip_flop_passes: &'static str,
     router: Tool,
     flags: &'static [&'static str],
     lut: &'static str,
@@ -42,6 +44,7 @@ impl Target {
         match self {
             Self::Hx8k => Device {
                 synthesis: "synth_ice40",
+                flip_flop_passes: "",
                 router: tools::NEXTPNR_ICE40,
                 flags: &["--hx8k", "--package", "ct256"],
                 lut: "SB_LUT4",
@@ -51,8 +54,12 @@ impl Target {
             },
             Self::Ecp5 => Device {
                 synthesis: "synth_ecp5",
+                // Yosys makes a reset of any constant that a table gives. A tile has only two
+                // resets, so thousands of them scatter a large core over the device.
+                flip_flop_passes: "dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 \
+                    -cell $_SDFF_?P?_ r -cell $_SDFFE_?P??_ r -minsrst 8; opt_merge;",
                 router: tools::NEXTPNR_ECP5,
-                flags: &["--85k", "--package", "CABGA381"],
+                flags: &["--85k", "--package", "CABGA381", "--placer-heap-timingweight", "40"],
                 lut: "LUT4",
                 flip_flop: "TRELLIS_FF",
                 logic_cell: "TRELLIS_COMB",
@@ -123,8 +130,9 @@ pub fn measure(
     let device = target.device();
     fs::write(folder.join("core.v"), verilog).map_err(scratch_error)?;
     let script = format!(
-        "read_verilog core.v; {} -top {TOP}; {FLATTEN}; {WRITE_JSON} core.json; stat",
-        device.synthesis
+        "read_verilog core.v; {0} -top {TOP} -run :map_ffs; {1} {0} -top {TOP} -run map_ffs:; \
+         {FLATTEN}; {WRITE_JSON} core.json; stat",
+        device.synthesis, device.flip_flop_passes
     );
     let statistics = tools::YOSYS.run(folder, &["-l", "yosys.log", "-p", &script])?;
 

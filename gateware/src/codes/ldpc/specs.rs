@@ -179,7 +179,11 @@ impl CoreSpec for DecoderSpec {
         ],
         usual: "--ldpc 1/2 --frame-bytes 128",
         small: &[],
-        others: &["--code ldpc128 --iterations 10", "--ldpc 1/2 --frame-bytes 128 --iterations 4"],
+        others: &[
+            "--code ldpc128 --iterations 10",
+            "--ldpc 1/2 --frame-bytes 128 --iterations 4",
+            "--lanes 60 --iterations 2 --width 16 --frame-width 2",
+        ],
     };
 
     fn read(options: &Options) -> Result<Self, SettingsError> {

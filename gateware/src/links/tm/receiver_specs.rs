@@ -110,6 +110,7 @@ impl CoreSpec for TmRxSpec {
             "--turbo 1/6 --frame-bytes 223 --iterations 1",
             "--turbo 1/2 --frame-bytes 223 --iterations 2 --never-stall",
             "--ldpc 1/2 --frame-bytes 128 --iterations 4",
+            "--ldpc 1/2 --frame-bytes 128 --iterations 2 --lanes 60 --width 16 --frame-width 2",
             "--ldpc 1/2 --slice-bytes 128 --slices 2 --frame-bytes 300 --iterations 2",
             "--rs 239 --interleave 6 --frame-bytes 60 --nrz-s --split-phase",
         ],

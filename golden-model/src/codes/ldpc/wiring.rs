@@ -9,7 +9,7 @@ use super::quantization::LEVELS;
 use super::{LdpcCode, ParityChecks};
 
 /// The fewest steps after which a check shows what a bit has made of it.
-pub const LEAST_LAG: usize = 5;
+pub const LEAST_LAG: usize = 6;
 
 /// How the parallel decoder rounds. Beliefs are as in [`quantization`](super::quantization).
 #[derive(Clone, Copy, Debug)]

@@ -11,17 +11,18 @@ use super::check_ring::{Check, Update};
 /// | Clock | Has |
 /// |---|---|
 /// | 0 | The checks, and the bit's record from the last pass |
-/// | 1 | The level and the sign of each check's message |
-/// | 2 | Their values, summed in pairs, and the symbol |
-/// | 3 | The belief |
-/// | 4 | The new record and the updates |
+/// | 1 | What the checks know without this bit |
+/// | 2 | The level and the sign of each check's message |
+/// | 3 | Their values, summed in pairs, and the symbol |
+/// | 4 | The belief |
+/// | 5 | The new record and the updates |
 ///
 /// A record is the decision, and above it the sign and the class of each message to a check.
 #[derive(LogicBlock, Parts)]
 pub struct BitNode {
     pub clock: Signal<In, Domain>,
-    /// Whether the checks have anything to say. It comes in clock 0.
-    pub listens: Signal<In, bool>,
+    /// Whether the checks have nothing to say. It comes in clock 1.
+    pub is_deaf: Signal<In, bool>,
     pub checks: Vec<Signal<In, Check>>,
     pub old: Signal<In, Word<32>>,
     pub symbol: Signal<In, Word<5>>,
@@ -32,16 +33,17 @@ pub struct BitNode {
     pub corrected: Signal<Out, bool>,
     check: Signal<Local, Check>,
     own: Signal<Local, Word<4>>,
-    others: Signal<Local, Word<10>>,
     sum: Signal<Local, Word<8>>,
     magnitude: Signal<Local, Word<8>>,
     decision: Signal<Local, bool>,
     negative: Signal<Local, bool>,
     change: Signal<Local, Update>,
     built: Signal<Local, Word<32>>,
-    /// The old record in clocks 1 to 3.
+    /// The old record in clocks 1 to 4.
     olds: Vec<DataReg<Word<32>>>,
     doubts: Vec<Table<3, 10>>,
+    others: Vec<DataReg<Word<10>>>,
+    others_negative: Vec<DataReg<bool>>,
     levels: Vec<Table<10, 3>>,
     heard: Vec<DataReg<Word<4>>>,
     values: Vec<Table<4, 8>>,
@@ -88,8 +90,10 @@ impl BitNode {
         parts!(BitNode {
             checks: many(degree, Signal::default),
             updates: many(degree, Signal::default),
-            olds: many(3, record),
+            olds: many(4, record),
             doubts: many(degree, || Table::new(format.doubts.iter().map(|&doubt| doubt.into()))),
+            others: many(degree, || DataReg::sized(format.sum_bits)),
+            others_negative: many(degree, DataReg::default),
             levels: many(degree, || Table::new(levels.clone())),
             heard: many(degree, DataReg::default),
             values: many(degree, || Table::new(values.clone().map(|value| (value as u8).into()))),
@@ -123,13 +127,14 @@ impl Logic for BitNode {
             self.check.next = self.checks[i].val();
             self.own.next = self.old.val().get_bits::<4>(1 + i * self.message_bits.val().index());
             self.doubts[i].x.next = self.own.val().get_bits::<3>(1);
-            self.others.next = self.check.val().doubt - self.doubts[i].y.val();
-            self.levels[i].x.next =
-                (self.others.val() << 1) | (self.others.val() & self.hopeless.val()).any();
+            self.others[i].d.next = self.check.val().doubt - self.doubts[i].y.val();
+            self.others_negative[i].d.next = self.check.val().negative ^ self.own.val().get_bit(0);
+            self.levels[i].x.next = (self.others[i].q.val() << 1)
+                | (self.others[i].q.val() & self.hopeless.val()).any();
             self.heard[i].d.next = 0.into();
-            if self.listens.val() {
+            if !self.is_deaf.val() {
                 self.heard[i].d.next = (self.levels[i].y.val().get_bits::<4>(0) << 1)
-                    | (self.check.val().negative ^ self.own.val().get_bit(0));
+                    | self.others_negative[i].q.val();
             }
             self.values[i].x.next = self.heard[i].q.val();
             self.early[i].d.next = self.values[i].y.val();
@@ -162,8 +167,8 @@ impl Logic for BitNode {
                 | (((self.classes[i].y.val().get_bits::<32>(0) << 1) | self.negative.val())
                     << (1 + i * self.message_bits.val().index()));
             self.own.next = self.message_mask.val()
-                & self.olds[2].q.val().get_bits::<4>(1 + i * self.message_bits.val().index());
-            self.change.next.flipped = self.decision.val() ^ self.olds[2].q.val().get_bit(0);
+                & self.olds[3].q.val().get_bits::<4>(1 + i * self.message_bits.val().index());
+            self.change.next.flipped = self.decision.val() ^ self.olds[3].q.val().get_bit(0);
             self.change.next.turned = self.negative.val() ^ self.own.val().get_bit(0);
             self.change.next.classes = self.own.val().get_bits::<6>(1)
                 | (self.classes[i].y.val().get_bits::<6>(0) << self.class_bits.val().index());

@@ -72,7 +72,7 @@ pub struct CheckRing {
     pub clock: Signal<In, Domain>,
     /// Empties the ring within [`GATE_SPACING`] clocks, if no update comes.
     pub clear: Signal<In, bool>,
-    /// The check that each edge reads, and what it made of the one that it read four clocks ago.
+    /// The check that each edge reads, and what it made of the one that it read five clocks ago.
     pub checks: Vec<Signal<Out, Check>>,
     pub updates: Vec<Signal<In, Update>>,
     /// Whether a check that was at a gate in the last clock did not hold.

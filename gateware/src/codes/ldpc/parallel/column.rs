@@ -11,14 +11,14 @@ use super::shape::{SYMBOL_BITS, Shape};
 /// Works through the bits of a block column, a word a clock.
 ///
 /// Clocks count from the one after a step comes in. The bit nodes start on it in clock 2, and have
-/// their results in clock 6.
+/// their results in clock 7.
 #[derive(LogicBlock, Parts)]
 pub struct BlockColumn {
     pub clock: Signal<In, Domain>,
     /// What to do, and the same for the next column.
     pub step: Signal<In, Step>,
     pub passed_on: Signal<Out, Step>,
-    /// The step of clock 7, and whether it changed a decision here or in an earlier column.
+    /// The step of clock 8, and whether it changed a decision here or in an earlier column.
     pub done: Signal<Out, Step>,
     pub changed_before: Signal<In, bool>,
     pub changed: Signal<Out, bool>,
@@ -29,7 +29,7 @@ pub struct BlockColumn {
     pub load: Signal<In, bool>,
     pub load_address: Signal<In, Word<12>>,
     pub loaded: Signal<In, Word<70>>,
-    /// Gives a pair of decided words two clocks later, and else zeros.
+    /// Gives a pair of decided words three clocks later, and else zeros.
     pub unload: Signal<In, bool>,
     pub unload_address: Signal<In, Word<12>>,
     pub unloaded: Signal<Out, Word<28>>,
@@ -39,6 +39,8 @@ pub struct BlockColumn {
     flips: Signal<Local, bool>,
     steps: Vec<DataReg<Step>>,
     records: Ram<9, 128>,
+    /// A RAM's output is late, so its register stays beside it, and the next goes to the bit nodes.
+    fetched: DataReg<Word<128>>,
     old: DataReg<Word<128>>,
     /// The number in the block of the word whose symbols are read, and of that which is decided.
     source: DataReg<Word<9>>,
@@ -51,7 +53,9 @@ pub struct BlockColumn {
     /// The decisions of the last two passes over two blocks.
     decisions: Vec<Ram<12, 28>>,
     previous: DataReg<Word<28>>,
-    chosen: DataReg<bool>,
+    passed_over: DataReg<bool>,
+    read: DataReg<Word<28>>,
+    was_passed_over: DataReg<bool>,
     given: DataReg<Word<28>>,
     _degree: usize,
     degree: Constant<Int>,
@@ -78,8 +82,9 @@ impl BlockColumn {
         parts!(BlockColumn {
             checks: (0..lanes * degree).map(|_| Signal::default()).collect(),
             updates: (0..lanes * degree).map(|_| Signal::default()).collect(),
-            steps: (0..8).map(|_| DataReg::sized(Step::BITS - 8 + pair_bits)).collect(),
+            steps: (0..9).map(|_| DataReg::sized(Step::BITS - 8 + pair_bits)).collect(),
             records: Ram::new(steps).sized(lanes * record_bits),
+            fetched: DataReg::sized(lanes * record_bits),
             old: DataReg::sized(lanes * record_bits),
             source: DataReg::sized(pair_bits + 1),
             target: DataReg::sized(pair_bits + 1),
@@ -89,6 +94,7 @@ impl BlockColumn {
             nodes: (0..lanes).map(|_| BitNode::with_degree(shape.format, degree)).collect(),
             decisions: Vec::from_iter((index < shape.message_columns()).then(decisions)),
             previous: DataReg::sized(decided_bits),
+            read: DataReg::sized(2 * decided_bits),
             given: DataReg::sized(2 * decided_bits),
             _degree: degree,
             degree: int(degree),
@@ -112,18 +118,22 @@ impl Logic for BlockColumn {
             self.steps[i].d.next = self.steps[i - 1].q.val();
         }
         self.passed_on.next = self.steps[0].q.val();
-        self.done.next = self.steps[7].q.val();
+        self.done.next = self.steps[8].q.val();
+
+        self.records.read_enable.next = true;
+        self.records.read_address.next = self.step.val().word;
 
         self.now.next = self.steps[0].q.val();
-        self.records.read_enable.next = true;
-        self.records.read_address.next = self.now.val().word;
-        self.source.d.next = self.now.val().word + self.first_word.val();
+        self.fetched.d.next = self.records.read_data.val();
 
         self.now.next = self.steps[1].q.val();
+        self.source.d.next = self.now.val().word + self.first_word.val();
         self.old.d.next = 0.into();
-        if self.now.val().iterates {
-            self.old.d.next = self.records.read_data.val();
+        if !self.now.val().is_deaf {
+            self.old.d.next = self.fetched.q.val();
         }
+
+        self.now.next = self.steps[2].q.val();
         self.pair.d.next = 0.into();
         for i in 0..self.buffer.len() {
             self.buffer[i].write_enable.next = self.load.val();
@@ -135,12 +145,12 @@ impl Logic for BlockColumn {
             self.pair.d.next = self.buffer[i].read_data.val();
         }
 
-        self.now.next = self.steps[2].q.val();
+        self.now.next = self.steps[3].q.val();
         self.built.next = 0.into();
         self.word.next = 0.into();
         self.flips.next = self.changed_before.val();
         for i in 0..self.nodes.len() {
-            self.nodes[i].listens.next = self.now.val().iterates;
+            self.nodes[i].is_deaf.next = self.now.val().is_deaf;
             self.nodes[i].old.next =
                 self.old.q.val().get_bits::<32>(i * self.record_bits.val().index());
             self.nodes[i].symbol.next = self.symbols.q.val().get_bits::<5>(5 * i);
@@ -165,20 +175,20 @@ impl Logic for BlockColumn {
         self.any_flipped.d.next = self.flips.val();
         self.changed.next = self.any_flipped.q.val();
 
-        self.now.next = self.steps[3].q.val();
+        self.now.next = self.steps[4].q.val();
         self.symbols.d.next = self.pair.q.val().get_bits::<35>(self.symbols_bits.val().index());
         if self.now.val().word.get_bit(0) ^ self.first_word.val().get_bit(0) {
             self.symbols.d.next = self.pair.q.val().get_bits::<35>(0);
         }
-        if !self.now.val().runs {
+        if self.now.val().rests {
             self.symbols.d.next = self.certain.val();
         }
 
-        self.now.next = self.steps[5].q.val();
+        self.now.next = self.steps[6].q.val();
         self.target.d.next = self.now.val().word + self.first_word.val();
 
-        self.now.next = self.steps[6].q.val();
-        self.records.write_enable.next = self.now.val().runs;
+        self.now.next = self.steps[7].q.val();
+        self.records.write_enable.next = !self.now.val().rests;
         self.records.write_address.next = self.now.val().word;
         self.records.write_data.next = self.built.val();
         // The half of a pair that lies in another column is kept as zeros.
@@ -186,10 +196,11 @@ impl Logic for BlockColumn {
         if self.now.val().last {
             self.previous.d.next = 0.into();
         }
-        self.chosen.d.next = self.unload.val();
-        self.given.d.next = 0.into();
+        self.passed_over.d.next = !self.unload.val();
+        self.was_passed_over.d.next = self.passed_over.q.val();
+        self.read.d.next = 0.into();
         for i in 0..self.decisions.len() {
-            self.decisions[i].write_enable.next = self.now.val().runs;
+            self.decisions[i].write_enable.next = !self.now.val().rests;
             self.decisions[i].write_address.next = self.target.q.val().get_bits::<12>(1)
                 | (((bit_cast::<12>(self.now.val().slot.get_bit(0)) << 1) | self.now.val().odd)
                     << self.pair_bits.val().index());
@@ -200,9 +211,11 @@ impl Logic for BlockColumn {
             }
             self.decisions[i].read_enable.next = true;
             self.decisions[i].read_address.next = self.unload_address.val();
-            if self.chosen.q.val() {
-                self.given.d.next = self.decisions[i].read_data.val();
-            }
+            self.read.d.next = self.decisions[i].read_data.val();
+        }
+        self.given.d.next = self.read.q.val();
+        if self.was_passed_over.q.val() {
+            self.given.d.next = 0.into();
         }
         self.unloaded.next = self.given.q.val();
     }

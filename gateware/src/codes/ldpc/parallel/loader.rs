@@ -39,6 +39,7 @@ pub struct BlockLoader {
     built: Signal<Local, Word<80>>,
     present: Signal<Local, Word<16>>,
     signs: Signal<Local, Word<16>>,
+    quarter: Signal<Local, Word<3>>,
     sum: Signal<Local, Word<5>>,
     state: Reg<Intake>,
     waiting: Reg<bool>,
@@ -56,14 +57,16 @@ pub struct BlockLoader {
     regrouper: Regrouper,
     given: Reg<Word<2>>,
     cursor: PairCursor,
-    /// The lanes that were not erased, their signs, and their number.
+    /// The lanes that were not erased, their signs, and their number in each four lanes and in all.
     received: Reg<Word<16>>,
     negative: DataReg<Word<16>>,
+    quarters: Vec<Reg<Word<3>>>,
     number: Reg<Word<5>>,
     /// Its top bit is set by the k-th symbol that is not an erasure.
     total: Reg<Word<15>>,
     any_one: Reg<bool>,
     any_zero: Reg<bool>,
+    is_dead: DataReg<bool>,
     has_fill: Constant<bool>,
     certain: Constant<Word<80>>,
     first_padded: Constant<Word<20>>,
@@ -75,7 +78,7 @@ pub struct BlockLoader {
 impl BlockLoader {
     /// The clocks from a block's last beat until its last pair is stored and it is judged.
     fn drain(shape: &Shape) -> usize {
-        shape.width / shape.pair() + 6
+        shape.width / shape.pair() + 8
     }
 
     /// The most clocks that a block takes when its source does not stall.
@@ -107,6 +110,7 @@ impl BlockLoader {
             cursor: PairCursor::new(shape, shape.sent_columns()),
             received: Reg::sized(width),
             negative: DataReg::sized(width),
+            quarters: (0..4).map(|_| Reg::default()).collect(),
             total: Reg::reset_to(Word::new((1 << 14) - code.message_bits() as u128)),
             has_fill: Constant::new(fill > 0),
             certain: constant(certain),
@@ -183,7 +187,6 @@ impl Logic for BlockLoader {
         self.built.next = 0.into();
         self.present.next = 0.into();
         self.signs.next = 0.into();
-        self.sum.next = 0.into();
         for i in 0..self.tables.len() {
             self.tables[i].x.next = self.raw.q.val().get_bits::<8>(8 * i);
             self.built.next =
@@ -191,7 +194,6 @@ impl Logic for BlockLoader {
             self.present.next =
                 self.present.val().replace_bit(i, self.raw.q.val().get_bits::<8>(8 * i).any());
             self.signs.next = self.signs.val().replace_bit(i, self.raw.q.val().get_bit(8 * i + 7));
-            self.sum.next = self.sum.val() + self.received.q.val().get_bit(i);
         }
         self.beliefs.d.next = self.built.val();
         if self.was_fill.q.val() {
@@ -207,13 +209,24 @@ impl Logic for BlockLoader {
 
         self.received.d.next = self.present.val() & self.counted.q.val();
         self.negative.d.next = self.signs.val();
+        self.sum.next = 0.into();
+        for i in 0..self.quarters.len() {
+            self.quarters[i].clock.next = self.block_clock.val();
+            self.quarter.next = 0.into();
+            for j in 0..4 {
+                self.quarter.next = self.quarter.val() + self.received.q.val().get_bit(4 * i + j);
+            }
+            self.quarters[i].d.next = self.quarter.val();
+            self.sum.next = self.sum.val() + self.quarters[i].q.val().get_bits::<5>(0);
+        }
         self.number.d.next = self.sum.val();
         self.total.d.next = self.total.q.val() + bit_cast::<15>(self.number.q.val());
         self.any_one.d.next =
             self.any_one.q.val() | (self.received.q.val() & !self.negative.q.val()).any();
         self.any_zero.d.next =
             self.any_zero.q.val() | (self.received.q.val() & self.negative.q.val()).any();
-        self.dead.next = !(self.total.q.val().get_bit(14)
+        self.dead.next = self.is_dead.q.val();
+        self.is_dead.d.next = !(self.total.q.val().get_bit(14)
             & (self.derandomized.val() | (self.any_one.q.val() & self.any_zero.q.val())));
     }
 }

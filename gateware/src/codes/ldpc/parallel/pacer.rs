@@ -8,9 +8,10 @@ use super::shape::Shape;
 /// What a block column does in a clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
 pub struct Step {
-    /// Whether it works on a block, and whether the first pass over that is done.
-    pub runs: bool,
-    pub iterates: bool,
+    /// Whether it has no block, and whether it has none or is in the first pass. Each clears many
+    /// flip-flops, and Yosys would give each of those an inverter of its own for the other polarity.
+    pub rests: bool,
+    pub is_deaf: bool,
     /// Whether the word is the last of a pass, and whether the pass is an odd one.
     pub last: bool,
     pub odd: bool,
@@ -91,8 +92,8 @@ impl Pacer {
 impl Logic for Pacer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.step.next.runs = self.running.q.val();
-        self.step.next.iterates = self.iterating.q.val();
+        self.step.next.rests = !self.running.q.val();
+        self.step.next.is_deaf = !self.iterating.q.val();
         self.step.next.last = self.words.last.val() | !self.running.q.val();
         self.step.next.odd = !self.count.q.val().get_bit(0);
         self.step.next.slot = self.slot.val();
@@ -118,7 +119,7 @@ impl Logic for Pacer {
             !self.done.val().last & (self.unsettled.q.val() | self.changed.val());
         self.verdict.d.next =
             self.unsettled.q.val() | self.changed.val() | self.was_violated.q.val();
-        self.judging.d.next = self.open.q.val() & self.done.val().iterates & self.done.val().last;
+        self.judging.d.next = self.open.q.val() & !self.done.val().is_deaf & self.done.val().last;
         self.finishing.d.next = false;
         if self.judging.q.val() & !(self.verdict.q.val() & self.running.q.val()) {
             self.finishing.d.next = true;

@@ -29,6 +29,7 @@ pub struct Regrouper {
     pub x: Signal<In, Word<128>>,
     pub y: Signal<Out, Word<128>>,
     change: Signal<Local, Word<9>>,
+    change_if_taken: Signal<Local, Word<9>>,
     joined: Signal<Local, Word<128>>,
     /// The symbols held beyond one beat, and beyond two; negative if some lack.
     beyond_one: Reg<Word<9>>,
@@ -86,16 +87,19 @@ impl Logic for Regrouper {
     fn update(&mut self) {
         self.gives.next = !self.beyond_one.q.val().get_bit(8);
         self.ready.next = self.beyond_two.q.val().get_bit(8);
+        // `take` comes late, so it chooses between sums.
         self.change.next = 0.into();
-        if self.gives.val() & self.take.val() {
-            self.change.next = self.comes.val() - self.goes.val();
-        } else if self.gives.val() {
+        self.change_if_taken.next = self.comes.val();
+        if self.gives.val() {
             self.change.next = -self.goes.val();
-        } else if self.take.val() {
-            self.change.next = self.comes.val();
+            self.change_if_taken.next = self.comes.val() - self.goes.val();
         }
         self.beyond_one.d.next = self.beyond_one.q.val() + self.change.val();
         self.beyond_two.d.next = self.beyond_two.q.val() + self.change.val();
+        if self.take.val() {
+            self.beyond_one.d.next = self.beyond_one.q.val() + self.change_if_taken.val();
+            self.beyond_two.d.next = self.beyond_two.q.val() + self.change_if_taken.val();
+        }
         self.orders.step.next = true;
         self.orders.clear.next = false;
         self.orders.x.next = (self.beyond_one.q.val().get_bits::<5>(0) << 1) | self.take.val();

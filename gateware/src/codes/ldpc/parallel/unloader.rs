@@ -7,7 +7,7 @@ use super::regrouper::{Grouping, Regrouper};
 use super::shape::Shape;
 
 /// The clocks from the request for a pair until it has come from its columns.
-const LATENCY: usize = 4;
+const LATENCY: usize = 5;
 /// The beats that can wait for the consumer. Requests stop at half of them.
 const QUEUE: usize = 64;
 
@@ -57,7 +57,7 @@ pub struct BlockUnloader {
     regrouper: Regrouper,
     beats: Counter,
     /// For the beats on their way: whether there is one, and its label above its `tlast`.
-    coming: Reg<Word<5>>,
+    coming: Reg<Word<6>>,
     labels: Delay<13>,
     marks: Vec<Table<8, 1>>,
     queue: Ring<85>,
@@ -140,7 +140,7 @@ impl Logic for BlockUnloader {
         self.entry.next.last = self.labels.y.val().get_bit(0);
         self.entry.next.label = self.marked.val().into();
         self.entry.next.data = self.regrouper.y.val().get_bits::<64>(0);
-        self.queue.write.next = self.coming.q.val().get_bit(4);
+        self.queue.write.next = self.coming.q.val().get_bit(5);
         self.queue.word.next = self.entry.val().into();
         self.queue.commit.next = false;
         self.queue.rewind.next = false;

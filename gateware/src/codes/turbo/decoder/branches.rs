@@ -51,12 +51,14 @@ pub(super) struct Branches {
     pub clock: Signal<In, Domain>,
     /// The values, as [`Layout`] packs them.
     pub values: Signal<In, Word<32>>,
-    /// The metric of each label.
+    /// The metric of each label, and its complement.
     pub metrics: Vec<Signal<Out, Metric>>,
+    pub complements: Vec<Signal<Out, Metric>>,
     extended: Vec<Signal<Local, Metric>>,
     /// The four combinations of each two values.
     pairs: Vec<DataReg<Metric>>,
     sums: Vec<DataReg<Metric>>,
+    turned: Vec<DataReg<Metric>>,
     offsets: Vec<Constant<Int>>,
     /// For each value, the bits of a metric above its own.
     above: Vec<Constant<Metric>>,
@@ -69,6 +71,8 @@ impl Branches {
         let bits = |value: usize| layout.offset(value + 1) - layout.offset(value);
         parts!(Branches {
             metrics: signals(1 << layout.values),
+            complements: signals(1 << layout.values),
+            turned: layout.registers(1 << layout.values),
             extended: signals(layout.values),
             pairs: layout.registers(2 * layout.values),
             sums: layout.registers(1 << layout.values),
@@ -104,6 +108,8 @@ impl Logic for Branches {
             if self.two_pairs.val() {
                 self.sums[i].d.next = self.pairs[i % 4].q.val() + self.pairs[4 + i / 4].q.val();
             }
+            self.turned[i].d.next = !self.sums[i].d.val();
+            self.complements[i].next = self.turned[i].q.val();
             self.metrics[i].next = self.sums[i].q.val();
         }
     }

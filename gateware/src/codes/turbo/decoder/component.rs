@@ -120,6 +120,8 @@ impl Logic for ComponentDecoder {
         self.backward_branches.values.next = self.value_stack.read_data.val().get_bits::<32>(0);
         for i in 0..self.forward.branches.len() {
             self.forward.branches[i].next = self.forward_branches.metrics[i].val();
+            self.forward.complements[i].next = self.forward_branches.complements[i].val();
+            self.backward.complements[i].next = self.backward_branches.complements[i].val();
             self.backward.branches[i].next = self.backward_branches.metrics[i].val();
         }
 

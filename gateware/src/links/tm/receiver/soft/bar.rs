@@ -26,14 +26,17 @@ pub(super) struct Bar {
     rival: Signal<Local, Word<12>>,
     bar: DataReg<Word<12>>,
     raised: DataReg<Word<12>>,
-    /// For search and for lock.
+    /// For search and for lock: whether it passes the old bar, and that of a codeblock just started.
     passed: Vec<DataReg<bool>>,
+    passed_new: Vec<DataReg<bool>>,
+    started: DataReg<bool>,
     handicap: Constant<Word<12>>,
 }
 
 impl Bar {
     pub(super) fn new(handicap: Constant<Word<12>>) -> Self {
-        parts!(Bar { passed: vec![DataReg::default(), DataReg::default()], handicap })
+        let pair = || vec![DataReg::default(), DataReg::default()];
+        parts!(Bar { passed: pair(), passed_new: pair(), handicap })
     }
 }
 
@@ -51,21 +54,26 @@ impl Logic for Bar {
         } else if self.starts.val() {
             self.bar.d.next = 4095.into();
         }
-        self.rival.next = self.coming.val().search;
+
+        // With the signs turned, a comparison is the carry itself.
+        self.rival.next = self.coming.val().search ^ 2048;
         for i in 0..self.passed.len() {
             if self.moving.val() {
-                // With the signs turned, the result is the carry itself.
-                self.passed[i].d.next = (self.kept.val() ^ 2048) < (self.rival.val() ^ 2048);
-                if self.starts.val() & self.has_score.val() {
-                    self.passed[i].d.next = (self.score.val() ^ 2048) < (self.rival.val() ^ 2048);
-                } else if self.starts.val() {
-                    self.passed[i].d.next = !self.rival.val().get_bit(11);
+                self.started.d.next = self.starts.val();
+                self.passed[i].d.next = (self.kept.val() ^ 2048) < self.rival.val();
+                self.passed_new[i].d.next = self.rival.val().get_bit(11);
+                if self.has_score.val() {
+                    self.passed_new[i].d.next = (self.score.val() ^ 2048) < self.rival.val();
                 }
             }
-            self.rival.next = self.coming.val().lock;
+            self.rival.next = self.coming.val().lock ^ 2048;
         }
         self.search_passes.next = self.passed[0].q.val();
         self.lock_passes.next = self.passed[1].q.val();
+        if self.started.q.val() {
+            self.search_passes.next = self.passed_new[0].q.val();
+            self.lock_passes.next = self.passed_new[1].q.val();
+        }
         self.is_low.next = self.bar.q.val().get_bit(11);
     }
 }

@@ -18,7 +18,8 @@ pub(super) struct Ruler {
     pub odd: Signal<Out, bool>,
     pub early: Signal<Out, bool>,
     pub ends_probation: Signal<Out, bool>,
-    /// The codeblock's symbols within its codeword, and its whole codewords.
+    counts: Signal<Local, bool>,
+    /// The symbols so far in the codeword and the whole codewords before, but not at a first symbol.
     symbols: DataReg<Word<16>>,
     codewords: DataReg<Word<3>>,
     at_first: DataReg<bool>,
@@ -50,28 +51,28 @@ impl Logic for Ruler {
         self.last.next = self.at_last.q.val();
         self.ends_block.next = self.at_last.q.val()
             & ((self.codewords.q.val() & self.last_codeword.val()) == self.last_codeword.val());
-        self.odd.next = self.symbols.q.val().get_bit(0);
+        self.odd.next = !self.at_first.q.val() & self.symbols.q.val().get_bit(0);
         self.early.next = self.young.q.val();
         self.ends_probation.next = self.at_probation_end.q.val();
+        self.counts.next = !(self.starts.val() | self.at_first.q.val());
         if self.step.val() {
-            self.symbols.d.next = self.symbols.q.val() + 1;
-            self.at_first.d.next = self.at_last.q.val();
-            self.at_last.d.next = self.symbols.q.val() == self.before_last.val();
-            self.at_probation_end.d.next = !(self.at_last.q.val() | self.starts.val())
+            // `starts` comes late, so the counters follow it a step later.
+            self.at_first.d.next = self.starts.val() | self.at_last.q.val();
+            self.at_last.d.next =
+                self.counts.val() & (self.symbols.q.val() == self.before_last.val());
+            self.at_probation_end.d.next = self.counts.val()
                 & (self.symbols.q.val().get_bits::<8>(0) == self.before_probation_end.val());
-            if self.at_last.q.val() {
-                self.symbols.d.next = 0.into();
+            self.young.d.next = self.starts.val()
+                | (self.young.q.val()
+                    & (self.at_first.q.val()
+                        | (self.symbols.q.val().get_bits::<8>(0) != self.last_early.val())));
+            self.symbols.d.next = self.symbols.q.val() + 1;
+            if self.at_first.q.val() {
+                self.symbols.d.next = 1.into();
                 self.codewords.d.next = self.codewords.q.val() + 1;
-            }
-            if self.symbols.q.val().get_bits::<8>(0) == self.last_early.val() {
-                self.young.d.next = false;
-            }
-            if self.starts.val() {
-                self.symbols.d.next = 0.into();
-                self.codewords.d.next = 0.into();
-                self.at_first.d.next = true;
-                self.at_last.d.next = false;
-                self.young.d.next = true;
+                if self.young.q.val() {
+                    self.codewords.d.next = 0.into();
+                }
             }
         }
     }

@@ -56,15 +56,17 @@ pub(super) struct Tracker {
     is_marker: Signal<Local, bool>,
     sighted: Signal<Local, bool>,
     coasts: Signal<Local, bool>,
+    is_safe: Signal<Local, bool>,
     collecting: Reg<bool>,
-    block_mapping: Reg<Mapping>,
-    block_found: Reg<Found>,
+    block_mapping: DataReg<Mapping>,
+    block_found: DataReg<Found>,
     bar: Bar,
     /// Whether search found it, within the last marker's length. It is a clock late.
     is_new_find: DataReg<bool>,
-    missed: Reg<Word<4>>,
+    missed: DataReg<Word<4>>,
+    may_coast: DataReg<bool>,
     /// Whether its marker is beyond the search threshold.
-    poor: Reg<bool>,
+    poor: DataReg<bool>,
     ruler: Ruler,
     /// Whether it has passed its probation in lock, after which no better score displaces it.
     protected: Reg<bool>,
@@ -116,9 +118,8 @@ impl Logic for Tracker {
                     | (self.is_marker.val() & self.rivals[k].prevails.val());
             }
         }
-        self.coasts.next = self.gap.last.val()
-            & !self.collecting.q.val()
-            & (self.missed.q.val() != self.flywheel.val());
+        self.may_coast.d.next = self.missed.q.val() != self.flywheel.val();
+        self.coasts.next = self.gap.last.val() & !self.collecting.q.val() & self.may_coast.q.val();
         for k in 0..self.rivals.len() {
             self.rivals[k].step.next = self.step.val();
             self.rivals[k].is_marker.next = self.is_marker.val();
@@ -142,6 +143,10 @@ impl Logic for Tracker {
         self.bar.rises.next =
             self.step.val() & self.ruler.ends_probation.val() & self.is_new_find.q.val();
 
+        self.is_safe.next = self.protected.q.val();
+        if self.ruler.ends_probation.val() {
+            self.is_safe.next = (self.block_found.q.val() == Found::Lock) & !self.bar.is_low.val();
+        }
         self.ruler.step.next = self.step.val();
         self.ruler.starts.next = self.sighted.val() | self.coasts.val();
         if self.step.val() {
@@ -161,20 +166,17 @@ impl Logic for Tracker {
             self.placed.d.next.sights = self.sighted.val();
             self.placed.d.next.holds = self.held.val();
 
-            if self.ruler.ends_probation.val() {
-                self.protected.d.next =
-                    (self.block_found.q.val() == Found::Lock) & !self.bar.is_low.val();
-            }
             self.waiting.d.next = self.waiting.q.val() & !self.gap.last.val();
             if self.whole.val() {
-                self.collecting.d.next = false;
                 self.waiting.d.next = true;
                 self.last_mapping.d.next = self.block_mapping.q.val();
             }
 
-            if self.sighted.val() | self.coasts.val() {
-                self.collecting.d.next = true;
-                self.protected.d.next = false;
+            // As gates these are quicker than as the enables that an `if` would become.
+            self.collecting.d.next =
+                self.ruler.starts.val() | (self.collecting.q.val() & !self.whole.val());
+            self.protected.d.next = self.is_safe.val() & !self.ruler.starts.val();
+            if self.ruler.starts.val() {
                 self.block_mapping.d.next = self.last_mapping.q.val();
                 self.missed.d.next = 0.into();
                 self.poor.d.next = self.scores.val().search.get_bit(11);
