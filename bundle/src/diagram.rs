@@ -6,10 +6,13 @@ use crate::{Clock, Manifest};
 
 /// The width of the column of names.
 const NAMES: usize = 15;
+/// Of wider data, only the lowest lanes are shown.
+const MOST_DIGITS: usize = 8;
 
 /// The stream ports clock by clock. A gap in the clocks' numbers is drawn as a break.
 pub(crate) fn waveform(manifest: &Manifest, clocks: &[Clock]) -> String {
-    let digits = |port: &str| manifest.port(port).map_or(0, |port| port.width.div_ceil(4));
+    let all_digits = |port: &str| manifest.port(port).map_or(0, |port| port.width.div_ceil(4));
+    let digits = |port: &str| all_digits(port).min(MOST_DIGITS);
     let numbers = clocks.iter().map(|clock| clock.number.to_string().len());
     let cell = numbers.chain(MAIN_WIRES.map(digits)).fold(3, usize::max) + 1;
     let row = |name: &str, draw: &dyn Fn(&Clock, Option<&Clock>) -> String| {
@@ -34,7 +37,11 @@ pub(crate) fn waveform(manifest: &Manifest, clocks: &[Clock]) -> String {
             if clock.values[index + 1] == 0 {
                 return ".".repeat(cell);
             }
-            format!("|{:<1$}", format!("{value:00$X}", digits(name)), cell - 1)
+            let mut shown = format!("{value:00$X}", all_digits(name));
+            if shown.len() > MOST_DIGITS {
+                shown.replace_range(..shown.len() + 2 - MOST_DIGITS, "..");
+            }
+            format!("|{shown:<0$}", cell - 1)
         });
     }
     text

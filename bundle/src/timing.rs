@@ -26,7 +26,7 @@ pub struct Clock {
     /// Its number, from the end of reset.
     pub number: u64,
     /// The values of [`MAIN_WIRES`].
-    pub values: [u64; 8],
+    pub values: [u128; 8],
 }
 
 /// The speed of a core.
@@ -60,7 +60,7 @@ impl Probe {
     /// Runs a clock, and gives whether a beat came out.
     fn step(&mut self) -> Result<bool, Error> {
         let taken = self.driver.step_within(self.patience)?;
-        let values = MAIN_WIRES.map(|port| self.driver.get(port));
+        let values = MAIN_WIRES.map(|port| self.driver.word(port));
         self.clocks.push(Clock { number: self.clocks.len() as u64, values });
         Ok(taken.is_some())
     }

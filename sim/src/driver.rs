@@ -143,6 +143,11 @@ impl Driver {
         u64::try_from(self.pins[port.0]).expect("only tdata is wider than 64 bits")
     }
 
+    /// The same for a port of any width.
+    pub fn word(&self, name: &str) -> u128 {
+        self.pins[self.port(name).0]
+    }
+
     /// [`Self::read`] by name.
     pub fn get(&self, name: &str) -> u64 {
         self.read(self.port(name))

@@ -254,6 +254,14 @@ fn a_fade_over_a_circulant_can_invert_it_and_is_never_good() {
 }
 
 #[test]
+fn an_erased_circulant_of_ones_decodes_as_zeros_and_is_never_good() {
+    let mut link = Link::edited("--ldpc 7/8", 3, 30.0, |sent| sent[1].fill(0xFF));
+    link.symbols[link.period + 32 + 5 * 511 - 18..][..511].fill(0);
+    assert_ne!(link.receive()[1].data, link.sent[1]);
+    assert_eq!(link.verdicts(), [Verdict::Good, Verdict::Unchecked, Verdict::Good]);
+}
+
+#[test]
 fn without_a_randomizer_a_slipped_codeword_is_never_good_and_a_constant_one_is() {
     let flags = format!("{LDPC} --randomizer none");
     let mut link = Link::new(&flags, 3, 8.0);

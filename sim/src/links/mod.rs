@@ -13,7 +13,7 @@ use spacefec_gateware::spec::CoreSpec;
 use spacefec_model::codes::split_phase::Joined;
 use spacefec_model::links::ch7::{reporter, sender};
 use spacefec_model::links::tm::TransmitterSettings;
-use spacefec_model::links::{LinkSettings, Receiving, SOFT_WIDE, Sending};
+use spacefec_model::links::{FRAME_WIDTH, LinkSettings, Receiving, SOFT_WIDE, Sending};
 use spacefec_model::options::Options;
 use spacefec_model::stream::{Error, Receiver, Transmitter};
 
@@ -46,11 +46,11 @@ pub fn receiver(
 ) -> Result<Box<dyn Receiver>, Error> {
     Ok(end.around(match end {
         Receiving::Tm(_) => {
-            // Only a wide receiver takes `--width` here: on another link it may be the transmitter's.
-            let spec = match TmRxSpec::read(&options.clone().without(&[SOFT_WIDE.setting.name]))? {
-                TmRxSpec::Soft(core) if core.parallel().is_some() => TmRxSpec::read(options)?,
-                narrow => narrow,
-            };
+            // Widths change no frame. Those that this core cannot have are the transmitter's.
+            let widths = [SOFT_WIDE.setting.name, FRAME_WIDTH.setting.name];
+            let narrow = TmRxSpec::read(&options.clone().without(&widths))?;
+            let is_wide = matches!(&narrow, TmRxSpec::Soft(core) if core.parallel().is_some());
+            let spec = TmRxSpec::read(options).ok().filter(|_| is_wide).unwrap_or(narrow);
             Box::new(tm::receiver::receiver(&spec, engine)?.on_line(spec.chips().is_some()))
         }
         // Only `tm-rx` takes chips itself.

@@ -95,15 +95,18 @@ fn every_oqpsk_mapping_is_resolved_even_if_it_changes_between_bursts() {
 #[test]
 fn at_rate_7_8_a_flip_or_a_fade_that_inverts_circulants_is_never_good() {
     let sliced = "--ldpc 7/8 --slice-bytes 892 --frame-bytes 888 --iterations 20";
-    for flags in sample([sliced, "--ldpc 7/8 --iterations 20"], 1) {
+    let wide = "--ldpc 7/8 --lanes 64 --width 16 --iterations 20";
+    for flags in sample([sliced, "--ldpc 7/8 --iterations 20"], 1).into_iter().chain([wide]) {
         let options = Options::from_flags(flags);
         let link = Settings::new(&options).unwrap();
-        let sent: Vec<Vec<u8>> = (1..6).map(|number| vec![number; link.frame_bytes()]).collect();
+        let sent: Vec<Vec<u8>> =
+            [1, 2, 3, 4, 5, 0xFF, 7].map(|byte| vec![byte; link.frame_bytes()]).into();
         let mut symbols = transmit(&mut TmTransmitter::new(&link), &sent).unwrap().to_soft(32);
         let circulant = |frame: usize| 8192 * frame + 32 + 5 * 511 - 18;
         for (index, symbol) in symbols[circulant(1)..][..511].iter_mut().enumerate() {
             *symbol /= if index % 5 < 2 { 4 } else { -4 };
         }
+        symbols[circulant(5)..][..511].fill(0);
         symbols[circulant(3)..].iter_mut().for_each(|symbol| *symbol = -*symbol);
         let frames = receive(
             &mut receiver(&TmRxSpec::read(&options).unwrap(), Engine::Verilator).unwrap(),
@@ -112,7 +115,7 @@ fn at_rate_7_8_a_flip_or_a_fade_that_inverts_circulants_is_never_good() {
         .unwrap();
         let verdicts: Vec<Verdict> = frames.iter().map(|frame| frame.verdict).collect();
         let [good, unchecked, bad] = [Verdict::Good, Verdict::Unchecked, Verdict::Bad];
-        assert_eq!(verdicts, [good, unchecked, good, bad, good], "{flags}");
+        assert_eq!(verdicts, [good, unchecked, good, bad, good, unchecked, good], "{flags}");
     }
 }
 

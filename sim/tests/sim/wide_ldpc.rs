@@ -108,6 +108,22 @@ fn the_wide_receiver_gives_the_frames_and_reports_of_the_model() {
     }
 }
 
+#[test]
+fn the_wide_receiver_follows_a_loud_signal_through_a_flip_from_its_first_clock_on() {
+    let flags = "--ldpc 1/2 --frame-bytes 128 --lanes 60 --width 16 --never-stall";
+    let link = tm::Settings::new(&Options::from_flags(flags)).unwrap();
+    let sent = Vec::from_iter((0..4).map(|number| vec![number; link.frame_bytes()]));
+    let mut symbols = transmit(&mut tm::TmTransmitter::new(&link), &sent).unwrap().to_soft(127);
+    let second = symbols.len() / 4;
+    symbols[second..].iter_mut().for_each(|symbol| *symbol = -*symbol);
+    let mut driver = Driver::new(Spec::of("tm-rx", flags).design(), Engine::Verilator).unwrap();
+    let mut out = Vec::new();
+    driver.feed(Beat::soft(&symbols, 16, true), 10_000, &mut out).unwrap();
+    driver.drain(10_000, &mut out).unwrap();
+    let kept = out.iter().filter(|taken| taken.beat.user & 1 == 0);
+    assert_eq!(Vec::from_iter(kept.map(|taken| taken.beat.data as u8)), sent.concat());
+}
+
 /// A beat in every other clock is 7 bits of frame data a clock: 700 Mb/s at 100 MHz.
 #[test]
 #[ignore = "it takes minutes: evidence/ldpc.sh runs it"]

@@ -35,7 +35,8 @@ fn corrupt(folder: &Folder) {
 
 #[test]
 fn every_test_bench_passes_in_icarus_and_fails_on_one_wrong_bit() {
-    for core in cases() {
+    let wide = "ldpc-decoder --code ldpc128 --iterations 2 --width 16 --frame-width 4";
+    for core in cases().into_iter().chain([wide.to_owned()]) {
         let folder = generated(&core);
         let icarus = command(&folder, "iverilog");
         let run = shell(&folder, &icarus);

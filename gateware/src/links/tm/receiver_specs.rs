@@ -123,7 +123,9 @@ impl CoreSpec for TmRxSpec {
         let is_wide = matches!(&reception, Reception::Soft(receiver)
             if matches!(receiver.decoding(), Decoding::Ldpc(decoder) if decoder.is_parallel()));
         if is_wide && chips.is_some() {
-            refuse!("--split-phase does not go with more than 16 --lanes in a receiver: use fewer");
+            refuse!(
+                "the wide receiver does not take --split-phase: drop --lanes for the small one"
+            );
         }
         let remedy = "or give --lanes max with --ldpc 7/8 or with --ldpc 1/2 --frame-bytes 128";
         if !is_wide && width > 2 {

@@ -10,7 +10,7 @@ use super::campaign::{LONG_RUN, Maker, Run, SHORT_RUN};
 use super::rig::{Rig, Upset};
 use super::target::exported;
 use super::traffic::Cost;
-use super::{CH7_FULL, CH7_PLAIN, links};
+use super::{CH7_FULL, CH7_PLAIN, frame_layer, links};
 
 const UPSETS: usize = 100;
 
@@ -87,4 +87,17 @@ fn so_does_every_other_end() {
     never_wrong("ch7-tx", CH7_FULL, links::ch7_tx);
     never_wrong("prox1-rx", "--width 2", links::prox1_rx);
     never_wrong("tm-rx", "--rs 239 --frame-bytes 128 --conv 1/2 --width 2", links::tm_rx);
+}
+
+#[test]
+#[ignore = "evidence"]
+fn so_does_the_frame_layer() {
+    let framer = "--frame-bytes 60 --fecf --ocf --channels 2 --max-packet-bytes 128";
+    never_wrong("tm-framer", framer, frame_layer::tm_framer);
+    let deframer = "--fecf --max-frame-bytes 40 --segments --deliver data --channels 2 \
+        --max-packet-bytes 128";
+    never_wrong("tc-deframer", deframer, frame_layer::tc_deframer);
+    let transponder = "--rs 239 --frame-bytes 40 --fecf --max-frame-bytes 64 --max-packet-bytes 64 \
+        --idle-wait 1 --bus none";
+    never_wrong("transponder", transponder, frame_layer::transponder);
 }

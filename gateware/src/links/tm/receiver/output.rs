@@ -81,8 +81,8 @@ pub(super) struct FrameOutput<const D: usize> {
 }
 
 impl<const D: usize> FrameOutput<D> {
-    /// An output stage for frames in beats of `width` bytes, which were decoded if `coded`. If it must never stall, it drops
-    /// frames rather than hold up the input.
+    /// An output stage for frames in beats of `width` bytes, which were decoded if `coded`. If it
+    /// must never stall, it drops frames rather than hold up the input.
     pub fn new(
         (frame_bytes, width): (usize, usize),
         judge: verdict::Judge,

@@ -5,6 +5,7 @@ use spacefec_hdl::prelude::*;
 use spacefec_model::codes::crc::FECF;
 
 use super::report::Fault;
+use crate::codes::crc::crc_of_beat;
 
 /// All that is known of a frame besides its bytes and its report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]
@@ -73,15 +74,9 @@ impl<const D: usize> Judge<D> {
         width: usize,
     ) -> Self {
         assert!(width == 1 || !rules.doubts_constant, "a constant frame is told byte by byte");
-        let shift = |argument: u128| {
-            move |crc: u128, bit: usize| {
-                let feedback = (crc >> 15 ^ argument >> (16 + (bit ^ 7))) & 1;
-                ((crc << 1) ^ (feedback * u128::from(FECF.polynomial))) % (1 << 16)
-            }
-        };
         parts!(Judge {
             crc: Reg::reset_to(Word::new(FECF.preset.into())),
-            crc_step: XorMatrix::new(|x| (0..8 * width).fold(x % (1 << 16), shift(x))),
+            crc_step: crc_of_beat(FECF, width),
             preset: constant(FECF.preset),
             coded: Constant::new(coded),
             fecf: Constant::new(rules.fecf),

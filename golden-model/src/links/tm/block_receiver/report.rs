@@ -46,7 +46,7 @@ impl Decoded {
     /// What the code says of the byte at `index`.
     pub fn code_at(&self, index: usize) -> Code {
         match self.evidence.code {
-            Code::Passed if self.traces.fade.is_some_and(|fade| index > fade) => Code::Plausible,
+            Code::Passed if self.traces.fade.is_some_and(|fade| index >= fade) => Code::Plausible,
             code => code,
         }
     }

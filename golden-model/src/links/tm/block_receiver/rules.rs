@@ -17,6 +17,12 @@ pub const SHARE_BITS: usize = 5;
 pub const PROBATION: usize = 16;
 /// A byte of an LDPC message counts as corrected if this many of its bits are. Noise leaves fewer.
 pub const CORRECTED_BITS: u32 = 4;
+/// A codeword of the (8160,7136) code has faded if [`ERASED_GROUPS`] of its groups of this many
+/// symbols are all erasures. A circulant that is erased whole decodes as zeros without a correction,
+/// and the checks also hold if it was sent as ones.
+pub const GROUP_SYMBOLS: usize = 16;
+/// That is half of a circulant.
+pub const ERASED_GROUPS: usize = 16;
 /// The longest delay of a rail. As many erasures end a stream.
 pub const MOST_DELAY: usize = 4;
 

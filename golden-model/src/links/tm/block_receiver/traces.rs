@@ -1,6 +1,6 @@
 //! What a slip, a flip or a fade leaves among the corrections of an LDPC codeword.
 
-use super::rules::{CORRECTED_BITS, faded_bytes};
+use super::rules::{CORRECTED_BITS, ERASED_GROUPS, GROUP_SYMBOLS, faded_bytes};
 use crate::codes::ldpc::LdpcCode;
 use crate::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
 use crate::soft::signs;
@@ -12,7 +12,7 @@ pub(super) struct Traces {
     pub run: bool,
     /// Whether its padding, which only the (8160,7136) code has, came inverted.
     pub inverted: bool,
-    /// The byte of its message with which the corrections show a fade.
+    /// The first byte of its message by which corrections or erasures have shown a fade.
     pub fade: Option<usize>,
 }
 
@@ -20,10 +20,13 @@ impl Traces {
     pub fn new(code: LdpcCode, symbols: &[i8], message: &[u8]) -> Self {
         let padding = &symbols[symbols.len() - code.padding_bits()..];
         let sum: i16 = padding.iter().map(|&symbol| i16::from(symbol)).sum();
+        let erased = symbols.chunks(GROUP_SYMBOLS).filter(|&group| group == [0; GROUP_SYMBOLS]);
+        let is_erased = !padding.is_empty() && erased.count() >= ERASED_GROUPS;
+        let last_corrected = || corrected(symbols, message).nth(faded_bytes(code) - 1);
         Self {
             run: corrected(symbols, &message[..EDGE_BYTES]).count() >= RUN_BYTES,
             inverted: !padding.is_empty() && sum >= 0,
-            fade: corrected(symbols, message).nth(faded_bytes(code) - 1),
+            fade: if is_erased { Some(0) } else { last_corrected().map(|index| index + 1) },
         }
     }
 }

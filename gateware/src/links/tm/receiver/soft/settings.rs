@@ -63,11 +63,15 @@ impl BlockCoreSettings {
         } else if link.randomizer().is_none() {
             "--randomizer none"
         } else if !matches!(marker.len(), 4 | 8) || !has_ones(0xAA) || !has_ones(0x55) {
-            "an --asm that is not 4 or 8 bytes with ones among both its even and its odd bits"
+            "this --asm"
         } else {
             return Ok(());
         };
-        refuse!("{lacking} does not go with more than 16 --lanes in a receiver: use fewer")
+        refuse!(
+            "the wide receiver does not take {lacking}: drop --lanes for the small one. The wide one \
+             needs whole frames in codewords, a randomizer, and a marker of 4 or 8 bytes with ones \
+             among its even and its odd bits"
+        )
     }
 
     /// The most clocks in which the wide receiver loads, decodes and unloads a codeword.

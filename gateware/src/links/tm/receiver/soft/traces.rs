@@ -2,7 +2,9 @@
 
 use spacefec_hdl::prelude::*;
 use spacefec_model::codes::ldpc::LdpcCode;
-use spacefec_model::links::tm::block_receiver::rules::{CORRECTED_BITS, faded_bytes};
+use spacefec_model::links::tm::block_receiver::rules::{
+    CORRECTED_BITS, ERASED_GROUPS, GROUP_SYMBOLS, faded_bytes,
+};
 use spacefec_model::links::tm::verdict::{EDGE_BYTES, RUN_BYTES};
 
 /// Keeps the hard decisions on a codeword, and counts the bytes of its message that differ from
@@ -22,7 +24,8 @@ pub(super) struct Traces {
     pub takes: Signal<In, bool>,
     pub byte: Signal<In, Word<8>>,
     pub last: Signal<In, bool>,
-    /// Whether the bytes so far start with a run of corrections, and have so many that they show a fade.
+    /// Whether the bytes so far start with a run of corrections, and whether they or the codeword's
+    /// erasures show a fade.
     pub run: Signal<Out, bool>,
     pub faded: Signal<Out, bool>,
     /// Whether the codeword's padding came inverted.
@@ -31,6 +34,13 @@ pub(super) struct Traces {
     decisions: DataReg<Word<7>>,
     previous: DataReg<Word<8>>,
     ends_with_ones: Reg<bool>,
+    /// Whether the group so far has a symbol that is no erasure, the groups that had none, and whether
+    /// the last whole codeword had too many.
+    is_heard: Signal<Local, bool>,
+    heard: Reg<bool>,
+    groups: Signal<Local, Word<5>>,
+    erased_groups: Reg<Word<5>>,
+    was_erased: Reg<bool>,
     written: Reg<Word<15>>,
     bank: Reg<bool>,
     memory: Ram<13, 8>,
@@ -51,7 +61,7 @@ pub(super) struct Traces {
 
 impl Traces {
     pub(super) fn new(code: LdpcCode) -> Self {
-        const { assert!(EDGE_BYTES == 4) };
+        const { assert!(EDGE_BYTES == 4 && GROUP_SYMBOLS == 16 && ERASED_GROUPS == 16) };
         let (symbols, fade_bit) = (code.codeword_symbols(), clog2(faded_bytes(code)));
         let are_many = |errors: u8| u128::from(errors.count_ones() >= CORRECTED_BITS);
         parts!(Traces {
@@ -77,14 +87,25 @@ impl Logic for Traces {
             (self.written.q.val().get_bits::<13>(3) << 1) | self.bank.q.val();
         self.memory.write_data.next =
             (bit_cast::<8>(self.decisions.q.val()) << 1) | self.is_one.val();
+        self.is_heard.next = self.heard.q.val() | self.symbol.val().any();
+        self.groups.next = self.erased_groups.q.val();
+        if self.written.q.val().get_bits::<4>(0).all() {
+            self.groups.next = self.erased_groups.q.val()
+                + !(self.is_heard.val() | self.erased_groups.q.val().get_bit(4));
+            self.is_heard.next = false;
+        }
         if self.loads.val() {
+            self.heard.d.next = self.is_heard.val() & !self.closes.val();
+            self.erased_groups.d.next = self.groups.val();
             self.decisions.d.next = (self.decisions.q.val() << 1) | self.is_one.val();
             self.previous.d.next = self.symbol.val();
             self.written.d.next = self.written.q.val() + 1;
             if self.closes.val() {
                 self.written.d.next = 0.into();
+                self.erased_groups.d.next = 0.into();
             }
             if self.written.q.val() == self.last_symbol.val() {
+                self.was_erased.d.next = self.groups.val().get_bit(4);
                 self.bank.d.next = !self.bank.q.val();
                 self.ends_with_ones.d.next = !(self.symbol.val().to_signed_bits().get_bits::<9>(0)
                     + self.previous.q.val().to_signed_bits().get_bits::<9>(0))
@@ -99,7 +120,8 @@ impl Logic for Traces {
         self.are_many.x.next = self.errors.q.val();
         self.corrected.d.next = self.are_many.y.val().any();
         self.at_start.d.next = (self.at_start.q.val() << 1) | !(self.read.q.val() >> 2).any();
-        self.faded.next = self.count.q.val().get_bit(self.fade_bit.val().index());
+        self.faded.next = self.count.q.val().get_bit(self.fade_bit.val().index())
+            | (self.padded.val() & self.was_erased.q.val());
         self.count.d.next = self.count.q.val() + (self.corrected.q.val() & !self.faded.val());
         if self.corrected.q.val() & self.at_start.q.val().get_bit(1) {
             self.at_edge.d.next = (self.at_edge.q.val() << 1) | 1;

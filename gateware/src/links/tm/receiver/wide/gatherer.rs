@@ -51,8 +51,9 @@ pub struct Gatherer {
 }
 
 impl Gatherer {
-    pub fn new(width: usize, rules: SyncRules) -> Self {
+    pub fn new(width: usize, rules: SyncRules, never_stall: bool) -> Self {
         parts!(Gatherer {
+            ready: Reg::reset_to(never_stall),
             part: DataReg::sized(8 * width),
             part_lanes: DataReg::sized(width),
             parts: Counter::new(LANES / width),

@@ -60,7 +60,8 @@ pub(super) struct WideTmRx {
     sum: Signal<Local, Word<10>>,
     synchronizer: WideSynchronizer,
     decoder: ParallelDecoder,
-    /// The tags, by the decoder's number for their codewords, and the number of the next.
+    /// The tags, by the decoder's number for their codewords, and the number of the next. At most
+    /// 16 are in use: 3 in the synchronizer's buffer, 8 in the decoder's, 2 decoded and 3 in its queue.
     tags: Ram<4, { Tag::BITS }>,
     number: Reg<Word<4>>,
     /// Expires when all codewords are in the decoder, whose count then mends an upset of that number.
@@ -172,7 +173,7 @@ impl Logic for WideTmRx {
             self.tag.val().in_step | (self.tag.val().found != Found::Flywheel);
         self.evidence.next.failed = self.label.val().failed;
         self.evidence.next.unconfirmed =
-            (self.corrected.q.val() >> self.fade_bit.val().index()).any();
+            self.tag.val().erased | (self.corrected.q.val() >> self.fade_bit.val().index()).any();
         self.evidence.next.run =
             self.tag.val().padding_inverted | (self.corrected_early.q.val() >> 1).any();
         self.evidence.next.corrected = self.evidence.val().run;

@@ -239,7 +239,10 @@ impl Logic for WideScorer {
         self.lock_threshold.weight.next = self.weight_picker.picked.val();
         self.lock_scores.step.next = true;
         self.lock_scores.clear.next = false;
-        self.lock_scores.x.next = self.lock_correlation.q.val() - self.lock_threshold.needed.val();
+        // A negative correlation never passes, and the difference could wrap.
+        self.lock_scores.x.next = (self.lock_correlation.q.val()
+            - self.lock_threshold.needed.val())
+            | (self.lock_correlation.q.val() & 512);
         self.lock_score.next = self.lock_scores.y.val();
         self.flags.step.next = true;
         self.flags.clear.next = false;

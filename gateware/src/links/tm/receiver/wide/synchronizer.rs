@@ -1,6 +1,7 @@
 //! The frame synchronizer on 16 soft symbols a clock (CCSDS 101.0-B-6, 5.2.2).
 
 use spacefec_hdl::prelude::*;
+use spacefec_model::links::tm::block_receiver::rules::{ERASED_GROUPS, GROUP_SYMBOLS};
 
 use super::LANES;
 use super::extractor::{RailAges, WideExtractor};
@@ -27,6 +28,8 @@ pub(super) struct Tag {
     /// Whether its symbols were all of one sign, and whether its padding came inverted.
     pub dead: bool,
     pub padding_inverted: bool,
+    /// Whether so many of its beats were erased that a circulant may have been.
+    pub erased: bool,
 }
 
 /// Cuts a stream into codewords, and holds each until the marker behind it is found or missed.
@@ -72,6 +75,8 @@ pub(super) struct WideSynchronizer {
     spoiled: Reg<bool>,
     signs: DataReg<Word<2>>,
     ends_with_ones: DataReg<bool>,
+    /// Its beats that were all erasures, up to [`ERASED_GROUPS`].
+    erased_beats: DataReg<Word<5>>,
     errors: DataReg<Word<8>>,
     earlier: Reg<Events>,
     latest_inverted: Reg<bool>,
@@ -83,12 +88,13 @@ pub(super) struct WideSynchronizer {
 
 impl WideSynchronizer {
     pub fn new(settings: &BlockCoreSettings, padded: bool) -> Self {
+        const { assert!(GROUP_SYMBOLS == LANES && ERASED_GROUPS == 16) };
         let (link, rules) = (settings.receiver.link(), settings.receiver.rules());
         let sequence = link.randomizer().expect("the settings have checked it");
         let (latency, beats) = (WideScorer::latency(rules) + 1, rules.codeword_symbols / LANES);
         let words = (2 * beats).next_power_of_two().max(512);
         parts!(WideSynchronizer {
-            gatherer: Gatherer::new(settings.width, rules),
+            gatherer: Gatherer::new(settings.width, rules, settings.never_stall),
             scorer: WideScorer::new(link.marker(), rules),
             due_ages: RailAges::new(rules),
             symbols: Delay::in_ram(latency - 1, 128),
@@ -161,7 +167,10 @@ impl Logic for WideSynchronizer {
             self.first.d.next = false;
             self.spoiled.d.next = self.overflows.val();
             self.signs.d.next = self.extractor.signs.val();
+            self.erased_beats.d.next = bit_cast::<5>(!self.extractor.signs.val().any());
             if !self.first.q.val() {
+                self.erased_beats.d.next = self.erased_beats.q.val()
+                    + !(self.extractor.signs.val().any() | self.erased_beats.q.val().get_bit(4));
                 self.signs.d.next = self.signs.q.val() | self.extractor.signs.val();
             }
             self.ends_with_ones.d.next = !(self
@@ -198,6 +207,7 @@ impl Logic for WideSynchronizer {
         self.tag.next.astray = self.earlier.q.val().astray;
         self.tag.next.dead = !self.signs.q.val().all();
         self.tag.next.padding_inverted = self.padded.val() & self.ends_with_ones.q.val();
+        self.tag.next.erased = self.padded.val() & self.erased_beats.q.val().get_bit(4);
         self.buffer.commit.next = self.tagged.val();
         self.buffer.release.next = false;
         self.buffer.replay.next = false;
