@@ -70,7 +70,7 @@ impl Logic for Tap {
 #[derive(LogicBlock, Parts)]
 pub struct CheckRing {
     pub clock: Signal<In, Domain>,
-    /// Empties the ring within [`GATE_SPACING`] clocks, if no update comes.
+    /// From the next clock on, empties the ring within [`GATE_SPACING`] clocks if no update comes.
     pub clear: Signal<In, bool>,
     /// The check that each edge reads, and what it made of the one that it read five clocks ago.
     pub checks: Vec<Signal<Out, Check>>,
@@ -81,6 +81,9 @@ pub struct CheckRing {
     any: Signal<Local, bool>,
     stages: Vec<DataReg<Check>>,
     taps: Vec<Tap>,
+    /// `clear` a clock later. The second reads itself, so that synthesis leaves each ring its own.
+    cleared: DataReg<bool>,
+    clearing: DataReg<bool>,
     seen: DataReg<bool>,
     last: Constant<Int>,
     /// For each edge the stage that it reads, and those between which its tap lies.
@@ -122,11 +125,13 @@ impl Logic for CheckRing {
             self.taps[i].arriving.next = self.stages[self.before[i].val().index()].q.val();
             self.stages[self.behind[i].val().index()].d.next = self.taps[i].leaving.val();
         }
+        self.cleared.d.next = self.clear.val();
+        self.clearing.d.next = self.clear.val() & (self.clearing.q.val() | !self.cleared.q.val());
         self.any.next = false;
         for i in 0..self._gates {
             self.watched.next = self.stages[i * self.spacing.val().index()].q.val();
             self.any.next = self.any.val() | self.watched.val().violated;
-            if self.clear.val() {
+            if self.clearing.q.val() {
                 self.stages[i * self.spacing.val().index()].d.next = 0.into();
             }
         }

@@ -60,7 +60,7 @@ pub struct Pacer {
     finishing: Reg<bool>,
     /// The clocks since the last step, and whether the last column has read its last checks.
     rest: Reg<Word<7>>,
-    quiet: Reg<Word<5>>,
+    quiet: Reg<Word<4>>,
     rested: Reg<bool>,
     before_limit: Constant<Word<7>>,
     before_watch: Constant<Word<20>>,
@@ -136,7 +136,7 @@ impl Logic for Pacer {
         self.quiet.d.next = (self.quiet.q.val() << 1)
             | (!self.running.q.val()
                 & (self.quiet.q.val().get_bit(0) | (self.rest.q.val() == self.columns.val())));
-        self.clear.next = self.quiet.q.val().get_bit(4);
+        self.clear.next = self.quiet.q.val().get_bit(3);
         self.rested.d.next = self.rested.q.val() | (self.rest.q.val() == self.before_rested.val());
         if self.running.q.val() {
             self.rest.d.next = 0.into();

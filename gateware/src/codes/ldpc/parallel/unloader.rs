@@ -61,6 +61,7 @@ pub struct BlockUnloader {
     labels: Delay<13>,
     marks: Vec<Table<8, 1>>,
     queue: Ring<85>,
+    /// It lets the queue's own register stay beside its RAM.
     out: Skid<64, 20, 8>,
     all_bytes: Constant<Word<8>>,
     last_bytes: Constant<Word<8>>,
@@ -81,7 +82,7 @@ impl BlockUnloader {
         let plan = RingPlan {
             words: QUEUE,
             room_below: Some(QUEUE / 2),
-            reading: Reading::Direct,
+            reading: Reading::Registered,
             ..RingPlan::default()
         };
         parts!(BlockUnloader {
