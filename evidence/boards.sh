@@ -29,6 +29,9 @@ concatenated=(--rs 223 --interleave 5 --conv 1/2)
 echo "| Design | Cells | RAMs | MHz | icetime | Seed |"
 echo "|---|--:|--:|--:|--:|--:|"
 build tm-rx "${concatenated[@]}" --width 2
+build tm-rx --turbo 1/2 --frame-bytes 223
+build tm-rx --ldpc 1/2 --frame-bytes 128
+build prox1-rx --code ldpc
 build tc-rx --randomizer 255
 build tm-tx "${concatenated[@]}"
 build tc-tx --randomizer 255 --baud 9600
