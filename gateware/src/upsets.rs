@@ -1,7 +1,7 @@
 //! `--harden`, and the ports that it adds. The crate `spacefec-harden` does the rest to the netlist.
 
 use spacefec_hdl::composite::Composite;
-use spacefec_hdl::design::{Commands, Design, Hardening, Spoiling};
+use spacefec_hdl::design::{Design, Hardening, Spoiling};
 use spacefec_hdl::prelude::*;
 use spacefec_hdl::scope::Origin;
 use spacefec_model::links::tc::Coding;
@@ -10,6 +10,7 @@ use spacefec_model::setting::Key;
 use spacefec_model::{choices, refuse};
 
 use crate::catalogue::AnyCore;
+use crate::links::tc::receiver::longest_silence;
 
 choices! {
     /// What is protected against upsets.
@@ -29,17 +30,20 @@ impl Harden {
     /// What the passes are to do to this core.
     pub(crate) fn of(self, core: &AnyCore) -> Hardening {
         let commands = match core {
-            AnyCore::TcDeframer(deframer) => Some(deframer.commands()),
-            AnyCore::Transponder(both) if matches!(both.uplink.coding(), Coding::Bch(_)) => {
-                Some(both.deframer.commands())
-            }
-            // What an LDPC decoder holds may wait for the rest of its CLTU.
+            AnyCore::TcDeframer(deframer) => Some(deframer.commands(None)),
             AnyCore::Transponder(both) => {
-                Some(Commands { pauses: None, ..both.deframer.commands() })
+                let has_memories = matches!(both.uplink.coding(), Coding::Ldpc(_));
+                let decoding = has_memories.then(|| longest_silence(&both.uplink) as usize);
+                Some(both.deframer.commands(decoding))
             }
             _ => None,
         };
-        Hardening { triplicates: self == Self::Full, spoiling: spoiling(core), commands }
+        Hardening {
+            triplicates: self == Self::Full,
+            spoiling: spoiling(core),
+            idles_without_frames: matches!(core, AnyCore::Prox1Tx(_)),
+            commands,
+        }
     }
 }
 

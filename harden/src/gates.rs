@@ -5,6 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use spacefec_hdl::netlist::Error;
 use spacefec_hdl::netlist::graph::{Binary, Graph, Id, Node, Unary};
 
+/// The bits of the widest expression.
+const MOST_BITS: usize = u128::BITS as usize;
+
 pub trait Gates {
     fn and(&mut self, a: Id, b: Id) -> Id;
     fn or(&mut self, a: Id, b: Id) -> Id;
@@ -48,6 +51,11 @@ impl Gates for Graph {
     }
 
     fn reduce(&mut self, operator: Unary, parts: &[Id]) -> Id {
+        if parts.len() > MOST_BITS {
+            let chunks = parts.chunks(MOST_BITS).map(|chunk| self.reduce(operator, chunk));
+            let chunks = Vec::from_iter(chunks);
+            return self.reduce(operator, &chunks);
+        }
         let word = if parts.is_empty() { self.number(0, 1) } else { self.word(parts) };
         self.unary(operator, word)
     }

@@ -29,6 +29,8 @@ struct Holder {
 pub struct Paths {
     holders: Vec<Holder>,
     places: HashMap<String, usize>,
+    /// What each register and memory loads, the narrow ones too.
+    loads: HashMap<String, Id>,
 }
 
 /// The marks of one output stream.
@@ -59,6 +61,7 @@ impl Paths {
         });
         let registers = flat.registers.iter().map(|r| holder(r.name.clone(), r.next, None));
         let mut holders = Vec::from_iter(memories.chain(registers));
+        let loads = HashMap::from_iter(holders.iter().map(|h| (h.net.clone(), h.loads)));
         holders.retain(|holder| graph.width(holder.loads) >= LEAST_BITS);
         let places = HashMap::from_iter(holders.iter().map(|h| h.net.clone()).zip(0..));
         for (own, holder) in holders.iter_mut().enumerate() {
@@ -77,7 +80,7 @@ impl Paths {
                 }
             }
         }
-        Self { holders, places }
+        Self { holders, places, loads }
     }
 
     fn is_in_loop(&self, place: usize) -> bool {
@@ -88,17 +91,44 @@ impl Paths {
         seen.contains(&place)
     }
 
-    /// Adds the marks for the words of these memories, each given by its output and its mark. Gives
+    /// Whether the memory with this output only hands bytes on, so that they can wait in it.
+    pub fn is_buffer(&self, memory: &str) -> bool {
+        self.places.get(memory).is_some_and(|&place| !self.is_in_loop(place))
+    }
+
+    /// What the memory with this output is written with.
+    pub fn loads(&self, memory: &str) -> Id {
+        self.loads[memory]
+    }
+
+    /// The outputs of the memories and registers, of any width, whose data can reach `root`.
+    pub fn data_of(&self, graph: &Graph, root: Id) -> BTreeSet<&str> {
+        let (mut open, mut seen, mut nets) = (vec![root], BTreeSet::new(), BTreeSet::new());
+        while let Some(id) = open.pop() {
+            match graph.node(id) {
+                _ if !seen.insert(id) => {}
+                Node::Net(name) => {
+                    if let Some((net, &loads)) = self.loads.get_key_value(name) {
+                        nets.insert(net.as_str());
+                        open.push(loads);
+                    }
+                }
+                _ => open.extend(data(graph, id)),
+            }
+        }
+        nets
+    }
+
+    /// Adds the marks for the words of these buffers, each given by its output and its mark. Gives
     /// whether one ends in this clock, as it does if it is on `tdata` while `tvalid` is high.
     pub fn follow(
         &self,
         flat: &mut Flat,
-        memories: &[(String, Id)],
+        buffers: &[(String, Id)],
         [tdata, tvalid]: [Id; 2],
     ) -> Id {
-        let starts =
-            memories.iter().filter_map(|(net, mark)| Some((*self.places.get(net)?, *mark)));
-        let mut of_holders = HashMap::from_iter(starts.filter(|&(at, _)| !self.is_in_loop(at)));
+        let mut of_holders =
+            HashMap::from_iter(buffers.iter().map(|(net, mark)| (self.places[net], *mark)));
         let (mut open, mut reached) = (Vec::from_iter(of_holders.keys().copied()), BTreeSet::new());
         let name = |place: usize| format!("{}_mark", self.holders[place].net);
         let mut carriers = HashMap::new();

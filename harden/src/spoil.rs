@@ -1,12 +1,12 @@
 //! Keeps whatever an uncorrectable word may have touched from leaving as good.
 
-use spacefec_hdl::design::{Hardening, Spoiling};
+use spacefec_hdl::design::{Commands, Hardening, Spoiling};
 use spacefec_hdl::netlist::Error;
 use spacefec_hdl::netlist::graph::{Id, Unary};
 use spacefec_hdl::port::{Kind, Port};
 
-use crate::blocks::{LevelCrossing, Spoiler};
-use crate::flat::Flat;
+use crate::blocks::{Backlog, Ending, LevelCrossing, Spoiler};
+use crate::flat::{Flat, Memory};
 use crate::gates::Gates;
 use crate::marks::Paths;
 use crate::memory::Findings;
@@ -56,7 +56,7 @@ pub fn outputs(
     exposures: &[Exposure],
     findings: &[Findings],
     paths: &Paths,
-    Hardening { spoiling, commands, .. }: Hardening,
+    Hardening { spoiling, idles_without_frames, commands, .. }: Hardening,
 ) -> Result<Id, Error> {
     let mut at_work = Vec::new();
     for Exposure { stream, memories, stored_bits } in exposures {
@@ -71,6 +71,7 @@ pub fn outputs(
             (Spoiling::Noise, None) => SYMBOLS_A_BIT,
             (Spoiling::Fill(_), None) => BYTES_A_BYTE,
         };
+        let commands = commands.filter(|_| user.is_some());
         let mut hits = Vec::from_iter(memories.iter().map(|&(index, is_direct)| {
             if is_direct {
                 findings[index].uncorrectable_now
@@ -78,19 +79,22 @@ pub fn outputs(
                 findings[index].uncorrectable
             }
         }));
-        let marks = Vec::from_iter(memories.iter().filter_map(|&(index, _)| {
-            Some((flat.memories[index].net("read_data"), findings[index].mark?))
-        }));
-        hits.push(paths.follow(flat, &marks, [data, valid]));
+        let sources =
+            memories.iter().map(|&(index, _)| (flat.memories[index].clone(), &findings[index]));
+        let sources = Vec::from_iter(sources);
+        hits.extend(late_hits(flat, &sources, paths, [data, valid], commands.is_none())?);
         let inputs = [
             ("hit", flat.graph.reduce(Unary::Any, &hits)),
             ("valid", valid),
             ("ready", flat.graph.net(&wire("tready"), 1)),
             ("last", flat.outputs[&wire("tlast")]),
         ];
-        let commands = commands.filter(|_| user.is_some());
-        let pauses = commands.and_then(|commands| commands.pauses);
-        let block = Spoiler::new((stored_bits * growth).div_ceil(bits), pauses);
+        let beats = (stored_bits * growth).div_ceil(bits);
+        let block = match commands {
+            Some(Commands { pauses, .. }) => Spoiler::new(beats + pauses, Ending::Clocks),
+            None if idles_without_frames => Spoiler::new(beats, Ending::Beats),
+            None => Spoiler::new(beats, Ending::Frames),
+        };
         let clock = findings[memories[0].0].clock;
         let domain =
             if clock == flat.domain()[0] { flat.domain() } else { [clock, flat.reset_on(clock)] };
@@ -98,8 +102,8 @@ pub fn outputs(
         let [spoils, noise, active] =
             ["spoils", "noise", "active"].map(|name| spoiler.output(flat, name));
         at_work.push(on_main_clock(flat, active, domain)?);
-        if let Some(name) = commands.and_then(|commands| commands.open_units) {
-            hold_at_zero(flat, name, active);
+        for &(name, value) in commands.map_or(&[][..], |commands| commands.held) {
+            hold(flat, name, value, active);
         }
 
         let graph = &mut flat.graph;
@@ -120,6 +124,40 @@ pub fn outputs(
     Ok(flat.graph.reduce(Unary::Any, &at_work))
 }
 
+/// What starts the count again: an uncorrectable word that has waited moves on towards the stream,
+/// or what its buffers held does.
+fn late_hits(
+    flat: &mut Flat,
+    memories: &[(Memory, &Findings)],
+    paths: &Paths,
+    stream: [Id; 2],
+    has_backlogs: bool,
+) -> Result<Vec<Id>, Error> {
+    let (mut hits, mut marks) = (Vec::new(), Vec::new());
+    let sent = paths.data_of(&flat.graph, stream[0]);
+    for (buffer, findings) in memories {
+        let word = buffer.net("read_data");
+        let Some(reading) = findings.reading.filter(|_| paths.is_buffer(&word)) else { continue };
+        // What a decoder reads and writes back is being worked on, and does not wait.
+        let feeders = paths.data_of(&flat.graph, paths.loads(&word));
+        if has_backlogs && sent.contains(&*word) && !feeders.contains(&*word) {
+            let feeding = memories.iter().filter(|(own, _)| {
+                own.name == buffer.name || feeders.contains(&*own.net("read_data"))
+            });
+            let found = Vec::from_iter(feeding.map(|(_, findings)| findings.uncorrectable));
+            let inputs =
+                [("hit", flat.graph.reduce(Unary::Any, &found)), ("reads", reading.is_fresh)];
+            let (name, domain) = (buffer.net("backlog"), flat.domain());
+            let backlog = flat.embed(&name, Backlog::new(buffer.words), domain, &inputs)?;
+            hits.push(backlog.output(flat, "suspect"));
+        }
+        hits.push(reading.moved_on);
+        marks.push((word, reading.mark));
+    }
+    hits.push(paths.follow(flat, &marks, stream));
+    Ok(hits)
+}
+
 fn on_main_clock(flat: &mut Flat, level: Id, from @ [clock, reset]: [Id; 2]) -> Result<Id, Error> {
     let main = flat.domain();
     if from == main {
@@ -129,10 +167,10 @@ fn on_main_clock(flat: &mut Flat, level: Id, from @ [clock, reset]: [Id; 2]) -> 
     Ok(flat.embed("spoiling", LevelCrossing::default(), main, &inputs)?.output(flat, "arrived"))
 }
 
-/// Clears the register whose path ends in `name`.
-fn hold_at_zero(flat: &mut Flat, name: &str, when: Id) {
+/// Gives a value to the register whose path ends in `name`.
+fn hold(flat: &mut Flat, name: &str, value: u128, when: Id) {
     let register = flat.registers.iter_mut().find(|register| register.name.ends_with(name));
     let next = &mut register.expect("the core has the register that its settings name").next;
-    let zero = flat.graph.number(0, flat.graph.width(*next));
-    *next = flat.graph.select(when, zero, *next);
+    let value = flat.graph.number(value, flat.graph.width(*next));
+    *next = flat.graph.select(when, value, *next);
 }

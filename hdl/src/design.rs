@@ -21,18 +21,20 @@ pub struct Hardening {
     pub triplicates: bool,
     /// What becomes of its output after a word that cannot be corrected.
     pub spoiling: Spoiling,
+    /// Whether it sends idle data in which no frame ends. It must then store each frame whole.
+    pub idles_without_frames: bool,
     /// What else holds for its output with a `tuser`, if that delivers commands.
     pub commands: Option<Commands>,
 }
 
-/// Commands are few, so spoiling must not wait for more of them, and their segments interleave.
+/// Commands are few, so spoiling must not wait for more of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Commands {
-    /// The most clocks without a beat until all that the core holds has left, if that needs no input.
-    pub pauses: Option<usize>,
-    /// The end of the path of the register that says which units are half reassembled. It is cleared
-    /// while frames are spoilt, since any of them may have lost a segment or gained one.
-    pub open_units: Option<&'static str>,
+    /// The most clocks without a beat until all that the core holds has left.
+    pub pauses: usize,
+    /// Registers, by the ends of their paths, and the values at which they are held meanwhile so that
+    /// the core drops what is not yet whole.
+    pub held: &'static [(&'static str, u128)],
 }
 
 impl Hardening {

@@ -50,6 +50,8 @@ pub struct Scrubber {
     pub uncorrectable: Signal<Out, bool>,
     /// Whether the core's word has two errors.
     pub mark: Signal<Out, bool>,
+    /// Whether it had in the last clock, and the core has now read on.
+    pub moved_on: Signal<Out, bool>,
     needed: Signal<Local, bool>,
     /// Whether the core writes the word that is being visited.
     renews: Signal<Local, bool>,
@@ -174,6 +176,7 @@ impl Logic for Scrubber {
         if self.fresh.q.val() {
             self.mark.next = self.checks_read.val() & self.double.val();
         }
+        self.moved_on.next = self.was_marked.q.val() & self.fresh.q.val();
         self.was_marked.d.next = self.mark.val();
         self.corrected.next = self.found_single.q.val();
         self.uncorrectable.next = self.found_double.q.val();

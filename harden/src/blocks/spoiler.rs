@@ -2,11 +2,19 @@
 
 use spacefec_hdl::prelude::*;
 
-/// Says which beats an uncorrectable word may have touched: as many as the core can hold, the rest
-/// of that frame, and one more frame. A beat that is already on offer stays as it is.
-///
-/// Where all that a core holds leaves without further input, clocks without a beat count too, and
-/// no frame has to end.
+/// What ends the spoiling.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// A count of beats, the rest of that frame, and one more frame.
+    Frames,
+    /// The count alone.
+    Beats,
+    /// The same, in which clocks without a beat count too.
+    Clocks,
+}
+
+/// Says which beats an uncorrectable word may have touched. A beat that is already on offer stays as
+/// it is.
 #[derive(LogicBlock, Parts, Core)]
 pub struct Spoiler {
     /// The clock and reset.
@@ -41,20 +49,20 @@ pub struct Spoiler {
     sequence: Reg<Word<7>>,
     top_bit: Constant<Int>,
     start: Constant<Word<32>>,
-    drains: Constant<bool>,
+    counts_rests: Constant<bool>,
+    awaits_frames: Constant<bool>,
 }
 
 impl Spoiler {
-    /// A spoiler for a core that holds up to so many beats, and perhaps gives them all with no more
-    /// than `pauses` clocks between them.
-    pub fn new(beats: usize, pauses: Option<usize>) -> Self {
-        let beats = beats + pauses.unwrap_or(0);
+    /// A spoiler that counts so many beats.
+    pub fn new(beats: usize, ending: Ending) -> Self {
         parts!(Spoiler {
             beats: DataReg::sized(clog2(beats) + 1),
             sequence: Reg::reset_to(Word::new(1)),
             top_bit: int(clog2(beats)),
             start: constant(beats.next_power_of_two() - beats),
-            drains: Constant::new(pauses.is_some()),
+            counts_rests: Constant::new(ending == Ending::Clocks),
+            awaits_frames: Constant::new(ending == Ending::Frames),
         })
     }
 }
@@ -72,7 +80,7 @@ impl Logic for Spoiler {
         self.waiting.d.next = self.valid.val() & !self.ready.val();
         self.moved.d.next = self.valid.val() & self.ready.val();
         self.ended.d.next = self.last.val();
-        self.rested.d.next = self.drains.val() & !self.valid.val();
+        self.rested.d.next = self.counts_rests.val() & !self.valid.val();
 
         if self.was_hit.q.val() {
             self.beats.d.next = self.start.val();
@@ -80,7 +88,7 @@ impl Logic for Spoiler {
         } else if (self.moved.q.val() | self.rested.q.val()) & self.active.val() {
             if !self.beats.q.val().get_bit(self.top_bit.val().index()) {
                 self.beats.d.next = self.beats.q.val() + 1;
-            } else if self.ended.q.val() | self.drains.val() {
+            } else if self.ended.q.val() | !self.awaits_frames.val() {
                 self.frames.d.next = self.frames.q.val() >> 1;
             }
         }

@@ -21,8 +21,18 @@ pub struct Findings {
     /// In the clock in which the core gets the word, and a clock later.
     pub uncorrectable_now: Id,
     pub uncorrectable: Id,
-    /// For as long as that word is the memory's output, if the memory has one clock.
-    pub mark: Option<Id>,
+    /// What a memory with one clock also says.
+    pub reading: Option<Reading>,
+}
+
+/// What becomes of the words that the core reads.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    /// Whether it gets a new one.
+    pub is_fresh: Id,
+    /// Whether the one that it has could not be corrected, and whether it has just given up such a one.
+    pub mark: Id,
+    pub moved_on: Id,
 }
 
 /// Adds the control of each memory, and makes its inputs those of [`module`]. Injections go to the
@@ -74,6 +84,10 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
     memory.inputs.insert("flips", block.output(flat, "flips"));
     let [corrected, uncorrectable_now, uncorrectable] =
         ["corrected", "uncorrectable_now", "uncorrectable"].map(|name| block.output(flat, name));
-    let mark = (!memory.has_two_clocks()).then(|| block.output(flat, "mark"));
-    Ok(Findings { clock, corrected, uncorrectable_now, uncorrectable, mark })
+    let reading = (!memory.has_two_clocks()).then(|| {
+        let [is_fresh, mark, moved_on] =
+            ["is_fresh", "mark", "moved_on"].map(|name| block.output(flat, name));
+        Reading { is_fresh, mark, moved_on }
+    });
+    Ok(Findings { clock, corrected, uncorrectable_now, uncorrectable, reading })
 }

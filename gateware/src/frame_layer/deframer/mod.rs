@@ -59,13 +59,17 @@ impl DeframerSpec {
         32 + if self.reassembles() { Reassembler::CLOCKS_A_BYTE * bytes } else { 0 }
     }
 
-    /// What hardening must know of its output.
-    pub(crate) fn commands(&self) -> Commands {
+    /// What hardening must know of its output, perhaps behind a decoder that keeps a codeword in
+    /// memories for so many clocks.
+    pub(crate) fn commands(&self, decoding: Option<usize>) -> Commands {
+        // Any unit may have lost a segment or gained one, and the frame that is arriving may hold
+        // that codeword.
+        const HELD: [(&str, u128); 2] = [("reassembler_0_open", 0), ("deframer_overflowed", 1)];
         // Each word of the buffer could be a frame of its own, which takes as long as three bytes.
         let words = 2 * self.half_buffer();
         Commands {
-            pauses: Some(self.latency(3 * words) + words),
-            open_units: self.frames.segments.then_some("reassembler_0_open"),
+            pauses: self.latency(3 * words) + words + decoding.unwrap_or(0),
+            held: &HELD[usize::from(!self.frames.segments)..1 + usize::from(decoding.is_some())],
         }
     }
 

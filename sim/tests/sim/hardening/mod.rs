@@ -36,7 +36,11 @@ fn hardened(core: &str, flags: &str, level: &str) -> String {
 #[test]
 fn every_core_can_be_hardened_and_keeps_its_ports() {
     let examples = CORES.iter().flat_map(|core| core.examples().map(|flags| (core.name, flags)));
-    for (core, flags) in sample(examples, 12) {
+    let large = [
+        ("tc-deframer", "--segments --reassemblies 64"),
+        ("transponder", "--tc-code ldpc128 --segments"),
+    ];
+    for (core, flags) in sample(examples, 12).into_iter().chain(large) {
         let design = |level| Spec::of(core, &hardened(core, flags, level)).design();
         let (plain, hardened) = (design("none"), design("full"));
         let has_copies = |design| Verilog::of(design).unwrap().text.contains("copy_0");

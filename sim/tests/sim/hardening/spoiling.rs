@@ -1,5 +1,6 @@
 //! When spoiling ends: not while a word with two errors waits in the core, and not long after.
 
+use spacefec_model::codes::crc::FRAME_CRC;
 use spacefec_model::frame_layer::tc;
 use spacefec_model::options::Options;
 use spacefec_sim::Beat;
@@ -25,9 +26,72 @@ fn the_start_of_a_frame_is_spoilt_however_long_it_waits_behind_idle_frames() {
     assert_eq!(bench.counts(), [0, 1, 0]);
     bench.feed(Beat::frame(FRAME).skip(1));
     assert!(!bench.sends(&FRAME[1..]));
+    let mut is_sent = || {
+        bench.take(10 * LAP);
+        bench.feed(Beat::frame(FRAME));
+        bench.sends(FRAME)
+    };
+    assert!((0..4).any(|_| is_sent()));
+}
+
+#[test]
+fn so_is_one_that_goes_on_to_the_narrow_memories_of_a_turbo_encoder() {
+    let flags = "--turbo 1/2 --frame-bytes 223 --idle-frames --harden memories";
+    let mut bench = Bench::new("tm-tx", flags);
+    bench.feed(Beat::frame(&[0; 223]).take(1));
+    bench.wait(2);
+    [1, 2].into_iter().for_each(|bit| _ = bench.flip("buffer", 0..1, bit));
+    bench.take(50 * LAP);
+    assert_eq!(bench.counts(), [0, 1, 0]);
+    bench.feed(Beat::frame(&[0; 223]).skip(1));
+    bench.take(2 * LAP);
+    assert_eq!(bench.counts(), [0, 1, 1]);
+}
+
+#[test]
+fn the_rest_of_a_packet_with_a_bad_length_is_spoilt_when_it_leaves() {
+    let flags = "--frame-bytes 30 --fecf --max-packet-bytes 64 --idle-frames --idle-wait 0";
+    let mut bench = Bench::new("tm-framer", &format!("{flags} --harden memories"));
+    let packet =
+        |bytes: u8| [vec![8, 1, 0xC0, 0, 0, bytes - 7], vec![0; bytes as usize - 6]].concat();
+    bench.feed(Beat::frame(&packet(10)).chain(Beat::frame(&packet(46))));
+    bench.wait(50);
+    [0, 5].into_iter().for_each(|bit| _ = bench.flip("ring", 15..16, bit));
     bench.take(10 * LAP);
-    bench.feed(Beat::frame(FRAME));
-    assert!(bench.sends(FRAME));
+    assert_eq!(*bench.pin("spoiling"), 0);
+    bench.feed(Beat::frame(&packet(22)).chain(Beat::frame(&packet(22))));
+    let beats = bench.take(LAP);
+    let frames = beats.split_inclusive(|beat| beat.last).skip(1);
+    let frames = frames.map(|frame| Vec::from_iter(frame.iter().map(|beat| beat.data as u8)));
+    let (sound, spoilt): (Vec<_>, Vec<_>) = frames.partition(|frame| FRAME_CRC.holds(frame));
+    assert!(spoilt.len() > 1 && sound.iter().all(|frame| frame[5] == 0xFE), "{sound:?}");
+}
+
+#[test]
+fn idle_data_without_frames_comes_right_again() {
+    let flags = "--continuous --max-frame-bytes 32 --harden memories";
+    let mut bench = Bench::new("prox1-tx", flags);
+    *bench.pin("inject_upset") = 4;
+    bench.take(10 * LAP);
+    assert_eq!(bench.counts(), [0, 1, 0]);
+}
+
+#[test]
+fn a_command_whose_bad_header_was_read_ahead_is_marked() {
+    let flags = "--segments --deliver data --max-frame-bytes 16";
+    let packer = tc::Packer::new(&tc::Settings::new(&Options::from_flags(flags)).unwrap());
+    let [frame] = packer.expedited(1, b"Whole").unwrap().try_into().unwrap();
+    let flags = format!("{flags} --max-packet-bytes 32 --harden memories");
+    let mut bench = Bench::new("tc-deframer", &flags);
+    // While the output stalls, the buffer reads no further than the third frame.
+    bench.feed(Beat::frame(&frame).chain(Beat::frame(&frame)).chain(Beat::frame(&frame).take(8)));
+    bench.wait(500);
+    [1, 2].into_iter().for_each(|bit| _ = bench.flip("buffer", 12..13, bit));
+    bench.take(2 * LAP);
+    assert_eq!(bench.counts(), [0, 1, 0]);
+    bench.feed(Beat::frame(&frame).skip(8));
+    let beats = bench.take(LAP);
+    assert!(beats.len() == 5 && good(&beats).is_empty());
 }
 
 #[test]
