@@ -18,12 +18,7 @@ pub struct Beat {
 impl Beat {
     /// A frame's bytes, with `tlast` on the last.
     pub fn frame(bytes: &[u8]) -> impl Iterator<Item = Beat> + '_ {
-        let beat = |(index, &byte): (usize, &u8)| Beat {
-            data: byte.into(),
-            last: index + 1 == bytes.len(),
-            ..Beat::default()
-        };
-        bytes.iter().enumerate().map(beat)
+        Self::wide_frame(bytes, 1)
     }
 
     /// The same, `width` bytes a beat from lane 0 on. A beat of several bytes has `tkeep`.

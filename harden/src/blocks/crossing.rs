@@ -79,10 +79,10 @@ pub struct CrossingChecker {
     pub writes: Signal<In, bool>,
     /// Whether the core reads.
     pub reads: Signal<In, bool>,
-    /// Whether the word last read has an error that is corrected.
-    pub single: Signal<In, bool>,
+    /// For each codeword of the word last read, whether it has an error that is corrected.
+    pub single: Signal<In, Word<4>>,
     /// Whether it has two errors.
-    pub double: Signal<In, bool>,
+    pub double: Signal<In, Word<4>>,
     /// Asks for one error (bit 0) or two (bit 1) in the next word that is written.
     pub inject: Signal<In, Word<2>>,
     /// The errors to add to the word that is written.
@@ -112,8 +112,8 @@ impl Logic for CrossingChecker {
             self.asked.d.next = 0.into();
         }
         self.fresh.d.next = self.reads.val();
-        self.uncorrectable_now.next = self.fresh.q.val() & self.double.val();
-        self.found_single.d.next = self.fresh.q.val() & self.single.val();
+        self.uncorrectable_now.next = self.fresh.q.val() & self.double.val().any();
+        self.found_single.d.next = self.fresh.q.val() & self.single.val().any();
         self.found_double.d.next = self.uncorrectable_now.val();
         self.corrected.next = self.found_single.q.val();
         self.uncorrectable.next = self.found_double.q.val();

@@ -22,10 +22,10 @@ pub struct Scrubber {
     pub reads: Signal<In, bool>,
     /// Where.
     pub reads_at: Signal<In, Word<24>>,
-    /// Whether the word last read from the RAM has an error that is corrected.
-    pub single: Signal<In, bool>,
+    /// For each codeword of the word last read from the RAM, whether it has an error that is corrected.
+    pub single: Signal<In, Word<4>>,
     /// Whether it has two errors.
-    pub double: Signal<In, bool>,
+    pub double: Signal<In, Word<4>>,
     /// Asks for one error (bit 0) or two (bit 1) in a word that is checked after the first lap.
     pub inject: Signal<In, Word<2>>,
     /// Whether to write the RAM: the core's word if it has one, else the word last read.
@@ -74,11 +74,14 @@ pub struct Scrubber {
     repairing: Reg<bool>,
     /// In the first lap, whether a repair has been tried.
     retried: Reg<bool>,
-    faulty: DataReg<bool>,
+    /// `single` and `double` a clock later. They come too late in theirs for any more logic.
+    singles: DataReg<Word<4>>,
+    doubles: DataReg<Word<4>>,
     /// The injection that waits for a word.
     asked: Reg<Word<2>>,
-    found_single: Reg<bool>,
-    found_double: Reg<bool>,
+    /// Whether those two are to be reported.
+    counts_single: Reg<bool>,
+    counts_double: Reg<bool>,
     was_marked: Reg<bool>,
     highest: Constant<Word<24>>,
     /// Whether some addresses have no word.
@@ -101,6 +104,11 @@ impl Scrubber {
 impl Logic for Scrubber {
     #[hdl_gen]
     fn update(&mut self) {
+        self.singles.d.next = self.single.val();
+        self.doubles.d.next = self.double.val();
+        self.corrected.next = self.counts_single.q.val() & self.singles.q.val().any();
+        self.uncorrectable.next = self.counts_double.q.val() & self.doubles.q.val().any();
+
         self.needed.next =
             self.reads.val() & (self.stale.q.val() | (self.reads_at.val() != self.last.q.val()));
         self.fresh.d.next = self.needed.val();
@@ -133,8 +141,8 @@ impl Logic for Scrubber {
             !(self.needed.val() | self.looking.q.val() | self.looked.q.val() | self.renews.val());
         self.looked.d.next = self.writes_back.val()
             | (self.looking.q.val() & !self.repairing.q.val() & !self.renews.val());
-        self.faulty.d.next = self.single.val() | (self.double.val() & !self.lapped.q.val());
-        self.is_done.next = !self.faulty.q.val();
+        self.is_done.next =
+            !(self.singles.q.val().any() | (self.doubles.q.val().any() & !self.lapped.q.val()));
         if self.repairing.q.val() {
             self.is_done.next = self.lapped.q.val() | self.retried.q.val();
         }
@@ -157,36 +165,32 @@ impl Logic for Scrubber {
             & (self.lapped.q.val() | (self.last.q.val() < self.at.q.val()))
             & !(self.has_gap.val() & (self.highest.val() < self.last.q.val()));
         self.checks_visit.next = self.looking.q.val() & self.lapped.q.val();
-        self.found_single.d.next = self.single.val()
-            & (self.checks_read.val() | (self.checks_visit.val() & !self.repairing.q.val()));
+        self.counts_single.d.next =
+            self.checks_read.val() | (self.checks_visit.val() & !self.repairing.q.val());
         self.flips.next = 0.into();
         if self.lapped.q.val()
-            & !(self.repairing.q.val() | self.found_single.q.val() | self.found_double.q.val())
+            & !(self.repairing.q.val() | self.corrected.val() | self.uncorrectable.val())
         {
             self.flips.next = self.asked.q.val();
         }
         // A word with two errors is left for the core to find, since it may never be read. But a
         // repair that a second error has overtaken could make it a codeword.
-        self.uncorrectable_now.next = self.double.val()
-            & (self.checks_read.val()
-                | (self.checks_visit.val()
-                    & (self.flips.val().get_bit(1) | self.repairing.q.val())));
-        self.found_double.d.next = self.uncorrectable_now.val();
+        self.counts_double.d.next = self.checks_read.val()
+            | (self.checks_visit.val() & (self.flips.val().get_bit(1) | self.repairing.q.val()));
+        self.uncorrectable_now.next = self.counts_double.d.val() & self.double.val().any();
         self.mark.next = self.was_marked.q.val();
         if self.fresh.q.val() {
-            self.mark.next = self.checks_read.val() & self.double.val();
+            self.mark.next = self.checks_read.val() & self.double.val().any();
         }
         self.moved_on.next = self.was_marked.q.val() & self.fresh.q.val();
         self.was_marked.d.next = self.mark.val();
-        self.corrected.next = self.found_single.q.val();
-        self.uncorrectable.next = self.found_double.q.val();
 
         // Both at once would be three errors, which the code cannot tell from one.
         if self.inject.val().get_bit(1) {
             self.asked.d.next = 2.into();
         } else if self.inject.val().get_bit(0) {
             self.asked.d.next = 1.into();
-        } else if self.found_single.q.val() | self.found_double.q.val() {
+        } else if self.corrected.val() | self.uncorrectable.val() {
             self.asked.d.next = 0.into();
         }
     }

@@ -56,7 +56,8 @@ fn control(flat: &mut Flat, memory: &mut Memory, inject: Id) -> Result<Findings,
         ["write_enable", "write_address", "read_enable", "read_address"]
             .map(|pin| graph.known(memory.inputs[pin]));
     let mut inputs = vec![("writes", writes), ("reads", reads), ("inject", inject)];
-    inputs.extend(["single", "double"].map(|pin| (pin, graph.net(&memory.net(pin), 1))));
+    let codewords = module::codewords(memory);
+    inputs.extend(["single", "double"].map(|pin| (pin, graph.net(&memory.net(pin), codewords))));
     let block = if memory.has_two_clocks() {
         inputs.extend([("m_clk", clock), ("m_rst", flat.reset_on(clock))]);
         flat.embed(&memory.net("checker"), CrossingChecker::default(), domain, &inputs)?

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use spacefec_hdl::netlist::Module;
-use spacefec_hdl::netlist::graph::{Graph, Id, Unary};
+use spacefec_hdl::netlist::graph::{Graph, Id};
 use spacefec_hdl::prelude::clog2;
 
 use super::banks;
@@ -22,7 +22,13 @@ Synthesis keeps it apart, so that it stays two LUTs deep.";
 
 /// The outputs of [`module`], with their widths.
 pub fn outputs(memory: &Memory) -> [(&'static str, usize); 3] {
-    [("read_data", memory.bits), ("single", 1), ("double", 1)]
+    let codewords = codewords(memory);
+    [("read_data", memory.bits), ("single", codewords), ("double", codewords)]
+}
+
+/// The codewords of a word.
+pub fn codewords(memory: &Memory) -> usize {
+    memory.bits.div_ceil(MOST_BITS)
 }
 
 /// The module of a memory whose inputs [`super::protect`] has made.
@@ -40,7 +46,7 @@ pub fn module(memory: &Memory) -> Module {
     }));
     let (graph, is_scrubbed) = (&mut module.graph, !memory.has_two_clocks());
     let given = graph.bits(pins["write_data"]);
-    let parts = given.chunks(memory.bits.div_ceil(memory.bits.div_ceil(MOST_BITS)));
+    let parts = given.chunks(memory.bits.div_ceil(codewords(memory)));
     let parts = Vec::from_iter(parts.map(|part| (part, Code::new(part.len()))));
     let bits = parts.iter().map(|(part, code)| part.len() + code.checks).sum();
     let stored = banks::read(graph, memory.words, &pins, bits);
@@ -76,7 +82,7 @@ pub fn module(memory: &Memory) -> Module {
         doubles.push(double);
     }
     let graph = &mut module.graph;
-    let [single, double] = [singles, doubles].map(|flags| graph.reduce(Unary::Any, &flags));
+    let [single, double] = [singles, doubles].map(|flags| graph.word(&flags));
     let mut read = graph.word(&read);
     if is_scrubbed {
         read = graph.select(pins["is_fresh"], read, pins["shadow"]);
