@@ -10,6 +10,7 @@ use spacefec_model::setting::Key;
 use spacefec_model::{choices, refuse};
 
 use crate::catalogue::AnyCore;
+use crate::frame_layer::framer::EMPTYING;
 use crate::links::tc::receiver::longest_silence;
 
 choices! {
@@ -43,6 +44,8 @@ impl Harden {
             spoiling: spoiling(core),
             idles_without_frames: matches!(core, AnyCore::Prox1Tx(_)),
             commands,
+            emptying: matches!(core, AnyCore::TmFramer(_) | AnyCore::Transponder(_))
+                .then_some(EMPTYING),
         }
     }
 }

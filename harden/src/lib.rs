@@ -36,6 +36,9 @@ pub fn harden(netlist: &Netlist, hardening: Hardening) -> Result<Netlist, Error>
     let paths = Paths::of(&flat);
     let findings = memory::protect(&mut flat)?;
     let spoiling = spoil::outputs(&mut flat, &exposures, &findings, &paths, hardening)?;
+    if let Some(emptying) = hardening.emptying {
+        spoil::empty_buffers(&mut flat, &findings, emptying);
+    }
     events::report(&mut flat, &findings, spoiling, hardening.triplicates)?;
     let mut flat = prune::prune(&flat.resolved()?)?;
     if hardening.triplicates {

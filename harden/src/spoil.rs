@@ -1,6 +1,6 @@
 //! Keeps whatever an uncorrectable word may have touched from leaving as good.
 
-use spacefec_hdl::design::{Commands, Hardening, Spoiling};
+use spacefec_hdl::design::{Commands, Emptying, Hardening, Spoiling};
 use spacefec_hdl::netlist::Error;
 use spacefec_hdl::netlist::graph::{Id, Unary};
 use spacefec_hdl::port::{Kind, Port};
@@ -122,6 +122,17 @@ pub fn outputs(
         flat.outputs.insert(wire(name), value);
     }
     Ok(flat.graph.reduce(Unary::Any, &at_work))
+}
+
+/// Has each block that can do so empty its buffer after an uncorrectable word.
+pub fn empty_buffers(flat: &mut Flat, findings: &[Findings], emptying: Emptying) {
+    for (index, findings) in findings.iter().enumerate() {
+        let block = flat.memories[index].name.strip_suffix(emptying.memory);
+        let name = block.map(|block| format!("{block}{}", emptying.register));
+        if let Some(name) = name.filter(|name| flat.registers.iter().any(|own| own.name == *name)) {
+            hold(flat, &name, emptying.state, findings.uncorrectable);
+        }
+    }
 }
 
 /// What starts the count again: an uncorrectable word that has waited moves on towards the stream,

@@ -25,6 +25,19 @@ pub struct Hardening {
     pub idles_without_frames: bool,
     /// What else holds for its output with a `tuser`, if that delivers commands.
     pub commands: Option<Commands>,
+    /// How it empties a buffer in which it could lose its place for good.
+    pub emptying: Option<Emptying>,
+}
+
+/// A state that a block is put in when its buffer gives a word that cannot be corrected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Emptying {
+    /// The buffer's memory, by its path within the block.
+    pub memory: &'static str,
+    /// The register of the state, likewise.
+    pub register: &'static str,
+    /// The state's code.
+    pub state: u128,
 }
 
 /// Commands are few, so spoiling must not wait for more of them.

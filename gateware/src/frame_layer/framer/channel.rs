@@ -1,5 +1,6 @@
 //! A virtual channel: whole packets in, one stream of bytes out.
 
+use spacefec_hdl::design::Emptying;
 use spacefec_hdl::prelude::*;
 use spacefec_model::frame_layer::packet::{IDLE_FILL, IDLE_HEADER};
 
@@ -21,6 +22,11 @@ enum Doing {
     /// An upset has hidden where packets start, so the buffer is emptied.
     Dropping,
 }
+
+/// Only the stored lengths say where packets start. After a wrong one, repetitive data could pass
+/// for headers until the source pauses.
+pub(crate) const EMPTYING: Emptying =
+    Emptying { memory: "ring_ram", register: "doing", state: Doing::Dropping as u128 };
 
 /// How much is left of the packet that the last frame has cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Packed)]

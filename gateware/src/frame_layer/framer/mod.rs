@@ -7,6 +7,7 @@ mod timer;
 mod tm_framer;
 mod wrapper;
 
+pub(crate) use channel::EMPTYING;
 use std::ops::Range;
 
 use spacefec_hdl::design::Design;

@@ -57,6 +57,20 @@ impl Bench {
         beats
     }
 
+    /// The beats that leave while these enter.
+    pub fn pass(&mut self, beats: impl Iterator<Item = Beat>) -> Vec<Beat> {
+        let mut out = Vec::new();
+        for beat in beats {
+            self.pins[..4].copy_from_slice(&[beat.data, 1, 0, beat.last.into()]);
+            assert!((0..1000).any(|_| {
+                out.extend(self.take(1));
+                self.pins[pin::S_READY] == 1
+            }));
+        }
+        self.pins[pin::S_VALID] = 0;
+        out
+    }
+
     /// Whether these bytes are among those of the next few frames.
     pub fn sends(&mut self, bytes: &[u8]) -> bool {
         let sent = Vec::from_iter(self.take(300).iter().map(|beat| beat.data as u8));

@@ -49,22 +49,25 @@ fn so_is_one_that_goes_on_to_the_narrow_memories_of_a_turbo_encoder() {
 }
 
 #[test]
-fn the_rest_of_a_packet_with_a_bad_length_is_spoilt_when_it_leaves() {
+fn a_framer_finds_its_packets_again_after_a_bad_length_though_they_never_pause() {
     let flags = "--frame-bytes 30 --fecf --max-packet-bytes 64 --idle-frames --idle-wait 0";
     let mut bench = Bench::new("tm-framer", &format!("{flags} --harden memories"));
-    let packet =
-        |bytes: u8| [vec![8, 1, 0xC0, 0, 0, bytes - 7], vec![0; bytes as usize - 6]].concat();
-    bench.feed(Beat::frame(&packet(10)).chain(Beat::frame(&packet(46))));
+    // Each fills a frame.
+    let packet = [&[8, 1, 0xC0, 0, 0, 15][..], &[0xA5; 16]].concat();
+    (0..4).for_each(|_| bench.feed(Beat::frame(&packet)));
     bench.wait(50);
-    [0, 5].into_iter().for_each(|bit| _ = bench.flip("ring", 15..16, bit));
-    bench.take(10 * LAP);
-    assert_eq!(*bench.pin("spoiling"), 0);
-    bench.feed(Beat::frame(&packet(22)).chain(Beat::frame(&packet(22))));
-    let beats = bench.take(LAP);
-    let frames = beats.split_inclusive(|beat| beat.last).skip(1);
+    [0, 1].into_iter().for_each(|bit| _ = bench.flip("ring", 71..72, bit));
+    let beats = bench.pass((0..500).flat_map(|_| Beat::frame(&packet)));
+    let frames = beats.split_inclusive(|beat| beat.last);
     let frames = frames.map(|frame| Vec::from_iter(frame.iter().map(|beat| beat.data as u8)));
-    let (sound, spoilt): (Vec<_>, Vec<_>) = frames.partition(|frame| FRAME_CRC.holds(frame));
-    assert!(spoilt.len() > 1 && sound.iter().all(|frame| frame[5] == 0xFE), "{sound:?}");
+    let sound = Vec::from_iter(frames.filter(|frame| FRAME_CRC.holds(frame) && frame[5] != 0xFE));
+    assert!(sound.len() > 200 && bench.counts()[1] > 0, "{} frames", sound.len());
+    for frame in sound {
+        let pointer = usize::from(frame[4] & 7) << 8 | usize::from(frame[5]);
+        let mut area = frame[6..28].to_vec();
+        area.rotate_left(pointer.min(22));
+        assert!(pointer < 22 && area == packet, "{frame:02X?}");
+    }
 }
 
 #[test]
