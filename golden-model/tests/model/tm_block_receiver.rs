@@ -255,7 +255,7 @@ fn a_fade_over_a_circulant_can_invert_it_and_is_never_good() {
 
 #[test]
 fn an_erased_circulant_of_ones_decodes_as_zeros_and_is_never_good() {
-    let mut link = Link::edited("--ldpc 7/8", 3, 30.0, |sent| sent[1].fill(0xFF));
+    let mut link = Link::edited("--ldpc 7/8 --soft-bits 8", 3, 30.0, |sent| sent[1].fill(0xFF));
     link.symbols[link.period + 32 + 5 * 511 - 18..][..511].fill(0);
     assert_ne!(link.receive()[1].data, link.sent[1]);
     assert_eq!(link.verdicts(), [Verdict::Good, Verdict::Unchecked, Verdict::Good]);
