@@ -11,6 +11,6 @@ wide() {
 
 wide --ldpc 7/8 --modulation qpsk --ebn0 3.7,3.9 --frames 2000
 wide --ldpc 7/8 --modulation qpsk --ebn0 3.8 --frames 2000
-wide --ldpc 7/8 --modulation qpsk --ebn0 4.0 --frames 20000
+wide --ldpc 7/8 --modulation qpsk --ebn0 4.0 --frames 100000
 wide --ldpc 1/2 --frame-bytes 128 --ebn0 1.6,1.8 --frames 2000
 cargo test --locked --test sim -- wide_ldpc::the_widest_receiver --ignored --nocapture
