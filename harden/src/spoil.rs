@@ -145,28 +145,42 @@ fn late_hits(
     has_backlogs: bool,
 ) -> Result<Vec<Id>, Error> {
     let (mut hits, mut marks) = (Vec::new(), Vec::new());
-    let sent = paths.data_of(&flat.graph, stream[0]);
+    let sent = has_backlogs.then(|| paths.data_of(&flat.graph, stream[0]));
     for (buffer, findings) in memories {
         let word = buffer.net("read_data");
         let Some(reading) = findings.reading.filter(|_| paths.is_buffer(&word)) else { continue };
-        // What a decoder reads and writes back is being worked on, and does not wait.
-        let feeders = paths.data_of(&flat.graph, paths.loads(&word));
-        if has_backlogs && sent.contains(&*word) && !feeders.contains(&*word) {
-            let feeding = memories.iter().filter(|(own, _)| {
-                own.name == buffer.name || feeders.contains(&*own.net("read_data"))
-            });
-            let found = Vec::from_iter(feeding.map(|(_, findings)| findings.uncorrectable));
-            let inputs =
-                [("hit", flat.graph.reduce(Unary::Any, &found)), ("reads", reading.is_fresh)];
-            let (name, domain) = (buffer.net("backlog"), flat.domain());
-            let backlog = flat.embed(&name, Backlog::new(buffer.words), domain, &inputs)?;
-            hits.push(backlog.output(flat, "suspect"));
+        if sent.as_ref().is_some_and(|sent| sent.contains(&*word)) {
+            hits.extend(backlog(flat, buffer, reading.is_fresh, memories, paths)?);
         }
         hits.push(reading.moved_on);
         marks.push((word, reading.mark));
     }
     hits.push(paths.follow(flat, &marks, stream));
     Ok(hits)
+}
+
+/// Gives `buffer` a [`Backlog`] if data can wait in it, and says whether one of its `reads` is suspect.
+fn backlog(
+    flat: &mut Flat,
+    buffer: &Memory,
+    reads: Id,
+    memories: &[(Memory, &Findings)],
+    paths: &Paths,
+) -> Result<Option<Id>, Error> {
+    let word = buffer.net("read_data");
+    let feeders = paths.data_of(&flat.graph, paths.loads(&word));
+    // What a decoder reads and writes back is being worked on, and does not wait.
+    if feeders.contains(&*word) {
+        return Ok(None);
+    }
+    let feeding = memories
+        .iter()
+        .filter(|(own, _)| own.name == buffer.name || feeders.contains(&*own.net("read_data")));
+    let found = Vec::from_iter(feeding.map(|(_, findings)| findings.uncorrectable));
+    let inputs = [("hit", flat.graph.reduce(Unary::Any, &found)), ("reads", reads)];
+    let (name, domain) = (buffer.net("backlog"), flat.domain());
+    let backlog = flat.embed(&name, Backlog::new(buffer.words), domain, &inputs)?;
+    Ok(Some(backlog.output(flat, "suspect")))
 }
 
 fn on_main_clock(flat: &mut Flat, level: Id, from @ [clock, reset]: [Id; 2]) -> Result<Id, Error> {
