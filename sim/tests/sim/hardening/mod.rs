@@ -22,15 +22,10 @@ fn so_does_every_example_of_every_core() {
     for core in CORES {
         let first = core.examples().take(1).map(|flags| (flags, "memories"));
         for (flags, level) in first.chain(core.examples().map(|flags| (flags, "full"))) {
-            regress(core.name, &hardened(core.name, flags, level), 4);
+            regress(core.name, &format!("{flags} --harden {level}"), 4);
             println!("{} {flags} --harden {level} agrees", core.name);
         }
     }
-}
-
-fn hardened(core: &str, flags: &str, level: &str) -> String {
-    let lacks_check = core == "tm-framer" && !flags.contains("--fecf");
-    format!("{flags} --harden {level} {}", if lacks_check { "--fecf" } else { "" })
 }
 
 #[test]
@@ -41,7 +36,7 @@ fn every_core_can_be_hardened_and_keeps_its_ports() {
         ("transponder", "--tc-code ldpc128 --segments"),
     ];
     for (core, flags) in sample(examples, 12).into_iter().chain(large) {
-        let design = |level| Spec::of(core, &hardened(core, flags, level)).design();
+        let design = |level| Spec::of(core, &format!("{flags} --harden {level}")).design();
         let (plain, hardened) = (design("none"), design("full"));
         let has_copies = |design| Verilog::of(design).unwrap().text.contains("copy_0");
         assert!(has_copies(&hardened) && !has_copies(&plain), "{core} {flags}");
